@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+# Jupyter starts whichever "python" comes first.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: install figures test lab lint docs bench paper
+
+install: $(INSTALLED)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit(\
+	"fracrd needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP_INSTALL) --editable '.[dask,docs,dev]'
+	@touch $@
+
+figures: install
+	$(BIN)/fracrd run --out results
+
+test: install
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
+
+lab: install
+	$(BIN)/jupyter lab notebooks
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: install
+	$(BIN)/python -m sphinx -W --keep-going -b html docs docs/_build
+
+bench: install
+	$(PIP_INSTALL) --editable '.[bench]'
+	$(BIN)/python -m benchmarks
+
+paper: install
+	$(BIN)/fracrd run --preset paper --out results/paper
+	$(BIN)/python -m fracrd_lib.gallery results/paper figures
