@@ -1,0 +1,1 @@
+"""Notebooks in batch: finding them, reading their parameters, running and sweeping them."""

@@ -1,0 +1,96 @@
+"""The shipped notebooks, with their parameters and presets."""
+
+import ast
+import functools
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import jupytext
+from nbformat import NotebookNode
+
+from .._checks import suggestion
+from . import parameter_files
+from .cells import assignments
+
+
+class Notebook:
+    """A notebook file: a jupytext `.py` or an `.ipynb`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.name = path.stem
+
+    @functools.cached_property
+    def content(self) -> NotebookNode:
+        try:
+            text = self.path.read_text(encoding="utf-8-sig")
+            return jupytext.reads(text, "py:percent" if self.path.suffix == ".py" else "ipynb")
+        except Exception as error:  # jupytext lets through the errors of several parsers
+            raise ValueError(f"{self.path} cannot be read as a notebook: {error}") from None
+
+    @property
+    def title(self) -> str:
+        prose = "\n".join(cell.source for cell in self.content.cells if cell.cell_type != "code")
+        heading = re.search(r"^# +(.+)", prose, re.MULTILINE)
+        return heading[1] if heading else ""
+
+    @property
+    def parameters_cell(self) -> str:
+        tagged = (c for c in self.content.cells if "parameters" in c.metadata.get("tags", ()))
+        return next((cell.source for cell in tagged), "")
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The values in the parameters cell, apart from `out`."""
+        assigned = assignments(self.parameters_cell)
+        return {name: _literal(node) for name, node in assigned.items() if name != "out"}
+
+    @property
+    def presets(self) -> dict[str, Path]:
+        """This notebook's parameter file in each preset that has one."""
+        files = self.path.parent.glob("presets/*/*.yaml")
+        return {file.parent.name: file for file in files if file.stem == self.name}
+
+    def settings(self) -> list[dict[str, Any]]:
+        """The defaults, then each preset laid over them."""
+        changes = [{}, *map(parameter_files.read, self.presets.values())]
+        return [self.defaults | change for change in changes]
+
+
+def folder() -> Path:
+    """Where the notebooks are: inside an installed package, or beside it in a checkout."""
+    if chosen := os.environ.get("FRACRD_NOTEBOOKS"):
+        return Path(chosen)
+    package = Path(__file__).resolve().parents[1]
+    return (package if (package / "notebooks").is_dir() else package.parent) / "notebooks"
+
+
+def shipped(directory: Path | None = None) -> dict[str, Notebook]:
+    paths = sorted((directory or folder()).glob("[0-9][0-9]_*.py"))
+    return {path.stem: Notebook(path) for path in paths}
+
+
+def find(name: str) -> Notebook:
+    """The notebook with this path, name or unique start of a name."""
+    path = Path(name)
+    is_file_name = path.suffix in (".py", ".ipynb")
+    if is_file_name and path.is_file():
+        return Notebook(path)
+    if is_file_name:
+        raise ValueError(f"there is no file {name}. Name a shipped notebook without a suffix")
+    notebooks = shipped()
+    matches = [name] if name in notebooks else [n for n in notebooks if n.startswith(name)]
+    if not matches:
+        raise ValueError(f"there is no notebook {name!r}. {suggestion(name, notebooks)}")
+    if len(matches) > 1:
+        raise ValueError(f"{name!r} could be any of {', '.join(matches)}")
+    return notebooks[matches[0]]
+
+
+def _literal(node: ast.expr) -> Any:
+    try:
+        return ast.literal_eval(node)
+    except ValueError:
+        return ast.unparse(node)  # such as 1/3, which the kinds read from text

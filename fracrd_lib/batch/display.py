@@ -1,0 +1,42 @@
+"""Figures and the table of claims, as a notebook shows them."""
+
+from pathlib import Path
+from typing import Any
+
+from IPython.display import Image, display
+from tabulate import tabulate
+
+from .cells import running_shell
+
+_PIXELS_PER_INCH = 100
+
+
+def show_figure(path: Path, inches_wide: float, caption: str) -> None:
+    if running_shell():
+        display(Image(path.read_bytes(), width=round(inches_wide * _PIXELS_PER_INCH), alt=caption))
+
+
+def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:
+    if not claims:
+        return
+    headers = ["claim", "measured", "expected", "holds", "verdict"]
+    rows = [[*map(_brief, claim.values()), verdicts[claim["claim"]]] for claim in claims]
+    text = tabulate(rows, headers, disable_numparse=True)
+    if running_shell():
+        html = tabulate(rows, headers, "html", disable_numparse=True)
+        display({"text/plain": text, "text/html": str(html)}, raw=True)
+    else:
+        print(text)
+
+
+def _brief(value: Any) -> str:
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.4g}"
+        case list():
+            return f"[{', '.join(map(_brief, value))}]"
+        case dict():
+            return ", ".join(f"{key}: {_brief(item)}" for key, item in value.items())
+    return "n/a" if value is None else str(value)

@@ -1,0 +1,115 @@
+"""Parameter files and text, in YAML or JSON, read as plain data within fixed limits."""
+
+import codecs
+import itertools
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+MAX_SIZE = 100_000  # bytes of a file, characters of a text
+MAX_DEPTH = 10
+MAX_VALUES = 20_000
+
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_INTEGER = re.compile(r"[+-]?(0|[1-9]\d{0,17})")
+_FLOAT = re.compile(r"[+-]?((\d+\.\d*|\.\d+)(e[+-]?\d+)?|\d+e[+-]?\d+)", re.IGNORECASE)
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+
+
+def read(path: Path) -> dict[str, Any]:
+    """The parameters in a file. An error names the file and the line."""
+    with path.open("rb") as file:
+        data = file.read(MAX_SIZE + 1)
+    try:
+        if len(data) > MAX_SIZE:
+            raise ValueError(f"larger than the limit of {MAX_SIZE:,} bytes")
+        return parse(_decode(data))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def parse(text: str) -> dict[str, Any]:
+    """A mapping from YAML or JSON text. Keys stay text, so `on` and `no` are ordinary names."""
+    if len(text) > MAX_SIZE:
+        raise ValueError(f"longer than the limit of {MAX_SIZE:,} characters")
+    if text.lstrip().startswith("{"):
+        text = text.replace("\t", " ")  # tabs are all that keeps JSON from being YAML
+    root = _compose("\n".join(line.rstrip() for line in text.splitlines()))
+    content = None if root is None else _to_data(root, 1, itertools.count(1))
+    if not isinstance(content, dict | None):
+        raise ValueError("expected 'name: value' pairs, with a space after each colon")
+    return content or {}
+
+
+def scalar(text: str) -> Any:
+    """Unquoted text as the number, boolean or null that it spells, or else unchanged."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if len(text) < 100 and _FLOAT.fullmatch(text):
+        return float(text)
+    return _WORDS.get(text.lower(), text)
+
+
+def _decode(data: bytes) -> str:
+    marked = (name for name, marks in _BYTE_ORDER_MARKS.items() if data.startswith(marks))
+    # With no mark, UTF-16 shows by the zero byte of its first character.
+    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data.find(0), "utf-8-sig")
+    try:
+        return data.decode(next(marked, unmarked)).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line}: not UTF-8 or UTF-16; save the file as UTF-8") from None
+
+
+def _compose(text: str) -> yaml.Node | None:
+    try:
+        return yaml.compose(text, yaml.BaseLoader)
+    except RecursionError:
+        raise ValueError(_TOO_DEEP) from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise ValueError(f"line {line}: holds a control character") from None
+    except yaml.MarkedYAMLError as error:
+        places = [(error.problem_mark, error.problem), (error.context_mark, error.context)]
+        found = [f"line {mark.line + 1}: {words}" for mark, words in places if mark]
+        raise ValueError("; ".join(found)) from None
+
+
+def _to_data(node: yaml.Node, depth: int, counter: "itertools.count[int]") -> Any:
+    # Both limits apply with aliases expanded, since a few lines of them can stand for gigabytes.
+    if depth > MAX_DEPTH:
+        raise _error(node, _TOO_DEEP)
+    if next(counter) > MAX_VALUES:
+        raise _error(node, f"more values than the limit of {MAX_VALUES:,}")
+    if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
+        raise _error(node, "YAML tags are not read; give a plain value")
+    if isinstance(node, yaml.ScalarNode):
+        return node.value if node.style else scalar(node.value)
+    if isinstance(node, yaml.SequenceNode):
+        return [_to_data(item, depth + 1, counter) for item in node.value]
+    assert isinstance(node, yaml.MappingNode)
+    mapping = {}
+    for key, value in node.value:
+        if not isinstance(key, yaml.ScalarNode):
+            raise _error(key, "a name must be plain text")
+        if key.value in mapping:
+            raise _error(key, f"{key.value!r} is given twice")
+        if node.flow_style and value.value == "" and not value.style:
+            raise _error(
+                key,
+                f"{key.value!r:.60} has no value. Write 'name: value' with a space, "
+                "decimals with a point, and quotes around a formula that holds a comma",
+            )
+        mapping[key.value] = _to_data(value, depth + 1, counter)
+    return mapping
+
+
+def _error(node: yaml.Node, problem: str) -> ValueError:
+    return ValueError(f"line {node.start_mark.line + 1}: {problem}")

@@ -1,0 +1,198 @@
+"""One run of a notebook: its checked parameters, its figures and claims, and its results.json."""
+
+import contextlib
+import importlib.metadata
+import platform
+import time
+import warnings
+from collections.abc import Iterator, MutableMapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+import fracrd_lib
+
+from . import _checks
+from .batch import cells, display, results
+from .kinds import Kind, choice, optional, text
+
+VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
+_PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
+
+
+class FalseClaimError(AssertionError):
+    """A claim does not hold at the notebook's shipped defaults or at a shipped preset."""
+
+
+class _Entry(NamedTuple):
+    value: Any
+    cell: str | None
+    execution: int | None
+
+
+class Experiment:
+    """Convert a notebook's parameters in place, then gather what the notebook finds.
+
+    `namespace` is the notebook's `globals()`, and each keyword gives a parameter's kind, from
+    `fracrd_lib.kinds`. Files go to `self.out`: the parameter `out`, or else `results/NAME`.
+    """
+
+    def __init__(self, name: str, namespace: MutableMapping[str, Any], /, **kinds: Kind[Any]):
+        from .plots import use_style
+
+        self._started = time.perf_counter()
+        self._seconds_saved = 0.0
+        self._entries: dict[tuple[str, str], _Entry] = {}
+        self._kinds = kinds
+        self.name = name
+
+        for unknown in cells.unknown_injected_names(namespace.get("_ih", ()), kinds):
+            hint = _checks.suggestion(unknown, [*kinds, "out"])
+            raise ValueError(f"{name} has no parameter {unknown!r}. {hint}")
+        converted = self._convert(namespace)
+        out = optional(text)("out", namespace.get("out"))
+        namespace.update(converted)
+        self.parameters: dict[str, Any] = results.plain("parameters", converted)
+
+        self.out = Path(out or Path("results", name)).expanduser().absolute()
+        self.out.mkdir(parents=True, exist_ok=True)
+        results.retire(self.out)
+        use_style()
+
+    def solve(
+        self,
+        model: "fracrd_lib.Model",
+        grid: "fracrd_lib.Grid",
+        initial: Any,
+        times: Any,
+        *,
+        resumable: bool = False,
+        **options: Any,
+    ) -> "fracrd_lib.Solution":
+        """`fracrd_lib.solve`, with resolution warnings printed and recorded as notes.
+
+        A resumable run is stored under `out/stores`, and the same call later carries on from there.
+        """
+        if resumable:
+            from .store import problem_key
+
+            if "store" in options:
+                raise ValueError("give store or resumable=True, not both")
+            key = problem_key(model, grid, initial, times, **options)
+            options["store"] = self.out / "stores" / key
+            options["store"].parent.mkdir(exist_ok=True)
+        started = time.perf_counter()
+        with self._noting_resolution():
+            solution = fracrd_lib.solve(model, grid, initial, times, **options)
+        self._seconds_saved += max(0.0, solution.stats["seconds"] - (time.perf_counter() - started))
+        return solution
+
+    def figure(self, fig: Figure, name: str, caption: str) -> None:
+        """Save the figure as `out/name.png`, show it once and close it."""
+        file = f"{name}.png"
+        if Path(file).name != file:
+            raise ValueError(f"a figure's name must be a plain file name, not {name!r}")
+        fig.savefig(self.out / file)
+        plt.close(fig)
+        display.show_figure(self.out / file, fig.get_figwidth(), caption)
+        self._record("figures", file, {"file": file, "caption": caption})
+
+    def claim(
+        self, claim: str, *, measured: Any, expected: Any, holds: Any, verdict: str = "reproduced"
+    ) -> None:
+        """Record a statement, what was measured, and whether it holds.
+
+        `verdict` says what it means for the paper if the statement holds. If it does not, the
+        verdict is "not reproduced".
+        """
+        verdict = choice(*VERDICTS)("verdict", verdict)
+        holds = results.plain("holds", holds)
+        if not isinstance(holds, bool):
+            raise TypeError(f"holds must be one True or False, not {_checks.describe(holds)}")
+        earlier = self._entries.get(("claims", claim))
+        if earlier and earlier.execution and earlier.execution == cells.running_cell()[1]:
+            # The second would hide the first, which may be false.
+            raise ValueError(f"this cell makes the claim {claim!r} twice; word each differently")
+        entry = {"claim": claim, "measured": measured, "expected": expected, "holds": holds}
+        self._record("claims", claim, results.plain("a claim", entry))
+        self._record("verdicts", claim, verdict if holds else "not reproduced")
+
+    def measure(self, name: str, value: Any) -> None:
+        """Record one number, which becomes a column of a sweep's table."""
+        scalar = results.plain(name, value)
+        if isinstance(scalar, list | dict):
+            raise TypeError(f"{name} must be one value, not {_checks.describe(value)}")
+        self._record("measurements", name, scalar)
+
+    def finish(self) -> None:
+        """Show the claims and write results.json.
+
+        A false claim then raises `FalseClaimError`, but only at shipped parameters.
+        """
+        claims, verdicts = list(self._section("claims").values()), self._section("verdicts")
+        display.show_claims(claims, verdicts)
+        versions = {package: importlib.metadata.version(package) for package in _PACKAGES}
+        content = {
+            "notebook": self.name,
+            "parameters": self.parameters,
+            "versions": {"python": platform.python_version(), **versions},
+            "claims": claims,
+            "verdicts": verdicts,
+            "measurements": self._section("measurements"),
+            "figures": list(self._section("figures").values()),
+            "resolution_notes": list(self._section("resolution_notes")),
+            "seconds": round(time.perf_counter() - self._started + self._seconds_saved, 3),
+        }
+        results.write(self.out / results.CURRENT, content)
+
+        false = "; ".join(claim["claim"] for claim in claims if not claim["holds"])
+        if false and self._has_shipped_parameters():
+            raise FalseClaimError(f"false at the shipped parameters: {false}")
+        if false:
+            print(f"False with these parameters: {false}")
+
+    def _convert(self, values: MutableMapping[str, Any]) -> dict[str, Any]:
+        if missing := [name for name in self._kinds if name not in values]:
+            raise ValueError(f"{', '.join(missing)} must be set in the parameters cell, run first")
+        return {name: kind(name, values[name]) for name, kind in self._kinds.items()}
+
+    def _has_shipped_parameters(self) -> bool:
+        from .batch import catalogue  # slow to import, and needed only after a false claim
+
+        notebook = catalogue.shipped().get(self.name)
+        for setting in notebook.settings() if notebook else []:
+            # An edited copy of the notebook may have kinds that the shipped values do not fit.
+            with contextlib.suppress(ValueError, TypeError):
+                if results.plain("parameters", self._convert(setting)) == self.parameters:
+                    return True
+        return False
+
+    @contextlib.contextmanager
+    def _noting_resolution(self) -> Iterator[None]:
+        show_others = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if issubclass(category, fracrd_lib.ResolutionWarning):
+                print(f"Note: {message}")
+                self._record("resolution_notes", str(message), None)
+            else:
+                show_others(message, category, *where)
+
+        with warnings.catch_warnings(action="always", category=fracrd_lib.ResolutionWarning):
+            warnings.showwarning = show  # type: ignore[assignment]
+            yield
+
+    def _record(self, section: str, key: str, value: Any) -> None:
+        cell, execution = cells.running_cell()
+        # A cell that runs again may word its entries differently, so all its old ones go.
+        self._entries = {
+            place: entry
+            for place, entry in self._entries.items()
+            if cell is None or entry.cell != cell or entry.execution == execution
+        }
+        self._entries[section, key] = _Entry(value, cell, execution)
+
+    def _section(self, section: str) -> dict[str, Any]:
+        return {key: entry.value for (kept, key), entry in self._entries.items() if kept == section}
