@@ -1,0 +1,84 @@
+"""What each `fracrd` command does. Each returns the exit status."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from tabulate import tabulate
+
+from . import catalogue, cluster, local, plan, sweep
+from .copying import copy_notebooks
+from .kernels import usable_cores
+from .report import Report
+
+
+def list_notebooks(arguments: Namespace) -> int:
+    if arguments.name:
+        notebook = catalogue.find(arguments.name)
+        print(f"{notebook.name}: {notebook.title}\n\n{notebook.parameters_cell}")
+    else:
+        rows = [[name, notebook.title] for name, notebook in catalogue.shipped().items()]
+        print(tabulate(rows, tablefmt="plain", disable_numparse=True))
+    return 0
+
+
+def run(arguments: Namespace) -> int:
+    jobs = plan.jobs_to_run(arguments.names, _overrides(arguments), arguments.out)
+    _announce(len(jobs), "notebook", arguments.out)
+    report = Report(jobs)
+    try:
+        queue = plan.longest_first(jobs) if arguments.jobs > 1 else jobs
+        local.execute(queue, report.add, arguments.jobs)
+    finally:
+        report.print_summary()
+    return report.exit_status
+
+
+def run_sweep(arguments: Namespace) -> int:
+    notebook = catalogue.find(arguments.name)
+    folder = arguments.out / notebook.name
+    jobs = sweep.cases(notebook, arguments.over, _overrides(arguments), folder)
+    _announce(len(jobs), "case", folder)
+    report = Report(jobs)
+    waiting = []
+    for job in jobs:
+        if outcome := job.finished():
+            report.add(job, outcome)
+        else:
+            waiting.append(job)
+
+    def close() -> None:
+        report.print_summary()
+        sweep.write_table(folder / sweep.TABLE, jobs, report.outcomes)
+        print(f"\nThe table is {folder / sweep.TABLE}")
+
+    try:
+        if arguments.scheduler and waiting:
+            cluster.execute(waiting, report.add, arguments.scheduler)
+        else:
+            local.execute(waiting, report.add, arguments.workers or usable_cores())
+    except KeyboardInterrupt:
+        close()
+        raise
+    close()
+    return report.exit_status
+
+
+def copy(arguments: Namespace) -> int:
+    copied, kept = copy_notebooks(arguments.folder)
+    print(f"Copied {_count(len(copied), 'file')} to {arguments.folder}")
+    for file in kept:
+        print(f"Kept your {file}, which differs from the shipped one")
+    return 0
+
+
+def _overrides(arguments: Namespace) -> plan.Overrides:
+    return plan.Overrides(arguments.preset, arguments.files, arguments.pairs)
+
+
+def _announce(number: int, noun: str, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    print(f"Running {_count(number, noun)} into {folder}", flush=True)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

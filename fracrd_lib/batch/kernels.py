@@ -1,0 +1,85 @@
+"""Jupyter kernels on this interpreter, with a limit on their threads and a way to stop them."""
+
+import contextlib
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import psutil
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+LOG = "kernel.log"
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+_MAX_SOCKET_PATH = 90
+
+
+def usable_cores() -> int:
+    """The cores this process may use, which on a cluster are fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Kernels:
+    """Starts kernels of at most `threads` threads each, and keeps track of those that run."""
+
+    def __init__(self, threads: int) -> None:
+        asked = (os.environ.get(variable, "") for variable in _THREAD_VARIABLES)
+        self.threads = min([threads, *(int(n) for n in asked if n.isdecimal() and int(n) > 0)])
+        self.stopping = threading.Event()
+        self._running: dict[Path, psutil.Process] = {}
+
+    @contextlib.contextmanager
+    def papermill_options(self, folder: Path) -> Iterator[dict[str, Any]]:
+        """The options that make papermill use such a kernel, logging to `folder`."""
+        environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(self.threads))
+        running, log_path = self._running, folder / LOG
+
+        class Manager(AsyncKernelManager):
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                # With no folders to search, "python3" can only be this interpreter.
+                self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+                if os.name == "posix" and len(sockets) < _MAX_SOCKET_PATH:
+                    # Kernels that start together race for the same TCP ports.
+                    self.transport, self.ip = "ipc", os.path.join(sockets, "k")
+                await super().start_kernel(env=environment, stdout=log, stderr=log, **options)
+                running[folder] = psutil.Process(self.provisioner.pid)  # type: ignore[union-attr]
+
+        try:
+            with tempfile.TemporaryDirectory() as sockets, log_path.open("wb") as log:
+                yield {
+                    "kernel_name": "python3",
+                    "kernel_manager_class": Manager,
+                    "on_cell_start": self._refuse_if_stopping,
+                }
+        finally:
+            running.pop(folder, None)
+            if log_path.is_file() and not log_path.stat().st_size:
+                log_path.unlink()
+
+    def interrupt(self) -> None:
+        """Raise KeyboardInterrupt in the running cells, so that they can save, and run no more."""
+        self.stopping.set()
+        for process in list(self._running.values()):
+            with contextlib.suppress(psutil.Error):
+                process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+
+    def kill(self) -> None:
+        for process in list(self._running.values()):
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+
+    def _refuse_if_stopping(self, **_: Any) -> None:
+        if self.stopping.is_set():
+            raise InterruptedError

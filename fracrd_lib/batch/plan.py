@@ -1,0 +1,88 @@
+"""Which parameters each notebook gets, checked before any of them starts."""
+
+import dataclasses
+import math
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from .._checks import suggestion
+from . import catalogue, parameter_files, results
+from .catalogue import Notebook
+from .jobs import Job
+
+
+@dataclasses.dataclass
+class Overrides:
+    """What replaces the defaults: a preset, then files, then `-p` pairs."""
+
+    preset: str | None
+    files: Sequence[Path]
+    pairs: Sequence[tuple[str, str]]
+
+    def for_each(self, notebooks: Sequence[Notebook]) -> list[dict[str, Any]]:
+        """The parameters to inject. A name goes to the notebooks that have it."""
+        given: dict[str, Any] = {}
+        for file in self.files:
+            given |= _read(file, notebooks)
+        check_names("-p", [name for name, _ in self.pairs], notebooks)
+        given |= {name: parameter_files.scalar(value.strip()) for name, value in self.pairs}
+        return [
+            self._from_preset(notebook)
+            | {name: given[name] for name in notebook.defaults if name in given}
+            for notebook in notebooks
+        ]
+
+    def _from_preset(self, notebook: Notebook) -> dict[str, Any]:
+        if self.preset is None:
+            return {}
+        if self.preset in notebook.presets:
+            return _read(notebook.presets[self.preset], [notebook])
+        neighbours = [notebook, *catalogue.shipped(notebook.path.parent).values()]
+        known = sorted({preset for neighbour in neighbours for preset in neighbour.presets})
+        if self.preset not in known:
+            raise ValueError(
+                f"there is no preset {self.preset!r}. {suggestion(self.preset, known)}"
+            )
+        return {}
+
+
+def jobs_to_run(names: Sequence[str], overrides: Overrides, out: Path) -> list[Job]:
+    """A job for each named notebook, or for every shipped one."""
+    chosen: dict[str, Notebook] = {}
+    for notebook in map(catalogue.find, names) if names else catalogue.shipped().values():
+        first = chosen.setdefault(notebook.name, notebook)
+        if not first.path.samefile(notebook.path):
+            raise ValueError(f"{first.path} and {notebook.path} would share {out / notebook.name}")
+    if not chosen:
+        raise ValueError(f"there are no notebooks in {catalogue.folder()}")
+    notebooks = list(chosen.values())
+    return [
+        Job(notebook.name, notebook, parameters, out / notebook.name)
+        for notebook, parameters in zip(notebooks, overrides.for_each(notebooks), strict=True)
+    ]
+
+
+def longest_first(jobs: Iterable[Job]) -> list[Job]:
+    """Sorted by the time of the last run in each folder. A job that never ran may be long."""
+
+    def last_seconds(job: Job) -> float:
+        return results.read(job.folder / results.CURRENT).get("seconds", math.inf)
+
+    return sorted(jobs, key=last_seconds, reverse=True)
+
+
+def check_names(source: str, names: Collection[str], notebooks: Sequence[Notebook]) -> None:
+    known = dict.fromkeys(name for notebook in notebooks for name in notebook.defaults)
+    owner = f"{notebooks[0].name} has no" if len(notebooks) == 1 else "no notebook has the"
+    for name in names:
+        if name == "out":
+            raise ValueError(f"{source}: choose the folder with --out, not with the parameter out")
+        if name not in known:
+            raise ValueError(f"{source}: {owner} parameter {name!r:.60}. {suggestion(name, known)}")
+
+
+def _read(file: Path, notebooks: Sequence[Notebook]) -> dict[str, Any]:
+    parameters = parameter_files.read(file)
+    check_names(str(file), parameters, notebooks)
+    return parameters

@@ -1,0 +1,97 @@
+"""The cases of a sweep, and the table that gathers them."""
+
+import csv
+import io
+import itertools
+import json
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from . import lists, parameter_files, results
+from .catalogue import Notebook
+from .jobs import Job, Outcome, digest
+from .plan import Overrides, check_names
+from .report import claims_held
+
+TABLE = "sweep.csv"
+MAX_CASES = 10_000
+
+
+def cases(
+    notebook: Notebook, over: Sequence[tuple[str, str]], overrides: Overrides, folder: Path
+) -> list[Job]:
+    """A job for each combination of the `over` values."""
+    names = [name for name, _ in over]
+    check_names("--over", names, [notebook])
+    for name in names:
+        if names.count(name) > 1 or name in dict(overrides.pairs):
+            raise ValueError(f"{name} is given twice; list all its values in one --over")
+    axes = [_values(name, text) for name, text in over]
+    if (count := math.prod(map(len, axes))) > MAX_CASES:
+        raise ValueError(f"the sweep has {count:,} cases; the limit is {MAX_CASES:,}")
+
+    (shared,) = overrides.for_each([notebook])
+    defaults = notebook.defaults
+    jobs = []
+    for values in itertools.product(*axes):
+        varied = dict(zip(names, values, strict=True))
+        label = " ".join(f"{name}={value}" for name, value in varied.items())
+        # The digest keeps cases with other parameters apart, so that none is overwritten.
+        readable = re.sub(r"[^\w.=+-]+", "_", label, flags=re.ASCII)[:80]
+        case = f"{readable}_{digest(defaults | shared | varied)[:10]}"
+        jobs.append(Job(label, notebook, shared | varied, folder / case, once=True))
+    return jobs
+
+
+def write_table(path: Path, jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> None:
+    """One row a case: parameters, measurements, and how the run went."""
+    defaults = jobs[0].notebook.defaults
+    parameters = [
+        defaults | job.parameters | outcome.results.get("parameters", {})
+        for job, outcome in zip(jobs, outcomes, strict=True)
+    ]
+    measurements = [outcome.results.get("measurements", {}) for outcome in outcomes]
+    runs = list(map(_how_it_went, jobs, outcomes))
+
+    columns: dict[str, list[Any]] = {}
+    # An earlier group keeps a contested name.
+    groups = {"": parameters, "measured_": measurements, "run_": runs}
+    for prefix, rows in groups.items():
+        for name in dict.fromkeys(name for row in rows for name in row):
+            heading = name
+            while heading in columns:
+                heading = prefix + heading
+            columns[heading] = [_cell(row.get(name)) for row in rows]
+
+    text = io.StringIO()
+    csv.writer(text).writerows([columns, *zip(*columns.values(), strict=True)])
+    results.write_whole(path, text.getvalue())
+
+
+def _values(name: str, text: str) -> list[Any]:
+    values = [parameter_files.scalar(item) for item in lists.split(f"--over {name}", text)]
+    if not values:
+        raise ValueError(f"--over {name} needs at least one value")
+    if len(set(values)) < len(values):
+        raise ValueError(f"--over {name} lists a value twice: {text:.60}")
+    return values
+
+
+def _how_it_went(job: Job, outcome: Outcome) -> dict[str, Any]:
+    held, made = claims_held(outcome)
+    return {
+        "status": "ok" if outcome.succeeded else outcome.status,
+        "false_claims": made - held if outcome.results else None,
+        "seconds": outcome.results.get("seconds"),
+        "folder": job.folder.name,
+        "error": outcome.error,
+    }
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list) and len(value) == 1:
+        return _cell(value[0])  # so that a swept `s` makes a column of numbers
+    return json.dumps(value) if isinstance(value, list | dict) else value
