@@ -1,0 +1,72 @@
+"""Argument checks whose errors name the argument and what would be right."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def real(name: str, value: object) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be one real number, not {describe(value)}")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value}")
+    return float(value)
+
+
+def positive(name: str, value: object) -> float:
+    number = real(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} must be positive, not {number:g}")
+    return number
+
+
+def nonnegative(name: str, value: object) -> float:
+    number = real(name, value)
+    if number < 0:
+        raise ValueError(f"{name} must not be negative, but is {number:g}")
+    return number
+
+
+def integer(name: str, value: object, least: int) -> int:
+    number = real(name, value)
+    if not number.is_integer() or number < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {number:g}")
+    return int(number)
+
+
+def real_array(name: str, values: object, *, finite: bool = True) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must be a rectangular array of real numbers") from None
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} is complex; it must be real")
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {describe(values)}")
+    if finite and not np.isfinite(array).all():
+        raise ValueError(f"{name} holds NaN or infinity; it must be finite")
+    return array.astype(np.float64, copy=False)
+
+
+def describe(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an array of shape {value.shape} and type {value.dtype}"
+    return "a function" if callable(value) else f"{value!r:.60}"
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """The end of an error message about an unknown name."""
+    names = list(known)
+    by_lower_case = {option.lower(): option for option in names}
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    hint = f"Did you mean {by_lower_case[nearest[0]]!r}? " if nearest else ""
+    return f"{hint}Known names: {', '.join(names) or 'none'}."

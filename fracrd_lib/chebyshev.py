@@ -1,0 +1,59 @@
+"""The paper's basis: mapped Chebyshev functions."""
+
+import numpy as np
+
+from ._checks import Array
+from .basis import Basis
+
+
+class MappedChebyshev(Basis):
+    """The functions sin θ·cos nθ, n = 0..N, with x = center + scale·cot θ.
+
+    Half of the N+1 nodes lie within `scale` of the centre. The spacing at distance x is about
+    π(scale² + x²)/(N·scale), so a good `scale` is the half-width of the region that matters.
+    The paper has scale = 1. Algebraic tails converge slowly; `MappedSinc` resolves them.
+    """
+
+    def __init__(self, N: int, scale: float = 1.0, center: float = 0.0) -> None:
+        super().__init__(N, scale, center)
+        # Angles from the equator keep the nodes near the centre accurate.
+        latitude = (np.arange(self.size) - self.N / 2) * np.pi / self.size
+        self._theta = np.pi / 2 - latitude
+        self._place(
+            self.scale * np.tan(latitude), self.scale * np.pi / (self.size * np.cos(latitude) ** 2)
+        )
+
+    def stiffness_matrix(self) -> Array:
+        """S[m, n] = ∫ T′_m T′_n dx for the orthonormal functions T_n."""
+        derivative = self._derivative(np.arange(self.size))
+        return derivative.T @ derivative
+
+    def _derivative(self, n: Array) -> Array:
+        """Columns: the coefficients of T′_n in the orthonormal functions sin θ·sin kθ."""
+        # sin θ·(sin θ·cos nθ)′ is a sum of three sines, with k = n − 2, n, n + 2.
+        matrix = np.zeros((self.size + 2, n.size))
+        for k, coefficient in ((n - 2, (n - 1) / 4), (n, -n / 2), (n + 2, (n + 1) / 4)):
+            matrix[np.abs(k), np.arange(n.size)] += np.sign(k) * coefficient
+        return matrix / (self.scale * np.where(n == 0, np.sqrt(2), 1))
+
+    def _cosines(self, n: Array) -> Array:
+        """Rows n of the orthogonal DCT-II that takes √w·u to the coefficients of T_n."""
+        odd = 2 * np.arange(self.N, -1, -1) + 1
+        angle = (np.outer(n, odd) % (4 * self.size)) * (np.pi / (2 * self.size))
+        return np.cos(angle) * np.sqrt(np.where(n == 0, 1, 2) / self.size)[:, None]
+
+    def _modes(self, parity: int) -> tuple[Array, Array]:
+        n = np.arange(parity, self.size, 2)
+        # Singular values keep the smallest eigenvalues accurate; those of S would lose N⁴·eps.
+        _, singular, vectors = np.linalg.svd(self._derivative(n)[parity::2], full_matrices=False)
+        return singular[::-1] ** 2, (vectors[::-1] @ self._restrict(self._cosines(n), parity)).T
+
+    def interpolation_matrix(self, points: Array) -> Array:
+        from scipy.fft import dct
+
+        theta = np.arctan2(self.scale, points - self.center)
+        series = dct(np.cos(np.outer(theta, np.arange(self.size))), type=3, axis=1) / self.size
+        return series[:, ::-1] * np.sin(theta)[:, None] / np.sin(self._theta)
+
+    def refined(self, factor: float) -> "MappedChebyshev":
+        return MappedChebyshev(round(self.N * factor), self.scale, self.center)

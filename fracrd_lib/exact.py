@@ -1,0 +1,31 @@
+"""Closed forms to test against."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import Array
+
+_ASYMPTOTIC_FROM = 100.0  # r² beyond which 30 terms of the series reach round-off
+
+
+def laplacian_of_gaussian(s: float, r2: ArrayLike, dim: int) -> Array:
+    """(−Δ)^s exp(−r²) in `dim` dimensions, at squared distances `r2`."""
+    from scipy.special import hyp1f1, rgamma
+
+    r2 = np.asarray(r2, dtype=float)
+    a, b = s + dim / 2, dim / 2
+    near = hyp1f1(a, b, -np.minimum(r2, _ASYMPTOTIC_FROM)) / math.gamma(b)
+    # For whole s, hyp1f1 takes time in proportion to r², so far nodes use the series.
+    far = np.maximum(r2, _ASYMPTOTIC_FROM)
+    term, series = np.ones_like(far), np.ones_like(far)
+    for k in range(30):
+        term = term * (a + k) * (s + 1 + k) / ((k + 1) * far)
+        series = series + term
+    return 4**s * math.gamma(a) * np.where(r2 < far, near, rgamma(-s) * far**-a * series)
+
+
+def poisson_kernel(t: float, r2: ArrayLike, dim: int) -> Array:
+    """(1+t)/((1+t)² + r²)^((dim+1)/2), which solves u_t = −(−Δ)^½ u."""
+    return (1 + t) / ((1 + t) ** 2 + np.asarray(r2, dtype=float)) ** ((dim + 1) / 2)

@@ -1,0 +1,130 @@
+"""Tensor-product grids on R^d."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from . import _checks
+from ._checks import Array
+from .basis import Basis
+from .chebyshev import MappedChebyshev
+from .sinc import MappedSinc
+
+AXES = ("x", "y", "z")
+BASES: dict[str, type[Basis]] = {"MappedChebyshev": MappedChebyshev, "MappedSinc": MappedSinc}
+_CHUNK = 2**22  # entries of an interpolation matrix held at a time
+
+BASIS_NAMES = ("chebyshev", "sinc")
+
+
+def named_basis(name: str, N: int, scale: float = 1.0, core: float = 0.0) -> Basis:
+    """The basis that a notebook's `basis` parameter names. Only "sinc" has a `core`."""
+    if name not in BASIS_NAMES:
+        raise ValueError(f"there is no basis {name!r}. {_checks.suggestion(name, BASIS_NAMES)}")
+    return MappedSinc(N, scale, core=core) if name == "sinc" else MappedChebyshev(N, scale)
+
+
+class Grid:
+    """One basis per axis: `Grid(basis, dim=2)` or `Grid(bx, by, bz)`.
+
+    Attributes:
+        shape: the number of nodes along each axis.
+        coords: the nodes of each axis, shaped to broadcast against each other in `ij` order.
+        axes: the names of the axes, from "x", "y", "z".
+    """
+
+    def __init__(self, *bases: Basis, dim: int | None = None) -> None:
+        for basis in bases:
+            if not isinstance(basis, Basis):
+                raise TypeError(
+                    "Grid takes bases, as in Grid(MappedChebyshev(100), dim=2), "
+                    f"not {_checks.describe(basis)}"
+                )
+        self.dim = len(bases) if dim is None else _checks.integer("dim", dim, least=1)
+        if not 1 <= self.dim <= 3:
+            raise ValueError(f"a Grid has 1 to 3 axes (dim), not {self.dim}")
+        if len(bases) not in (1, self.dim):
+            raise ValueError(f"dim = {self.dim} needs one basis or {self.dim}, not {len(bases)}")
+        self.bases = bases * self.dim if len(bases) == 1 else bases
+        self.axes = AXES[: self.dim]
+        self.shape = tuple(basis.size for basis in self.bases)
+        self.coords = np.ix_(*(basis.nodes for basis in self.bases))
+
+    @classmethod
+    def covering(cls, half_width: float, spacing: float, dim: int = 1) -> "Grid":
+        """A grid with nodes at most `spacing` apart on [−half_width, half_width]^dim.
+
+        It is a `MappedSinc` with that core, and tails that reach 1000 times as far.
+        Take for `spacing` a quarter of the width of the finest feature.
+        """
+        half_width = _checks.positive("half_width", half_width)
+        spacing = _checks.positive("spacing", spacing)
+        if not 1 <= half_width / spacing <= 1e5:
+            raise ValueError(
+                f"spacing must lie between half_width/100000 and half_width = {half_width:g}, "
+                f"not {spacing:g}"
+            )
+        N = max(64, 2 * math.ceil(half_width / spacing))
+        while True:
+            # A bend four nodes wide is smooth enough and spends few nodes on the tails.
+            basis = MappedSinc(N, scale=4 * spacing, core=half_width, reach=1000 * half_width)
+            inside = np.abs(basis.nodes[:-1]) <= half_width
+            if np.diff(basis.nodes)[inside].max() <= spacing:
+                return cls(basis, dim=dim)
+            N += 2 * math.ceil(N / 100)
+
+    def field(self, name: str, values: object, *, finite: bool = True) -> Array:
+        """`values` checked and broadcast to this grid's shape; `name` is for error messages."""
+        array = _checks.real_array(name, values, finite=finite)
+        # NumPy would lay a short vector along the last axis, which is rarely what was meant.
+        if array.ndim not in (0, self.dim) or any(
+            size not in (1, full) for size, full in zip(array.shape, self.shape, strict=False)
+        ):
+            raise ValueError(
+                f"{name} has shape {array.shape}, but the grid has shape {self.shape} "
+                "(N+1 nodes an axis)"
+            )
+        return np.broadcast_to(array, self.shape)
+
+    def integrate(self, values: object) -> float:
+        """The integral over R^d of a function given at the nodes."""
+        total = self.field("values", values)
+        for basis in reversed(self.bases):
+            total = total @ basis.weights
+        return float(total)
+
+    def interpolate(self, values: Array, points: Sequence[Array | None]) -> Array:
+        """Nodal `values` (grid axes last) on the product of `points`; None keeps the nodes."""
+        for axis, basis, wanted in zip(range(-self.dim, 0), self.bases, points, strict=True):
+            if wanted is not None:
+                rows = np.moveaxis(values, axis, -1)
+                chunks = np.array_split(wanted, 1 + wanted.size * basis.size // _CHUNK)
+                parts = [np.tensordot(rows, basis.interpolation_matrix(c).T, 1) for c in chunks]
+                values = np.moveaxis(np.concatenate(parts, axis=-1), -1, axis)
+        return values
+
+    def refined(self, factor: float = 1.5) -> "Grid":
+        """A grid with `factor` times the nodes an axis, finer everywhere and reaching further."""
+        finer = {basis: basis.refined(factor) for basis in self.bases}
+        return Grid(*(finer[basis] for basis in self.bases))
+
+    def description(self) -> list[dict[str, Any]]:
+        """The grid as plain data."""
+        return [{"basis": type(basis).__name__, **basis.arguments} for basis in self.bases]
+
+    @classmethod
+    def from_description(cls, description: list[dict[str, Any]]) -> "Grid":
+        """The inverse of `description`."""
+        bases = [
+            BASES[axis["basis"]](**{k: value for k, value in axis.items() if k != "basis"})
+            for axis in description
+        ]
+        # Equal axes share one basis, and so one diagonalisation.
+        return cls(*(bases[description.index(axis)] for axis in description))
+
+    def __repr__(self) -> str:
+        if len(set(self.bases)) == 1:
+            return f"Grid({self.bases[0]!r}, dim={self.dim})"
+        return f"Grid({', '.join(map(repr, self.bases))})"

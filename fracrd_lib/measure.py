@@ -1,0 +1,128 @@
+"""Measurements on solutions: fronts, tails, areas, energies and pattern sizes.
+
+Functions of a `Solution` give one value for each snapshot. Functions of a `field` take one
+snapshot on evenly spaced points, as `Solution.sample` gives it.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Array
+from .solution import Solution
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+
+def _ray(solution: Solution, species: str, axis: str) -> tuple[Any, Array]:
+    """The basis along `axis`, and the deviation from the far field on the central line."""
+    grid = solution.grid
+    if axis not in grid.axes:
+        raise ValueError(f"axis must be one of {grid.axes}, not {axis!r}")
+    bases = dict(zip(grid.axes, grid.bases, strict=True))
+    centre: dict[str, Any] = {name: b.center for name, b in bases.items() if name != axis}
+    return bases[axis], solution.sample(species, **centre).values - solution.model.far_field[
+        species
+    ]
+
+
+def front_position(
+    solution: Solution, level: float = 0.5, species: str = "u", axis: str = "x"
+) -> Array:
+    """The last point along `axis`, through the centre, where the species crosses `level`.
+
+    It is found on the spectral interpolant, and is NaN where there is no crossing.
+    """
+    from scipy.optimize import brentq
+
+    basis, lines = _ray(solution, species, axis)
+    level = level - solution.model.far_field[species]
+
+    def excess(x: float, line: Array) -> float:
+        return (basis.interpolation_matrix(np.array([x])) @ line).item() - level
+
+    positions = np.full(len(lines), np.nan)
+    for k, line in enumerate(lines):
+        if (crossings := np.flatnonzero(np.diff(line > level))).size:
+            ends = basis.nodes[crossings[-1] : crossings[-1] + 2]
+            left, right = (excess(x, line) for x in ends)
+            # With the level at a node, round-off can put both ends on one side.
+            at_node = ends[int(abs(right) < abs(left))]
+            positions[k] = brentq(excess, *ends, args=(line,)) if left * right < 0 else at_node
+    return positions
+
+
+def tail_slope(
+    solution: Solution, start: float, stop: float, species: str = "u", axis: str = "x"
+) -> Array:
+    """The p in |u − far_field| ~ distance^p, fitted at the nodes from `start` to `stop`."""
+    basis, lines = _ray(solution, species, axis)
+    distance = basis.nodes - basis.center
+    inside = (distance >= _checks.positive("start", start)) & (distance <= stop)
+    if inside.sum() < 2:
+        raise ValueError(f"fewer than two nodes lie between {start:g} and {stop:g} from the centre")
+    tails = np.abs(lines[:, inside])
+    return np.array([power_law(distance[inside], u) if u.all() else np.nan for u in tails])
+
+
+def power_law(x: ArrayLike, y: ArrayLike) -> float:
+    """The p of the best fit y ~ x^p, such as an order of convergence."""
+    return float(np.polyfit(np.log(x), np.log(y), 1)[0])
+
+
+def mass(solution: Solution, species: str = "u") -> Array:
+    """The integral of the deviation from the far field."""
+    field, far = solution[species], solution.model.far_field[species]
+    return np.array([solution.grid.integrate(u.values - far) for u in field])
+
+
+def energy(solution: Solution, potential: Callable[[Array], Array], species: str = "u") -> Array:
+    """∫ ½·u·(operator)u + potential(u), which falls in time if the reaction is −potential′.
+
+    For `models.allen_cahn` the potential is u²(u − 1)²/4.
+    """
+    field, grid = solution[species], solution.grid
+    operator, far = solution.model.diffusion[species], solution.model.far_field[species]
+
+    def total(u: Array) -> float:
+        stiffness = (u - far) * operator.apply(grid, u - far) / 2 if operator else 0
+        return grid.integrate(stiffness + potential(u))
+
+    return np.array([total(u.values.astype(float)) for u in field])
+
+
+def _spacings(field: "DataArray") -> list[float]:
+    steps = [np.diff(field[axis].values) for axis in field.dims]
+    if "t" in field.dims or not all(np.allclose(step, step[0], atol=0) for step in steps):
+        raise ValueError(
+            "field must be one snapshot on evenly spaced points; use sample(t=..., ...)"
+        )
+    return [float(abs(step[0])) for step in steps]
+
+
+def area_above(field: "DataArray", level: float) -> float:
+    """The length, area or volume in which `field` exceeds `level`."""
+    return float((field.values > level).sum() * np.prod(_spacings(field)))
+
+
+def boundary_size(field: "DataArray", level: float) -> float:
+    """The length in 2-D, or area in 3-D, of the set where `field` equals `level`.
+
+    It counts crossings along the axes (Cauchy-Crofton), so it holds for boundaries with no
+    preferred direction.
+    """
+    spacings, above = _spacings(field), field.values > level
+    shadows = sum(np.diff(above, axis=k).sum() / h for k, h in enumerate(spacings))
+    return float(shadows * np.prod(spacings) / (1, 4 / np.pi, 3 / 2)[field.ndim - 1])
+
+
+def patch_areas(field: "DataArray", level: float) -> Array:
+    """The area of each connected patch in which `field` exceeds `level`."""
+    from scipy.ndimage import label
+
+    patches, _ = label(field.values > level)
+    return np.bincount(patches.ravel())[1:] * np.prod(_spacings(field))

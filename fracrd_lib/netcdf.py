@@ -1,0 +1,118 @@
+"""The netCDF file format of a solution. docs/saving.md describes it."""
+
+import json
+import os
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import IO, Any
+
+import h5netcdf
+import numpy as np
+
+from .grid import Grid
+from .model import Model
+from .resolution import Reading
+from .solution import Solution
+
+FORMAT_VERSION = 1
+PARTIAL = ".partial"
+_PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "h5netcdf")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is whole and on the disk."""
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
+    try:
+        with partial.open("w+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def header(model: Model, grid: Grid, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """What a file or a store says about the problem that it holds."""
+    return {
+        "model": model.description(),
+        "grid": grid.description(),
+        "settings": dict(settings),
+        "versions": {package: version(package) for package in _PACKAGES},
+    }
+
+
+def check_format(found: object, path: Path) -> None:
+    if not isinstance(found, int | np.integer):
+        raise ValueError(f"{path} was not written by fracrd: it has no format_version")
+    if found > FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {found}, which is newer than the {FORMAT_VERSION} that "
+            "this fracrd reads. Upgrade fracrd; nothing was changed."
+        )
+
+
+def write(file: IO[bytes], solution: Solution, **extra: Any) -> None:
+    """Write `solution`, one snapshot at a time, with `extra` as further JSON attributes."""
+    grid = solution.grid
+    attributes = header(solution.model, grid, solution.settings) | {"stats": solution.stats} | extra
+    coords = {"t": solution.times} | {
+        a: b.nodes for a, b in zip(grid.axes, grid.bases, strict=True)
+    }
+    with h5netcdf.File(file, "w") as netcdf:
+        netcdf.attrs["format_version"] = FORMAT_VERSION
+        netcdf.attrs.update({name: json.dumps(value) for name, value in attributes.items()})
+        netcdf.attrs["readings"] = json.dumps(solution.readings)
+        netcdf.dimensions = {name: len(values) for name, values in coords.items()}
+        for name, values in coords.items():
+            netcdf.create_variable(name, (name,), data=values)
+        for name in solution.model.species:
+            variable = netcdf.create_variable(name, tuple(coords), solution[name].dtype)
+            for index in range(len(solution.times)):
+                variable[index] = solution[name].variable[index].values
+
+
+def save(solution: Solution, path: Path) -> Path:
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder; give the name of a file, such as run.nc")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as file:
+        write(file, solution)
+    return path
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[h5netcdf.File]:
+    """The file, checked to be one that this version reads."""
+    with path.open("rb") as file:
+        try:
+            netcdf = h5netcdf.File(file, "r")
+        except OSError as error:
+            raise ValueError(f"{path} is damaged or is not a netCDF-4 file: {error}") from None
+        with netcdf:
+            check_format(netcdf.attrs.get("format_version"), path)
+            yield netcdf
+
+
+def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:
+    return [[Reading(*entry) for entry in row] for row in json.loads(netcdf.attrs["readings"])]
+
+
+def read(path: Path) -> Solution:
+    with opened(path) as netcdf:
+        model, grid, settings, stats = (
+            json.loads(netcdf.attrs[name]) for name in ("model", "grid", "settings", "stats")
+        )
+        return Solution(
+            Model.from_description(model),
+            Grid.from_description(grid),
+            netcdf["t"][...],
+            {name: netcdf[name][...] for name in model["species"]},
+            settings=settings,
+            stats=stats,
+            readings=readings_in(netcdf),
+        )

@@ -1,0 +1,105 @@
+"""Diffusion operators: each is a symbol on the eigenvalues of a grid."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _checks
+from ._checks import Array
+from .grid import Grid
+from .parity import ParityLayout, Transform
+
+
+class Operator(ABC):
+    """A non-negative operator that is diagonal in the eigenmodes of a grid."""
+
+    s: Any
+    D: Any
+
+    @abstractmethod
+    def symbol(self, eigenvalues: Sequence[Array]) -> Array:
+        """The operator's eigenvalues, from those of −∂² along each axis."""
+
+    def check_dimension(self, dim: int) -> None:
+        """Raise `ValueError` unless the operator can act in `dim` dimensions."""
+        if np.ndim(self.s) and len(self.s) != dim:
+            raise ValueError(f"{self!r} needs one s and one D for each of the grid's {dim} axes")
+
+    def apply(self, grid: Grid, values: object) -> Array:
+        """The operator applied to a function given at the nodes of `grid`."""
+        if not isinstance(grid, Grid):
+            raise TypeError(f"grid must be a Grid, not {_checks.describe(grid)}")
+        self.check_dimension(grid.dim)
+        layout = ParityLayout(grid)
+        modes = Transform(layout, inverse=False)(layout.fold(grid.field("values", values)))
+        modes *= self.symbol(layout.eigenvalues())
+        return layout.unfold(Transform(layout, inverse=True)(modes))
+
+
+@dataclass(frozen=True, init=False)
+class FractionalLaplacian(Operator):
+    """D(−Δ)^s, for 0 < s ≤ 2 and a constant D ≥ 0.
+
+    s = 1 is ordinary diffusion. Below 1, particles make long jumps and solutions get tails
+    like |x|^(−d−2s). Above 1, solutions can change sign.
+    """
+
+    s: float
+    D: float
+
+    def __init__(self, s: float, D: float = 1.0) -> None:
+        object.__setattr__(self, "s", _order(s))
+        object.__setattr__(self, "D", _coefficient(D))
+
+    def symbol(self, eigenvalues: Sequence[Array]) -> Array:
+        return self.D * np.asarray(sum(eigenvalues)) ** self.s
+
+
+@dataclass(frozen=True, init=False)
+class Riesz(Operator):
+    """The sum of D_k(−∂²_k)^(s_k) over the axes: jumps run along the axes only.
+
+    `s` has one entry per axis. So has `D`, or it is one number for all.
+    """
+
+    s: tuple[float, ...]
+    D: tuple[float, ...]
+
+    def __init__(self, s: Iterable[float], D: Iterable[float] | float) -> None:
+        if isinstance(s, str) or not np.iterable(s):
+            raise TypeError(f"s must list one order per axis, not {_checks.describe(s)}")
+        orders = tuple(map(_order, s))
+        coefficients = tuple(map(_coefficient, D if isinstance(D, Iterable) else [D] * len(orders)))
+        if not 1 <= len(orders) == len(coefficients) <= 3:
+            raise ValueError(
+                "s and D need one entry for each of 1 to 3 axes, "
+                f"but have {len(orders)} and {len(coefficients)}"
+            )
+        object.__setattr__(self, "s", orders)
+        object.__setattr__(self, "D", coefficients)
+
+    def symbol(self, eigenvalues: Sequence[Array]) -> Array:
+        terms = zip(self.D, eigenvalues, self.s, strict=True)
+        return np.asarray(sum(D * along_axis**s for D, along_axis, s in terms))
+
+
+OPERATORS = {"FractionalLaplacian": FractionalLaplacian, "Riesz": Riesz}
+
+
+def _order(s: object) -> float:
+    order = _checks.real("the order s", s)
+    if not 0 < order <= 2:
+        raise ValueError(f"the order s must satisfy 0 < s <= 2, not {order:g}")
+    return order
+
+
+def _coefficient(D: object) -> float:
+    if callable(D) or isinstance(D, str | list | tuple) or getattr(D, "ndim", 0) > 0:
+        raise TypeError(
+            f"D must be one constant, not {_checks.describe(D)}: "
+            "the method cannot take a space-dependent D"
+        )
+    return _checks.nonnegative("D", D)

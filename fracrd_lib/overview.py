@@ -1,0 +1,91 @@
+"""`Solution.plot`: a first look at a solution in any dimension."""
+
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from . import plots
+from .solution import Solution
+from .window import Window, window_points
+
+_TIMES_SHOWN = {1: 7, 2: 4, 3: 2}
+_POINTS = {1: 1201, 2: 401, 3: 81}
+
+
+def plot_solution(
+    solution: Solution,
+    species: str | None,
+    t: ArrayLike | None,
+    window: Window,
+    level: float | None,
+) -> Figure:
+    dim = solution.grid.dim
+    indices = np.atleast_1d(solution.snapshot_indices(t))
+    if t is None:
+        indices = np.unique(np.linspace(0, indices[-1], _TIMES_SHOWN[dim]).round().astype(int))
+    times = solution.times[indices]
+    points: dict[str, Any] = window_points(solution, window, _POINTS[dim])
+    names = [species] if species else solution.model.species
+    fields = [solution.sample(name, t=times, **points) for name in names]
+    with mpl.rc_context(plots.STYLE):
+        if dim == 3:
+            figure = _isosurfaces(fields, level)
+        else:
+            figure = _curves(fields) if dim == 1 else _maps(fields)
+    if "inline" in mpl.get_backend():
+        # A notebook shows open figures when the cell ends, and would show the result too.
+        figure._ipython_display_ = _show_if_closed(figure)  # type: ignore[attr-defined]
+    return figure
+
+
+def _show_if_closed(figure: Figure) -> Callable[[], None]:
+    def show() -> None:
+        from IPython.core.pylabtools import print_figure
+        from IPython.display import Image, display
+
+        if not plt.fignum_exists(figure.number):
+            display(Image(print_figure(figure, "png")))
+
+    return show
+
+
+def _curves(fields: list[Any]) -> Figure:
+    size = (7, 1.2 + 2.3 * len(fields))
+    figure, axes = plt.subplots(len(fields), figsize=size, sharex=True, squeeze=False)
+    for ax, field in zip(axes.flat, fields, strict=True):
+        for line, colour in zip(field, plots.shades(len(field)), strict=True):
+            ax.plot(line.x, line, color=colour, label=f"$t$ = {float(line.t):.4g}")
+        ax.set_ylabel(field.name)
+    axes[-1, 0].set_xlabel("$x$")
+    axes[0, 0].legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def _maps(fields: list[Any]) -> Figure:
+    rows, columns = len(fields), len(fields[0])
+    size = (2.4 * columns + 1.2, 2.5 * rows + 0.4)
+    figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, layout="compressed")
+    for row, field in zip(axes, fields, strict=True):
+        for ax, snapshot in zip(row, field, strict=True):
+            image = plots.show_field(ax, snapshot, vmin=field.min(), vmax=field.max())
+            ax.set_title(f"$t$ = {float(snapshot.t):g}")
+            ax.label_outer()
+        figure.colorbar(image, ax=row, label=field.name, pad=0.02)
+    return figure
+
+
+def _isosurfaces(fields: list[Any], level: float | None) -> Figure:
+    from .surfaces import isosurface_grid
+
+    snapshots = [snapshot for field in fields for snapshot in field]
+    levels = [float(u.min() + u.max()) / 2 if level is None else level for u in snapshots]
+    titles = [
+        f"{u.name} = {value:.3g} at $t$ = {float(u.t):g}"
+        for u, value in zip(snapshots, levels, strict=True)
+    ]
+    return isosurface_grid(snapshots, titles, levels, columns=len(fields[0]))

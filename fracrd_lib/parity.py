@@ -1,0 +1,105 @@
+"""Fields split into even and odd parts, and their transforms to and from the eigenmodes.
+
+A folded field has, along each axis, the even part on the right half-line and then the odd
+part. Even and odd modes do not mix, so a transform is two half-size matrix products an axis.
+Along a mirrored axis the odd part is zero and is not stored.
+"""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ._checks import Array
+from .grid import Grid
+
+
+class ParityLayout:
+    """The folded form of fields on `grid`; `mirrored` names the axes with no odd part."""
+
+    def __init__(
+        self, grid: Grid, mirrored: Collection[str] = (), dtype: DTypeLike = np.float64
+    ) -> None:
+        self.grid = grid
+        self.dtype: np.dtype = np.dtype(dtype)
+        self.parities = tuple(1 if axis in mirrored else 2 for axis in grid.axes)
+        self.halves = tuple(basis.half for basis in grid.bases)
+        self.shape = tuple(p * m for p, m in zip(self.parities, self.halves, strict=True))
+        self.size = math.prod(self.shape)
+
+    def eigenvalues(self) -> tuple[Array, ...]:
+        """Each axis's eigenvalues, shaped to broadcast against a field of modes."""
+        pairs = zip(self.grid.bases, self.parities, strict=True)
+        return np.ix_(*(basis.parity_blocks[0][:count].ravel() for basis, count in pairs))
+
+    def fold(self, values: Array) -> Array:
+        for axis, (count, half) in enumerate(zip(self.parities, self.halves, strict=True)):
+            folded = np.empty(self.shape[: axis + 1] + values.shape[axis + 1 :], values.dtype)
+            source, target = values.swapaxes(0, axis), folded.swapaxes(0, axis)
+            right, left = source[-half:], source[half - 1 :: -1]
+            np.add(right, left, out=target[:half])
+            if count == 2:
+                np.subtract(right, left, out=target[half:])
+            values = folded
+        values *= 0.5**self.grid.dim
+        return values
+
+    def unfold(self, folded: Array) -> Array:
+        for axis, (count, half) in enumerate(zip(self.parities, self.halves, strict=True)):
+            values = np.empty(self.grid.shape[: axis + 1] + self.shape[axis + 1 :], folded.dtype)
+            source, target = folded.swapaxes(0, axis), values.swapaxes(0, axis)
+            even, odd = source[:half], source[half:] if count == 2 else 0
+            np.subtract(even, odd, out=target[half - 1 :: -1])
+            np.add(even, odd, out=target[-half:])
+            folded = values
+        return folded
+
+    def asymmetry(self, values: Array) -> dict[str, float]:
+        """For each mirrored axis, the size of the odd part of `values` relative to the whole."""
+        return {
+            name: float(np.abs(values - np.flip(values, axis)).max() / (np.abs(values).max() or 1))
+            for axis, name in enumerate(self.grid.axes)
+            if self.parities[axis] == 1
+        }
+
+
+class Transform:
+    """Folded values to modes (`inverse=False`) or back, with no allocation once bound."""
+
+    def __init__(self, layout: ParityLayout, *, inverse: bool) -> None:
+        self._layout = layout
+        self._matrices = []
+        for basis, count in zip(layout.grid.bases, layout.parities, strict=True):
+            matrix = basis.parity_blocks[2 if inverse else 1][:count]
+            # Entries far below round-off would only breed subnormal products.
+            negligible = np.finfo(layout.dtype).eps ** 2 * np.abs(matrix).max(axis=1, keepdims=True)
+            self._matrices.append(
+                np.where(abs(matrix) < negligible, 0, matrix).astype(layout.dtype)
+            )
+
+    def products(self, source: Array, target: Array, work: Array) -> list[tuple[Array, ...]]:
+        """Arguments for the `np.matmul` calls that transform `source` into `target`.
+
+        All three are distinct contiguous fields; `source` is left as it is.
+        """
+        calls: list[tuple[Array, ...]] = []
+        dim = len(self._matrices)
+        for axis, matrix in enumerate(self._matrices):
+            result = target if (dim - axis) % 2 else work
+            blocks = (math.prod(self._layout.shape[:axis]), *matrix.shape[:2])
+            if axis == dim - 1:
+                rows, out = (array.reshape(blocks).swapaxes(0, 1) for array in (source, result))
+                calls.append((rows, matrix, out))
+            else:
+                columns, out = (array.reshape(*blocks, -1) for array in (source, result))
+                calls.append((matrix.swapaxes(1, 2), columns, out))
+            source = result
+        return calls
+
+    def __call__(self, source: Array) -> Array:
+        source = np.ascontiguousarray(source, self._layout.dtype)
+        target = np.empty_like(source)
+        for arguments in self.products(source, target, np.empty_like(source)):
+            np.matmul(*arguments)
+        return target

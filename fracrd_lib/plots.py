@@ -1,0 +1,88 @@
+"""The project's one plotting style, and panels of 2-D fields with a shared colour bar."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+
+from ._checks import Array
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.titlesize": "medium",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 100,
+    "font.size": 10,
+    "image.cmap": "viridis",
+    "legend.fontsize": "small",
+    "legend.frameon": False,
+    "savefig.dpi": 200,
+}
+_PANEL_INCHES = 2.3
+
+
+def use_style() -> None:
+    """Make the project's style Matplotlib's default."""
+    mpl.rcParams.update(STYLE)
+
+
+def shades(count: int) -> Array:
+    """Colours for an ordered family of curves, such as successive times."""
+    return mpl.colormaps["viridis"](np.linspace(0, 0.85, count))
+
+
+def letter_panels(axes: Any) -> None:
+    """Put (a), (b), … in front of the titles of `axes`."""
+    for k, ax in enumerate(np.ravel(axes)):
+        letter = chr(ord("a") + k % 26) * (1 + k // 26)
+        ax.set_title(f"({letter}) {ax.get_title()}")
+
+
+def show_field(ax: Axes, field: "DataArray", **options: Any) -> AxesImage:
+    """Draw one evenly sampled 2-D snapshot, with its first axis running to the right."""
+    horizontal, vertical = map(str, field.dims)
+    x, y = field[horizontal].values, field[vertical].values
+    dx, dy = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
+    extent = (x[0] - dx, x[-1] + dx, y[0] - dy, y[-1] + dy)
+    ax.set(xlabel=f"${horizontal}$", ylabel=f"${vertical}$")
+    return ax.imshow(field.values.T, origin="lower", extent=extent, **options)
+
+
+def panel_grid(
+    fields: "Sequence[Sequence[DataArray]]",
+    titles: Sequence[Sequence[str]],
+    *,
+    label: str = "$u$",
+    limits: tuple[float, float] | None = None,
+    inches: float = _PANEL_INCHES,
+) -> Figure:
+    """Rows of lettered 2-D snapshots, as `Solution.sample` gives them, under one colour bar."""
+    rows, columns = len(fields), len(fields[0])
+    flat = [field for row in fields for field in row]
+    least, most = min(float(f.min()) for f in flat), max(float(f.max()) for f in flat)
+    low, high = limits or (least, most)
+    margin = (high - low) / 50
+    extend = ["neither", "min", "max", "both"][(least < low - margin) + 2 * (most > high + margin)]
+    size = (inches * columns + 1.2, (inches + 0.15) * rows + 0.5)
+    figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, layout="compressed")
+    for ax, field, title in zip(axes.flat, flat, np.ravel(titles), strict=True):
+        image = show_field(ax, field, vmin=low, vmax=high)
+        ax.set_title(title)
+        ax.locator_params(nbins=4, steps=[1, 2, 5, 10])
+    if len({tuple(ax.images[0].get_extent()) for ax in axes.flat}) == 1:
+        for ax in axes.flat:
+            ax.label_outer()
+    letter_panels(axes)
+    figure.colorbar(image, ax=axes, label=label, extend=extend, aspect=14 * rows**0.8, pad=0.02)
+    return figure

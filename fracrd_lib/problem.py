@@ -1,0 +1,208 @@
+"""The arguments of `solve`, checked before any work."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _checks
+from ._checks import Array
+from .etdrk4 import TABLE_BYTES, number_range
+from .formula import Formula
+from .grid import Grid
+from .model import Model, NamedCall
+from .parity import ParityLayout
+from .solution import Solution
+from .system import symmetry_tolerance
+
+Initial = Mapping[str, Any] | Solution
+Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
+
+DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
+SMALLEST_TOL = {"float64": 1e-13, "float32": 1e-5}
+_MOST_STEPS = 1e12
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that decides a run's result."""
+
+    model: Model
+    grid: Grid
+    initial: Initial
+    times: Array
+    dt: float | None
+    tol: float | None
+    mirrored: tuple[str, ...]
+    layout: ParityLayout
+
+    @classmethod
+    def checked(
+        cls,
+        model: Model,
+        grid: Grid,
+        initial: Initial,
+        times: ArrayLike,
+        dt: float | None = None,
+        tol: float | None = None,
+        symmetry: Symmetry = None,
+        dtype: DTypeLike = np.float64,
+    ) -> "Problem":
+        if not isinstance(model, Model):
+            raise TypeError(f"model must be a Model, not {_checks.describe(model)}")
+        if not isinstance(grid, Grid):
+            raise TypeError(
+                f"grid must be a Grid, such as Grid(basis), not {_checks.describe(grid)}"
+            )
+        model.check_grid(grid)
+        mirrored = _mirrored_axes(symmetry, grid)
+        layout = ParityLayout(grid, mirrored, _precision(dtype))
+        times = _times(times)
+        dt, tol = _step_settings(dt, tol, times, layout.dtype.name)
+        return cls(model, grid, initial, times, dt, tol, mirrored, layout)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keyword arguments of `solve` that repeat this run, as plain data."""
+        symmetry = dict.fromkeys(self.mirrored, "even") or None
+        return {
+            "dt": self.dt,
+            "tol": self.tol,
+            "symmetry": symmetry,
+            "dtype": self.layout.dtype.name,
+        }
+
+    def check_memory(self, *, stored: bool) -> None:
+        species, itemsize = len(self.model.species), self.layout.dtype.itemsize
+        nodes = math.prod(self.grid.shape)
+        state = species * self.layout.size * itemsize
+        tables = min(TABLE_BYTES, 128 * state)
+        matrices = sum(56 * basis.size**2 for basis in set(self.grid.bases))
+        working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
+        snapshots = 0 if stored else len(self.times) * species * nodes * itemsize
+        available = available_memory()
+        if working + snapshots > available:
+            remedy = "Save fewer times, or pass store=" if working < available else "Lower N"
+            raise ValueError(
+                f"this run needs about {(working + snapshots) / 1e9:,.1f} GB of memory "
+                f"({snapshots / 1e9:,.1f} GB of it for snapshots), but {available / 1e9:.1f} GB "
+                f"are available. {remedy}; symmetry='even' and dtype=np.float32 also save memory."
+            )
+
+    def initial_fields(self) -> dict[str, Array]:
+        """Each species' initial values on the whole grid."""
+        given = self.initial
+        if isinstance(given, Solution):
+            given = given.final_state(self.grid)
+        given = self.model.by_species("initial", given)
+        if missing := [name for name in self.model.species if name not in given]:
+            raise ValueError(f"initial is missing the species {', '.join(map(repr, missing))}")
+        fields = {name: self._initial_field(name, given[name]) for name in self.model.species}
+        tiny, huge = number_range(self.layout.dtype)
+        for name, values in fields.items():
+            size = max(values.max(), -values.min())
+            if self.layout.dtype == np.float32 and size and not tiny**0.5 < size < huge**0.5:
+                raise ValueError(
+                    f"dtype=float32 cannot hold initial[{name!r}], whose size is {size:.0e}; "
+                    "rescale it or use float64"
+                )
+            for axis, odd_part in self.layout.asymmetry(values).items():
+                if odd_part > symmetry_tolerance(self.layout):
+                    raise ValueError(
+                        f"symmetry='even' does not fit: initial[{name!r}] differs from its mirror "
+                        f"image in {axis} by {odd_part:.1e} of its size"
+                    )
+        return fields
+
+    def _initial_field(self, name: str, given: object) -> Array:
+        role = f"initial[{name!r}]"
+        coords = dict(zip(self.grid.axes, self.grid.coords, strict=True))
+        inputs = {**self.model.parameters, **coords, "t": float(self.times[0])}
+        # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
+        with np.errstate(all="ignore"):
+            if isinstance(given, str):
+                given = Formula(given, inputs, role)(inputs)
+            elif callable(given):
+                given = _call_with_coordinates(given, self.grid, inputs, role)
+        return self.grid.field(role, given)
+
+
+def _call_with_coordinates(function: Any, grid: Grid, inputs: dict[str, Any], role: str) -> Any:
+    """Call by argument name where the names say which axis is meant, or else by position."""
+    try:
+        call = NamedCall(function, inputs, role)
+    except (TypeError, ValueError):
+        call = None
+    if call and call.names & set(grid.axes):
+        return call(inputs)
+    try:
+        return function(*grid.coords)
+    except TypeError as error:
+        raise TypeError(f"{role} must be a function of {', '.join(grid.axes)}: {error}") from error
+
+
+def available_memory() -> int:
+    """Bytes that this process can still take, within its container's limit if it has one."""
+    import psutil
+
+    limit = Path("/sys/fs/cgroup/memory.max")
+    text = limit.read_text().strip() if limit.is_file() else ""
+    available = psutil.virtual_memory().available
+    return min(available, int(text)) if text.isdigit() else available
+
+
+def _times(times: ArrayLike) -> Array:
+    checked = _checks.real_array("times", times).copy()
+    if checked.ndim != 1 or checked.size < 2:
+        raise ValueError("times must list the start and at least one later time, as in [0, 10]")
+    if (wrong := np.flatnonzero(np.diff(checked) <= 0)).size:
+        first, second = checked[wrong[0] : wrong[0] + 2]
+        raise ValueError(f"times must be strictly increasing, but {second:g} follows {first:g}")
+    return checked
+
+
+def _precision(dtype: DTypeLike) -> np.dtype:
+    try:
+        if np.dtype(dtype).name in DEFAULT_TOL:
+            return np.dtype(dtype)
+    except TypeError:
+        pass
+    raise ValueError(f"dtype must be np.float64 or np.float32, not {dtype!r}")
+
+
+def _step_settings(
+    dt: float | None, tol: float | None, times: Array, dtype: str
+) -> tuple[float | None, float | None]:
+    if dt is None:
+        tol = DEFAULT_TOL[dtype] if tol is None else _checks.positive("tol", tol)
+        if not SMALLEST_TOL[dtype] <= tol < 1:
+            raise ValueError(
+                f"in {dtype}, tol must be at least {SMALLEST_TOL[dtype]:g} and below 1, not {tol:g}"
+            )
+        return None, tol
+    if tol is not None:
+        raise ValueError("give dt for fixed steps or tol for adaptive ones, not both")
+    dt = _checks.positive("dt", dt)
+    if np.abs(times).max() / dt > _MOST_STEPS:
+        raise ValueError(f"dt = {dt:g} is too small to advance times as large as {times[-1]:g}")
+    return dt, None
+
+
+def _mirrored_axes(symmetry: Symmetry, grid: Grid) -> tuple[str, ...]:
+    by_axis: dict[Any, Any] = {"unreadable": symmetry}
+    if isinstance(symmetry, str | None):
+        by_axis = dict.fromkeys(grid.axes, symmetry)
+    elif isinstance(symmetry, Mapping):
+        by_axis = dict(symmetry)
+    elif isinstance(symmetry, Iterable) and len(entries := list(symmetry)) == grid.dim:
+        by_axis = dict(zip(grid.axes, entries, strict=True))
+    if any(axis not in grid.axes or kind not in ("even", None) for axis, kind in by_axis.items()):
+        raise ValueError(
+            f"symmetry must be None, 'even', one of these for each of the axes {grid.axes}, "
+            f"or a dict such as {{'x': 'even'}}, not {symmetry!r}"
+        )
+    return tuple(axis for axis in grid.axes if by_axis.get(axis))

@@ -1,0 +1,40 @@
+"""A progress bar for people, which stays out of logs and executed notebooks."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_DELAY_SECONDS = 2.0
+
+
+def someone_is_watching() -> bool:
+    """Whether output goes to a terminal or to a live notebook."""
+    ipython = sys.modules.get("IPython")
+    kernel = getattr(ipython and ipython.get_ipython(), "kernel", None)
+    if kernel is None:
+        return sys.stderr is not None and sys.stderr.isatty()
+    # papermill and nbclient forbid input; JupyterLab allows it.
+    return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+@contextmanager
+def progress_bar(
+    wanted: bool | None, start: float, now: float, end: float
+) -> Iterator[Callable[[float], object]]:
+    """Gives a function to call with the time after each step."""
+    if not (someone_is_watching() if wanted is None else wanted):
+        yield lambda t: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        total=1.0,
+        initial=(now - start) / (end - start),
+        desc=f"solving to t = {end:g}",
+        bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
+        delay=0 if wanted else _DELAY_SECONDS,
+        mininterval=0.5,
+        miniters=0,
+        leave=False,
+    ) as bar:
+        yield lambda t: bar.update((t - start) / (end - start) - bar.n)

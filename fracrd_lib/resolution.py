@@ -1,0 +1,150 @@
+"""A cheap look at each snapshot, to tell whether the grid can hold it."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ._checks import Array
+from .basis import Basis
+from .grid import Grid
+from .model import Model
+from .sinc import MappedSinc
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+COARSE_LIMIT = 3e-4
+EDGE_LIMIT = 1e-3
+FEWEST_NODES = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
+_RIPPLE_BAND = 0.25  # the share of the grid's wavenumbers, at the top, that counts as ripple
+_FADED = 1e-3  # of its peak: a species that dies out is judged against this
+
+
+class ResolutionWarning(UserWarning):
+    """The grid is too coarse or too short for the solution. The message says what to change."""
+
+
+class Reading(NamedTuple):
+    """One species in one snapshot. Sizes are absolute, and measured from the far field."""
+
+    size: float
+    ripple: float  # the largest grid-scale oscillation
+    edge: float  # the largest value on the outermost nodes
+    axis: int  # the axis along which the ripple is largest
+    position: float  # and its place on that axis
+    carriers: float  # roughly how many nodes along an axis carry the field
+
+
+def read_snapshot(model: Model, grid: Grid, fields: Mapping[str, Array]) -> list[Reading]:
+    with np.errstate(all="ignore"):
+        return [_read(grid, fields[name], far) for name, far in model.far_field.items()]
+
+
+def _read(grid: Grid, field: Array, far: float) -> Reading:
+    from scipy.fft import dct, idct
+
+    size = max(float(field.max()) - far, far - float(field.min()))
+    if size <= 100 * np.finfo(field.dtype).eps * abs(far):
+        return Reading(0.0, 0.0, 0.0, 0, grid.bases[0].center, 0.0)
+    # Single precision is ample for an indicator, and twice as fast.
+    values = np.empty(grid.shape, np.float32)
+    np.divide(field - far if far else field, size, out=values, casting="same_kind")
+    values[np.abs(values) < 1e-15] = 0
+    ripples, edges, carriers = [], [], []
+    for axis, basis in enumerate(grid.bases):
+        others = tuple(k for k in range(grid.dim) if k != axis)
+        # A smooth filter, so that the ripple it finds stays where its cause is.
+        band = np.clip(1 - np.linspace(1, 0, basis.size) / _RIPPLE_BAND, 0, 1)
+        spectrum = dct(values, axis=axis)
+        spectrum *= np.expand_dims(np.sin(band * np.pi / 2) ** 2, others)
+        ripple = idct(spectrum, axis=axis, overwrite_x=True)
+        ripple = np.abs(ripple, out=ripple).max(axis=others)
+        ripples.append((float(ripple.max()), axis, float(basis.nodes[ripple.argmax()])))
+        outline = np.abs(values).max(axis=others)
+        edges.append(float(outline[[0, 1, -2, -1]].max()))
+        carriers.append(float(outline.sum() ** 2 / (outline**2).sum()))
+    worst, axis, position = max(ripples)
+    return Reading(size, size * worst, size * max(edges), axis, position, min(carriers))
+
+
+def report(
+    model: Model, grid: Grid, times: Array, readings: Sequence[Sequence[Reading]]
+) -> "xr.Dataset":
+    """The indicators over (t, species), with the advice, if any, as the attribute `warning`."""
+    import xarray as xr
+
+    size, ripple, rim, axis, position, carriers = np.moveaxis(np.array(readings, float), -1, 0)
+    scale = np.maximum(size, _FADED * np.maximum.accumulate(size))
+    scale[scale == 0] = 1
+    coarse, edge = ripple / scale, rim / scale
+    status = np.select([edge > EDGE_LIMIT, coarse > COARSE_LIMIT], ["edge", "coarse"], "ok")
+
+    advice: dict[str, str] = {}
+    for k, name in enumerate(model.species):
+        # Nodal values of a species that does not diffuse are exact, however rough.
+        for i in (
+            _alarms(status[:, k], coarse[:, k], carriers[0, k]) if model.diffuses(name) else ()
+        ):
+            subject = f"{name} at t = {times[i]:g}" if i else f"the initial {name}"
+            along = int(axis[i, k])
+            if status[i, k] == "edge":
+                text = _edge_advice(grid, edge[i, k], model.far_field[name], initial=not i)
+            else:
+                text = _coarse_advice(grid.bases[along], grid.axes[along], position[i, k])
+                text = f"is under-resolved, with a grid-scale ripple of {coarse[i, k]:.0e} {text}"
+            advice.setdefault(status[i, k], f"{subject} {text}")
+
+    dims = ("t", "species")
+    return xr.Dataset(
+        {
+            "coarse": (dims, coarse, {"long_name": "relative grid-scale ripple"}),
+            "edge": (dims, edge, {"long_name": "relative size at the outermost nodes"}),
+            "axis": (dims, np.array(grid.axes)[axis.astype(int)]),
+            "position": (dims, position, {"long_name": "where the ripple is largest"}),
+            "status": (dims, status),
+        },
+        {"t": times, "species": list(model.species)},
+        {"warning": " Also, ".join(advice.values())},
+    )
+
+
+def _alarms(status: Array, coarse: Array, carriers: float) -> list[int]:
+    """The snapshots to warn of: all that fail, but for a rough start that only gets smoother."""
+    failing = np.flatnonzero(status != "ok").tolist()
+    healed = int(np.argmax(status == "ok"))
+    smooths_out = (status[:healed] == "coarse").all() and (np.diff(coarse[:healed]) < 0).all()
+    return failing[healed:] if smooths_out and carriers >= FEWEST_NODES else failing
+
+
+def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
+    basis = min(grid.bases, key=lambda basis: basis.nodes[-1] - basis.center)
+    remedy = (
+        "raise reach (and N with it)"
+        if isinstance(basis, MappedSinc)
+        else "raise scale or N, or use MappedSinc, whose reach is far longer"
+    )
+    if initial:
+        remedy = f"set the model's far_field to the data's value at infinity, or {remedy}"
+    return (
+        f"{'is not near' if initial else 'has left'} its far_field = {far:g} at the edge of the "
+        f"grid, {basis.nodes[-1] - basis.center:.3g} from the center: it keeps {edge:.0e} of its "
+        f"size there. To mend this, {remedy}."
+    )
+
+
+def _coarse_advice(basis: Basis, axis: str, position: float) -> str:
+    distance = abs(position - basis.center)
+    spacing = basis.weights[np.abs(basis.nodes - position).argmin()]
+    core = basis.core if isinstance(basis, MappedSinc) else None
+    remedy = f"Raise N (now {basis.N})"
+    if distance > (core or 1.5 * basis.scale):
+        widen = (
+            f"scale to about {distance:.2g}" if core is None else f"core to {1.3 * distance:.2g}"
+        )
+        remedy += f"; the grid is finest near its center, so also set {widen}, or move center"
+    elif core or distance < basis.scale / 4:
+        remedy += f", or lower {'core' if core else 'scale'} if nothing happens further out"
+    return (
+        f"of its size near {axis} = {position:.3g}, where nodes are {spacing:.2g} apart. {remedy}."
+    )

@@ -1,0 +1,129 @@
+"""3-D fields: isosurfaces by PyVista, with or without OpenGL, and files for ParaView."""
+
+import subprocess
+import sys
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pyvista as pv
+from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from vtkmodules.vtkCommonCore import vtkLogger
+
+from . import plots
+from .solution import Solution
+from .window import Window, window_limits
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+NO_GL_NOTE = (
+    "No OpenGL was found, so Matplotlib drew this. For PyVista renders install EGL and Mesa "
+    "(Debian and Ubuntu: apt install libegl1 libgl1-mesa-dri)."
+)
+_PROBE = (
+    "import pyvista as pv; p = pv.Plotter(off_screen=True, window_size=[32, 32]); "
+    "p.add_mesh(pv.Sphere()); assert p.screenshot(return_img=True).std() > 0"
+)
+_COLOUR = "#56B4E9"
+_PIXELS = 900
+_MATPLOTLIB_POINTS = 50  # an axis; it sorts every triangle in Python
+
+
+@cache
+def can_render() -> bool:
+    """Whether OpenGL works. Without it VTK crashes the process, so another process tries."""
+    try:
+        probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, timeout=120)
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+    return probe.returncode == 0
+
+
+def _volume(*fields: "DataArray") -> pv.RectilinearGrid:
+    volume = pv.RectilinearGrid(*(fields[0][axis].values.copy() for axis in "xyz"))
+    for field in fields:
+        volume.point_data[str(field.name or "values")] = field.values.ravel(order="F")
+    return volume
+
+
+def isosurface_grid(
+    fields: "Sequence[DataArray]",
+    titles: Sequence[str],
+    level: float | Sequence[float] = 0.5,
+    *,
+    columns: int = 3,
+) -> Figure:
+    """Lettered panels with the surface at `level` of each 3-D snapshot from `Solution.sample`."""
+    columns = min(columns, len(fields))
+    rows = -(-len(fields) // columns)
+    figure = plt.figure(figsize=(3.7 * columns, 3.9 * rows + 0.2), layout="constrained")
+    levels = np.broadcast_to(level, len(fields))
+    for k, (field, title, value) in enumerate(zip(fields, titles, levels, strict=True)):
+        ax = figure.add_subplot(rows, columns, k + 1, projection=None if can_render() else "3d")
+        (_render if can_render() else _draw)(ax, field, float(value))
+        ax.set_title(title)
+    plots.letter_panels(figure.axes)
+    box = " × ".join(
+        f"[{fields[0][a].values[0]:.3g}, {fields[0][a].values[-1]:.3g}]" for a in "xyz"
+    )
+    caption = f"The box is {box}."
+    if not can_render():
+        print(NO_GL_NOTE)
+        caption += " Drawn by Matplotlib, as no OpenGL was found."
+    figure.supxlabel(caption, fontsize="small", wrap=True)
+    return figure
+
+
+def _render(ax: Any, field: "DataArray", level: float) -> None:
+    volume = _volume(field)
+    surface = volume.contour([level], compute_normals=True)
+    # VTK warns that there is no X server on its way to rendering without one.
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
+    plotter: Any = pv.Plotter(off_screen=True, notebook=False, window_size=[_PIXELS, _PIXELS])
+    try:
+        plotter.set_background("white")
+        plotter.add_mesh(volume.outline(), color="black", line_width=2)
+        if surface.n_points:
+            plotter.add_mesh(surface, color=_COLOUR, smooth_shading=True, specular=0.3)
+        plotter.view_vector((1.0, -1.6, 0.9), viewup=(0, 0, 1))
+        plotter.camera.zoom(1.02)
+        plotter.add_axes(color="black", viewport=(0, 0, 0.22, 0.22))
+        ax.imshow(plotter.screenshot(return_img=True))
+    finally:
+        plotter.close()
+    ax.set_axis_off()
+
+
+def _draw(ax: Any, field: "DataArray", level: float) -> None:
+    stride = -(-max(field.shape) // _MATPLOTLIB_POINTS)
+    surface = _volume(field[::stride, ::stride, ::stride]).contour([level]).triangulate()
+    if surface.n_points:
+        triangles = surface.points[surface.regular_faces]
+        ax.add_collection3d(
+            Poly3DCollection(triangles, facecolors=_COLOUR, shade=True, linewidth=0)
+        )
+    for axis in "xyz":
+        ax.set(**{f"{axis}lim": field[axis].values[[0, -1]], f"{axis}label": f"${axis}$"})
+    ax.locator_params(nbins=3)
+    ax.set_box_aspect((1, 1, 1), zoom=0.85)
+
+
+def write_vtk(solution: Solution, path: Path, t: float | None, window: Window) -> Path:
+    if solution.grid.dim != 3:
+        raise ValueError(f"to_vtk needs a 3-D solution, but this one is {solution.grid.dim}-D")
+    if path.suffix not in (".vtr", ".vtk"):
+        raise ValueError(f"the path must end in .vtr or .vtk, not {path.name!r}")
+    index = -1 if t is None else solution.snapshot_indices(t).item()
+    snapshot = solution.dataset.isel(t=index)
+    if window is not None:
+        snapshot = snapshot.sel(
+            {a: slice(*ends) for a, ends in window_limits(solution, window).items()}
+        )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    _volume(*snapshot.data_vars.values()).save(path)
+    return path

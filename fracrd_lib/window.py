@@ -1,0 +1,43 @@
+"""Choosing the part of an unbounded solution to show."""
+
+import numpy as np
+
+from . import _checks
+from ._checks import Array
+from .solution import Solution
+
+Window = float | tuple[float, float] | None
+_VISIBLE = 0.03  # of a snapshot's size
+_CROWDED = 10.0  # a default window ends where the spacing is this many times the finest
+
+
+def window_limits(solution: Solution, window: Window) -> dict[str, tuple[float, float]]:
+    """The limits on each axis: `window` is a half-width about the centre, or two limits."""
+    bases = dict(zip(solution.grid.axes, solution.grid.bases, strict=True))
+    if np.iterable(window):
+        limits = _checks.real_array("window", window)
+        if limits.shape != (2,) or limits[0] >= limits[1]:
+            raise ValueError(f"window must be a half-width or (low, high), not {window}")
+        return dict.fromkeys(bases, (float(limits[0]), float(limits[1])))
+    half = _half_width(solution) if window is None else _checks.positive("window", window)
+    return {axis: (basis.center - half, basis.center + half) for axis, basis in bases.items()}
+
+
+def window_points(solution: Solution, window: Window, count: int) -> dict[str, Array]:
+    """`count` evenly spaced points on each axis of the window."""
+    return {a: np.linspace(*ends, count) for a, ends in window_limits(solution, window).items()}
+
+
+def _half_width(solution: Solution) -> float:
+    """Just enough to hold the visible part of the first, middle and last snapshot."""
+    grid, widths = solution.grid, []
+    for name, far in solution.model.far_field.items():
+        for index in {0, len(solution.times) // 2, len(solution.times) - 1}:
+            size = np.abs(solution[name][index].values - far)
+            for axis, basis in enumerate(grid.bases):
+                outline = size.max(axis=tuple(k for k in range(grid.dim) if k != axis))
+                visible = outline > _VISIBLE * outline.max()
+                if visible[0] or visible[-1] or not visible.any():
+                    visible = basis.weights < _CROWDED * basis.weights.min()
+                widths.append((np.abs(basis.nodes - basis.center) + basis.weights)[visible].max())
+    return 1.25 * float(max(widths))
