@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - cycler
   - filelock
   - h5netcdf
   - h5py
@@ -15,10 +16,12 @@ dependencies:
   - jupyterlab
   - jupytext
   - matplotlib
+  - nbclient
   - nbformat
   - numba
   - numpy
   - papermill
+  - pillow
   - psutil
   - pyvista
   - pyyaml
@@ -26,6 +29,7 @@ dependencies:
   - tabulate
   - threadpoolctl
   - tqdm
+  - vtk
   - xarray
   - pip
   - pip:
