@@ -30,7 +30,10 @@ def read(path: Path) -> dict[str, Any]:
     try:
         if len(data) > MAX_SIZE:
             raise ValueError(f"larger than the limit of {MAX_SIZE:,} bytes")
-        return parse(_decode(data))
+        text = _decode(data)
+        if not text.strip():
+            raise ValueError("the file is empty")
+        return parse(text)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
@@ -39,9 +42,7 @@ def parse(text: str) -> dict[str, Any]:
     """A mapping from YAML or JSON text. Keys stay text, so `on` and `no` are ordinary names."""
     if len(text) > MAX_SIZE:
         raise ValueError(f"longer than the limit of {MAX_SIZE:,} characters")
-    if text.lstrip().startswith("{"):
-        text = text.replace("\t", " ")  # tabs are all that keeps JSON from being YAML
-    root = _compose("\n".join(line.rstrip() for line in text.splitlines()))
+    root = _compose(_tidy(text))
     content = None if root is None else _to_data(root, 1, itertools.count(1))
     if not isinstance(content, dict | None):
         raise ValueError("expected 'name: value' pairs, with a space after each colon")
@@ -66,6 +67,17 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ValueError(f"line {line}: not UTF-8 or UTF-16; save the file as UTF-8") from None
+
+
+def _tidy(text: str) -> str:
+    """The same lines, without the tabs, no-break spaces and // comments that PyYAML trips on."""
+    lines = [line.rstrip() for line in text.replace("\N{NO-BREAK SPACE}", " ").splitlines()]
+    lines = ["" if line.lstrip().startswith("//") else line for line in lines]
+    indentation_matters = not "".join(lines).lstrip().startswith("{")
+    for number, line in enumerate(lines, start=1):
+        if indentation_matters and line.lstrip(" ").startswith("\t"):
+            raise ValueError(f"line {number}: indented with a tab; YAML needs spaces")
+    return "\n".join(lines).replace("\t", " ")
 
 
 def _compose(text: str) -> yaml.Node | None:

@@ -1,0 +1,185 @@
+"""What a notebook's `Experiment` converts, records and refuses."""
+
+import json
+import warnings
+from pathlib import Path
+from types import SimpleNamespace
+
+import jupytext
+import matplotlib.pyplot as plt
+import numpy as np
+import papermill
+import pytest
+from tiny_notebooks import EXPERIMENT, install, results_in, write_preset
+
+import fracrd_lib as fr
+from fracrd_lib import kinds
+from fracrd_lib.batch import cells
+from fracrd_lib.batch.kernels import Kernels
+from fracrd_lib.experiment import Experiment, FalseClaimError
+
+KINDS = {"s": kinds.many(kinds.order), "N": kinds.size, "tau": kinds.real}
+DEFAULTS = {"s": [0.3, 0.5], "N": 16, "tau": 1 / 3, "out": ""}
+PARAMETERS_CELL = "s = 0.5\nN = 16\ntau = 1\nown = 2\nout = ''"
+
+
+@pytest.fixture(autouse=True)
+def shipped(tmp_path, monkeypatch):
+    folder = install(tmp_path, monkeypatch, **{"02_claims": EXPERIMENT})
+    write_preset(folder, "paper", "02_claims", "N: 1e3\n")
+    with plt.rc_context():
+        yield folder
+
+
+def start(name="02_claims", **changes):
+    return Experiment(name, DEFAULTS | changes, **KINDS)
+
+
+def finished(run):
+    run.finish()
+    return results_in(run.out)
+
+
+def test_values_are_converted_in_place_and_again():
+    namespace = {"s": "0.6,0.9", "N": 500.0, "tau": "1e-4", "out": "", "other": "1"}
+    for _ in range(2):
+        run = Experiment("mine", namespace, **KINDS)
+        assert namespace == {"s": [0.6, 0.9], "N": 500, "tau": 1e-4, "out": "", "other": "1"}
+    assert run.out == Path("results/mine").absolute()
+
+
+def test_a_bad_value_leaves_the_last_results_and_a_good_one_sets_them_aside():
+    before = finished(start(out="here"))
+    with pytest.raises(ValueError, match="N must be a whole number"):
+        start(out="here", N=64.5)
+    assert results_in("here") == before
+    start(out="here")
+    assert [file.name for file in Path("here").iterdir()] == ["results.previous.json"]
+
+
+def test_a_misspelt_name_fails_under_plain_papermill(tmp_path):
+    jupytext.write(jupytext.reads(EXPERIMENT, "py:percent"), "in.ipynb")
+    with (
+        Kernels(threads=1).papermill_options(tmp_path) as options,
+        pytest.raises(papermill.PapermillExecutionError, match=r"'tua'\. Did you mean 'tau'"),
+    ):
+        papermill.execute_notebook(
+            "in.ipynb", "out.ipynb", {"tua": 0.1}, language="python", progress_bar=False, **options
+        )
+
+
+@pytest.mark.parametrize(
+    ("later_cells", "unknown"),
+    [
+        (["# Parameters\nN = 8\nown = 3\nout = 'a'"], []),
+        (["# Parameters\ntua = 1", "import numpy"], ["tua"]),
+        (["# Parameters\ns = 1\nN = 8\ntau = 1\ntua = 1"], ["tua"]),
+        (["# Parameters\ntua = 1", "run = 1", PARAMETERS_CELL], []),
+        (["helper = 1", "# Parameters\nwidth = 3"], []),
+    ],
+)
+def test_only_names_that_papermill_injected_count_as_misspelt(later_cells, unknown):
+    assert cells.unknown_injected_names(["", PARAMETERS_CELL, *later_cells], KINDS) == unknown
+
+
+def test_results_are_plain_json_without_paths(tmp_path, capsys):
+    run = start(out=tmp_path / "out", N=8)
+    figure = plt.figure()
+    run.figure(figure, "fronts", "The fronts")
+    run.claim("A", measured=np.array([1.5, np.inf]), expected={"u": np.int64(2)}, holds=np.True_)
+    run.claim("B", measured=1, expected=1, holds=True, verdict="not reproduced")
+    run.claim("C", measured=1, expected=2, holds=False, verdict="reproduced but grid-dependent")
+    run.measure("front", np.float32(0.5))
+    found = finished(run)
+
+    assert str(tmp_path) not in json.dumps(found)
+    assert found.pop("versions")["numpy"] == np.__version__
+    assert found.pop("seconds") > 0
+    assert found == {
+        "notebook": "02_claims",
+        "parameters": {"s": [0.3, 0.5], "N": 8, "tau": 1 / 3},
+        "claims": [
+            {"claim": "A", "measured": [1.5, None], "expected": {"u": 2}, "holds": True},
+            {"claim": "B", "measured": 1, "expected": 1, "holds": True},
+            {"claim": "C", "measured": 1, "expected": 2, "holds": False},
+        ],
+        "verdicts": {"A": "reproduced", "B": "not reproduced", "C": "not reproduced"},
+        "measurements": {"front": 0.5},
+        "figures": [{"file": "fronts.png", "caption": "The fronts"}],
+        "resolution_notes": [],
+    }
+    assert (run.out / "fronts.png").exists()
+    assert not plt.fignum_exists(figure.number)
+    assert "False with these parameters: C" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("changes", [{}, {"s": "0.3,0.5", "out": "elsewhere"}, {"N": 1000}])
+def test_a_false_claim_fails_at_shipped_parameters_after_saving(changes):
+    run = start(**changes)
+    run.claim("It spreads", measured=0, expected=1, holds=False)
+    with pytest.raises(FalseClaimError, match="It spreads"):
+        run.finish()
+    assert results_in(run.out)["verdicts"] == {"It spreads": "not reproduced"}
+
+
+@pytest.mark.parametrize("changes", [{"N": 1000, "tau": 1}, {"name": "my_own"}])
+def test_a_false_claim_is_only_reported_when_exploring(changes):
+    run = start(**changes)
+    run.claim("It spreads", measured=0, expected=1, holds=False)
+    assert finished(run)["claims"][0]["holds"] is False
+
+
+def test_running_a_cell_again_replaces_its_entries(monkeypatch):
+    run = start()
+    for execution, (cell, claim) in enumerate([("a", "Old"), ("b", "Other"), ("a", "New")], 1):
+        monkeypatch.setattr(cells, "running_cell", lambda now=(cell, execution): now)
+        run.claim(claim, measured=1, expected=1, holds=claim != "Old")
+        run.measure("front", execution)
+    found = finished(run)
+    assert (list(found["verdicts"]), found["measurements"]) == (["Other", "New"], {"front": 3})
+    with pytest.raises(ValueError, match="twice"):
+        run.claim("New", measured=1, expected=1, holds=True)
+
+
+def test_misuse_is_refused_at_the_call():
+    run = start()
+    with pytest.raises(TypeError, match="holds must be one True or False"):
+        run.claim("A", measured=1, expected=1, holds=np.array([True, False]))
+    with pytest.raises(ValueError, match="verdict"):
+        run.claim("A", measured=1, expected=1, holds=True, verdict="fine")
+    with pytest.raises(TypeError, match="front must be one value"):
+        run.measure("front", [1, 2])
+    with pytest.raises(ValueError, match="plain file name"):
+        run.figure(plt.Figure(), "../up", "")
+    with pytest.raises(ValueError, match="tau must be set in the parameters cell"):
+        Experiment("mine", {"s": 1, "N": 8}, **KINDS)
+
+
+def test_solve_notes_resolution_and_counts_time_that_a_store_saved(monkeypatch, capsys):
+    def resumed_solve(*problem, **options):
+        warnings.warn("raise N", fr.ResolutionWarning, stacklevel=2)
+        warnings.warn("something else", RuntimeWarning, stacklevel=2)
+        return SimpleNamespace(stats={"seconds": 1e6})
+
+    monkeypatch.setattr(fr, "solve", resumed_solve)
+    run = start()
+    with pytest.warns(RuntimeWarning, match="something else") as passed_on:
+        run.solve(None, None, None, None)
+    found = finished(run)
+    assert len(passed_on) == 1
+    assert "Note: raise N" in capsys.readouterr().out
+    assert found["resolution_notes"] == ["raise N"]
+    assert found["seconds"] >= 1e6
+
+
+def test_a_resumable_solve_keeps_one_store_for_each_problem():
+    run = start()
+    grid = fr.Grid(fr.MappedChebyshev(32, scale=2.0), dim=1)
+
+    def solve(s):
+        model = fr.Model({"u": fr.FractionalLaplacian(s)})
+        return run.solve(model, grid, {"u": "exp(-x^2)"}, [0, 0.2], dt=0.1, resumable=True)
+
+    first, _, again = solve(0.8), solve(0.9), solve(0.8)
+    np.testing.assert_array_equal(again["u"], first["u"])
+    assert len({path.stem for path in (run.out / "stores").glob("[0-9a-f]*")}) == 2
