@@ -106,10 +106,11 @@ def test_mistakes_are_refused_before_any_case_runs(capfd, options, message):
     assert not FOLDER.exists()
 
 
-def test_a_scheduler_that_does_not_answer_gets_a_short_message(capfd):
+@pytest.mark.parametrize("scheme", ["tcp", "http"])
+def test_a_scheduler_that_does_not_answer_gets_a_short_message(capfd, scheme):
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
         deaf.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        address = f"{scheme}://127.0.0.1:{deaf.getsockname()[1]}"
         status, output = fracrd(capfd, "sweep", "01", "--over", "s", "1", "--scheduler", address)
     assert status == 2
     assert f"no Dask scheduler answers at {address}" in output

@@ -1,5 +1,6 @@
 """Jobs on the workers of a Dask scheduler."""
 
+import logging
 from collections.abc import Callable, Sequence
 
 from .jobs import Job, Outcome
@@ -12,7 +13,10 @@ def execute(jobs: Sequence[Job], report: Callable[[Job, Outcome], None], address
         import distributed
     except ImportError:
         raise ValueError("--scheduler needs Dask: pip install distributed") from None
+    # A lost scheduler is reported by the cases that it fails, not by the client's tracebacks.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
+        distributed.comm.resolve_address(address)  # a client hangs on an unknown scheme
         client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"no Dask scheduler answers at {address}: {error}") from None

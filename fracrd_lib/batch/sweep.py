@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from . import lists, parameter_files, results
+from ..netcdf import replacing
+from . import lists, parameter_files
 from .catalogue import Notebook
 from .jobs import Job, Outcome, digest
 from .plan import Overrides, check_names
@@ -68,7 +69,8 @@ def write_table(path: Path, jobs: Sequence[Job], outcomes: Sequence[Outcome]) ->
 
     text = io.StringIO()
     csv.writer(text).writerows([columns, *zip(*columns.values(), strict=True)])
-    results.write_whole(path, text.getvalue())
+    with replacing(path) as file:
+        file.write(text.getvalue().encode())
 
 
 def _values(name: str, text: str) -> list[Any]:
