@@ -5,14 +5,16 @@ import functools
 import os
 import re
 from pathlib import Path
-from typing import Any
-
-import jupytext
-from nbformat import NotebookNode
+from typing import TYPE_CHECKING, Any
 
 from .._checks import suggestion
 from . import parameter_files
 from .cells import assignments
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+_PERCENT_CELL_START = re.compile(r"^# ?%%(.*)\n", re.MULTILINE)
 
 
 class Notebook:
@@ -23,7 +25,9 @@ class Notebook:
         self.name = path.stem
 
     @functools.cached_property
-    def content(self) -> NotebookNode:
+    def content(self) -> "NotebookNode":
+        import jupytext
+
         try:
             text = self.path.read_text(encoding="utf-8-sig")
             return jupytext.reads(text, "py:percent" if self.path.suffix == ".py" else "ipynb")
@@ -36,8 +40,13 @@ class Notebook:
         heading = re.search(r"^# +(.+)", prose, re.MULTILINE)
         return heading[1] if heading else ""
 
-    @property
+    @functools.cached_property
     def parameters_cell(self) -> str:
+        if self.path.suffix == ".py":
+            # Kernels come here too, where importing jupytext takes many seconds.
+            _, *parts = _PERCENT_CELL_START.split(self.path.read_text("utf-8-sig", "replace"))
+            cells = zip(parts[::2], parts[1::2], strict=True)
+            return next((code.strip() for marker, code in cells if '"parameters"' in marker), "")
         tagged = (c for c in self.content.cells if "parameters" in c.metadata.get("tags", ()))
         return next((cell.source for cell in tagged), "")
 

@@ -48,8 +48,9 @@ class Job:
     once: bool = False
 
     def __post_init__(self) -> None:
-        # Workers and kernels may have other working folders.
+        # A worker may have another working folder, and no sight of the notebook's file.
         self.folder = self.folder.absolute()
+        self._content = self.notebook.content
         if self.executed.resolve() == self.notebook.path.resolve():
             raise ValueError(f"the run would overwrite {self.notebook.path}; choose another --out")
 
@@ -94,7 +95,7 @@ class Job:
 
     def _run_papermill(self, kernels: Kernels) -> str:
         """The error that ended the notebook, or nothing."""
-        content = copy.deepcopy(self.notebook.content)
+        content = copy.deepcopy(self._content)
         content.metadata.pop("jupytext", None)
         content.metadata["kernelspec"] = _KERNELSPEC
         nbformat.write(content, self.executed)
@@ -112,7 +113,7 @@ class Job:
         return ""
 
     def _receipt(self, found: dict[str, Any]) -> dict[str, str]:
-        code = [cell.source for cell in self.notebook.content.cells if cell.cell_type == "code"]
+        code = [cell.source for cell in self._content.cells if cell.cell_type == "code"]
         return {
             "parameters": digest(self.parameters),
             "code": digest(code),
