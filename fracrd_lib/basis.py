@@ -9,6 +9,8 @@ import numpy as np
 from . import _checks
 from ._checks import Array
 
+_TAPER_NODES = 5.0  # exact to 1e-13 for waves with at least four nodes a period
+
 
 class Basis(ABC):
     """N+1 functions on the real line, mirror-symmetric about `center`.
@@ -42,6 +44,13 @@ class Basis(ABC):
     @abstractmethod
     def refined(self, factor: float) -> "Basis":
         """A basis with `factor` times the nodes, finer everywhere and reaching further."""
+
+    def local_interpolation_matrix(self, points: Array) -> Array:
+        """`interpolation_matrix` under a Gaussian taper, so that only nearby nodes count."""
+        index = np.arange(self.size)
+        gap = np.interp(points, self.nodes, index)[:, None] - index
+        taper = np.exp(-np.minimum((gap / _TAPER_NODES) ** 2, 200) / 2)
+        return self.interpolation_matrix(points) * taper
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -17,6 +17,7 @@ import fracrd_lib
 from . import _checks
 from .batch import cells, display, results
 from .kinds import Kind, choice, optional, text
+from .verify import distance
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
@@ -88,6 +89,30 @@ class Experiment:
             solution = fracrd_lib.solve(model, grid, initial, times, **options)
         self._seconds_saved += max(0.0, solution.stats["seconds"] - (time.perf_counter() - started))
         return solution
+
+    def claim_shortcuts_agree(
+        self,
+        model: "fracrd_lib.Model",
+        grid: "fracrd_lib.Grid",
+        initial: Any,
+        until: float,
+        *,
+        within: float,
+        paper_dt: float = 0.1,
+        **options: Any,
+    ) -> None:
+        """Claim that a short run with `options` is `within` a plain float64 run at `paper_dt`."""
+        fast = self.solve(model, grid, initial, [0, until], resumable=True, **options)
+        plain = self.solve(model, grid, initial, [0, until], resumable=True, dt=paper_dt)
+        chosen = ", ".join(f"{name} = {value}" for name, value in options.items() if value)
+        difference = distance(fast, plain)
+        self.claim(
+            f"Our settings ({chosen}) agree at t = {until:g} with the paper's step "
+            f"τ = {paper_dt:g} in float64 on the whole grid",
+            measured=difference,
+            expected=f"a relative difference below {within:g}",
+            holds=difference < within,
+        )
 
     def figure(self, fig: Figure, name: str, caption: str) -> None:
         """Save the figure as `out/name.png`, show it once and close it."""

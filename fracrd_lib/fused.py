@@ -28,7 +28,7 @@ class FusedReaction:
             for axis, count in zip(grid.axes, layout.parities, strict=True)
         ]
         writer = _Writer(model, grid.axes, layout.parities, sides)
-        self._kernel = _compile(writer.source(), layout.dtype.type)
+        self._kernel = _compile(writer.source(), layout.dtype.name)
         blocks = [n for pair in zip(layout.parities, layout.halves, strict=True) for n in pair]
         halves = [np.stack([b.nodes[-b.half :], b.nodes[b.half - 1 :: -1]]) for b in grid.bases]
         self._arguments = (
@@ -44,10 +44,10 @@ class FusedReaction:
 
 
 @lru_cache(maxsize=64)
-def _compile(source: str, real: type) -> Callable[..., float]:
+def _compile(source: str, dtype: str) -> Callable[..., float]:
     from numba import njit
 
-    scope: dict[str, Any] = {"np": np, "real": real}
+    scope: dict[str, Any] = {"np": np, "real": np.dtype(dtype).type}
     exec(source, scope)
     return njit(scope["react"], error_model="numpy", fastmath={"contract"})
 

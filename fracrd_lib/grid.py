@@ -95,13 +95,16 @@ class Grid:
             total = total @ basis.weights
         return float(total)
 
-    def interpolate(self, values: Array, points: Sequence[Array | None]) -> Array:
+    def interpolate(
+        self, values: Array, points: Sequence[Array | None], *, local: bool = False
+    ) -> Array:
         """Nodal `values` (grid axes last) on the product of `points`; None keeps the nodes."""
         for axis, basis, wanted in zip(range(-self.dim, 0), self.bases, points, strict=True):
             if wanted is not None:
+                matrix = basis.local_interpolation_matrix if local else basis.interpolation_matrix
                 rows = np.moveaxis(values, axis, -1)
                 chunks = np.array_split(wanted, 1 + wanted.size * basis.size // _CHUNK)
-                parts = [np.tensordot(rows, basis.interpolation_matrix(c).T, 1) for c in chunks]
+                parts = [np.tensordot(rows, matrix(chunk).T, 1) for chunk in chunks]
                 values = np.moveaxis(np.concatenate(parts, axis=-1), -1, axis)
         return values
 

@@ -170,6 +170,16 @@ def mapping(kind: Kind[T]) -> Kind[dict[str, T]]:
     return convert
 
 
+def one_or_mapping(kind: Kind[T]) -> Kind[T | dict[str, T]]:
+    """One value of `kind` for all names, or a `mapping` with one for each."""
+
+    def convert(name: str, value: Any) -> T | dict[str, T]:
+        by_name = isinstance(value, Mapping) or (isinstance(value, str) and ":" in value)
+        return mapping(kind)(name, value) if by_name else kind(name, value)
+
+    return convert
+
+
 def _unwrap(name: str, value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

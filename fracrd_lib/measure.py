@@ -120,9 +120,18 @@ def boundary_size(field: "DataArray", level: float) -> float:
     return float(shadows * np.prod(spacings) / (1, 4 / np.pi, 3 / 2)[field.ndim - 1])
 
 
-def patch_areas(field: "DataArray", level: float) -> Array:
-    """The area of each connected patch in which `field` exceeds `level`."""
-    from scipy.ndimage import label
+def spot_share(field: "DataArray", level: float) -> float:
+    """The share of the 2-D area above `level` that lies in round spots rather than stripes.
 
-    patches, _ = label(field.values > level)
-    return np.bincount(patches.ravel())[1:] * np.prod(_spacings(field))
+    A connected patch is a spot if it has at most twice the area of the largest disc inside it.
+    """
+    from scipy import ndimage
+
+    above, spacings = field.values > level, _spacings(field)
+    patches, count = ndimage.label(above)
+    if not count:
+        return 0.0
+    areas = np.bincount(patches.ravel())[1:] * np.prod(spacings)
+    depth = ndimage.distance_transform_edt(np.pad(above, 1), spacings)[1:-1, 1:-1]
+    radii = ndimage.maximum(depth, patches, np.arange(1, count + 1))
+    return float(areas[areas <= 2 * np.pi * radii**2].sum() / areas.sum())

@@ -29,7 +29,7 @@ class Movie:
             points["z"] = solution.grid.bases[2].center
         names = [species] if species else solution.model.species
         with mpl.rc_context(plots.STYLE):
-            self.frames = _frames([solution.sample(name, **points) for name in names])
+            self.frames = _frames([solution.sample(name, local=True, **points) for name in names])
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         path = Path(path)

@@ -31,7 +31,7 @@ def plot_solution(
     times = solution.times[indices]
     points: dict[str, Any] = window_points(solution, window, _POINTS[dim])
     names = [species] if species else solution.model.species
-    fields = [solution.sample(name, t=times, **points) for name in names]
+    fields = [solution.sample(name, t=times, local=True, **points) for name in names]
     with mpl.rc_context(plots.STYLE):
         if dim == 3:
             figure = _isosurfaces(fields, level)

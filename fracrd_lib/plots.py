@@ -8,8 +8,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ._checks import Array
 
@@ -47,6 +49,13 @@ def letter_panels(axes: Any) -> None:
     for k, ax in enumerate(np.ravel(axes)):
         letter = chr(ord("a") + k % 26) * (1 + k // 26)
         ax.set_title(f"({letter}) {ax.get_title()}")
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis that spans a decade or two at 1, 2, 5, 10, …"""
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def show_field(ax: Axes, field: "DataArray", **options: Any) -> AxesImage:

@@ -14,7 +14,7 @@ from .sinc import MappedSinc
 if TYPE_CHECKING:
     import xarray as xr
 
-COARSE_LIMIT = 3e-4
+COARSE_LIMIT = 6e-4
 EDGE_LIMIT = 1e-3
 FEWEST_NODES = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
 _RIPPLE_BAND = 0.25  # the share of the grid's wavenumbers, at the top, that counts as ripple
@@ -68,53 +68,79 @@ def _read(grid: Grid, field: Array, far: float) -> Reading:
     return Reading(size, size * worst, size * max(edges), axis, position, min(carriers))
 
 
-def report(
-    model: Model, grid: Grid, times: Array, readings: Sequence[Sequence[Reading]]
-) -> "xr.Dataset":
-    """The indicators over (t, species), with the advice, if any, as the attribute `warning`."""
-    import xarray as xr
+class Assessment:
+    """A run's readings as indicators over (t, species), and the advice that follows from them."""
 
-    size, ripple, rim, axis, position, carriers = np.moveaxis(np.array(readings, float), -1, 0)
-    scale = np.maximum(size, _FADED * np.maximum.accumulate(size))
-    scale[scale == 0] = 1
-    coarse, edge = ripple / scale, rim / scale
-    status = np.select([edge > EDGE_LIMIT, coarse > COARSE_LIMIT], ["edge", "coarse"], "ok")
+    def __init__(
+        self, model: Model, grid: Grid, times: Array, readings: Sequence[Sequence[Reading]]
+    ) -> None:
+        self._model, self._grid, self._times = model, grid, times
+        columns = np.moveaxis(np.array(readings, float), -1, 0)
+        size, ripple, rim, self._axis, self._position, self._carriers = columns
+        scale = np.maximum(size, _FADED * np.maximum.accumulate(size))
+        scale[scale == 0] = 1
+        self._coarse, self._edge = ripple / scale, rim / scale
+        # Ripple from a coarse grid rings out to the edge, so the larger of the two is the cause.
+        at_edge = self._edge > np.maximum(EDGE_LIMIT, self._coarse)
+        inside = np.where(self._coarse > COARSE_LIMIT, "coarse", "ok")
+        self._status = np.where(at_edge, "edge", inside)
 
-    advice: dict[str, str] = {}
-    for k, name in enumerate(model.species):
+    def dataset(self) -> "xr.Dataset":
+        import xarray as xr
+
+        dims = ("t", "species")
+        return xr.Dataset(
+            {
+                "coarse": (dims, self._coarse, {"long_name": "relative grid-scale ripple"}),
+                "edge": (dims, self._edge, {"long_name": "relative size at the outermost nodes"}),
+                "axis": (dims, np.array(self._grid.axes)[self._axis.astype(int)]),
+                "position": (dims, self._position, {"long_name": "where the ripple is largest"}),
+                "status": (dims, self._status),
+            },
+            {"t": self._times, "species": list(self._model.species)},
+            {"warning": self.advice()},
+        )
+
+    def advice(self) -> str:
+        """What went wrong and what to change; empty if all is well."""
+        grid, species = self._grid, self._model.species
         # Nodal values of a species that does not diffuse are exact, however rough.
-        for i in (
-            _alarms(status[:, k], coarse[:, k], carriers[0, k]) if model.diffuses(name) else ()
-        ):
-            subject = f"{name} at t = {times[i]:g}" if i else f"the initial {name}"
-            along = int(axis[i, k])
-            if status[i, k] == "edge":
-                text = _edge_advice(grid, edge[i, k], model.far_field[name], initial=not i)
-            else:
-                text = _coarse_advice(grid.bases[along], grid.axes[along], position[i, k])
-                text = f"is under-resolved, with a grid-scale ripple of {coarse[i, k]:.0e} {text}"
-            advice.setdefault(status[i, k], f"{subject} {text}")
+        alarms = [
+            (i, k)
+            for k, name in enumerate(species)
+            if self._model.diffuses(name)
+            for i in self._alarms(k)
+        ]
+        parts = []
+        if at_edge := [alarm for alarm in alarms if self._status[alarm] == "edge"]:
+            i, k = min(at_edge)
+            far = self._model.far_field[species[k]]
+            text = _edge_advice(grid, self._edge[i, k], far, initial=not i)
+            parts.append(f"{self._subject(i, k)} {text}")
+        if rippled := [alarm for alarm in alarms if self._status[alarm] == "coarse"]:
+            # A jump in the data is no news; how the run itself fares says more.
+            telling = [(i, k) for i, k in rippled if i or self._carriers[0, k] < FEWEST_NODES]
+            i, k = max(telling or rippled, key=lambda alarm: self._coarse[alarm])
+            axis = int(self._axis[i, k])
+            parts.append(
+                f"{self._subject(i, k)} is under-resolved: the grid is too coarse, and leaves a "
+                f"ripple of {self._coarse[i, k]:.0e} "
+                + _coarse_advice(grid.bases[axis], grid.axes[axis], self._position[i, k])
+            )
+        return " Also, ".join(parts)
 
-    dims = ("t", "species")
-    return xr.Dataset(
-        {
-            "coarse": (dims, coarse, {"long_name": "relative grid-scale ripple"}),
-            "edge": (dims, edge, {"long_name": "relative size at the outermost nodes"}),
-            "axis": (dims, np.array(grid.axes)[axis.astype(int)]),
-            "position": (dims, position, {"long_name": "where the ripple is largest"}),
-            "status": (dims, status),
-        },
-        {"t": times, "species": list(model.species)},
-        {"warning": " Also, ".join(advice.values())},
-    )
+    def _subject(self, i: int, k: int) -> str:
+        name = self._model.species[k]
+        return f"{name} at t = {self._times[i]:g}" if i else f"the initial {name}"
 
-
-def _alarms(status: Array, coarse: Array, carriers: float) -> list[int]:
-    """The snapshots to warn of: all that fail, but for a rough start that only gets smoother."""
-    failing = np.flatnonzero(status != "ok").tolist()
-    healed = int(np.argmax(status == "ok"))
-    smooths_out = (status[:healed] == "coarse").all() and (np.diff(coarse[:healed]) < 0).all()
-    return failing[healed:] if smooths_out and carriers >= FEWEST_NODES else failing
+    def _alarms(self, k: int) -> list[int]:
+        """The snapshots to warn of: all that fail, but for a rough start that only gets smoother."""
+        status = self._status[:, k]
+        failing = np.flatnonzero(status != "ok").tolist()
+        healed = int(np.argmax(status == "ok"))
+        rough_start = (status[:healed] == "coarse").all() and self._carriers[0, k] >= FEWEST_NODES
+        smooths_out = (np.diff(self._coarse[:healed, k]) < 0).all()
+        return failing[healed:] if rough_start and smooths_out else failing
 
 
 def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:

@@ -70,7 +70,7 @@ class Solution:
         remains at the outermost nodes; both are relative to the species' size. `status` is
         "ok", "coarse" or "edge". The attribute `warning` is the advice, or "" if all is well.
         """
-        return resolution.report(self.model, self.grid, self.times, self.readings)
+        return resolution.Assessment(self.model, self.grid, self.times, self.readings).dataset()
 
     def __getitem__(self, species: str) -> "xr.DataArray":
         if species not in self.model.species:
@@ -90,12 +90,18 @@ class Solution:
         return nearest
 
     def sample(
-        self, species: str, *, t: ArrayLike | None = None, **points: ArrayLike | None
+        self,
+        species: str,
+        *,
+        t: ArrayLike | None = None,
+        local: bool = False,
+        **points: ArrayLike | None,
     ) -> "xr.DataArray":
         """A species on the product of the points `x`, `y`, `z`, by spectral interpolation.
 
         An axis that is left out keeps its nodes, and one given a single number is dropped.
-        `t` chooses among the saved times in the same way.
+        `t` chooses among the saved times in the same way. `local` tapers the interpolant to
+        nearby nodes, so that a jump or noise in one place does not ring across a whole picture.
         """
         import xarray as xr
 
@@ -116,7 +122,7 @@ class Solution:
         # A few snapshots at a time, so that a store is never read whole.
         batches = min(indices.size, 1 + indices.size * int(np.prod(self.grid.shape)) // 2**22)
         parts = [
-            far + self.grid.interpolate(field[batch].values - far, along)
+            far + self.grid.interpolate(field[batch].values - far, along, local=local)
             for batch in np.array_split(indices.ravel(), batches)
         ]
         dims = [name for name, values in coords.items() if values.ndim]

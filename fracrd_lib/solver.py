@@ -18,7 +18,7 @@ from .precision import check_single_precision
 from .problem import Initial, Problem, Symmetry
 from .progress import progress_bar
 from .record import MemoryRecord, Record, Snapshot
-from .resolution import ResolutionWarning
+from .resolution import Assessment, ResolutionWarning
 from .solution import Solution
 from .stepping import Clock, StepFailure, adaptive_steps, fixed_steps
 from .system import System
@@ -99,7 +99,7 @@ def solve(
         if record.count < len(problem.times):
             _run(problem, record, callback, progress)
         solution = record.solution()
-    if advice := solution.resolution.attrs["warning"]:
+    if advice := Assessment(model, grid, solution.times, solution.readings).advice():
         warnings.warn(advice, ResolutionWarning, stacklevel=2)
     return solution
 

@@ -59,10 +59,11 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         warnings.simplefilter("ignore", ResolutionWarning)
         small_steps = solve(model, grid, initial, times, **options)
         fine_grid = solve(model, finer, finer_initial, times, **options)
-    return ErrorEstimate(_distance(small_steps, fine_grid), _distance(solution, small_steps))
+    return ErrorEstimate(distance(small_steps, fine_grid), distance(solution, small_steps))
 
 
-def _distance(rough: Solution, better: Solution) -> float:
+def distance(rough: Solution, better: Solution) -> float:
+    """The largest difference at the nodes of `rough` after the start, relative to `better`."""
     points: dict[str, Any] = {}
     if better.grid is not rough.grid:
         points = {axis: rough.dataset[axis].values for axis in rough.grid.axes}
