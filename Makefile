@@ -41,5 +41,5 @@ bench: install
 	$(BIN)/python -m benchmarks
 
 paper: install
-	$(BIN)/fracrd run --preset paper --out results/paper
+	$(BIN)/fracrd run --preset paper --jobs 2 --out results/paper
 	$(BIN)/python -m fracrd_lib.gallery results/paper figures

@@ -38,6 +38,10 @@ class Basis(ABC):
         """
 
     @abstractmethod
+    def _index(self, points: Array) -> Array:
+        """The inverse of the map, scaled so that node j gives j."""
+
+    @abstractmethod
     def interpolation_matrix(self, points: Array) -> Array:
         """The matrix that takes values at the nodes to values at `points`."""
 
@@ -47,8 +51,7 @@ class Basis(ABC):
 
     def local_interpolation_matrix(self, points: Array) -> Array:
         """`interpolation_matrix` under a Gaussian taper, so that only nearby nodes count."""
-        index = np.arange(self.size)
-        gap = np.interp(points, self.nodes, index)[:, None] - index
+        gap = self._index(points)[:, None] - np.arange(self.size)
         taper = np.exp(-np.minimum((gap / _TAPER_NODES) ** 2, 200) / 2)
         return self.interpolation_matrix(points) * taper
 

@@ -48,6 +48,9 @@ class MappedChebyshev(Basis):
         _, singular, vectors = np.linalg.svd(self._derivative(n)[parity::2], full_matrices=False)
         return singular[::-1] ** 2, (vectors[::-1] @ self._restrict(self._cosines(n), parity)).T
 
+    def _index(self, points: Array) -> Array:
+        return np.arctan2(points - self.center, self.scale) * self.size / np.pi + self.N / 2
+
     def interpolation_matrix(self, points: Array) -> Array:
         from scipy.fft import dct
 

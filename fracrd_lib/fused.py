@@ -34,6 +34,7 @@ class FusedReaction:
         self._arguments = (
             values.reshape(len(model.species), *blocks),
             np.array([tiny, 0.5**grid.dim, *writer.numbers], layout.dtype),
+            np.arange(max(layout.halves)),
             *(half.astype(layout.dtype) for half in halves),
         )
         self._real = layout.dtype.type
@@ -131,8 +132,15 @@ class _Writer:
         head = ["tiny, share = numbers[0], numbers[1]"]
         head += [f"c{k} = numbers[{k + 2}]" for k in range(len(self.numbers))]
         head += [f"lost{k}, kept{k} = real(0), tiny" for k in species]
-        loops = [" " * k + f"for i{k} in range(values.shape[{2 * k + 2}]):" for k in range(dim)]
+        # Outer indices come from an array. Given a range, LLVM tests whole blocks for overlap
+        # instead of rows, finds that they interleave, and does not use its vectorised loop.
+        ranges = [f"rows[: x{k}.shape[1]]" for k in range(dim - 1)] + [
+            f"range(x{dim - 1}.shape[1])"
+        ]
+        loops = [" " * k + f"for i{k} in {indices}:" for k, indices in enumerate(ranges)]
         body = [" " * dim + line for line in self._lines]
         tail = [f"return max(0.0, {', '.join(f'lost{k} / kept{k}' for k in species)})"]
-        signature = f"def react(t, values, numbers, {', '.join(f'x{k}' for k in range(dim))}):"
+        signature = (
+            f"def react(t, values, numbers, rows, {', '.join(f'x{k}' for k in range(dim))}):"
+        )
         return "\n ".join([signature, *head, *loops, *body, *tail])

@@ -1,5 +1,6 @@
 """The netCDF file format of a solution. docs/saving.md describes it."""
 
+import io
 import json
 import os
 import uuid
@@ -76,12 +77,40 @@ def write(file: IO[bytes], solution: Solution, **extra: Any) -> None:
                 variable[index] = solution[name].variable[index].values
 
 
+class _PatientFile(io.FileIO):
+    """Keeps a failed write for later, since HDF5 crashes the process after seeing one."""
+
+    error: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self.error:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.error = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.error = self.error or error
+            return 0
+
+
 def save(solution: Solution, path: Path) -> Path:
     if path.is_dir():
         raise ValueError(f"{path} is a folder; give the name of a file, such as run.nc")
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as file:
-        write(file, solution)
+        patient = _PatientFile(file.fileno(), "r+", closefd=False)
+        try:
+            write(patient, solution)
+        finally:
+            if patient.error:
+                raise patient.error
     return path
 
 

@@ -134,7 +134,7 @@ class Assessment:
         return f"{name} at t = {self._times[i]:g}" if i else f"the initial {name}"
 
     def _alarms(self, k: int) -> list[int]:
-        """The snapshots to warn of: all that fail, but for a rough start that only gets smoother."""
+        """The snapshots to warn of: all that fail, except a rough start that smooths out."""
         status = self._status[:, k]
         failing = np.flatnonzero(status != "ok").tolist()
         healed = int(np.argmax(status == "ok"))

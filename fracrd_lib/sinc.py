@@ -120,9 +120,11 @@ class MappedSinc(Basis):
         _, singular, vectors = svd(block, full_matrices=False, lapack_driver="gesvd")
         return singular[::-1] ** 2, vectors[::-1].T
 
+    def _index(self, points: Array) -> Array:
+        return self._unmap(points - self.center, self._width) / self._h + self.N / 2
+
     def interpolation_matrix(self, points: Array) -> Array:
-        index = self._unmap(points - self.center, self._width) / self._h + self.N / 2
-        return np.sinc(index[:, None] - np.arange(self.size))
+        return np.sinc(self._index(points)[:, None] - np.arange(self.size))
 
     def refined(self, factor: float) -> "MappedSinc":
         length = self.core or self.scale

@@ -7,7 +7,7 @@ from ._checks import Array
 from .solution import Solution
 
 Window = float | tuple[float, float] | None
-_VISIBLE = 0.03  # of a snapshot's size
+_VISIBLE = {1: 0.03, 2: 0.03, 3: 0.3}  # of a snapshot's size; isosurfaces do not show tails
 _CROWDED = 10.0  # a default window ends where the spacing is this many times the finest
 
 
@@ -36,7 +36,7 @@ def _half_width(solution: Solution) -> float:
             size = np.abs(solution[name][index].values - far)
             for axis, basis in enumerate(grid.bases):
                 outline = size.max(axis=tuple(k for k in range(grid.dim) if k != axis))
-                visible = outline > _VISIBLE * outline.max()
+                visible = outline > _VISIBLE[grid.dim] * outline.max()
                 if visible[0] or visible[-1] or not visible.any():
                     visible = basis.weights < _CROWDED * basis.weights.min()
                 widths.append((np.abs(basis.nodes - basis.center) + basis.weights)[visible].max())

@@ -6,3 +6,4 @@ window: [5.0, 5.0, 3.0]
 scale: [2.5, 2.0, 1.2]
 # Adaptive steps and float32 are checked against the paper's step up to this time.
 check_until: 30.0
+tol: 0.003

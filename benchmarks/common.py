@@ -1,0 +1,35 @@
+"""Timing, and the rows of the results table."""
+
+import timeit
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    case: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+    def __str__(self) -> str:
+        outcome = {True: "met", False: "**missed**", None: ""}[self.met]
+        return f"| {self.case} | {self.measured} | {self.target} | {outcome} |"
+
+
+def best_times(*functions: Callable[[], object], rounds: int) -> list[float]:
+    """The shortest time of each, taking turns so that all meet the same machine.
+
+    A first, untimed call leaves compilation out.
+    """
+    for function in functions:
+        function()
+    table = [[timeit.timeit(f, number=1) for f in functions] for _ in range(rounds)]
+    return [min(column) for column in zip(*table, strict=True)]
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1e-3:
+        return f"{seconds * 1e6:.0f} µs"
+    if seconds < 0.9995:
+        return f"{seconds * 1e3:.3g} ms"
+    return f"{seconds:.3g} s" if seconds < 999 else f"{seconds:.0f} s"

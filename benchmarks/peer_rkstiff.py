@@ -1,0 +1,80 @@
+"""Against rkstiff in a periodic box: where is the s = 0.3 Fisher front at t = 30?"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from rkstiff.etd4 import ETD4
+from rkstiff.etd5 import ETD5
+from rkstiff.if4 import IF4
+from scipy import fft
+
+import fracrd_lib as fr
+
+from .common import Row, duration
+from .tuning import tune
+
+S, D, R, T = 0.3, 0.1, 0.25, 30.0
+FRONT = 43.57018  # converged; the tests hold it
+TARGET = 1e-3
+SPACINGS = np.array([1.2, 1.35, 1.5])  # the reaction blows up on coarser meshes
+STEPS = (10, 12, 15, 20, 25, 30, 40, 60)
+
+
+def ours(N: int, reach: float, steps: int) -> Callable[[], float]:
+    def run() -> float:
+        grid = fr.Grid(fr.MappedSinc(N, reach=reach))
+        model, start = fr.models.fisher(S, D, R), {"u": "0.8*exp(-x^2)"}
+        sol = fr.solve(model, grid, start, [0, T], dt=T / steps, symmetry="even")
+        return abs(fr.measure.front_position(sol)[-1] - FRONT)
+
+    return run
+
+
+def theirs(scheme: type, points: int, half_width: float, steps: int) -> Callable[[], float]:
+    """It gets the mirror symmetry too: a cosine transform on [0, half_width]."""
+
+    def reaction(modes: np.ndarray) -> np.ndarray:
+        u = fft.idct(modes.real)
+        return fft.dct(R * u * (1 - u))
+
+    # Exact cosine coefficients of the Gaussian spare it the aliasing of a coarse mesh.
+    k = np.pi / half_width * np.arange(points)
+    start = 0.8 * np.sqrt(np.pi) * np.exp(-(k**2) / 4) * points / half_width
+
+    def run() -> float:
+        solver, modes = scheme(-D * k ** (2 * S), reaction), start
+        for _ in range(steps):
+            modes = solver.step(modes, T / steps)
+        # The cosine series itself, summed at two points, locates the front between the nodes.
+        ends = np.array([FRONT - 0.05, FRONT + 0.05])
+        u = (np.cos(np.outer(ends, k)) @ modes.real - modes.real[0] / 2) / points
+        return abs(ends[0] + 0.1 * (u[0] - 0.5) / (u[0] - u[1]) - FRONT)
+
+    return run
+
+
+def rows() -> Iterator[Row]:
+    we = tune(ours, TARGET, range(40, 200, 10), lambda N: np.geomspace(1e5, 1e7, 5), STEPS)
+    sizes = [2**15 * n for n in (6, 8, 9, 10, 12, 16)]
+    box = tune(partial(theirs, ETD4), TARGET, sizes, lambda n: n * SPACINGS, STEPS)
+    they, name = box, "ETD4"
+    for scheme in ETD5, IF4:
+        other = tune(
+            partial(theirs, scheme),
+            TARGET,
+            sizes[sizes.index(box.size) :],
+            lambda _: [box.length],
+            STEPS,
+        )
+        they, name = min((they, name), (other, scheme.__name__))
+    gain = they.seconds / we.seconds
+    yield Row(
+        "s = 0.3 Fisher front to 1e-3",
+        f"{duration(we.seconds)} (N = {we.size}, {we.steps} steps): "
+        f"{gain:.0f} × faster than rkstiff "
+        f"({duration(they.seconds)}; {name}, {they.size} cosines, half-width {they.length:.0f}, "
+        f"{they.steps} steps)",
+        "≥ 30",
+        gain >= 30,
+    )

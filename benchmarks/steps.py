@@ -1,0 +1,83 @@
+"""One step, beside its own matrix products and beside plain NumPy."""
+
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+import fracrd_lib as fr
+from fracrd_lib.etdrk4 import ETDRK4
+from fracrd_lib.parity import ParityLayout
+from fracrd_lib.system import System
+
+from .common import Row, best_times, duration
+from .plain import PlainSolver
+
+DT = 0.1
+
+
+def bump(model: fr.Model, grid: fr.Grid, height: float = 0.4) -> dict[str, np.ndarray]:
+    return dict.fromkeys(model.species, height * np.exp(-sum((x - 0.1) ** 2 for x in grid.coords)))
+
+
+def stepping(
+    model: fr.Model,
+    grid: fr.Grid,
+    dtype: DTypeLike = np.float64,
+    mirrored: str = "",
+    height: float = 0.4,
+) -> tuple[Callable[[], None], Callable[[], None]]:
+    """Functions that take a step, and that do only a step's eight transforms."""
+    system = System(model, ParityLayout(grid, mirrored, dtype))
+    stepper = ETDRK4(system.linear_part(), system, system.encode(bump(model, grid, height)))
+
+    def step() -> None:
+        stepper.attempt(0.0, DT)
+        stepper.accept()
+
+    def products() -> None:
+        for _ in range(4):
+            system.to_nodes(stepper.u)
+            system.to_modes(stepper.trial)
+
+    return step, products
+
+
+def rows() -> Iterator[Row]:
+    for name, model, N, dim, rounds in [
+        ("2-D Allen-Cahn", fr.models.allen_cahn(), 500, 2, 60),
+        ("2-D Gray-Scott", fr.models.gray_scott(), 800, 2, 15),
+        ("3-D Allen-Cahn", fr.models.allen_cahn(), 200, 3, 5),
+    ]:
+        grid = fr.Grid(fr.MappedChebyshev(N), dim=dim)
+        baseline = PlainSolver(model, grid, bump(model, grid), DT)
+        step, products, plain = best_times(*stepping(model, grid), baseline.step, rounds=rounds)
+        case = f"step, {name}, N = {N}"
+        overhead, gain = step / products, plain / step
+        text = f"{duration(step)}: {overhead:.2f} × its matrix products"
+        yield Row(case, text, "≤ 1.25", overhead <= 1.25)
+        yield Row(
+            case, f"{gain:.2f} × faster than plain NumPy ({duration(plain)})", "≥ 2", gain >= 2
+        )
+
+    grid = fr.Grid(fr.MappedChebyshev(400), dim=2)
+    for dtype, height in (np.float64, 1e-310), (np.float32, 1e-40):
+        steps = [stepping(fr.models.gray_scott(), grid, dtype, height=h)[0] for h in (0.4, height)]
+        alive, dying = best_times(*steps, rounds=10)
+        case = f"step from subnormal data, {dtype.__name__}"
+        yield Row(case, f"{dying / alive:.2f} × an ordinary step", "≤ 1.1", dying < 1.1 * alive)
+
+    line, start = fr.Grid(fr.MappedChebyshev(64, 5)), {"u": "0.8*exp(-x^2)"}
+    rates = iter(np.linspace(0.2, 0.3, 100))
+
+    def slider(**options: float) -> fr.Solution:
+        return fr.solve(fr.models.fisher(r=next(rates)), line, start, [0, 30], **options)
+
+    many, adaptive = best_times(lambda: slider(dt=0.01), lambda: slider(tol=1e-4), rounds=5)
+    yield Row("step, 1-D Fisher, N = 64", duration(many / 3000))
+    yield Row("the same to t = 30 with a new r, tol = 1e-4", duration(adaptive))
+    command = [sys.executable, "-c", "import fracrd_lib"]
+    (start_up,) = best_times(lambda: subprocess.run(command, check=True), rounds=3)
+    yield Row("Python's start and `import fracrd_lib`", duration(start_up), "< 1 s", start_up < 1)

@@ -1,0 +1,95 @@
+"""Every shipped notebook, run as users run it."""
+
+import json
+import os
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import jupytext
+import numpy as np
+import pytest
+from PIL import Image
+
+import fracrd_lib as fr
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+NAMES = sorted(path.stem for path in FOLDER.glob("*.py"))
+SCRIPTS = Path(sys.executable).parent
+
+
+def papermill(name, folder, *arguments):
+    """Plain papermill, from another working folder. Returns the process and results.json."""
+    environment = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
+    command = [SCRIPTS / "papermill", FOLDER / f"{name}.ipynb", "out.ipynb", *arguments]
+    process = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    path = folder / "results" / name / "results.json"
+    return process, json.loads(path.read_text("utf-8")) if path.exists() else None
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_runs_and_its_claims_hold(name, tmp_path):
+    process, results = papermill(name, tmp_path)
+    assert process.returncode == 0, process.stderr[-3000:]
+    assert results["claims"]
+    assert all(claim["holds"] for claim in results["claims"])
+    assert results["figures"]
+    for figure in results["figures"]:
+        pixels = np.asarray(Image.open(tmp_path / "results" / name / figure["file"]).convert("RGB"))
+        assert (np.ptp(pixels, axis=-1) > 30).mean() > 0.003, figure
+    cells = json.loads((tmp_path / "out.ipynb").read_text("utf-8"))["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    assert [output["text"] for output in outputs if output.get("name") == "stderr"] == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_is_paired_and_teaches(name):
+    source, paired = (jupytext.read(FOLDER / f"{name}.{kind}") for kind in ("py", "ipynb"))
+    assert [cell.source for cell in source.cells] == [cell.source for cell in paired.cells]
+    assert not any(cell.get("outputs") for cell in paired.cells)
+    assert "You will learn" in source.cells[0].source
+    assert "## Exercises" in source.cells[-1].source
+    assert name in (FOLDER / "README.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_worked_answers_hold(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = FOLDER / "answers" / f"{name}.py"
+    runpy.run_path(str(path))
+    assert path.read_text("utf-8").count("\nassert ") >= 2
+
+
+def test_own_parameters_may_make_a_claim_false(tmp_path):
+    process, results = papermill(
+        "04_fisher_1d",
+        tmp_path,
+        "-p",
+        "s",
+        "0.7",
+        "-p",
+        "N",
+        "200.0",
+        "-p",
+        "T",
+        "10/3",
+        "-p",
+        "basis",
+        "sinc",
+    )
+    assert process.returncode == 0, process.stderr[-3000:]
+    assert (results["parameters"]["s"], results["parameters"]["N"]) == ([0.7], 200)
+    assert not all(claim["holds"] for claim in results["claims"])
+
+
+@pytest.mark.parametrize(
+    "path", sorted(FOLDER.glob("presets/models/*")), ids=lambda path: path.stem
+)
+def test_the_example_models_run_and_are_resolved(path, tmp_path):
+    process, results = papermill("12_your_own_model", tmp_path, "-f", path, "-p", "movie", "none")
+    assert process.returncode == 0, process.stderr[-3000:]
+    assert results["resolution_notes"] == []
+    sol = fr.load(tmp_path / "results" / "12_your_own_model" / "solution.nc")
+    first = sol.model.species[0]
+    assert abs(sol[first][-1] - sol[first][0]).max() > 0.5
