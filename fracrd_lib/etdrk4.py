@@ -123,7 +123,7 @@ def amplification_factor(x: ArrayLike, y: ArrayLike) -> Array:
     """r(x, y), the factor by which one step multiplies u when u′ = λu + ρu.
 
     Here y = λτ (real) is the part integrated exactly, and x = ρτ (complex) is the reaction.
-    The scheme is stable where |r| ≤ 1. This is the paper's quartic c₀ + c₁x + … + c₄x⁴.
+    The scheme is stable where `|r| ≤ 1`. This is the paper's quartic c₀ + c₁x + … + c₄x⁴.
     """
     y = _checks.real_array("y", y)
     p1, p2, p3 = phi_functions(y)

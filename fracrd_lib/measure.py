@@ -59,7 +59,7 @@ def front_position(
 def tail_slope(
     solution: Solution, start: float, stop: float, species: str = "u", axis: str = "x"
 ) -> Array:
-    """The p in |u − far_field| ~ distance^p, fitted at the nodes from `start` to `stop`."""
+    """The p in `|u − far_field| ~ distance^p`, fitted at the nodes from `start` to `stop`."""
     basis, lines = _ray(solution, species, axis)
     distance = basis.nodes - basis.center
     inside = (distance >= _checks.positive("start", start)) & (distance <= stop)

@@ -44,7 +44,7 @@ class FractionalLaplacian(Operator):
     """D(−Δ)^s, for 0 < s ≤ 2 and a constant D ≥ 0.
 
     s = 1 is ordinary diffusion. Below 1, particles make long jumps and solutions get tails
-    like |x|^(−d−2s). Above 1, solutions can change sign.
+    like `|x|^(−d−2s)`. Above 1, solutions can change sign.
     """
 
     s: float

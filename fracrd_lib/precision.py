@@ -5,18 +5,15 @@ import math
 import numpy as np
 
 from ._checks import Array
-from .parity import Transform
 from .problem import Problem
 
-_ROUND_TRIP_LIMIT = 1e-4
 _GROWTH_LIMIT = 1e4  # times round-off of 1e-7
 _WEIGHT_LIMIT = 1e36  # modes scale as its root, and must stay far inside float32's range
 
 
-def check_single_precision(problem: Problem, fields: dict[str, Array]) -> None:
-    model, grid, layout = problem.model, problem.grid, problem.layout
-    diffusing = list(filter(model.diffuses, model.species))
-    if not diffusing:
+def check_single_precision(problem: Problem) -> None:
+    model, grid = problem.model, problem.grid
+    if not any(map(model.diffuses, model.species)):  # no transform, so no noise in the tails
         return
     exponent = far_field_growth_rate(problem) * (problem.times[-1] - problem.times[0])
     if exponent > math.log(_GROWTH_LIMIT):
@@ -31,15 +28,6 @@ def check_single_precision(problem: Problem, fields: dict[str, Array]) -> None:
             f"dtype=float32 cannot hold this grid, whose weights run from {lightest:.0e} to "
             f"{heaviest:.0e}. Use float64, a shorter reach, or other units of length."
         )
-    there, back = Transform(layout, inverse=False), Transform(layout, inverse=True)
-    for name in diffusing:
-        values = layout.fold(fields[name] - model.far_field[name])
-        loss = np.abs(back(there(values)) - values).max() / (np.abs(values).max() or 1)
-        if not loss < _ROUND_TRIP_LIMIT:
-            raise ValueError(
-                f"dtype=float32 cannot work here: one transform changes initial[{name!r}] by "
-                f"{loss:.0e}, since it is large at far nodes. Use float64 or a shorter reach."
-            )
 
 
 def far_field_growth_rate(problem: Problem) -> float:

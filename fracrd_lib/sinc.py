@@ -25,7 +25,7 @@ class MappedSinc(Basis):
 
     Args:
         N: there are N+1 nodes.
-        scale: the spacing is nearly even within `scale` of the centre and grows like |x| outside.
+        scale: the spacing is nearly even within `scale` of the centre and grows like `|x|` outside.
         center: the point that the nodes are symmetric about.
         core: if positive, nodes are evenly spaced (to 7 %) within `core` of the centre, which
             suits patterns. `scale` is then the width of the bend from even to growing spacing,

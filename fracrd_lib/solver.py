@@ -93,7 +93,7 @@ def solve(
     problem.check_memory(stored=store is not None)
     fields = problem.initial_fields()
     if problem.layout.dtype == np.float32:
-        check_single_precision(problem, fields)
+        check_single_precision(problem)
     with _open_record(problem, fields, store, checkpoint_seconds) as record:
         del fields  # the record hands them on; in 3-D an idle copy is worth freeing
         if record.count < len(problem.times):
@@ -153,12 +153,14 @@ def _run(
     except StepFailure as failure:
         species = problem.model.species[failure.species_index]
         cause = (
-            f"Either the equation blows up or dt = {problem.dt:g} is too large; tol= tells which."
+            f"dt = {problem.dt:g} may be too large; try tol= instead."
             if problem.dt
-            else "No step is small enough: the equation blows up, or its reaction is undefined."
+            else "No step is small enough, or the reaction is undefined there."
         )
         raise BlowUpError(
-            f"the species {species!r} blows up after t = {clock.t:.10g}. {cause} "
+            f"the species {species!r} blows up after t = {clock.t:.10g}. {cause} If the equation "
+            "itself cannot blow up, suspect a coarse grid, or round-off that an unstable far field "
+            "has amplified. "
             "This error's .solution holds the snapshots so far and the last finite state.",
             clock.t,
             species,

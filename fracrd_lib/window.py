@@ -37,7 +37,7 @@ def _half_width(solution: Solution) -> float:
             for axis, basis in enumerate(grid.bases):
                 outline = size.max(axis=tuple(k for k in range(grid.dim) if k != axis))
                 visible = outline > _VISIBLE[grid.dim] * outline.max()
-                if visible[0] or visible[-1] or not visible.any():
+                if visible[0] or visible[-1]:
                     visible = basis.weights < _CROWDED * basis.weights.min()
-                widths.append((np.abs(basis.nodes - basis.center) + basis.weights)[visible].max())
-    return 1.25 * float(max(widths))
+                widths.extend((np.abs(basis.nodes - basis.center) + basis.weights)[visible])
+    return 1.25 * float(max(widths, default=grid.bases[0].scale))

@@ -21,14 +21,13 @@
 # grids are coarser here, and small $s$ is even harder to resolve than in the plane.
 
 # %% tags=["parameters"]
-s = [0.8, 0.95, 1.1]  # the paper has 0.3, 0.5, 0.6, 0.8, 1 and 1.2
-epsilon = 0.04  # the paper has 0.02
-N = 80  # the paper has 200
-T = 30.0  # the paper has 100
-scale = 1.3
+s = [0.75, 0.85, 1.0]  # the paper has 0.3, 0.5, 0.6, 0.8, 1 and 1.2
+epsilon = 0.035  # the paper has 0.02
+N = 76  # the paper has 200
+T = 45.0  # the paper has 100
+scale = 1.0
 window = 1.0  # half-width of the pictures
 seed = 0  # of the noise
-confined = True  # let the data fade to 0 outside the window; in the paper they never do
 tol = 0.001  # tolerance of the adaptive steps
 dt = None  # a fixed step instead; the paper has 0.1
 dtype = "float32"  # or float64
@@ -54,7 +53,6 @@ run = Experiment(
     scale=kinds.positive,
     window=kinds.positive,
     seed=kinds.integer,
-    confined=kinds.flag,
     tol=kinds.positive,
     dt=kinds.optional(kinds.positive),
     dtype=kinds.choice("float32", "float64"),
@@ -67,15 +65,12 @@ s = sorted(set(s))
 # ## The runs
 #
 # The snapshots stay on the disk, and only the window is sampled into memory. The paper's noise
-# fills all nodes. Far out it is never resolved, and its echo corrugates the surfaces in the
-# window, so the quick defaults confine it to a cube.
+# fills all nodes. Far out it is never resolved, and its echo is the faint corrugation that you
+# may see on the surfaces. The solver says so in a note on each run.
 
 # %%
 grid = fr.Grid(named_basis(basis, N, scale, core=1.2 * window), dim=3)
 noise = {"u": 0.5 + 0.1 * (np.random.default_rng(seed).random(grid.shape) - 0.5)}
-if confined:
-    for coordinate in grid.coords:
-        noise["u"] *= (1 - np.tanh((abs(coordinate) / window - 1.6) / 0.1)) / 2
 options = {"dt": dt, "tol": None if dt else tol, "dtype": dtype}
 models = {order: fr.models.allen_cahn(order, epsilon) for order in s}
 run.claim_shortcuts_agree(models[s[-1]], grid, noise, check_until, within=1e-2, **options)

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Heavy tails: why a box fails, and what works
+# # Heavy tails: why a box fails, and what works (beyond the paper)
 #
 # **You will learn** why a periodic box converges so slowly on fractional diffusion, how a
 # $\sinh$ map reaches machine precision, and how a Fisher front behaves over many decades.

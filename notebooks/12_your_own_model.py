@@ -30,7 +30,7 @@
 
 # %% tags=["parameters"]
 species = ["u", "v"]
-s = 0.8  # order
+s = 0.95  # order
 D = 0.1  # diffusion coefficient
 reaction = {"u": "u*(r*(1 - u) - v)", "v": "v*(gain*u - death)"}
 constants = {"r": 0.4, "gain": 1.0, "death": 0.4}
@@ -39,7 +39,7 @@ initial = {"u": "0.8*exp(-x^2)", "v": "0.3*exp(-x^2)"}
 dim = 1
 basis = "sinc"  # or chebyshev
 N = 600
-scale = 4.0
+scale = 3.0
 core = 0.0  # sinc only: evenly spaced nodes within this distance
 reach = None  # sinc only: the outermost node
 T = 30.0  # final time

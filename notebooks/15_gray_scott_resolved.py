@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # What the Gray-Scott pattern really is
+# # What the Gray-Scott pattern really is (beyond the paper)
 #
 # **You will learn** to tell a pattern of the equation from a pattern of the grid, by demanding
 # that two resolutions agree, and to estimate the grid that a problem needs.

@@ -183,3 +183,11 @@ def test_a_resumable_solve_keeps_one_store_for_each_problem():
     first, _, again = solve(0.8), solve(0.9), solve(0.8)
     np.testing.assert_array_equal(again["u"], first["u"])
     assert len({path.stem for path in (run.out / "stores").glob("[0-9a-f]*")}) == 2
+
+
+@pytest.mark.parametrize(("tol", "agrees"), [(1e-7, True), (1e-2, False)])
+def test_the_claim_about_shortcuts_can_fail(tol, agrees):
+    run = start("mine")
+    problem = fr.models.fisher(), fr.Grid(fr.MappedSinc(120)), {"u": "exp(-x^2)"}
+    run.claim_shortcuts_agree(*problem, 20, within=1e-5, tol=tol, symmetry="even")
+    assert [claim["holds"] for claim in finished(run)["claims"]] == [agrees]

@@ -131,3 +131,11 @@ def test_any_text_is_converted_for_good_or_refused_by_name(typed):
             assert kind("tau", converted) == converted
             continue
         assert refusal.startswith("tau")
+
+
+def test_one_value_or_one_for_each_name():
+    kind = kinds.one_or_mapping(kinds.order)
+    assert kind("s", "1/2") == 0.5
+    assert kind("s", "{u: 1e-1, v: 1}") == kind("s", {"u": "0.1", "v": 1}) == {"u": 0.1, "v": 1}
+    with pytest.raises(ValueError, match=r"s\[v\]"):
+        kind("s", {"v": 3})

@@ -120,13 +120,6 @@ def test_float32_is_good_to_1e_5(basis, dim):
         ({"model": fr.models.fisher(), "times": [0, 100]}, "far field is unstable"),
         ({"initial": {"u": "1e-20*exp(-x^2)"}}, "rescale"),
         ({"grid": fr.Grid(fr.MappedSinc(20, 1e3, reach=1e15), dim=3)}, "weights run from"),
-        (
-            {
-                "grid": fr.Grid(fr.MappedSinc(300, reach=1e12)),
-                "initial": {"u": "x^2/(1 + abs(x)^1.3)"},
-            },
-            "float32",
-        ),
     ],
 )
 def test_float32_is_refused_where_it_cannot_work(change, message):

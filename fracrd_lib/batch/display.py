@@ -20,7 +20,7 @@ def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:
     if not claims:
         return
     headers = ["claim", "measured", "expected", "holds", "verdict"]
-    rows = [[*map(_brief, claim.values()), verdicts[claim["claim"]]] for claim in claims]
+    rows = [[*map(brief, claim.values()), verdicts[claim["claim"]]] for claim in claims]
     text = tabulate(rows, headers, disable_numparse=True)
     if running_shell():
         html = tabulate(rows, headers, "html", disable_numparse=True)
@@ -29,14 +29,15 @@ def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:
         print(text)
 
 
-def _brief(value: Any) -> str:
+def brief(value: Any) -> str:
+    """A measured value as short text."""
     match value:
         case bool():
             return "yes" if value else "no"
         case float():
             return f"{value:.4g}"
         case list():
-            return f"[{', '.join(map(_brief, value))}]"
+            return f"[{', '.join(map(brief, value))}]"
         case dict():
-            return ", ".join(f"{key}: {_brief(item)}" for key, item in value.items())
+            return ", ".join(f"{key}: {brief(item)}" for key, item in value.items())
     return "n/a" if value is None else str(value)

@@ -12,11 +12,11 @@ import xarray as xr
 import fracrd_lib as fr
 
 # %%
-diffusion = dict.fromkeys("uv", fr.FractionalLaplacian(0.8, 0.1))
+diffusion = dict.fromkeys("uv", fr.FractionalLaplacian(0.95, 0.1))
 reaction = {"u": "u*(r*(1 - u) - v)", "v": "v*(gain*u - death)"}
 model = fr.Model(diffusion, reaction, {"r": 0.4, "gain": 1.0, "death": 0.4})
 start = {"u": "0.8*exp(-x^2)", "v": "0.3*exp(-x^2)"}
-sol = fr.solve(model, fr.Grid(fr.MappedSinc(600, 4)), start, [0, 50], symmetry="even")
+sol = fr.solve(model, fr.Grid(fr.MappedSinc(600, 3)), start, [0, 50], symmetry="even")
 
 # %% [markdown]
 # **1.** The attribute `model` is JSON text.
