@@ -37,11 +37,10 @@ class FusedReaction:
             np.arange(max(layout.halves)),
             *(half.astype(layout.dtype) for half in halves),
         )
-        self._real = layout.dtype.type
 
     def __call__(self, t: float) -> float:
         """Returns the size of the discarded odd part, relative to the reaction."""
-        return self._kernel(self._real(t), *self._arguments)
+        return self._kernel(float(t), *self._arguments)
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,6 @@
 """`Solution.plot`: a first look at a solution in any dimension."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -32,26 +32,25 @@ def plot_solution(
     points: dict[str, Any] = window_points(solution, window, _POINTS[dim])
     names = [species] if species else solution.model.species
     fields = [solution.sample(name, t=times, local=True, **points) for name in names]
+    # Start the backend out here: leaving rc_context would undo what a notebook's backend sets.
+    plt.close(plt.figure())
     with mpl.rc_context(plots.STYLE):
         if dim == 3:
             figure = _isosurfaces(fields, level)
         else:
             figure = _curves(fields) if dim == 1 else _maps(fields)
     if "inline" in mpl.get_backend():
-        # A notebook shows open figures when the cell ends, and would show the result too.
-        figure._ipython_display_ = _show_if_closed(figure)  # type: ignore[attr-defined]
+        # A notebook shows a cell's value, and then every figure that is still open.
+        figure._ipython_display_ = partial(_show_and_close, figure)  # type: ignore[attr-defined]
     return figure
 
 
-def _show_if_closed(figure: Figure) -> Callable[[], None]:
-    def show() -> None:
-        from IPython.core.pylabtools import print_figure
-        from IPython.display import Image, display
+def _show_and_close(figure: Figure) -> None:
+    from IPython.core.pylabtools import print_figure
+    from IPython.display import Image, display
 
-        if not plt.fignum_exists(figure.number):
-            display(Image(print_figure(figure, "png")))
-
-    return show
+    display(Image(print_figure(figure, "png")))
+    plt.close(figure)
 
 
 def _curves(fields: list[Any]) -> Figure:

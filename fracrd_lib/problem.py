@@ -127,22 +127,22 @@ class Problem:
             if isinstance(given, str):
                 given = Formula(given, inputs, role)(inputs)
             elif callable(given):
-                given = _call_with_coordinates(given, self.grid, inputs, role)
+                given = _call_with_coordinates(given, coords, role)
         return self.grid.field(role, given)
 
 
-def _call_with_coordinates(function: Any, grid: Grid, inputs: dict[str, Any], role: str) -> Any:
+def _call_with_coordinates(function: Any, coords: dict[str, Array], role: str) -> Any:
     """Call by argument name where the names say which axis is meant, or else by position."""
     try:
-        call = NamedCall(function, inputs, role)
+        call = NamedCall(function, coords, role)
     except (TypeError, ValueError):
         call = None
-    if call and call.names & set(grid.axes):
-        return call(inputs)
+    if call and call.names:
+        return call(coords)
     try:
-        return function(*grid.coords)
+        return function(*coords.values())
     except TypeError as error:
-        raise TypeError(f"{role} must be a function of {', '.join(grid.axes)}: {error}") from error
+        raise TypeError(f"{role} must be a function of {', '.join(coords)}: {error}") from error
 
 
 def available_memory() -> int:

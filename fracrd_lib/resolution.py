@@ -152,6 +152,8 @@ def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
     )
     if initial:
         remedy = f"set the model's far_field to the data's value at infinity, or {remedy}"
+    else:
+        remedy += " (and check that the reactions vanish at the far field)"
     return (
         f"{'is not near' if initial else 'has left'} its far_field = {far:g} at the edge of the "
         f"grid, {basis.nodes[-1] - basis.center:.3g} from the center: it keeps {edge:.0e} of its "

@@ -61,7 +61,7 @@ def adaptive_steps(
     They depend on no snapshot after `end`, so a run extended later equals an unbroken one.
     """
     span = end - start
-    cautious = _rung_below(span / _FEWEST_STEPS)
+    cautious = _rung_below(max(span / _FEWEST_STEPS, 4 * _shortest_step(end, span)))
     rung = cautious if clock.rung is None else clock.rung
     far = [abs(value) for value in model.far_field.values()]
     peaks = clock.peaks or far
@@ -91,8 +91,13 @@ def adaptive_steps(
             clock.rung, clock.peaks = rung, list(map(max, peaks, sizes))
             peaks = clock.peaks
             yield
-        if 2.0 ** (rung / RUNGS_PER_OCTAVE) < 8 * math.ulp(max(abs(clock.t), 1e-6 * span)):
+        if change < 0 and h < _shortest_step(clock.t, span):
             raise StepFailure(np.array(errors) if finite else stepper.overflows())
+
+
+def _shortest_step(t: float, span: float) -> float:
+    """Below this, a step is lost in the round-off of the time."""
+    return 8 * math.ulp(max(abs(t), 1e-6 * span))
 
 
 def _rung_below(h: float) -> int:

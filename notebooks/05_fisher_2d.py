@@ -1,5 +1,12 @@
 # ---
 # jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#       jupytext_version: 1.19.8
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -69,7 +76,9 @@ models = [
     fr.Model({"u": operator}, {"u": "r*u*(1 - u)"}, {"r": r})
     for operator in (fr.FractionalLaplacian(s, D), fr.Riesz([alpha, beta], [D, D]))
 ]
-laplace, riesz = (run.solve(m, grid, start, [0, T], dt=dt, symmetry="even") for m in models)
+laplace, riesz = (
+    run.solve(m, grid, start, [0, T], dt=dt, symmetry="even", resumable=True) for m in models
+)
 along_x, along_y = (fr.measure.front_position(riesz, axis=axis)[-1] for axis in "xy")
 radius = fr.measure.front_position(laplace)[-1]
 

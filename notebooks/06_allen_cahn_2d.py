@@ -1,5 +1,12 @@
 # ---
 # jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#       jupytext_version: 1.19.8
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -72,7 +79,10 @@ s = sorted(set(s))
 grid = fr.Grid(named_basis(basis, N, scale, core=1.5 * window), dim=2)
 noise = {"u": 0.5 + 0.1 * (np.random.default_rng(seed).random(grid.shape) - 0.5)}
 saved = sorted({0, *times})
-runs = {o: run.solve(fr.models.allen_cahn(o, epsilon), grid, noise, saved, dt=dt) for o in s}
+runs = {
+    o: run.solve(fr.models.allen_cahn(o, epsilon), grid, noise, saved, dt=dt, resumable=True)
+    for o in s
+}
 
 x = np.linspace(-window, window, 601)
 fields = {order: sol.sample("u", t=times, x=x, y=x, local=True) for order, sol in runs.items()}

@@ -1,5 +1,12 @@
 # ---
 # jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#       jupytext_version: 1.19.8
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -67,7 +74,10 @@ disc = {"u": lambda x, y: (1 - np.tanh((np.hypot(x, y) - R0) / (np.sqrt(2) * eps
 saved = np.unique(np.round([0, *np.arange(0, times[-1], 0.01), *times], 12))
 options = {"dt": dt, "symmetry": "even"}
 models = {order: fr.models.allen_cahn(order, epsilon, fast=True) for order in s}
-runs = {order: run.solve(model, grid, disc, saved, **options) for order, model in models.items()}
+runs = {
+    order: run.solve(model, grid, disc, saved, resumable=True, **options)
+    for order, model in models.items()
+}
 squares = {order: fr.measure.front_position(sol) ** 2 for order, sol in runs.items()}
 
 # %%

@@ -5,6 +5,8 @@ import subprocess
 import sys
 
 import imageio_ffmpeg
+import nbclient
+import nbformat
 import numpy as np
 import pytest
 import pyvista as pv
@@ -109,3 +111,13 @@ def test_vtk_export_puts_each_value_at_its_point(tmp_path):
     assert abs(volume.points).max() <= 2
     with pytest.raises(ValueError, match="3-D"):
         solution(2).to_vtk(tmp_path / "b.vtr")
+
+
+def test_a_notebook_shows_each_plot_once(monkeypatch):
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    solve = "fr.solve(fr.models.fisher(), fr.Grid(fr.MappedSinc(80)), {'u': '1/cosh(x)'}, [0, 1])"
+    sources = [f"import fracrd_lib as fr; sol = {solve}; fig = sol.plot()", "sol.plot()", "fig"]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    for cell in nbclient.execute(notebook, kernel_name="python3").cells:
+        assert ["image/png" in output.get("data", {}) for output in cell.outputs] == [True]

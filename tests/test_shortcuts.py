@@ -113,6 +113,12 @@ def test_float32_is_good_to_1e_5(basis, dim):
     assert 1e-9 < distance(single, double) < 1e-5
 
 
+def test_float32_keeps_late_times_exact():
+    model, times = fr.Model({"u": None}, {"u": "cos(t)"}), np.array([1e6, 1e6 + 1.3])
+    sol = fr.solve(model, SINC, {"u": "sin(t)"}, times, dt=0.1, dtype=np.float32)
+    np.testing.assert_allclose(sol["u"][:, 0], np.sin(times), atol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -80,6 +80,13 @@ def test_snapshots_land_exactly(start, spans, options):
     np.testing.assert_allclose(sol["u"][:, 0], times**3, atol=1e-10)
 
 
+@pytest.mark.parametrize("options", [{"dt": 0.1}, {}])
+def test_times_that_differ_by_round_off(options):
+    times = [0, 1e-300, 0.3, 0.1 + 0.2, 1]
+    sol = fr.solve(fr.Model({"u": None}, {"u": "2*t"}), LINE, {"u": 0}, times, **options)
+    np.testing.assert_allclose(sol["u"][:, 0], np.square(times), atol=1e-14)
+
+
 def test_round_off_in_the_times_adds_no_step():
     sol = fr.solve(fr.models.fisher(), LINE, BUMP, np.linspace(0, 3, 11), dt=0.1)
     assert (sol.stats["steps"], sol.stats["rejected"]) == (30, 0)
@@ -105,6 +112,7 @@ def test_every_kind_of_initial_data():
         expected.tolist(),
         "exp(-x^2 - 2*y^2)",
         lambda y, x: np.exp(-(x**2) - 2 * y**2),
+        lambda x, y, r=2: np.exp(-(x**2) - r * y**2),  # not the model's r
         lambda a, b: np.exp(-(a**2) - 2 * b**2),
     ):
         sol = fr.solve(fr.models.fisher(), grid, {"u": data}, [0, 0.1], dt=0.1)
