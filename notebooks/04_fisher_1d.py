@@ -120,8 +120,7 @@ run.figure(fig, "fisher_1d", "Fisher fronts in one dimension.")
 # %% [markdown]
 # A straight line in panel (b) is exponential spreading. By $t = 30$ the fronts have covered
 # only a decade or so, and their rates are still some way from the limit $r/(1+2s)$. The notebook
-# `11_heavy_tails` follows them much further. The sawtooth far out in panel (d) is the grid's echo
-# of the kinks in the initial data; smooth data do not have it.
+# `11_heavy_tails` follows them much further.
 
 # %%
 fractional = [order for order in s if order < 1]

@@ -39,7 +39,7 @@ Ku = 0.0005  # the paper has 0.00002
 N = 280  # the paper has 800
 times = [200, 500, 1000, 1700, 2500]  # the paper ends at 30000
 seed = "(1 - tanh((sqrt(x^2 + y^2) - 0.4 - 0.15*cos(6*arctan2(y, x)))/0.05))/2"  # its shape
-scale = 1.5
+scale = [1.5]  # one value, or one for each s
 window = 2.0  # half-width of the pictures
 close_up = 1.5  # the close-ups run from 0 to this
 tol = 0.001  # tolerance of the adaptive steps
@@ -68,7 +68,7 @@ run = Experiment(
     N=kinds.size,
     times=kinds.times,
     seed=kinds.formula,
-    scale=kinds.positive,
+    scale=kinds.many(kinds.positive),
     window=kinds.positive,
     close_up=kinds.positive,
     tol=kinds.positive,
@@ -78,6 +78,8 @@ run = Experiment(
     check_until=kinds.positive,
     basis=kinds.choice(*BASIS_NAMES),
 )
+# A list that is shorter than s repeats its last value.
+scales = {order: scale[min(i, len(scale) - 1)] for i, order in enumerate(s)}
 s, kappa = sorted(set(s)), sorted(set(kappa))
 
 # %% [markdown]
@@ -88,25 +90,29 @@ s, kappa = sorted(set(s)), sorted(set(kappa))
 # this cell again carries on where it stopped.
 
 # %%
-grid = fr.Grid(named_basis(basis, N, scale, core=window), dim=2)
+grids = {order: fr.Grid(named_basis(basis, N, scales[order], core=window), dim=2) for order in s}
 start = {"u": f"0.5*({seed})", "v": f"0.25*({seed})"}
 options = {"dt": dt, "tol": None if dt else tol, "dtype": dtype, "symmetry": symmetry}
 models = {(k, o): fr.models.gray_scott(o, k, F, Ku, Ku / 2) for k in kappa for o in s}
-run.claim_shortcuts_agree(models[kappa[0], s[0]], grid, start, check_until, within=1e-3, **options)
+first = models[kappa[0], s[0]]
+run.claim_shortcuts_agree(first, grids[s[0]], start, check_until, within=1e-3, **options)
 
 # %%
 saved = sorted({0, *times})
 runs = {
-    case: run.solve(model, grid, start, saved, resumable=True, **options)
-    for case, model in models.items()
+    (k, order): run.solve(model, grids[order], start, saved, resumable=True, **options)
+    for (k, order), model in models.items()
 }
 
 # %%
-x = np.linspace(-window, window, 801)
+x = np.linspace(-window, window, 3 * N // 2 + 1)
 fields = {case: sol.sample("u", t=times, x=x, y=x, local=True) for case, sol in runs.items()}
 titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in s]
+inches = 2.3 if N < 500 else 3.2  # room for a pixel a node
 for k in kappa:
-    fig = plots.panel_grid([fields[k, order] for order in s], titles, limits=(0, 0.8))
+    fig = plots.panel_grid(
+        [fields[k, order] for order in s], titles, limits=(0, 0.8), inches=inches
+    )
     run.figure(fig, f"gray_scott_kappa_{k:g}", f"Gray-Scott patterns for κ = {k:g}.")
 
 # %% [markdown]
@@ -174,6 +180,37 @@ run.claim(
     expected="a largest u below 1e-6",
     holds=left < 1e-6,
 )
+
+# %% [markdown]
+# The paper's close-ups are claims about its own set-up and final time. There we can also see what
+# the grid does: the true pattern has no preferred direction, so its outline should stay round.
+
+# %%
+if papers_setup and times[-1] == 30000 and len(papers_cases) == 3:
+    for case, pattern, low, high in [
+        ((0.055, 0.85), "almost only spots", 0.8, 1),
+        ((0.061, 0.85), "a mixture of spots and stripes", 0.1, 0.8),
+        ((0.061, 0.75), "mostly stripes", 0, 0.5),
+    ]:
+        run.claim(
+            "κ = {:g}, s = {:g} ends in {}".format(*case, pattern),
+            measured=spots[case],
+            expected=f"a share of spots from {low:g} to {high:g}",
+            holds=low <= spots[case] <= high,
+            verdict=verdict,
+        )
+    outlines = {}
+    for order in 0.75, 0.85:
+        u = fields[0.055, order][-1]
+        points = u.x.values[np.argwhere(u.values > 0.3)]
+        outlines[f"s = {order:g}"] = np.hypot(*points.T).max() / points.max()
+    run.claim(
+        "For s < 1 the pattern stalls in a square, where the nodes get too sparse to carry it",
+        measured=outlines,
+        expected="a corner-to-side ratio above 1.2; a circle has 1 and a square 1.41",
+        holds=min(outlines.values()) > 1.2,
+        verdict="reproduced but grid-dependent",
+    )
 run.finish()
 
 # %% [markdown]

@@ -97,9 +97,9 @@ runs = {
 # %%
 titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in s]
 for k in K:
-    x = np.linspace(-windows[k], windows[k], 801)
+    x = np.linspace(-windows[k], windows[k], 3 * N // 2 + 1)
     fields = [runs[k, order].sample("u", t=times, x=x, y=x, local=True) for order in s]
-    fig = plots.panel_grid(fields, titles, limits=(-0.3, 1))
+    fig = plots.panel_grid(fields, titles, limits=(-0.3, 1), inches=2.3 if N < 500 else 3.2)
     run.figure(fig, f"fitzhugh_nagumo_K_{k:g}", f"Excitation waves for K = {k:g}.")
 
 # %% [markdown]

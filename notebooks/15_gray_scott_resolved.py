@@ -39,6 +39,7 @@ out = ""  # folder for the figures and results.json
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy import ndimage
 
 import fracrd_lib as fr
 from fracrd_lib import kinds, plots
@@ -122,13 +123,20 @@ run.claim(
     expected="a largest difference below 0.01",
     holds=gaps[1] < 0.01,
 )
-level = 0.55  # between the troughs and the crests
-spots = max(fr.measure.spot_share(best, level), fr.measure.spot_share(-best, -level))
+crests, count = ndimage.label(best > 0.55)
+middle = len(x) // 2
+rays = (
+    crests[middle, middle:],
+    crests[middle, :middle],
+    crests[middle:, middle],
+    crests[:middle, middle],
+)
+rings = len(set.intersection(*map(set, rays)) - {0})  # crests that cross all four half-axes
 run.claim(
-    "At this time the true pattern is made of rings, not spots",
-    measured=spots,
-    expected="a share of spots below 0.05",
-    holds=spots < 0.05,
+    "At this time the true pattern is made of unbroken rings, not spots",
+    measured={"crests": count, "rings": rings},
+    expected="every crest goes all the way round",
+    holds=0 < rings == count,
 )
 run.claim(
     f"The Chebyshev grid with N = {coarse_N} does not resolve it",

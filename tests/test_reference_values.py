@@ -115,3 +115,13 @@ def test_mean_curvature_radii(s, times, squares):
     disc = {"u": "(1 - tanh((sqrt(x^2 + y^2) - 0.6)/(sqrt(2)*0.01)))/2"}
     sol = fr.solve(model, grid, disc, [0, *times], dt=4e-4, symmetry="even", dtype=np.float32)
     np.testing.assert_allclose(fr.measure.front_position(sol)[1:] ** 2, squares, atol=0.002)
+
+
+@poor_grid
+def test_the_printed_kill_rates_give_no_pattern():
+    grid, seed = fr.Grid.covering(0.5, 0.005), {"u": "(abs(x) < 0.05)/2", "v": "(abs(x) < 0.05)/4"}
+    printed, meant = (
+        fr.solve(fr.models.gray_scott(kappa=kappa), grid, seed, [0, 200], dt=1)["v"][-1].max()
+        for kappa in (0.55, 0.055)
+    )
+    assert printed < 1e-12 < 0.1 < meant

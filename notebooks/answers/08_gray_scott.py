@@ -11,7 +11,7 @@ import fracrd_lib as fr
 # $\kappa = 0.061$ no sea can exist, and $v$ survives only in peaks and ridges fed from the side.
 
 # %%
-assert [0.03 >= 4 * (0.03 + kappa) ** 2 for kappa in (0.055, 0.061)] == [True, False]
+assert [4 * (0.03 + kappa) ** 2 <= 0.03 for kappa in (0.055, 0.061)] == [True, False]
 
 # %% [markdown]
 # **2.** Stretching $x$ by $c$ divides $(-\Delta)^s$ by $c^{2s}$, so $c = 8^{1/1.5} = 4$.

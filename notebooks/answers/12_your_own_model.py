@@ -23,8 +23,8 @@ sol = fr.solve(model, fr.Grid(fr.MappedSinc(600, 3)), start, [0, 50], symmetry="
 
 # %%
 with tempfile.TemporaryDirectory() as folder:
-    with xr.open_dataset(sol.save(Path(folder) / "solution.nc")) as dataset:
-        described = json.loads(dataset.attrs["model"])
+    path = sol.save(Path(folder) / "solution.nc")
+    described = json.loads(xr.load_dataset(path).attrs["model"])
 print(described)
 assert described["reaction"] == reaction
 

@@ -1,4 +1,4 @@
-# Turing spots grow out of a bump in the Brusselator's uniform state u = a, v = b/a.
+# A Turing pattern grows out of a bump in the Brusselator's uniform state u = a, v = b/a.
 species: [u, v]
 s: 0.9
 D: {u: 1.0, v: 10.0}
