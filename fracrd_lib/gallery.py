@@ -93,12 +93,10 @@ def build(source: Path, gallery: Path) -> None:
         (gallery / book.name).mkdir(parents=True, exist_ok=True)
         shutil.copy(source / book.name / results.CURRENT, gallery / book.name)
         for figure in _results(source, book.name)["figures"]:
-            # A colour map has 256 colours anyway, and a palette makes the file a third the size.
+            # Without its unused alpha channel a picture is smaller, and loses nothing.
             with Image.open(source / book.name / figure["file"]) as image:
-                small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
-                small.save(
-                    gallery / book.name / figure["file"], optimize=True, dpi=image.info["dpi"]
-                )
+                target = gallery / book.name / figure["file"]
+                image.convert("RGB").save(target, dpi=image.info["dpi"])
     (gallery / PAGE).write_text(text, encoding="utf-8")
 
 

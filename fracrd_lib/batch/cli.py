@@ -22,6 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("fracrd: interrupted", file=sys.stderr)
         return 130
+    except BrokenPipeError:  # as in `fracrd list | head`, which is no mistake
+        return 141
     except (ValueError, OSError) as error:
         filename = getattr(error, "filename", None)
         cause = (
