@@ -6,6 +6,7 @@ u = exp(−t)·(1+t)/((1+t)² + r²)^(3/2). The error is the largest at the node
 
 from collections.abc import Callable, Iterator
 
+import equinox
 import exponax
 import jax
 import jax.numpy as jnp
@@ -54,8 +55,10 @@ class Reaction(exponax.nonlin_fun.BaseNonlinearFun):
         return jnp.pad(rate, ((0, 0), (0, 1), (0, 0)), constant_values=1)
 
 
-@jax.jit
-def advance(step: exponax.etdrk.ETDRK4, state: jax.Array, count: int, true: jax.Array) -> jax.Array:
+@equinox.filter_jit
+def advance(
+    step: exponax.etdrk.ETDRK4, state: jax.Array, count: jax.Array, true: jax.Array
+) -> jax.Array:
     state = jax.lax.fori_loop(0, count, lambda _, u: step.step_fourier(u), state)
     return abs(jnp.fft.irfft2(state[0, :-1], true.shape) - true).max()
 
@@ -67,13 +70,13 @@ def theirs(points: int, half_width: float, steps: int) -> Callable[[], float]:
     L = np.pad(-np.hypot(k[:, None], k[: points // 2 + 1]), ((0, 1), (0, 0)))
     step = exponax.etdrk.ETDRK4(1 / steps, jnp.asarray(L[None], complex), Reaction(r2))
     state, true = jnp.pad(jnp.fft.rfft2(exact(0, r2)), ((0, 1), (0, 0)))[None], exact(1, r2)
-    return lambda: float(advance(step, state, steps, true))
+    return lambda: float(advance(step, state, jnp.asarray(steps), true))
 
 
 def rows() -> Iterator[Row]:
     we = tune(ours, TARGET, range(24, 100, 4), lambda N: np.geomspace(100, 1000, 5), STEPS)
-    sizes = (768, 864, 960, 1024, 1152, 1280, 1536, 2048)
-    they = tune(theirs, TARGET, sizes, lambda n: n * np.array([0.19, 0.205, 0.22]), STEPS)
+    sizes = (1280, 1440, 1536, 1600, 1728, 2048)
+    they = tune(theirs, TARGET, sizes, lambda n: n * np.array([0.15, 0.16, 0.17]), STEPS)
     gain = they.seconds / we.seconds
     yield Row(
         "2-D fractional problem to 1e-7",
