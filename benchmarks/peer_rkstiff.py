@@ -1,5 +1,6 @@
 """Against rkstiff in a periodic box: where is the s = 0.3 Fisher front at t = 30?"""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -12,7 +13,7 @@ from scipy import fft
 import fracrd_lib as fr
 
 from .common import Row, duration
-from .tuning import tune
+from .tuning import OutOfReach, tune
 
 S, D, R, T = 0.3, 0.1, 0.25, 30.0
 FRONT = 43.57018  # converged; the tests hold it
@@ -56,17 +57,12 @@ def theirs(scheme: type, points: int, half_width: float, steps: int) -> Callable
 def rows() -> Iterator[Row]:
     we = tune(ours, TARGET, range(40, 200, 10), lambda N: np.geomspace(1e5, 1e7, 5), STEPS)
     sizes = [2**12 * n for n in (6, 8, 10, 12, 16, 20, 24, 32)]
-    box = tune(partial(theirs, ETD4), TARGET, sizes, lambda n: n * SPACINGS, STEPS)
-    they, name = box, "ETD4"
-    for scheme in ETD5, IF4:
-        other = tune(
-            partial(theirs, scheme),
-            TARGET,
-            sizes[sizes.index(box.size) :],
-            lambda _: [box.length],
-            STEPS,
-        )
-        they, name = min((they, name), (other, scheme.__name__))
+    tuned = {}
+    for scheme in ETD4, ETD5, IF4:
+        with contextlib.suppress(OutOfReach):
+            method = partial(theirs, scheme)
+            tuned[scheme.__name__] = tune(method, TARGET, sizes, lambda n: n * SPACINGS, STEPS)
+    name, they = min(tuned.items(), key=lambda item: item[1].seconds)
     gain = they.seconds / we.seconds
     yield Row(
         "s = 0.3 Fisher front to 1e-3",

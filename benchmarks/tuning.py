@@ -11,6 +11,10 @@ from .common import best_times
 Method = Callable[[int, float, int], Callable[[], float]]
 
 
+class OutOfReach(RuntimeError):
+    """No setting reached the target."""
+
+
 class Tuned(NamedTuple):
     seconds: float
     error: float
@@ -39,4 +43,4 @@ def tune(
             count = next(count for count in steps if attempt(count)() <= target)
             run = attempt(count)
             return Tuned(best_times(run, rounds=5)[0], run(), size, length, count)
-    raise RuntimeError(f"no setting reached {target:g}")
+    raise OutOfReach(f"no setting reached {target:g}")
