@@ -89,7 +89,10 @@ def rows() -> Iterator[Row]:
     )
 
     stepper = exponax.stepper.reaction.AllenCahn(2, 10.0, 512, 0.1, order=4)
-    step, state = jax.jit(stepper.step_fourier), jnp.fft.rfft2(jnp.full((1, 512, 512), 0.3))
+    step, state = (
+        jax.jit(lambda u: stepper.step_fourier(u)),
+        jnp.fft.rfft2(jnp.full((1, 512, 512), 0.3)),
+    )
     (fourier,) = best_times(lambda: step(state).block_until_ready(), rounds=30)
     grid = fr.Grid(fr.MappedChebyshev(511), dim=2)
     for name, dtype, mirrored in [

@@ -24,10 +24,9 @@ def _ray(solution: Solution, species: str, axis: str) -> tuple[Any, Array]:
     if axis not in grid.axes:
         raise ValueError(f"axis must be one of {grid.axes}, not {axis!r}")
     bases = dict(zip(grid.axes, grid.bases, strict=True))
-    centre: dict[str, Any] = {name: b.center for name, b in bases.items() if name != axis}
-    return bases[axis], solution.sample(species, **centre).values - solution.model.far_field[
-        species
-    ]
+    centre = {name: basis.center for name, basis in bases.items() if name != axis}
+    lines = solution.interpolated(species, solution.snapshot_indices(), centre)
+    return bases[axis], lines.reshape(len(lines), -1) - solution.model.far_field[species]
 
 
 def front_position(

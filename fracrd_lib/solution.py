@@ -1,6 +1,7 @@
 """The result of a run."""
 
 import json
+import math
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -113,21 +114,30 @@ class Solution:
                 raise ValueError(
                     f"{axis} must be a number or a 1-D array, not shape {values.shape}"
                 )
-        field, far = self[species], self.model.far_field[species]
         indices = self.snapshot_indices(t)
+        values = self.interpolated(species, indices.ravel(), wanted, local=local)
         coords = {"t": self.times[indices]} | {
-            axis: wanted.get(axis, field[axis].values) for axis in self.grid.axes
+            axis: wanted.get(axis, basis.nodes)
+            for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
         }
-        along = [np.atleast_1d(wanted[a]) if a in wanted else None for a in self.grid.axes]
+        dims = [name for name, along in coords.items() if along.ndim]
+        return xr.DataArray(values.reshape([coords[d].size for d in dims]), coords, dims, species)
+
+    def interpolated(
+        self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False
+    ) -> Array:
+        """The numbers of `sample`, with every axis kept, and without xarray's overhead."""
+        stored: Any = self._fields.get(species)
+        field = stored if isinstance(stored, np.ndarray) else self[species]
+        far = self.model.far_field[species]
+        along = [np.atleast_1d(points[a]) if a in points else None for a in self.grid.axes]
         # A few snapshots at a time, so that a store is never read whole.
-        batches = min(indices.size, 1 + indices.size * int(np.prod(self.grid.shape)) // 2**22)
+        batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)
         parts = [
-            far + self.grid.interpolate(field[batch].values - far, along, local=local)
-            for batch in np.array_split(indices.ravel(), batches)
+            far + self.grid.interpolate(np.asarray(field[batch]) - far, along, local=local)
+            for batch in np.array_split(indices, batches)
         ]
-        dims = [name for name, values in coords.items() if values.ndim]
-        values = np.concatenate(parts).reshape([coords[name].size for name in dims])
-        return xr.DataArray(values, coords, dims, name=species)
+        return np.concatenate(parts)
 
     def final_state(self, grid: Grid) -> dict[str, Array]:
         """The last snapshot at the nodes of `grid`."""
