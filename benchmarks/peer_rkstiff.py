@@ -12,7 +12,7 @@ from scipy import fft
 
 import fracrd_lib as fr
 
-from .common import Row, duration
+from .common import Row, best_times, duration
 from .tuning import OutOfReach, tune
 
 S, D, R, T = 0.3, 0.1, 0.25, 30.0
@@ -63,12 +63,14 @@ def rows() -> Iterator[Row]:
             method = partial(theirs, scheme)
             tuned[scheme.__name__] = tune(method, TARGET, sizes, lambda n: n * SPACINGS, STEPS)
     name, they = min(tuned.items(), key=lambda item: item[1].seconds)
-    gain = they.seconds / we.seconds
+    # Timed again in turns, since the machine's speed drifts during the long search.
+    our_time, their_time = best_times(we.run, they.run, rounds=40)
+    gain = their_time / our_time
     yield Row(
         "s = 0.3 Fisher front to 1e-3",
-        f"{duration(we.seconds)} (N = {we.size}, {we.steps} steps): "
-        f"{gain:.0f} × faster than rkstiff "
-        f"({duration(they.seconds)}; {name}, {they.size} cosines, half-width {they.length:.0f}, "
+        f"{duration(our_time)} (N = {we.size}, {we.steps} steps): "
+        f"{gain:.1f} × faster than rkstiff "
+        f"({duration(their_time)}; {name}, {they.size} cosines, half-width {they.length:.0f}, "
         f"{they.steps} steps)",
         "≥ 30",
         gain >= 30,

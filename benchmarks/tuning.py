@@ -17,10 +17,10 @@ class OutOfReach(RuntimeError):
 
 class Tuned(NamedTuple):
     seconds: float
-    error: float
     size: int
     length: float
     steps: int
+    run: Callable[[], float]
 
 
 def tune(
@@ -42,5 +42,5 @@ def tune(
             attempt = partial(method, size, length)
             count = next(count for count in steps if attempt(count)() <= target)
             run = attempt(count)
-            return Tuned(best_times(run, rounds=5)[0], run(), size, length, count)
+            return Tuned(best_times(run, rounds=5)[0], size, length, count, run)
     raise OutOfReach(f"no setting reached {target:g}")

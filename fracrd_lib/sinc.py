@@ -108,14 +108,14 @@ class MappedSinc(Basis):
         from scipy.linalg import svd
 
         # Derivatives at the half-points: at the nodes themselves a sawtooth would have none.
-        halves = np.arange(self.size + 1) - 0.5
+        # Mirror rows repeat each other, so take the right half and count it twice.
+        halves = np.arange(self.half, self.size + 1) - 0.5
         gap = halves[:, None] - np.arange(self.size)
         derivative = np.where((gap - 0.5) % 2, 1, -1) / (np.pi * self._h * gap**2)
         _, slope = self._map(self._h * (halves - self.N / 2), self._width)
         G = derivative / np.sqrt(np.outer(slope, self.weights / self._h))
-        # Mirror rows repeat each other, so keep the right half and count it twice.
         multiplicity = np.sqrt(1 + np.sign(halves - self.N / 2))
-        block = self._restrict((multiplicity[:, None] * G)[multiplicity > 0], parity)
+        block = self._restrict(multiplicity[:, None] * G, parity)
         # QR iteration on this graded matrix keeps the tiny singular values and their vectors.
         _, singular, vectors = svd(block, full_matrices=False, lapack_driver="gesvd")
         return singular[::-1] ** 2, vectors[::-1].T
