@@ -6,6 +6,7 @@ from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
+import h5netcdf
 import numpy as np
 from xarray.backends import BackendArray
 from xarray.core import indexing
@@ -41,9 +42,13 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def _clock_in(file: h5netcdf.File) -> Clock:
+    return Clock(**json.loads(file.attrs["clock"]))
+
+
 def read_clock(path: Path) -> Clock:
     with netcdf.opened(path) as file:
-        return Clock(**json.loads(file.attrs["clock"]))
+        return _clock_in(file)
 
 
 def read_field(path: Path, species: str) -> Array:
@@ -86,7 +91,7 @@ def lazy_solution(
     clocks, readings = [], []
     for path in paths:
         with netcdf.opened(path) as file:
-            clocks.append(Clock(**json.loads(file.attrs["clock"])))
+            clocks.append(_clock_in(file))
             readings += netcdf.readings_in(file)
     sources: dict[str, list[Path | Array]] = {name: list(paths) for name in model.species}
     if last and last.clock.t > clocks[-1].t:

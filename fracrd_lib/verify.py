@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from . import _checks
+from .problem import SMALLEST_TOL
 from .resolution import ResolutionWarning
 from .solution import Solution
 from .solver import solve
-
-_FINEST_TOL = 1e-13
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     dt, tol = solution.settings["dt"], solution.settings["tol"]
     options = {
         "dt": dt and min(dt, np.diff(times).max()) / 4,
-        "tol": tol and max(tol / 100, _FINEST_TOL),
+        "tol": tol and max(tol / 100, SMALLEST_TOL["float64"]),
         "symmetry": solution.settings["symmetry"],
     }
     finer = grid.refined(refine)
