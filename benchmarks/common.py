@@ -1,7 +1,9 @@
 """Timing, and the rows of the results table."""
 
+import time
 import timeit
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 
@@ -24,6 +26,27 @@ def best_times(*functions: Callable[[], object], rounds: int) -> list[float]:
     for function in functions:
         function()
     table = [[timeit.timeit(f, number=1) for f in functions] for _ in range(rounds)]
+    return [min(column) for column in zip(*table, strict=True)]
+
+
+class Step(NamedTuple):
+    """A call to time, and the context that it runs in during a solve."""
+
+    call: Callable[[], object]
+    context: Callable[[], AbstractContextManager[object]] = nullcontext
+
+
+def best_steps(*steps: Step, rounds: int, burst: int) -> list[float]:
+    """As `best_times`, but each turn is a burst of calls, as in a solve."""
+
+    def turn(step: Step) -> float:
+        time.sleep(0.2)  # the idle threads of the last contestant spin for about half of this
+        with step.context():
+            return min(timeit.repeat(step.call, number=1, repeat=burst))
+
+    for step in steps:
+        step.call()
+    table = [[turn(step) for step in steps] for _ in range(rounds)]
     return [min(column) for column in zip(*table, strict=True)]
 
 

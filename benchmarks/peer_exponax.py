@@ -14,7 +14,7 @@ import numpy as np
 
 import fracrd_lib as fr
 
-from .common import Row, best_times, duration
+from .common import Row, Step, best_steps, duration
 from .steps import stepping
 from .tuning import tune
 
@@ -93,16 +93,15 @@ def rows() -> Iterator[Row]:
         jax.jit(lambda u: stepper.step_fourier(u)),
         jnp.fft.rfft2(jnp.full((1, 512, 512), 0.3)),
     )
-    (fourier,) = best_times(lambda: step(state).block_until_ready(), rounds=30)
+    fourier_step = Step(lambda: step(state).block_until_ready())
     grid = fr.Grid(fr.MappedChebyshev(511), dim=2)
     for name, dtype, mirrored in [
         ("float64", np.float64, ""),
         ("float32", np.float32, ""),
         ("float64 with even symmetry", np.float64, "xy"),
     ]:
-        (seconds,) = best_times(
-            stepping(fr.models.allen_cahn(), grid, dtype, mirrored)[0], rounds=30
-        )
+        our_step, _ = stepping(fr.models.allen_cahn(), grid, dtype, mirrored)
+        seconds, fourier = best_steps(our_step, fourier_step, rounds=10, burst=8)
         yield Row(
             f"step at 512², {name}",
             f"{duration(seconds)}: {seconds / fourier:.2f} × exponax's time in float64 "

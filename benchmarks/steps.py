@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -12,7 +12,7 @@ from fracrd_lib.etdrk4 import ETDRK4
 from fracrd_lib.parity import ParityLayout
 from fracrd_lib.system import System
 
-from .common import Row, best_times, duration
+from .common import Row, Step, best_steps, best_times, duration
 from .plain import PlainSolver
 
 DT = 0.1
@@ -28,8 +28,8 @@ def stepping(
     dtype: DTypeLike = np.float64,
     mirrored: str = "",
     height: float = 0.4,
-) -> tuple[Callable[[], None], Callable[[], None]]:
-    """Functions that take a step, and that do only a step's eight transforms."""
+) -> tuple[Step, Step]:
+    """A step, and only its eight transforms."""
     system = System(model, ParityLayout(grid, mirrored, dtype))
     stepper = ETDRK4(system.linear_part(), system, system.encode(bump(model, grid, height)))
 
@@ -37,23 +37,22 @@ def stepping(
         stepper.attempt(0.0, DT)
         stepper.accept()
 
-    def products() -> None:
-        for _ in range(4):
-            system.to_nodes(stepper.u)
-            system.to_modes(stepper.trial)
-
-    return step, products
+    # Nothing lies between these products, so the threads need not wait for each other.
+    jobs = [4 * [*p.to_nodes(stepper.u), *p.to_modes(stepper.trial)] for p in system.parts]
+    team = system.team
+    return Step(step, team.working), Step(lambda: team.run(jobs), team.working)
 
 
 def rows() -> Iterator[Row]:
-    for name, model, N, dim, rounds in [
-        ("2-D Allen-Cahn", fr.models.allen_cahn(), 500, 2, 60),
-        ("2-D Gray-Scott", fr.models.gray_scott(), 800, 2, 15),
-        ("3-D Allen-Cahn", fr.models.allen_cahn(), 200, 3, 5),
+    for name, model, N, dim, rounds, burst in [
+        ("2-D Allen-Cahn", fr.models.allen_cahn(), 500, 2, 20, 8),
+        ("2-D Gray-Scott", fr.models.gray_scott(), 800, 2, 12, 3),
+        ("3-D Allen-Cahn", fr.models.allen_cahn(), 200, 3, 6, 2),
     ]:
         grid = fr.Grid(fr.MappedChebyshev(N), dim=dim)
         baseline = PlainSolver(model, grid, bump(model, grid), DT)
-        step, products, plain = best_times(*stepping(model, grid), baseline.step, rounds=rounds)
+        contestants = *stepping(model, grid), Step(baseline.step)
+        step, products, plain = best_steps(*contestants, rounds=rounds, burst=burst)
         case = f"step, {name}, N = {N}"
         overhead, gain = step / products, plain / step
         text = f"{duration(step)}: {overhead:.2f} × its matrix products"
@@ -65,7 +64,7 @@ def rows() -> Iterator[Row]:
     grid = fr.Grid(fr.MappedChebyshev(400), dim=2)
     for dtype, height in (np.float64, 1e-310), (np.float32, 1e-40):
         steps = [stepping(fr.models.gray_scott(), grid, dtype, height=h)[0] for h in (0.4, height)]
-        alive, dying = best_times(*steps, rounds=10)
+        alive, dying = best_steps(*steps, rounds=15, burst=4)
         case = f"step from subnormal data, {dtype.__name__}"
         yield Row(case, f"{dying / alive:.2f} × an ordinary step", "≤ 1.1", dying < 1.1 * alive)
 

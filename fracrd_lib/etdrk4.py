@@ -1,32 +1,56 @@
 """Krogstad's ETDRK4 for u′ = Lu + N(u, t), with L diagonal."""
 
 from collections import OrderedDict
-from typing import Protocol
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _checks
 from ._checks import Array
+from .team import Job, Team
 
 TABLE_BYTES = 2**27  # φ tables kept for reuse, beyond the one in use
 _MAX_TABLES = 32
+_DEFECT_WEIGHTS = 1 / 8, -3 / 8, -3 / 8, -3 / 8, 1  # N at 3h/4, less the stages' parabola there
+
+
+class Part(Protocol):
+    """A stretch of the state that only the reaction mixes with the rest."""
+
+    span: slice
+
+    def to_nodes(self, u: Array) -> Job:
+        """The calls that put this part of `u` in the nodal buffer."""
+
+    def to_modes(self, out: Array) -> Job:
+        """Those that write it from the buffer to `out`, in the basis in which L is diagonal."""
 
 
 class Nonlinearity(Protocol):
-    """N(u, t) in three parts, so that errors can be measured at the nodes."""
+    """N(u, t) by way of a buffer of nodal `values`, so that errors can be measured there."""
 
-    def to_nodes(self, u: Array) -> Array:
-        """Put the nodal values of `u` in a buffer, and return it."""
+    values: Array
+    team: Team
+
+    @property
+    def parts(self) -> Sequence[Part]:
+        """They make up the state, and the team steps them side by side."""
 
     def react(self, t: float) -> None:
         """Replace the buffer by N at the nodes."""
 
-    def to_modes(self, out: Array) -> None:
-        """Write the buffer to `out` in the basis in which L is diagonal."""
-
     def largest(self, values: Array) -> Array:
-        """The largest magnitude in each part of `values` that has a scale of its own."""
+        """The largest magnitude in each stretch of `values` that has a scale of its own."""
+
+
+class _StepSize(NamedTuple):
+    """What is kept for one h: each part's φ table, and the rounds from either array of `u`."""
+
+    tables: list[Array]
+    rounds: dict[int, list[tuple[Job, ...]]]
 
 
 def number_range(dtype: DTypeLike) -> tuple[float, float]:
@@ -57,47 +81,70 @@ class ETDRK4:
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._real = u.dtype.type
         self._range = tuple(map(self._real, number_range(u.dtype)))
-        self._tables: OrderedDict[float, Array] = OrderedDict()
+        self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
         self._capacity = min(_MAX_TABLES, 1 + TABLE_BYTES // (4 * u.nbytes))
 
-    def _table(self, h: float) -> Array:
-        if h not in self._tables:
-            if len(self._tables) < self._capacity:
-                table = np.empty((4, self.u.size), self.u.dtype)
+    def _step_size(self, h: float) -> _StepSize:
+        if h not in self._sizes:
+            L = [self._L[part.span] for part in self._N.parts]
+            if len(self._sizes) < self._capacity:
+                tables = [np.empty((4, piece.size), self.u.dtype) for piece in L]
             else:
-                _, table = self._tables.popitem(last=False)
-            self._stages.tabulate(self._L, h / 4, table)
-            self._tables[h] = table
-        self._tables.move_to_end(h)
-        return self._tables[h]
+                _, (tables, _) = self._sizes.popitem(last=False)
+            pairs = zip(L, tables, strict=True)
+            self._N.team.run([[partial(self._stages.tabulate, a, h / 4, b)] for a, b in pairs])
+            self._sizes[h] = _StepSize(tables, {})
+        self._sizes.move_to_end(h)
+        return self._sizes[h]
 
-    def _evaluate(self, u: Array, t: float, out: Array, weight: float) -> None:
-        values = self._N.to_nodes(u)
-        self._N.react(t)
-        if self._defect is not None:
-            keep = self._real(u is not self.u)
-            self._stages.accumulate(self._defect, keep, self._real(weight), values)
-        self._N.to_modes(out)
+    def _rounds(self, h: float) -> list[tuple[Job, ...]]:
+        """The parts' jobs before, between and after the reactions of a step."""
+        tables, rounds = self._step_size(h)
+        if id(self.u) not in rounds:
+            jobs = map(partial(self._jobs, h), self._N.parts, tables)
+            rounds[id(self.u)] = list(zip(*jobs, strict=True))
+        return rounds[id(self.u)]
+
+    def _jobs(self, h: float, part: Part, table: Array) -> list[Job]:
+        stages, step, to_nodes = self._stages, (table, self._real(h)), part.to_nodes(self.trial)
+        u, mu, N1, N2, N3, N4 = (a[part.span] for a in (self.u, self.trial, *self._slopes))
+        get_N1, get_N2, get_N3, get_N4 = (self._collect(part, stage) for stage in range(4))
+        jobs: list[Job] = [
+            part.to_nodes(self.u),
+            [*get_N1, partial(stages.second, mu, u, N1, *step), *to_nodes],
+            [*get_N2, partial(stages.third, mu, N1, N2, *step), *to_nodes],
+            [*get_N3, partial(stages.fourth, mu, u, N1, N3, *step), *to_nodes],
+        ]
+        whole_step = mu, u, N1, N2, N3, N4, *step
+        final = partial(stages.final, *whole_step, *self._range)
+        if self._defect is None:
+            return [*jobs, [*get_N4, final]]
+        probe: Job = [*get_N4, partial(stages.three_quarters, *whole_step), *to_nodes]
+        return [*jobs, probe, [*self._collect(part, 4), final]]
+
+    def _collect(self, part: Part, stage: int) -> Job:
+        """The calls that take up a stage's reaction: into the defect, and as a slope."""
+        to_modes = part.to_modes(self._slopes[stage]) if stage < 4 else []
+        if self._defect is None:
+            return to_modes
+        weights = self._real(stage > 0), self._real(_DEFECT_WEIGHTS[stage])
+        defect, values = self._defect[part.span], self._N.values[part.span]
+        return [partial(self._stages.accumulate, defect, *weights, values), *to_modes]
 
     def attempt(self, t: float, h: float) -> bool:
         """Put the state at t + h in `trial`, and say whether it is finite."""
-        stages, u, mu, (N1, N2, N3, N4) = self._stages, self.u, self.trial, self._slopes
-        step = self._table(h), self._real(h)
-        self._evaluate(u, t, N1, 1 / 8)
-        stages.second(mu, u, N1, *step)
-        self._evaluate(mu, t + h / 2, N2, -3 / 8)
-        stages.third(mu, N1, N2, *step)
-        self._evaluate(mu, t + h / 2, N3, -3 / 8)
-        stages.fourth(mu, u, N1, N3, *step)
-        self._evaluate(mu, t + h, N4, -3 / 8)
-        if self._defect is not None:
-            stages.three_quarters(mu, u, N1, N2, N3, N4, *step)
-            values = self._N.to_nodes(mu)
-            self.size = self._N.largest(values)
-            self._N.react(t + 3 * h / 4)
-            self._defect += values
-            self.error = h * self._N.largest(self._defect)
-        return not stages.final(mu, u, N1, N2, N3, N4, *step, *self._range)
+        N, rounds = self._N, self._rounds(h)
+        for jobs, time in zip(rounds, (t, t + h / 2, t + h / 2, t + h), strict=False):
+            N.team.run(jobs)
+            N.react(time)
+        if self._defect is None:
+            return not any(N.team.run(rounds[4]))
+        N.team.run(rounds[4])
+        self.size = N.largest(N.values)
+        N.react(t + 3 * h / 4)
+        overflows = N.team.run(rounds[5])
+        self.error = h * N.largest(self._defect)
+        return not any(overflows)
 
     def overflows(self) -> Array:
         """After a failed attempt, the size of each part at the first stage that overflowed."""

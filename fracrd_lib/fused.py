@@ -5,7 +5,7 @@ nothing that a user typed. Numbers arrive as arguments: a new value compiles not
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 from typing import Any
 
@@ -15,12 +15,15 @@ from ._checks import Array
 from .formula import Formula
 from .model import Model
 from .parity import ParityLayout
+from .team import Team
 
 
 class FusedReaction:
     """Replaces the folded deviations from the far field in `values` by the folded reaction."""
 
-    def __init__(self, model: Model, layout: ParityLayout, values: Array, tiny: float) -> None:
+    def __init__(
+        self, model: Model, layout: ParityLayout, values: Array, tiny: float, team: Team
+    ) -> None:
         grid = layout.grid
         # Under a mirror, the other side is visited only if a formula could tell it apart.
         sides = [
@@ -31,6 +34,10 @@ class FusedReaction:
         self._kernel = _compile(writer.source(), layout.dtype.name)
         blocks = [n for pair in zip(layout.parities, layout.halves, strict=True) for n in pair]
         halves = [np.stack([b.nodes[-b.half :], b.nodes[b.half - 1 :: -1]]) for b in grid.bases]
+        self._team = team
+        # The odd part is judged against the whole reaction, so one thread must see it all.
+        threads = team.size if grid.dim > 1 and sides == list(layout.parities) else 1
+        self._slabs = np.array_split(np.arange(layout.halves[0]), threads)
         self._arguments = (
             values.reshape(len(model.species), *blocks),
             np.array([tiny, 0.5**grid.dim, *writer.numbers], layout.dtype),
@@ -40,7 +47,10 @@ class FusedReaction:
 
     def __call__(self, t: float) -> float:
         """Returns the size of the discarded odd part, relative to the reaction."""
-        return self._kernel(float(t), *self._arguments)
+        if len(self._slabs) == 1:
+            return self._kernel(float(t), self._slabs[0], *self._arguments)
+        jobs = [[partial(self._kernel, float(t), slab, *self._arguments)] for slab in self._slabs]
+        return max(self._team.run(jobs))
 
 
 @lru_cache(maxsize=64)
@@ -49,7 +59,7 @@ def _compile(source: str, dtype: str) -> Callable[..., float]:
 
     scope: dict[str, Any] = {"np": np, "real": np.dtype(dtype).type}
     exec(source, scope)
-    return njit(scope["react"], error_model="numpy", fastmath={"contract"})
+    return njit(scope["react"], nogil=True, error_model="numpy", fastmath={"contract"})
 
 
 class _Writer:
@@ -133,13 +143,11 @@ class _Writer:
         head += [f"lost{k}, kept{k} = real(0), tiny" for k in species]
         # Outer indices come from an array. Given a range, LLVM tests whole blocks for overlap
         # instead of rows, finds that they interleave, and does not use its vectorised loop.
-        ranges = [f"rows[: x{k}.shape[1]]" for k in range(dim - 1)] + [
-            f"range(x{dim - 1}.shape[1])"
-        ]
+        ranges = [*["slab", "rows[: x1.shape[1]]"][: dim - 1], f"range(x{dim - 1}.shape[1])"]
         loops = [" " * k + f"for i{k} in {indices}:" for k, indices in enumerate(ranges)]
         body = [" " * dim + line for line in self._lines]
         tail = [f"return max(0.0, {', '.join(f'lost{k} / kept{k}' for k in species)})"]
         signature = (
-            f"def react(t, values, numbers, rows, {', '.join(f'x{k}' for k in range(dim))}):"
+            f"def react(t, slab, values, numbers, rows, {', '.join(f'x{k}' for k in range(dim))}):"
         )
         return "\n ".join([signature, *head, *loops, *body, *tail])

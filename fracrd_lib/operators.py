@@ -10,7 +10,8 @@ import numpy as np
 from . import _checks
 from ._checks import Array
 from .grid import Grid
-from .parity import ParityLayout, Transform
+from .parity import ParityLayout
+from .transform import Transform
 
 
 class Operator(ABC):

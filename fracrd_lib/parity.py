@@ -1,4 +1,4 @@
-"""Fields split into even and odd parts, and their transforms to and from the eigenmodes.
+"""Fields split into even and odd parts.
 
 A folded field has, along each axis, the even part on the right half-line and then the odd
 part. Even and odd modes do not mix, so a transform is two half-size matrix products an axis.
@@ -62,40 +62,3 @@ class ParityLayout:
             for axis, name in enumerate(self.grid.axes)
             if self.parities[axis] == 1
         }
-
-
-class Transform:
-    """Folded values to modes (`inverse=False`) or back, with no allocation once bound."""
-
-    def __init__(self, layout: ParityLayout, *, inverse: bool) -> None:
-        self._dtype = layout.dtype
-        self._matrices = []
-        for basis, count in zip(layout.grid.bases, layout.parities, strict=True):
-            matrix = basis.parity_blocks[2 if inverse else 1][:count]
-            # Entries far below round-off would only breed subnormal products.
-            negligible = np.finfo(layout.dtype).eps ** 2 * np.abs(matrix).max(axis=1, keepdims=True)
-            matrix = np.where(abs(matrix) < negligible, 0, matrix).swapaxes(1, 2)
-            self._matrices.append(np.ascontiguousarray(matrix, layout.dtype))
-
-    def products(self, source: Array, target: Array, work: Array) -> list[tuple[Array, ...]]:
-        """Arguments for the `np.matmul` calls that transform `source` into `target`.
-
-        All three are distinct contiguous fields; `source` is left as it is.
-        """
-        calls: list[tuple[Array, ...]] = []
-        # Each call transforms the last axis and moves it to the front, so that every product
-        # is one large one for each parity, and the axes end in their first order.
-        for axis, matrix in reversed(list(enumerate(self._matrices))):
-            result = work if axis % 2 else target
-            parities, half, _ = matrix.shape
-            columns = source.reshape(-1, parities, half).transpose(1, 2, 0)
-            calls.append((matrix, columns, result.reshape(parities, half, -1)))
-            source = result
-        return calls
-
-    def __call__(self, source: Array) -> Array:
-        source = np.ascontiguousarray(source, self._dtype)
-        target = np.empty_like(source)
-        for arguments in self.products(source, target, np.empty_like(source)):
-            np.matmul(*arguments)
-        return target

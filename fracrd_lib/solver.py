@@ -142,7 +142,7 @@ def _run(
     del fields
     times = problem.times.tolist()
     try:
-        with progress_bar(progress, times[0], clock.t, times[-1]) as show:
+        with system.team.working(), progress_bar(progress, times[0], clock.t, times[-1]) as show:
             for index in range(record.count, len(times)):
                 with np.errstate(all="ignore"):  # the steps themselves report an overflow
                     for _ in _steps(problem, stepper, clock, times[index - 1], times[index]):

@@ -15,7 +15,7 @@ from ._checks import Array
 Phi = tuple[float, float, float, float]
 SERIES_RADIUS = 1.0
 _SERIES = np.array([1 / math.factorial(k + 3) for k in reversed(range(17))])
-_kernel = njit(cache=True, error_model="numpy", fastmath={"contract"})
+_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 _inline = njit(cache=True, error_model="numpy", fastmath={"contract"}, inline="always")
 
 # Numba widens float32 on meeting a Python number, but not on meeting one of these.

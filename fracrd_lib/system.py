@@ -9,7 +9,8 @@ from .etdrk4 import number_range
 from .formula import Formula
 from .fused import FusedReaction
 from .model import Model
-from .parity import ParityLayout, Transform
+from .parity import ParityLayout
+from .parts import divide
 
 
 def symmetry_tolerance(layout: ParityLayout) -> float:
@@ -27,19 +28,13 @@ class System:
         self.model, self.layout = model, layout
         self._shape = (len(model.species), *layout.shape)
         self._values = np.empty(self._shape, layout.dtype)
-        self._flat_values = self._values.reshape(-1)
-        self._work = np.empty(layout.shape, layout.dtype)
-        self._diffuses = [model.diffuses(name) for name in model.species]
-        self._transforms = {
-            inverse: Transform(layout, inverse=inverse)
-            for inverse in (False, True)
-            if any(self._diffuses)
-        }
-        self._plans: dict[tuple[int, bool], list[tuple[Callable[..., object], tuple]]] = {}
+        self.values = self._values.reshape(-1)
+        self.team, self.parts = divide(model, layout, self.values)
         self._lopsided = symmetry_tolerance(layout)
         self._react: Callable[[float], float] = self._react_with_numpy
         if all(isinstance(term, Formula) for term in model.terms.values()):
-            self._react = FusedReaction(model, layout, self._values, number_range(layout.dtype)[0])
+            tiny, _ = number_range(layout.dtype)
+            self._react = FusedReaction(model, layout, self._values, tiny, self.team)
 
     def linear_part(self) -> Array:
         L = np.zeros(self._shape, self.layout.dtype)
@@ -48,26 +43,8 @@ class System:
                 row -= operator.symbol(self.layout.eigenvalues())
         return L.reshape(-1)
 
-    def _transform(self, state: Array, inverse: bool) -> None:
-        """From `state` into the nodal buffer if `inverse`, or else the other way."""
-        # The integrator cycles through a few arrays. A plan's views keep its id from reuse.
-        key = id(state), inverse
-        if key not in self._plans:
-            plan = self._plans[key] = []
-            fields = state.reshape(self._shape)
-            for field, values, diffuses in zip(fields, self._values, self._diffuses, strict=True):
-                source, target = (field, values) if inverse else (values, field)
-                if diffuses:
-                    products = self._transforms[inverse].products(source, target, self._work)
-                    plan += [(np.matmul, arguments) for arguments in products]
-                else:
-                    plan.append((np.copyto, (target, source)))
-        for function, arguments in self._plans[key]:
-            function(*arguments)
-
-    def to_nodes(self, u: Array) -> Array:
-        self._transform(u, inverse=True)
-        return self._flat_values
+    def to_nodes(self, u: Array) -> None:
+        self.team.run([part.to_nodes(u) for part in self.parts])
 
     def react(self, t: float) -> None:
         if self._react(t) > self._lopsided:
@@ -77,7 +54,7 @@ class System:
             )
 
     def to_modes(self, out: Array) -> None:
-        self._transform(out, inverse=False)
+        self.team.run([part.to_modes(out) for part in self.parts])
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' part of `values`; NaN if it holds one."""
@@ -88,13 +65,13 @@ class System:
         """The state that has these values on the whole grid."""
         for values, (name, far) in zip(self._values, self.model.far_field.items(), strict=True):
             values[...] = self.layout.fold(fields[name] - far if far else fields[name])
-        state = np.empty_like(self._flat_values)
+        state = np.empty_like(self.values)
         self.to_modes(state)
         return state
 
     def decode(self, state: Array) -> dict[str, Array]:
         """Each species' values on the whole grid."""
-        self._transform(state, inverse=True)
+        self.to_nodes(state)
         return self._unfolded()
 
     def _unfolded(self) -> dict[str, Array]:

@@ -191,15 +191,16 @@ def test_bad_arguments_are_refused_with_the_cause(change, message):
         fr.solve(**arguments | change)
 
 
-def test_a_step_allocates_no_array():
-    step, _ = stepping(fr.models.fitzhugh_nagumo(), fr.Grid(fr.MappedChebyshev(200), dim=2))
+@pytest.mark.parametrize("N", [200, 300], ids=["whole", "in parts"])
+def test_a_step_allocates_no_array(N):
+    (step, _), _ = stepping(fr.models.fitzhugh_nagumo(), fr.Grid(fr.MappedChebyshev(N), dim=2))
     for _ in range(3):
         step()
     tracemalloc.start()
     step()
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < 8 * 201**2 / 20
+    assert peak < 8 * N**2 / 20
 
 
 def test_a_species_that_does_not_diffuse_is_never_transformed():
