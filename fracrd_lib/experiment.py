@@ -77,12 +77,13 @@ class Experiment:
         A resumable run is stored under `out/stores`, and the same call later carries on from there.
         """
         if resumable:
-            from .store import problem_key
+            from .store import folder_for
 
             if "store" in options:
                 raise ValueError("give store or resumable=True, not both")
-            key = problem_key(model, grid, initial, times, **options)
-            options["store"] = self.out / "stores" / key
+            options["store"] = folder_for(
+                self.out / "stores", model, grid, initial, times, **options
+            )
             options["store"].parent.mkdir(exist_ok=True)
         started = time.perf_counter()
         with self._noting_resolution():

@@ -59,8 +59,8 @@ class Store:
             if not _same(manifest[part], wanted[part])
         ]
         if not differences:
-            saved = [shelf.read_clock(path).t for path in self._paths]
-            if not _same(saved, problem.times[: len(saved)].tolist()):
+            saved = _saved_times(self._paths)
+            if not _leads_up_to(saved, problem.times):
                 differences.append(f"its times differ: it has {np.array(saved)}")
             for name, values in fields.items():
                 first = shelf.read_field(self._paths[0], name)
@@ -158,14 +158,33 @@ def open_store(
         lock.release()
 
 
-def problem_key(
-    model: Model, grid: Grid, initial: Initial, times: ArrayLike, **options: Any
-) -> str:
-    """A short name that differs between problems, but not when later times are added."""
+def folder_for(
+    parent: Path, model: Model, grid: Grid, initial: Initial, times: ArrayLike, **options: Any
+) -> Path:
+    """The store under `parent` that this run can carry on from, or else a new one's path."""
     chosen = {name: options[name] for name in ("dt", "tol", "symmetry", "dtype") if name in options}
     problem = Problem.checked(model, grid, initial, times, **chosen)
     problem.check_memory(stored=True)
-    start = problem.times[:2].tolist()
+    key = _key(problem)
+    folder, number = parent / key, 1
+    while not _leads_up_to(_saved_times(shelf.snapshot_paths(folder)), problem.times):
+        number += 1
+        folder = parent / f"{key}-{number}"
+    return folder
+
+
+def _saved_times(paths: Sequence[Path]) -> list[float]:
+    return [shelf.read_clock(path).t for path in paths]
+
+
+def _leads_up_to(saved: list[float], times: Array) -> bool:
+    """Whether the shorter of the two is how the longer begins."""
+    return _same(saved[: len(times)], times[: len(saved)].tolist())
+
+
+def _key(problem: Problem) -> str:
+    """A short name that differs between problems, but not when later times are added."""
+    model, grid, start = problem.model, problem.grid, problem.times[:2].tolist()
     identity = [model.description(), grid.description(), problem.settings, start]
     digest = hashlib.sha256(
         json.dumps([identity, np.array(_probe(problem, start), np.float32).tolist()]).encode()

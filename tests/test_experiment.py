@@ -185,6 +185,15 @@ def test_a_resumable_solve_keeps_one_store_for_each_problem():
     assert len({path.stem for path in (run.out / "stores").glob("[0-9a-f]*")}) == 2
 
 
+def test_a_resumable_solve_with_other_times_gets_a_store_of_its_own():
+    run = start()
+    problem = fr.models.fisher(), fr.Grid(fr.MappedSinc(120)), {"u": "exp(-x^2)"}
+    for times, stores in ([0, 1, 2], 1), ([0, 1, 3], 2), ([0, 1, 3, 4], 2), ([0, 1, 2], 2):
+        sol = run.solve(*problem, times, dt=0.25, resumable=True)
+        np.testing.assert_allclose(sol["u"], fr.solve(*problem, times, dt=0.25)["u"], atol=1e-13)
+        assert len(list((run.out / "stores").iterdir())) == stores
+
+
 @pytest.mark.parametrize(("tol", "agrees"), [(1e-7, True), (1e-2, False)])
 def test_the_claim_about_shortcuts_can_fail(tol, agrees):
     run = start("mine")

@@ -13,7 +13,7 @@ import pytest
 import xarray as xr
 
 import fracrd_lib as fr
-from fracrd_lib.store import problem_key
+from fracrd_lib.store import folder_for
 from fracrd_lib.verify import distance
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
@@ -148,7 +148,7 @@ def test_another_problems_store_is_left_untouched(tmp_path, change, message):
         fr.solve(**arguments | change, store=tmp_path)
     assert contents(tmp_path) == before
     if "times" not in change:
-        assert problem_key(**arguments | change) != problem_key(**arguments)
+        assert folder_for(tmp_path, **arguments | change) != folder_for(tmp_path, **arguments)
 
 
 def test_newer_stores_and_other_folders_are_left_untouched(tmp_path):
