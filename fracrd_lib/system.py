@@ -57,7 +57,7 @@ class System:
         self.team.run([part.to_modes(out) for part in self.parts])
 
     def largest(self, values: Array) -> Array:
-        """The largest magnitude in each species' part of `values`; NaN if it holds one."""
+        """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
         rows = values.reshape(self._shape[0], -1)
         return np.maximum(rows.max(axis=1), -rows.min(axis=1)).astype(np.float64)
 
