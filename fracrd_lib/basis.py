@@ -1,8 +1,7 @@
 """What every one-dimensional basis provides: nodes, weights and parity-split eigenmodes."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,17 @@ from . import _checks
 from ._checks import Array
 
 _TAPER_NODES = 5.0  # exact to 1e-13 for waves with at least four nodes a period
+
+
+class ParityBlock(NamedTuple):
+    """The modes of one parity. The matrices act on columns of values on the right half-line.
+
+    A centre node has no odd part, so the odd block is then padded with zeros.
+    """
+
+    eigenvalues: Array
+    to_modes: Array
+    to_nodes: Array
 
 
 class Basis(ABC):
@@ -29,6 +39,7 @@ class Basis(ABC):
         self.center = _checks.real("center", center)
         self.size = self.N + 1
         self.half = (self.size + 1) // 2
+        self._blocks: dict[int, ParityBlock] = {}
 
     @abstractmethod
     def _modes(self, parity: int) -> tuple[Array, Array]:
@@ -78,37 +89,36 @@ class Basis(ABC):
             block[:, 0] /= np.sqrt(2)
         return block
 
-    @cached_property
-    def parity_blocks(self) -> tuple[Array, Array, Array]:
-        """Eigenvalues `[parity, mode]` and matrices `[parity, node, mode]`, `[parity, mode, node]`.
-
-        The first matrix takes a row of half-line values to modes, the second takes it back.
-        A centre node has no odd part, so the odd block is then padded with zeros.
-        """
-        mass = 2 * self.weights[-self.half :]
-        if self.size % 2:
-            mass[0] /= 2
-        eigenvalues = np.zeros((2, self.half))
-        vectors = np.zeros((2, self.half, self.half))
-        for parity in (0, 1):
+    def parity_block(self, parity: int) -> ParityBlock:
+        """The even (0) or odd (1) modes, computed on first use."""
+        if parity not in self._blocks:
+            mass = 2 * self.weights[-self.half :]
+            if self.size % 2:
+                mass[0] /= 2
+            eigenvalues, vectors = np.zeros(self.half), np.zeros((self.half, self.half))
             padding = parity * (self.size % 2)
-            eigenvalues[parity, padding:], vectors[parity, padding:, padding:] = self._modes(parity)
-        root = np.sqrt(mass)[:, None]
-        return eigenvalues, vectors * root, np.ascontiguousarray((vectors / root).swapaxes(1, 2))
+            eigenvalues[padding:], vectors[padding:, padding:] = self._modes(parity)
+            root = np.sqrt(mass)[:, None]
+            self._blocks[parity] = ParityBlock(eigenvalues, (vectors * root).T, vectors / root)
+        return self._blocks[parity]
+
+    def block_eigenvalues(self, parities: int = 2) -> Array:
+        """The eigenvalues of the even block, and then of the odd one unless `parities` is 1."""
+        return np.concatenate([self.parity_block(p).eigenvalues for p in range(parities)])
 
     @property
     def eigenvalues(self) -> Array:
         """The N+1 eigenvalues of the stiffness matrix, ascending."""
-        return np.sort(self.parity_blocks[0].ravel())[self.size % 2 :]
+        return np.sort(self.block_eigenvalues())[self.size % 2 :]
 
     @property
     def eigenfunctions(self) -> Array:
         """The Fourier-like functions at the nodes: column k belongs to `eigenvalues[k]`."""
-        eigenvalues, _, (even, odd) = self.parity_blocks
-        right = np.concatenate([even, odd])
-        left = np.concatenate([even, -odd])[:, ::-1][:, : self.size // 2]
-        order = np.argsort(eigenvalues.ravel())[self.size % 2 :]
-        return np.hstack([left, right])[order].T
+        even, odd = (self.parity_block(parity).to_nodes for parity in (0, 1))
+        right = np.hstack([even, odd])
+        left = np.hstack([even, -odd])[::-1][: self.size // 2]
+        order = np.argsort(self.block_eigenvalues())[self.size % 2 :]
+        return np.vstack([left, right])[:, order]
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value:.6g}" for name, value in self.arguments.items())

@@ -31,7 +31,7 @@ class ParityLayout:
     def eigenvalues(self) -> tuple[Array, ...]:
         """Each axis's eigenvalues, shaped to broadcast against a field of modes."""
         pairs = zip(self.grid.bases, self.parities, strict=True)
-        return np.ix_(*(basis.parity_blocks[0][:count].ravel() for basis, count in pairs))
+        return np.ix_(*(basis.block_eigenvalues(count) for basis, count in pairs))
 
     def fold(self, values: Array) -> Array:
         for axis, (count, half) in enumerate(zip(self.parities, self.halves, strict=True)):

@@ -47,8 +47,7 @@ class Part:
             modes = state[self.span]
             source, target = (modes, self._values) if inverse else (self._values, modes)
             if transform := self._transforms.get(inverse):
-                products = transform.products(source, target, self._work, self._x_parities)
-                self._jobs[key] = [partial(np.matmul, *arguments) for arguments in products]
+                self._jobs[key] = transform.products(source, target, self._work, self._x_parities)
             else:
                 self._jobs[key] = [partial(np.copyto, target, source)]
         return self._jobs[key]

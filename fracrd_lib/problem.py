@@ -25,6 +25,7 @@ Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
 DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
 SMALLEST_TOL = {"float64": 1e-13, "float32": 1e-5}
 _MOST_STEPS = 1e12
+_TRIFLING_BYTES = 2**22  # asking the system for its free memory would slow a run this small
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,8 @@ class Problem:
         matrices = sum(56 * basis.size**2 for basis in set(self.grid.bases))
         working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
         snapshots = 0 if stored else len(self.times) * species * nodes * itemsize
+        if working + snapshots < _TRIFLING_BYTES:
+            return
         available = available_memory()
         if working + snapshots > available:
             remedy = "Save fewer times, or pass store=" if working < available else "Lower N"

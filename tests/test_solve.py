@@ -203,12 +203,33 @@ def test_a_step_allocates_no_array(N):
     assert peak < 8 * N**2 / 20
 
 
-def test_a_species_that_does_not_diffuse_is_never_transformed():
+@pytest.fixture
+def diagonalised(monkeypatch):
+    """The parities whose modes were computed."""
+    parities, modes = [], fr.MappedChebyshev._modes
+
+    def recording(basis, parity):
+        parities.append(parity)
+        return modes(basis, parity)
+
+    monkeypatch.setattr(fr.MappedChebyshev, "_modes", recording)
+    return parities
+
+
+def test_modes_are_computed_once_and_odd_ones_only_if_needed(diagonalised):
+    problem = fr.models.fisher(), fr.Grid(fr.MappedChebyshev(20)), BUMP, [0, 1]
+    fr.solve(*problem, symmetry="even")
+    assert diagonalised == [0]
+    fr.solve(*problem)
+    assert diagonalised == [0, 1]
+
+
+def test_a_species_that_does_not_diffuse_is_never_transformed(diagonalised):
     basis = fr.MappedChebyshev(20)
     model = fr.Model({"u": None, "v": fr.FractionalLaplacian(1, D=0)}, {"u": "-u"})
     sol = fr.solve(model, fr.Grid(basis), {"u": "x > 0", "v": 1}, [0, 1], tol=1e-10)
     np.testing.assert_allclose(sol["u"][-1], (basis.nodes > 0) / np.e, atol=1e-10)
-    assert "parity_blocks" not in vars(basis)
+    assert diagonalised == []
 
 
 def test_progress_shows_only_when_asked_or_watched(capsys, monkeypatch):
