@@ -147,7 +147,7 @@ class ETDRK4:
         return not any(overflows)
 
     def overflows(self) -> Array:
-        """After a failed attempt, the size of each part at the first stage that overflowed."""
+        """After a failed attempt, the `largest` values of the first stage that overflowed."""
         stages = (self._N.largest(values) for values in (*self._slopes, self.trial))
         return next((s for s in stages if not np.isfinite(s).all()), self._N.largest(self.trial))
 
