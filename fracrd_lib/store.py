@@ -22,6 +22,7 @@ from numpy.typing import ArrayLike
 from . import netcdf, shelf
 from ._checks import Array
 from .grid import Grid
+from .interrupts import ctrl_c_deferred
 from .model import Model, NamedCall
 from .problem import Initial, Problem
 from .record import Snapshot, stats_of
@@ -103,7 +104,8 @@ class Store:
         )
         # Built in memory, so that a full disk is one plain OSError and never troubles HDF5.
         image = io.BytesIO()
-        netcdf.write(image, single, clock=asdict(clock), **extra)
+        with ctrl_c_deferred():  # h5py spends much of a write in finalisers
+            netcdf.write(image, single, clock=asdict(clock), **extra)
         with netcdf.replacing(path) as file:
             file.write(image.getbuffer())
         self._written = time.monotonic()

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+import weakref
 from pathlib import Path
 
 import h5netcdf
@@ -13,6 +14,7 @@ import pytest
 import xarray as xr
 
 import fracrd_lib as fr
+from fracrd_lib import netcdf
 from fracrd_lib.store import folder_for
 from fracrd_lib.verify import distance
 
@@ -230,6 +232,24 @@ def test_kills_interrupts_and_a_full_disk_lose_nothing(tmp_path):
         xr.testing.assert_allclose(saved.dataset, whole.dataset.sel(t=saved.times), atol=1e-12)
     assert distance(fr.solve(**problem(**LONG), store=tmp_path), whole) < 1e-12
     assert not list(tmp_path.glob("*.partial"))
+
+
+def test_ctrl_c_inside_a_finaliser_still_stops_a_stored_run(tmp_path, monkeypatch):
+    write = netcdf.write
+
+    def interrupted_write(*arguments, **options):
+        # h5py runs such callbacks for each object that it drops.
+        weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+        write(*arguments, **options)
+
+    monkeypatch.setattr(netcdf, "write", interrupted_write)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            fr.solve(**problem(), store=tmp_path)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits")
