@@ -19,7 +19,7 @@ from fracrd_lib.store import folder_for
 from fracrd_lib.verify import distance
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parent / "released" / "fixtures"
 
 
 def problem(**changes):

@@ -1,0 +1,127 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#       jupytext_version: 1.19.8
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Quick start: an invasion with long jumps
+#
+# **You will learn** to solve a fractional reaction-diffusion equation on the whole real line in
+# four lines, to read the result, and to ask how far you can trust it.
+#
+# A population $u(x, t)$ grows at the rate $r$ until it fills its habitat, and spreads:
+#
+# $$u_t = -D(-\Delta)^s u + r\,u(1 - u), \qquad u \to 0 \text{ as } |x| \to \infty.$$
+#
+# The fractional Laplacian $(-\Delta)^s$ multiplies a wave of wavenumber $k$ by $|k|^{2s}$. With
+# $s = 1$ this is ordinary diffusion, by many small steps. With $s < 1$ a few individuals jump
+# very far. Does that matter?
+
+# %% tags=["parameters"]
+s = 0.8  # order of the fractional Laplacian
+N = 400  # the grid has one node more
+scale = 10.0  # half of the nodes lie within this distance of the centre
+T = 30.0  # final time
+basis = "chebyshev"  # or sinc
+out = ""  # folder for the figures and results.json
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+
+import fracrd_lib as fr
+from fracrd_lib import kinds
+from fracrd_lib.experiment import Experiment
+from fracrd_lib.grid import BASIS_NAMES, named_basis
+
+run = Experiment(
+    "00_quickstart",
+    globals(),
+    s=kinds.order,
+    N=kinds.size,
+    scale=kinds.positive,
+    T=kinds.positive,
+    basis=kinds.choice(*BASIS_NAMES),
+)
+
+# %% [markdown]
+# ## Solve
+#
+# A run needs a grid, a model, initial data and the times to save. There is no box and no
+# boundary condition: the nodes thin out towards infinity. `run.solve` is `fr.solve` with some
+# bookkeeping for this notebook, and `named_basis` gives `fr.MappedChebyshev(N, scale)`.
+
+# %%
+grid = fr.Grid(named_basis(basis, N, scale), dim=1)
+model = fr.models.fisher(s=s, D=0.1, r=0.25)
+start = {"u": "0.8*exp(-x^2)"}
+sol = run.solve(model, grid, start, times=np.linspace(0, T, 4))
+run.figure(sol.plot(), "invasion", f"The population spreads from a small colony, for s = {s:g}.")
+
+# %% [markdown]
+# `sol["u"]` is an xarray array at the nodes, and `sol.sample` gives values anywhere else.
+
+# %%
+sol.sample("u", x=[0, 5, 50]).to_pandas()
+
+# %% [markdown]
+# ## Compare with ordinary diffusion
+#
+# On a logarithmic scale the difference is stark. Ordinary diffusion leaves almost nobody ahead
+# of the front. Long jumps seed colonies far ahead, and each of them grows.
+
+# %%
+ordinary = run.solve(fr.models.fisher(s=1), grid, start, times=[0, T])
+x = np.linspace(0, 50, 500)
+fig, ax = plt.subplots(figsize=(6, 3.5))
+for result, order in (sol, s), (ordinary, 1):
+    ax.semilogy(x, abs(result.sample("u", t=T, x=x)), label=f"$s$ = {order:g}")
+ax.set(xlabel="$x$", ylabel=f"$u$ at $t$ = {T:g}", ylim=(1e-8, 2))
+ax.legend()
+run.figure(fig, "tails", "Long jumps leave a heavy tail ahead of the front.")
+
+# %% [markdown]
+# ## Can we trust it?
+#
+# `solve` warns when the grid cannot hold the solution. For a number, `estimate_error` repeats
+# the run with smaller steps and on a finer grid.
+
+# %%
+error = fr.estimate_error(sol)
+print(error)
+
+# %%
+front, ordinary_front = (fr.measure.front_position(result)[-1] for result in (sol, ordinary))
+run.measure("front", front)
+run.claim(
+    "Long jumps put the front ahead of the ordinary one",
+    measured=[front, ordinary_front],
+    expected="the first is larger",
+    holds=front > ordinary_front,
+)
+run.claim(
+    "A finer grid and smaller steps hardly change the result",
+    measured={"space": error.space, "time": error.time},
+    expected="both below 1e-4",
+    holds=max(error.space, error.time) < 1e-4,
+)
+run.finish()
+
+# %% [markdown]
+# ## Exercises
+#
+# 1. Switch growth off with `r=0`. What should happen to `fr.measure.mass`? Check it on
+#    `fr.MappedSinc(200)`.
+# 2. Solve with `s=0.3` on `fr.MappedChebyshev(100)`. Read the warning, and follow its advice.
+#
+# Worked answers: `answers/00_quickstart.py`.

@@ -1,0 +1,173 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#       jupytext_version: 1.19.8
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Your own model
+#
+# **You will learn** to describe a system entirely by parameters, so that you can run it from a
+# file, resume it after a crash, and sweep it.
+#
+# Each species $u$ obeys
+#
+# $$u_t = -D_u(-\Delta)^{s_u} u + f_u, \qquad u \to \text{its far field as } |x| \to \infty.$$
+#
+# The defaults are prey $u$ invading empty land, with a predator $v$ in pursuit. Edit the cell
+# below, or put the same names in a YAML file:
+#
+# ```
+# fracrd run 12_your_own_model -f presets/models/brusselator.yaml
+# fracrd sweep 12_your_own_model --over s 0.6,0.8 --over D 0.5,1
+# ```
+#
+# `s`, `D` and `far_field` take one value for all species, or a value for each by name. A species
+# with $D = 0$ does not diffuse. Formulas may use the species, the `constants`, `x`, `y`, `z`
+# and `t`.
+
+# %% tags=["parameters"]
+species = ["u", "v"]
+s = 0.95  # order
+D = 0.1  # diffusion coefficient
+reaction = {"u": "u*(r*(1 - u) - v)", "v": "v*(gain*u - death)"}
+constants = {"r": 0.4, "gain": 1.0, "death": 0.4}
+far_field = 0.0  # the value at infinity
+initial = {"u": "0.8*exp(-x^2)", "v": "0.3*exp(-x^2)"}
+dim = 1
+basis = "sinc"  # or chebyshev
+N = 600
+scale = 3.0
+core = 0.0  # sinc only: evenly spaced nodes within this distance
+reach = None  # sinc only: the outermost node
+T = 30.0  # final time
+snapshots = 31  # evenly spaced from 0 to T
+times = None  # or list the times to save, in place of T and snapshots
+tol = 0.000001  # tolerance of the adaptive steps
+dt = None  # a fixed step instead
+symmetry = None  # or even
+dtype = "float64"  # or float32
+window = None  # half-width of the pictures; found by itself if None
+movie = "gif"  # or mp4, or None
+out = ""  # folder for the figures, the movie and the saved run
+
+# %%
+import numpy as np
+
+import fracrd_lib as fr
+from fracrd_lib import kinds
+from fracrd_lib.experiment import Experiment
+from fracrd_lib.grid import BASIS_NAMES, named_basis
+
+run = Experiment(
+    "12_your_own_model",
+    globals(),
+    species=kinds.many(kinds.text),
+    s=kinds.one_or_mapping(kinds.order),
+    D=kinds.one_or_mapping(kinds.nonnegative),
+    reaction=kinds.mapping(kinds.formula),
+    constants=kinds.mapping(kinds.real),
+    far_field=kinds.one_or_mapping(kinds.real),
+    initial=kinds.mapping(kinds.formula),
+    dim=kinds.choice(1, 2, 3),
+    basis=kinds.choice(*BASIS_NAMES),
+    N=kinds.size,
+    scale=kinds.positive,
+    core=kinds.nonnegative,
+    reach=kinds.optional(kinds.positive),
+    T=kinds.positive,
+    snapshots=kinds.integer,
+    times=kinds.optional(kinds.times),
+    tol=kinds.positive,
+    dt=kinds.optional(kinds.positive),
+    symmetry=kinds.optional(kinds.choice("even")),
+    dtype=kinds.choice("float32", "float64"),
+    window=kinds.optional(kinds.positive),
+    movie=kinds.optional(kinds.choice("gif", "mp4")),
+)
+
+# %% [markdown]
+# ## The model
+
+
+# %%
+def for_each_species(name, values, default=None):
+    if not isinstance(values, dict):
+        return dict.fromkeys(species, values)
+    if unknown := set(values) - set(species):
+        raise ValueError(f"{name} names {min(unknown)!r}, which is none of the species {species}")
+    if default is None and (missing := set(species) - set(values)):
+        raise ValueError(f"{name} has no value for the species {min(missing)!r}")
+    return {key: values.get(key, default) for key in species}
+
+
+coefficients = for_each_species("D", D)
+still = {key: 1 for key in species if not coefficients[key]}  # these need no order
+orders = for_each_species("s", still | s if isinstance(s, dict) else s)
+diffusion = {key: fr.FractionalLaplacian(orders[key], coefficients[key]) for key in species}
+model = fr.Model(diffusion, reaction, constants, for_each_species("far_field", far_field, 0))
+model
+
+# %% [markdown]
+# ## The run
+#
+# The run streams to a store in the output folder. If it is interrupted, or if you add later
+# `times`, the same command carries on from what is there.
+
+# %%
+axis = (
+    fr.MappedSinc(N, scale, core=core, reach=reach)
+    if basis == "sinc"
+    else named_basis(basis, N, scale)
+)
+grid = fr.Grid(axis, dim=dim)
+options = {"dt": dt, "tol": None if dt else tol, "symmetry": symmetry, "dtype": dtype}
+saved = times or np.linspace(0, T, snapshots)
+sol = run.solve(model, grid, initial, saved, resumable=True, **options)
+path = sol.save(run.out / "solution.nc")
+if dim == 3:
+    sol.to_vtk(run.out / "solution.vtr", window=window)
+run.figure(sol.plot(window=window), "solution", f"The species {', '.join(species)}.")
+
+# %%
+sol.animate(run.out / f"solution.{movie}", window=window) if movie else None
+
+# %% [markdown]
+# ## The resolution report
+#
+# `coarse` is the ripple at the scale of the grid, and `edge` is what is left at the outermost
+# nodes. Both are relative to the species' size, and should be small.
+
+# %%
+sol.resolution[["coarse", "edge", "status"]].to_dataframe().tail(3 * len(species))
+
+# %%
+for key in species:
+    run.measure(f"mass_{key}", fr.measure.mass(sol, key)[-1])
+    run.measure(f"max_{key}", float(sol[key][-1].max()))
+    run.measure(f"min_{key}", float(sol[key][-1].min()))
+run.claim(
+    "The grid holds the solution",
+    measured={name: float(sol.resolution[name].max()) for name in ("coarse", "edge")},
+    expected="no resolution warning",
+    holds=not sol.resolution.attrs["warning"],
+)
+run.finish()
+
+# %% [markdown]
+# ## Exercises
+#
+# 1. Open `solution.nc` with plain `xarray.open_dataset`, and find the model in its attributes.
+# 2. Behind the invasion the two species settle where both reactions vanish. Work out that state,
+#    and check it at $x = 0$ at a later time.
+#
+# Worked answers: `answers/12_your_own_model.py`.

@@ -1,0 +1,84 @@
+"""Users' copies of the notebooks of release 0.1 run, and today's take the same parameters."""
+
+import json
+from pathlib import Path
+
+import jupytext
+import matplotlib.pyplot as plt
+import pytest
+
+COPIES = Path(__file__).parent / "notebooks"
+TODAY = Path(__file__).parents[2] / "notebooks"
+SMALL = {
+    "00_quickstart": {"N": 60},
+    "01_basis_and_operator": {"N": 60, "s": 0.6},
+    "02_stability": {"N": 64, "y": "[0, -5]"},
+    "03_convergence": {"N": 40, "N_2d": 16, "s": 0.9, "dt": "0.5,0.25,0.125"},
+    "04_fisher_1d": {"N": 200, "s": 0.8, "dt": 1},
+    "05_fisher_2d": {"N": 40, "dt": 2},
+    "06_allen_cahn_2d": {"N": 30, "s": 0.9, "times": 5},
+    "07_mean_curvature": {"N": 30, "s": 1, "epsilon": 0.1, "dt": 0.01, "times": 0.1},
+    "08_gray_scott": {"N": 30, "s": 1, "kappa": 0.055, "times": 20, "check_until": 1, "dt": 5},
+    "09_fitzhugh_nagumo": {"N": 30, "s": 1, "K": 0.001, "times": 20, "check_until": 1},
+    "10_allen_cahn_3d": {"N": 12, "s": 1, "T": 2, "check_until": 1},
+    "11_heavy_tails": {"N": 100, "s": 0.5, "distance": 300},
+    "12_your_own_model": {"N": 60, "T": 2, "snapshots": 2},
+    "13_method_in_one_page": {"N": 40},
+    "14_explore": {"walkers": 500},
+    "15_gray_scott_resolved": {"T": 20, "spacing": "0.03,0.02", "coarse_N": 30},
+}
+
+
+@pytest.fixture(autouse=True)
+def _keep_the_style():
+    with plt.rc_context():
+        yield
+
+
+def code_cells(path):
+    return [cell.source for cell in jupytext.read(path).cells if cell.cell_type == "code"]
+
+
+def execute(cells, injected):
+    """Run the parameters cell, lay `injected` over it as papermill does, and run the others."""
+    names = {}
+    exec(cells[0], names)
+    assert injected.keys() <= names.keys()
+    names |= injected
+    for cell in cells[1:]:
+        exec(cell, names)
+    return names
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", SMALL)
+def test_a_copy_runs_to_its_end(name, tmp_path):
+    execute(code_cells(COPIES / f"{name}.py"), SMALL[name] | {"out": tmp_path})
+    assert json.loads((tmp_path / "results.json").read_text("utf-8"))["figures"]
+
+
+TYPED = [
+    *("0.5", "-1", "0", "3", "1/3", "64.5", "1e3", "0,8", "0.6,0.9", "[2, 1]", "[]", "none", "yes"),
+    *("sinc", "Chebyshev", "float32", "float64", "even", "gif", "mp4", "u*x", "{u: 1}", "{u: x}"),
+]
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_todays_notebook_reads_each_parameter_as_the_release_did(name, tmp_path):
+    """Whatever the release's set-up took still means the same. Values may be added."""
+    old, new = (code_cells(folder / f"{name}.py")[:2] for folder in (COPIES, TODAY))
+    defaults = {}
+    exec(old[0], {}, defaults)
+    del defaults["out"]
+
+    def converted(cells, change):
+        parameters = execute(cells, defaults | change | {"out": tmp_path})["run"].parameters
+        return {key: parameters[key] for key in defaults}
+
+    assert converted(new, {}) == converted(old, {})
+    for change in ({key: text} for key in defaults for text in TYPED):
+        try:
+            expected = converted(old, change)
+        except (ValueError, TypeError):
+            continue
+        assert converted(new, change) == expected

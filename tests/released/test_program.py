@@ -1,0 +1,11 @@
+import runpy
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+
+def test_a_program_for_release_0_1_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with plt.rc_context():
+        names = runpy.run_path(str(Path(__file__).with_name("program_0_1.py")))
+    assert names["found"]["notebook"] == "study"
