@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib.verify import distance
+from fracrd_lib.solver.error_estimate import distance
 
 from .common import Row, duration
 from .plain import PlainSolver

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 import fracrd_lib as fr
-from fracrd_lib.etdrk4 import ETDRK4
-from fracrd_lib.parity import ParityLayout
-from fracrd_lib.system import System
+from fracrd_lib.grid.parity import ParityLayout
+from fracrd_lib.stepping.stepper import Stepper
+from fracrd_lib.stepping.system import System
 
 from .common import Row, Step, best_steps, best_times, duration
 from .plain import PlainSolver
@@ -31,16 +31,16 @@ def stepping(
 ) -> tuple[Step, Step]:
     """A step, and only its eight transforms."""
     system = System(model, ParityLayout(grid, mirrored, dtype))
-    stepper = ETDRK4(system.linear_part(), system, system.encode(bump(model, grid, height)))
+    stepper = Stepper(system, system.encode(bump(model, grid, height)))
 
     def step() -> None:
         stepper.attempt(0.0, DT)
         stepper.accept()
 
     # Nothing lies between these products, so the threads need not wait for each other.
-    jobs = [4 * [*p.to_nodes(stepper.u), *p.to_modes(stepper.trial)] for p in system.parts]
-    team = system.team
-    return Step(step, team.working), Step(lambda: team.run(jobs), team.working)
+    jobs = [4 * [*b.to_nodes(stepper.u), *b.to_modes(stepper.trial)] for b in system.blocks]
+    threads = system.threads
+    return Step(step, threads.working), Step(lambda: threads.run(jobs), threads.working)
 
 
 def rows() -> Iterator[Row]:
@@ -79,4 +79,6 @@ def rows() -> Iterator[Row]:
     yield Row("the same to t = 30 with a new r, tol = 1e-4", duration(adaptive))
     command = [sys.executable, "-c", "import fracrd_lib"]
     (start_up,) = best_times(lambda: subprocess.run(command, check=True), rounds=3)
-    yield Row("Python's start and `import fracrd_lib`", duration(start_up), "< 1 s", start_up < 1)
+    yield Row(
+        "Python's start and `import fracrd_lib`", duration(start_up), "< 0.3 s", start_up < 0.3
+    )

@@ -1,17 +1,16 @@
 """Fractional reaction-diffusion equations, u_t = −D(−Δ)^s u + f(u), on all of R^d."""
 
 from . import exact, measure, models
-from .chebyshev import MappedChebyshev
-from .etdrk4 import amplification_factor, phi_functions
+from .bases.chebyshev import MappedChebyshev
+from .bases.sinc import MappedSinc
+from .equations.model import Model
+from .equations.operators import FractionalLaplacian, Riesz
 from .grid import Grid
-from .loading import load
-from .model import Model
-from .operators import FractionalLaplacian, Riesz
-from .resolution import ResolutionWarning
-from .sinc import MappedSinc
-from .solution import Solution
-from .solver import BlowUpError, solve
-from .verify import ErrorEstimate, estimate_error
+from .results.resolution import ResolutionWarning
+from .solver.error_estimate import ErrorEstimate, estimate_error
+from .solver.run import BlowUpError, solve
+from .solver.solution import Solution, load
+from .stepping.stability import amplification_factor, phi_functions
 
 __all__ = [
     "BlowUpError",

@@ -9,8 +9,8 @@ from typing import Any
 
 from PIL import Image
 
-from .batch import catalogue, results
-from .batch.display import brief
+from .experiment import catalogue, results_file
+from .experiment.display import brief
 
 PAGE = "README.md"
 _SECTION = re.compile(r"\((paper §.*|beyond the paper)\)$")
@@ -54,8 +54,10 @@ def page(folder: Path) -> str:
 
 
 def _results(folder: Path, name: str) -> dict[str, Any]:
-    if not (run := results.read(folder / name / results.CURRENT)):
-        raise ValueError(f"{folder / name} has no {results.CURRENT}; run `make paper` to its end")
+    if not (run := results_file.read(folder / name / results_file.CURRENT)):
+        raise ValueError(
+            f"{folder / name} has no {results_file.CURRENT}; run `make paper` to its end"
+        )
     return run
 
 
@@ -82,7 +84,10 @@ def _section(book: catalogue.Notebook, run: dict[str, Any]) -> str:
         )
         lines.append("| " + " | ".join(brief(cell).replace("|", r"\|") for cell in cells) + " |")
     if notes := run["resolution_notes"]:
-        lines += ["", f"Resolution warnings: {len(notes)}, in `{book.name}/{results.CURRENT}`."]
+        lines += [
+            "",
+            f"Resolution warnings: {len(notes)}, in `{book.name}/{results_file.CURRENT}`.",
+        ]
     return "\n".join(lines) + "\n"
 
 
@@ -91,7 +96,7 @@ def build(source: Path, gallery: Path) -> None:
     text = page(source)
     for book in featured():
         (gallery / book.name).mkdir(parents=True, exist_ok=True)
-        shutil.copy(source / book.name / results.CURRENT, gallery / book.name)
+        shutil.copy(source / book.name / results_file.CURRENT, gallery / book.name)
         for figure in _results(source, book.name)["figures"]:
             # Without its unused alpha channel a picture is smaller, and loses nothing.
             with Image.open(source / book.name / figure["file"]) as image:

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Array
-from .solution import Solution
+from .results.snapshots import Snapshots
 
 if TYPE_CHECKING:
     from xarray import DataArray
 
 
-def _ray(solution: Solution, species: str, axis: str) -> tuple[Any, Array]:
+def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
     """The basis along `axis`, and the deviation from the far field on the central line."""
     grid = solution.grid
     if axis not in grid.axes:
@@ -30,7 +30,7 @@ def _ray(solution: Solution, species: str, axis: str) -> tuple[Any, Array]:
 
 
 def front_position(
-    solution: Solution, level: float = 0.5, species: str = "u", axis: str = "x"
+    solution: Snapshots, level: float = 0.5, species: str = "u", axis: str = "x"
 ) -> Array:
     """The last point along `axis`, through the centre, where the species crosses `level`.
 
@@ -56,7 +56,7 @@ def front_position(
 
 
 def tail_slope(
-    solution: Solution, start: float, stop: float, species: str = "u", axis: str = "x"
+    solution: Snapshots, start: float, stop: float, species: str = "u", axis: str = "x"
 ) -> Array:
     """The p in `|u − far_field| ~ distance^p`, fitted at the nodes from `start` to `stop`."""
     basis, lines = _ray(solution, species, axis)
@@ -73,13 +73,13 @@ def power_law(x: ArrayLike, y: ArrayLike) -> float:
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
 
 
-def mass(solution: Solution, species: str = "u") -> Array:
+def mass(solution: Snapshots, species: str = "u") -> Array:
     """The integral of the deviation from the far field."""
     field, far = solution[species], solution.model.far_field[species]
     return np.array([solution.grid.integrate(u.values - far) for u in field])
 
 
-def energy(solution: Solution, potential: Callable[[Array], Array], species: str = "u") -> Array:
+def energy(solution: Snapshots, potential: Callable[[Array], Array], species: str = "u") -> Array:
     """∫ ½·u·(operator)u + potential(u), which falls in time if the reaction is −potential′.
 
     For `models.allen_cahn` the potential is u²(u − 1)²/4.

@@ -1,8 +1,8 @@
 """The paper's four models, with its values as defaults."""
 
 from . import _checks
-from .model import Model
-from .operators import FractionalLaplacian
+from .equations.model import Model
+from .equations.operators import FractionalLaplacian
 
 
 def fisher(s: float = 0.8, D: float = 0.1, r: float = 0.25, K: float = 1.0) -> Model:

@@ -3,14 +3,20 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _DELAY_SECONDS = 2.0
 
 
+def running_shell() -> Any:
+    """The IPython shell that runs this code, or None in a plain script."""
+    ipython = sys.modules.get("IPython")
+    return ipython and ipython.get_ipython()
+
+
 def someone_is_watching() -> bool:
     """Whether output goes to a terminal or to a live notebook."""
-    ipython = sys.modules.get("IPython")
-    kernel = getattr(ipython and ipython.get_ipython(), "kernel", None)
+    kernel = getattr(running_shell(), "kernel", None)
     if kernel is None:
         return sys.stderr is not None and sys.stderr.isatty()
     # papermill and nbclient forbid input; JupyterLab allows it.

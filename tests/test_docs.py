@@ -50,7 +50,7 @@ def test_the_gallery_was_run_at_the_shipped_preset(book):
 
 def test_the_papers_notes_name_tests_that_exist():
     named = re.findall(r"`(test_\w+)`", (ROOT / "docs/paper-notes.md").read_text("utf-8"))
-    source = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/*.py"))
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/*.py"))
     assert named
     assert [name for name in named if f"def {name}(" not in source] == []
 

@@ -16,7 +16,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from tiny_notebooks import PLAIN, results_in, write_preset
 
-from fracrd_lib.batch import catalogue
+from fracrd_lib.experiment import catalogue
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

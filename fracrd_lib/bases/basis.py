@@ -1,75 +1,52 @@
-"""What every one-dimensional basis provides: nodes, weights and parity-split eigenmodes."""
+"""What the rest of the library asks of a one-dimensional basis."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
+from .._checks import Array
+
+Job = Sequence[Callable[[], Any]]  # calls to make in turn
 
 _TAPER_NODES = 5.0  # exact to 1e-13 for waves with at least four nodes a period
+_CHUNK = 2**22  # entries of an interpolation matrix held at a time
+_RIPPLE_BAND = 0.25  # the share of the wavenumbers, at the top, that counts as ripple
 
 
-class ParityBlock(NamedTuple):
-    """The modes of one parity. The matrices act on columns of values on the right half-line.
+class AxisTransform(Protocol):
+    """Takes the even and odd parts of lines from the nodes to the modes, or back."""
 
-    A centre node has no odd part, so the odd block is then padded with zeros.
-    """
+    @property
+    def matrices(self) -> Array | None:
+        """One for each parity, if the transform is a plain matrix product."""
 
-    eigenvalues: Array
-    to_modes: Array
-    to_nodes: Array
+    def bind(self, source: Array, target: Array, parities: slice) -> Job:
+        """The calls that turn `source[line, parity, :]` into `target[parity, :, line]`.
+
+        Both are contiguous, and hold only these `parities`. `source` is left as it is.
+        """
 
 
 class Basis(ABC):
-    """N+1 functions on the real line, mirror-symmetric about `center`.
+    """Nodes that are symmetric about `center`, and modes in which −d²/dx² is diagonal.
+
+    A function is held as its even and its odd part, each on the `half` nodes from the centre
+    outwards. A centre node has no odd part, so the odd part then starts with a zero.
 
     Attributes:
-        nodes: the N+1 collocation points, ascending.
+        nodes: the collocation points, ascending.
         weights: quadrature weights; they are also the diagonal mass matrix.
     """
 
     nodes: Array
     weights: Array
 
-    def __init__(self, N: int, scale: float, center: float) -> None:
-        self.N = _checks.integer("N", N, least=2)
-        self.scale = _checks.positive("scale", scale)
-        self.center = _checks.real("center", center)
-        self.size = self.N + 1
-        self.half = (self.size + 1) // 2
-        self._blocks: dict[int, ParityBlock] = {}
-
-    @abstractmethod
-    def _modes(self, parity: int) -> tuple[Array, Array]:
-        """Ascending eigenvalues of −d²/dx² for even (0) or odd (1) functions, and eigenvectors.
-
-        The eigenvectors are orthonormal columns in the coordinates of `_restrict`.
-        """
-
-    @abstractmethod
-    def _index(self, points: Array) -> Array:
-        """The inverse of the map, scaled so that node j gives j."""
-
-    @abstractmethod
-    def interpolation_matrix(self, points: Array) -> Array:
-        """The matrix that takes values at the nodes to values at `points`."""
-
-    @abstractmethod
-    def refined(self, factor: float) -> "Basis":
-        """A basis with `factor` times the nodes, finer everywhere and reaching further."""
-
-    def local_interpolation_matrix(self, points: Array) -> Array:
-        """`interpolation_matrix` under a Gaussian taper, so that only nearby nodes count."""
-        gap = self._index(points)[:, None] - np.arange(self.size)
-        taper = np.exp(-np.minimum((gap / _TAPER_NODES) ** 2, 200) / 2)
-        return self.interpolation_matrix(points) * taper
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        """The constructor arguments that rebuild this basis."""
-        return {"N": self.N, "scale": self.scale, "center": self.center}
+    def __init__(self, size: int, center: float) -> None:
+        self.size, self.center = size, center
+        self.half = (size + 1) // 2
+        self.right, self.left = slice(-self.half, None), slice(self.half - 1, None, -1)
 
     def _place(self, offsets: Array, weights: Array) -> None:
         """Set nodes and weights, made symmetric to the last bit."""
@@ -79,46 +56,81 @@ class Basis(ABC):
             raise ValueError(f"the nodes of {self!r} cannot be told apart in floating point")
         self.nodes.flags.writeable = self.weights.flags.writeable = False
 
-    def _restrict(self, matrix: Array, parity: int) -> Array:
-        """Restrict the columns, which act on √w·u, to even or odd u on the right half-line."""
-        right, left = matrix[:, -self.half :], matrix[:, self.half - 1 :: -1]
-        block = (right - left if parity else right + left) / np.sqrt(2)
-        if self.size % 2 and parity:
-            return block[:, 1:]
-        if self.size % 2:
-            block[:, 0] /= np.sqrt(2)
-        return block
+    @property
+    @abstractmethod
+    def arguments(self) -> dict[str, Any]:
+        """The constructor arguments that rebuild this basis."""
 
-    def parity_block(self, parity: int) -> ParityBlock:
-        """The even (0) or odd (1) modes, computed on first use."""
-        if parity not in self._blocks:
-            mass = 2 * self.weights[-self.half :]
-            if self.size % 2:
-                mass[0] /= 2
-            eigenvalues, vectors = np.zeros(self.half), np.zeros((self.half, self.half))
-            padding = parity * (self.size % 2)
-            eigenvalues[padding:], vectors[padding:, padding:] = self._modes(parity)
-            root = np.sqrt(mass)[:, None]
-            self._blocks[parity] = ParityBlock(eigenvalues, (vectors * root).T, vectors / root)
-        return self._blocks[parity]
+    @abstractmethod
+    def refined(self, factor: float) -> "Basis":
+        """A basis with `factor` times the nodes, finer everywhere and reaching further."""
 
-    def block_eigenvalues(self, parities: int = 2) -> Array:
-        """The eigenvalues of the even block, and then of the odd one unless `parities` is 1."""
-        return np.concatenate([self.parity_block(p).eigenvalues for p in range(parities)])
+    # The transform
+
+    @abstractmethod
+    def parity_eigenvalues(self, parity: int) -> Array:
+        """The `half` eigenvalues of the even (0) or odd (1) modes, in the transform's order."""
+
+    @abstractmethod
+    def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> AxisTransform:
+        """To the modes, or back if `inverse`: for even parts (`parities` is 1), or for both."""
+
+    @property
+    @abstractmethod
+    def transform_bytes(self) -> int:
+        """The memory that setting up the transform takes."""
 
     @property
     def eigenvalues(self) -> Array:
-        """The N+1 eigenvalues of the stiffness matrix, ascending."""
-        return np.sort(self.block_eigenvalues())[self.size % 2 :]
+        """The eigenvalues of −d²/dx², ascending."""
+        even, odd = map(self.parity_eigenvalues, (0, 1))
+        return np.sort(np.concatenate([even, odd[self.size % 2 :]]))
+
+    # Interpolation
+
+    @abstractmethod
+    def index(self, points: Array) -> Array:
+        """The inverse of the map, scaled so that node j gives j."""
+
+    @abstractmethod
+    def interpolation_matrix(self, points: Array) -> Array:
+        """The matrix that takes values at the nodes to values at `points`."""
+
+    def interpolate(self, lines: Array, points: Array, *, local: bool = False) -> Array:
+        """`lines[..., node]` at `points`. If `local`, a taper lets only nearby nodes count."""
+        pieces = []
+        for chunk in np.array_split(points, 1 + points.size * self.size // _CHUNK):
+            matrix = self.interpolation_matrix(chunk)
+            if local:
+                gap = self.index(chunk)[:, None] - np.arange(self.size)
+                matrix = matrix * np.exp(-np.minimum((gap / _TAPER_NODES) ** 2, 200) / 2)
+            pieces.append(np.tensordot(lines, matrix.T, 1))
+        return np.concatenate(pieces, axis=-1)
+
+    # Resolution
+
+    def ripple(self, values: Array, axis: int) -> Array:
+        """The part of `values` that varies too fast along `axis` for these nodes."""
+        from scipy.fft import dct, idct
+
+        # A smooth filter, so that the ripple it finds stays where its cause is.
+        band = np.clip(1 - np.linspace(1, 0, self.size) / _RIPPLE_BAND, 0, 1)
+        spectrum = dct(values, axis=axis)
+        np.moveaxis(spectrum, axis, -1)[...] *= np.sin(band * np.pi / 2) ** 2
+        return idct(spectrum, axis=axis, overwrite_x=True)
 
     @property
-    def eigenfunctions(self) -> Array:
-        """The Fourier-like functions at the nodes: column k belongs to `eigenvalues[k]`."""
-        even, odd = (self.parity_block(parity).to_nodes for parity in (0, 1))
-        right = np.hstack([even, odd])
-        left = np.hstack([even, -odd])[::-1][: self.size // 2]
-        order = np.argsort(self.block_eigenvalues())[self.size % 2 :]
-        return np.vstack([left, right])[:, order]
+    def edge_nodes(self) -> list[int]:
+        """The nodes at which a solution must have reached its far field."""
+        return [0, 1, -2, -1]
+
+    @abstractmethod
+    def coarse_advice(self, position: float) -> str:
+        """A sentence, with no full stop, on what to change if the ripple lies at `position`."""
+
+    @abstractmethod
+    def edge_advice(self) -> str:
+        """A clause on what to change if the solution has not decayed at the `edge_nodes`."""
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value:.6g}" for name, value in self.arguments.items())

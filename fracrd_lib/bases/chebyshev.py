@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ._checks import Array
-from .basis import Basis
+from .._checks import Array
+from .dense import DenseBasis
 
 
-class MappedChebyshev(Basis):
+class MappedChebyshev(DenseBasis):
     """The functions sin θ·cos nθ, n = 0..N, with x = center + scale·cot θ.
 
     Half of the N+1 nodes lie within `scale` of the centre. The spacing at distance x is about
@@ -48,7 +48,7 @@ class MappedChebyshev(Basis):
         _, singular, vectors = np.linalg.svd(self._derivative(n)[parity::2], full_matrices=False)
         return singular[::-1] ** 2, (vectors[::-1] @ self._restrict(self._cosines(n), parity)).T
 
-    def _index(self, points: Array) -> Array:
+    def index(self, points: Array) -> Array:
         return np.arctan2(points - self.center, self.scale) * self.size / np.pi + self.N / 2
 
     def interpolation_matrix(self, points: Array) -> Array:
@@ -60,3 +60,10 @@ class MappedChebyshev(Basis):
 
     def refined(self, factor: float) -> "MappedChebyshev":
         return MappedChebyshev(round(self.N * factor), self.scale, self.center)
+
+    def coarse_advice(self, position: float) -> str:
+        distance = abs(position - self.center)
+        return self._more_nodes(distance, f"scale to about {distance:.2g}")
+
+    def edge_advice(self) -> str:
+        return "raise scale or N, or use MappedSinc, whose reach is far longer"

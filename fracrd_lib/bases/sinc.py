@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
-from .basis import Basis
+from .. import _checks
+from .._checks import Array
+from .dense import DenseBasis
 
 _STEP = 2.05  # h·√N of the default grid: it balances the spacing against the reach
 _MAX_REACH = 1e12  # in units of the finest length; beyond it round-off swamps the slow modes
@@ -17,7 +17,7 @@ _MAX_GROWTH = 7.0  # outside a core the spacing grows by at most exp(this/√N) 
 _BEND_DELAY = 2.0  # the bend sits this many widths outside the core, which stays even to 7 %
 
 
-class MappedSinc(Basis):
+class MappedSinc(DenseBasis):
     """Sinc functions on N+1 even steps in ξ, with x = center + scale·sinh ξ.
 
     The map turns an algebraic tail in x into an exponential one in ξ, so heavy-tailed
@@ -120,14 +120,21 @@ class MappedSinc(Basis):
         _, singular, vectors = svd(block, full_matrices=False, lapack_driver="gesvd")
         return singular[::-1] ** 2, vectors[::-1].T
 
-    def _index(self, points: Array) -> Array:
+    def index(self, points: Array) -> Array:
         return self._unmap(points - self.center, self._width) / self._h + self.N / 2
 
     def interpolation_matrix(self, points: Array) -> Array:
-        return np.sinc(self._index(points)[:, None] - np.arange(self.size))
+        return np.sinc(self.index(points)[:, None] - np.arange(self.size))
 
     def refined(self, factor: float) -> "MappedSinc":
         length = self.core or self.scale
         further = self.reach * max(self.reach / length, 2) ** (math.sqrt(factor) - 1)
         reach = min(further, _MAX_REACH * length)
         return MappedSinc(round(self.N * factor), self.scale, self.center, self.core, reach)
+
+    def coarse_advice(self, position: float) -> str:
+        distance = abs(position - self.center)
+        return self._more_nodes(distance, f"core to {1.3 * distance:.2g}", self.core)
+
+    def edge_advice(self) -> str:
+        return "raise reach (and N with it)"

@@ -1,1 +1,1 @@
-"""Notebooks in batch: finding them, reading their parameters, running and sweeping them."""
+"""The `fracrd` command: notebooks as jobs, on kernels here or on Dask workers, and sweeps."""

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from . import catalogue, cluster, local, plan, sweep
+from ..experiment import catalogue
+from . import cluster, local, plan, sweep
 from .copying import copy_notebooks
 from .kernels import usable_cores
 from .report import Report

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from . import catalogue
+from ..experiment import catalogue
 
 
 def copy_notebooks(target: Path) -> tuple[list[Path], list[Path]]:

@@ -14,8 +14,8 @@ import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 
-from . import results
-from .catalogue import Notebook
+from ..experiment import results_file
+from ..experiment.catalogue import Notebook
 from .kernels import LOG, Kernels
 
 _FINISHED = "finished.json"
@@ -62,8 +62,8 @@ class Job:
         """The outcome of an earlier run with the same parameters and code, if it may be reused."""
         if not self.once:
             return None
-        found = results.read(self.folder / results.CURRENT)
-        if found and results.read(self.folder / _FINISHED) == self._receipt(found):
+        found = results_file.read(self.folder / results_file.CURRENT)
+        if found and results_file.read(self.folder / _FINISHED) == self._receipt(found):
             return Outcome("skipped", results=found)
         return None
 
@@ -83,14 +83,14 @@ class Job:
         return dataclasses.replace(outcome, seconds=time.perf_counter() - started)
 
     def _execute(self, kernels: Kernels) -> Outcome:
-        results.retire(self.folder)
+        results_file.retire(self.folder)
         (self.folder / _FINISHED).unlink(missing_ok=True)
         error = self._run_papermill(kernels)
-        found = results.read(self.folder / results.CURRENT)
+        found = results_file.read(self.folder / results_file.CURRENT)
         if not error and not found:
-            error = f"it wrote no {results.CURRENT}; a notebook must end with run.finish()"
+            error = f"it wrote no {results_file.CURRENT}; a notebook must end with run.finish()"
         if not error and self.once:
-            results.write(self.folder / _FINISHED, self._receipt(found))
+            results_file.write(self.folder / _FINISHED, self._receipt(found))
         return Outcome("failed" if error else "ok", error, found)
 
     def _run_papermill(self, kernels: Kernels) -> str:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .._checks import suggestion
-from . import catalogue, parameter_files, results
-from .catalogue import Notebook
+from ..experiment import catalogue, results_file
+from ..experiment.catalogue import Notebook
+from ..kinds import parameter_files
 from .jobs import Job
 
 
@@ -67,7 +68,7 @@ def longest_first(jobs: Iterable[Job]) -> list[Job]:
     """Sorted by the time of the last run in each folder. A job that never ran may be long."""
 
     def last_seconds(job: Job) -> float:
-        return results.read(job.folder / results.CURRENT).get("seconds", math.inf)
+        return results_file.read(job.folder / results_file.CURRENT).get("seconds", math.inf)
 
     return sorted(jobs, key=last_seconds, reverse=True)
 

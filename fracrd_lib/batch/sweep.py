@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..netcdf import replacing
-from . import lists, parameter_files
-from .catalogue import Notebook
+from .._files import replacing
+from ..experiment.catalogue import Notebook
+from ..kinds import lists, parameter_files
 from .jobs import Job, Outcome, digest
 from .plan import Overrides, check_names
 from .report import claims_held

@@ -1,7 +1,7 @@
 """Formulas such as "r*u*(1-u)", parsed into a list of allowed operations.
 
 The text itself is never evaluated. Only operations from the tables below, numbers and
-numbered inputs reach the interpreter here or the compiler in `fused`.
+numbered inputs reach the interpreter here or the compiler in `compiled_reaction`.
 """
 
 import ast
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Array, suggestion
+from .._checks import Array, suggestion
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100

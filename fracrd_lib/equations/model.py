@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
+from .. import _checks
+from .._checks import Array
+from ..grid import AXES, Grid
 from .formula import KEYWORDS, Formula
-from .grid import AXES, Grid
 from .operators import OPERATORS, Operator
 
 Reaction = str | float | Callable[..., Any]

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
-from .grid import Grid
-from .parity import ParityLayout
-from .transform import Transform
+from .. import _checks
+from .._checks import Array
+from ..grid import Grid
+from ..grid.parity import ParityLayout
+from ..grid.transform import Transform
 
 
 class Operator(ABC):

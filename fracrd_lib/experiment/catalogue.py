@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._checks import suggestion
-from . import parameter_files
+from ..kinds import parameter_files
 from .cells import assignments
 
 if TYPE_CHECKING:

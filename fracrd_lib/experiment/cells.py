@@ -2,9 +2,9 @@
 
 import ast
 import itertools
-import sys
 from collections.abc import Collection, Sequence
-from typing import Any
+
+from ..progress import running_shell
 
 _ALWAYS_KNOWN = {"out", "PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH"}
 
@@ -35,12 +35,6 @@ def unknown_injected_names(history: Sequence[str], declared: Collection[str]) ->
         if declared and names.keys() >= set(declared):
             break  # the parameters cell ran last, so nothing injected earlier applies
     return []
-
-
-def running_shell() -> Any:
-    """The IPython shell that runs this code, or None in a plain script."""
-    ipython = sys.modules.get("IPython")
-    return ipython and ipython.get_ipython()
 
 
 def running_cell() -> tuple[str | None, int | None]:

@@ -6,7 +6,7 @@ from typing import Any
 from IPython.display import Image, display
 from tabulate import tabulate
 
-from .cells import running_shell
+from ..progress import running_shell
 
 _PIXELS_PER_INCH = 100
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..netcdf import replacing
+from .._files import replacing
 
 CURRENT = "results.json"
 PREVIOUS = "results.previous.json"

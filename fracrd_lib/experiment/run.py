@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 
 import fracrd_lib
 
-from . import _checks
-from .batch import cells, display, results
-from .kinds import Kind, choice, optional, text
-from .verify import distance
+from .. import _checks
+from ..kinds.values import Kind, choice, optional, text
+from ..solver.error_estimate import distance
+from . import cells, display, results_file
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
@@ -41,7 +41,7 @@ class Experiment:
     """
 
     def __init__(self, name: str, namespace: MutableMapping[str, Any], /, **kinds: Kind[Any]):
-        from .plots import use_style
+        from ..plots.panels import use_style
 
         self._started = time.perf_counter()
         self._seconds_saved = 0.0
@@ -55,11 +55,11 @@ class Experiment:
         converted = self._convert(namespace)
         out = optional(text)("out", namespace.get("out"))
         namespace.update(converted)
-        self.parameters: dict[str, Any] = results.plain("parameters", converted)
+        self.parameters: dict[str, Any] = results_file.plain("parameters", converted)
 
         self.out = Path(out or Path("results", name)).expanduser().absolute()
         self.out.mkdir(parents=True, exist_ok=True)
-        results.retire(self.out)
+        results_file.retire(self.out)
         use_style()
 
     def solve(
@@ -77,14 +77,11 @@ class Experiment:
         A resumable run is stored under `out/stores`, and the same call later carries on from there.
         """
         if resumable:
-            from .store import folder_for
+            from ..storage.store import StoreUnder
 
             if "store" in options:
                 raise ValueError("give store or resumable=True, not both")
-            options["store"] = folder_for(
-                self.out / "stores", model, grid, initial, times, **options
-            )
-            options["store"].parent.mkdir(exist_ok=True)
+            options["store"] = StoreUnder(self.out / "stores")
         started = time.perf_counter()
         with self._noting_resolution():
             solution = fracrd_lib.solve(model, grid, initial, times, **options)
@@ -134,7 +131,7 @@ class Experiment:
         verdict is "not reproduced".
         """
         verdict = choice(*VERDICTS)("verdict", verdict)
-        holds = results.plain("holds", holds)
+        holds = results_file.plain("holds", holds)
         if not isinstance(holds, bool):
             raise TypeError(f"holds must be one True or False, not {_checks.describe(holds)}")
         earlier = self._entries.get(("claims", claim))
@@ -142,12 +139,12 @@ class Experiment:
             # The second would hide the first, which may be false.
             raise ValueError(f"this cell makes the claim {claim!r} twice; word each differently")
         entry = {"claim": claim, "measured": measured, "expected": expected, "holds": holds}
-        self._record("claims", claim, results.plain("a claim", entry))
+        self._record("claims", claim, results_file.plain("a claim", entry))
         self._record("verdicts", claim, verdict if holds else "not reproduced")
 
     def measure(self, name: str, value: Any) -> None:
         """Record one number, which becomes a column of a sweep's table."""
-        scalar = results.plain(name, value)
+        scalar = results_file.plain(name, value)
         if isinstance(scalar, list | dict):
             raise TypeError(f"{name} must be one value, not {_checks.describe(value)}")
         self._record("measurements", name, scalar)
@@ -171,7 +168,7 @@ class Experiment:
             "resolution_notes": list(self._section("resolution_notes")),
             "seconds": round(time.perf_counter() - self._started + self._seconds_saved, 3),
         }
-        results.write(self.out / results.CURRENT, content)
+        results_file.write(self.out / results_file.CURRENT, content)
 
         false = "; ".join(claim["claim"] for claim in claims if not claim["holds"])
         if false and self._has_shipped_parameters():
@@ -185,13 +182,13 @@ class Experiment:
         return {name: kind(name, values[name]) for name, kind in self._kinds.items()}
 
     def _has_shipped_parameters(self) -> bool:
-        from .batch import catalogue  # slow to import, and needed only after a false claim
+        from . import catalogue  # slow to import, and needed only after a false claim
 
         notebook = catalogue.shipped().get(self.name)
         for setting in notebook.settings() if notebook else []:
             # An edited copy of the notebook may have kinds that the shipped values do not fit.
             with contextlib.suppress(ValueError, TypeError):
-                if results.plain("parameters", self._convert(setting)) == self.parameters:
+                if results_file.plain("parameters", self._convert(setting)) == self.parameters:
                     return True
         return False
 

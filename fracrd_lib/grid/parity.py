@@ -1,7 +1,7 @@
 """Fields split into even and odd parts.
 
 A folded field has, along each axis, the even part on the right half-line and then the odd
-part. Even and odd modes do not mix, so a transform is two half-size matrix products an axis.
+part. Even and odd modes do not mix, so a transform is two half-size ones an axis.
 Along a mirrored axis the odd part is zero and is not stored.
 """
 
@@ -11,8 +11,8 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ._checks import Array
-from .grid import Grid
+from .._checks import Array
+from .tensor import Grid
 
 
 class ParityLayout:
@@ -23,6 +23,7 @@ class ParityLayout:
     ) -> None:
         self.grid = grid
         self.dtype: np.dtype = np.dtype(dtype)
+        self.mirrored = tuple(axis for axis in grid.axes if axis in mirrored)
         self.parities = tuple(1 if axis in mirrored else 2 for axis in grid.axes)
         self.halves = tuple(basis.half for basis in grid.bases)
         self.shape = tuple(p * m for p, m in zip(self.parities, self.halves, strict=True))
@@ -31,13 +32,16 @@ class ParityLayout:
     def eigenvalues(self) -> tuple[Array, ...]:
         """Each axis's eigenvalues, shaped to broadcast against a field of modes."""
         pairs = zip(self.grid.bases, self.parities, strict=True)
-        return np.ix_(*(basis.block_eigenvalues(count) for basis, count in pairs))
+        return np.ix_(
+            *(np.concatenate([b.parity_eigenvalues(p) for p in range(n)]) for b, n in pairs)
+        )
 
     def fold(self, values: Array) -> Array:
-        for axis, (count, half) in enumerate(zip(self.parities, self.halves, strict=True)):
+        for axis, basis in enumerate(self.grid.bases):
+            count, half = self.parities[axis], basis.half
             folded = np.empty(self.shape[: axis + 1] + values.shape[axis + 1 :], values.dtype)
             source, target = values.swapaxes(0, axis), folded.swapaxes(0, axis)
-            right, left = source[-half:], source[half - 1 :: -1]
+            right, left = source[basis.right], source[basis.left]
             np.add(right, left, out=target[:half])
             if count == 2:
                 np.subtract(right, left, out=target[half:])
@@ -46,12 +50,13 @@ class ParityLayout:
         return values
 
     def unfold(self, folded: Array) -> Array:
-        for axis, (count, half) in enumerate(zip(self.parities, self.halves, strict=True)):
+        for axis, basis in enumerate(self.grid.bases):
+            count, half = self.parities[axis], basis.half
             values = np.empty(self.grid.shape[: axis + 1] + self.shape[axis + 1 :], folded.dtype)
             source, target = folded.swapaxes(0, axis), values.swapaxes(0, axis)
             even, odd = source[:half], source[half:] if count == 2 else 0
-            np.subtract(even, odd, out=target[half - 1 :: -1])
-            np.add(even, odd, out=target[-half:])
+            np.subtract(even, odd, out=target[basis.left])
+            np.add(even, odd, out=target[basis.right])
             folded = values
         return folded
 
@@ -60,5 +65,5 @@ class ParityLayout:
         return {
             name: float(np.abs(values - np.flip(values, axis)).max() / (np.abs(values).max() or 1))
             for axis, name in enumerate(self.grid.axes)
-            if self.parities[axis] == 1
+            if name in self.mirrored
         }

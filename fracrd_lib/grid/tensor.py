@@ -6,24 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
-from .basis import Basis
-from .chebyshev import MappedChebyshev
-from .sinc import MappedSinc
+from .. import _checks
+from .._checks import Array
+from ..bases import BASES, Basis, MappedSinc
 
 AXES = ("x", "y", "z")
-BASES: dict[str, type[Basis]] = {"MappedChebyshev": MappedChebyshev, "MappedSinc": MappedSinc}
-_CHUNK = 2**22  # entries of an interpolation matrix held at a time
-
-BASIS_NAMES = ("chebyshev", "sinc")
-
-
-def named_basis(name: str, N: int, scale: float = 1.0, core: float = 0.0) -> Basis:
-    """The basis that a notebook's `basis` parameter names. Only "sinc" has a `core`."""
-    if name not in BASIS_NAMES:
-        raise ValueError(f"there is no basis {name!r}. {_checks.suggestion(name, BASIS_NAMES)}")
-    return MappedSinc(N, scale, core=core) if name == "sinc" else MappedChebyshev(N, scale)
 
 
 class Grid:
@@ -101,11 +88,8 @@ class Grid:
         """Nodal `values` (grid axes last) on the product of `points`; None keeps the nodes."""
         for axis, basis, wanted in zip(range(-self.dim, 0), self.bases, points, strict=True):
             if wanted is not None:
-                matrix = basis.local_interpolation_matrix if local else basis.interpolation_matrix
-                rows = np.moveaxis(values, axis, -1)
-                chunks = np.array_split(wanted, 1 + wanted.size * basis.size // _CHUNK)
-                parts = [np.tensordot(rows, matrix(chunk).T, 1) for chunk in chunks]
-                values = np.moveaxis(np.concatenate(parts, axis=-1), -1, axis)
+                lines = basis.interpolate(np.moveaxis(values, axis, -1), wanted, local=local)
+                values = np.moveaxis(lines, -1, axis)
         return values
 
     def refined(self, factor: float = 1.5) -> "Grid":

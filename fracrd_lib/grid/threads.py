@@ -1,7 +1,7 @@
 """Threads that work side by side in place of the threads of BLAS."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-Job = Sequence[Callable[[], Any]]  # calls to make in turn
+from ..bases.basis import Job
+
 _BLAS_ON_LOAN = threading.Lock()
 
 
@@ -37,7 +38,7 @@ def run_in_turn(jobs: Sequence[Job]) -> list[Any]:
     return results
 
 
-class Team:
+class Threads:
     """`size` threads, counting the caller's. Outside `working`, the caller does all the work."""
 
     def __init__(self, size: int = 1) -> None:
@@ -47,7 +48,7 @@ class Team:
     @contextmanager
     def working(self) -> Iterator[None]:
         """Start the threads, and meanwhile hold BLAS to one thread for each."""
-        # Two teams at once could each restore the other's limit.
+        # Two solves at once could each restore the other's limit.
         if self.size == 1 or not _BLAS_ON_LOAN.acquire(blocking=False):
             yield
             return

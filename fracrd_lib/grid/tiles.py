@@ -6,14 +6,14 @@ once, and its products are the panels for the x matrix. On other kernels tiles a
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ._checks import Array
-from .team import openblas
+from .._checks import Array
+from .threads import openblas
 
-LARGEST_MATRIX = 750  # beyond this, tiles are too thin to pay
+_LARGEST_MATRIX = 750  # beyond this, tiles are too thin to pay
 _KERNELS = {"SkylakeX", "Cooperlake", "SapphireRapids"}
 _SMALL_PRODUCT = 100**3  # multiplications; the most that OpenBLAS gives to that kernel
 _REGISTER_BYTES = 64
@@ -28,7 +28,15 @@ def blas_favours_tiles() -> bool:
 class Tiling:
     """Computes `along_x[p] @ block @ along_y[q].T` for each parity block (p, q) of a field."""
 
-    def __init__(self, along_y: Array) -> None:
+    @classmethod
+    def if_faster(cls, matrices: Sequence[Array | None]) -> "Tiling | None":
+        """The tiling for a transform with these matrices, one for each axis, where it pays."""
+        # In 3-D the strides of tiles defeat the cache.
+        small = [m for m in matrices if m is not None and m.shape[-1] <= _LARGEST_MATRIX]
+        return cls(*small) if len(small) == len(matrices) == 2 and blas_favours_tiles() else None
+
+    def __init__(self, along_x: Array, along_y: Array) -> None:
+        self._along_x = along_x
         self._parities, self._half, _ = along_y.shape
         self._dtype, self._width = along_y.dtype, _PANEL_BYTES // along_y.itemsize
         self._panels = self._used(self.storage(1, self._half))
@@ -44,9 +52,10 @@ class Tiling:
         return memory[start : start + size].view(self._dtype).reshape(shape)
 
     def products(
-        self, along_x: Array, source: Array, target: Array, work: Array
+        self, source: Array, target: Array, work: Array, x_parities: slice = slice(None)
     ) -> Iterator[tuple[Array, ...]]:
         """Arguments for the `np.matmul` calls from `source` to `target`; `work` is `storage`."""
+        along_x = self._along_x[x_parities]
         shape = *along_x.shape[:2], self._parities, self._half
         blocks, results = (field.reshape(shape).swapaxes(1, 2) for field in (source, target))
         for panels, halfway, out in zip(

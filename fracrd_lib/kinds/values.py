@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _checks
-from .batch import lists, parameter_files
+from .. import _checks
+from . import lists, parameter_files
 
 T = TypeVar("T")
 Kind = Callable[[str, Any], T]

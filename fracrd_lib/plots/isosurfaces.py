@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from vtkmodules.vtkCommonCore import vtkLogger
 
-from . import plots
-from .solution import Solution
-from .window import Window, window_limits
+from ..results.snapshots import Snapshots
+from ..results.window import Window, window_limits
+from . import panels
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -67,7 +67,7 @@ def isosurface_grid(
         ax = figure.add_subplot(rows, columns, k + 1, projection=None if can_render() else "3d")
         (_render if can_render() else _draw)(ax, field, float(value))
         ax.set_title(title)
-    plots.letter_panels(figure.axes)
+    panels.letter_panels(figure.axes)
     box = " × ".join(
         f"[{fields[0][a].values[0]:.3g}, {fields[0][a].values[-1]:.3g}]" for a in "xyz"
     )
@@ -113,7 +113,7 @@ def _draw(ax: Any, field: "DataArray", level: float) -> None:
     ax.set_box_aspect((1, 1, 1), zoom=0.85)
 
 
-def write_vtk(solution: Solution, path: Path, t: float | None, window: Window) -> Path:
+def write_vtk(solution: Snapshots, path: Path, t: float | None, window: Window) -> Path:
     if solution.grid.dim != 3:
         raise ValueError(f"to_vtk needs a 3-D solution, but this one is {solution.grid.dim}-D")
     if path.suffix not in (".vtr", ".vtk"):

@@ -13,22 +13,25 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from . import _checks, plots
-from .solution import Solution
-from .window import Window, window_points
+from .. import _checks
+from ..results.snapshots import Snapshots
+from ..results.window import Window, window_points
+from . import panels
 
 
 class Movie:
     """Plays as the value of a notebook cell; `save` writes it as .gif or .mp4."""
 
-    def __init__(self, solution: Solution, species: str | None, window: Window, fps: float) -> None:
+    def __init__(
+        self, solution: Snapshots, species: str | None, window: Window, fps: float
+    ) -> None:
         self.fps = _checks.positive("fps", fps)
         dim = solution.grid.dim
         points: dict[str, Any] = window_points(solution, window, 601 if dim == 1 else 251)
         if dim == 3:
             points["z"] = solution.grid.bases[2].center
         names = [species] if species else solution.model.species
-        with mpl.rc_context(plots.STYLE):
+        with mpl.rc_context(panels.STYLE):
             self.frames = _frames([solution.sample(name, local=True, **points) for name in names])
 
     def save(self, path: str | os.PathLike[str]) -> Path:
@@ -69,7 +72,7 @@ def _frames(fields: list[Any]) -> list[Image.Image]:
             artists += axes[0].plot(field.x, field[0], label=field.name)
             axes[0].update_datalim([(0, field.min()), (0, field.max())], updatex=False)
         else:
-            artists.append(plots.show_field(axes[k], field[0], vmin=field.min(), vmax=field.max()))
+            artists.append(panels.show_field(axes[k], field[0], vmin=field.min(), vmax=field.max()))
             figure.colorbar(artists[-1], label=field.name)
     if curves:
         axes[0].set_xlabel("$x$")

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ._checks import Array
+from .._checks import Array
 
 if TYPE_CHECKING:
     from xarray import DataArray

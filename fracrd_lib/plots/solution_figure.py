@@ -9,16 +9,16 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from . import plots
-from .solution import Solution
-from .window import Window, window_points
+from ..results.snapshots import Snapshots
+from ..results.window import Window, window_points
+from . import panels
 
 _TIMES_SHOWN = {1: 7, 2: 4, 3: 2}
 _POINTS = {1: 1201, 2: 401, 3: 81}
 
 
 def plot_solution(
-    solution: Solution,
+    solution: Snapshots,
     species: str | None,
     t: ArrayLike | None,
     window: Window,
@@ -34,7 +34,7 @@ def plot_solution(
     fields = [solution.sample(name, t=times, local=True, **points) for name in names]
     # Start the backend out here: leaving rc_context would undo what a notebook's backend sets.
     plt.close(plt.figure())
-    with mpl.rc_context(plots.STYLE):
+    with mpl.rc_context(panels.STYLE):
         if dim == 3:
             figure = _isosurfaces(fields, level)
         else:
@@ -57,7 +57,7 @@ def _curves(fields: list[Any]) -> Figure:
     size = (7, 1.2 + 2.3 * len(fields))
     figure, axes = plt.subplots(len(fields), figsize=size, sharex=True, squeeze=False)
     for ax, field in zip(axes.flat, fields, strict=True):
-        for line, colour in zip(field, plots.shades(len(field)), strict=True):
+        for line, colour in zip(field, panels.shades(len(field)), strict=True):
             ax.plot(line.x, line, color=colour, label=f"$t$ = {float(line.t):.4g}")
         ax.set_ylabel(field.name)
     axes[-1, 0].set_xlabel("$x$")
@@ -71,7 +71,7 @@ def _maps(fields: list[Any]) -> Figure:
     figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, layout="compressed")
     for row, field in zip(axes, fields, strict=True):
         for ax, snapshot in zip(row, field, strict=True):
-            image = plots.show_field(ax, snapshot, vmin=field.min(), vmax=field.max())
+            image = panels.show_field(ax, snapshot, vmin=field.min(), vmax=field.max())
             ax.set_title(f"$t$ = {float(snapshot.t):g}")
             ax.label_outer()
         figure.colorbar(image, ax=row, label=field.name, pad=0.02)
@@ -79,7 +79,7 @@ def _maps(fields: list[Any]) -> Figure:
 
 
 def _isosurfaces(fields: list[Any], level: float | None) -> Figure:
-    from .surfaces import isosurface_grid
+    from .isosurfaces import isosurface_grid
 
     snapshots = [snapshot for field in fields for snapshot in field]
     levels = [float(u.min() + u.max()) / 2 if level is None else level for u in snapshots]

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ._checks import Array
-from .basis import Basis
-from .grid import Grid
-from .model import Model
-from .sinc import MappedSinc
+from .._checks import Array
+from ..bases.basis import Basis
+from ..equations.model import Model
+from ..grid import Grid
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
 COARSE_LIMIT = 6e-4
 EDGE_LIMIT = 1e-3
 FEWEST_NODES = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
-_RIPPLE_BAND = 0.25  # the share of the grid's wavenumbers, at the top, that counts as ripple
 _FADED = 1e-3  # of its peak: a species that dies out is judged against this
 
 
@@ -42,8 +40,6 @@ def read_snapshot(model: Model, grid: Grid, fields: Mapping[str, Array]) -> list
 
 
 def _read(grid: Grid, field: Array, far: float) -> Reading:
-    from scipy.fft import dct, idct
-
     size = max(float(field.max()) - far, far - float(field.min()))
     if size <= 100 * np.finfo(field.dtype).eps * abs(far):
         return Reading(0.0, 0.0, 0.0, 0, grid.bases[0].center, 0.0)
@@ -54,15 +50,11 @@ def _read(grid: Grid, field: Array, far: float) -> Reading:
     ripples, edges, carriers = [], [], []
     for axis, basis in enumerate(grid.bases):
         others = tuple(k for k in range(grid.dim) if k != axis)
-        # A smooth filter, so that the ripple it finds stays where its cause is.
-        band = np.clip(1 - np.linspace(1, 0, basis.size) / _RIPPLE_BAND, 0, 1)
-        spectrum = dct(values, axis=axis)
-        spectrum *= np.expand_dims(np.sin(band * np.pi / 2) ** 2, others)
-        ripple = idct(spectrum, axis=axis, overwrite_x=True)
+        ripple = basis.ripple(values, axis)
         ripple = np.abs(ripple, out=ripple).max(axis=others)
         ripples.append((float(ripple.max()), axis, float(basis.nodes[ripple.argmax()])))
         outline = np.abs(values).max(axis=others)
-        edges.append(float(outline[[0, 1, -2, -1]].max()))
+        edges.append(float(outline[basis.edge_nodes].max(initial=0)))
         carriers.append(float(outline.sum() ** 2 / (outline**2).sum()))
     worst, axis, position = max(ripples)
     return Reading(size, size * worst, size * max(edges), axis, position, min(carriers))
@@ -145,11 +137,7 @@ class Assessment:
 
 def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
     basis = min(grid.bases, key=lambda basis: basis.nodes[-1] - basis.center)
-    remedy = (
-        "raise reach (and N with it)"
-        if isinstance(basis, MappedSinc)
-        else "raise scale or N, or use MappedSinc, whose reach is far longer"
-    )
+    remedy = basis.edge_advice()
     if initial:
         remedy = f"set the model's far_field to the data's value at infinity, or {remedy}"
     else:
@@ -162,17 +150,8 @@ def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
 
 
 def _coarse_advice(basis: Basis, axis: str, position: float) -> str:
-    distance = abs(position - basis.center)
     spacing = basis.weights[np.abs(basis.nodes - position).argmin()]
-    core = basis.core if isinstance(basis, MappedSinc) else None
-    remedy = f"Raise N (now {basis.N})"
-    if distance > (core or 1.5 * basis.scale):
-        widen = (
-            f"scale to about {distance:.2g}" if core is None else f"core to {1.3 * distance:.2g}"
-        )
-        remedy += f"; the grid is finest near its center, so also set {widen}, or move center"
-    elif core or distance < basis.scale / 4:
-        remedy += f", or lower {'core' if core else 'scale'} if nothing happens further out"
     return (
-        f"of its size near {axis} = {position:.3g}, where nodes are {spacing:.2g} apart. {remedy}."
+        f"of its size near {axis} = {position:.3g}, where nodes are {spacing:.2g} apart. "
+        f"{basis.coarse_advice(position)}."
     )

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
-from .solution import Solution
+from .. import _checks
+from .._checks import Array
+from .snapshots import Snapshots
 
 Window = float | tuple[float, float] | None
 _VISIBLE = {1: 0.03, 2: 0.03, 3: 0.3}  # of a snapshot's size; isosurfaces do not show tails
 _CROWDED = 10.0  # a default window ends where the spacing is this many times the finest
 
 
-def window_limits(solution: Solution, window: Window) -> dict[str, tuple[float, float]]:
+def window_limits(solution: Snapshots, window: Window) -> dict[str, tuple[float, float]]:
     """The limits on each axis: `window` is a half-width about the centre, or two limits."""
     bases = dict(zip(solution.grid.axes, solution.grid.bases, strict=True))
     if np.iterable(window):
@@ -23,12 +23,12 @@ def window_limits(solution: Solution, window: Window) -> dict[str, tuple[float, 
     return {axis: (basis.center - half, basis.center + half) for axis, basis in bases.items()}
 
 
-def window_points(solution: Solution, window: Window, count: int) -> dict[str, Array]:
+def window_points(solution: Snapshots, window: Window, count: int) -> dict[str, Array]:
     """`count` evenly spaced points on each axis of the window."""
     return {a: np.linspace(*ends, count) for a, ends in window_limits(solution, window).items()}
 
 
-def _half_width(solution: Solution) -> float:
+def _half_width(solution: Snapshots) -> float:
     """Just enough to hold the visible part of the first, middle and last snapshot."""
     grid, widths = solution.grid, []
     for name, far in solution.model.far_field.items():
@@ -40,4 +40,6 @@ def _half_width(solution: Solution) -> float:
                 if visible[0] or visible[-1]:
                     visible = basis.weights < _CROWDED * basis.weights.min()
                 widths.extend((np.abs(basis.nodes - basis.center) + basis.weights)[visible])
-    return 1.25 * float(max(widths, default=grid.bases[0].scale))
+    return 1.25 * float(
+        max(widths, default=np.median(abs(grid.bases[0].nodes - grid.bases[0].center)))
+    )

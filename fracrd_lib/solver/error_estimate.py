@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
+from .. import _checks
+from ..results.resolution import ResolutionWarning
 from .problem import SMALLEST_TOL
-from .resolution import ResolutionWarning
+from .run import solve
 from .solution import Solution
-from .solver import solve
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ._checks import Array
+from .._checks import Array
 from .problem import Problem
 
 _GROWTH_LIMIT = 1e4  # times round-off of 1e-7

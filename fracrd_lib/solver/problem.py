@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _checks
-from ._checks import Array
-from .etdrk4 import TABLE_BYTES, number_range
-from .formula import Formula
-from .grid import Grid
-from .model import Model, NamedCall
-from .parity import ParityLayout
+from .. import _checks
+from .._checks import Array
+from ..equations.formula import Formula
+from ..equations.model import Model, NamedCall
+from ..grid import Grid
+from ..grid.parity import ParityLayout
+from ..stepping.limits import TABLE_BYTES, number_range, symmetry_tolerance
 from .solution import Solution
-from .system import symmetry_tolerance
 
 Initial = Mapping[str, Any] | Solution
 Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
@@ -38,7 +37,6 @@ class Problem:
     times: Array
     dt: float | None
     tol: float | None
-    mirrored: tuple[str, ...]
     layout: ParityLayout
 
     @classmethod
@@ -60,16 +58,15 @@ class Problem:
                 f"grid must be a Grid, such as Grid(basis), not {_checks.describe(grid)}"
             )
         model.check_grid(grid)
-        mirrored = _mirrored_axes(symmetry, grid)
-        layout = ParityLayout(grid, mirrored, _precision(dtype))
+        layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)
         dt, tol = _step_settings(dt, tol, times, layout.dtype.name)
-        return cls(model, grid, initial, times, dt, tol, mirrored, layout)
+        return cls(model, grid, initial, times, dt, tol, layout)
 
     @property
     def settings(self) -> dict[str, Any]:
         """The keyword arguments of `solve` that repeat this run, as plain data."""
-        symmetry = dict.fromkeys(self.mirrored, "even") or None
+        symmetry = dict.fromkeys(self.layout.mirrored, "even") or None
         return {
             "dt": self.dt,
             "tol": self.tol,
@@ -82,7 +79,7 @@ class Problem:
         nodes = math.prod(self.grid.shape)
         state = species * self.layout.size * itemsize
         tables = min(TABLE_BYTES, 128 * state)
-        matrices = sum(56 * basis.size**2 for basis in set(self.grid.bases))
+        matrices = sum(basis.transform_bytes for basis in set(self.grid.bases))
         working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
         snapshots = 0 if stored else len(self.times) * species * nodes * itemsize
         if working + snapshots < _TRIFLING_BYTES:
@@ -114,7 +111,7 @@ class Problem:
                     "rescale it or use float64"
                 )
             for axis, odd_part in self.layout.asymmetry(values).items():
-                if odd_part > symmetry_tolerance(self.layout):
+                if odd_part > symmetry_tolerance(self.layout.dtype):
                     raise ValueError(
                         f"symmetry='even' does not fit: initial[{name!r}] differs from its mirror "
                         f"image in {axis} by {odd_part:.1e} of its size"

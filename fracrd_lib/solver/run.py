@@ -5,23 +5,26 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _checks
-from ._checks import Array
-from .etdrk4 import ETDRK4
-from .grid import Grid
-from .model import Model
+from .. import _checks
+from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+from ..progress import progress_bar
+from ..results.resolution import Assessment, ResolutionWarning
+from ..stepping.control import Clock, State, StepFailure, adaptive_steps, fixed_steps
+from ..stepping.system import System
 from .precision import check_single_precision
 from .problem import Initial, Problem, Symmetry
-from .progress import progress_bar
-from .record import MemoryRecord, Record, Snapshot
-from .resolution import Assessment, ResolutionWarning
+from .record import MemoryRecord, Record
 from .solution import Solution
-from .stepping import Clock, StepFailure, adaptive_steps, fixed_steps
-from .system import System
+
+if TYPE_CHECKING:
+    from ..stepping.stepper import Stepper
 
 Callback = Callable[[float, Mapping[str, Array]], object]
 
@@ -98,7 +101,7 @@ def solve(
         del fields  # the record hands them on; in 3-D an idle copy is worth freeing
         if record.count < len(problem.times):
             _run(problem, record, callback, progress)
-        solution = record.solution()
+        solution = Solution(record.snapshots(), initial)
     if advice := Assessment(model, grid, solution.times, solution.readings).advice():
         warnings.warn(advice, ResolutionWarning, stacklevel=2)
     return solution
@@ -109,25 +112,29 @@ def _open_record(
 ) -> contextlib.AbstractContextManager[Record]:
     if store is None:
         return contextlib.nullcontext(MemoryRecord(problem, fields))
-    if not isinstance(store, str | os.PathLike) or not os.fspath(store):
-        raise TypeError(f"store must be the path of a folder, not {_checks.describe(store)}")
-    from .store import open_store
+    from ..storage.description import Description
+    from ..storage.store import StoreUnder, open_store
 
-    return open_store(store, problem, fields, checkpoint_seconds)
+    if not isinstance(store, str | os.PathLike | StoreUnder) or store == "":
+        raise TypeError(f"store must be the path of a folder, not {_checks.describe(store)}")
+    description = Description(problem.model, problem.grid, problem.settings, problem.times)
+    return open_store(store, description, fields, checkpoint_seconds)
 
 
 def _run(
     problem: Problem, record: Record, callback: Callback | None, progress: bool | None
 ) -> None:
+    from ..stepping.stepper import Stepper  # it loads Numba
+
     began = time.perf_counter()
     system = System(problem.model, problem.layout)
     fields, clock = record.starting_point()
     began -= clock.seconds
-    stepper = ETDRK4(system.linear_part(), system, system.encode(fields), estimate=not problem.dt)
+    stepper = Stepper(system, system.encode(fields), estimate=not problem.dt)
 
-    def snapshot(fields: dict[str, Array]) -> Snapshot:
+    def snapshot(fields: dict[str, Array]) -> State:
         clock.seconds = time.perf_counter() - began
-        return Snapshot(fields, clock)
+        return State(fields, clock)
 
     def save(fields: dict[str, Array]) -> None:
         record.add(snapshot(fields))
@@ -142,7 +149,7 @@ def _run(
     del fields
     times = problem.times.tolist()
     try:
-        with system.team.working(), progress_bar(progress, times[0], clock.t, times[-1]) as show:
+        with system.threads.working(), progress_bar(progress, times[0], clock.t, times[-1]) as show:
             for index in range(record.count, len(times)):
                 with np.errstate(all="ignore"):  # the steps themselves report an overflow
                     for _ in _steps(problem, stepper, clock, times[index - 1], times[index]):
@@ -164,12 +171,12 @@ def _run(
             "This error's .solution holds the snapshots so far and the last finite state.",
             clock.t,
             species,
-            record.solution(last=snapshot(system.decode(stepper.u))),
+            Solution(record.snapshots(snapshot(system.decode(stepper.u))), problem.initial),
         ) from None
 
 
 def _steps(
-    problem: Problem, stepper: ETDRK4, clock: Clock, start: float, end: float
+    problem: Problem, stepper: "Stepper", clock: Clock, start: float, end: float
 ) -> Iterator[None]:
     if problem.tol:
         return adaptive_steps(stepper, clock, start, end, problem.tol, problem.model)

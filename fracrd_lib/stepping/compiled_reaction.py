@@ -11,18 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Array
-from .formula import Formula
-from .model import Model
-from .parity import ParityLayout
-from .team import Team
+from .._checks import Array
+from ..equations.formula import Formula
+from ..equations.model import Model
+from ..grid.parity import ParityLayout
+from ..grid.threads import Threads
 
 
-class FusedReaction:
+class CompiledReaction:
     """Replaces the folded deviations from the far field in `values` by the folded reaction."""
 
     def __init__(
-        self, model: Model, layout: ParityLayout, values: Array, tiny: float, team: Team
+        self, model: Model, layout: ParityLayout, values: Array, tiny: float, threads: Threads
     ) -> None:
         grid = layout.grid
         # Under a mirror, the other side is visited only if a formula could tell it apart.
@@ -33,11 +33,11 @@ class FusedReaction:
         writer = _Writer(model, grid.axes, layout.parities, sides)
         self._kernel = _compile(writer.source(), layout.dtype.name)
         blocks = [n for pair in zip(layout.parities, layout.halves, strict=True) for n in pair]
-        halves = [np.stack([b.nodes[-b.half :], b.nodes[b.half - 1 :: -1]]) for b in grid.bases]
-        self._team = team
+        halves = [np.stack([b.nodes[b.right], b.nodes[b.left]]) for b in grid.bases]
+        self._threads = threads
         # The odd part is judged against the whole reaction, so one thread must see it all.
-        threads = team.size if grid.dim > 1 and sides == list(layout.parities) else 1
-        self._slabs = np.array_split(np.arange(layout.halves[0]), threads)
+        slabs = threads.size if grid.dim > 1 and sides == list(layout.parities) else 1
+        self._slabs = np.array_split(np.arange(layout.halves[0]), slabs)
         self._arguments = (
             values.reshape(len(model.species), *blocks),
             np.array([tiny, 0.5**grid.dim, *writer.numbers], layout.dtype),
@@ -50,7 +50,7 @@ class FusedReaction:
         if len(self._slabs) == 1:
             return self._kernel(float(t), self._slabs[0], *self._arguments)
         jobs = [[partial(self._kernel, float(t), slab, *self._arguments)] for slab in self._slabs]
-        return max(self._team.run(jobs))
+        return max(self._threads.run(jobs))
 
 
 @lru_cache(maxsize=64)

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ._checks import Array
-from .etdrk4 import ETDRK4
-from .model import Model
+from .._checks import Array
+from ..equations.model import Model
+
+if TYPE_CHECKING:
+    from .stepper import Stepper
 
 RUNGS_PER_OCTAVE = 4  # adaptive steps are 2^(rung/4), so that φ tables can be reused
 _ERROR_FACTOR = 4.0  # brings the error at the end close to tol
@@ -29,6 +32,17 @@ class Clock:
     rung: int | None = None
     peaks: list[float] = field(default_factory=list)
 
+    @property
+    def stats(self) -> dict[str, Any]:
+        return {"steps": self.steps, "rejected": self.rejected, "seconds": self.seconds}
+
+
+class State(NamedTuple):
+    """Every species on the whole grid, at the time of `clock`."""
+
+    fields: dict[str, Array]
+    clock: Clock
+
 
 class StepFailure(ArithmeticError):
     """No step leads on from the clock's time. `errors` is largest for the species to blame."""
@@ -38,7 +52,7 @@ class StepFailure(ArithmeticError):
 
 
 def fixed_steps(
-    stepper: ETDRK4, clock: Clock, start: float, end: float, dt: float
+    stepper: "Stepper", clock: Clock, start: float, end: float, dt: float
 ) -> Iterator[None]:
     """Steps of `dt`, counted from `start`, and a last shorter one that lands on `end`."""
     slack = 1e-9 * dt + 2 * math.ulp(max(abs(start), abs(end)))
@@ -54,7 +68,7 @@ def fixed_steps(
 
 
 def adaptive_steps(
-    stepper: ETDRK4, clock: Clock, start: float, end: float, tol: float, model: Model
+    stepper: "Stepper", clock: Clock, start: float, end: float, tol: float, model: Model
 ) -> Iterator[None]:
     """Steps whose estimated error, relative to each species' size, stays below `tol`.
 

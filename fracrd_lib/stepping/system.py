@@ -4,18 +4,13 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ._checks import Array
-from .etdrk4 import number_range
-from .formula import Formula
-from .fused import FusedReaction
-from .model import Model
-from .parity import ParityLayout
-from .parts import divide
-
-
-def symmetry_tolerance(layout: ParityLayout) -> float:
-    """The relative odd part that still counts as round-off."""
-    return 1e-5 if layout.dtype == np.float32 else 1e-11
+from .._checks import Array
+from ..equations.formula import Formula
+from ..equations.model import Model
+from ..grid.parity import ParityLayout
+from .blocks import divide
+from .compiled_reaction import CompiledReaction
+from .limits import number_range, symmetry_tolerance
 
 
 class System:
@@ -29,12 +24,12 @@ class System:
         self._shape = (len(model.species), *layout.shape)
         self._values = np.empty(self._shape, layout.dtype)
         self.values = self._values.reshape(-1)
-        self.team, self.parts = divide(model, layout, self.values)
-        self._lopsided = symmetry_tolerance(layout)
+        self.threads, self.blocks = divide(model, layout, self.values)
+        self._lopsided = symmetry_tolerance(layout.dtype)
         self._react: Callable[[float], float] = self._react_with_numpy
         if all(isinstance(term, Formula) for term in model.terms.values()):
             tiny, _ = number_range(layout.dtype)
-            self._react = FusedReaction(model, layout, self._values, tiny, self.team)
+            self._react = CompiledReaction(model, layout, self._values, tiny, self.threads)
 
     def linear_part(self) -> Array:
         L = np.zeros(self._shape, self.layout.dtype)
@@ -44,7 +39,7 @@ class System:
         return L.reshape(-1)
 
     def to_nodes(self, u: Array) -> None:
-        self.team.run([part.to_nodes(u) for part in self.parts])
+        self.threads.run([block.to_nodes(u) for block in self.blocks])
 
     def react(self, t: float) -> None:
         if self._react(t) > self._lopsided:
@@ -54,7 +49,7 @@ class System:
             )
 
     def to_modes(self, out: Array) -> None:
-        self.team.run([part.to_modes(out) for part in self.parts])
+        self.threads.run([block.to_modes(out) for block in self.blocks])
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""

@@ -1,24 +1,22 @@
-"""Reading the snapshot files of a store as one lazy `Solution`."""
+"""The files of a store's folder, and reading them as snapshots that stay on the disk."""
 
 import json
 from collections.abc import Mapping, Sequence
 from itertools import count, takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import h5netcdf
 import numpy as np
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+from ..results.resolution import Reading, read_snapshot
+from ..results.snapshots import Snapshots
+from ..stepping.control import Clock, State
 from . import netcdf
-from ._checks import Array
-from .grid import Grid
-from .model import Model
-from .record import Snapshot, stats_of
-from .resolution import read_snapshot
-from .solution import Solution
-from .stepping import Clock
 
 MANIFEST = "problem.json"
 CHECKPOINT = "checkpoint.nc"
@@ -28,8 +26,22 @@ def snapshot_path(folder: Path, index: int) -> Path:
     return folder / f"snapshot_{index:06d}.nc"
 
 
-def snapshot_paths(folder: Path) -> list[Path]:
-    return list(takewhile(Path.exists, (snapshot_path(folder, index) for index in count())))
+class Entry(NamedTuple):
+    """A snapshot's file, with all that it holds apart from the fields."""
+
+    path: Path
+    clock: Clock
+    readings: list[Reading]
+
+
+def read_entry(path: Path) -> Entry:
+    with netcdf.opened(path) as file:
+        return Entry(path, Clock(**json.loads(file.attrs["clock"])), netcdf.readings_in(file)[0])
+
+
+def read_entries(folder: Path) -> list[Entry]:
+    paths = takewhile(Path.exists, (snapshot_path(folder, index) for index in count()))
+    return [read_entry(path) for path in paths]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -40,15 +52,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise ValueError(f"{folder} is not a fracrd store: it has no readable {MANIFEST}") from None
     netcdf.check_format(found, folder)
     return manifest
-
-
-def _clock_in(file: h5netcdf.File) -> Clock:
-    return Clock(**json.loads(file.attrs["clock"]))
-
-
-def read_clock(path: Path) -> Clock:
-    with netcdf.opened(path) as file:
-        return _clock_in(file)
 
 
 def read_field(path: Path, species: str) -> Array:
@@ -80,19 +83,15 @@ class _SnapshotsOnDisk(BackendArray):
         return values.reshape(indices.shape + part)
 
 
-def lazy_solution(
-    paths: Sequence[Path],
+def lazy_snapshots(
+    entries: Sequence[Entry],
     model: Model,
     grid: Grid,
     settings: Mapping[str, Any],
-    last: Snapshot | None = None,
-) -> Solution:
-    """The snapshots in `paths`, followed by `last` if it is later than they are."""
-    clocks, readings = [], []
-    for path in paths:
-        with netcdf.opened(path) as file:
-            clocks.append(_clock_in(file))
-            readings += netcdf.readings_in(file)
+    last: State | None = None,
+) -> Snapshots:
+    """The snapshots of `entries`, followed by `last` if it is later than they are."""
+    paths, clocks, readings = map(list, zip(*entries, strict=True))
     sources: dict[str, list[Path | Array]] = {name: list(paths) for name in model.species}
     if last and last.clock.t > clocks[-1].t:
         clocks.append(last.clock)
@@ -104,14 +103,14 @@ def lazy_solution(
         for name, parts in sources.items()
     }
     times = np.array([clock.t for clock in clocks])
-    return Solution(
-        model, grid, times, fields, settings=settings, stats=stats_of(clocks[-1]), readings=readings
+    return Snapshots(
+        model, grid, times, fields, settings=settings, stats=clocks[-1].stats, readings=readings
     )
 
 
-def read_store(folder: Path) -> Solution:
+def read_store(folder: Path) -> Snapshots:
     manifest = read_manifest(folder)
-    if not (paths := snapshot_paths(folder.resolve())):
+    if not (entries := read_entries(folder.resolve())):
         raise ValueError(f"the store {folder} holds no snapshot yet")
     model, grid = Model.from_description(manifest["model"]), Grid.from_description(manifest["grid"])
-    return lazy_solution(paths, model, grid, manifest["settings"])
+    return lazy_snapshots(entries, model, grid, manifest["settings"])

@@ -2,10 +2,9 @@
 
 import io
 import json
-import os
-import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import IO, Any
@@ -13,28 +12,19 @@ from typing import IO, Any
 import h5netcdf
 import numpy as np
 
-from .grid import Grid
-from .model import Model
-from .resolution import Reading
-from .solution import Solution
+from .._files import replacing
+from ..equations.model import Model
+from ..grid import Grid
+from ..results.resolution import Reading
+from ..results.snapshots import Snapshots
 
 FORMAT_VERSION = 1
-PARTIAL = ".partial"
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "h5netcdf")
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is whole and on the disk."""
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
-    try:
-        with partial.open("w+b") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+@cache
+def _versions() -> dict[str, str]:
+    return {package: version(package) for package in _PACKAGES}
 
 
 def header(model: Model, grid: Grid, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -43,7 +33,7 @@ def header(model: Model, grid: Grid, settings: Mapping[str, Any]) -> dict[str, A
         "model": model.description(),
         "grid": grid.description(),
         "settings": dict(settings),
-        "versions": {package: version(package) for package in _PACKAGES},
+        "versions": _versions(),
     }
 
 
@@ -57,7 +47,7 @@ def check_format(found: object, path: Path) -> None:
         )
 
 
-def write(file: IO[bytes], solution: Solution, **extra: Any) -> None:
+def write(file: IO[bytes], solution: Snapshots, **extra: Any) -> None:
     """Write `solution`, one snapshot at a time, with `extra` as further JSON attributes."""
     grid = solution.grid
     attributes = header(solution.model, grid, solution.settings) | {"stats": solution.stats} | extra
@@ -100,7 +90,7 @@ class _PatientFile(io.FileIO):
             return 0
 
 
-def save(solution: Solution, path: Path) -> Path:
+def save(solution: Snapshots, path: Path) -> Path:
     if path.is_dir():
         raise ValueError(f"{path} is a folder; give the name of a file, such as run.nc")
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -131,12 +121,12 @@ def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:
     return [[Reading(*entry) for entry in row] for row in json.loads(netcdf.attrs["readings"])]
 
 
-def read(path: Path) -> Solution:
+def read(path: Path) -> Snapshots:
     with opened(path) as netcdf:
         model, grid, settings, stats = (
             json.loads(netcdf.attrs[name]) for name in ("model", "grid", "settings", "stats")
         )
-        return Solution(
+        return Snapshots(
             Model.from_description(model),
             Grid.from_description(grid),
             netcdf["t"][...],

@@ -14,8 +14,9 @@ import distributed
 import pytest
 from tiny_notebooks import PLAIN, fracrd, install, starts_in, wait_for
 
-from fracrd_lib.batch import catalogue, plan, sweep
+from fracrd_lib.batch import plan, sweep
 from fracrd_lib.batch.jobs import Outcome
+from fracrd_lib.experiment import catalogue
 
 FOLDER = Path("results/sweeps/01_plain")
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fracrd_lib as fr
-from fracrd_lib import fused
-from fracrd_lib.formula import FUNCTIONS, Formula
+from fracrd_lib.equations.formula import FUNCTIONS, Formula
+from fracrd_lib.stepping import compiled_reaction
 
 GRID = fr.Grid(fr.MappedChebyshev(6))
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
@@ -99,9 +99,9 @@ def test_new_values_compile_nothing():
         return float(fr.solve(model, GRID, {"u": "exp(-x^2)"}, [0, 1], dt=0.5)["u"][-1].max())
 
     first = run(0.5, 0.25)
-    compiled = fused._compile.cache_info().misses
+    compiled = compiled_reaction._compile.cache_info().misses
     assert run(1, 0.125) > first
-    assert fused._compile.cache_info().misses == compiled
+    assert compiled_reaction._compile.cache_info().misses == compiled
 
 
 @pytest.mark.parametrize(

@@ -14,9 +14,8 @@ from tiny_notebooks import EXPERIMENT, install, results_in, write_preset
 
 import fracrd_lib as fr
 from fracrd_lib import kinds
-from fracrd_lib.batch import cells
 from fracrd_lib.batch.kernels import Kernels
-from fracrd_lib.experiment import Experiment, FalseClaimError
+from fracrd_lib.experiment import Experiment, FalseClaimError, cells
 
 KINDS = {"s": kinds.many(kinds.order), "N": kinds.size, "tau": kinds.real}
 DEFAULTS = {"s": [0.3, 0.5], "N": 16, "tau": 1 / 3, "out": ""}

@@ -12,9 +12,9 @@ from threadpoolctl import threadpool_limits
 
 import fracrd_lib as fr
 from benchmarks.plain import PlainSolver
-from fracrd_lib import parts
-from fracrd_lib.team import blas_threads
-from fracrd_lib.tiles import Tiling
+from fracrd_lib.grid import tiles
+from fracrd_lib.grid.threads import blas_threads
+from fracrd_lib.stepping import blocks
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning"),
@@ -28,8 +28,8 @@ BUMP = {"u": "exp(-(x - 0.2)^2 - y^2)"}
 
 @pytest.fixture
 def divide_small_grids(monkeypatch):
-    monkeypatch.setattr(parts, "LEAST_SHARED_WORK", 0)
-    monkeypatch.setattr(parts, "blas_favours_tiles", lambda: True)
+    monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", 0)
+    monkeypatch.setattr(tiles, "blas_favours_tiles", lambda: True)
 
 
 def helpers():
@@ -55,8 +55,8 @@ def test_tiles_give_the_whole_product(sizes, dtype):
     shapes = (p, m, m), (q, n, n), (p, m, q, n)
     random = np.random.default_rng(0)
     along_x, along_y, source = (random.integers(-9, 9, shape).astype(dtype) for shape in shapes)
-    tiling, target = Tiling(along_y), np.full_like(source, np.nan)
-    for arguments in tiling.products(along_x, source, target, tiling.storage(p, m)):
+    tiling, target = tiles.Tiling(along_x, along_y), np.full_like(source, np.nan)
+    for arguments in tiling.products(source, target, tiling.storage(p, m)):
         np.matmul(*arguments)
     # Small whole numbers multiply exactly, in any order.
     expected = np.einsum("pai,piqj,qbj->paqb", along_x, source, along_y, optimize=True)
@@ -88,7 +88,7 @@ def test_any_number_of_threads_agrees_with_plain_numpy(grid, threads, symmetry, 
 def test_adaptive_steps_are_the_same_in_parts(reaction, monkeypatch):
     problem = fr.Model({"u": fr.FractionalLaplacian(0.8, 0.01)}, {"u": reaction}), LARGE, BUMP
     divided, helped = solve_with(2, *problem, [0, 1], tol=1e-4)
-    monkeypatch.setattr(parts, "LEAST_SHARED_WORK", np.inf)
+    monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", np.inf)
     whole, unhelped = solve_with(1, *problem, [0, 1], tol=1e-4)
     assert (helped, unhelped) == (1, 0)
     assert divided.stats["steps"] == whole.stats["steps"]

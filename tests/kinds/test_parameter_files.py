@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from fracrd_lib.batch import parameter_files
+from fracrd_lib.kinds import parameter_files
 
 MEANT = {"s": [0.6, 0.9], "dt": 1e-4, "movie": False, "tol": None, "reaction": {"on": "γ*on"}}
 YAML = "# Model\ns: [0.6, 0.9]\t\ndt:\t1e-4\nmovie: false\ntol:\nreaction:\n  on: γ*on  # rate\n"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fracrd_lib as fr
-from fracrd_lib import etdrk4, stages
-from fracrd_lib.verify import distance
+from fracrd_lib.solver.error_estimate import distance
+from fracrd_lib.stepping import limits, phi
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
 SINC = fr.Grid(fr.MappedSinc(120))
@@ -37,8 +37,8 @@ def test_the_error_follows_tol(model, initial, T):
 
 def test_the_estimate_costs_one_more_evaluation_and_tables_are_reused(monkeypatch):
     calls, tables = [], []
-    tabulate = stages.tabulate
-    monkeypatch.setattr(stages, "tabulate", lambda *args: tables.append(tabulate(*args)))
+    tabulate = phi.tabulate
+    monkeypatch.setattr(phi, "tabulate", lambda *args: tables.append(tabulate(*args)))
     model = fr.Model({"u": HALF}, {"u": lambda u: calls.append(1) or u * (1 - u)})
     stats = fr.solve(model, SINC, BUMP, [0, 8], tol=1e-9).stats
     assert len(calls) == 5 * (stats["steps"] + stats["rejected"]) + 1
@@ -47,7 +47,7 @@ def test_the_estimate_costs_one_more_evaluation_and_tables_are_reused(monkeypatc
 
 def test_a_full_cache_of_tables_changes_nothing(monkeypatch):
     roomy = fr.solve(fr.models.fisher(), SINC, BUMP, [0, 7, 30])
-    monkeypatch.setattr(etdrk4, "TABLE_BYTES", 0)
+    monkeypatch.setattr(limits, "TABLE_BYTES", 0)
     assert fr.solve(fr.models.fisher(), SINC, BUMP, [0, 7, 30])["u"].equals(roomy["u"])
 
 

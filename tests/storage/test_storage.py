@@ -14,12 +14,12 @@ import pytest
 import xarray as xr
 
 import fracrd_lib as fr
-from fracrd_lib import netcdf
-from fracrd_lib.store import folder_for
-from fracrd_lib.verify import distance
+from fracrd_lib.solver.error_estimate import distance
+from fracrd_lib.storage import netcdf
+from fracrd_lib.storage.store import StoreUnder
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
-FIXTURES = Path(__file__).parent / "released" / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "released" / "fixtures"
 
 
 def problem(**changes):
@@ -149,8 +149,9 @@ def test_another_problems_store_is_left_untouched(tmp_path, change, message):
     with pytest.raises(ValueError, match=message):
         fr.solve(**arguments | change, store=tmp_path)
     assert contents(tmp_path) == before
-    if "times" not in change:
-        assert folder_for(tmp_path, **arguments | change) != folder_for(tmp_path, **arguments)
+    for each in arguments, arguments | change, arguments:
+        fr.solve(**each, store=StoreUnder(tmp_path / "stores"))
+    assert len(list((tmp_path / "stores").iterdir())) == 2
 
 
 def test_newer_stores_and_other_folders_are_left_untouched(tmp_path):

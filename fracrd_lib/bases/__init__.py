@@ -1,0 +1,16 @@
+"""The one-dimensional bases, one to a file: each has its nodes, its transform and its advice."""
+
+from .._checks import suggestion
+from .basis import Basis
+from .chebyshev import MappedChebyshev
+from .sinc import MappedSinc
+
+BASES: dict[str, type[Basis]] = {kind.__name__: kind for kind in (MappedChebyshev, MappedSinc)}
+BASIS_NAMES = ("chebyshev", "sinc")
+
+
+def named_basis(name: str, N: int, scale: float = 1.0, core: float = 0.0) -> Basis:
+    """The basis that a notebook's `basis` parameter names. Only "sinc" has a `core`."""
+    if name not in BASIS_NAMES:
+        raise ValueError(f"there is no basis {name!r}. {suggestion(name, BASIS_NAMES)}")
+    return MappedSinc(N, scale, core=core) if name == "sinc" else MappedChebyshev(N, scale)

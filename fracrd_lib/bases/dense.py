@@ -1,0 +1,113 @@
+"""Bases whose modes come from one singular value decomposition, and are dense matrices."""
+
+from abc import abstractmethod
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .basis import Basis, Job
+
+
+class Modes(NamedTuple):
+    """The modes of one parity. The matrices act on columns of values on the right half-line."""
+
+    eigenvalues: Array
+    to_modes: Array
+    to_nodes: Array
+
+
+class MatrixTransform:
+    """An `AxisTransform` that is one matrix product for each parity."""
+
+    def __init__(self, matrices: Array, dtype: np.dtype) -> None:
+        # Entries far below round-off would only breed subnormal products.
+        negligible = np.finfo(dtype).eps ** 2 * np.abs(matrices).max(axis=2, keepdims=True)
+        kept = np.where(abs(matrices) < negligible, 0, matrices)
+        self.matrices = np.ascontiguousarray(kept, dtype)
+
+    def bind(self, source: Array, target: Array, parities: slice) -> Job:
+        matrices = self.matrices[parities]
+        if len(source) == 1:  # `dot` has half the overhead of `matmul`, which counts in 1-D
+            triples = zip(matrices, source[0], target[..., 0], strict=True)
+            return [partial(matrix.dot, line, out) for matrix, line, out in triples]
+        return [partial(np.matmul, matrices, source.transpose(1, 2, 0), target)]
+
+
+class DenseBasis(Basis):
+    """N+1 functions on the real line, under a map of length `scale`."""
+
+    def __init__(self, N: int, scale: float, center: float) -> None:
+        self.N = _checks.integer("N", N, least=2)
+        self.scale = _checks.positive("scale", scale)
+        super().__init__(self.N + 1, _checks.real("center", center))
+        self._known_modes: dict[int, Modes] = {}
+
+    @abstractmethod
+    def _modes(self, parity: int) -> tuple[Array, Array]:
+        """Ascending eigenvalues of −d²/dx² for even (0) or odd (1) functions, and eigenvectors.
+
+        The eigenvectors are orthonormal columns in the coordinates of `_restrict`.
+        """
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"N": self.N, "scale": self.scale, "center": self.center}
+
+    def _restrict(self, matrix: Array, parity: int) -> Array:
+        """Restrict the columns, which act on √w·u, to even or odd u on the right half-line."""
+        right, left = matrix[:, self.right], matrix[:, self.left]
+        block = (right - left if parity else right + left) / np.sqrt(2)
+        if self.size % 2 and parity:
+            return block[:, 1:]
+        if self.size % 2:
+            block[:, 0] /= np.sqrt(2)
+        return block
+
+    def modes(self, parity: int) -> Modes:
+        """The even (0) or odd (1) modes, computed on first use."""
+        if parity not in self._known_modes:
+            mass = 2 * self.weights[self.right]
+            if self.size % 2:
+                mass[0] /= 2
+            eigenvalues, vectors = np.zeros(self.half), np.zeros((self.half, self.half))
+            padding = parity * (self.size % 2)
+            eigenvalues[padding:], vectors[padding:, padding:] = self._modes(parity)
+            root = np.sqrt(mass)[:, None]
+            self._known_modes[parity] = Modes(eigenvalues, (vectors * root).T, vectors / root)
+        return self._known_modes[parity]
+
+    def parity_eigenvalues(self, parity: int) -> Array:
+        return self.modes(parity).eigenvalues
+
+    def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> MatrixTransform:
+        modes = map(self.modes, range(parities))
+        return MatrixTransform(
+            np.array([m.to_nodes if inverse else m.to_modes for m in modes]), dtype
+        )
+
+    @property
+    def transform_bytes(self) -> int:
+        return 56 * self.size**2
+
+    @property
+    def eigenfunctions(self) -> Array:
+        """The Fourier-like functions at the nodes: column k belongs to `eigenvalues[k]`."""
+        even, odd = self.modes(0), self.modes(1)
+        right = np.hstack([even.to_nodes, odd.to_nodes])
+        left = np.hstack([even.to_nodes, -odd.to_nodes])[::-1][: self.size // 2]
+        order = np.argsort(np.concatenate([even.eigenvalues, odd.eigenvalues]))[self.size % 2 :]
+        return np.vstack([left, right])[:, order]
+
+    def _more_nodes(self, distance: float, widening: str, core: float = 0.0) -> str:
+        """`coarse_advice` for a ripple at `distance`, which the `widening` would bring inside."""
+        advice = f"Raise N (now {self.N})"
+        if distance > (core or 1.5 * self.scale):
+            advice += (
+                f"; the grid is finest near its center, so also set {widening}, or move center"
+            )
+        elif core or distance < self.scale / 4:
+            advice += f", or lower {'core' if core else 'scale'} if nothing happens further out"
+        return advice

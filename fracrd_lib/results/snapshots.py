@@ -1,0 +1,146 @@
+"""The numbers that a run has saved, and their values between the nodes."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+from . import resolution
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Snapshots:
+    """The data of a `Solution`, which plots, files and measurements take."""
+
+    def __init__(
+        self,
+        model: Model,
+        grid: Grid,
+        times: Array,
+        fields: Mapping[str, Any],
+        *,
+        settings: Mapping[str, Any],
+        stats: Mapping[str, Any],
+        readings: Sequence[Sequence[resolution.Reading]],
+    ) -> None:
+        self.model, self.grid, self.times = model, grid, times
+        self.settings, self.stats = dict(settings), dict(stats)
+        self.readings = readings
+        self.fields = fields
+
+    @cached_property
+    def dataset(self) -> "xr.Dataset":
+        """All species as one xarray `Dataset`. Those of a store are read from disk on demand."""
+        import xarray as xr
+
+        dims = ("t", *self.grid.axes)
+        coords = [self.times, *(basis.nodes for basis in self.grid.bases)]
+        return xr.Dataset(
+            {name: xr.Variable(dims, values) for name, values in self.fields.items()},
+            dict(zip(dims, coords, strict=True)),
+            {"model": json.dumps(self.model.description())},
+        )
+
+    @cached_property
+    def resolution(self) -> "xr.Dataset":
+        """How well the grid holds each snapshot, over (t, species).
+
+        `coarse` is the grid-scale ripple, largest at `position` along `axis`, and `edge` is what
+        remains at the outermost nodes; both are relative to the species' size. `status` is
+        "ok", "coarse" or "edge". The attribute `warning` is the advice, or "" if all is well.
+        """
+        return resolution.Assessment(self.model, self.grid, self.times, self.readings).dataset()
+
+    def __getitem__(self, species: str) -> "xr.DataArray":
+        if species not in self.model.species:
+            hint = _checks.suggestion(species, self.model.species)
+            raise KeyError(f"there is no species {species!r}. {hint}")
+        return self.dataset[species]
+
+    def snapshot_indices(self, t: ArrayLike | None = None) -> Array:
+        """The positions in `times` of the saved time or times `t`; by default, of all."""
+        if t is None:
+            return np.arange(len(self.times))
+        wanted = _checks.real_array("t", t)
+        nearest = np.abs(wanted[..., None] - self.times).argmin(axis=-1)
+        if (np.abs(self.times[nearest] - wanted) > 1e-9 * np.ptp(self.times)).any():
+            saved = np.array2string(self.times, threshold=12, separator=", ")
+            raise ValueError(f"t = {t} is not among the saved times {saved}")
+        return nearest
+
+    def sample(
+        self,
+        species: str,
+        *,
+        t: ArrayLike | None = None,
+        local: bool = False,
+        **points: ArrayLike | None,
+    ) -> "xr.DataArray":
+        """A species on the product of the points `x`, `y`, `z`, by spectral interpolation.
+
+        An axis that is left out keeps its nodes, and one given a single number is dropped.
+        `t` chooses among the saved times in the same way. `local` tapers the interpolant to
+        nearby nodes, so that a jump or noise in one place does not ring across a whole picture.
+        """
+        import xarray as xr
+
+        wanted = {k: _checks.real_array(k, v) for k, v in points.items() if v is not None}
+        for axis, values in wanted.items():
+            if axis not in self.grid.axes:
+                raise ValueError(f"sample got {axis!r}, but the grid's axes are {self.grid.axes}")
+            if values.ndim > 1 or not values.size:
+                raise ValueError(
+                    f"{axis} must be a number or a 1-D array, not shape {values.shape}"
+                )
+        indices = self.snapshot_indices(t)
+        values = self.interpolated(species, indices.ravel(), wanted, local=local)
+        coords = {"t": self.times[indices]} | {
+            axis: wanted.get(axis, basis.nodes)
+            for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
+        }
+        dims = [name for name, along in coords.items() if along.ndim]
+        return xr.DataArray(values.reshape([coords[d].size for d in dims]), coords, dims, species)
+
+    def interpolated(
+        self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False
+    ) -> Array:
+        """The numbers of `sample`, with every axis kept, and without xarray's overhead."""
+        stored: Any = self.fields.get(species)
+        field = stored if isinstance(stored, np.ndarray) else self[species]
+        far = self.model.far_field[species]
+        along = [np.atleast_1d(points[a]) if a in points else None for a in self.grid.axes]
+        # A few snapshots at a time, so that a store is never read whole.
+        batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)
+        parts = [
+            far + self.grid.interpolate(np.asarray(field[batch]) - far, along, local=local)
+            for batch in np.array_split(indices, batches)
+        ]
+        return np.concatenate(parts)
+
+    def final_state(self, grid: Grid) -> dict[str, Array]:
+        """The last snapshot at the nodes of `grid`."""
+        if grid.dim != self.grid.dim:
+            raise ValueError(f"a {self.grid.dim}-D solution cannot start a {grid.dim}-D run")
+        points: dict[str, Any] = {
+            axis: new.nodes
+            for axis, new, old in zip(grid.axes, grid.bases, self.grid.bases, strict=True)
+            if not np.array_equal(new.nodes, old.nodes)
+        }
+        return {k: self.sample(k, t=self.times[-1], **points).values for k in self.model.species}
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} of {', '.join(self.model.species)} on {self.grid!r}: {len(self.times)} "
+            f"snapshots from t = {self.times[0]:g} to {self.times[-1]:g}, "
+            f"{self.stats['steps']} steps>"
+        )

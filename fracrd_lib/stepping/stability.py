@@ -1,0 +1,37 @@
+"""The φ functions and the amplification factor, for studying the scheme."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+
+
+def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
+    """φ₁, φ₂ and φ₃ at real z, with a series near 0, where the closed forms cancel."""
+    from .phi import tabulate
+
+    points = _checks.real_array("z", z)
+    table = np.empty((4, points.size))
+    tabulate(points.flatten(), 1.0, table)
+    _, phi1, phi2, phi3 = table.reshape(4, *points.shape)
+    return phi1, phi2, phi3
+
+
+def amplification_factor(x: ArrayLike, y: ArrayLike) -> Array:
+    """r(x, y), the factor by which one step multiplies u when u′ = λu + ρu.
+
+    Here y = λτ (real) is the part integrated exactly, and x = ρτ (complex) is the reaction.
+    The scheme is stable where `|r| ≤ 1`. This is the paper's quartic c₀ + c₁x + … + c₄x⁴.
+    """
+    y = _checks.real_array("y", y)
+    p1, p2, p3 = phi_functions(y)
+    h1, h2, _ = phi_functions(y / 2)
+    whole, half = np.exp(y), np.exp(y / 2)
+    middle, last = p2 - 2 * p3, 4 * p3 - p2
+    c1 = 4 * p3 - 3 * p2 + p1 + 4 * half * middle + whole * last
+    c2 = 2 * (h1 - h2 + half * h2) * middle + (p1 - 2 * p2 + 2 * half * p2) * last
+    c3 = p2 * (h1 - 2 * h2 + 2 * half * h2) * last + h1 * h2 * middle
+    c4 = h1 * h2 * p2 * last
+    x = np.asarray(x)
+    return whole + x * (c1 + x * (c2 + x * (c3 + x * c4)))
