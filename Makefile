@@ -35,7 +35,7 @@ lint: install
 	$(BIN)/lint-imports --no-cache --no-logo
 
 docs: install
-	$(BIN)/python -m sphinx -W --keep-going -b html docs docs/_build
+	$(BIN)/python -m sphinx -W --keep-going -b html -d build/doctrees docs docs/_build
 
 bench: install
 	$(PIP_INSTALL) --editable '.[bench]'

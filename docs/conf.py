@@ -1,8 +1,14 @@
 """Sphinx settings. The course and the gallery are copied in from the folders that own them."""
 
+import re
 import shutil
+import sys
 from importlib.metadata import version as installed_version
 from pathlib import Path
+
+DOCS = Path(__file__).parent
+sys.path.insert(0, str(DOCS))
+from executed_course import write_course  # noqa: E402
 
 project = "fracrd"
 author = copyright = "The fracrd developers"
@@ -19,16 +25,20 @@ napoleon_use_ivar = True
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "force"
-nb_execution_excludepatterns = ["course/*"]  # the tests run those
+nb_execution_excludepatterns = ["course/*"]  # they arrive with their outputs
 nb_execution_raise_on_error = True
 nb_execution_timeout = 300
+nb_code_prompt_show = "Show the drawing code"
+nb_code_prompt_hide = "Hide the drawing code"
 
-DOCS = Path(__file__).parent
 for source, target, unwanted in [
     ("notebooks", "course", ("*.py", "presets", "answers", "results", ".*", "__pycache__")),
     ("figures", "gallery", ("*.json",)),
 ]:
     shutil.rmtree(DOCS / target, ignore_errors=True)
     shutil.copytree(DOCS.parent / source, DOCS / target, ignore=shutil.ignore_patterns(*unwanted))
-with (DOCS / "course" / "README.md").open("a", encoding="utf-8") as index:
-    index.write("\n```{toctree}\n:glob:\n:hidden:\n\n[0-9]*\n```\n")
+write_course(DOCS / "course")
+index = DOCS / "course" / "README.md"
+text = index.read_text("utf-8")
+reading_order = "\n".join(re.findall(r"\]\((\w+)\.ipynb\)", text))
+index.write_text(f"{text}\n```{{toctree}}\n:hidden:\n\n{reading_order}\n```\n", "utf-8")

@@ -28,11 +28,11 @@
 # very far. Does that matter?
 
 # %% tags=["parameters"]
-s = 0.8  # order of the fractional Laplacian
-N = 400  # the grid has one node more
-scale = 10.0  # half of the nodes lie within this distance of the centre
-T = 30.0  # final time
-basis = "chebyshev"  # or sinc
+s = 0.8  # order of the fractional Laplacian <order>
+N = 400  # the grid has one node more <size>
+scale = 10.0  # half of the nodes lie within this distance of the centre <positive>
+T = 30.0  # final time <positive>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -40,32 +40,20 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
 
-run = Experiment(
-    "00_quickstart",
-    globals(),
-    s=kinds.order,
-    N=kinds.size,
-    scale=kinds.positive,
-    T=kinds.positive,
-    basis=kinds.choice(*BASIS_NAMES),
-)
+run = Experiment.from_parameters("00_quickstart", globals())
 
 # %% [markdown]
 # ## Solve
 #
-# A run needs a grid, a model, initial data and the times to save. There is no box and no
-# boundary condition: the nodes thin out towards infinity. `run.solve` is `fr.solve` with some
-# bookkeeping for this notebook, and `named_basis` gives `fr.MappedChebyshev(N, scale)`.
+# A run needs a model, a grid, initial data and the times to save. There is no box and no
+# boundary condition: the nodes thin out towards infinity.
 
 # %%
-grid = fr.Grid(named_basis(basis, N, scale), dim=1)
-model = fr.models.fisher(s=s, D=0.1, r=0.25)
-start = {"u": "0.8*exp(-x^2)"}
-sol = run.solve(model, grid, start, times=np.linspace(0, T, 4))
+model = fr.Model({"u": fr.FractionalLaplacian(s, D=0.1)}, {"u": "r*u*(1 - u)"}, {"r": 0.25})
+grid = fr.Grid(fr.MappedSinc(N, scale) if basis == "sinc" else fr.MappedChebyshev(N, scale), dim=1)
+sol = fr.solve(model, grid, {"u": "0.8*exp(-x^2)"}, times=np.linspace(0, T, 4))
 run.figure(sol.plot(), "invasion", f"The population spreads from a small colony, for s = {s:g}.")
 
 # %% [markdown]
@@ -81,7 +69,10 @@ sol.sample("u", x=[0, 5, 50]).to_pandas()
 # of the front. Long jumps seed colonies far ahead, and each of them grows.
 
 # %%
-ordinary = run.solve(fr.models.fisher(s=1), grid, start, times=[0, T])
+ordinary = fr.solve(fr.models.fisher(s=1), grid, {"u": "0.8*exp(-x^2)"}, times=[0, T])
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw both tails.
 x = np.linspace(0, 50, 500)
 fig, ax = plt.subplots(figsize=(6, 3.5))
 for result, order in (sol, s), (ordinary, 1):
@@ -99,6 +90,9 @@ run.figure(fig, "tails", "Long jumps leave a heavy tail ahead of the front.")
 # %%
 error = fr.estimate_error(sol)
 print(error)
+
+# %% [markdown]
+# Every notebook ends by measuring what it has claimed.
 
 # %%
 front, ordinary_front = (fr.measure.front_position(result)[-1] for result in (sol, ordinary))

@@ -30,10 +30,10 @@
 # So $\lambda_n$ plays the part of $k^2$. Is $\lambda_n^s$ then the fractional Laplacian?
 
 # %% tags=["parameters"]
-s = [0.3, 0.6, 0.9, 1.2]  # one order or several
-N = 500  # the largest grid for the operator test
-scale = 1.0  # the paper has no scale, which means 1
-basis = "chebyshev"  # or sinc
+s = [0.3, 0.6, 0.9, 1.2]  # <many order>
+N = 500  # the largest grid for the operator test <size>
+scale = 1.0  # the paper has no scale, which means 1 <positive>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -42,18 +42,11 @@ import numpy as np
 from scipy.integrate import quad
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "01_basis_and_operator",
-    globals(),
-    s=kinds.many(kinds.order),
-    N=kinds.size,
-    scale=kinds.positive,
-    basis=kinds.choice(*BASIS_NAMES),
-)
+run = Experiment.from_parameters("01_basis_and_operator", globals())
 
 # %% [markdown]
 # ## The functions
@@ -76,8 +69,11 @@ slopes = (modes_at(fine.nodes + step) - modes_at(fine.nodes - step)) / (2 * step
 slopes /= np.sqrt(small.eigenvalues)
 mass_error = abs(values.T * fine.weights @ values - np.eye(33)).max()
 stiffness_error = abs(slopes.T * fine.weights @ slopes - np.eye(33)).max()
+S = small.stiffness_matrix()
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw three modes and the stiffness matrix.
 fig, axes = plt.subplots(1, 2, figsize=(10, 3.6), width_ratios=[3, 2])
 x = scale * np.linspace(-8, 8, 1600)
 for n in 2, 10, 24:
@@ -85,7 +81,6 @@ for n in 2, 10, 24:
 axes[0].plot(small.nodes, 0 * small.nodes, "k|", label="nodes")
 axes[0].set(xlim=x[[0, -1]], xlabel="$x$", ylabel=r"$\hat{T}_n$", title="Fourier-like functions")
 axes[0].legend()
-S = small.stiffness_matrix()
 image = axes[1].imshow(np.ma.masked_equal(abs(S), 0), norm="log")
 axes[1].set(xlabel="$n$", ylabel="$m$", title="Stiffness matrix")
 fig.colorbar(image, label="$|S_{mn}|$")
@@ -136,11 +131,15 @@ def on_gaussian(order, size):
 
 sizes = np.unique(np.geomspace(max(N / 16, 4), N, 9).round().astype(int))
 errors = {}
-fig, axes = plt.subplots(1, 2, figsize=(10, 3.6))
 for order in s:
     results = [on_gaussian(order, size) for size in sizes]
     errors[order] = [abs(computed - exact).max() for _, computed, exact in results]
-    x, computed, _ = results[-1]
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the operator and its error.
+fig, axes = plt.subplots(1, 2, figsize=(10, 3.6))
+for order in s:
+    x, computed, _ = on_gaussian(order, N)
     axes[0].plot(x, computed, label=f"$s$ = {order:g}")
     axes[1].loglog(sizes, errors[order], "o-")
 axes[0].set(xlim=(-5, 5), xlabel="$x$", ylabel=r"$(-\Delta)^s e^{-x^2}$", title=f"$N$ = {N}")
@@ -149,6 +148,9 @@ axes[1].set(xlabel="$N$", ylabel="largest error at the nodes", title="Against th
 plots.plain_log_ticks(axes[1].xaxis)
 plots.letter_panels(axes)
 run.figure(fig, "operator", "The fractional Laplacian of a Gaussian, and its error.")
+
+# %% [markdown]
+# ## The claims
 
 # %%
 worst = max(error[-1] for error in errors.values())
@@ -171,6 +173,8 @@ run.claim(
     expected="errors below 1e-4, and 50 times smaller than on the coarsest grid",
     holds=worst < 1e-4 and all(error[-1] < error[0] / 50 for error in errors.values()),
 )
+
+# %%
 corner = np.sum(fine.weights * (fine.nodes * scale / (scale**2 + fine.nodes**2) ** 1.5) ** 2)
 corner *= scale / np.pi
 run.claim(

@@ -28,9 +28,9 @@
 # The step is stable where $|r| \le 1$. How does that region change as diffusion gets stronger?
 
 # %% tags=["parameters"]
-y = [0, -5, -10, -20]  # values of λτ, none positive
-N = 512  # the largest grid for the eigenvalues
-basis = "chebyshev"  # or sinc
+y = [0, -5, -10, -20]  # values of λτ, none positive <many real>
+N = 512  # the largest grid for the eigenvalues <size>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -41,17 +41,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "02_stability",
-    globals(),
-    y=kinds.many(kinds.real),
-    N=kinds.size,
-    basis=kinds.choice(*BASIS_NAMES),
-)
+run = Experiment.from_parameters("02_stability", globals())
+
+# %%
 if max(y) > 0:
     raise ValueError(f"y must not be positive, since diffusion only damps, but holds {max(y):g}")
 y = sorted(set(y), reverse=True)
@@ -70,7 +66,9 @@ areas = [(r <= 1).sum() * (line[1] - line[0]) ** 2 for r in growth.values()]
 sizes = np.unique(np.geomspace(max(N / 16, 3), N, 9).round().astype(int))
 smallest, largest = np.transpose([named_basis(basis, n).eigenvalues[[0, -1]] for n in sizes])
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the regions and the eigenvalues.
 fig, axes = plt.subplots(1, 2, figsize=(9.5, 4.2))
 for (value, r), colour in zip(growth.items(), plots.shades(len(y)), strict=True):
     axes[0].contour(line, line, r, [1], colors=[colour])
@@ -108,11 +106,13 @@ for value in y:
             after = fr.solve(model, fr.Grid(axis), {"u": mode}, [0, 1], dt=1)["u"][-1].values
         step_error = max(step_error, abs(after - fr.amplification_factor(rho, value) * mode).max())
 
+# %% [markdown]
+# ## The claims
+
 # %%
 x = np.array([-2.5, 1j, -1 + 2j])
 taylor = sum(x**k / math.factorial(k) for k in range(5))
 limit_error = abs(fr.amplification_factor(x, -1e-12) - taylor).max()
-powers = [fr.measure.power_law(sizes, extreme) for extreme in (largest, smallest)]
 run.claim(
     "r(x, y) equals one step of the solver",
     measured=step_error,
@@ -125,6 +125,9 @@ run.claim(
     expected="below 1e-10",
     holds=limit_error < 1e-10,
 )
+
+# %%
+powers = [fr.measure.power_law(sizes, extreme) for extreme in (largest, smallest)]
 if len(y) > 1:
     run.claim(
         "The stability region grows with |y|",

@@ -27,14 +27,14 @@
 # divides the error by 16. Does it?
 
 # %% tags=["parameters"]
-s = [0.6, 0.9, 1.2]  # one order or several
-N = 500  # in one dimension
-N_2d = 120  # in two dimensions; the paper has 500
-dt = [0.5, 0.25, 0.125, 0.0625, 0.03125, 0.015625]  # the steps to try
-epsilon = 0.01
-T = 6.0  # final time
-scale = 1.0
-basis = "chebyshev"  # or sinc
+s = [0.6, 0.9, 1.2]  # <many order>
+N = 500  # in one dimension <size>
+N_2d = 120  # in two dimensions; the paper has 500 <size>
+dt = [0.5, 0.25, 0.125, 0.0625, 0.03125, 0.015625]  # the steps to try <many positive>
+epsilon = 0.01  # <positive>
+T = 6.0  # final time <positive>
+scale = 1.0  # <positive>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -42,23 +42,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "03_convergence",
-    globals(),
-    s=kinds.many(kinds.order),
-    N=kinds.size,
-    N_2d=kinds.size,
-    dt=kinds.many(kinds.positive),
-    epsilon=kinds.positive,
-    T=kinds.positive,
-    scale=kinds.positive,
-    basis=kinds.choice(*BASIS_NAMES),
-)
-steps = np.array(sorted(set(dt), reverse=True))
+run = Experiment.from_parameters("03_convergence", globals())
 
 # %% [markdown]
 # ## The test problem
@@ -68,6 +56,9 @@ steps = np.array(sorted(set(dt), reverse=True))
 
 
 # %%
+steps = np.array(sorted(set(dt), reverse=True))
+
+
 def f(u):
     return u * (u - 1) * (u - 0.5)
 
@@ -81,17 +72,20 @@ def relative_errors(grid, order):
     model = fr.Model({"u": fr.FractionalLaplacian(order, epsilon**2)}, reaction)
     errors = []
     for step in steps:
-        sol = run.solve(model, grid, {"u": bump}, [0, T], dt=step, symmetry="even")
+        sol = fr.solve(model, grid, {"u": bump}, [0, T], dt=step, symmetry="even")
         error = sol["u"][-1].values * np.exp(T) - bump
         l2 = np.sqrt(grid.integrate(error**2) / grid.integrate(bump**2))
         errors.append([abs(error).max() / bump.max(), l2])
     return np.array(errors)
 
 
+# %%
 grids = [fr.Grid(named_basis(basis, size, scale), dim=d) for d, size in ((1, N), (2, N_2d))]
 errors = {(grid.dim, order): relative_errors(grid, order) for grid in grids for order in s}
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the errors.
 for dim in 1, 2:
     fig, axes = plt.subplots(1, len(s), figsize=(1 + 3 * len(s), 3.4), sharey=True, squeeze=False)
     for ax, order in zip(axes.flat, s, strict=True):

@@ -33,15 +33,15 @@
 # of its 2-D run.
 
 # %% tags=["parameters"]
-s = [0.3, 0.5, 0.8]  # one order or several
-N = 600  # the paper has 1000
-scale = 6.0  # half of the nodes lie within this distance of the centre
-dt = 0.1  # time step
-T = 30.0  # final time
-D = 0.1  # diffusion coefficient
-r = 0.25  # growth rate
-initial = "min(0.8, 10*exp(-x^2))"
-basis = "chebyshev"  # or sinc
+s = [0.3, 0.5, 0.8]  # <many order>
+N = 600  # the paper has 1000 <size>
+scale = 6.0  # half of the nodes lie within this distance of the centre <positive>
+dt = 0.1  # time step <positive>
+T = 30.0  # final time <positive>
+D = 0.1  # diffusion coefficient <positive>
+r = 0.25  # growth rate <nonnegative>
+initial = "min(0.8, 10*exp(-x^2))"  # <formula>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -49,24 +49,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "04_fisher_1d",
-    globals(),
-    s=kinds.many(kinds.order),
-    N=kinds.size,
-    scale=kinds.positive,
-    dt=kinds.positive,
-    T=kinds.positive,
-    D=kinds.positive,
-    r=kinds.nonnegative,
-    initial=kinds.formula,
-    basis=kinds.choice(*BASIS_NAMES),
-)
-s = sorted(set(s))
+run = Experiment.from_parameters("04_fisher_1d", globals())
 
 # %% [markdown]
 # ## The runs
@@ -75,39 +62,46 @@ s = sorted(set(s))
 # well short of the outermost node, where the grid distorts it.
 
 # %%
+s = sorted(set(s))
 grid = fr.Grid(named_basis(basis, N, scale))
 times = np.linspace(0, T, 31)
-runs = {o: run.solve(fr.models.fisher(o, D, r), grid, {"u": initial}, times, dt=dt) for o in s}
+runs = {o: fr.solve(fr.models.fisher(o, D, r), grid, {"u": initial}, times, dt=dt) for o in s}
 fronts = {order: fr.measure.front_position(sol) for order, sol in runs.items()}
 furthest = {order: np.nanmax([1, *front]) for order, front in fronts.items()}
 
 nodes = grid.coords[0]
 tail_end = min(nodes[-1] / 3, 2000)
 
-# %%
-fig, axes = plt.subplots(2, 2, figsize=(9.5, 6.8))
-profiles, positions, finals, tails = axes.flat
-shown = min(s, key=lambda order: abs(order - 0.8))
-x = np.linspace(-3, 3, 801)
-for t, colour in zip(times[::10], plots.shades(4), strict=True):
-    u = runs[shown].sample("u", t=t, x=x * furthest[shown])
-    profiles.plot(u.x, u, color=colour, label=f"$t$ = {t:.3g}")
-for order, sol in runs.items():
-    (line,) = positions.semilogy(times, fronts[order], label=f"$s$ = {order:g}")
-    u = sol.sample("u", t=T, x=x * max(furthest.values()))
-    finals.plot(u.x, u, label=line.get_label())
-    tail = abs(sol["u"][-1].sel(x=slice(tail_end / 1000, tail_end)))
-    tails.loglog(tail.x, tail, label=line.get_label())
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the profiles, and the curves of one order.
+def draw_profiles(ax, order):
+    x = furthest[order] * np.linspace(-3, 3, 801)
+    for t, colour in zip(times[::10], plots.shades(4), strict=True):
+        ax.plot(x, runs[order].sample("u", t=t, x=x), color=colour, label=f"$t$ = {t:.3g}")
+    ax.set(xlabel="$x$", ylabel="$u$", title=f"Profiles for $s$ = {order:g}")
+
+
+def draw_order(order, positions, finals, tails):
+    label, x = f"$s$ = {order:g}", max(furthest.values()) * np.linspace(-3, 3, 801)
+    (line,) = positions.semilogy(times, fronts[order], label=label)
+    finals.plot(x, runs[order].sample("u", t=T, x=x), label=label)
+    tail = abs(runs[order]["u"][-1].sel(x=slice(tail_end / 1000, tail_end)))
+    tails.loglog(tail.x, tail, label=label)
     if order < 1:
         guide = {"color": line.get_color(), "ls": "--", "lw": 0.8}
-        late, far = times[20:], np.array([tail_end / 10, tail_end])
-        positions.plot(
-            late, 1.15 * furthest[order] * np.exp(r * (late - T) / (1 + 2 * order)), **guide
-        )
-        tails.plot(
-            far, 2.5 * float(tail[-1]) * (far / float(tail.x[-1])) ** (-1 - 2 * order), **guide
-        )
-profiles.set(xlabel="$x$", ylabel="$u$", title=f"Profiles for $s$ = {shown:g}")
+        late, far, power = times[20:], np.array([tail_end / 10, tail_end]), 1 + 2 * order
+        positions.plot(late, 1.15 * furthest[order] * np.exp(r * (late - T) / power), **guide)
+        tails.plot(far, 2.5 * float(tail[-1]) * (far / float(tail.x[-1])) ** -power, **guide)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the four panels.
+fig, axes = plt.subplots(2, 2, figsize=(9.5, 6.8))
+profiles, positions, finals, tails = axes.flat
+draw_profiles(profiles, min(s, key=lambda order: abs(order - 0.8)))
+for order in s:
+    draw_order(order, positions, finals, tails)
 positions.set(xlabel="$t$", ylabel="$x$ where $u$ = 0.5", title="Front; dashed: $e^{rt/(1+2s)}$")
 finals.set(xlabel="$x$", ylabel="$u$", title=f"At $t$ = {T:g}")
 tails.set(xlabel="$x$", ylabel="$|u|$", title="Tails; dashed: $x^{-1-2s}$")
@@ -144,6 +138,8 @@ for order in fractional:
         expected=f"a slope within 0.1 of {-1 - 2 * order:.3g}",
         holds=abs(slope + 1 + 2 * order) < 0.1,
     )
+
+# %%
 if len(s) > 1:
     run.claim(
         "A smaller s gives a faster front",

@@ -28,40 +28,27 @@
 # go along $x$ or along $y$ only. What shape does a round colony grow into?
 
 # %% tags=["parameters"]
-s = 0.8  # order of the fractional Laplacian
-alpha = 0.75  # Riesz order along x
-beta = 0.85  # Riesz order along y
-N = 200  # the paper has 1000
-scale = 8.0
-dt = 0.25  # time step
-T = 30.0  # final time
-D = 0.1
-r = 0.25
-basis = "chebyshev"  # or sinc
+s = 0.8  # order of the fractional Laplacian <order>
+alpha = 0.75  # Riesz order along x <order>
+beta = 0.85  # Riesz order along y <order>
+N = 200  # the paper has 1000 <size>
+scale = 8.0  # <positive>
+dt = 0.25  # time step <positive>
+T = 30.0  # final time <positive>
+D = 0.1  # <positive>
+r = 0.25  # <nonnegative>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "05_fisher_2d",
-    globals(),
-    s=kinds.order,
-    alpha=kinds.order,
-    beta=kinds.order,
-    N=kinds.size,
-    scale=kinds.positive,
-    dt=kinds.positive,
-    T=kinds.positive,
-    D=kinds.positive,
-    r=kinds.nonnegative,
-    basis=kinds.choice(*BASIS_NAMES),
-)
+run = Experiment.from_parameters("05_fisher_2d", globals())
 
 # %% [markdown]
 # ## The runs
@@ -82,7 +69,9 @@ laplace, riesz = (
 along_x, along_y = (fr.measure.front_position(riesz, axis=axis)[-1] for axis in "xy")
 radius = fr.measure.front_position(laplace)[-1]
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the contours.
 x = 2 * np.nanmax([1, radius, along_x, along_y]) * np.linspace(-1, 1, 501)
 fields = [sol.sample("u", t=T, x=x, y=x) for sol in (laplace, riesz)]
 titles = [f"Laplacian, $s$ = {s:g}", rf"Riesz, $\alpha$ = {alpha:g}, $\beta$ = {beta:g}"]

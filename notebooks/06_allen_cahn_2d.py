@@ -32,15 +32,15 @@
 # shrinks very quickly with $s$: can a grid keep up?
 
 # %% tags=["parameters"]
-s = [0.7, 0.8, 0.95]  # the paper has 0.3, 0.6 and 0.9
-epsilon = 0.025  # the paper has 0.02
-N = 280  # the paper has 500
-times = [15, 25, 60]  # the paper ends at 100
-dt = 0.5  # the paper has 0.1
-scale = 1.0
-window = 1.0  # half-width of the pictures
-seed = 0  # of the noise
-basis = "chebyshev"  # or sinc
+s = [0.7, 0.8, 0.95]  # the paper has 0.3, 0.6 and 0.9 <many order>
+epsilon = 0.025  # the paper has 0.02 <positive>
+N = 280  # the paper has 500 <size>
+times = [15, 25, 60]  # the paper ends at 100 <times>
+dt = 0.5  # the paper has 0.1 <positive>
+scale = 1.0  # <positive>
+window = 1.0  # half-width of the pictures <positive>
+seed = 0  # of the noise <integer>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -48,24 +48,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "06_allen_cahn_2d",
-    globals(),
-    s=kinds.many(kinds.order),
-    epsilon=kinds.positive,
-    N=kinds.size,
-    times=kinds.times,
-    dt=kinds.positive,
-    scale=kinds.positive,
-    window=kinds.positive,
-    seed=kinds.integer,
-    basis=kinds.choice(*BASIS_NAMES),
-)
-s = sorted(set(s))
+run = Experiment.from_parameters("06_allen_cahn_2d", globals())
 
 # %% [markdown]
 # ## The runs
@@ -76,6 +63,7 @@ s = sorted(set(s))
 # sample it with `local=True` so that the noise out there does not ring into the pictures.
 
 # %%
+s = sorted(set(s))
 grid = fr.Grid(named_basis(basis, N, scale, core=1.5 * window), dim=2)
 noise = {"u": 0.5 + 0.1 * (np.random.default_rng(seed).random(grid.shape) - 0.5)}
 saved = sorted({0, *times})
@@ -86,6 +74,9 @@ runs = {
 
 x = np.linspace(-window, window, 601)
 fields = {order: sol.sample("u", t=times, x=x, y=x, local=True) for order, sol in runs.items()}
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the domains.
 titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in s]
 fig = plots.panel_grid(list(fields.values()), titles, limits=(0, 1), inches=2.6)
 run.figure(fig, "allen_cahn_2d", "Domains form and merge, faster for larger s.")
@@ -107,6 +98,9 @@ energies = {o: fr.measure.energy(sol, lambda u: (u * (u - 1)) ** 2 / 4) for o, s
 spacing = np.interp(window / 2, grid.bases[0].nodes, grid.bases[0].weights)
 pinned = [order for order in s if widths[order] < 3 * spacing]
 
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the sizes and energies.
 fig, axes = plt.subplots(1, 2, figsize=(8.5, 3.4))
 for order in s:
     axes[0].semilogy(times, sizes[order], "o-", label=f"$s$ = {order:g}")
@@ -118,6 +112,9 @@ axes[0].legend(loc="upper left", bbox_to_anchor=(1, 1))
 plots.plain_log_ticks(axes[0].yaxis)
 plots.letter_panels(axes)
 run.figure(fig, "coarsening", "Domain size and energy against time.")
+
+# %% [markdown]
+# ## The claims
 
 # %%
 verdict = "reproduced but grid-dependent" if pinned else "reproduced"
@@ -140,6 +137,8 @@ if len(s) > 1:
         holds=(np.diff([widths[order] for order in s]) > 0).all(),
         verdict=verdict,
     )
+
+# %%
 if epsilon ** (1 / s[0]) < spacing / 100:
     run.claim(
         f"At s = {s[0]:g} the domains stay at the scale of the grid",

@@ -29,14 +29,14 @@
 # The paper prints a plus sign before the reaction. We test that too.
 
 # %% tags=["parameters"]
-s = [0.8, 0.9, 1.0]  # the first is pictured
-epsilon = 0.025  # the paper has 0.01
-N = 200  # the paper has 500
-dt = 0.0005  # the paper has 0.0001; keep it near epsilon squared or below
-times = [0, 0.1, 0.3, 0.5]  # of the pictures
-R0 = 0.6  # initial radius
-scale = 0.6
-basis = "chebyshev"  # or sinc
+s = [0.8, 0.9, 1.0]  # the first is pictured <many order>
+epsilon = 0.025  # the paper has 0.01 <positive>
+N = 200  # the paper has 500 <size>
+dt = 0.0005  # the paper has 0.0001; keep it near ε² or below <positive>
+times = [0, 0.1, 0.3, 0.5]  # of the pictures <times>
+R0 = 0.6  # initial radius <positive>
+scale = 0.6  # <positive>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -46,22 +46,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "07_mean_curvature",
-    globals(),
-    s=kinds.many(kinds.order),
-    epsilon=kinds.positive,
-    N=kinds.size,
-    dt=kinds.positive,
-    times=kinds.times,
-    R0=kinds.positive,
-    scale=kinds.positive,
-    basis=kinds.choice(*BASIS_NAMES),
-)
+run = Experiment.from_parameters("07_mean_curvature", globals())
 
 # %% [markdown]
 # ## The runs
@@ -80,12 +69,17 @@ runs = {
 }
 squares = {order: fr.measure.front_position(sol) ** 2 for order, sol in runs.items()}
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the disc.
 x = R0 / 0.6 * np.linspace(-1, 1, 501)
 fields = runs[s[0]].sample("u", t=times, x=x, y=x)
 fig = plots.panel_grid([fields], [[f"$t$ = {t:g}" for t in times]], limits=(0, 1))
 run.figure(fig, "disc", f"The disc shrinks, for s = {s[0]:g}.")
 
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw its outline and its area.
 fig, axes = plt.subplots(1, 2, figsize=(9.5, 3.9))
 for field, t, colour in zip(fields, times, plots.shades(len(times)), strict=True):
     if field.max() > 0.5:
@@ -116,15 +110,15 @@ printed = fr.Model(models[s[0]].diffusion, models[s[0]].reaction, {"rate": -1 / 
 try:
     with warnings.catch_warnings(action="ignore"):  # the far field is lost too
         melted = fr.solve(printed, grid, disc, [0, 200 * epsilon**2], **options)
-    fate = {
-        "largest |u − ½| in the window": float(
-            abs(melted.sample("u", x=x, y=x, local=True)[-1] - 0.5).max()
-        )
-    }
-    destroyed = max(fate.values()) < 0.05
+    x = R0 / 0.6 * np.linspace(-1, 1, 501)
+    gap = float(abs(melted.sample("u", x=x, y=x, local=True)[-1] - 0.5).max())
+    fate, destroyed = {"largest |u − ½| in the window": gap}, gap < 0.05
 except fr.BlowUpError as error:
     fate, destroyed = {"blows up at t": error.t}, True
 fate
+
+# %% [markdown]
+# ## The claims
 
 # %%
 slopes, misfits = {}, {}
@@ -142,6 +136,8 @@ for order, square in sorted(squares.items()):
             expected=f"−2 and {R0**2 / 2:g}, to 2 %",
             holds=np.allclose([line[0], vanishes], [-2, R0**2 / 2], rtol=0.02),
         )
+
+# %%
 run.claim(
     "R² falls linearly in time for every s",
     measured=misfits,

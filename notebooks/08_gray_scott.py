@@ -32,55 +32,33 @@
 # seed with lobes, so that the data and not the grid break the round symmetry.
 
 # %% tags=["parameters"]
-s = [0.75, 0.85, 1.0]  # one order or several
-kappa = [0.055, 0.061]  # one kill rate or several
-F = 0.03  # feed rate
-Ku = 0.0005  # the paper has 0.00002
-N = 280  # the paper has 800
-times = [200, 500, 1000, 1700, 2500]  # the paper ends at 30000
-seed = "(1 - tanh((sqrt(x^2 + y^2) - 0.4 - 0.15*cos(6*arctan2(y, x)))/0.05))/2"  # its shape
-scale = [1.5]  # one value, or one for each s
-window = 2.0  # half-width of the pictures
-close_up = 1.5  # the close-ups run from 0 to this
-tol = 0.001  # tolerance of the adaptive steps
-dt = None  # a fixed step instead; the paper has 0.1
-dtype = "float32"  # or float64
-symmetry = "even"  # None for a seed that is not mirror-symmetric
-check_until = 8.0  # compare these shortcuts with the paper's step up to this time
-basis = "chebyshev"  # or sinc
+s = [0.75, 0.85, 1.0]  # <many order>
+kappa = [0.055, 0.061]  # one kill rate or several <many positive>
+F = 0.03  # feed rate <positive>
+Ku = 0.0005  # the paper has 0.00002 <positive>
+N = 280  # the paper has 800 <size>
+times = [200, 500, 1000, 1700, 2500]  # the paper ends at 30000 <times>
+seed = "(1 - tanh((sqrt(x^2 + y^2) - 0.4 - 0.15*cos(6*arctan2(y, x)))/0.05))/2"  # <formula>
+scale = [1.5]  # one value, or one for each s <many positive>
+window = 2.0  # half-width of the pictures <positive>
+close_up = 1.5  # the close-ups run from 0 to this <positive>
+tol = 0.001  # tolerance of the adaptive steps <positive>
+dt = None  # a fixed step instead; the paper has 0.1 <optional positive>
+dtype = "float32"  # <float32 | float64>
+symmetry = "even"  # None for a seed that is not mirror-symmetric <even | none>
+check_until = 8.0  # compare these shortcuts with the paper's step up to this time <positive>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "08_gray_scott",
-    globals(),
-    s=kinds.many(kinds.order),
-    kappa=kinds.many(kinds.positive),
-    F=kinds.positive,
-    Ku=kinds.positive,
-    N=kinds.size,
-    times=kinds.times,
-    seed=kinds.formula,
-    scale=kinds.many(kinds.positive),
-    window=kinds.positive,
-    close_up=kinds.positive,
-    tol=kinds.positive,
-    dt=kinds.optional(kinds.positive),
-    dtype=kinds.choice("float32", "float64"),
-    symmetry=kinds.optional(kinds.choice("even")),
-    check_until=kinds.positive,
-    basis=kinds.choice(*BASIS_NAMES),
-)
-# A list that is shorter than s repeats its last value.
-scales = {order: scale[min(i, len(scale) - 1)] for i, order in enumerate(s)}
-s, kappa = sorted(set(s)), sorted(set(kappa))
+run = Experiment.from_parameters("08_gray_scott", globals())
 
 # %% [markdown]
 # ## The runs
@@ -90,6 +68,10 @@ s, kappa = sorted(set(s)), sorted(set(kappa))
 # this cell again carries on where it stopped.
 
 # %%
+# A list that is shorter than s repeats its last value.
+scales = {order: scale[min(i, len(scale) - 1)] for i, order in enumerate(s)}
+s, kappa = sorted(set(s)), sorted(set(kappa))
+
 grids = {order: fr.Grid(named_basis(basis, N, scales[order], core=window), dim=2) for order in s}
 start = {"u": f"0.5*({seed})", "v": f"0.25*({seed})"}
 options = {"dt": dt, "tol": None if dt else tol, "dtype": dtype, "symmetry": symmetry}
@@ -103,10 +85,11 @@ runs = {
     (k, order): run.solve(model, grids[order], start, saved, resumable=True, **options)
     for (k, order), model in models.items()
 }
-
-# %%
 x = np.linspace(-window, window, 3 * N // 2 + 1)
 fields = {case: sol.sample("u", t=times, x=x, y=x, local=True) for case, sol in runs.items()}
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the patterns.
 titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in s]
 inches = 2.3 if N < 500 else 3.2  # room for a pixel a node
 for k in kappa:
@@ -128,15 +111,17 @@ close = {
     c: runs[c].sample("u", t=times[-1], x=x, y=x, local=True)
     for c in papers_cases or list(runs)[:3]
 }
-titles = [rf"$\kappa$ = {k:g}, $s$ = {order:g}" for k, order in close]
-fig = plots.panel_grid([list(close.values())], [titles], limits=(0, 0.8), inches=3.3)
-run.figure(fig, "close_ups", f"The patterns at t = {times[-1]:g}.")
-
 spots = {}
 for (k, order), u in close.items():
     level = float(np.mean(np.quantile(u, [0.02, 0.98])))
     spots[k, order] = max(fr.measure.spot_share(u, level), fr.measure.spot_share(-u, -level))
     run.measure(f"spot_share_kappa{k:g}_s{order:g}", spots[k, order])
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the close-ups.
+titles = [rf"$\kappa$ = {k:g}, $s$ = {order:g}" for k, order in close]
+fig = plots.panel_grid([list(close.values())], [titles], limits=(0, 0.8), inches=3.3)
+run.figure(fig, "close_ups", f"The patterns at t = {times[-1]:g}.")
 
 # %% [markdown]
 # ## The claims
@@ -167,12 +152,14 @@ if len(kappa) > 1:
         verdict=verdict,
     )
 
+
+# %%
 disc = "x^2 + y^2 < 1"
 papers_setup = (seed, F, Ku) == (disc, 0.03, 2e-5)
 dying = runs.get((0.061, 1.0)) if papers_setup else None
 if dying is None:
     model, data = fr.models.gray_scott(1, 0.061), {"u": f"0.5*({disc})", "v": f"0.25*({disc})"}
-    dying = run.solve(model, fr.Grid(fr.MappedChebyshev(400), dim=2), data, [0, 1000], **options)
+    dying = fr.solve(model, fr.Grid(fr.MappedChebyshev(400), dim=2), data, [0, 1000], **options)
 left = float(abs(dying["u"][-1]).max())
 run.claim(
     "From the paper's disc, κ = 0.061 and s = 1 die out",
@@ -186,7 +173,8 @@ run.claim(
 # the grid does: the true pattern has no preferred direction, so its outline should stay round.
 
 # %%
-if papers_setup and times[-1] == 30000 and len(papers_cases) == 3:
+at_papers_end = papers_setup and times[-1] == 30000 and len(papers_cases) == 3
+if at_papers_end:
     for case, pattern, low, high in [
         ((0.055, 0.85), "almost only spots", 0.8, 1),
         ((0.061, 0.85), "a mixture of spots and stripes", 0.1, 0.8),
@@ -199,6 +187,9 @@ if papers_setup and times[-1] == 30000 and len(papers_cases) == 3:
             holds=low <= spots[case] <= high,
             verdict=verdict,
         )
+
+# %%
+if at_papers_end:
     outlines = {}
     for order in 0.75, 0.85:
         u = fields[0.055, order][-1]

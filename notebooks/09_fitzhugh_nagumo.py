@@ -28,17 +28,17 @@
 # at first, so it has two free ends, and each curls up. With no box, nothing ever stops the waves.
 
 # %% tags=["parameters"]
-s = [0.75, 0.85, 1.0]  # one order or several
-K = [0.001, 0.0005]  # the paper has 0.0001, 0.00005 and 0.00001
-N = 200  # the paper has 800
-times = [100, 200, 300, 400]  # the paper ends at 2000
-scale = [3.0, 2.5]  # one value, or one for each K
-window = [4.0, 4.0]  # half-width of the pictures: one value, or one for each K
-tol = 0.001  # tolerance of the adaptive steps
-dt = None  # a fixed step instead; the paper has 0.1
-dtype = "float32"  # or float64
-check_until = 10.0  # compare these shortcuts with the paper's step up to this time
-basis = "chebyshev"  # or sinc
+s = [0.75, 0.85, 1.0]  # <many order>
+K = [0.001, 0.0005]  # the paper has 0.0001, 0.00005 and 0.00001 <many positive>
+N = 200  # the paper has 800 <size>
+times = [100, 200, 300, 400]  # the paper ends at 2000 <times>
+scale = [3.0, 2.5]  # one value, or one for each K <many positive>
+window = [4.0, 4.0]  # half-width of the pictures, likewise <many positive>
+tol = 0.001  # tolerance of the adaptive steps <positive>
+dt = None  # a fixed step instead; the paper has 0.1 <optional positive>
+dtype = "float32"  # <float32 | float64>
+check_until = 10.0  # compare these shortcuts with the paper's step up to this time <positive>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -48,30 +48,11 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "09_fitzhugh_nagumo",
-    globals(),
-    s=kinds.many(kinds.order),
-    K=kinds.many(kinds.positive),
-    N=kinds.size,
-    times=kinds.times,
-    scale=kinds.many(kinds.positive),
-    window=kinds.many(kinds.positive),
-    tol=kinds.positive,
-    dt=kinds.optional(kinds.positive),
-    dtype=kinds.choice("float32", "float64"),
-    check_until=kinds.positive,
-    basis=kinds.choice(*BASIS_NAMES),
-)
-s = sorted(set(s))
-# A list that is shorter than K repeats its last value.
-scales, windows = (
-    {k: values[min(i, len(values) - 1)] for i, k in enumerate(K)} for values in (scale, window)
-)
+run = Experiment.from_parameters("09_fitzhugh_nagumo", globals())
 
 # %% [markdown]
 # ## The runs
@@ -80,6 +61,12 @@ scales, windows = (
 # sharp edges of its initial data for a long time, which the resolution notes pick up.
 
 # %%
+s = sorted(set(s))
+# A list that is shorter than K repeats its last value.
+scales, windows = (
+    {k: values[min(i, len(values) - 1)] for i, k in enumerate(K)} for values in (scale, window)
+)
+
 start = {"u": "-1 < x < 0 and -1 < y < 0", "v": "0.1*(-1 < x < 1 and 0 < y < 1)"}
 grids = {k: fr.Grid(named_basis(basis, N, scales[k], core=windows[k]), dim=2) for k in K}
 models = {(k, order): fr.models.fitzhugh_nagumo(order, k) for k in K for order in s}
@@ -94,7 +81,9 @@ runs = {
     for (k, order), model in models.items()
 }
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the waves.
 titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in s]
 for k in K:
     x = np.linspace(-windows[k], windows[k], 3 * N // 2 + 1)
@@ -150,6 +139,7 @@ for case, sol in runs.items():
     run.measure("area_K{:g}_s{:g}".format(*case), areas[case])
 
 
+# %%
 def labelled(values):
     return {f"K = {k:g}, s = {order:g}": value for (k, order), value in values.items()}
 
@@ -164,6 +154,8 @@ run.claim(
     holds=min(carried.values(), default=0) > 0.05,
     verdict=verdict,
 )
+
+# %%
 if len(s) > 1:
     rows = [[widths[k, order] for order in s if (k, order) in carried] for k in K]
     run.claim(
@@ -181,6 +173,8 @@ if len(K) > 1:
         holds=(np.diff([[areas[k, order] for k in sorted(K)] for order in s]) > 0).all(),
         verdict=verdict,
     )
+
+# %%
 if not accurate:
     slow = {case: ratio for case, ratio in speed_ratios.items() if abs(ratio - 1) >= 0.02}
     run.claim(

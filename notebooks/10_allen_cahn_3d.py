@@ -28,45 +28,29 @@
 # grids are coarser here, and small $s$ is even harder to resolve than in the plane.
 
 # %% tags=["parameters"]
-s = [0.75, 0.85, 1.0]  # the paper has 0.3, 0.5, 0.6, 0.8, 1 and 1.2
-epsilon = 0.035  # the paper has 0.02
-N = 76  # the paper has 200
-T = 45.0  # the paper has 100
-scale = 1.0
-window = 1.0  # half-width of the pictures
-seed = 0  # of the noise
-tol = 0.001  # tolerance of the adaptive steps
-dt = None  # a fixed step instead; the paper has 0.1
-dtype = "float32"  # or float64
-check_until = 3.0  # compare these shortcuts with the paper's step up to this time
-basis = "chebyshev"  # or sinc
+s = [0.75, 0.85, 1.0]  # the paper has 0.3, 0.5, 0.6, 0.8, 1 and 1.2 <many order>
+epsilon = 0.035  # the paper has 0.02 <positive>
+N = 76  # the paper has 200 <size>
+T = 45.0  # the paper has 100 <positive>
+scale = 1.0  # <positive>
+window = 1.0  # half-width of the pictures <positive>
+seed = 0  # of the noise <integer>
+tol = 0.001  # tolerance of the adaptive steps <positive>
+dt = None  # a fixed step instead; the paper has 0.1 <optional positive>
+dtype = "float32"  # <float32 | float64>
+check_until = 3.0  # compare these shortcuts with the paper's step up to this time <positive>
+basis = "chebyshev"  # <chebyshev | sinc>
 out = ""  # folder for the figures and results.json
 
 # %%
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, surfaces
+from fracrd_lib import surfaces
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "10_allen_cahn_3d",
-    globals(),
-    s=kinds.many(kinds.order),
-    epsilon=kinds.positive,
-    N=kinds.size,
-    T=kinds.positive,
-    scale=kinds.positive,
-    window=kinds.positive,
-    seed=kinds.integer,
-    tol=kinds.positive,
-    dt=kinds.optional(kinds.positive),
-    dtype=kinds.choice("float32", "float64"),
-    check_until=kinds.positive,
-    basis=kinds.choice(*BASIS_NAMES),
-)
-s = sorted(set(s))
+run = Experiment.from_parameters("10_allen_cahn_3d", globals())
 
 # %% [markdown]
 # ## The runs
@@ -76,6 +60,7 @@ s = sorted(set(s))
 # may see on the surfaces. The solver says so in a note on each run.
 
 # %%
+s = sorted(set(s))
 grid = fr.Grid(named_basis(basis, N, scale, core=1.2 * window), dim=3)
 noise = {"u": 0.5 + 0.1 * (np.random.default_rng(seed).random(grid.shape) - 0.5)}
 options = {"dt": dt, "tol": None if dt else tol, "dtype": dtype}
@@ -90,7 +75,9 @@ for order, model in models.items():
     fields[order] = sol.sample("u", t=T, x=x, y=x, z=x, local=True).astype(np.float32)
     energies[order] = fr.measure.energy(sol, lambda u: (u * (u - 1)) ** 2 / 4)
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the isosurfaces.
 fig = surfaces.isosurface_grid(list(fields.values()), [f"$s$ = {order:g}" for order in s], 0.5)
 run.figure(fig, "isosurfaces", f"The surface u = 0.5 at t = {T:g}.")
 

@@ -27,31 +27,27 @@
 # to round-off. Let us try that here.
 
 # %% tags=["parameters"]
-s = [0.3, 0.5, 0.8]  # orders of the Fisher fronts
-N = 500  # of the sinc grid for the fronts
-box = 200.0  # half-width of the periodic box for the fronts
-distance = 30000.0  # follow each front about this far
+s = [0.3, 0.5, 0.8]  # orders of the Fisher fronts <many order>
+N = 500  # of the sinc grid for the fronts <size>
+box = 200.0  # half-width of the periodic box for the fronts <positive>
+distance = 30000.0  # follow each front about this far <positive>
 out = ""  # folder for the figures and results.json
 
 # %%
 import timeit
 import warnings
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
 
-run = Experiment(
-    "11_heavy_tails",
-    globals(),
-    s=kinds.many(kinds.order),
-    N=kinds.size,
-    box=kinds.positive,
-    distance=kinds.positive,
-)
+run = Experiment.from_parameters("11_heavy_tails", globals())
+
+# %%
 if max(s) >= 1:
     raise ValueError(f"s must be below 1 for a heavy tail, not {max(s):g}")
 
@@ -119,16 +115,20 @@ methods = {
 }
 
 # %%
-fig, axes = plt.subplots(1, 3, figsize=(12, 3.8))
-reached = {}
+errors, seconds = {}, {}
 for name, (method, sizes) in methods.items():
-    errors = [error(*method(n)) for n in sizes]
-    seconds = [min(timeit.repeat(lambda n=n, f=method: f(n), number=1, repeat=2)) for n in sizes]
+    errors[name] = [error(*method(n)) for n in sizes]
+    seconds[name] = [min(timeit.repeat(partial(method, n), number=1, repeat=2)) for n in sizes]
+reached = {name: error(*method(256)) for name, (method, _) in methods.items()}
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the errors.
+fig, axes = plt.subplots(1, 3, figsize=(12, 3.8))
+for name, (method, sizes) in methods.items():
     x, u = method(256)
-    reached[name] = error(x, u)
     axes[0].loglog(x[x > 0.5], abs(u / exact(1, x) - 1)[x > 0.5], ".-", ms=3, label=name)
-    axes[1].loglog(sizes, errors, "o-")
-    axes[2].loglog(seconds, errors, "o-")
+    axes[1].loglog(sizes, errors[name], "o-")
+    axes[2].loglog(seconds[name], errors[name], "o-")
 axes[0].set(xlabel="$x$", ylabel="relative error", title="Along the tail, $N$ = 256")
 axes[1].set(xlabel="$N$", ylabel="largest error", title="Against size")
 axes[2].set(xlabel="seconds, set-up included", ylabel="largest error", title="Against time")
@@ -163,26 +163,28 @@ def front_in_box(order, times):
 
 
 # %%
-start, fronts, rates = {"u": "0.8*exp(-x^2)"}, {}, {}
-fig, axes = plt.subplots(1, 2, figsize=(10.5, 4))
-for order, colour in zip(s, plots.COLOURS * len(s), strict=False):
+start, times, fronts, rivals, rates = {"u": "0.8*exp(-x^2)"}, {}, {}, {}, {}
+for order in s:
     model, limit = fr.models.fisher(order, D, r), r / (1 + 2 * order)
     # Round-off in the tail grows like exp(rt) too, so stop before exp(25).
-    times = np.linspace(0, min(np.log(1 + distance) / limit, 25 / r), 61)
-    sinc = run.solve(model, fr.Grid(fr.MappedSinc(N)), start, times, tol=1e-7)
+    t = times[order] = np.linspace(0, min(np.log(1 + distance) / limit, 25 / r), 61)
+    sinc = fr.solve(model, fr.Grid(fr.MappedSinc(N)), start, t, tol=1e-7)
     with warnings.catch_warnings(action="ignore"):
-        chebyshev = fr.solve(model, fr.Grid(fr.MappedChebyshev(N)), start, times, tol=1e-5)
+        chebyshev = fr.solve(model, fr.Grid(fr.MappedChebyshev(N)), start, t, tol=1e-5)
     fronts[order] = fr.measure.front_position(sinc)
-    rates[order] = np.gradient(np.log(fronts[order]), times)
-    axes[0].semilogy(times, fronts[order], color=colour, label=f"$s$ = {order:g}")
-    for front, style in (
-        (fr.measure.front_position(chebyshev), "--s"),
-        (front_in_box(order, times), ":o"),
-    ):
+    rivals[order] = fr.measure.front_position(chebyshev), front_in_box(order, t)
+    rates[order] = np.gradient(np.log(fronts[order]), t)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the fronts and their rates.
+fig, axes = plt.subplots(1, 2, figsize=(10.5, 4))
+for order, colour in zip(s, plots.COLOURS * len(s), strict=False):
+    axes[0].semilogy(times[order], fronts[order], color=colour, label=f"$s$ = {order:g}")
+    for front, style in zip(rivals[order], ("--s", ":o"), strict=True):
         last = np.flatnonzero(np.isfinite(front))[-1:].tolist()
-        axes[0].semilogy(times, front, style, color=colour, markevery=last, mfc="white")
+        axes[0].semilogy(times[order], front, style, color=colour, markevery=last, mfc="white")
     axes[1].semilogx(fronts[order], rates[order], color=colour)
-    axes[1].axhline(limit, color=colour, lw=0.6)
+    axes[1].axhline(r / (1 + 2 * order), color=colour, lw=0.6)
 for style, name in ("-", "sinc"), ("--s", "Chebyshev, to its end"), (":o", "box, to its end"):
     axes[0].plot([], style, color="gray", mfc="white", label=name)
 axes[0].set(xlabel="$t$", ylabel="$x$ where $u$ = 0.5", title="The front", ylim=(0.5, None))
@@ -191,6 +193,9 @@ axes[1].set(xlabel="position of the front", ylabel=r"$d\ln x/dt$", xlim=(3, None
 axes[1].set_title("Its rate on the sinc grid; thin lines: $r/(1+2s)$")
 plots.letter_panels(axes)
 run.figure(fig, "fronts", "The box fills up, and the Chebyshev grid ends. The sinc grid goes on.")
+
+# %% [markdown]
+# ## The claims
 
 # %%
 widths = np.array([20, 200, 2000])

@@ -36,64 +36,38 @@
 # and `t`.
 
 # %% tags=["parameters"]
-species = ["u", "v"]
-s = 0.95  # order
-D = 0.1  # diffusion coefficient
-reaction = {"u": "u*(r*(1 - u) - v)", "v": "v*(gain*u - death)"}
-constants = {"r": 0.4, "gain": 1.0, "death": 0.4}
-far_field = 0.0  # the value at infinity
-initial = {"u": "0.8*exp(-x^2)", "v": "0.3*exp(-x^2)"}
-dim = 1
-basis = "sinc"  # or chebyshev
-N = 600
-scale = 3.0
-core = 0.0  # sinc only: evenly spaced nodes within this distance
-reach = None  # sinc only: the outermost node
-T = 30.0  # final time
-snapshots = 31  # evenly spaced from 0 to T
-times = None  # or list the times to save, in place of T and snapshots
-tol = 0.000001  # tolerance of the adaptive steps
-dt = None  # a fixed step instead
-symmetry = None  # or even
-dtype = "float64"  # or float32
-window = None  # half-width of the pictures; found by itself if None
-movie = "gif"  # or mp4, or None
+species = ["u", "v"]  # <many text>
+s = 0.95  # <one_or_mapping order>
+D = 0.1  # diffusion coefficient <one_or_mapping nonnegative>
+reaction = {"u": "u*(r*(1 - u) - v)", "v": "v*(gain*u - death)"}  # <mapping formula>
+constants = {"r": 0.4, "gain": 1.0, "death": 0.4}  # <mapping real>
+far_field = 0.0  # the value at infinity <one_or_mapping real>
+initial = {"u": "0.8*exp(-x^2)", "v": "0.3*exp(-x^2)"}  # <mapping formula>
+dim = 1  # <1 | 2 | 3>
+basis = "sinc"  # <chebyshev | sinc>
+N = 600  # <size>
+scale = 3.0  # <positive>
+core = 0.0  # sinc only: evenly spaced nodes within this distance <nonnegative>
+reach = None  # sinc only: the outermost node <optional positive>
+T = 30.0  # final time <positive>
+snapshots = 31  # evenly spaced from 0 to T <integer>
+times = None  # or list the times to save, in place of T and snapshots <optional times>
+tol = 0.000001  # tolerance of the adaptive steps <positive>
+dt = None  # a fixed step instead <optional positive>
+symmetry = None  # <even | none>
+dtype = "float64"  # <float32 | float64>
+window = None  # half-width of the pictures; found by itself if None <optional positive>
+movie = "gif"  # <gif | mp4 | none>
 out = ""  # folder for the figures, the movie and the saved run
 
 # %%
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import BASIS_NAMES, named_basis
+from fracrd_lib.grid import named_basis
 
-run = Experiment(
-    "12_your_own_model",
-    globals(),
-    species=kinds.many(kinds.text),
-    s=kinds.one_or_mapping(kinds.order),
-    D=kinds.one_or_mapping(kinds.nonnegative),
-    reaction=kinds.mapping(kinds.formula),
-    constants=kinds.mapping(kinds.real),
-    far_field=kinds.one_or_mapping(kinds.real),
-    initial=kinds.mapping(kinds.formula),
-    dim=kinds.choice(1, 2, 3),
-    basis=kinds.choice(*BASIS_NAMES),
-    N=kinds.size,
-    scale=kinds.positive,
-    core=kinds.nonnegative,
-    reach=kinds.optional(kinds.positive),
-    T=kinds.positive,
-    snapshots=kinds.integer,
-    times=kinds.optional(kinds.times),
-    tol=kinds.positive,
-    dt=kinds.optional(kinds.positive),
-    symmetry=kinds.optional(kinds.choice("even")),
-    dtype=kinds.choice("float32", "float64"),
-    window=kinds.optional(kinds.positive),
-    movie=kinds.optional(kinds.choice("gif", "mp4")),
-)
+run = Experiment.from_parameters("12_your_own_model", globals())
 
 # %% [markdown]
 # ## The model

@@ -22,11 +22,11 @@
 # We solve $u_t = -D(-\Delta)^s u + r\,u(1 - u)$ on the whole line.
 
 # %% tags=["parameters"]
-s = 0.8  # order
-N = 200
-scale = 5.0  # ν in the text
-dt = 0.25  # τ in the text
-steps = 80
+s = 0.8  # <order>
+N = 200  # <size>
+scale = 5.0  # ν in the text <positive>
+dt = 0.25  # τ in the text <positive>
+steps = 80  # <size>
 out = ""  # folder for the figure and results.json
 
 # %%
@@ -34,19 +34,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
 
-run = Experiment(
-    "13_method_in_one_page",
-    globals(),
-    s=kinds.order,
-    N=kinds.size,
-    scale=kinds.positive,
-    dt=kinds.positive,
-    steps=kinds.size,
-)
-D, r, nu, tau = 0.1, 0.25, scale, dt
+run = Experiment.from_parameters("13_method_in_one_page", globals())
 
 # %% [markdown]
 # ## 1. Nodes and functions
@@ -56,6 +47,9 @@ D, r, nu, tau = 0.1, 0.25, scale, dt
 
 
 # %%
+D, r, nu, tau = 0.1, 0.25, scale, dt
+
+
 def quadrature(count):
     theta = (np.arange(count, 0, -1)[:, None] - 0.5) * np.pi / count
     return theta, nu * np.pi / (count * np.sin(theta) ** 2)
@@ -128,9 +122,12 @@ u = to_nodes @ U
 
 # %%
 grid = fr.Grid(fr.MappedChebyshev(N, scale))
-sol = run.solve(fr.models.fisher(s, D, r), grid, {"u": "0.8*exp(-x^2)"}, [0, steps * dt], dt=dt)
+sol = fr.solve(fr.models.fisher(s, D, r), grid, {"u": "0.8*exp(-x^2)"}, [0, steps * dt], dt=dt)
 difference = abs(u - sol["u"][-1].values)
 
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw both, and their difference.
 fig, axes = plt.subplots(1, 2, figsize=(9, 3.3), sharex=True)
 axes[0].plot(x, sol["u"][-1], label="library")
 axes[0].plot(x, u, ".", ms=3, label="this page")

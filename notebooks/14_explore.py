@@ -23,11 +23,11 @@
 # a live kernel; in a saved or batch-run notebook, the fixed figure shows their starting point.
 
 # %% tags=["parameters"]
-s = 0.7  # order, at most 1 for the walkers
-D = 0.1  # diffusion coefficient
-r = 0.25  # growth rate
-walkers = 200000
-seed = 0
+s = 0.7  # order, at most 1 for the walkers <order>
+D = 0.1  # diffusion coefficient <positive>
+r = 0.25  # growth rate <nonnegative>
+walkers = 200000  # <size>
+seed = 0  # <integer>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -41,19 +41,13 @@ from scipy.integrate import cumulative_simpson
 from scipy.stats import levy_stable
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
 from fracrd_lib.progress import someone_is_watching
 
-run = Experiment(
-    "14_explore",
-    globals(),
-    s=kinds.order,
-    D=kinds.positive,
-    r=kinds.nonnegative,
-    walkers=kinds.size,
-    seed=kinds.integer,
-)
+run = Experiment.from_parameters("14_explore", globals())
+
+# %%
 if s > 1:
     raise ValueError(f"s must be at most 1, since no random walk has the order {s:g}")
 
@@ -66,10 +60,16 @@ if s > 1:
 grid = fr.Grid(fr.MappedSinc(300, scale=3, reach=1e6))
 
 
-def fisher_figure(s, D, r):
+def invade(s, D, r):
     model, start = fr.models.fisher(s, D, r), {"u": "0.8*exp(-x^2)"}
     with warnings.catch_warnings(action="ignore"):  # the title reports the resolution instead
-        sol = fr.solve(model, grid, start, [0, 10, 20, 30], tol=1e-4, symmetry="even")
+        return fr.solve(model, grid, start, [0, 10, 20, 30], tol=1e-4, symmetry="even")
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw a front and its tail.
+def fisher_figure(s, D, r):
+    sol = invade(s, D, r)
     fig, axes = plt.subplots(1, 2, figsize=(9, 3.2), layout="none")
     fig.subplots_adjust(0.07, 0.16, 0.98, 0.86, wspace=0.25)
     for u, colour in zip(sol["u"].sel(x=slice(0, 2e4)), plots.shades(4), strict=True):
@@ -84,6 +84,8 @@ def fisher_figure(s, D, r):
     return fig
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw it anew when a slider moves.
 def redraw(s, D, r):
     fisher_figure(s, D, r)
     plt.show()
@@ -119,9 +121,11 @@ steps = levy_stable.rvs(2 * s, 0, size=(jumps, walkers), random_state=random)
 positions = random.normal(0, 0.5**0.5, walkers) + (D * T / jumps) ** (1 / (2 * s)) * steps.sum(0)
 
 heat = fr.Model({"u": fr.FractionalLaplacian(s, D)})
-density = run.solve(heat, grid, {"u": "exp(-x^2)/sqrt(pi)"}, [0, T])
+density = fr.solve(heat, grid, {"u": "exp(-x^2)/sqrt(pi)"}, [0, T])
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw some paths, and the histograms.
 fig, axes = plt.subplots(1, 3, figsize=(12, 3.6))
 path = levy_stable.rvs(2 * s, 0, size=(500, 5), random_state=random).cumsum(0)
 axes[0].plot(np.linspace(0, T, 500), (D * T / 500) ** (1 / (2 * s)) * path, lw=1)

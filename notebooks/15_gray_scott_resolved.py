@@ -25,15 +25,15 @@
 # $F = 0.03$ and $K_u = 2K_v = 2\times10^{-5}$. The quick defaults use a smaller disc.
 
 # %% tags=["parameters"]
-s = 0.85
-kappa = 0.055
-radius = 0.12  # of the disc; the paper has 1
-T = 600.0  # final time
-window = 0.35  # half-width of the region that the pattern stays in
-spacing = [0.005, 0.004]  # of the two grids that should agree
-coarse_N = 130  # Chebyshev grid to compare with; the paper has 800
-coarse_scale = 0.4  # the paper has 1
-tol = 0.0001  # tolerance of the adaptive steps
+s = 0.85  # <order>
+kappa = 0.055  # <positive>
+radius = 0.12  # of the disc; the paper has 1 <positive>
+T = 600.0  # final time <positive>
+window = 0.35  # half-width of the region that the pattern stays in <positive>
+spacing = [0.005, 0.004]  # of the two grids that should agree <many positive>
+coarse_N = 130  # Chebyshev grid to compare with; the paper has 800 <size>
+coarse_scale = 0.4  # the paper has 1 <positive>
+tol = 0.0001  # tolerance of the adaptive steps <positive>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -42,22 +42,12 @@ import numpy as np
 from scipy import ndimage
 
 import fracrd_lib as fr
-from fracrd_lib import kinds, plots
+from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
 
-run = Experiment(
-    "15_gray_scott_resolved",
-    globals(),
-    s=kinds.order,
-    kappa=kinds.positive,
-    radius=kinds.positive,
-    T=kinds.positive,
-    window=kinds.positive,
-    spacing=kinds.many(kinds.positive),
-    coarse_N=kinds.size,
-    coarse_scale=kinds.positive,
-    tol=kinds.positive,
-)
+run = Experiment.from_parameters("15_gray_scott_resolved", globals())
+
+# %%
 spacing = sorted(set(spacing), reverse=True)
 if len(spacing) != 2:
     raise ValueError(f"spacing needs two different values to compare, not {spacing}")
@@ -82,10 +72,11 @@ grids += [fr.Grid.covering(window, h, dim=2) for h in spacing]
 model, times = fr.models.gray_scott(s, kappa), [0, T / 2, T]
 options = {"tol": tol, "dtype": np.float32, "resumable": True}
 runs = [run.solve(model, grid, start, times, **options) for grid in grids]
-
-# %%
 x = np.linspace(-window, window, 901)
 coarse, good, best = fields = [sol.sample("u", t=T, x=x, y=x, local=True) for sol in runs]
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the three patterns.
 names = [f"Chebyshev, $N$ = {coarse_N}"]
 names += [f"sinc, $N$ = {grid.bases[0].N}" for grid in grids[1:]]
 zoom = {"x": slice(0.3 * window, 0.95 * window), "y": slice(0, 0.65 * window)}
@@ -93,7 +84,9 @@ rows = [fields, [field.sel(zoom) for field in fields]]
 fig = plots.panel_grid(rows, [names, ["close-up"] * 3], limits=(0, 0.8), inches=3.2)
 run.figure(fig, "three_grids", f"The same data at t = {T:g} on three grids.")
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw their differences.
 fig, axes = plt.subplots(1, 2, figsize=(9, 3.9), layout="compressed")
 for ax, field, name in zip(axes, (coarse, good), names, strict=False):
     image = plots.show_field(ax, abs(field - best), norm="log", vmin=1e-5, vmax=1, cmap="magma")
@@ -103,18 +96,9 @@ plots.letter_panels(axes)
 run.figure(fig, "differences", "Only the two sinc grids agree.")
 
 # %% [markdown]
-# ## What would the paper's window need?
-#
-# The coarser of the two agreeing spacings must hold all over $[-3, 3]^2$. A Chebyshev grid does
-# best with `scale=3`, where its spacing at the window's edge is $6\pi/N$. Later times need at
-# least this much, since an unstable pattern keeps amplifying its errors.
+# ## The claims
 
 # %%
-needed = {
-    "sinc": fr.Grid.covering(3, spacing[0]).bases[0].N,
-    "Chebyshev, scale 3": round(6 * np.pi / spacing[0]),
-    "Chebyshev, scale 1": round(10 * np.pi / spacing[0]),
-}
 gaps = [float(abs(field - best).max()) for field in (coarse, good)]
 run.measure("agreement", gaps[1])
 run.claim(
@@ -123,6 +107,8 @@ run.claim(
     expected="a largest difference below 0.01",
     holds=gaps[1] < 0.01,
 )
+
+# %%
 crests, count = ndimage.label(best > 0.55)
 middle = len(x) // 2
 rays = (
@@ -138,6 +124,20 @@ run.claim(
     expected="every crest goes all the way round",
     holds=0 < rings == count,
 )
+
+# %% [markdown]
+# ## What would the paper's window need?
+#
+# The coarser of the two agreeing spacings must hold all over $[-3, 3]^2$. A Chebyshev grid does
+# best with `scale=3`, where its spacing at the window's edge is $6\pi/N$. Later times need at
+# least this much, since an unstable pattern keeps amplifying its errors.
+
+# %%
+needed = {
+    "sinc": fr.Grid.covering(3, spacing[0]).bases[0].N,
+    "Chebyshev, scale 3": round(6 * np.pi / spacing[0]),
+    "Chebyshev, scale 1": round(10 * np.pi / spacing[0]),
+}
 run.claim(
     f"The Chebyshev grid with N = {coarse_N} does not resolve it",
     measured=gaps[0],

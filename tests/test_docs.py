@@ -1,14 +1,18 @@
 """The code in the README and the manual runs, and the gallery matches its results."""
 
+import copy
 import json
 import re
+import runpy
 import tomllib
 from pathlib import Path
 
+import nbformat
 import pytest
 import yaml
 
 from fracrd_lib import gallery
+from fracrd_lib.experiment import catalogue
 
 ROOT = Path(__file__).parents[1]
 FIGURES = ROOT / "figures"
@@ -58,3 +62,23 @@ def test_the_papers_notes_name_tests_that_exist():
 def test_the_citation_has_the_version():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == project["version"]
+
+
+def test_the_manual_reuses_only_a_finished_default_run_of_todays_notebook(tmp_path):
+    executed = runpy.run_path(str(ROOT / "docs/executed_course.py"))["executed"]
+    book = catalogue.find("00")
+    (tmp_path / book.name).mkdir()
+
+    def reused(injected, edit=""):
+        run = copy.deepcopy(book.content)
+        run.cells[-1].source += edit
+        cell = nbformat.v4.new_code_cell(injected, metadata={"tags": ["injected-parameters"]})
+        run.cells.insert(2, cell)
+        nbformat.write(run, tmp_path / book.name / f"{book.name}.ipynb")
+        return executed(book, tmp_path)
+
+    assert not reused("out = 'here'")
+    (tmp_path / book.name / "results.json").touch()
+    assert len(reused("out = 'here'").cells) == len(book.content.cells)
+    assert not reused("out = 'here'\ns = 0.5")
+    assert not reused("out = 'here'", edit="!")

@@ -5,19 +5,23 @@ import importlib.metadata
 import platform
 import time
 import warnings
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-import fracrd_lib
-
 from .. import _checks
+from ..equations.model import Model
+from ..grid import Grid
+from ..kinds.declared import declared_kinds
 from ..kinds.values import Kind, choice, optional, text
+from ..results.resolution import ResolutionWarning
 from ..solver.error_estimate import distance
-from . import cells, display, results_file
+from ..solver.run import solve
+from ..solver.solution import Solution
+from . import catalogue, cells, display, results_file
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
@@ -62,16 +66,32 @@ class Experiment:
         results_file.retire(self.out)
         use_style()
 
+    @classmethod
+    def from_parameters(cls, name: str, namespace: MutableMapping[str, Any]) -> "Experiment":
+        """The experiment of a notebook whose parameters cell declares the kinds in its comments.
+
+        From here on the warnings of any `solve` are printed and recorded as notes.
+        """
+        kinds = next(filter(None, map(declared_kinds, _recent_cells(name, namespace))), None)
+        if not kinds:
+            raise ValueError(
+                f"{name} has run no parameters cell. It must set out, and end its comments with "
+                "kinds, as in: s = 0.8  # <order>"
+            )
+        run = cls(name, namespace, **kinds)
+        run._note_resolution_warnings()
+        return run
+
     def solve(
         self,
-        model: "fracrd_lib.Model",
-        grid: "fracrd_lib.Grid",
+        model: Model,
+        grid: Grid,
         initial: Any,
         times: Any,
         *,
         resumable: bool = False,
         **options: Any,
-    ) -> "fracrd_lib.Solution":
+    ) -> Solution:
         """`fracrd_lib.solve`, with resolution warnings printed and recorded as notes.
 
         A resumable run is stored under `out/stores`, and the same call later carries on from there.
@@ -83,15 +103,16 @@ class Experiment:
                 raise ValueError("give store or resumable=True, not both")
             options["store"] = StoreUnder(self.out / "stores")
         started = time.perf_counter()
-        with self._noting_resolution():
-            solution = fracrd_lib.solve(model, grid, initial, times, **options)
+        with warnings.catch_warnings():
+            self._note_resolution_warnings()
+            solution = solve(model, grid, initial, times, **options)
         self._seconds_saved += max(0.0, solution.stats["seconds"] - (time.perf_counter() - started))
         return solution
 
     def claim_shortcuts_agree(
         self,
-        model: "fracrd_lib.Model",
-        grid: "fracrd_lib.Grid",
+        model: Model,
+        grid: Grid,
         initial: Any,
         until: float,
         *,
@@ -182,8 +203,6 @@ class Experiment:
         return {name: kind(name, values[name]) for name, kind in self._kinds.items()}
 
     def _has_shipped_parameters(self) -> bool:
-        from . import catalogue  # slow to import, and needed only after a false claim
-
         notebook = catalogue.shipped().get(self.name)
         for setting in notebook.settings() if notebook else []:
             # An edited copy of the notebook may have kinds that the shipped values do not fit.
@@ -192,20 +211,19 @@ class Experiment:
                     return True
         return False
 
-    @contextlib.contextmanager
-    def _noting_resolution(self) -> Iterator[None]:
-        show_others = warnings.showwarning
+    def _note_resolution_warnings(self) -> None:
+        show_others = getattr(warnings.showwarning, "show_others", warnings.showwarning)
 
         def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
-            if issubclass(category, fracrd_lib.ResolutionWarning):
+            if issubclass(category, ResolutionWarning):
                 print(f"Note: {message}")
                 self._record("resolution_notes", str(message), None)
             else:
                 show_others(message, category, *where)
 
-        with warnings.catch_warnings(action="always", category=fracrd_lib.ResolutionWarning):
-            warnings.showwarning = show  # type: ignore[assignment]
-            yield
+        show.show_others = show_others  # type: ignore[attr-defined]
+        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.simplefilter("always", ResolutionWarning)
 
     def _record(self, section: str, key: str, value: Any) -> None:
         cell, execution = cells.running_cell()
@@ -219,3 +237,12 @@ class Experiment:
 
     def _section(self, section: str) -> dict[str, Any]:
         return {key: entry.value for (kept, key), entry in self._entries.items() if kept == section}
+
+
+def _recent_cells(name: str, namespace: Mapping[str, Any]) -> Iterator[str]:
+    """Where the parameters cell may be: in a kernel's history, a script, or as it was shipped."""
+    yield from reversed(namespace.get("_ih", ()))
+    if (script := Path(namespace.get("__file__", ""))).is_file():
+        yield catalogue.Notebook(script).parameters_cell
+    if shipped := catalogue.shipped().get(name):
+        yield shipped.parameters_cell

@@ -140,7 +140,7 @@ class Snapshots:
 
     def __repr__(self) -> str:
         return (
-            f"<{type(self).__name__} of {', '.join(self.model.species)} on {self.grid!r}: {len(self.times)} "
-            f"snapshots from t = {self.times[0]:g} to {self.times[-1]:g}, "
+            f"<{type(self).__name__} of {', '.join(self.model.species)} on {self.grid!r}: "
+            f"{len(self.times)} snapshots from t = {self.times[0]:g} to {self.times[-1]:g}, "
             f"{self.stats['steps']} steps>"
         )

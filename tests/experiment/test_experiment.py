@@ -160,7 +160,7 @@ def test_solve_notes_resolution_and_counts_time_that_a_store_saved(monkeypatch, 
         warnings.warn("something else", RuntimeWarning, stacklevel=2)
         return SimpleNamespace(stats={"seconds": 1e6})
 
-    monkeypatch.setattr(fr, "solve", resumed_solve)
+    monkeypatch.setattr("fracrd_lib.experiment.run.solve", resumed_solve)
     run = start()
     with pytest.warns(RuntimeWarning, match="something else") as passed_on:
         run.solve(None, None, None, None)
@@ -199,3 +199,46 @@ def test_the_claim_about_shortcuts_can_fail(tol, agrees):
     problem = fr.models.fisher(), fr.Grid(fr.MappedSinc(120)), {"u": "exp(-x^2)"}
     run.claim_shortcuts_agree(*problem, 20, within=1e-5, tol=tol, symmetry="even")
     assert [claim["holds"] for claim in finished(run)["claims"]] == [agrees]
+
+
+DECLARED = """\
+s = [0.3]  # where x < 1 <many order>
+dt = None  # <optional positive>
+basis = "a"  # <a | b | none>
+dim = 1  # <1 | 2>
+count = 3  # no kind
+source = "#1 <real>"
+out = ""
+"""
+
+
+def declared(cell=DECLARED, **changes):
+    namespace = {}
+    exec(cell, namespace)
+    namespace |= changes | {"_ih": ["", "s = 1  # <real>\nout = ''", cell, "s = 2  # <real>"]}
+    return Experiment.from_parameters("mine", namespace)
+
+
+def test_kinds_come_from_the_comments_of_the_latest_parameters_cell():
+    run = declared(s="0.6,0.9", dt="1e-2", basis="None", dim="2", count="1/4")
+    assert list(run.parameters.values()) == [[0.6, 0.9], 0.01, None, 2, 0.25, "#1 <real>"]
+    for change in {"s": 3}, {"dt": 0}, {"basis": "c"}, {"dim": 3}, {"count": "many"}:
+        with pytest.raises(ValueError, match=f"^{next(iter(change))} "):
+            declared(**change)
+    with pytest.raises(ValueError, match="Did you mean 'order'"):
+        declared(DECLARED.replace("order", "ordr"))
+    with pytest.raises(ValueError, match="no parameters cell"):
+        Experiment.from_parameters("mine", {})
+
+
+def test_a_script_declares_its_kinds_too():
+    Path("study.py").write_text(f'# %% tags=["parameters"]\n{DECLARED}\n# %%\n')
+    namespace = {"__file__": "study.py"}
+    exec(DECLARED + "s = 0.5", namespace)
+    assert Experiment.from_parameters("study", namespace).parameters["s"] == [0.5]
+
+
+def test_a_plain_solve_leaves_its_note_in_the_latest_experiment():
+    earlier, run = declared(), declared()
+    fr.solve(fr.models.fisher(), fr.Grid(fr.MappedChebyshev(8)), {"u": "exp(-x^2)"}, [0, 1])
+    assert [len(finished(each)["resolution_notes"]) for each in (earlier, run)] == [0, 1]
