@@ -6,7 +6,7 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check 
 # Jupyter starts whichever "python" comes first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install figures test lab lint docs bench paper
+.PHONY: install figures test lab lint docs bench paper test-oldest
 
 install: $(INSTALLED)
 
@@ -24,6 +24,13 @@ figures: install
 
 test: install
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
+
+# The tests on the lowest version that pyproject.toml allows of each dependency.
+test-oldest:
+	$(PYTHON) -m venv build/oldest
+	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/versions.txt
+	build/oldest/bin/pip install --quiet -c build/oldest/versions.txt --editable '.[dask,dev]'
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -n 2 $(TESTS)
 
 lab: install
 	$(BIN)/jupyter lab notebooks

@@ -30,8 +30,9 @@ def stepping(
     height: float = 0.4,
 ) -> tuple[Step, Step]:
     """A step, and only its eight transforms."""
-    system = System(model, ParityLayout(grid, mirrored, dtype))
-    stepper = Stepper(system, system.encode(bump(model, grid, height)))
+    fields = bump(model, grid, height)
+    system = System(model, ParityLayout(grid, mirrored, dtype), fields, 0.0)
+    stepper = Stepper(system, system.encode(fields))
 
     def step() -> None:
         stepper.attempt(0.0, DT)

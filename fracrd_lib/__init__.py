@@ -8,8 +8,8 @@ from .equations.operators import FractionalLaplacian, Riesz
 from .grid import Grid
 from .results.resolution import ResolutionWarning
 from .solver.error_estimate import ErrorEstimate, estimate_error
-from .solver.run import BlowUpError, solve
-from .solver.solution import Solution, load
+from .solver.run import solve
+from .solver.solution import BlowUpError, Solution, load
 from .stepping.stability import amplification_factor, phi_functions
 
 __all__ = [

@@ -17,6 +17,8 @@ def real(name: str, value: object) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be one real number, not {describe(value)}")
+    if isinstance(value, int) and abs(value) > 1e308:
+        raise ValueError(f"{name} is too large for a floating-point number")
     if not math.isfinite(value):
         raise ValueError(f"{name} must be finite, not {value}")
     return float(value)
@@ -44,6 +46,8 @@ def integer(name: str, value: object, least: int) -> int:
 
 
 def real_array(name: str, values: object, *, finite: bool = True) -> Array:
+    if getattr(values, "_mask", None) is not None and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; give them a value with .filled()")
     try:
         array = np.asarray(values)
     except ValueError:
@@ -67,6 +71,8 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     """The end of an error message about an unknown name."""
     names = list(known)
     by_lower_case = {option.lower(): option for option in names}
-    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    typed = str(name).lower()[:100]
+    swapped = [option for option in by_lower_case if sorted(option) == sorted(typed)]
+    nearest = swapped or difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=0.7)
     hint = f"Did you mean {by_lower_case[nearest[0]]!r}? " if nearest else ""
     return f"{hint}Known names: {', '.join(names) or 'none'}."

@@ -2,13 +2,13 @@
 
 import argparse
 import re
-import shutil
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from PIL import Image
 
+from ._files import replacing, user_path, write_bytes
 from .experiment import catalogue, results_file
 from .experiment.display import brief
 
@@ -93,24 +93,26 @@ def _section(book: catalogue.Notebook, run: dict[str, Any]) -> str:
 
 def build(source: Path, gallery: Path) -> None:
     """Copy the figures and results from `source`, and write the page."""
-    text = page(source)
+    text, index = page(source), gallery / PAGE
+    if index.exists() and not index.read_bytes().startswith(b"# Gallery"):
+        raise ValueError(f"{index} is no gallery's page, and was left untouched")
     for book in featured():
-        (gallery / book.name).mkdir(parents=True, exist_ok=True)
-        shutil.copy(source / book.name / results_file.CURRENT, gallery / book.name)
+        results = Path(book.name, results_file.CURRENT)
+        write_bytes(gallery / results, (source / results).read_bytes())
         for figure in _results(source, book.name)["figures"]:
+            picture = Path(book.name, figure["file"])
             # Without its unused alpha channel a picture is smaller, and loses nothing.
-            with Image.open(source / book.name / figure["file"]) as image:
-                target = gallery / book.name / figure["file"]
-                image.convert("RGB").save(target, dpi=image.info["dpi"])
-    (gallery / PAGE).write_text(text, encoding="utf-8")
+            with Image.open(source / picture) as image, replacing(gallery / picture) as file:
+                image.convert("RGB").save(file, "PNG", dpi=image.info["dpi"])
+    write_bytes(index, text.encode())
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m fracrd_lib.gallery", description=__doc__)
-    parser.add_argument("results", type=Path)
-    parser.add_argument("gallery", type=Path)
+    parser.add_argument("results", type=user_path)
+    parser.add_argument("gallery", type=user_path)
     arguments = parser.parse_args()
     try:
         build(arguments.results, arguments.gallery)
-    except ValueError as error:
+    except (ValueError, OSError) as error:
         parser.error(str(error))

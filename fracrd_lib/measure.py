@@ -4,6 +4,7 @@ Functions of a `Solution` give one value for each snapshot. Functions of a `fiel
 snapshot on evenly spaced points, as `Solution.sample` gives it.
 """
 
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +13,14 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Array
+from .results.resolution import ResolutionWarning
 from .results.snapshots import Snapshots
 
 if TYPE_CHECKING:
     from xarray import DataArray
+
+
+_LOST_MASS_LIMIT = 1e-3
 
 
 def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
@@ -51,7 +56,10 @@ def front_position(
             left, right = (excess(x, line) for x in ends)
             # With the level at a node, round-off can put both ends on one side.
             at_node = ends[int(abs(right) < abs(left))]
-            positions[k] = brentq(excess, *ends, args=(line,)) if left * right < 0 else at_node
+            close = 1e-12 * (ends[1] - ends[0])
+            positions[k] = (
+                brentq(excess, *ends, (line,), close) if np.sign(left) * right < 0 else at_node
+            )
     return positions
 
 
@@ -74,9 +82,39 @@ def power_law(x: ArrayLike, y: ArrayLike) -> float:
 
 
 def mass(solution: Snapshots, species: str = "u") -> Array:
-    """The integral of the deviation from the far field."""
+    """The integral of the deviation from the far field.
+
+    It warns if the tail beyond the outermost nodes holds more than a thousandth of it.
+    """
     field, far = solution[species], solution.model.far_field[species]
-    return np.array([solution.grid.integrate(u.values - far) for u in field])
+    masses, shares = [], []
+    for u in field:
+        masses.append(solution.grid.integrate(u.values - far))
+        shares.append(_share_beyond(solution, species, np.abs(u.values - far)))
+    if max(shares) > _LOST_MASS_LIMIT:
+        basis = min(solution.grid.bases, key=lambda basis: basis.nodes[-1] - basis.center)
+        warnings.warn(
+            f"the mass of {species} at t = {solution.times[np.argmax(shares)]:g} lacks what lies "
+            f"beyond the grid's reach, roughly {min(max(shares), 1):.1%} of it. To mend this, "
+            f"{basis.edge_advice()}.",
+            ResolutionWarning,
+            stacklevel=2,
+        )
+    return np.array(masses)
+
+
+def _share_beyond(solution: Snapshots, species: str, sizes: Array) -> float:
+    """Beyond a distance R, a tail m(x) ~ x^(−1−2s) holds R·m(R)/(2s)."""
+    grid, operator = solution.grid, solution.model.diffusion[species]
+    decay = 2 * min(np.min(operator.s), 1) if operator else 1
+    for axis, basis in enumerate(grid.bases):
+        sizes = sizes * basis.weights.reshape(grid.coords[axis].shape)
+    beyond = 0.0
+    for axis, basis in enumerate(grid.bases):
+        outline = sizes.sum(axis=tuple(k for k in range(grid.dim) if k != axis))
+        densities = outline * np.abs(basis.nodes - basis.center) / basis.spacings
+        beyond += 2 * densities[basis.edge_nodes].max(initial=0) / decay
+    return beyond / ((sizes.sum() + beyond) or 1)
 
 
 def energy(solution: Snapshots, potential: Callable[[Array], Array], species: str = "u") -> Array:

@@ -1,5 +1,8 @@
 """The one-dimensional bases, one to a file: each has its nodes, its transform and its advice."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from .._checks import suggestion
 from .basis import Basis
 from .chebyshev import MappedChebyshev
@@ -7,6 +10,11 @@ from .sinc import MappedSinc
 
 BASES: dict[str, type[Basis]] = {kind.__name__: kind for kind in (MappedChebyshev, MappedSinc)}
 BASIS_NAMES = ("chebyshev", "sinc")
+
+
+def basis_from_description(description: Mapping[str, Any]) -> Basis:
+    arguments = dict(description)
+    return BASES[arguments.pop("basis")](**arguments)
 
 
 def named_basis(name: str, N: int, scale: float = 1.0, core: float = 0.0) -> Basis:

@@ -38,10 +38,12 @@ class Basis(ABC):
     Attributes:
         nodes: the collocation points, ascending.
         weights: quadrature weights; they are also the diagonal mass matrix.
+        span: the ends of the domain.
     """
 
     nodes: Array
     weights: Array
+    span = -np.inf, np.inf
 
     def __init__(self, size: int, center: float) -> None:
         self.size, self.center = size, center
@@ -60,6 +62,16 @@ class Basis(ABC):
     @abstractmethod
     def arguments(self) -> dict[str, Any]:
         """The constructor arguments that rebuild this basis."""
+
+    @property
+    def description(self) -> dict[str, Any]:
+        """The basis as plain data."""
+        return {"basis": type(self).__name__, **self.arguments}
+
+    @property
+    def spacings(self) -> Array:
+        """The distance between the nodes, at each of them."""
+        return self.weights
 
     @abstractmethod
     def refined(self, factor: float) -> "Basis":

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.metadata
+import io
 import signal
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,9 @@ _NOTEBOOK = "a notebook's name, the start of one (such as 04), or the path of a 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit with 0 on success, 1 if a notebook failed, 2 after a mistake, 130 if interrupted."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows has no α
+            stream.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(_protect_minus_signs(sys.argv[1:] if argv is None else argv))
     # A cluster ends a job with SIGTERM, which deserves the same chance to save as Ctrl-C.
     previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -97,6 +101,9 @@ def _add_run_options(parser: argparse.ArgumentParser, default_out: str) -> None:
     )
     parser.add_argument(
         "--out", type=_path, default=default_out, metavar="DIR", help="results folder (%(default)s)"
+    )
+    parser.add_argument(
+        "--force", action="store_true", help="delete these runs' stores, and reuse no result"
     )
 
 

@@ -1,9 +1,13 @@
 """Jobs on the workers of a Dask scheduler."""
 
+import importlib.metadata
 import logging
+import os
+import tempfile
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
-from .jobs import Job, Outcome
+from .jobs import KERNEL_DIED, Job, Outcome
 from .kernels import Kernels
 
 
@@ -21,10 +25,14 @@ def execute(jobs: Sequence[Job], report: Callable[[Job, Outcome], None], address
     except (OSError, ValueError) as error:
         raise ValueError(f"no Dask scheduler answers at {address}: {error}") from None
 
-    with client:
+    with client, tempfile.NamedTemporaryFile(prefix=".shared", dir=jobs[0].folder.parent) as marker:
+        check = worker_check(importlib.metadata.version("fracrd"), marker.name)
+        for worker, fault in client.run(check).items():
+            if fault:
+                raise ValueError(f"the Dask worker {worker} {fault}. Nothing was run.")
         if not client.nthreads():
             print(f"Waiting for workers to join {address}", flush=True)
-        tasks = {client.submit(_execute, job, pure=False): job for job in jobs}
+        tasks = {client.submit(_execute, job, check, pure=False, retries=1): job for job in jobs}
         for task in distributed.as_completed(tasks, loop=client.loop):
             try:
                 outcome = task.result()
@@ -34,6 +42,27 @@ def execute(jobs: Sequence[Job], report: Callable[[Job, Outcome], None], address
             task.release()  # or Dask would run it again on losing the worker that holds its result
 
 
-def _execute(job: Job) -> Outcome:
-    # A worker runs as many tasks as it has cores.
-    return job.execute(Kernels(threads=1))
+def worker_check(version: str, marker: str) -> Callable[[], str]:
+    """A function that says what is wrong with a worker. It travels whole, and needs no fracrd."""
+
+    def check() -> str:
+        found = next((d.version for d in importlib.metadata.distributions(name="fracrd")), None)
+        if found != version:
+            return f"has {f'fracrd {found}' if found else 'no fracrd'}, and needs {version}"
+        folder, name = Path(marker).parent, Path(marker).name
+        # Listing the folder makes a network file system look again.
+        if not folder.is_dir() or name not in os.listdir(folder):
+            return f"does not share the folder {folder}"
+        return ""
+
+    return check
+
+
+def _execute(job: Job, check: Callable[[], str]) -> Outcome:
+    if fault := check():  # it may have joined after the start
+        return Outcome("failed", f"its Dask worker {fault}")
+    # A worker runs as many tasks as it has cores. One that is leaving may still hold the case.
+    outcome = job.execute(Kernels(threads=1), wait=True)
+    if outcome.error.startswith(KERNEL_DIED):  # as at a walltime, so Dask should try again
+        raise RuntimeError(outcome.error)
+    return outcome

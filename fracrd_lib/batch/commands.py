@@ -5,10 +5,11 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from .._machine import usable_cores
 from ..experiment import catalogue
 from . import cluster, local, plan, sweep
 from .copying import copy_notebooks
-from .kernels import usable_cores
+from .jobs import Job
 from .report import Report
 
 
@@ -24,7 +25,7 @@ def list_notebooks(arguments: Namespace) -> int:
 
 def run(arguments: Namespace) -> int:
     jobs = plan.jobs_to_run(arguments.names, _overrides(arguments), arguments.out)
-    _announce(len(jobs), "notebook", arguments.out)
+    _prepare(jobs, "notebook", arguments.out, force=arguments.force)
     report = Report(jobs)
     try:
         queue = plan.longest_first(jobs) if arguments.jobs > 1 else jobs
@@ -38,29 +39,25 @@ def run_sweep(arguments: Namespace) -> int:
     notebook = catalogue.find(arguments.name)
     folder = arguments.out / notebook.name
     jobs = sweep.cases(notebook, arguments.over, _overrides(arguments), folder)
-    _announce(len(jobs), "case", folder)
+    _prepare(jobs, "case", folder, force=arguments.force)
     report = Report(jobs)
-    waiting = []
-    for job in jobs:
-        if outcome := job.finished():
-            report.add(job, outcome)
-        else:
-            waiting.append(job)
-
-    def close() -> None:
-        report.print_summary()
-        sweep.write_table(folder / sweep.TABLE, jobs, report.outcomes)
-        print(f"\nThe table is {folder / sweep.TABLE}")
-
     try:
+        waiting = []
+        for job in jobs:
+            if outcome := job.finished():
+                report.add(job, outcome)
+            else:
+                waiting.append(job)
         if arguments.scheduler and waiting:
             cluster.execute(waiting, report.add, arguments.scheduler)
         else:
             local.execute(waiting, report.add, arguments.workers or usable_cores())
-    except KeyboardInterrupt:
-        close()
+    except ValueError:  # a mistake, so nothing ran, and an earlier table still holds
         raise
-    close()
+    except BaseException:
+        _close_sweep(folder, jobs, report)
+        raise
+    _close_sweep(folder, jobs, report)
     return report.exit_status
 
 
@@ -76,9 +73,20 @@ def _overrides(arguments: Namespace) -> plan.Overrides:
     return plan.Overrides(arguments.preset, arguments.files, arguments.pairs)
 
 
-def _announce(number: int, noun: str, folder: Path) -> None:
+def _prepare(jobs: list[Job], noun: str, folder: Path, *, force: bool) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    print(f"Running {_count(number, noun)} into {folder}", flush=True)
+    for job in jobs if force else ():
+        job.forget()
+    for remark in dict.fromkeys(filter(None, (job.notebook.unsynced_remark for job in jobs))):
+        print(f"Note: {remark}")
+    print(f"Running {_count(len(jobs), noun)} into {folder}", flush=True)
+
+
+def _close_sweep(folder: Path, jobs: list[Job], report: Report) -> None:
+    # The table comes first, since printing can fail.
+    sweep.write_table(folder / sweep.TABLE, jobs, report.outcomes)
+    report.print_summary()
+    print(f"\nThe table is {folder / sweep.TABLE}")
 
 
 def _count(number: int, noun: str) -> str:

@@ -1,8 +1,8 @@
 """Copying the notebooks and presets to a user's folder."""
 
-import shutil
 from pathlib import Path
 
+from .._files import write_bytes
 from ..experiment import catalogue
 
 
@@ -17,6 +17,5 @@ def copy_notebooks(target: Path) -> tuple[list[Path], list[Path]]:
     edited = {file.with_suffix("") for file in kept}
     copied = [f for f in files if f not in present and f.with_suffix("") not in edited]
     for file in copied:
-        (target / file).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source / file, target / file)
+        write_bytes(target / file, (source / file).read_bytes())
     return copied, kept

@@ -2,9 +2,8 @@
 
 import copy
 import dataclasses
-import hashlib
-import json
 import logging
+import shutil
 import time
 from pathlib import Path
 from typing import Any, Literal
@@ -14,15 +13,34 @@ import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 
+from .._files import write_bytes
 from ..experiment import results_file
 from ..experiment.catalogue import Notebook
+from . import receipts
 from .kernels import LOG, Kernels
 
-_FINISHED = "finished.json"
+KERNEL_DIED = "the kernel died"
+_ATOMIC = "fracrd-atomic:"
 _KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 # Each failure is reported once, by its Outcome.
 logging.getLogger("papermill").addHandler(logging.NullHandler())
+
+
+class _AtomicFiles:
+    """papermill rewrites the notebook after each cell, and would do so in place."""
+
+    def read(self, path: str) -> str:
+        return Path(path.removeprefix(_ATOMIC)).read_text("utf-8")
+
+    def write(self, text: str, path: str) -> None:
+        write_bytes(Path(path.removeprefix(_ATOMIC)), text.encode())
+
+    def pretty_path(self, path: str) -> str:
+        return path.removeprefix(_ATOMIC)
+
+
+papermill.iorw.papermill_io.register(_ATOMIC, _AtomicFiles())
 
 
 @dataclasses.dataclass
@@ -51,8 +69,9 @@ class Job:
         # A worker may have another working folder, and no sight of the notebook's file.
         self.folder = self.folder.absolute()
         self._content = self.notebook.content
-        if self.executed.resolve() == self.notebook.path.resolve():
-            raise ValueError(f"the run would overwrite {self.notebook.path}; choose another --out")
+        source = self.notebook.path.resolve().with_suffix(".ipynb")
+        if self.executed.resolve() == source or _is_a_source(self.executed):
+            raise ValueError(f"the run would overwrite {self.executed}; choose another --out")
 
     @property
     def executed(self) -> Path:
@@ -63,16 +82,30 @@ class Job:
         if not self.once:
             return None
         found = results_file.read(self.folder / results_file.CURRENT)
-        if found and results_file.read(self.folder / _FINISHED) == self._receipt(found):
+        if found and receipts.holds(self.folder, self._inputs(found)):
             return Outcome("skipped", results=found)
         return None
 
-    def execute(self, kernels: Kernels) -> Outcome:
-        """Run the notebook. A failure is returned, not raised, so that other jobs go on."""
+    def forget(self) -> None:
+        """Drop all that a run could reuse: the receipt and the stores."""
+        if self.folder.is_dir():
+            try:
+                with filelock.FileLock(self.folder / ".lock", timeout=0):
+                    (self.folder / receipts.RECEIPT).unlink(missing_ok=True)
+                    if (self.folder / "stores").is_dir():
+                        shutil.rmtree(self.folder / "stores")
+            except filelock.Timeout:
+                raise ValueError(f"another run is using {self.folder}") from None
+
+    def execute(self, kernels: Kernels, *, wait: bool = False) -> Outcome:
+        """Run the notebook, after any other run in its folder if we may `wait`.
+
+        A failure is returned, not raised, so that other jobs go on.
+        """
         started = time.perf_counter()
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with filelock.FileLock(self.folder / ".lock", blocking=False):
+            with filelock.FileLock(self.folder / ".lock", timeout=-1 if wait else 0):
                 outcome = self.finished() or self._execute(kernels)
         except filelock.Timeout:
             outcome = Outcome("failed", f"another run is using {self.folder}")
@@ -84,13 +117,14 @@ class Job:
 
     def _execute(self, kernels: Kernels) -> Outcome:
         results_file.retire(self.folder)
-        (self.folder / _FINISHED).unlink(missing_ok=True)
+        (self.folder / receipts.RECEIPT).unlink(missing_ok=True)
         error = self._run_papermill(kernels)
         found = results_file.read(self.folder / results_file.CURRENT)
         if not error and not found:
             error = f"it wrote no {results_file.CURRENT}; a notebook must end with run.finish()"
         if not error and self.once:
-            results_file.write(self.folder / _FINISHED, self._receipt(found))
+            receipts.write(self.folder, self._inputs(found))
+        (self.folder / receipts.IMPORTS).unlink(missing_ok=True)
         return Outcome("failed" if error else "ok", error, found)
 
     def _run_papermill(self, kernels: Kernels) -> str:
@@ -98,9 +132,10 @@ class Job:
         content = copy.deepcopy(self._content)
         content.metadata.pop("jupytext", None)
         content.metadata["kernelspec"] = _KERNELSPEC
-        nbformat.write(content, self.executed)
+        content.metadata["papermill"] = {}  # which marks it as ours to overwrite
+        write_bytes(self.executed, nbformat.writes(content).encode())
         # papermill treats a path as a format string.
-        path = str(self.executed).replace("{", "{{").replace("}", "}}")
+        path = _ATOMIC + str(self.executed).replace("{", "{{").replace("}", "}}")
         parameters = self.parameters | {"out": str(self.folder)}
         try:
             with kernels.papermill_options(self.folder) as options:
@@ -109,17 +144,21 @@ class Job:
             return f"{error.ename}: {error.evalue}"
         except DeadKernelError:
             log = self.folder / LOG
-            return "the kernel died, perhaps out of memory" + (f"; see {log}" * log.exists())
+            return f"{KERNEL_DIED}, perhaps out of memory" + (f"; see {log}" * log.exists())
         return ""
 
-    def _receipt(self, found: dict[str, Any]) -> dict[str, str]:
+    def _inputs(self, found: dict[str, Any]) -> dict[str, str]:
         code = [cell.source for cell in self._content.cells if cell.cell_type == "code"]
         return {
-            "parameters": digest(self.parameters),
-            "code": digest(code),
-            "results": digest(found),
+            "parameters": receipts.digest(self.parameters),
+            "code": receipts.digest(code),
+            "results": receipts.digest(found),
         }
 
 
-def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
+def _is_a_source(path: Path) -> bool:
+    """Whether `path` is a notebook that someone wrote, and not the output of an earlier run."""
+    metadata = results_file.read(path).get("metadata")
+    return isinstance(metadata, dict) and (
+        "papermill" not in metadata or path.with_suffix(".py").exists()
+    )

@@ -13,6 +13,8 @@ import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
+from .receipts import IMPORTS, LIST_IMPORTS
+
 LOG = "kernel.log"
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -22,13 +24,9 @@ _THREAD_VARIABLES = (
     "NUMBA_NUM_THREADS",
 )
 _MAX_SOCKET_PATH = 90
-
-
-def usable_cores() -> int:
-    """The cores this process may use, which on a cluster are fewer than the machine has."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+_RUN_LIST_IMPORTS = (
+    "exec(__import__('os').environ['FRACRD_LIST_IMPORTS'], dict(shell=get_ipython()))"
+)
 
 
 class Kernels:
@@ -45,6 +43,11 @@ class Kernels:
         """The options that make papermill use such a kernel, logging to `folder`."""
         environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(self.threads))
         running, log_path = self._running, folder / LOG
+        environment |= {
+            "FRACRD_LIST_IMPORTS": LIST_IMPORTS,
+            "FRACRD_IMPORTS": str(folder / IMPORTS),
+        }
+        start_up = f"--IPKernelApp.exec_lines={_RUN_LIST_IMPORTS}"
 
         class Manager(AsyncKernelManager):
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
@@ -53,6 +56,7 @@ class Kernels:
                 if os.name == "posix" and len(sockets) < _MAX_SOCKET_PATH:
                     # Kernels that start together race for the same TCP ports.
                     self.transport, self.ip = "ipc", os.path.join(sockets, "k")
+                options["extra_arguments"] = [*options.get("extra_arguments", ()), start_up]
                 await super().start_kernel(env=environment, stdout=log, stderr=log, **options)
                 running[folder] = psutil.Process(self.provisioner.pid)  # type: ignore[union-attr]
 

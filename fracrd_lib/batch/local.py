@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from concurrent import futures
 
+from .._machine import usable_cores
 from .jobs import Job, Outcome
-from .kernels import Kernels, usable_cores
+from .kernels import Kernels
 
 _SECONDS_TO_SAVE = 30
 

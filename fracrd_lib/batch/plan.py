@@ -23,6 +23,8 @@ class Overrides:
 
     def for_each(self, notebooks: Sequence[Notebook]) -> list[dict[str, Any]]:
         """The parameters to inject. A name goes to the notebooks that have it."""
+        for notebook in notebooks:
+            notebook.check_no_newer_twin()
         given: dict[str, Any] = {}
         for file in self.files:
             given |= _read(file, notebooks)

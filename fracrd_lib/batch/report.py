@@ -43,6 +43,11 @@ class Report:
             for job, outcome in zip(self._jobs, self.outcomes, strict=True)
         ]
         headers = ["run", "status", "claims hold", "seconds", "note"]
+        reused = [o.status == "skipped" or o.results.get("reused") for o in self.outcomes]
+        if count := sum(map(bool, reused)):
+            print(
+                f"\n{count} of {len(reused)} reused earlier results; --force computes them afresh."
+            )
         print("\n" + tabulate(rows, headers, disable_numparse=True), flush=True)
 
 
@@ -60,4 +65,6 @@ def _claims(outcome: Outcome) -> str:
 def _note(outcome: Outcome) -> str:
     if outcome.error:
         return textwrap.shorten(outcome.error, 60)
+    if outcome.status == "skipped":
+        return "reused"
     return "see its resolution notes" if outcome.results.get("resolution_notes") else ""

@@ -10,15 +10,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._files import replacing
+from .._files import write_bytes
 from ..experiment.catalogue import Notebook
 from ..kinds import lists, parameter_files
-from .jobs import Job, Outcome, digest
+from .jobs import Job, Outcome
 from .plan import Overrides, check_names
+from .receipts import digest
 from .report import claims_held
 
 TABLE = "sweep.csv"
 MAX_CASES = 10_000
+_FORMULA = re.compile(r"\s*[=+@-]")
 
 
 def cases(
@@ -68,9 +70,8 @@ def write_table(path: Path, jobs: Sequence[Job], outcomes: Sequence[Outcome]) ->
             columns[heading] = [_cell(row.get(name)) for row in rows]
 
     text = io.StringIO()
-    csv.writer(text).writerows([columns, *zip(*columns.values(), strict=True)])
-    with replacing(path) as file:
-        file.write(text.getvalue().encode())
+    csv.writer(text).writerows([map(_cell, columns), *zip(*columns.values(), strict=True)])
+    write_bytes(path, text.getvalue().encode(errors="backslashreplace"))
 
 
 def _values(name: str, text: str) -> list[Any]:
@@ -96,4 +97,6 @@ def _how_it_went(job: Job, outcome: Outcome) -> dict[str, Any]:
 def _cell(value: Any) -> Any:
     if isinstance(value, list) and len(value) == 1:
         return _cell(value[0])  # so that a swept `s` makes a column of numbers
+    if isinstance(value, str) and _FORMULA.match(value) and parameter_files.scalar(value) == value:
+        return f"'{value}"  # or a spreadsheet would evaluate it
     return json.dumps(value) if isinstance(value, list | dict) else value

@@ -1,74 +1,31 @@
 """Formulas such as "r*u*(1-u)", parsed into a list of allowed operations.
 
-The text itself is never evaluated. Only operations from the tables below, numbers and
-numbered inputs reach the interpreter here or the compiler in `compiled_reaction`.
+The text itself is never evaluated. Only entries of `operations`, numbers and numbered inputs
+reach the interpreter here or the compiler in `stepping.compiled_reaction`.
 """
 
 import ast
+import difflib
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Collection, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array, suggestion
+from .notation import likely_mistake, plain_notation
+from .operations import FUNCTIONS, OPERATORS, OTHER_SPELLINGS, POWER, WHOLE_POWERS, Operation
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
-_MAX_WHOLE_POWER = 16
-
-
-@dataclass(frozen=True)
-class Operation:
-    """One operation, for arrays and as a template of scalar code in which `real` is the type."""
-
-    on_arrays: Callable[..., Any]
-    template: str
-    arity: int = 1
-
-
-def _test(function: Callable[..., Any], template: str, arity: int = 2) -> Operation:
-    return Operation(lambda *args: function(*args) * 1.0, f"real({template})", arity)
-
-
-FUNCTIONS = {
-    name: Operation(getattr(np, name), f"np.{name}({{}})")
-    for name in (
-        *("exp", "expm1", "log", "log1p", "log10", "sqrt", "abs", "sign", "floor"),
-        *("sin", "cos", "tan", "arcsin", "arccos", "arctan", "sinh", "cosh", "tanh"),
-    )
-} | {
-    "arctan2": Operation(np.arctan2, "np.arctan2({}, {})", 2),
-    "min": Operation(np.minimum, "np.minimum({}, {})", 2),
-    "max": Operation(np.maximum, "np.maximum({}, {})", 2),
-    "where": Operation(np.where, "{1} if {0} != 0 else {2}", 3),
-}
-FUNCTIONS |= {"minimum": FUNCTIONS["min"], "maximum": FUNCTIONS["max"]}
-_OPERATORS: dict[type, Operation] = {
-    ast.Add: Operation(np.add, "{} + {}", 2),
-    ast.Sub: Operation(np.subtract, "{} - {}", 2),
-    ast.Mult: Operation(np.multiply, "{} * {}", 2),
-    ast.Div: Operation(np.divide, "{} / {}", 2),
-    ast.Pow: Operation(np.power, "{} ** {}", 2),
-    ast.USub: Operation(np.negative, "-{}"),
-    ast.UAdd: Operation(np.positive, "{}"),
-    ast.Lt: _test(np.less, "{} < {}"),
-    ast.LtE: _test(np.less_equal, "{} <= {}"),
-    ast.Gt: _test(np.greater, "{} > {}"),
-    ast.GtE: _test(np.greater_equal, "{} >= {}"),
-    ast.And: _test(np.logical_and, "({} != 0) & ({} != 0)"),
-    ast.Or: _test(np.logical_or, "({} != 0) | ({} != 0)"),
-    ast.Not: _test(np.logical_not, "{} == 0", 1),
-}
-# Repeated products are many times faster than pow().
-_WHOLE_POWERS = {
-    n: Operation(lambda base, n=n: base**n, " * ".join(["{0}"] * n))
-    for n in range(1, _MAX_WHOLE_POWER + 1)
-}
 KEYWORDS = ("and", "or", "not")
-_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_CONSTANTS = {"pi": math.pi, "Pi": math.pi, "π": math.pi}
+_WORD = re.compile(
+    r"(?P<number>(\d+\.?\d*|\.\d+)(_\d+)*([eE][+-]?\d+)?(j\b)?)|[^\W\d]\w*", re.UNICODE
+)
 
 # An input's name, a number, or an operation on the results of earlier steps.
 Step = str | float | tuple[Operation, tuple[int, ...]]
@@ -85,18 +42,18 @@ class Formula:
         self._words: list[str] = []
         if len(text) > MAX_LENGTH:
             raise self._error(f"has {len(text)} characters; the limit is {MAX_LENGTH}")
-        if "#" in text:
-            raise self._error("contains '#'; a formula has no comments")
+        if "#" in text or "//" in text:
+            raise self._error("contains '#' or '//'; a formula has no comments")
+        if "'" in text or '"' in text:
+            raise self._not_allowed()
         # Aliases free users' names, such as `lambda`, from Python's keywords.
-        source = _NAME.sub(self._alias, " ".join(text.split())).replace("^", "**").replace("−", "-")
+        source = _WORD.sub(self._alias, plain_notation(text)).strip()
         try:
             tree = ast.parse(source, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             if "nested" in str(error) or not isinstance(error, SyntaxError | ValueError):
                 raise self._too_deep() from None
-            raise self._error(
-                "cannot be read: check its brackets, and write products with *, as in 2*u"
-            ) from None
+            raise self._unreadable() from None
         self._visit(tree, depth=0)
         self.names = frozenset(step for step in self.steps if isinstance(step, str))
 
@@ -110,11 +67,31 @@ class Formula:
                     results[index] = np.asarray(inputs[step] if isinstance(step, str) else step)
         return np.asarray(results.popitem()[1])
 
+    def every_step(self, inputs: Mapping[str, Any]) -> list[Any]:
+        """The result of each step."""
+        results: list[Any] = []
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                if isinstance(step, tuple):
+                    results.append(step[0].on_arrays(*[results[k] for k in step[1]]))
+                else:
+                    results.append(np.asarray(inputs[step] if isinstance(step, str) else step))
+        return results
+
+    @cached_property
+    def dependencies(self) -> list[frozenset[str]]:
+        """The names that each step depends on."""
+        found: list[frozenset[str]] = []
+        for step in self.steps:
+            operands = [found[k] for k in step[1]] if isinstance(step, tuple) else []
+            found.append(frozenset([step] if isinstance(step, str) else []).union(*operands))
+        return found
+
     def _alias(self, match: re.Match[str]) -> str:
-        if match[0] in KEYWORDS:
-            return match[0]
+        if match["number"] or match[0] in KEYWORDS:
+            return f" {match[0]} "
         self._words.append(match[0])
-        return f"_{len(self._words) - 1}"
+        return f" _{len(self._words) - 1} "
 
     def _word(self, node: ast.Name) -> str:
         if not re.fullmatch(r"_\d+", node.id):
@@ -125,8 +102,17 @@ class Formula:
         shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
         return ValueError(f"{self._role}, {shown!r}, {problem}")
 
+    def _unreadable(self) -> ValueError:
+        return self._error(f"cannot be read: {likely_mistake(self.text)}")
+
     def _too_deep(self) -> ValueError:
         return self._error(f"is nested too deeply; the limit is {MAX_DEPTH} levels")
+
+    def _not_allowed(self) -> ValueError:
+        return self._error(
+            "uses syntax that is not allowed. A formula may hold real numbers, names, round "
+            f"brackets, + - * / ^ %, comparisons, and, or, not, and {', '.join(FUNCTIONS)}"
+        )
 
     def _add(self, step: Step) -> int:
         self.steps.append(step)
@@ -137,6 +123,8 @@ class Formula:
             raise self._too_deep()
 
         def apply(operation: Operation, *operands: ast.expr) -> int:
+            if operation is POWER:
+                operation, operands = self._power(*operands)
             return self._add((operation, tuple(self._visit(o, depth + 1) for o in operands)))
 
         match node:
@@ -146,43 +134,69 @@ class Formula:
                 return self._add(float(number))
             case ast.Name():
                 return self._add(self._input(self._word(node)))
-            case ast.BinOp(base, ast.Pow(), ast.Constant(int() as n)) if n in _WHOLE_POWERS:
-                return apply(_WHOLE_POWERS[n], base)
-            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
-                return apply(_OPERATORS[type(op)], left, right)
-            case ast.UnaryOp(unary, operand) if type(unary) in _OPERATORS:
-                return apply(_OPERATORS[type(unary)], operand)
+            case ast.BinOp(left, op, right) if type(op) in OPERATORS:
+                return apply(OPERATORS[type(op)], left, right)
+            case ast.UnaryOp(unary, operand) if type(unary) in OPERATORS:
+                return apply(OPERATORS[type(unary)], operand)
             case ast.BoolOp(logic, [*rest, last]):
                 first = rest[0] if len(rest) == 1 else ast.BoolOp(logic, rest)
-                return apply(_OPERATORS[type(logic)], first, last)
-            case ast.Compare(left, [test], [right]) if type(test) in _OPERATORS:
-                return apply(_OPERATORS[type(test)], left, right)
+                return apply(OPERATORS[type(logic)], first, last)
+            case ast.Compare(left, [test], [right]) if type(test) in OPERATORS:
+                return apply(OPERATORS[type(test)], left, right)
             case ast.Compare(left, [test, *tests], [middle, *others]) if tests:
                 chain = ast.Compare(left, [test], [middle]), ast.Compare(middle, tests, others)
                 # Nested chains would double the steps at every level.
                 if len(self.steps) > 4 * MAX_LENGTH:
                     raise self._too_deep()
-                return apply(_OPERATORS[ast.And], *chain)
+                return apply(OPERATORS[ast.And], *chain)
             case ast.Call(ast.Name() as function, arguments, []):
-                return apply(self._function(self._word(function), len(arguments)), *arguments)
-        raise self._error(
-            "uses syntax that is not allowed. A formula may hold real numbers, names, "
-            f"+ - * / ^, < <= > >=, and, or, not, and the functions {', '.join(FUNCTIONS)}"
-        )
+                operation = self._function(self._word(function))
+                if operation is FUNCTIONS["heaviside"] and len(arguments) == 1:
+                    arguments = [*arguments, ast.Constant(0.5)]
+                if len(arguments) != operation.arity:
+                    raise self._wrong_count(self._word(function), len(arguments), operation.arity)
+                return apply(operation, *arguments)
+            case ast.Tuple() | ast.Call(_, _, []):
+                raise self._unreadable()
+        raise self._not_allowed()
+
+    def _power(self, base: ast.expr, exponent: ast.expr) -> tuple[Operation, tuple[ast.expr, ...]]:
+        if isinstance(base, ast.Name) and self._word(base) == "e" and "e" not in self._known:
+            return FUNCTIONS["exp"], (exponent,)
+        match exponent:
+            case ast.Constant(int() | float() as n) if n in WHOLE_POWERS:
+                return WHOLE_POWERS[n], (base,)
+        return POWER, (base, exponent)
 
     def _input(self, name: str) -> str | float:
         if name in self._known:
             return name
-        if name == "pi":
-            return math.pi
-        raise self._error(f"has the unknown name {name!r}. {suggestion(name, self._known)}")
+        # Such as the micro sign for μ, or the italic letters of a PDF.
+        plain = unicodedata.normalize("NFKC", name)
+        if alike := [k for k in self._known if unicodedata.normalize("NFKC", k) == plain]:
+            return alike[0]
+        if plain in _CONSTANTS:
+            return _CONSTANTS[plain]
+        hint = suggestion(name, self._known)
+        if name in FUNCTIONS:
+            hint = f"A function needs round brackets, as in {name}(u)^2."
+        elif len(name) > 1 and set(name) <= {*self._known, "π"}:
+            hint = f"For a product write {'*'.join(name)}."
+        raise self._error(f"has the unknown name {name!r}. {hint}")
 
-    def _function(self, name: str, count: int) -> Operation:
-        if name not in FUNCTIONS:
-            hint = f"For a product write {name}*(...)." if name in self._known else None
-            raise self._error(
-                f"calls the unknown function {name!r}. {hint or suggestion(name, FUNCTIONS)}"
-            )
-        if count != FUNCTIONS[name].arity:
-            raise self._error(f"gives {name} {count} arguments; it takes {FUNCTIONS[name].arity}")
-        return FUNCTIONS[name]
+    def _function(self, name: str) -> Operation:
+        spelling = name if name in self._known else name.lower()
+        if operation := FUNCTIONS.get(OTHER_SPELLINGS.get(spelling, spelling)):
+            return operation
+        hint = f"The functions are {', '.join(FUNCTIONS)}."
+        # Most near misses, such as sinc or acoth, are other functions and no slips of the pen.
+        for near in difflib.get_close_matches(spelling, FUNCTIONS, n=1, cutoff=0.65):
+            if set(near) == set(spelling):
+                hint = f"Did you mean {near!r}?"
+        if name in self._known:
+            hint = f"For a product write {name}*(...)."
+        raise self._error(f"calls the unknown function {name!r}. {hint}")
+
+    def _wrong_count(self, name: str, count: int, arity: int) -> ValueError:
+        hint = ". A number takes a decimal point" if re.search(r"\d,\d", self.text) else ""
+        return self._error(f"gives {name} {count} arguments; it takes {arity}{hint}")

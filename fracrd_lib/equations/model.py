@@ -39,9 +39,9 @@ class NamedCall:
                     f"{role} has the unknown argument {argument.name!r}. "
                     + _checks.suggestion(argument.name, known)
                 )
-        takes_all = any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
+        self.takes_all = any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
         self.names = frozenset(self._positional + self._keywords)
-        if takes_all:  # it gets the axes that there are, and needs none in particular
+        if self.takes_all:  # it gets the axes that there are, and needs none in particular
             self.names -= set(AXES) - {argument.name for argument in arguments}
 
     def __call__(self, inputs: Mapping[str, Any]) -> Any:
@@ -93,6 +93,7 @@ class Model:
         given = self.by_species("reaction", reaction)
         self.reaction = MappingProxyType({k: f for k, f in given.items() if f is not None})
         self.terms = {name: self._term(name) for name in self.species}
+        self.compiles = all(isinstance(term, Formula) for term in self.terms.values())
         self.inputs = frozenset().union(*(term.names for term in self.terms.values()))
 
     def by_species(self, argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -134,6 +135,20 @@ class Model:
         inputs = {**self.parameters, **state, **dict(zip(AXES, coords, strict=False)), "t": t}
         with np.errstate(all="ignore"):
             return {name: term(inputs) for name, term in self.terms.items()}
+
+    def signed_sizes(self, fields: Mapping[str, Array]) -> dict[str, float]:
+        """Each species' largest deviation from its far field. One at rest gets a stand-in."""
+        sizes = {}
+        for name, far in self.far_field.items():
+            high, low = float(fields[name].max()) - far, float(fields[name].min()) - far
+            size = high if high >= -low else low
+            sizes[name] = size if abs(size) > 1e-9 * abs(far) else far / 10 or 1.0
+        return sizes
+
+    def stirred(self, fields: Mapping[str, Array]) -> dict[str, Array]:
+        """A state near `fields` in which no species is at rest, so that every term shows."""
+        sizes, far = self.signed_sizes(fields), self.far_field
+        return {k: far[k] + 0.43 * (fields[k] - far[k]) + 0.31 * sizes[k] for k in self.species}
 
     def description(self) -> dict[str, Any]:
         """The model as plain data. A Python function cannot be stored, and appears as None."""

@@ -1,7 +1,7 @@
 """Diffusion operators: each is a symbol on the eigenvalues of a grid."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +23,11 @@ class Operator(ABC):
     @abstractmethod
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
         """The operator's eigenvalues, from those of −∂² along each axis."""
+
+    @property
+    def keeps_sign(self) -> bool:
+        """Whether its flow leaves non-negative data non-negative."""
+        return bool(np.max(self.s) <= 1)
 
     def check_dimension(self, dim: int) -> None:
         """Raise `ValueError` unless the operator can act in `dim` dimensions."""
@@ -52,6 +57,13 @@ class FractionalLaplacian(Operator):
     D: float
 
     def __init__(self, s: float, D: float = 1.0) -> None:
+        for name, value in ("s", s), ("D", D):
+            if isinstance(value, Mapping):
+                raise TypeError(f"{name} must be one number; give each species its own operator")
+            if isinstance(value, list | tuple | np.ndarray) and np.shape(value) in [(2,), (3,)]:
+                raise TypeError(
+                    f"{name} must be one number, not {value}. For one on each axis use Riesz(s, D)"
+                )
         object.__setattr__(self, "s", _order(s))
         object.__setattr__(self, "D", _coefficient(D))
 

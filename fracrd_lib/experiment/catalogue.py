@@ -20,8 +20,8 @@ _PERCENT_CELL_START = re.compile(r"^# ?%%(.*)\n", re.MULTILINE)
 class Notebook:
     """A notebook file: a jupytext `.py` or an `.ipynb`."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, *, by_name: bool = False) -> None:
+        self.path, self._by_name = path, by_name
         self.name = path.stem
 
     @functools.cached_property
@@ -33,6 +33,33 @@ class Notebook:
             return jupytext.reads(text, "py:percent" if self.path.suffix == ".py" else "ipynb")
         except Exception as error:  # jupytext lets through the errors of several parsers
             raise ValueError(f"{self.path} cannot be read as a notebook: {error}") from None
+
+    @functools.cached_property
+    def unsynced_twin(self) -> "Notebook | None":
+        """The other file of this notebook's pair, if its code differs."""
+        twin = Notebook(self.path.with_suffix(".ipynb" if self.path.suffix == ".py" else ".py"))
+        try:
+            return twin if twin.path.is_file() and twin._code() != self._code() else None
+        except ValueError:  # whichever is to be run reports that itself
+            return None
+
+    @property
+    def unsynced_remark(self) -> str:
+        twin = self.unsynced_twin
+        return f"{self.path} is run, and {twin.path.name} beside it differs." if twin else ""
+
+    def _code(self) -> list[str]:
+        sources = (cell.source.strip() for cell in self.content.cells if cell.cell_type == "code")
+        return list(filter(None, sources))
+
+    def check_no_newer_twin(self) -> None:
+        """A name stands for both files of a pair, so it must not pass over an edit to either."""
+        twin = self.unsynced_twin
+        if twin and self._by_name and twin.path.stat().st_mtime >= self.path.stat().st_mtime:
+            raise ValueError(
+                f"{twin.path} has edits that {self.path.name} lacks. Run it by its path, or "
+                f"bring the two together with: jupytext --sync {twin.path}"
+            )
 
     @property
     def title(self) -> str:
@@ -78,7 +105,7 @@ def folder() -> Path:
 
 def shipped(directory: Path | None = None) -> dict[str, Notebook]:
     paths = sorted((directory or folder()).glob("[0-9][0-9]_*.py"))
-    return {path.stem: Notebook(path) for path in paths}
+    return {path.stem: Notebook(path, by_name=True) for path in paths}
 
 
 def find(name: str) -> Notebook:

@@ -1,5 +1,6 @@
 """Figures and the table of claims, as a notebook shows them."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,13 @@ def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:
         html = tabulate(rows, headers, "html", disable_numparse=True)
         display({"text/plain": text, "text/html": str(html)}, raw=True)
     else:
-        print(text)
+        say(text)
+
+
+def say(text: str) -> None:
+    """Print, with escapes for what the output's encoding lacks, as a Windows pipe's lacks α."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def brief(value: Any) -> str:

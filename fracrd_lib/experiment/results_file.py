@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import replacing
+from .._files import write_bytes
 
 CURRENT = "results.json"
 PREVIOUS = "results.previous.json"
@@ -30,8 +30,7 @@ def plain(name: str, value: Any) -> Any:
 
 
 def write(path: Path, content: Mapping[str, Any]) -> None:
-    with replacing(path) as file:
-        file.write(json.dumps(content, indent=2, ensure_ascii=False).encode() + b"\n")
+    write_bytes(path, json.dumps(content, indent=2, ensure_ascii=False).encode() + b"\n")
 
 
 def read(path: Path) -> dict[str, Any]:

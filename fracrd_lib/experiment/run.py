@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from .. import _checks
+from .._files import replacing
 from ..equations.model import Model
 from ..grid import Grid
 from ..kinds.declared import declared_kinds
@@ -48,7 +49,7 @@ class Experiment:
         from ..plots.panels import use_style
 
         self._started = time.perf_counter()
-        self._seconds_saved = 0.0
+        self._seconds_saved, self._reused = 0.0, False
         self._entries: dict[tuple[str, str], _Entry] = {}
         self._kinds = kinds
         self.name = name
@@ -107,6 +108,11 @@ class Experiment:
             self._note_resolution_warnings()
             solution = solve(model, grid, initial, times, **options)
         self._seconds_saved += max(0.0, solution.stats["seconds"] - (time.perf_counter() - started))
+        if solution.reused:
+            self._reused = True
+            display.say(
+                f"Reused the snapshots to t = {solution.times[solution.reused]:g} from a store."
+            )
         return solution
 
     def claim_shortcuts_agree(
@@ -138,7 +144,8 @@ class Experiment:
         file = f"{name}.png"
         if Path(file).name != file:
             raise ValueError(f"a figure's name must be a plain file name, not {name!r}")
-        fig.savefig(self.out / file)
+        with replacing(self.out / file) as image:
+            fig.savefig(image, format="png")
         plt.close(fig)
         display.show_figure(self.out / file, fig.get_figwidth(), caption)
         self._record("figures", file, {"file": file, "caption": caption})
@@ -188,14 +195,14 @@ class Experiment:
             "figures": list(self._section("figures").values()),
             "resolution_notes": list(self._section("resolution_notes")),
             "seconds": round(time.perf_counter() - self._started + self._seconds_saved, 3),
-        }
+        } | ({"reused": True} if self._reused else {})
         results_file.write(self.out / results_file.CURRENT, content)
 
         false = "; ".join(claim["claim"] for claim in claims if not claim["holds"])
         if false and self._has_shipped_parameters():
             raise FalseClaimError(f"false at the shipped parameters: {false}")
         if false:
-            print(f"False with these parameters: {false}")
+            display.say(f"False with these parameters: {false}")
 
     def _convert(self, values: MutableMapping[str, Any]) -> dict[str, Any]:
         if missing := [name for name in self._kinds if name not in values]:
@@ -216,7 +223,7 @@ class Experiment:
 
         def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
             if issubclass(category, ResolutionWarning):
-                print(f"Note: {message}")
+                display.say(f"Note: {message}")
                 self._record("resolution_notes", str(message), None)
             else:
                 show_others(message, category, *where)

@@ -60,10 +60,11 @@ class ParityLayout:
             folded = values
         return folded
 
-    def asymmetry(self, values: Array) -> dict[str, float]:
-        """For each mirrored axis, the size of the odd part of `values` relative to the whole."""
+    def asymmetry(self, values: Array, far: float = 0.0) -> dict[str, float]:
+        """For each mirrored axis, the size of the odd part of `values − far` over the whole's."""
+        size = (np.abs(values - far).max() + 1e-4 * abs(far) or 1) if self.mirrored else 1
         return {
-            name: float(np.abs(values - np.flip(values, axis)).max() / (np.abs(values).max() or 1))
+            name: float(np.abs(values - np.flip(values, axis)).max() / size)
             for axis, name in enumerate(self.grid.axes)
             if name in self.mirrored
         }

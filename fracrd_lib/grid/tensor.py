@@ -8,7 +8,8 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from ..bases import BASES, Basis, MappedSinc
+from ..bases import Basis, MappedSinc, basis_from_description
+from .labels import labelled, placed
 
 AXES = ("x", "y", "z")
 
@@ -64,15 +65,14 @@ class Grid:
 
     def field(self, name: str, values: object, *, finite: bool = True) -> Array:
         """`values` checked and broadcast to this grid's shape; `name` is for error messages."""
+        if not isinstance(values, np.ndarray) and labelled(values):
+            values = placed(name, values, self.axes, self.bases)
         array = _checks.real_array(name, values, finite=finite)
         # NumPy would lay a short vector along the last axis, which is rarely what was meant.
         if array.ndim not in (0, self.dim) or any(
             size not in (1, full) for size, full in zip(array.shape, self.shape, strict=False)
         ):
-            raise ValueError(
-                f"{name} has shape {array.shape}, but the grid has shape {self.shape} "
-                "(N+1 nodes an axis)"
-            )
+            raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {self.shape}")
         return np.broadcast_to(array, self.shape)
 
     def integrate(self, values: object) -> float:
@@ -87,7 +87,7 @@ class Grid:
     ) -> Array:
         """Nodal `values` (grid axes last) on the product of `points`; None keeps the nodes."""
         for axis, basis, wanted in zip(range(-self.dim, 0), self.bases, points, strict=True):
-            if wanted is not None:
+            if wanted is not None and not np.array_equal(wanted, basis.nodes):
                 lines = basis.interpolate(np.moveaxis(values, axis, -1), wanted, local=local)
                 values = np.moveaxis(lines, -1, axis)
         return values
@@ -99,15 +99,12 @@ class Grid:
 
     def description(self) -> list[dict[str, Any]]:
         """The grid as plain data."""
-        return [{"basis": type(basis).__name__, **basis.arguments} for basis in self.bases]
+        return [basis.description for basis in self.bases]
 
     @classmethod
     def from_description(cls, description: list[dict[str, Any]]) -> "Grid":
         """The inverse of `description`."""
-        bases = [
-            BASES[axis["basis"]](**{k: value for k, value in axis.items() if k != "basis"})
-            for axis in description
-        ]
+        bases = list(map(basis_from_description, description))
         # Equal axes share one basis, and so one diagonalisation.
         return cls(*(bases[description.index(axis)] for axis in description))
 

@@ -62,11 +62,8 @@ def _decode(data: bytes) -> str:
     marked = (name for name, marks in _BYTE_ORDER_MARKS.items() if data.startswith(marks))
     # With no mark, UTF-16 shows by the zero byte of its first character.
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data.find(0), "utf-8-sig")
-    try:
-        return data.decode(next(marked, unmarked)).lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"line {line}: not UTF-8 or UTF-16; save the file as UTF-8") from None
+    # In a legacy code page, what is not ASCII is marked as unknown. Comments may hold that.
+    return data.decode(next(marked, unmarked), "replace").lstrip("\ufeff")
 
 
 def _tidy(text: str) -> str:
@@ -103,6 +100,7 @@ def _to_data(node: yaml.Node, depth: int, counter: "itertools.count[int]") -> An
     if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
         raise _error(node, "YAML tags are not read; give a plain value")
     if isinstance(node, yaml.ScalarNode):
+        _check_decoded(node)
         return node.value if node.style else scalar(node.value)
     if isinstance(node, yaml.SequenceNode):
         return [_to_data(item, depth + 1, counter) for item in node.value]
@@ -111,6 +109,7 @@ def _to_data(node: yaml.Node, depth: int, counter: "itertools.count[int]") -> An
     for key, value in node.value:
         if not isinstance(key, yaml.ScalarNode):
             raise _error(key, "a name must be plain text")
+        _check_decoded(key)
         if key.value in mapping:
             raise _error(key, f"{key.value!r} is given twice")
         if node.flow_style and value.value == "" and not value.style:
@@ -121,6 +120,11 @@ def _to_data(node: yaml.Node, depth: int, counter: "itertools.count[int]") -> An
             )
         mapping[key.value] = _to_data(value, depth + 1, counter)
     return mapping
+
+
+def _check_decoded(node: yaml.ScalarNode) -> None:
+    if "\N{REPLACEMENT CHARACTER}" in node.value:
+        raise _error(node, "not UTF-8 or UTF-16; save the file as UTF-8")
 
 
 def _error(node: yaml.Node, problem: str) -> ValueError:

@@ -27,15 +27,16 @@ _NUMPY_REPR = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d+\((.*)\)")
 _ONE_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 
 
+class _UnfitText(ValueError, TypeError):
+    """Text that holds the wrong type of value."""
+
+
 def real(name: str, value: Any) -> float:
     """A finite number, or its text: `0.5`, `1e-4`, `1/3`."""
     value = _unwrap(name, value)
     if isinstance(value, str):
         value = _parse_number(name, value)
-    try:
-        return _checks.real(name, value)
-    except OverflowError:
-        raise ValueError(f"{name} is too large for a floating-point number") from None
+    return _checks.real(name, value)
 
 
 def positive(name: str, value: Any) -> float:
@@ -88,7 +89,7 @@ def formula(name: str, value: Any) -> str:
     """A formula or a number, kept as text for the library to parse."""
     value = _unwrap(name, value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real) or value == "":
-        raise TypeError(f"{name} must be a formula or a number, not {_checks.describe(value)}")
+        raise _UnfitText(f"{name} must be a formula or a number, not {_checks.describe(value)}")
     if _ONE_COMMA.fullmatch(str(value)):
         raise lists.ambiguous(name, str(value))
     return str(value)
@@ -154,9 +155,13 @@ def mapping(kind: Kind[T]) -> Kind[dict[str, T]]:
             return {}
         if isinstance(value, str):
             try:
-                value = parameter_files.parse(value)
+                parsed = parameter_files.parse(value)
             except ValueError as error:
                 raise ValueError(f"{name} must look like {{u: 1, v: 2}}: {error}") from None
+            try:
+                return convert(name, parsed)
+            except TypeError as error:
+                raise _UnfitText(str(error)) from None
         if not isinstance(value, Mapping):
             raise TypeError(f"{name} must look like {{u: 1, v: 2}}, not {_checks.describe(value)}")
         for key in map(str, value):

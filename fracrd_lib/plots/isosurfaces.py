@@ -13,7 +13,10 @@ import pyvista as pv
 from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from vtkmodules.vtkCommonCore import vtkLogger
+from vtkmodules.vtkIOLegacy import vtkRectilinearGridWriter
+from vtkmodules.vtkIOXML import vtkXMLRectilinearGridWriter
 
+from .._files import write_bytes
 from ..results.snapshots import Snapshots
 from ..results.window import Window, window_limits
 from . import panels
@@ -47,7 +50,7 @@ def can_render() -> bool:
 def _volume(*fields: "DataArray") -> pv.RectilinearGrid:
     volume = pv.RectilinearGrid(*(fields[0][axis].values.copy() for axis in "xyz"))
     for field in fields:
-        volume.point_data[str(field.name or "values")] = field.values.ravel(order="F")
+        volume.point_data[str(field.name or "values")] = field.transpose(*"zyx").values.ravel()
     return volume
 
 
@@ -124,6 +127,15 @@ def write_vtk(solution: Snapshots, path: Path, t: float | None, window: Window) 
         snapshot = snapshot.sel(
             {a: slice(*ends) for a, ends in window_limits(solution, window).items()}
         )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    _volume(*snapshot.data_vars.values()).save(path)
+    # Built in memory, since VTK does not report a write that fails.
+    writer: Any = vtkXMLRectilinearGridWriter()
+    if path.suffix == ".vtk":
+        writer = vtkRectilinearGridWriter()
+        writer.SetFileTypeToBinary()
+    writer.SetInputData(_volume(*snapshot.data_vars.values()))
+    writer.WriteToOutputStringOn()
+    if not writer.Write():
+        raise OSError(f"VTK could not encode {path}")
+    content = writer.GetOutputStdString() if path.suffix == ".vtk" else writer.GetOutputString()
+    write_bytes(path, content.encode() if isinstance(content, str) else content)
     return path

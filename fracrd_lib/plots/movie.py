@@ -1,8 +1,9 @@
 """`Solution.animate`: the snapshots as a movie."""
 
 import base64
+import io
 import os
-import tempfile
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .. import _checks
+from .._files import replacing_path, user_path, write_bytes
 from ..results.snapshots import Snapshots
 from ..results.window import Window, window_points
 from . import panels
@@ -35,26 +37,41 @@ class Movie:
             self.frames = _frames([solution.sample(name, local=True, **points) for name in names])
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        path = Path(path)
+        path = user_path(path)
         suffix = path.suffix.lower()
         if suffix not in (".gif", ".mp4"):
             raise ValueError(f"a movie's path must end in .gif or .mp4, not {path.name!r}")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        first, *others = self.frames
         if suffix == ".gif":
-            first.save(path, save_all=True, append_images=others, duration=1000 / self.fps, loop=0)
-            return path
-        path.touch()  # the encoder would fail silently on a path that cannot be written
-        writer = imageio_ffmpeg.write_frames(path, first.size, fps=self.fps, macro_block_size=2)
-        writer.send(None)
-        for frame in self.frames:
-            writer.send(frame.tobytes())
-        writer.close()
+            write_bytes(path, self._gif())
+        else:
+            with replacing_path(path) as partial:
+                self._encode(partial, path)
         return path
 
+    def _gif(self) -> bytes:
+        (first, *others), image = self.frames, io.BytesIO()
+        first.save(
+            image, "GIF", save_all=True, append_images=others, duration=1000 / self.fps, loop=0
+        )
+        return image.getvalue()
+
+    def _encode(self, target: Path, name: Path) -> None:
+        # imageio-ffmpeg's own writer does not report a failure.
+        width, height = self.frames[0].size
+        frames = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {self.fps} -i -"
+        film = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2 -c:v libx264 -pix_fmt yuv420p -f mp4"
+        options = f"-v error {frames} {film}".split()
+        encoder = subprocess.run(
+            [imageio_ffmpeg.get_ffmpeg_exe(), *options, f"file:{target}"],
+            input=b"".join(frame.tobytes() for frame in self.frames),
+            capture_output=True,
+        )
+        if encoder.returncode or encoder.stderr:
+            cause = encoder.stderr.decode(errors="replace").strip() or f"code {encoder.returncode}"
+            raise OSError(f"ffmpeg could not write {name}: {cause}")
+
     def _repr_html_(self) -> str:
-        with tempfile.TemporaryDirectory() as folder:
-            data = base64.b64encode(self.save(Path(folder) / "movie.gif").read_bytes()).decode()
+        data = base64.b64encode(self._gif()).decode()
         return f'<img alt="The solution in time" src="data:image/gif;base64,{data}">'
 
     def __repr__(self) -> str:

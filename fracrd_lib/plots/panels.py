@@ -62,6 +62,8 @@ def show_field(ax: Axes, field: "DataArray", **options: Any) -> AxesImage:
     """Draw one evenly sampled 2-D snapshot, with its first axis running to the right."""
     horizontal, vertical = map(str, field.dims)
     x, y = field[horizontal].values, field[vertical].values
+    if not all(np.allclose(gaps, gaps[0], rtol=1e-3, atol=0) for gaps in map(np.diff, (x, y))):
+        raise ValueError("field must lie on evenly spaced points; use sample(t=..., x=..., y=...)")
     dx, dy = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
     extent = (x[0] - dx, x[-1] + dx, y[0] - dy, y[-1] + dy)
     ax.set(xlabel=f"${horizontal}$", ylabel=f"${vertical}$")

@@ -1,7 +1,7 @@
 """A cheap look at each snapshot, to tell whether the grid can hold it."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,21 @@ class Reading(NamedTuple):
     carriers: float  # roughly how many nodes along an axis carry the field
 
 
+class Finding(NamedTuple):
+    """Something that a run missed, of which its snapshots show nothing."""
+
+    kind: str  # "space" or "time"
+    error: float  # roughly how large an error it makes, relative to the solution
+    text: str
+
+
+class Review(NamedTuple):
+    """What is known of a run apart from its snapshots."""
+
+    findings: Sequence[Finding] = ()
+    coupled: Sequence[str] = ()  # the species that do not diffuse, but are spread by a reaction
+
+
 def read_snapshot(model: Model, grid: Grid, fields: Mapping[str, Array]) -> list[Reading]:
     with np.errstate(all="ignore"):
         return [_read(grid, fields[name], far) for name, far in model.far_field.items()]
@@ -64,11 +79,19 @@ class Assessment:
     """A run's readings as indicators over (t, species), and the advice that follows from them."""
 
     def __init__(
-        self, model: Model, grid: Grid, times: Array, readings: Sequence[Sequence[Reading]]
+        self,
+        model: Model,
+        grid: Grid,
+        times: Array,
+        readings: Sequence[Sequence[Reading]],
+        settings: Mapping[str, Any],
+        review: Review,
     ) -> None:
+        self._settings, self._review = settings, review
         self._model, self._grid, self._times = model, grid, times
         columns = np.moveaxis(np.array(readings, float), -1, 0)
         size, ripple, rim, self._axis, self._position, self._carriers = columns
+        self._peaks = size.max(axis=0)
         scale = np.maximum(size, _FADED * np.maximum.accumulate(size))
         scale[scale == 0] = 1
         self._coarse, self._edge = ripple / scale, rim / scale
@@ -100,10 +123,12 @@ class Assessment:
         alarms = [
             (i, k)
             for k, name in enumerate(species)
-            if self._model.diffuses(name)
+            if self._model.diffuses(name) or name in self._review.coupled
             for i in self._alarms(k)
         ]
-        parts = []
+        parts = [finding.text for finding in self._review.findings] + self._drowned()
+        if any(finding.kind == "time" for finding in self._review.findings):
+            alarms = [(i, k) for i, k in alarms if not i]  # what bad steps made is not the grid's
         if at_edge := [alarm for alarm in alarms if self._status[alarm] == "edge"]:
             i, k = min(at_edge)
             far = self._model.far_field[species[k]]
@@ -120,6 +145,16 @@ class Assessment:
                 + _coarse_advice(grid.bases[axis], grid.axes[axis], self._position[i, k])
             )
         return " Also, ".join(parts)
+
+    def _drowned(self) -> list[str]:
+        """Species whose deviation is so small beside their far field that round-off spoils it."""
+        dtype, tol = self._settings["dtype"], self._settings["tol"] or 1e-4
+        return [
+            f"{name} differs from its far_field = {far:g} by only {peak:.0e}, of which {dtype} "
+            f"keeps {np.log10(peak / rounding).clip(0):.0f} digits. Solve for the difference."
+            for (name, far), peak in zip(self._model.far_field.items(), self._peaks, strict=True)
+            if peak and (rounding := np.finfo(dtype).eps * abs(far)) > max(10 * tol, 1e-6) * peak
+        ]
 
     def _subject(self, i: int, k: int) -> str:
         name = self._model.species[k]
@@ -150,7 +185,7 @@ def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
 
 
 def _coarse_advice(basis: Basis, axis: str, position: float) -> str:
-    spacing = basis.weights[np.abs(basis.nodes - position).argmin()]
+    spacing = basis.spacings[np.abs(basis.nodes - position).argmin()]
     return (
         f"of its size near {axis} = {position:.3g}, where nodes are {spacing:.2g} apart. "
         f"{basis.coarse_advice(position)}."

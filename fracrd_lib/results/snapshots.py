@@ -13,6 +13,7 @@ from .. import _checks
 from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
+from ..grid.labels import BASIS_ATTRIBUTE
 from . import resolution
 
 if TYPE_CHECKING:
@@ -32,10 +33,11 @@ class Snapshots:
         settings: Mapping[str, Any],
         stats: Mapping[str, Any],
         readings: Sequence[Sequence[resolution.Reading]],
+        review: resolution.Review | None = None,
     ) -> None:
         self.model, self.grid, self.times = model, grid, times
         self.settings, self.stats = dict(settings), dict(stats)
-        self.readings = readings
+        self.readings, self.review = readings, review or resolution.Review()
         self.fields = fields
 
     @cached_property
@@ -44,12 +46,21 @@ class Snapshots:
         import xarray as xr
 
         dims = ("t", *self.grid.axes)
-        coords = [self.times, *(basis.nodes for basis in self.grid.bases)]
         return xr.Dataset(
             {name: xr.Variable(dims, values) for name, values in self.fields.items()},
-            dict(zip(dims, coords, strict=True)),
+            {"t": self.times} | {axis: self._coordinate(axis) for axis in self.grid.axes},
             {"model": json.dumps(self.model.description())},
         )
+
+    def _coordinate(self, axis: str) -> tuple[str, Array, dict[str, str]]:
+        """The nodes, labelled with their basis, so that a snapshot can move to another grid."""
+        basis = self.grid.bases[self.grid.axes.index(axis)]
+        return axis, basis.nodes, {BASIS_ATTRIBUTE: json.dumps(basis.description)}
+
+    @property
+    def assessment(self) -> resolution.Assessment:
+        parts = self.model, self.grid, self.times, self.readings, self.settings, self.review
+        return resolution.Assessment(*parts)
 
     @cached_property
     def resolution(self) -> "xr.Dataset":
@@ -59,13 +70,22 @@ class Snapshots:
         remains at the outermost nodes; both are relative to the species' size. `status` is
         "ok", "coarse" or "edge". The attribute `warning` is the advice, or "" if all is well.
         """
-        return resolution.Assessment(self.model, self.grid, self.times, self.readings).dataset()
+        return self.assessment.dataset()
 
     def __getitem__(self, species: str) -> "xr.DataArray":
         if species not in self.model.species:
             hint = _checks.suggestion(species, self.model.species)
             raise KeyError(f"there is no species {species!r}. {hint}")
         return self.dataset[species]
+
+    def _values(self, species: str) -> Any:
+        """The snapshots of a species, without xarray's overhead if they are in memory."""
+        stored = self.fields.get(species)
+        return stored if isinstance(stored, np.ndarray) else self[species]
+
+    def snapshot(self, index: int) -> dict[str, Array]:
+        """Every species at the time `times[index]`."""
+        return {name: np.asarray(self._values(name)[index]) for name in self.model.species}
 
     def snapshot_indices(self, t: ArrayLike | None = None) -> Array:
         """The positions in `times` of the saved time or times `t`; by default, of all."""
@@ -109,15 +129,14 @@ class Snapshots:
             for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
         }
         dims = [name for name, along in coords.items() if along.ndim]
-        return xr.DataArray(values.reshape([coords[d].size for d in dims]), coords, dims, species)
+        labels = coords | {a: self._coordinate(a) for a in self.grid.axes if a not in wanted}
+        return xr.DataArray(values.reshape([coords[d].size for d in dims]), labels, dims, species)
 
     def interpolated(
         self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False
     ) -> Array:
         """The numbers of `sample`, with every axis kept, and without xarray's overhead."""
-        stored: Any = self.fields.get(species)
-        field = stored if isinstance(stored, np.ndarray) else self[species]
-        far = self.model.far_field[species]
+        field, far = self._values(species), self.model.far_field[species]
         along = [np.atleast_1d(points[a]) if a in points else None for a in self.grid.axes]
         # A few snapshots at a time, so that a store is never read whole.
         batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)
@@ -126,17 +145,6 @@ class Snapshots:
             for batch in np.array_split(indices, batches)
         ]
         return np.concatenate(parts)
-
-    def final_state(self, grid: Grid) -> dict[str, Array]:
-        """The last snapshot at the nodes of `grid`."""
-        if grid.dim != self.grid.dim:
-            raise ValueError(f"a {self.grid.dim}-D solution cannot start a {grid.dim}-D run")
-        points: dict[str, Any] = {
-            axis: new.nodes
-            for axis, new, old in zip(grid.axes, grid.bases, self.grid.bases, strict=True)
-            if not np.array_equal(new.nodes, old.nodes)
-        }
-        return {k: self.sample(k, t=self.times[-1], **points).values for k in self.model.species}
 
     def __repr__(self) -> str:
         return (

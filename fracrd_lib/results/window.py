@@ -38,8 +38,8 @@ def _half_width(solution: Snapshots) -> float:
                 outline = size.max(axis=tuple(k for k in range(grid.dim) if k != axis))
                 visible = outline > _VISIBLE[grid.dim] * outline.max()
                 if visible[0] or visible[-1]:
-                    visible = basis.weights < _CROWDED * basis.weights.min()
-                widths.extend((np.abs(basis.nodes - basis.center) + basis.weights)[visible])
+                    visible = basis.spacings < _CROWDED * basis.spacings.min()
+                widths.extend((np.abs(basis.nodes - basis.center) + basis.spacings)[visible])
     return 1.25 * float(
         max(widths, default=np.median(abs(grid.bases[0].nodes - grid.bases[0].center)))
     )

@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from ..equations.model import Model
+from ..grid import Grid
 from ..results.resolution import ResolutionWarning
+from ..stepping.undefined import rates_on
+from .initial import initial_fields
 from .problem import SMALLEST_TOL
 from .run import solve
 from .solution import Solution
@@ -31,7 +35,8 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     The repeats are in float64, with a quarter of `dt` or a hundredth of `tol`, so round-off in
     float32 counts as time error. The finer grid has `refine` times the nodes an axis and a
     longer reach. Where convergence is slow (rough data, or tails under `MappedChebyshev`),
-    the true space error can be a few times the difference that is reported.
+    the true space error can be a few times the difference that is reported. Data or a source that
+    the nodes missed count by their share, whether or not the finer grid sees them.
     """
     if not isinstance(solution, Solution):
         raise TypeError(f"estimate_error takes a Solution, not {_checks.describe(solution)}")
@@ -39,26 +44,48 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         raise ValueError(f"refine must be greater than 1, not {refine:g}")
     model, grid, times = solution.model, solution.grid, solution.times
     dt, tol = solution.settings["dt"], solution.settings["tol"]
+    findings = solution.review.findings
+    missed = {
+        k: max((f.error for f in findings if f.kind == k), default=0) for k in ("space", "time")
+    }
+    if dt and missed["time"]:  # a quarter of such a step may fail in the same way
+        dt, tol = None, 1e-6
+    max_step = solution.settings.get("max_step")
     options = {
         "dt": dt and min(dt, np.diff(times).max()) / 4,
         "tol": tol and max(tol / 100, SMALLEST_TOL["float64"]),
+        "max_step": max_step and max_step / 2,
         "symmetry": solution.settings["symmetry"],
     }
     finer = grid.refined(refine)
-    initial = solution.initial or {name: solution[name][0].values for name in model.species}
-    finer_initial: Any = initial
+    initial: Any = solution.initial or solution.snapshot(0)
+    finer_initial = initial
     if not isinstance(initial, Solution):
         # Formulas and functions are evaluated anew; arrays can only be interpolated.
-        points: dict[str, Any] = {a: b.nodes for a, b in zip(finer.axes, finer.bases, strict=True)}
         finer_initial = {
-            name: solution.sample(name, t=times[0], **points).values if np.ndim(data) else data
-            for name, data in initial.items()
+            k: solution[k][0] if np.ndim(data) else data for k, data in initial.items()
         }
+    _check_portable(model, finer, finer_initial, times[0])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ResolutionWarning)
         small_steps = solve(model, grid, initial, times, **options)
         fine_grid = solve(model, finer, finer_initial, times, **options)
-    return ErrorEstimate(distance(small_steps, fine_grid), distance(solution, small_steps))
+    # What falls between the nodes may fall between the finer ones too.
+    space = max(distance(small_steps, fine_grid), missed["space"])
+    return ErrorEstimate(space, distance(solution, small_steps))
+
+
+def _check_portable(model: Model, grid: Grid, initial: Any, t: float) -> None:
+    try:
+        rates_on(model, grid, t, initial_fields(model, grid, initial, t))
+    except (ValueError, IndexError) as error:
+        if "which a file cannot hold" in str(error):
+            raise
+        raise ValueError(
+            "estimate_error repeats the run on a finer grid, but a function in the model or the "
+            "data is tied to the first grid, as one that calls grid.integrate is. Build it for "
+            f"grid.refined(), and compare the two runs with sample. It said: {error}"
+        ) from error
 
 
 def distance(rough: Solution, better: Solution) -> float:
@@ -69,6 +96,7 @@ def distance(rough: Solution, better: Solution) -> float:
     worst = 0.0
     for name, far in rough.model.far_field.items():
         reference = better.sample(name, **points).values
-        size = np.abs(reference - far).max() or 1.0
-        worst = max(worst, np.abs(rough[name].values - reference)[1:].max() / size)
+        values = rough[name].values
+        size = np.abs(reference - far).max() or np.abs(values - far).max() or 1.0
+        worst = max(worst, np.abs(values - reference)[1:].max() / size)
     return float(worst)

@@ -1,48 +1,62 @@
-"""Refusing float32 where its round-off would spoil the result."""
+"""Refusing float32 where its range or its round-off would spoil the result."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+from ..stepping.limits import number_range
+from ..stepping.scales import expected_sizes
 from .problem import Problem
+from .survey.stiffness import jacobians
 
 _GROWTH_LIMIT = 1e4  # times round-off of 1e-7
 _WEIGHT_LIMIT = 1e36  # modes scale as its root, and must stay far inside float32's range
+_FLUSH_MARGIN = 1e6  # by which a species must exceed what is set to zero
 
 
-def check_single_precision(problem: Problem) -> None:
-    model, grid = problem.model, problem.grid
-    if not any(map(model.diffuses, model.species)):  # no transform, so no noise in the tails
-        return
-    exponent = far_field_growth_rate(problem) * (problem.times[-1] - problem.times[0])
-    if exponent > math.log(_GROWTH_LIMIT):
-        raise ValueError(
-            "dtype=float32 cannot work here: the far field is unstable, and multiplies round-off "
-            f"in the tails by exp({exponent:.0f}) over these times. Use float64."
-        )
-    heaviest = math.prod(basis.weights.max() for basis in grid.bases)
-    lightest = math.prod(basis.weights.min() for basis in grid.bases)
+def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> None:
+    model, grid, (start, end) = problem.model, problem.grid, problem.times[[0, -1]].tolist()
+    spreads = any(map(model.diffuses, model.species))  # or else nothing is transformed
+    heaviest = math.prod(basis.weights.max() for basis in grid.bases) if spreads else 1
+    lightest = math.prod(basis.weights.min() for basis in grid.bases) if spreads else 1
     if heaviest > _WEIGHT_LIMIT or lightest < 1 / math.sqrt(_WEIGHT_LIMIT):
         raise ValueError(
             f"dtype=float32 cannot hold this grid, whose weights run from {lightest:.0e} to "
             f"{heaviest:.0e}. Use float64, a shorter reach, or other units of length."
         )
+    sizes = [float(np.abs(fields[name] - far).max()) for name, far in model.far_field.items()]
+    if not all(sizes):
+        moments = [(start + k * (end - start) / 7, end - start) for k in range(8)]
+        gains = expected_sizes(model, grid, fields, list(map(bool, sizes)), start, moments)
+        sizes = [size or min(gain, 1) for size, gain in zip(sizes, gains, strict=True)]
+    tiny, huge = number_range(np.float32)
+    # Modes are √weight times the values, and rates are values over times.
+    smallest = max(tiny**0.5, _FLUSH_MARGIN * tiny * max(lightest**-0.5, end - start))
+    for name, size in zip(model.species, sizes, strict=True):
+        if size and not smallest < size < huge**0.5:
+            raise ValueError(
+                f"dtype=float32 cannot hold {name}, whose size is {size:.0e}, in these units of "
+                "length and time; rescale it or use float64"
+            )
+    exponent = far_field_growth_rate(model, grid, fields, start) * (end - start) if spreads else 0
+    if exponent > math.log(_GROWTH_LIMIT):
+        raise ValueError(
+            "dtype=float32 cannot work here: the far field is unstable, and multiplies round-off "
+            f"in the tails by exp({exponent:.0f}) over these times. Use float64."
+        )
 
 
-def far_field_growth_rate(problem: Problem) -> float:
+def far_field_growth_rate(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> float:
     """The largest growth rate of a small disturbance of the far field, at the grid's corners."""
-    model, grid, nudge = problem.model, problem.grid, 1e-6
-
-    def corner_rates(nudged: str | None) -> Array:
-        state = {
-            name: np.broadcast_to(far + nudge * (name == nudged), grid.shape)
-            for name, far in model.far_field.items()
-        }
-        rates = model.rates(state, grid.coords, float(problem.times[0]))
-        fields = (grid.field(f"the reaction of {k}", f, finite=False) for k, f in rates.items())
-        return np.array([(field.flat[0], field.flat[-1]) for field in fields])
-
-    at_rest = corner_rates(None)
-    jacobians = np.array([(corner_rates(name) - at_rest) / nudge for name in model.species]).T
-    return float(np.linalg.eigvals(np.nan_to_num(jacobians)).real.max())
+    nudges = {name: 1e-6 * size for name, size in model.signed_sizes(fields).items()}
+    corners = (slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)
+    coords = np.ix_(*(basis.nodes[ends] for basis, ends in zip(grid.bases, corners, strict=True)))
+    shape = np.broadcast_shapes(*(x.shape for x in coords))
+    at_rest = {name: np.full(shape, far) for name, far in model.far_field.items()}
+    return float(
+        np.linalg.eigvals(jacobians(model, at_rest, coords, t, nudges)[[0, -1]]).real.max()
+    )

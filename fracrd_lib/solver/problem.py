@@ -1,9 +1,8 @@
 """The arguments of `solve`, checked before any work."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,14 +10,14 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks
 from .._checks import Array
-from ..equations.formula import Formula
-from ..equations.model import Model, NamedCall
+from .._machine import available_memory
+from ..equations.model import Model
 from ..grid import Grid
 from ..grid.parity import ParityLayout
-from ..stepping.limits import TABLE_BYTES, number_range, symmetry_tolerance
-from .solution import Solution
+from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
+from .initial import Initial, initial_fields
 
-Initial = Mapping[str, Any] | Solution
+Callback = Callable[[float, Mapping[str, Array]], object]
 Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
 
 DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
@@ -38,6 +37,7 @@ class Problem:
     dt: float | None
     tol: float | None
     layout: ParityLayout
+    max_step: float | None
 
     @classmethod
     def checked(
@@ -50,6 +50,7 @@ class Problem:
         tol: float | None = None,
         symmetry: Symmetry = None,
         dtype: DTypeLike = np.float64,
+        max_step: float | None = None,
     ) -> "Problem":
         if not isinstance(model, Model):
             raise TypeError(f"model must be a Model, not {_checks.describe(model)}")
@@ -61,7 +62,11 @@ class Problem:
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)
         dt, tol = _step_settings(dt, tol, times, layout.dtype.name)
-        return cls(model, grid, initial, times, dt, tol, layout)
+        if max_step is not None:
+            if dt:
+                raise ValueError("max_step caps adaptive steps, so it does not go with dt")
+            max_step = _long_enough("max_step", max_step, times)
+        return cls(model, grid, initial, times, dt, tol, layout, max_step)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -72,7 +77,7 @@ class Problem:
             "tol": self.tol,
             "symmetry": symmetry,
             "dtype": self.layout.dtype.name,
-        }
+        } | ({"max_step": self.max_step} if self.max_step else {})
 
     def check_memory(self, *, stored: bool) -> None:
         species, itemsize = len(self.model.species), self.layout.dtype.itemsize
@@ -95,64 +100,15 @@ class Problem:
 
     def initial_fields(self) -> dict[str, Array]:
         """Each species' initial values on the whole grid."""
-        given = self.initial
-        if isinstance(given, Solution):
-            given = given.final_state(self.grid)
-        given = self.model.by_species("initial", given)
-        if missing := [name for name in self.model.species if name not in given]:
-            raise ValueError(f"initial is missing the species {', '.join(map(repr, missing))}")
-        fields = {name: self._initial_field(name, given[name]) for name in self.model.species}
-        tiny, huge = number_range(self.layout.dtype)
-        for name, values in fields.items():
-            size = max(values.max(), -values.min())
-            if self.layout.dtype == np.float32 and size and not tiny**0.5 < size < huge**0.5:
-                raise ValueError(
-                    f"dtype=float32 cannot hold initial[{name!r}], whose size is {size:.0e}; "
-                    "rescale it or use float64"
-                )
-            for axis, odd_part in self.layout.asymmetry(values).items():
+        fields = initial_fields(self.model, self.grid, self.initial, self.times[0])
+        for name, far in self.model.far_field.items():
+            for axis, odd_part in self.layout.asymmetry(fields[name], far).items():
                 if odd_part > symmetry_tolerance(self.layout.dtype):
                     raise ValueError(
                         f"symmetry='even' does not fit: initial[{name!r}] differs from its mirror "
                         f"image in {axis} by {odd_part:.1e} of its size"
                     )
         return fields
-
-    def _initial_field(self, name: str, given: object) -> Array:
-        role = f"initial[{name!r}]"
-        coords = dict(zip(self.grid.axes, self.grid.coords, strict=True))
-        inputs = {**self.model.parameters, **coords, "t": float(self.times[0])}
-        # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
-        with np.errstate(all="ignore"):
-            if isinstance(given, str):
-                given = Formula(given, inputs, role)(inputs)
-            elif callable(given):
-                given = _call_with_coordinates(given, coords, role)
-        return self.grid.field(role, given)
-
-
-def _call_with_coordinates(function: Any, coords: dict[str, Array], role: str) -> Any:
-    """Call by argument name where the names say which axis is meant, or else by position."""
-    try:
-        call = NamedCall(function, coords, role)
-    except (TypeError, ValueError):
-        call = None
-    if call and call.names:
-        return call(coords)
-    try:
-        return function(*coords.values())
-    except TypeError as error:
-        raise TypeError(f"{role} must be a function of {', '.join(coords)}: {error}") from error
-
-
-def available_memory() -> int:
-    """Bytes that this process can still take, within its container's limit if it has one."""
-    import psutil
-
-    limit = Path("/sys/fs/cgroup/memory.max")
-    text = limit.read_text().strip() if limit.is_file() else ""
-    available = psutil.virtual_memory().available
-    return min(available, int(text)) if text.isdigit() else available
 
 
 def _times(times: ArrayLike) -> Array:
@@ -186,10 +142,14 @@ def _step_settings(
         return None, tol
     if tol is not None:
         raise ValueError("give dt for fixed steps or tol for adaptive ones, not both")
-    dt = _checks.positive("dt", dt)
-    if np.abs(times).max() / dt > _MOST_STEPS:
-        raise ValueError(f"dt = {dt:g} is too small to advance times as large as {times[-1]:g}")
-    return dt, None
+    return _long_enough("dt", dt, times), None
+
+
+def _long_enough(name: str, step: object, times: Array) -> float:
+    step, latest = _checks.positive(name, step), np.abs(times).max()
+    if latest / step > _MOST_STEPS:
+        raise ValueError(f"{name} = {step:g} is too small to advance times as large as {latest:g}")
+    return step
 
 
 def _mirrored_axes(symmetry: Symmetry, grid: Grid) -> tuple[str, ...]:

@@ -6,13 +6,15 @@ from typing import Protocol
 import numpy as np
 
 from .._checks import Array
-from ..results.resolution import Reading, read_snapshot
+from ..results.resolution import Reading, Review, read_snapshot
 from ..results.snapshots import Snapshots
 from ..stepping.control import Clock, State
 from .problem import Problem
 
 
 class Record(Protocol):
+    reused: int  # how many snapshots an earlier call had computed
+
     @property
     def count(self) -> int:
         """How many of the problem's times have their snapshot."""
@@ -26,13 +28,15 @@ class Record(Protocol):
 
     def checkpoint(self, state: State) -> None: ...
 
+    def keep_review(self, review: Review) -> None: ...
+
     def snapshots(self, last: State | None = None) -> Snapshots:
         """The snapshots so far, followed by `last` if it is later than they are."""
 
 
 class MemoryRecord:
     def __init__(self, problem: Problem, fields: dict[str, Array]) -> None:
-        self.count = 0
+        self.count = self.reused = 0
         self._problem = problem
         self._start = [fields]
         shape = (len(problem.times), *problem.grid.shape)
@@ -55,6 +59,9 @@ class MemoryRecord:
 
     def checkpoint(self, state: State) -> None:
         """Memory does not outlive the run, so there is nothing to keep."""
+
+    def keep_review(self, review: Review) -> None:
+        """Likewise."""
 
     def snapshots(self, last: State | None = None) -> Snapshots:
         if last and last.clock.t > self._clocks[-1].t:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from .._files import user_path
 from ..results.snapshots import Snapshots
 
 if TYPE_CHECKING:
@@ -22,11 +23,12 @@ class Solution(Snapshots):
         settings: the `dt`, `tol`, `symmetry` and `dtype` of the run.
         stats: `steps` taken, steps `rejected` and `seconds` spent, earlier resumed work included.
         initial: the initial data as given to `solve`; None for a loaded solution.
+        reused: how many snapshots after the first came from a store, and were not computed now.
     """
 
-    def __init__(self, snapshots: Snapshots, initial: Any = None) -> None:
+    def __init__(self, snapshots: Snapshots, initial: Any = None, *, reused: int = 0) -> None:
         vars(self).update(vars(snapshots))
-        self.initial = initial
+        self.initial, self.reused = initial, reused
 
     def plot(
         self,
@@ -68,7 +70,7 @@ class Solution(Snapshots):
         """Write one netCDF file, which `load` and plain xarray open."""
         from ..storage.netcdf import save
 
-        return save(self, Path(path))
+        return save(self, user_path(path))
 
     def to_vtk(
         self,
@@ -83,7 +85,24 @@ class Solution(Snapshots):
         """
         from ..plots.isosurfaces import write_vtk
 
-        return write_vtk(self, Path(path), t, window)
+        return write_vtk(self, user_path(path), t, window)
+
+
+class BlowUpError(RuntimeError):
+    """The solution stopped being finite.
+
+    Attributes:
+        t: the last time at which it was finite.
+        species: the species that failed.
+        solution: the snapshots so far, ending with the last finite state.
+    """
+
+    def __init__(self, message: str, t: float, species: str, solution: Solution) -> None:
+        super().__init__(message)
+        self.t, self.species, self.solution = t, species, solution
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (str(self), self.t, self.species, self.solution)
 
 
 def load(path: str | os.PathLike[str]) -> Solution:
@@ -94,5 +113,5 @@ def load(path: str | os.PathLike[str]) -> Solution:
     """
     from ..storage import folder, netcdf
 
-    path = Path(path)
+    path = user_path(path)
     return Solution(folder.read_store(path) if path.is_dir() else netcdf.read(path))

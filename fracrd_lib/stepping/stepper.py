@@ -91,10 +91,11 @@ class Stepper:
     """
 
     def __init__(self, system: System, u: Array, *, estimate: bool = False) -> None:
-        self._system, self._L, self.u = system, system.linear_part(), u
+        self.system, self._L, self.u = system, system.linear_part(), u
         self.trial = np.empty_like(u)
+        self._attempted = 0.0, 0.0
         self._defect = np.empty_like(u) if estimate else None
-        self.error = self.size = np.zeros(0)
+        self.error = self.size = [0.0]
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
         self._capacity = min(_MAX_TABLES, 1 + limits.TABLE_BYTES // (4 * u.nbytes))
@@ -105,38 +106,43 @@ class Stepper:
         self._sizes.move_to_end(h)
         tables, steps = self._sizes[h]
         if id(self.u) not in steps:
-            steps[id(self.u)] = RecordedStep(self._system, self._slopes, self._defect, tables, h)
+            steps[id(self.u)] = RecordedStep(self.system, self._slopes, self._defect, tables, h)
             krogstad(steps[id(self.u)], self.u, self.trial)
         return steps[id(self.u)]
 
     def _tabulate(self, h: float) -> list[Array]:
-        L = [self._L[block.span] for block in self._system.blocks]
+        L = [self._L[block.span] for block in self.system.blocks]
         if len(self._sizes) < self._capacity:
             tables = [np.empty((4, piece.size), self.u.dtype) for piece in L]
         else:
             _, (tables, _) = self._sizes.popitem(last=False)
         pairs = zip(L, tables, strict=True)
-        self._system.threads.run([[partial(phi.tabulate, a, h / 4, b)] for a, b in pairs])
+        self.system.threads.run([[partial(phi.tabulate, a, h / 4, b)] for a, b in pairs])
         return tables
 
     def attempt(self, t: float, h: float) -> bool:
         """Put the state at t + h in `trial`, and say whether it is finite."""
-        system, step = self._system, self._step(h)
+        system, step, self._attempted = self.system, self._step(h), (t, h)
         run = system.threads.run
         for stage, at in enumerate(step.reaction_times):
             run(step.rounds[stage])
             if stage == len(self._slopes):  # the probe
-                self.size = system.largest(system.values)
+                self.size = system.largest(system.values).tolist()
             system.react(t + at * h)
         overflows = run(step.rounds[-1])
         if self._defect is not None:
-            self.error = h * system.largest(self._defect)
+            self.error = (h * system.largest(self._defect)).tolist()
         return not any(overflows)
 
     def overflows(self) -> Array:
         """After a failed attempt, the `largest` values of the first stage that overflowed."""
-        stages = [self._system.largest(values) for values in (*self._slopes, self.trial)]
+        stages = [self.system.largest(values) for values in (*self._slopes, self.trial)]
         return next((sizes for sizes in stages if not np.isfinite(sizes).all()), stages[-1])
 
     def accept(self) -> None:
         self.u, self.trial = self.trial, self.u
+        self.system.reaction.accept()
+
+    def what_is_undefined(self) -> tuple[str, str] | None:
+        """After a failed attempt: the species whose reaction is not finite, if any, and where."""
+        return self.system.find_undefined(lambda: self.attempt(*self._attempted))

@@ -1,35 +1,53 @@
 """A model on a grid, as the diagonal L and the N that the integrator steps."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from ..equations.formula import Formula
 from ..equations.model import Model
+from ..equations.operations import DIVIDE, FUNCTIONS, POWER
+from ..grid import Grid
 from ..grid.parity import ParityLayout
 from .blocks import divide
 from .compiled_reaction import CompiledReaction
-from .limits import number_range, symmetry_tolerance
+from .limits import symmetry_tolerance
+from .numpy_reaction import NumpyReaction, unfolded
+from .undefined import Floors, describe_undefined, rates_on
+
+_POLES = (
+    DIVIDE,
+    POWER,
+    *(FUNCTIONS[name] for name in ("log", "log2", "log10", "cot", "coth", "csch")),
+)
 
 
 class System:
     """The state is one flat array: each species' deviation from its far field, in turn.
 
-    A species that diffuses is held as eigenmodes, and any other as folded nodal values.
+    A species that diffuses is held as eigenmodes, and any other as folded nodal values. The
+    reaction is fitted to `fields`, with which the run starts at the time `t`.
     """
 
-    def __init__(self, model: Model, layout: ParityLayout) -> None:
+    def __init__(
+        self, model: Model, layout: ParityLayout, fields: Mapping[str, Array], t: float
+    ) -> None:
         self.model, self.layout = model, layout
         self._shape = (len(model.species), *layout.shape)
         self._values = np.empty(self._shape, layout.dtype)
         self.values = self._values.reshape(-1)
         self.threads, self.blocks = divide(model, layout, self.values)
         self._lopsided = symmetry_tolerance(layout.dtype)
-        self._react: Callable[[float], float] = self._react_with_numpy
-        if all(isinstance(term, Formula) for term in model.terms.values()):
-            tiny, _ = number_range(layout.dtype)
-            self._react = CompiledReaction(model, layout, self._values, tiny, self.threads)
+        floors = None
+        if not model.compiles or any(_has_poles(f, model.species) for f in model.terms.values()):
+            floors = Floors.needed(model, layout.grid, fields, t, layout.dtype)
+        self.floors = floors
+        self.reaction: CompiledReaction | NumpyReaction
+        if model.compiles and not (floors and _singular_at_rest(model, layout.grid, floors, t)):
+            self.reaction = CompiledReaction(model, layout, self._values, self.threads, floors)
+        else:
+            self.reaction = NumpyReaction(model, layout, self._values, floors)
 
     def linear_part(self) -> Array:
         L = np.zeros(self._shape, self.layout.dtype)
@@ -42,7 +60,7 @@ class System:
         self.threads.run([block.to_nodes(u) for block in self.blocks])
 
     def react(self, t: float) -> None:
-        if self._react(t) > self._lopsided:
+        if self.reaction(t) > self._lopsided:
             raise ValueError(
                 f"symmetry='even' does not fit: at t = {t:g} a reaction or source is not "
                 "mirror-symmetric about the grid's center"
@@ -56,10 +74,13 @@ class System:
         rows = values.reshape(self._shape[0], -1)
         return np.maximum(rows.max(axis=1), -rows.min(axis=1)).astype(np.float64)
 
-    def encode(self, fields: Mapping[str, Array]) -> Array:
-        """The state that has these values on the whole grid."""
+    def _fold(self, fields: Mapping[str, Array]) -> None:
         for values, (name, far) in zip(self._values, self.model.far_field.items(), strict=True):
             values[...] = self.layout.fold(fields[name] - far if far else fields[name])
+
+    def encode(self, fields: Mapping[str, Array]) -> Array:
+        """The state that has these values on the whole grid."""
+        self._fold(fields)
         state = np.empty_like(self.values)
         self.to_modes(state)
         return state
@@ -67,23 +88,32 @@ class System:
     def decode(self, state: Array) -> dict[str, Array]:
         """Each species' values on the whole grid."""
         self.to_nodes(state)
-        return self._unfolded()
+        return unfolded(self.model, self.layout, self._values)
 
-    def _unfolded(self) -> dict[str, Array]:
-        fields = dict(zip(self.model.species, map(self.layout.unfold, self._values), strict=True))
-        for name, far in self.model.far_field.items():
-            fields[name] += far
-        return fields
+    def find_undefined(self, work: Callable[[], object]) -> tuple[str, str] | None:
+        """Do `work`, and describe the first reaction on its way that has no finite value."""
+        usual, found = self.reaction, []
+        self.reaction = careful = NumpyReaction(self.model, self.layout, self._values)
+        careful.inspect = lambda fields, rates: found.append(
+            describe_undefined(self.layout.grid, fields, rates, careful.sizes())
+        )
+        try:
+            work()
+        finally:
+            self.reaction = usual
+        return next(filter(None, found), None)
 
-    def _react_with_numpy(self, t: float) -> float:
-        grid, odd_part = self.layout.grid, 0.0
-        fields = self._unfolded()
-        for field in fields.values():
-            field.flags.writeable = False  # one reaction must not change the input of the next
-        rates = self.model.rates(fields, grid.coords, t)
-        for values, (name, rate) in zip(self._values, rates.items(), strict=True):
-            rate = grid.field(f"the reaction of {name}", rate, finite=False)
-            values[...] = self.layout.fold(rate)
-            if 1 in self.layout.parities:
-                odd_part = max(odd_part, *self.layout.asymmetry(rate).values())
-        return odd_part
+
+def _has_poles(formula: Any, species: tuple[str, ...]) -> bool:
+    """Whether it divides by a species, or takes a power or a logarithm of one."""
+    return any(
+        formula.dependencies[step[1][-(step[0] is DIVIDE)]] & {*species}
+        for step in formula.steps
+        if isinstance(step, tuple) and step[0] in _POLES
+    )
+
+
+def _singular_at_rest(model: Model, grid: Grid, floors: Floors, t: float) -> bool:
+    """Whether only NumPy's search for a limit can give the reaction at the far field."""
+    at_rest = floors.raised({k: np.full(grid.shape, far) for k, far in model.far_field.items()})
+    return not all(np.isfinite(rate).all() for rate in rates_on(model, grid, t, at_rest).values())

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import math
+import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,10 +11,14 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model, NamedCall
+from ..equations.model import Model
 from ..grid import Grid
+from ..stepping.control import Clock
+from ..stepping.undefined import rates_on
 from . import netcdf
-from .folder import Entry, read_field
+from .folder import Entry, foreign
+
+_TIMES_PROBED, _FEWEST_TIMES_PROBED, _PROBE_WORK = 256, 4, 2**18
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,7 @@ class Description:
     grid: Grid
     settings: Mapping[str, Any]
     times: Array
+    marks: Sequence[float] = ()  # the times at which its sources turn or jump
 
     def key(self, fields: Mapping[str, Array]) -> str:
         """A short name that differs between problems, but not when later times are added."""
@@ -41,12 +48,13 @@ class Description:
         times = (first + (last - first) * np.linspace(0, 1, 9) ** 1.37).tolist()
         return {
             "format_version": netcdf.FORMAT_VERSION,
+            "run": uuid.uuid4().hex,
             **netcdf.header(self.model, self.grid, self.settings),
             "probe": {"times": times, "values": self._probe(times)},
         }
 
     def differences(
-        self, fields: Mapping[str, Array], manifest: Mapping[str, Any], entries: Sequence[Entry]
+        self, fields: Mapping[str, Array], manifest: Mapping[str, Any], entries: Mapping[int, Entry]
     ) -> list[str]:
         """How a store with this manifest and these snapshots differs from our problem."""
         wanted = json.loads(json.dumps(netcdf.header(self.model, self.grid, self.settings)))
@@ -56,22 +64,87 @@ class Description:
             if not _same(manifest[part], wanted[part])
         ]:
             return found
-        saved = [entry.clock.t for entry in entries]
-        if not _same(saved, self.times[: len(saved)].tolist()):
-            found.append(f"its times differ: it has {np.array(saved)}")
+        if 0 not in entries:
+            return ["its first snapshot is missing, so its initial data are unknown"]
+        found = [f"another run wrote its {name}" for name in foreign(entries, manifest)]
+        saved = {k: entry.clock.t for k, entry in entries.items() if k < len(self.times)}
+        if not _same(list(saved.values()), self.times[list(saved)].tolist()):
+            found.append(f"its times differ: it has {np.array(list(saved.values()))}")
         for name, values in fields.items():
-            first = read_field(entries[0].path, name)
-            if abs(first - values).max() > 100 * np.finfo(first.dtype).eps * abs(first).max():
+            first, far = entries[0].field(name), self.model.far_field[name]
+            slack = np.finfo(first.dtype).eps * (100 * abs(first - far).max() + 4 * abs(far))
+            if abs(first - values).max() > slack:
                 found.append(f"its initial data for {name} differ")
         probe = manifest["probe"]
-        if not _same(probe["values"], self._probe(probe["times"]), tolerance=1e-9):
+        if not found and not (
+            _same(probe["values"], self._probe(probe["times"]), tolerance=1e-9)
+            and all(self.fits(entries[k]) for k in saved)
+        ):
             found.append("its reaction was a function that gave other values")
         return found
 
-    def _probe(self, times: Sequence[float]) -> list[float]:
-        """A fingerprint of reactions given as functions, whose code a file cannot hold."""
+    def probe(self, start: float, clock: Clock) -> dict[str, Any] | None:
+        """A fingerprint of reactions that are functions, over what the run has met since `start`.
+
+        It covers states spread over the clock's `extremes` at many times.
+        """
+        if self.model.compiles:
+            return None
+        share = (clock.t - start) / (clock.t - self.times[0] or 1)
+        most = min(_TIMES_PROBED * share, _PROBE_WORK / math.prod(self.grid.shape))
+        count = max(_FEWEST_TIMES_PROBED, int(most) if "t" in self.model.inputs else int(most) // 8)
+        times = start + (clock.t - start) * np.linspace(0, 1, count) ** 1.037
+        marks = self._marks(start, clock.t)
+        plan = {"start": start, "times": times.tolist(), "marks": marks}
+        return plan | {"values": self._fingerprint(clock, [*times, *marks[:count]])}
+
+    def _marks(self, start: float, end: float) -> list[float]:
+        return [t for t in self.marks if start < t < end][:_TIMES_PROBED]
+
+    def fits(self, entry: Entry) -> bool:
+        """Whether our reactions have the fingerprint that `entry` was written with."""
+        if not (probe := entry.probe):
+            return True
+        # A pulse that was added since shows only at its own marks.
+        added = [t for t in self._marks(probe["start"], entry.clock.t) if self._is_new(t, probe)]
+        times = [*probe["times"], *probe["marks"][: len(probe["times"])]]
+        values = np.array(self._fingerprint(entry.clock, times))
+        slack = 1e-10 * np.abs(values).max(axis=0)
+        return not added and bool((np.abs(values - probe["values"]) <= slack).all())
+
+    @staticmethod
+    def _is_new(mark: float, probe: Mapping[str, Any]) -> bool:
+        near = 1e-3 * (probe["times"][-1] - probe["start"])
+        return len(probe["marks"]) < _TIMES_PROBED and all(
+            abs(mark - t) > near for t in probe["marks"]
+        )
+
+    def _fingerprint(self, clock: Clock, times: Sequence[float]) -> list[list[float]]:
         model, grid = self.model, self.grid
-        if not any(isinstance(term, NamedCall) for term in model.terms.values()):
+        index = np.arange(math.prod(grid.shape)).reshape(grid.shape)
+        weights, ranges = 2 + np.cos(index), np.reshape(clock.extremes, (-1, 2))
+        # Multiples of unrelated roots fill the ranges evenly, and afresh at each time.
+        strides = np.sqrt(2 + 1.7 * np.arange(len(ranges)))
+
+        def sums(state: Mapping[str, Array], t: float) -> list[float]:
+            rates = rates_on(model, grid, t, state).values()
+            finite = [np.where(np.isfinite(rate), rate, 0) for rate in rates]
+            return [float((weights * (rate + 2 * np.abs(rate))).sum()) for rate in finite]
+
+        rows = []
+        for k, t in enumerate(times):
+            pairs = zip(model.species, ranges, strides, strict=True)
+            state = {
+                name: low + (high - low) * ((index + k * index.size) * stride % 1)
+                for name, (low, high), stride in pairs
+            }
+            rows.append(sums(state, float(t)))
+        return rows
+
+    def _probe(self, times: Sequence[float]) -> list[float]:
+        """A coarse fingerprint of functions, which needs no run. Stores are named after it."""
+        model, grid = self.model, self.grid
+        if model.compiles:
             return []
         index = np.arange(np.prod(grid.shape)).reshape(grid.shape)
         state = {

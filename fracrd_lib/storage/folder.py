@@ -1,11 +1,13 @@
 """The files of a store's folder, and reading them as snapshots that stay on the disk."""
 
+import contextlib
 import json
 from collections.abc import Mapping, Sequence
 from itertools import count, takewhile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import h5netcdf
 import numpy as np
 from xarray.backends import BackendArray
 from xarray.core import indexing
@@ -13,12 +15,13 @@ from xarray.core import indexing
 from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
-from ..results.resolution import Reading, read_snapshot
+from ..results.resolution import read_snapshot
 from ..results.snapshots import Snapshots
 from ..stepping.control import Clock, State
 from . import netcdf
 
 MANIFEST = "problem.json"
+REVIEW = "review.json"
 CHECKPOINT = "checkpoint.nc"
 
 
@@ -26,22 +29,54 @@ def snapshot_path(folder: Path, index: int) -> Path:
     return folder / f"snapshot_{index:06d}.nc"
 
 
-class Entry(NamedTuple):
+class Entry:
     """A snapshot's file, with all that it holds apart from the fields."""
 
-    path: Path
-    clock: Clock
-    readings: list[Reading]
+    def __init__(self, path: Path, file: h5netcdf.File) -> None:
+        self.path, self._stamp = path, _stamp(file)
+        self.clock = Clock(**json.loads(self._stamp[0]))
+        (self.readings,) = netcdf.readings_in(file)
+        # Format 1 has no `run` and no `probe`, and only a checkpoint has a `heading`.
+        self.run, self.probe, self.heading, self.model, self.settings = (
+            json.loads(file.attrs.get(name, "null"))
+            for name in ("run", "probe", "heading", "model", "settings")
+        )
+
+    def field(self, species: str) -> Array:
+        with contextlib.suppress(FileNotFoundError), netcdf.opened(self.path) as file:
+            if _stamp(file) == self._stamp:
+                return file[species][0]
+        raise ValueError(
+            f"the store {self.path.parent} was deleted or replaced after this solution was read "
+            f"from it: {self.path.name} is no longer its snapshot. Solve or load it again."
+        )
+
+
+def _stamp(file: h5netcdf.File) -> tuple[str, ...]:
+    """The clock has the run's seconds to the last digit, so no other run's file shares it."""
+    return tuple(file.attrs.get(name, "") for name in ("clock", "run", "readings"))
 
 
 def read_entry(path: Path) -> Entry:
     with netcdf.opened(path) as file:
-        return Entry(path, Clock(**json.loads(file.attrs["clock"])), netcdf.readings_in(file)[0])
+        return Entry(path, file)
 
 
-def read_entries(folder: Path) -> list[Entry]:
-    paths = takewhile(Path.exists, (snapshot_path(folder, index) for index in count()))
-    return [read_entry(path) for path in paths]
+def read_entries(folder: Path) -> dict[int, Entry]:
+    """The snapshots that are there, by their index."""
+    paths = sorted(folder.glob(f"snapshot_{'[0-9]' * 6}.nc"))
+    return {int(path.stem[-6:]): read_entry(path) for path in paths}
+
+
+def leading(entries: Mapping[int, Entry]) -> list[Entry]:
+    """Those before the first that is missing."""
+    return [entries[index] for index in takewhile(entries.__contains__, count())]
+
+
+def foreign(entries: Mapping[int, Entry], manifest: Mapping[str, Any]) -> list[str]:
+    """The names of the files that another run wrote."""
+    wanted = manifest.get("run"), manifest["model"], manifest["settings"]
+    return [e.path.name for e in entries.values() if (e.run, e.model, e.settings) != wanted]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -54,16 +89,11 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def read_field(path: Path, species: str) -> Array:
-    with netcdf.opened(path) as file:
-        return file[species][0]
-
-
 class _SnapshotsOnDisk(BackendArray):
-    """One species over (t, x, …). Each snapshot is a file's path, or an array in memory."""
+    """One species over (t, x, …). Each snapshot is a file, or an array in memory."""
 
     def __init__(
-        self, sources: Sequence[Path | Array], species: str, grid: Grid, dtype: str
+        self, sources: Sequence[Entry | Array], species: str, grid: Grid, dtype: str
     ) -> None:
         self._sources, self._species = sources, species
         self.shape, self.dtype = (len(sources), *grid.shape), np.dtype(dtype)
@@ -78,7 +108,7 @@ class _SnapshotsOnDisk(BackendArray):
         values = np.empty((indices.size, *part), self.dtype)
         for row, index in enumerate(indices.flat):
             source = self._sources[index]
-            field = read_field(source, self._species) if isinstance(source, Path) else source
+            field = source.field(self._species) if isinstance(source, Entry) else source
             values[row] = field[key[1:]]
         return values.reshape(indices.shape + part)
 
@@ -91,8 +121,8 @@ def lazy_snapshots(
     last: State | None = None,
 ) -> Snapshots:
     """The snapshots of `entries`, followed by `last` if it is later than they are."""
-    paths, clocks, readings = map(list, zip(*entries, strict=True))
-    sources: dict[str, list[Path | Array]] = {name: list(paths) for name in model.species}
+    clocks, readings = [entry.clock for entry in entries], [entry.readings for entry in entries]
+    sources: dict[str, list[Entry | Array]] = {name: list(entries) for name in model.species}
     if last and last.clock.t > clocks[-1].t:
         clocks.append(last.clock)
         readings.append(read_snapshot(model, grid, last.fields))
@@ -110,7 +140,13 @@ def lazy_snapshots(
 
 def read_store(folder: Path) -> Snapshots:
     manifest = read_manifest(folder)
-    if not (entries := read_entries(folder.resolve())):
-        raise ValueError(f"the store {folder} holds no snapshot yet")
+    entries = read_entries(folder.resolve())
+    if 0 not in entries:
+        raise ValueError(f"the store {folder} holds no first snapshot")
+    if names := foreign(entries, manifest):
+        raise ValueError(f"the store {folder} holds {names[0]}, which another run wrote")
     model, grid = Model.from_description(manifest["model"]), Grid.from_description(manifest["grid"])
-    return lazy_snapshots(entries, model, grid, manifest["settings"])
+    snapshots = lazy_snapshots(leading(entries), model, grid, manifest["settings"])
+    if (folder / REVIEW).exists():
+        snapshots.review = netcdf.review_from((folder / REVIEW).read_bytes())
+    return snapshots

@@ -15,10 +15,12 @@ import numpy as np
 from .._files import replacing
 from ..equations.model import Model
 from ..grid import Grid
-from ..results.resolution import Reading
+from ..grid.labels import BASIS_ATTRIBUTE
+from ..results.resolution import Finding, Reading, Review
 from ..results.snapshots import Snapshots
+from .interrupts import ctrl_c_deferred
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "h5netcdf")
 
 
@@ -58,9 +60,12 @@ def write(file: IO[bytes], solution: Snapshots, **extra: Any) -> None:
         netcdf.attrs["format_version"] = FORMAT_VERSION
         netcdf.attrs.update({name: json.dumps(value) for name, value in attributes.items()})
         netcdf.attrs["readings"] = json.dumps(solution.readings)
+        netcdf.attrs["review"] = json.dumps(solution.review)
         netcdf.dimensions = {name: len(values) for name, values in coords.items()}
         for name, values in coords.items():
             netcdf.create_variable(name, (name,), data=values)
+        for axis, basis in zip(grid.axes, grid.bases, strict=True):
+            netcdf[axis].attrs[BASIS_ATTRIBUTE] = json.dumps(basis.description)
         for name in solution.model.species:
             variable = netcdf.create_variable(name, tuple(coords), solution[name].dtype)
             for index in range(len(solution.times)):
@@ -91,13 +96,11 @@ class _PatientFile(io.FileIO):
 
 
 def save(solution: Snapshots, path: Path) -> Path:
-    if path.is_dir():
-        raise ValueError(f"{path} is a folder; give the name of a file, such as run.nc")
-    path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as file:
         patient = _PatientFile(file.fileno(), "r+", closefd=False)
         try:
-            write(patient, solution)
+            with ctrl_c_deferred():
+                write(patient, solution)
         finally:
             if patient.error:
                 raise patient.error
@@ -107,7 +110,7 @@ def save(solution: Snapshots, path: Path) -> Path:
 @contextmanager
 def opened(path: Path) -> Iterator[h5netcdf.File]:
     """The file, checked to be one that this version reads."""
-    with path.open("rb") as file:
+    with ctrl_c_deferred(), path.open("rb") as file:
         try:
             netcdf = h5netcdf.File(file, "r")
         except OSError as error:
@@ -119,6 +122,12 @@ def opened(path: Path) -> Iterator[h5netcdf.File]:
 
 def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:
     return [[Reading(*entry) for entry in row] for row in json.loads(netcdf.attrs["readings"])]
+
+
+def review_from(text: str | bytes | None) -> Review:
+    """Format 1 has none."""
+    findings, coupled = json.loads(text) if text else ([], [])
+    return Review([Finding(*finding) for finding in findings], coupled)
 
 
 def read(path: Path) -> Snapshots:
@@ -134,4 +143,5 @@ def read(path: Path) -> Snapshots:
             settings=settings,
             stats=stats,
             readings=readings_in(netcdf),
+            review=review_from(netcdf.attrs.get("review")),
         )

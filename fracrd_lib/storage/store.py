@@ -7,20 +7,23 @@ kill, Ctrl-C or a full disk cannot damage what has been saved.
 import io
 import itertools
 import json
+import logging
 import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import h5netcdf
 import numpy as np
 from filelock import FileLock, Timeout
 
 from .._checks import Array
-from .._files import PARTIAL, replacing
-from ..results.resolution import read_snapshot
+from .._files import PARTIAL, user_path, write_bytes
+from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots
 from ..stepping.control import Clock, State
 from . import netcdf
@@ -28,11 +31,13 @@ from .description import Description
 from .folder import (
     CHECKPOINT,
     MANIFEST,
+    REVIEW,
     Entry,
+    foreign,
     lazy_snapshots,
+    leading,
     read_entries,
     read_entry,
-    read_field,
     read_manifest,
     snapshot_path,
 )
@@ -59,13 +64,19 @@ class Store:
     ) -> None:
         self._folder, self._problem, self._start = folder, problem, [fields]
         self._interval, self._written = interval, time.monotonic()
-        self._entries = read_entries(folder)[: len(problem.times)]
-        if self._entries and (
-            differences := problem.differences(fields, read_manifest(folder), self._entries)
-        ):
+        entries = read_entries(folder)
+        self._manifest = read_manifest(folder) if entries else problem.manifest()
+        if entries and (differences := problem.differences(fields, self._manifest, entries)):
             raise _AnotherProblem(
                 f"the store {folder} belongs to another problem ({'; '.join(differences)}). "
                 "It was left untouched; choose another path or delete it."
+            )
+        self._entries = leading(entries)[: len(problem.times)]
+        self.reused = max(0, self.count - 1)
+        if self.reused and (found := self._manifest["versions"]["fracrd"]) != version("fracrd"):
+            logging.getLogger("fracrd").warning(
+                f"Reusing the snapshots to t = {self._entries[-1].clock.t:g} that fracrd {found} "
+                f"left in {folder}. Delete it, or pass --force to fracrd run, to solve afresh."
             )
 
     @property
@@ -78,16 +89,17 @@ class Store:
             leftover.unlink()
         if not self._entries:
             return State(fields, Clock(float(times[0])))
-        latest, checkpoint = self._entries[-1], self._folder / CHECKPOINT
-        if checkpoint.exists():
-            with netcdf.opened(checkpoint) as file:
-                heading = json.loads(file.attrs["heading"])
+        latest = self._entries[-1]
+        if (self._folder / CHECKPOINT).exists():
+            checkpoint = read_entry(self._folder / CHECKPOINT)
             # It serves only if it was on its way to the snapshot that is wanted next.
-            if heading == [self.count, times[self.count]]:
-                latest = read_entry(checkpoint)
-        return State(
-            {name: read_field(latest.path, name) for name in fields}, replace(latest.clock)
-        )
+            if (
+                checkpoint.heading == [self.count, times[self.count]]
+                and not foreign({0: checkpoint}, self._manifest)
+                and self._problem.fits(checkpoint)
+            ):
+                latest = checkpoint
+        return State({name: latest.field(name) for name in fields}, replace(latest.clock))
 
     def _write(self, path: Path, state: State, **extra: Any) -> Entry:
         problem, clock = self._problem, state.clock
@@ -104,19 +116,26 @@ class Store:
         )
         # Built in memory, so that a full disk is one plain OSError and never troubles HDF5.
         image = io.BytesIO()
-        with ctrl_c_deferred():  # h5py spends much of a write in finalisers
-            netcdf.write(image, single, clock=asdict(clock), **extra)
-        with replacing(path) as file:
-            file.write(image.getbuffer())
+        since = self._entries[-1].clock.t if self._entries else clock.t
+        probe = problem.probe(since, clock)
+        extra |= {"clock": asdict(clock), "run": self._manifest.get("run"), "probe": probe}
+        with ctrl_c_deferred():  # h5py spends much of its time in finalisers
+            netcdf.write(image, single, **extra)
+            with h5netcdf.File(image, "r") as written:
+                entry = Entry(path, written)
+        write_bytes(path, image.getbuffer())
         self._written = time.monotonic()
-        return Entry(path, replace(clock), readings)
+        return entry
 
     def add(self, state: State) -> None:
         if not self._entries:
-            with replacing(self._folder / MANIFEST) as file:
-                file.write(json.dumps(self._problem.manifest(), indent=1).encode())
+            write_bytes(self._folder / MANIFEST, json.dumps(self._manifest, indent=1).encode())
         self._entries.append(self._write(snapshot_path(self._folder, self.count), state))
         (self._folder / CHECKPOINT).unlink(missing_ok=True)
+
+    def keep_review(self, review: Review) -> None:
+        if any(review):
+            write_bytes(self._folder / REVIEW, json.dumps(review).encode())
 
     def checkpoint_due(self) -> bool:
         return time.monotonic() - self._written >= self._interval
@@ -156,7 +175,7 @@ def _candidates(
     where: str | os.PathLike[str] | StoreUnder, problem: Description, fields: dict[str, Array]
 ) -> Iterator[Path]:
     if not isinstance(where, StoreUnder):
-        return iter([Path(where).resolve()])
+        return iter([user_path(where, "store").resolve()])
     key, parent = problem.key(fields), where.parent.resolve()
     return (parent / (f"{key}-{n}" if n > 1 else key) for n in itertools.count(1))
 
@@ -169,7 +188,7 @@ def _locked(folder: Path) -> Iterator[None]:
     # Look before locking, so that a folder which is not ours does not even get a lock file.
     if any(entry.name != _LOCK and entry.suffix != PARTIAL for entry in folder.iterdir()):
         read_manifest(folder)
-    lock = FileLock(folder / _LOCK, blocking=False)
+    lock = FileLock(folder / _LOCK, timeout=0)
     try:
         lock.acquire()
     except Timeout:

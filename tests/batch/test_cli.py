@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import filelock
+import jupytext
 import nbformat
 import psutil
 import pytest
@@ -208,3 +209,24 @@ def test_copy_fills_gaps_and_keeps_edits(capfd, shipped):
     assert Path("work/01_plain.ipynb").read_text() == "my edit"
     assert not Path("work/01_plain.py").exists()
     assert Path("work/02_claims.py").read_text() == EXPERIMENT
+
+
+def test_a_run_never_overwrites_a_notebook_that_someone_wrote(capfd):
+    Path("study").mkdir()
+    jupytext.write(jupytext.reads(PLAIN + "edit = 1", "py:percent"), "study/study.ipynb")
+    before = Path("study/study.ipynb").read_bytes()
+    for source in Path("study/study.py"), Path("study.py"):
+        source.write_text(PLAIN)
+        status, output = fracrd(capfd, "run", source, "--out", ".")
+        assert (status, "would overwrite" in output) == (2, True)
+        source.unlink()
+    assert Path("study/study.ipynb").read_bytes() == before
+
+
+def test_a_name_does_not_pass_over_an_edit_to_the_paired_file(capfd, shipped):
+    edited = shipped / "01_plain.ipynb"
+    jupytext.write(jupytext.reads(PLAIN.replace("tau = 1", "tau = 100"), "py:percent"), edited)
+    status, output = fracrd(capfd, "run", "01")
+    assert (status, "01_plain.ipynb has edits" in output) == (2, True)
+    assert fracrd(capfd, "run", edited)[0] == 0
+    assert results_in("results/01_plain")["parameters"]["tau"] == 100

@@ -2,10 +2,13 @@
 
 import contextlib
 import csv
+import importlib.metadata
 import json
+import os
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,6 +18,7 @@ import pytest
 from tiny_notebooks import PLAIN, fracrd, install, starts_in, wait_for
 
 from fracrd_lib.batch import plan, sweep
+from fracrd_lib.batch.cluster import worker_check
 from fracrd_lib.batch.jobs import Outcome
 from fracrd_lib.experiment import catalogue
 
@@ -27,7 +31,7 @@ def shipped(tmp_path, monkeypatch):
 
 
 def table():
-    with (FOLDER / "sweep.csv").open(newline="") as file:
+    with (FOLDER / "sweep.csv").open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
@@ -162,3 +166,71 @@ def test_a_dask_sweep_survives_a_killed_worker(capfd, cluster):
         ("failed", ""),
     ]
     assert {worker for _, worker in starts_in(killer.result())} == set(workers)
+
+
+@pytest.mark.parametrize("leaving", ["SIGTERM", "retire"])
+def test_a_case_finishes_elsewhere_when_its_worker_leaves(capfd, cluster, leaving):
+    address, workers = cluster
+
+    def dismiss_the_waiting_worker():
+        folder = wait_for(lambda: next(FOLDER.glob("*/waiting"), None)).parent
+        ((_, worker),) = starts_in(folder)
+        with distributed.Client(address, set_as_default=False) as client:
+            if leaving == "SIGTERM":
+                workers[worker].terminate()
+            else:
+                (name,) = (name for name, pid in client.run(os.getpid).items() if pid == worker)
+                client.retire_workers([name], close_workers=True)
+            wait_for(lambda: len(client.scheduler_info()["workers"]) == 1)
+            wait_for(lambda: any(client.processing().values()))
+        time.sleep(1)  # for the other worker to meet the lock
+        (folder / "go").touch()
+
+    with ThreadPoolExecutor() as pool:
+        dismissal = pool.submit(dismiss_the_waiting_worker)
+        status, output = fracrd(
+            capfd, "sweep", "01", "--over", "mode", "wait", "--scheduler", address
+        )
+    dismissal.result()
+    assert (status, table()[0]["status"]) == (0, "ok"), output
+
+
+def test_workers_are_checked_before_anything_runs(capfd, cluster, monkeypatch, tmp_path):
+    monkeypatch.setattr("importlib.metadata.version", lambda _: "9.9")
+    status, output = fracrd(capfd, "sweep", "01", "--over", "s", "1", "--scheduler", cluster[0])
+    assert (status, "needs 9.9" in output, list(FOLDER.iterdir())) == (2, True, [])
+    monkeypatch.undo()
+    check = worker_check(importlib.metadata.version("fracrd"), str(tmp_path / "unseen"))
+    assert "does not share the folder" in check()
+
+
+def test_a_case_is_reused_openly_and_only_while_its_code_is_the_same(capfd, shipped, monkeypatch):
+    (shipped / "01_plain.py").write_text(PLAIN.replace("2 * s", "__import__('mine').FACTOR * s"))
+
+    def sweep_gives(*options):
+        _, output = fracrd(capfd, "sweep", "01", "--over", "s", "1", *options)
+        return table()[0]["twice"], "--force" in output
+
+    Path("mine.py").write_text("FACTOR = 2")
+    assert [sweep_gives(), sweep_gives()] == [("2", False), ("2", True)]
+    Path("mine.py").write_text("FACTOR = 30")
+    assert sweep_gives() == ("30", False)
+    stores = FOLDER / table()[0]["folder"] / "stores"
+    stores.mkdir()
+    assert (sweep_gives("--force"), stores.exists()) == (("30", False), False)
+    monkeypatch.setattr("fracrd_lib.batch.receipts.library_digest", lambda: "another fracrd")
+    assert sweep_gives() == ("30", False)
+
+
+def test_any_label_is_printed_and_tabled_as_text_in_a_windows_pipe():
+    over = ["--over", "mode", "α,-0.1*exp(-x^2),=1+1", "-p", "s", "-0.5"]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    command = [sys.executable, "-m", "fracrd_lib"]
+    subprocess.run([*command, "sweep", "01", *over], env=environment, check=True)
+    assert [(row["mode"], row["s"]) for row in table()] == [
+        ("α", "-0.5"),
+        ("'-0.1*exp(-x^2)", "-0.5"),
+        ("'=1+1", "-0.5"),
+    ]
+    del environment["FRACRD_NOTEBOOKS"]
+    assert b"u03bb" in subprocess.check_output([*command, "list", "02"], env=environment)

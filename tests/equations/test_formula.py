@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fracrd_lib as fr
-from fracrd_lib.equations.formula import FUNCTIONS, Formula
+from fracrd_lib.equations.formula import Formula
+from fracrd_lib.equations.operations import FUNCTIONS
 from fracrd_lib.stepping import compiled_reaction
 
 GRID = fr.Grid(fr.MappedChebyshev(6))
@@ -79,8 +80,10 @@ def test_any_text_evaluates_or_is_refused(text):
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_every_operation_compiles_to_what_numpy_gives(dtype):
+    first = {"arccosh": "u + 2", **dict.fromkeys(["csc", "cot", "csch", "coth"], "u")}
     calls = [
-        f"{name}({', '.join(['u/9', '0.1', 't'][: f.arity])})" for name, f in FUNCTIONS.items()
+        f"{name}({', '.join([first.get(name, 'u/9'), '0.1', 't'][: f.arity])})/9"
+        for name, f in FUNCTIONS.items()
     ]
     text = " + ".join([*calls, "u^1.5/+u^3 - (0 < u < 1 or not x >= 0.3) + (u <= 2)*(u > 0)"])
     formula = Formula(text, ["u", "x", "t"])

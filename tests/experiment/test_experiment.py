@@ -158,7 +158,7 @@ def test_solve_notes_resolution_and_counts_time_that_a_store_saved(monkeypatch, 
     def resumed_solve(*problem, **options):
         warnings.warn("raise N", fr.ResolutionWarning, stacklevel=2)
         warnings.warn("something else", RuntimeWarning, stacklevel=2)
-        return SimpleNamespace(stats={"seconds": 1e6})
+        return SimpleNamespace(stats={"seconds": 1e6}, reused=0)
 
     monkeypatch.setattr("fracrd_lib.experiment.run.solve", resumed_solve)
     run = start()

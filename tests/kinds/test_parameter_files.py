@@ -60,7 +60,7 @@ def test_aliases_are_expanded_and_comments_alone_are_no_parameters(read):
         ("s = 1\n", "expected 'name: value'"),
         ("[1]: 2\n", "line 1: a name must be plain text"),
         ("s: 1\nN: \x07\n", "line 2: holds a control character"),
-        ("s: 1\n# é\n".encode("cp1252"), "line 2: not UTF-8"),
+        ("s: 1\nname: é\n".encode("cp1252"), "line 2: not UTF-8"),
         ("s: !!python/object/apply:os.getcwd []", "line 1: YAML tags are not read"),
         pytest.param("#" * 100_001, "limit of 100,000 bytes", id="large"),
         pytest.param("s: " + "[" * 11 + "]" * 11, "limit of 10 levels", id="deep"),
@@ -72,3 +72,10 @@ def test_aliases_are_expanded_and_comments_alone_are_no_parameters(read):
 def test_a_refusal_names_the_file_and_the_cause(read, content, message):
     with pytest.raises(ValueError, match=f"model.yaml: .*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp1251", "shift_jis", "mac_roman"])
+def test_comments_may_be_in_any_code_page(encoding, tmp_path):
+    path = tmp_path / "legacy.yaml"
+    path.write_bytes("# été … 表 я\ns: 0.5  # ±°\nN: 8\n".encode(encoding, "ignore"))
+    assert parameter_files.read(path) == {"s": 0.5, "N": 8}

@@ -1,20 +1,12 @@
-import warnings
-
 import numpy as np
 import pytest
 from calibration import CASES, TABLE, outcome, short_name
+from helpers import warned
 
 import fracrd_lib as fr
 
 HEAT = fr.Model({"u": fr.FractionalLaplacian(0.8)})
 COLONY = {"u": "0.8*exp(-x^2)"}
-
-
-def warned(*arguments, **options):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        sol = fr.solve(*arguments, **options)
-    assert [w.category for w in caught] in ([], [fr.ResolutionWarning])
-    return sol, str(caught[0].message) if caught else ""
 
 
 def test_calibration_and_its_table():

@@ -44,7 +44,7 @@ def test_a_saved_file_describes_itself_and_loads_whole(tmp_path):
     path = sol.save(tmp_path / "new folder" / "run.nc")
     with xr.open_dataset(path) as plain:
         xr.testing.assert_equal(plain, sol.dataset)
-        assert plain.attrs["format_version"] == 1
+        assert plain.attrs["format_version"] == 2
         assert json.loads(plain.attrs["model"])["parameters"] == {"a": 0.3}
         assert json.loads(plain.attrs["versions"])["numpy"] == np.__version__
     loaded = fr.load(path)
@@ -75,7 +75,7 @@ def test_foreign_and_newer_files_are_refused(tmp_path):
     (tmp_path / "text.nc").write_text("hello")
     xr.Dataset({"a": 1}).to_netcdf(tmp_path / "other.nc", engine="h5netcdf")
     with h5netcdf.File(shutil.copy(FIXTURES / "format_1.nc", tmp_path / "new.nc"), "a") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 99
     for name, message in ("text", "not a netCDF"), ("other", "not written by"), ("new", "newer"):
         with pytest.raises(ValueError, match=message):
             fr.load(tmp_path / f"{name}.nc")
@@ -156,7 +156,7 @@ def test_another_problems_store_is_left_untouched(tmp_path, change, message):
 
 def test_newer_stores_and_other_folders_are_left_untouched(tmp_path):
     newer = shutil.copytree(FIXTURES / "format_1_store", tmp_path / "newer")
-    (newer / "problem.json").write_text('{"format_version": 2}')
+    (newer / "problem.json").write_text('{"format_version": 99}')
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / "notes.txt").write_text("mine")
     for folder, message in (newer, "newer"), (tmp_path / "mine", "not a fracrd store"):

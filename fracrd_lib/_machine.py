@@ -1,0 +1,73 @@
+"""The memory and cores that this process may use, within a container's or a batch job's limits."""
+
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+# The limit, the use, and the cache that the kernel would drop, under cgroups v2 and v1.
+_MEMORY_FILES = [
+    ("memory.max", "memory.current", "inactive_file"),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+]
+
+
+def available_memory() -> int:
+    """Bytes that this process can still take."""
+    import psutil
+
+    rooms = [psutil.virtual_memory().available]
+    for group in _groups("memory"):
+        words = _words(group / "memory.stat")
+        statistics = dict(zip(words[::2], words[1::2], strict=False))
+        for limit, use, cache in _MEMORY_FILES:
+            if most := _number(group / limit):
+                rooms.append(most - max(0, _number(group / use) - int(statistics.get(cache, 0))))
+    if megabytes := _slurm("SLURM_MEM_PER_NODE"):
+        rooms.append(megabytes * 2**20 - psutil.Process().memory_info().rss)
+    if hasattr(psutil, "RLIMIT_AS") and (most := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        rooms.append(most - psutil.Process().memory_info().vms)
+    return max(0, min(rooms))
+
+
+def usable_cores() -> int:
+    """The cores that this process may keep busy."""
+    bound = hasattr(os, "sched_getaffinity")
+    counts = [len(os.sched_getaffinity(0)) if bound else os.cpu_count() or 1]
+    for group in _groups("cpu"):
+        version_1 = _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
+        match _words(group / "cpu.max") or version_1:
+            case [quota, period] if quota.isdecimal():
+                counts.append(math.ceil(int(quota) / int(period)))
+    return min(filter(None, [*counts, _slurm("SLURM_CPUS_ON_NODE")]))
+
+
+def _groups(controller: str) -> Iterator[Path]:
+    """The folders of this process's control groups, and all above them, which limit it too."""
+    yield _GROUPS
+    for line in _text(_OWN_GROUPS).splitlines():
+        _, controllers, name = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            group = Path(name.lstrip("/"))
+            for mount in {controllers, controllers and controller}:
+                yield from (_GROUPS / mount / folder for folder in (group, *group.parents))
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text("utf-8", "replace")
+    except OSError:
+        return ""
+
+
+def _words(path: Path) -> list[str]:
+    return _text(path).split()
+
+
+def _number(path: Path) -> int:
+    return int(text) if (text := _text(path).strip()).isdecimal() else 0
+
+
+def _slurm(variable: str) -> int:
+    return int(text) if (text := os.environ.get(variable, "")).isdecimal() else 0

@@ -1,0 +1,103 @@
+"""All that a formula can do, each operation for NumPy arrays and for compiled code."""
+
+import ast
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Operation:
+    """One operation, for arrays and as a template of scalar code in which `real` is the type."""
+
+    on_arrays: Callable[..., Any]
+    template: str
+    arity: int = 1
+
+
+def _numpy(name: str, arity: int = 1) -> Operation:
+    return Operation(getattr(np, name), f"np.{name}({', '.join(['{}'] * arity)})", arity)
+
+
+def _reciprocal(name: str) -> Operation:
+    return Operation(lambda a: 1 / getattr(np, name)(a), f"real(1) / np.{name}({{}})")
+
+
+def _special(name: str) -> Operation:
+    def on_arrays(a: Any) -> Any:
+        from scipy import special
+
+        return getattr(special, name)(a)
+
+    return Operation(on_arrays, f"math.{name}({{}})")
+
+
+def _test(function: Callable[..., Any], template: str, arity: int = 2) -> Operation:
+    return Operation(lambda *args: function(*args) * 1.0, f"real({template})", arity)
+
+
+DIVIDE, POWER = Operation(np.divide, "{} / {}", 2), Operation(np.power, "{} ** {}", 2)
+FUNCTIONS = {
+    name: _numpy(name)
+    for name in (
+        *("exp", "expm1", "log", "log1p", "log2", "log10", "sqrt", "cbrt", "square"),
+        *("abs", "sign", "floor", "ceil", "sin", "cos", "tan", "arcsin", "arccos", "arctan"),
+        *("sinh", "cosh", "tanh", "arcsinh", "arccosh", "arctanh"),
+    )
+} | {
+    **{name: _reciprocal(of) for name, of in {"sec": "cos", "csc": "sin", "cot": "tan"}.items()},
+    **{
+        f"{k}h": _reciprocal(f"{of}h")
+        for k, of in {"sec": "cos", "csc": "sin", "cot": "tan"}.items()
+    },
+    "erf": _special("erf"),
+    "erfc": _special("erfc"),
+    "heaviside": Operation(
+        np.heaviside, "{1} if {0} == 0 else np.maximum(np.sign({0}), real(0))", 2
+    ),
+    "arctan2": _numpy("arctan2", 2),
+    "hypot": _numpy("hypot", 2),
+    "min": _numpy("minimum", 2),
+    "max": _numpy("maximum", 2),
+    "mod": _numpy("remainder", 2),
+    "pow": POWER,
+    "clip": Operation(
+        lambda a, low, high: np.minimum(np.maximum(a, low), high),
+        "np.minimum(np.maximum({}, {}), {})",
+        3,
+    ),
+    "where": Operation(np.where, "{1} if {0} != 0 else {2}", 3),
+}
+OTHER_SPELLINGS = {
+    **{f"a{name[3:]}": name for name in FUNCTIONS if name.startswith("arc")},
+    **{"minimum": "min", "maximum": "max", "ln": "log", "power": "pow", "sgn": "sign"},
+    **{"fabs": "abs", "absolute": "abs", "remainder": "mod"},
+}
+COMPARISONS: dict[type, Operation] = {
+    ast.Lt: _test(np.less, "{} < {}"),
+    ast.LtE: _test(np.less_equal, "{} <= {}"),
+    ast.Gt: _test(np.greater, "{} > {}"),
+    ast.GtE: _test(np.greater_equal, "{} >= {}"),
+    ast.Eq: _test(np.equal, "{} == {}"),
+    ast.NotEq: _test(np.not_equal, "{} != {}"),
+}
+OPERATORS: dict[type, Operation] = COMPARISONS | {
+    ast.Add: Operation(np.add, "{} + {}", 2),
+    ast.Sub: Operation(np.subtract, "{} - {}", 2),
+    ast.Mult: Operation(np.multiply, "{} * {}", 2),
+    ast.Div: DIVIDE,
+    ast.Mod: FUNCTIONS["mod"],
+    ast.Pow: POWER,
+    ast.USub: Operation(np.negative, "-{}"),
+    ast.UAdd: Operation(np.positive, "{}"),
+    ast.And: _test(np.logical_and, "({} != 0) & ({} != 0)"),
+    ast.Or: _test(np.logical_or, "({} != 0) | ({} != 0)"),
+    ast.Not: _test(np.logical_not, "{} == 0", 1),
+}
+OPERATORS[ast.Invert] = OPERATORS[ast.Not]
+# Repeated products are many times faster than pow().
+WHOLE_POWERS: dict[float, Operation] = {
+    n: Operation(lambda base, n=n: base**n, " * ".join(["{0}"] * n)) for n in range(1, 17)
+}

@@ -1,0 +1,93 @@
+"""Initial data in all their forms: at the nodes, and anywhere else where they can tell."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.formula import Formula
+from ..equations.model import Model, NamedCall
+from ..grid import Grid
+from ..grid.labels import labelled, own_bases
+from .profile import Profile
+from .solution import Solution
+
+Initial = Mapping[str, Any] | Solution
+
+
+def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
+    if isinstance(initial, Solution):
+        if initial.grid.dim != dim:
+            raise ValueError(f"a {initial.grid.dim}-D solution cannot start a {dim}-D run")
+        initial = {name: initial[name][-1] for name in initial.model.species}
+    given = model.by_species("initial", initial)
+    if missing := [name for name in model.species if name not in given]:
+        raise ValueError(f"initial is missing the species {', '.join(map(repr, missing))}")
+    return given
+
+
+def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict[str, Array]:
+    """Each species' initial values on the whole grid."""
+    given, fields = by_species(model, grid.dim, initial), {}
+    nodes = [basis.nodes for basis in grid.bases]
+    for name in model.species:
+        data = _evaluator(model, grid, initial, t, name)
+        # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
+        with np.errstate(all="ignore"):
+            fields[name] = grid.field(f"initial[{name!r}]", data.at(nodes) if data else given[name])
+    return fields
+
+
+def initial_profile(
+    model: Model, grid: Grid, initial: Initial, t: float, name: str
+) -> Profile | None:
+    """The data of one species, less its far field; None if they are given only at the nodes."""
+    if not (data := _evaluator(model, grid, initial, t, name)):
+        return None
+
+    def at(points: Sequence[Array]) -> Array:
+        far, values = model.far_field[name], np.asarray(data.at(points), float)
+        # What is lost in the round-off of the far field is no feature.
+        deviation = np.where(abs(values - far) > 1e-13 * abs(far), values - far, 0)
+        return np.broadcast_to(deviation, tuple(map(len, points)))
+
+    return data._replace(at=at)
+
+
+def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
+    given, role = by_species(model, grid.dim, initial)[name], f"initial[{name!r}]"
+    constants = {**model.parameters, "t": float(t)}
+
+    def coords(points: Sequence[Array]) -> dict[str, Array]:
+        return dict(zip(grid.axes, np.ix_(*points), strict=True))
+
+    if isinstance(given, str):
+        formula = Formula(given, [*model.parameters, *grid.axes, "t"], role)
+        return Profile(lambda points: formula(constants | coords(points)), formula, constants)
+    if callable(given):
+        return Profile(lambda points: _call(given, coords(points), role), given, {})
+    if labelled(given) and (bases := own_bases(given, grid.axes, grid.bases)):
+        origin = Grid(*bases)
+        far = (initial.model if isinstance(initial, Solution) else model).far_field[name]
+        values = origin.field(role, given) - far
+        peak = np.unravel_index(np.abs(values).argmax(), values.shape)
+        places = {
+            a: float(b.nodes[k]) for a, b, k in zip(grid.axes, origin.bases, peak, strict=True)
+        }
+        return Profile(lambda points: far + origin.interpolate(values, points), None, places)
+    return None
+
+
+def _call(function: Any, coords: dict[str, Array], role: str) -> Any:
+    """Call by argument name where the names say which axis is meant, or else by position."""
+    try:
+        call = NamedCall(function, coords, role)
+    except (TypeError, ValueError):
+        call = None
+    if call and call.names:
+        return call(coords)
+    try:
+        return function(*coords.values())
+    except TypeError as error:
+        raise TypeError(f"{role} must be a function of {', '.join(coords)}: {error}") from error

@@ -1,0 +1,176 @@
+"""All that the survey has to say of a run, beyond what its snapshots show."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ..._checks import Array
+from ...equations.formula import Formula
+from ...equations.model import Model
+from ...grid import Grid
+from ...results.resolution import Finding, Review
+from ...results.snapshots import Snapshots
+from ...stepping.control import Stretch
+from ..initial import initial_profile
+from ..problem import Problem
+from ..profile import Profile
+from .stiffness import longest_stable_step
+from .unseen import unseen
+
+_MOST_TIMES = 6
+_MOST_POINTS = 4096
+
+
+def review(problem: Problem, run: Snapshots, stretches: Sequence[Stretch]) -> Review:
+    model = problem.model
+    ends = {float(run.times[k]): run.snapshot(k) for k in (0, -1)}
+    with np.errstate(all="ignore"):
+        findings = [*_unseen_data(problem, run), *_unseen_sources(problem, ends, stretches)]
+        if problem.dt:
+            findings += [*_short_pulses(stretches, problem.dt), *_instability(problem, ends)]
+        coupled = _coupled(model, problem.grid, *ends.popitem())
+    # Of several species that share a source or a seed, one tells the story.
+    worst = {finding.kind: finding for finding in sorted(findings)}
+    return Review(list(worst.values()), coupled)
+
+
+def _look(
+    profile: Profile, problem: Problem, subject: str, *, weigh: bool = True
+) -> Iterator[Finding]:
+    spreads = any(map(problem.model.diffuses, problem.model.species))
+    # A function may be tied to the grid's shape, and then fails in a way of its own.
+    with contextlib.suppress(*[Exception] * (not isinstance(profile.term, Formula))):
+        if finding := unseen(profile, problem.grid, subject, weigh=weigh and spreads):
+            yield finding
+
+
+def _unseen_data(problem: Problem, run: Snapshots) -> Iterator[Finding]:
+    for name in problem.model.species:
+        profile = initial_profile(problem.model, problem.grid, problem.initial, run.times[0], name)
+        if profile:
+            yield from _look(profile, problem, f"the initial {name}")
+
+
+def _unseen_sources(
+    problem: Problem, states: Mapping[float, Mapping[str, Array]], stretches: Sequence[Stretch]
+) -> Iterator[Finding]:
+    model, grid = problem.model, problem.grid
+    for name, term in model.terms.items():
+        if not term.names & set(grid.axes) and not getattr(term, "takes_all", False):
+            continue
+        subject = f"the source or coefficient in the reaction of {name}"
+        times = telling_times(stretches) if "t" in term.names else [stretches[0].start]
+        cases = [(t, None) for t in times] + list(states.items()) * bool(
+            term.names & {*model.species}
+        )
+        for t, fields in cases:
+            # The straight lines between a state's nodes would spoil an integral.
+            profile = source_profile(model, grid, name, t, fields)
+            yield from _look(profile, problem, subject, weigh=fields is None)
+
+
+def telling_times(stretches: Sequence[Stretch]) -> list[float]:
+    """A few times at which a source may be at its strongest."""
+    start, end = stretches[0].start, stretches[-1].end
+    marks = sorted(time for stretch in stretches for time in stretch.stops)
+    chosen = marks if len(marks) <= _MOST_TIMES else marks[:4] + marks[4 :: len(marks) // 3 | 1]
+    return [start, *chosen, start + (end - start) * 0.382, end]
+
+
+def source_profile(
+    model: Model, grid: Grid, name: str, t: float, fields: Mapping[str, Array] | None = None
+) -> Profile:
+    """The reaction of `name` at the time `t`, for these `fields` on `grid` or at the far field."""
+    constants = {**model.parameters, "t": t}
+
+    def at(points: Sequence[Array]) -> Array:
+        shape = tuple(map(len, points))
+        state = {
+            key: far + _linear(grid, fields[key] - far, points) if fields else np.full(shape, far)
+            for key, far in model.far_field.items()
+        }
+        coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
+        return np.broadcast_to(model.terms[name](constants | state | coords), shape)
+
+    return Profile(at, model.terms[name], constants)
+
+
+def _linear(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
+    """Straight lines between the nodes, which add no feature of their own."""
+    for axis in np.argsort([len(along) for along in points]):
+        basis, lines = grid.bases[axis], np.moveaxis(values, axis, -1)
+        index = np.interp(points[axis], basis.nodes, np.arange(basis.size))
+        k = np.minimum(index.astype(int), basis.size - 2)
+        lines = lines[..., k] + (index - k) * (lines[..., k + 1] - lines[..., k])
+        values = np.moveaxis(lines, -1, axis)
+    return values
+
+
+def _short_pulses(stretches: Sequence[Stretch], dt: float) -> Iterator[Finding]:
+    turns = [
+        (width, time)
+        for stretch in stretches
+        for time, width in stretch.turns.items()
+        if 2 * width < stretch.end - stretch.start
+    ]
+    if turns and (shortest := min(turns))[0] < dt:
+        width, time = shortest
+        time = float(np.median([t for _, t in turns if abs(t - time) < 50 * width]))
+        yield Finding(
+            "time",
+            math.exp(-6 * (width / dt) ** 2),  # Simpson's rule on a Gaussian
+            f"a reaction changes within {width:.1e} near t = {time:.6g}, which steps of "
+            f"dt = {dt:g} cannot follow. Give tol= instead, or a dt below {width / 2:.1e}.",
+        )
+
+
+def _instability(
+    problem: Problem, states: Mapping[float, Mapping[str, Array]]
+) -> Iterator[Finding]:
+    model, grid = problem.model, problem.grid
+    dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
+    if not model.inputs & set(model.species):
+        return
+    cases = list(states.items())
+    if len(model.species) == 1 and "t" not in model.inputs:
+        # On its way, a lone species took every value in between.
+        ((name, first),), (last,) = cases[0][1].items(), cases[-1][1].values()
+        share = (0.618034 * np.arange(first.size) % 1).reshape(first.shape)
+        cases.append((cases[0][0], {name: first + share * (last - first)}))
+    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
+    thin = (slice(None, None, stride if model.compiles else 1),) * grid.dim
+    coords = tuple(x[thin] for x in grid.coords)
+    for t, fields in cases:
+        state = {name: field[thin].astype(float) for name, field in fields.items()}
+        if (longest := longest_stable_step(model, state, coords, t, dt)) < dt:
+            yield Finding(
+                "time",
+                1.0,
+                f"dt = {problem.dt:g} is too long for the reactions, which makes the steps "
+                f"unstable. Give tol= instead, or a dt below {longest:.1e}.",
+            )
+            return
+
+
+def _coupled(model: Model, grid: Grid, t: float, fields: Mapping[str, Array]) -> list[str]:
+    """The species that do not diffuse, but whose function looks at other nodes than its own."""
+    suspects = [
+        name
+        for name, term in model.terms.items()
+        if not model.diffuses(name) and not isinstance(term, Formula)
+    ]
+    if not suspects:
+        return []
+    state, centre = model.stirred(fields), tuple(size // 2 for size in grid.shape)
+    touched = {name: field.copy() for name, field in state.items()}
+    for name, size in model.signed_sizes(fields).items():
+        touched[name][centre] += size / 7
+    before, after = (model.rates(each, grid.coords, t) for each in (state, touched))
+    found = []
+    for name in suspects:
+        changed = np.abs(np.broadcast_to(after[name] - before[name], grid.shape)) > 0
+        if changed.sum() > changed[centre]:
+            found.append(name)
+    return found

@@ -1,0 +1,120 @@
+"""What data and sources do between the nodes, and beyond them."""
+
+import math
+
+import numpy as np
+
+from ..._checks import Array
+from ...bases import Basis
+from ...grid import Grid
+from ...results.resolution import Finding
+from ..profile import Profile
+from .landmarks import around, landmarks
+
+HIDDEN_LIMIT = 1e-4  # of the largest value
+MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
+_LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
+_BEYOND = 2 ** np.arange(0.125, 30, 0.125)  # times the reach
+_MOST_ANCHORS = {1: 0, 2: 24, 3: 6}
+
+
+def unseen(profile: Profile, grid: Grid, subject: str, *, weigh: bool) -> Finding | None:
+    """The worst that the nodes miss of `profile`; if `weigh`, also by misjudging its integral.
+
+    It follows lines along each axis, through every landmark of the other axes.
+    """
+    lines, anchors = [], []
+    for name, basis in zip(grid.axes, grid.bases, strict=True):
+        points, places = sample_axis(profile, name, basis)
+        lines.append(points)
+        nearest = places[np.argsort(np.abs(places - basis.center))[: _MOST_ANCHORS[grid.dim]]]
+        anchors.append(np.append(nearest, basis.nodes[basis.size // 2]))
+    if grid.dim > 1:
+        anchors = list(map(np.append, anchors, _most_surprising_point(profile, grid)))
+    findings = []
+    for axis, (name, basis) in enumerate(zip(grid.axes, grid.bases, strict=True)):
+        values = profile.at([*anchors[:axis], lines[axis], *anchors[axis + 1 :]])
+        values = np.moveaxis(values, axis, -1).reshape(-1, lines[axis].size)
+        values = np.where(np.isfinite(values), values, 0)
+        if not (size := np.abs(values).max()):
+            continue
+        nodes = np.searchsorted(lines[axis], basis.nodes)
+        share, place = _hidden(values / size, nodes)
+        fault = "has a feature that no node sees"
+        if share <= HIDDEN_LIMIT:
+            share, place = _misjudged(values / size, lines[axis], nodes) if weigh else (0, 0)
+            fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
+            if share <= MASS_LIMITS[grid.dim]:
+                continue
+        where = float(lines[axis][place])
+        advice = basis.coarse_advice(where)
+        if np.isinf(basis.span[1]) and abs(where - basis.center) > basis.nodes[-1] - basis.center:
+            advice = f"Move center, or {basis.edge_advice()}"
+        text = (
+            f"{subject} {fault}, near {name} = {where:.3g}. {advice}; or make it wider and smooth."
+        )
+        findings.append(Finding("space", float(share), text))
+    return max(findings, default=None)
+
+
+def sample_axis(profile: Profile, name: str, basis: Basis) -> tuple[Array, Array]:
+    """Sorted points, with the nodes among them, that are fine enough to find any feature.
+
+    The landmarks come second.
+    """
+    nodes, (low, high) = basis.nodes, basis.span
+    pieces = max(2, min(16 if hasattr(profile.term, "steps") else 64, _LINE_POINTS // basis.size))
+    beyond = (nodes[-1] - basis.center) * _BEYOND
+    points = np.concatenate(
+        [basis.center - beyond[::-1], _between(nodes, pieces), basis.center + beyond]
+    ).clip(low, high)
+    places = landmarks(profile.term, name, points, profile.constants)
+    places = places[(low <= places) & (places <= high)]
+    if places.size > basis.size:  # a fast rhythm, whose beats are all alike
+        places = places[np.argsort(np.abs(places - basis.center))[: basis.size]]
+    widths = np.maximum(np.interp(places, nodes, basis.spacings) / pieces, 1e-3 * np.abs(places))
+    return np.unique(np.concatenate([points, around(places, widths).clip(low, high)])), places
+
+
+def _between(nodes: Array, pieces: int) -> Array:
+    inner = nodes[:-1, None] + np.diff(nodes)[:, None] * (np.arange(pieces) / pieces)
+    return np.append(inner, nodes[-1])
+
+
+def _hidden(values: Array, nodes: Array) -> tuple[float, int]:
+    """How far a value sticks out from the four nearest nodes', beyond their own spread."""
+    padded = values[:, np.concatenate([nodes[[0, 0]], nodes, nodes[[-1, -1]]])]
+    near = np.array([padded[:, k : k + nodes.size + 1] for k in range(4)])
+    high, low = near.max(axis=0), near.min(axis=0)
+    counts = np.diff(nodes, prepend=0, append=values.shape[1])
+    middle, allowed = (np.repeat(a, counts, axis=1) for a in (high + low, 3 * (high - low)))
+    excess = (np.abs(2 * values - middle) - allowed).max(axis=0) / 2
+    if max(abs(values[:, nodes[[0, -1]]]).flat) > HIDDEN_LIMIT:  # it goes on; that is no feature
+        excess[: nodes[0]] = excess[nodes[-1] :] = 0
+    return min(1.0, excess.max()), int(excess.argmax())
+
+
+def _misjudged(values: Array, points: Array, nodes: Array) -> tuple[float, int]:
+    """The error of the nodes in ∫|f|, in the coordinate in which they are evenly spaced."""
+    index = np.interp(points, points[nodes], np.arange(nodes.size))
+    sizes = np.abs(values) if values.min() >= 0 or values.max() <= 0 else values**2
+    true = np.add.reduceat((sizes[:, 1:] + sizes[:, :-1]) * np.diff(index), nodes[:-1], axis=1)
+    errors = sizes[:, nodes[1:]] + sizes[:, nodes[:-1]] - true
+    line = np.abs(errors.sum(axis=1)).argmax()
+    share = abs(errors[line].sum()) / (true.sum(axis=1).max() or 1)
+    return min(1.0, share), int(nodes[np.abs(errors[line]).argmax()])
+
+
+def _most_surprising_point(profile: Profile, grid: Grid) -> list[float]:
+    """Of a lattice between the nodes, the point that most exceeds the corners of its cell."""
+    side = int(_LATTICE_POINTS ** (1 / grid.dim))
+    corners = [basis.nodes[:: math.ceil(2 * basis.size / side)] for basis in grid.bases]
+    pieces = [min(4, side // nodes.size) for nodes in corners]
+    lattice = list(map(_between, corners, pieces))
+    sizes = np.abs(np.nan_to_num(profile.at(lattice), posinf=0, neginf=0))
+    expected = sizes[tuple(slice(None, None, step) for step in pieces)]
+    for axis, (step, points) in enumerate(zip(pieces, lattice, strict=True)):
+        k = np.arange(points.size)
+        expected = np.maximum(expected.take(k // step, axis), expected.take(-(-k // step), axis))
+    worst = np.unravel_index((sizes - expected).argmax(), sizes.shape)
+    return [float(points[k]) for points, k in zip(lattice, worst, strict=True)]

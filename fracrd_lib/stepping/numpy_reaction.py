@@ -1,0 +1,77 @@
+"""The reactions by NumPy on the whole grid: for functions, and to find what is undefined."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..grid.parity import ParityLayout
+from .undefined import Floors, limiting_rates
+
+Inspector = Callable[[dict[str, Array], dict[str, Array]], None]
+
+
+def unfolded(model: Model, layout: ParityLayout, values: Array) -> dict[str, Array]:
+    """Each species on the whole grid, from its folded deviation from the far field."""
+    fields = dict(zip(model.species, map(layout.unfold, values), strict=True))
+    for name, far in model.far_field.items():
+        fields[name] += far
+    return fields
+
+
+class NumpyReaction:
+    """Does what `CompiledReaction` does. `inspect`, if set, is shown the fields and their rates.
+
+    Its `extremes` are the least and the greatest value of each species in turn.
+    """
+
+    def __init__(
+        self, model: Model, layout: ParityLayout, values: Array, floors: Floors | None = None
+    ) -> None:
+        self._floors = floors
+        self._model, self._layout, self._values = model, layout, values
+        self.extremes: list[float] = []
+        self._latest: list[float] = []
+        self.trespass = 0.0
+        self.inspect: Inspector | None = None
+
+    def sizes(self) -> dict[str, float]:
+        """The largest magnitude that each species has had."""
+        pairs = np.abs(self._widened()).reshape(-1, 2)
+        return dict(zip(self._model.species, pairs.max(axis=1).tolist(), strict=True))
+
+    def _widened(self) -> list[float]:
+        pairs = enumerate(zip(self.extremes or self._latest, self._latest, strict=True))
+        return [max(pair) if k % 2 else min(pair) for k, pair in pairs]
+
+    def accept(self) -> None:
+        self.extremes = self._widened()
+
+    def __call__(self, t: float) -> float:
+        layout, odd_part = self._layout, 0.0
+        fields = unfolded(self._model, layout, self._values)
+        self._latest = [
+            float(end) for field in fields.values() for end in (field.min(), field.max())
+        ]
+        below = 0.0
+        if self._floors:
+            for k, size in enumerate(self.sizes().values()):
+                self._floors.measure(k, self._latest[2 * k], size)
+                if self._floors.nonnegative[k] and size:
+                    below = max(below, -self._latest[2 * k] / size)
+            fields = self._floors.raised(fields)
+        for field in fields.values():
+            field.flags.writeable = False  # one reaction must not change the input of the next
+        verify = self.inspect is not None
+        rates, moved = limiting_rates(
+            self._model, layout.grid, fields, t, self.sizes, verify=verify
+        )
+        self.trespass = max(below, moved)
+        if self.inspect:
+            self.inspect(fields, rates)
+        for values, rate in zip(self._values, rates.values(), strict=True):
+            values[...] = layout.fold(rate)
+            if layout.mirrored:
+                odd_part = max(odd_part, *layout.asymmetry(rate).values())
+        return odd_part

@@ -1,0 +1,61 @@
+"""What a species' error is measured against while it has no size of its own.
+
+Both measures are in the species' own units, so that no species' units change another's accuracy.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+from .undefined import rates_on
+
+
+def expected_sizes(
+    model: Model,
+    grid: Grid,
+    fields: Mapping[str, Array],
+    born: Sequence[bool],
+    start: float,
+    moments: Sequence[tuple[float, float]],
+) -> list[float]:
+    """Roughly what each species is about to gain, or 0 if it will only go on as it does.
+
+    `moments` are times to look at, each with a duration. A species that is not `born` yet gains
+    its whole reaction, and any other the change in it. Gains are passed on from one to the next.
+    """
+    present = rates_on(model, grid, start, fields)
+    state, sizes = dict(fields), dict.fromkeys(model.species, 0.0)
+    for _ in model.species:
+        gains = {}
+        waiting = {name: old for name, old in zip(sizes, born, strict=True) if not sizes[name]}
+        for t, duration in moments if waiting else ():
+            rates = rates_on(model, grid, t, state)
+            for name, old in waiting.items():
+                gain = duration * (rates[name] - present[name] if old else rates[name])
+                gain = np.where(np.isfinite(gain), gain, 0)
+                if (size := float(np.abs(gain).max())) > sizes[name]:
+                    gains[name], sizes[name] = gain, size
+        if not gains:
+            break
+        state |= {name: state[name] + gain for name, gain in gains.items()}
+    return list(sizes.values())
+
+
+def rate_noise(
+    model: Model, grid: Grid, fields: Mapping[str, Array], t: float, dtype: np.dtype
+) -> list[float]:
+    """How much each reaction changes with the last digits of its inputs."""
+    fields = {name: field.astype(float) for name, field in fields.items()}
+    rates, nudge = rates_on(model, grid, t, fields), 32 * float(np.finfo(dtype).eps)
+    noise = np.zeros(len(rates))
+    for name in [*model.species, "t"]:
+        changes = []
+        for sign in 1, -1:  # a jump in the reaction shows on one side only
+            moved = {k: f * (1 + sign * nudge * (k == name)) for k, f in fields.items()}
+            after = rates_on(model, grid, t * (1 + sign * 4e-16 * (name == "t")), moved)
+            changes.append([np.nan_to_num(np.abs(after[k] - rates[k])).max() for k in rates])
+        noise += np.min(changes, axis=0)
+    return noise.tolist()

@@ -1,0 +1,162 @@
+"""Reactions at the edge of where they are defined, such as u^1.5, u·log u or u·v/(u + v) at 0.
+
+Round-off and ripple put the tail of a non-negative species slightly beyond that edge. A value
+that is not finite there is replaced by its limit from inside.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+
+# How far beyond the edge a value may lie, relative to its size.
+STAGE_MARGIN = 0.2  # the ripple of a jump reaches 0.09
+SNAPSHOT_MARGIN = 1e-3
+_LIFTS, _SHIFTS = (1e-10, 1e-6, SNAPSHOT_MARGIN, STAGE_MARGIN), (1e-13, 1e-9, 1e-6, 1e-3, 0.03)
+_MOST_NOISE = 1e-6  # of a species' size
+
+Fields = Mapping[str, Array]
+
+
+def rates_on(model: Model, grid: Grid, t: float, fields: Fields) -> dict[str, Array]:
+    rates = model.rates(fields, grid.coords, t)
+    return {k: grid.field(f"the reaction of {k}", rate, finite=False) for k, rate in rates.items()}
+
+
+class Floors:
+    """For a reaction that has no value where its species vanish, such as S·I/(S + I).
+
+    With noise of either sign, such a ratio has poles. So a species that can only be `nonnegative`
+    enters it as no less than its `least` value, which it also takes while it is below its `noise`.
+    Any other species takes that value only in place of an exact zero.
+    """
+
+    def __init__(self, nonnegative: list[bool], least: list[float], dtype: np.dtype) -> None:
+        self.nonnegative = nonnegative
+        self.table = np.array([least, [0] * len(least)], dtype)  # the rows `least` and `noise`
+
+    @classmethod
+    def needed(
+        cls, model: Model, grid: Grid, fields: Fields, t: float, dtype: np.dtype
+    ) -> "Floors | None":
+        def rates(state: Mapping[str, Any]) -> Fields:
+            return rates_on(model, grid, t, {k: grid.field(k, v) for k, v in state.items()})
+
+        states = [model.far_field, *[dict.fromkeys(fields, 0.0)] * any(model.far_field.values())]
+        if all(np.isfinite(rate).all() for state in states for rate in rates(state).values()):
+            return None
+        sizes = [float(np.abs(field).max()) for field in fields.values()]
+        share = 1e-9 if dtype == np.float32 else 1e-30
+        least = [share * (size or min(filter(None, sizes), default=1)) for size in sizes]
+        positive = {
+            k: np.abs(f) + floor
+            for (k, f), floor in zip(model.stirred(fields).items(), least, strict=True)
+        }
+        nonnegative = []
+        for (name, operator), size, floor in zip(
+            model.diffusion.items(), sizes, least, strict=True
+        ):
+            # Its data, its diffusion and its reaction at 0 must all keep it so.
+            at_zero = rates(positive | {name: floor})[name]
+            nonnegative.append(
+                bool(fields[name].min() >= -1e-6 * size)
+                and (operator is None or operator.keeps_sign)
+                and bool((at_zero >= -1e-6 * np.abs(rates(positive)[name]).max()).all())
+            )
+        return cls(nonnegative, least, dtype)
+
+    def measure(self, index: int, lowest: float, size: float) -> None:
+        """A value below 0 shows how much noise there is above it."""
+        self.table[1, index] = min(4 * max(-lowest, 0), _MOST_NOISE * size)
+
+    def raised(self, fields: Fields) -> dict[str, Array]:
+        rows = zip(fields.items(), self.nonnegative, *self.table, strict=True)
+        return {
+            name: np.maximum(least, np.minimum(u, 2 * (u - noise)))
+            if lift
+            else np.where(u, u, least)
+            for (name, u), lift, least, noise in rows
+        }
+
+
+def limiting_rates(
+    model: Model,
+    grid: Grid,
+    fields: Fields,
+    t: float,
+    sizes: Callable[[], Mapping[str, float]],
+    *,
+    verify: bool,
+) -> tuple[dict[str, Array], float]:
+    """The reactions, and the furthest that a value had to be moved, relative to `sizes()`.
+
+    To `verify` that a limit exists takes two more evaluations.
+    """
+    evaluate = partial(rates_on, model, grid, t)
+    rates, furthest = evaluate(fields), 0.0
+    lacking = {k: ~np.isfinite(rate) for k, rate in rates.items() if not np.isfinite(rate.sum())}
+    if not lacking or not all(np.isfinite(field).all() for field in fields.values()):
+        return rates, furthest
+    for distance, move in _moves({k: f.astype(float) for k, f in fields.items()}, sizes()):
+        strides = (1, 1e3, 1e6) if verify and distance < 1e-9 else (1,)
+        near, *further = (evaluate(move(stride)) for stride in strides)
+        for name, where in lacking.items():
+            value, found = near[name], where & np.isfinite(near[name])
+            if further:  # what changes ever faster as it nears the edge has no limit there
+                last, earlier = np.abs(np.diff([value, *(f[name] for f in further)], axis=0))
+                value = np.where((last > 0.9 * earlier) & (last > 0.01 * abs(value)), np.inf, value)
+            if found.any():
+                rates[name], where[found] = np.where(found, value, rates[name]), False
+                furthest = distance
+        if not any(where.any() for where in lacking.values()):
+            break
+    return rates, furthest
+
+
+def _moves(fields: Fields, sizes: Mapping[str, float]) -> Iterator[tuple[float, "partial[Fields]"]]:
+    """Ways to move the fields towards the inside, the gentlest first."""
+
+    def lifted(margin: float, stride: float) -> Fields:
+        result = {}
+        for k, (name, field) in enumerate(fields.items()):
+            least = 1e-30 * stride * (sizes[name] or 1) * (1 + k / 3)
+            result[name] = np.where(
+                (-margin * sizes[name] <= field) & (field < least), least, field
+            )
+        return result
+
+    def shifted(name: str, amount: float, stride: float) -> Fields:
+        return {**fields, name: fields[name] + stride * amount * (sizes[name] or 1)}
+
+    for margin in _LIFTS:
+        yield margin, partial(lifted, margin)
+    for amount in _SHIFTS:
+        for name in fields:
+            yield amount, partial(shifted, name, amount)
+            yield amount, partial(shifted, name, -amount)
+
+
+def describe_undefined(
+    grid: Grid, fields: Fields, rates: Fields, sizes: Mapping[str, float]
+) -> tuple[str, str] | None:
+    """The first species whose rate is not finite, and a sentence on where that is."""
+    for name, rate in rates.items():
+        if not (finite := np.isfinite(rate)).all():
+            # Of many such nodes, the tail's would say little.
+            depth = sum(np.abs(f) / (sizes[k] or 1) for k, f in fields.items()) + 1
+            node = np.unravel_index(np.where(finite, 0, np.nan_to_num(depth)).argmax(), grid.shape)
+            place = [
+                f"{a} = {b.nodes[k]:.4g}"
+                for a, b, k in zip(grid.axes, grid.bases, node, strict=True)
+            ]
+            values = [f"{key} = {field[node]:.4g}" for key, field in fields.items()]
+            return name, (
+                f"The reaction of {name} is {'undefined' if np.isnan(rate[node]) else 'infinite'} "
+                f"at {', '.join(place)}, where {', '.join(values)}."
+            )
+    return None
