@@ -55,7 +55,9 @@ def wheel(tmp_path):
     needed = {"pyproject.toml", "README.md", ".gitignore", "fracrd_lib", "notebooks"}
 
     def unneeded(folder, names):
-        return set(names) - needed if Path(folder) == ROOT else {"__pycache__", "results"}
+        if Path(folder) == ROOT:
+            return set(names) - needed
+        return {"__pycache__", *["results"] * (Path(folder) == ROOT / "notebooks")}
 
     shutil.copytree(ROOT, source, ignore=unneeded)
     write_preset(source / "notebooks", "paper", "99_plain", "tau: 9")

@@ -166,3 +166,14 @@ LINE = fr.Grid(fr.MappedChebyshev(8))
 def test_bad_arguments_are_named(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+@pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
+def test_chebyshev_beats_sinc_on_data_that_decay_fast():
+    def error(basis):
+        model = fr.Model({"u": fr.FractionalLaplacian(1)})
+        u = fr.solve(model, fr.Grid(basis), {"u": "exp(-x^2)"}, [0, 1])["u"][-1]
+        return float(abs(u - np.exp(-(u.x**2) / 5) / 5**0.5).max())
+
+    assert error(fr.MappedChebyshev(64, 6)) < 1e-9
+    assert min(error(fr.MappedSinc(64, scale)) for scale in np.geomspace(0.1, 10, 21)) > 1e-6

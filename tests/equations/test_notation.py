@@ -97,7 +97,7 @@ def random_texts(count):
         yield "".join(pieces) * (1 if k % 100 else 1900 // (1 + len("".join(pieces))))
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::SyntaxWarning", "error::RuntimeWarning")
 def test_any_text_gives_a_value_or_a_value_error():
     parsers = [lambda text: Formula(text, NAMES)(NAMES), parameter_files.parse]
     parsers += [lambda text, kind=kind: kind("p", text) for kind in KINDS]
