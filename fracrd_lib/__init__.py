@@ -1,7 +1,10 @@
 """Fractional reaction-diffusion equations, u_t = −D(−Δ)^s u + f(u), on all of R^d."""
 
 from . import exact, measure, models
+from .bases.box import Box
 from .bases.chebyshev import MappedChebyshev
+from .bases.fourier import MappedFourier
+from .bases.radial import Radial
 from .bases.sinc import MappedSinc
 from .equations.model import Model
 from .equations.operators import FractionalLaplacian, Riesz
@@ -14,12 +17,15 @@ from .stepping.stability import amplification_factor, phi_functions
 
 __all__ = [
     "BlowUpError",
+    "Box",
     "ErrorEstimate",
     "FractionalLaplacian",
     "Grid",
     "MappedChebyshev",
+    "MappedFourier",
     "MappedSinc",
     "Model",
+    "Radial",
     "ResolutionWarning",
     "Riesz",
     "Solution",

@@ -92,7 +92,7 @@ def mass(solution: Snapshots, species: str = "u") -> Array:
         masses.append(solution.grid.integrate(u.values - far))
         shares.append(_share_beyond(solution, species, np.abs(u.values - far)))
     if max(shares) > _LOST_MASS_LIMIT:
-        basis = min(solution.grid.bases, key=lambda basis: basis.nodes[-1] - basis.center)
+        basis = solution.grid.shortest_axis
         warnings.warn(
             f"the mass of {species} at t = {solution.times[np.argmax(shares)]:g} lacks what lies "
             f"beyond the grid's reach, roughly {min(max(shares), 1):.1%} of it. To mend this, "

@@ -5,10 +5,15 @@ from typing import Any
 
 from .._checks import suggestion
 from .basis import Basis
+from .box import Box
 from .chebyshev import MappedChebyshev
+from .fourier import MappedFourier
+from .radial import Radial
 from .sinc import MappedSinc
 
-BASES: dict[str, type[Basis]] = {kind.__name__: kind for kind in (MappedChebyshev, MappedSinc)}
+BASES: dict[str, type[Basis]] = {
+    kind.__name__: kind for kind in (MappedChebyshev, MappedSinc, MappedFourier, Box, Radial)
+}
 BASIS_NAMES = ("chebyshev", "sinc")
 
 

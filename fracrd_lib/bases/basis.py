@@ -10,9 +10,16 @@ from .._checks import Array
 
 Job = Sequence[Callable[[], Any]]  # calls to make in turn
 
-_TAPER_NODES = 5.0  # exact to 1e-13 for waves with at least four nodes a period
 _CHUNK = 2**22  # entries of an interpolation matrix held at a time
 _RIPPLE_BAND = 0.25  # the share of the wavenumbers, at the top, that counts as ripple
+
+
+class Pieces(list[Callable[[], Any]]):
+    """Calls that may be made in any order, or side by side. Calling this makes them in turn."""
+
+    def __call__(self) -> None:
+        for call in self:
+            call()
 
 
 class AxisTransform(Protocol):
@@ -39,11 +46,17 @@ class Basis(ABC):
         nodes: the collocation points, ascending.
         weights: quadrature weights; they are also the diagonal mass matrix.
         span: the ends of the domain.
+        dim: how many dimensions of space the axis stands for.
+        parities: 1 if every function on it is even, and otherwise 2.
+        dense: whether its transform is a matrix product.
     """
 
     nodes: Array
     weights: Array
     span = -np.inf, np.inf
+    dim = 1
+    parities = 2
+    dense = False
 
     def __init__(self, size: int, center: float) -> None:
         self.size, self.center = size, center
@@ -54,6 +67,9 @@ class Basis(ABC):
         """Set nodes and weights, made symmetric to the last bit."""
         self.nodes = self.center + (offsets - offsets[::-1]) / 2
         self.weights = (weights + weights[::-1]) / 2
+        self._check_nodes()
+
+    def _check_nodes(self) -> None:
         if not (np.isfinite(self.weights).all() and (np.diff(self.nodes) > 0).all()):
             raise ValueError(f"the nodes of {self!r} cannot be told apart in floating point")
         self.nodes.flags.writeable = self.weights.flags.writeable = False
@@ -72,6 +88,10 @@ class Basis(ABC):
     def spacings(self) -> Array:
         """The distance between the nodes, at each of them."""
         return self.weights
+
+    @property
+    def bounded(self) -> bool:
+        return bool(np.isfinite(self.span).all())
 
     @abstractmethod
     def refined(self, factor: float) -> "Basis":
@@ -95,8 +115,8 @@ class Basis(ABC):
     @property
     def eigenvalues(self) -> Array:
         """The eigenvalues of −d²/dx², ascending."""
-        even, odd = map(self.parity_eigenvalues, (0, 1))
-        return np.sort(np.concatenate([even, odd[self.size % 2 :]]))
+        even, *odd = map(self.parity_eigenvalues, range(self.parities))
+        return np.sort(np.concatenate([even, *(values[self.size % 2 :] for values in odd)]))
 
     # Interpolation
 
@@ -105,19 +125,17 @@ class Basis(ABC):
         """The inverse of the map, scaled so that node j gives j."""
 
     @abstractmethod
-    def interpolation_matrix(self, points: Array) -> Array:
-        """The matrix that takes values at the nodes to values at `points`."""
+    def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
+        """The matrix that takes values at the nodes to values at `points`.
+
+        If `local`, a `taper` lets only nearby nodes count.
+        """
 
     def interpolate(self, lines: Array, points: Array, *, local: bool = False) -> Array:
-        """`lines[..., node]` at `points`. If `local`, a taper lets only nearby nodes count."""
-        pieces = []
-        for chunk in np.array_split(points, 1 + points.size * self.size // _CHUNK):
-            matrix = self.interpolation_matrix(chunk)
-            if local:
-                gap = self.index(chunk)[:, None] - np.arange(self.size)
-                matrix = matrix * np.exp(-np.minimum((gap / _TAPER_NODES) ** 2, 200) / 2)
-            pieces.append(np.tensordot(lines, matrix.T, 1))
-        return np.concatenate(pieces, axis=-1)
+        """`lines[..., node]` at `points`."""
+        chunks = np.array_split(points, min(points.size, 1 + points.size * self.size // _CHUNK))
+        matrices = (self.interpolation_matrix(chunk, local=local) for chunk in chunks)
+        return np.concatenate([np.tensordot(lines, matrix.T, 1) for matrix in matrices], axis=-1)
 
     # Resolution
 
@@ -125,11 +143,7 @@ class Basis(ABC):
         """The part of `values` that varies too fast along `axis` for these nodes."""
         from scipy.fft import dct, idct
 
-        # A smooth filter, so that the ripple it finds stays where its cause is.
-        band = np.clip(1 - np.linspace(1, 0, self.size) / _RIPPLE_BAND, 0, 1)
-        spectrum = dct(values, axis=axis)
-        np.moveaxis(spectrum, axis, -1)[...] *= np.sin(band * np.pi / 2) ** 2
-        return idct(spectrum, axis=axis, overwrite_x=True)
+        return idct(high_pass(dct(values, axis=axis), axis), axis=axis, overwrite_x=True)
 
     @property
     def edge_nodes(self) -> list[int]:
@@ -145,5 +159,14 @@ class Basis(ABC):
         """A clause on what to change if the solution has not decayed at the `edge_nodes`."""
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value:.6g}" for name, value in self.arguments.items())
-        return f"{type(self).__name__}({arguments})"
+        shown = {
+            k: repr(v) if isinstance(v, str) else f"{v:.6g}" for k, v in self.arguments.items()
+        }
+        return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown.items())})"
+
+
+def high_pass(spectrum: Array, axis: int) -> Array:
+    """Keep the top of `spectrum`, in place. A smooth filter leaves a ripple where its cause is."""
+    band = np.clip(1 - np.linspace(1, 0, spectrum.shape[axis]) / _RIPPLE_BAND, 0, 1)
+    np.moveaxis(spectrum, axis, -1)[...] *= np.sin(band * np.pi / 2) ** 2
+    return spectrum

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._checks import Array
+from .cardinal import taper
 from .dense import DenseBasis
 
 
@@ -51,12 +52,15 @@ class MappedChebyshev(DenseBasis):
     def index(self, points: Array) -> Array:
         return np.arctan2(points - self.center, self.scale) * self.size / np.pi + self.N / 2
 
-    def interpolation_matrix(self, points: Array) -> Array:
+    def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         from scipy.fft import dct
 
         theta = np.arctan2(self.scale, points - self.center)
         series = dct(np.cos(np.outer(theta, np.arange(self.size))), type=3, axis=1) / self.size
-        return series[:, ::-1] * np.sin(theta)[:, None] / np.sin(self._theta)
+        matrix = series[:, ::-1] * np.sin(theta)[:, None] / np.sin(self._theta)
+        return (
+            matrix * taper(self.index(points)[:, None] - np.arange(self.size)) if local else matrix
+        )
 
     def refined(self, factor: float) -> "MappedChebyshev":
         return MappedChebyshev(round(self.N * factor), self.scale, self.center)

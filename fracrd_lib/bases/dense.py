@@ -39,6 +39,8 @@ class MatrixTransform:
 class DenseBasis(Basis):
     """N+1 functions on the real line, under a map of length `scale`."""
 
+    dense = True
+
     def __init__(self, N: int, scale: float, center: float) -> None:
         self.N = _checks.integer("N", N, least=2)
         self.scale = _checks.positive("scale", scale)
@@ -66,16 +68,19 @@ class DenseBasis(Basis):
             block[:, 0] /= np.sqrt(2)
         return block
 
+    def _mass(self) -> Array:
+        """The weight of each node on the half-line, with that of its mirror image."""
+        mass = 2 * self.weights[self.right]
+        mass[0] /= 1 + self.size % 2
+        return mass
+
     def modes(self, parity: int) -> Modes:
         """The even (0) or odd (1) modes, computed on first use."""
         if parity not in self._known_modes:
-            mass = 2 * self.weights[self.right]
-            if self.size % 2:
-                mass[0] /= 2
             eigenvalues, vectors = np.zeros(self.half), np.zeros((self.half, self.half))
             padding = parity * (self.size % 2)
             eigenvalues[padding:], vectors[padding:, padding:] = self._modes(parity)
-            root = np.sqrt(mass)[:, None]
+            root = np.sqrt(self._mass())[:, None]
             self._known_modes[parity] = Modes(eigenvalues, (vectors * root).T, vectors / root)
         return self._known_modes[parity]
 
@@ -95,6 +100,8 @@ class DenseBasis(Basis):
     @property
     def eigenfunctions(self) -> Array:
         """The Fourier-like functions at the nodes: column k belongs to `eigenvalues[k]`."""
+        if self.parities == 1:
+            return self.modes(0).to_nodes
         even, odd = self.modes(0), self.modes(1)
         right = np.hstack([even.to_nodes, odd.to_nodes])
         left = np.hstack([even.to_nodes, -odd.to_nodes])[::-1][: self.size // 2]

@@ -124,9 +124,10 @@ class Model:
     def check_grid(self, grid: Grid) -> None:
         """Raise `ValueError` unless the equations make sense on `grid`."""
         for operator in filter(None, self.diffusion.values()):
-            operator.check_dimension(grid.dim)
+            operator.check_grid(grid)
         if absent := self.inputs & set(AXES[grid.dim :]):
-            raise ValueError(f"a reaction uses {min(absent)}, but the grid is {grid.dim}-D")
+            reason = "has only the radius x" if grid.space_dim > grid.dim else f"is {grid.dim}-D"
+            raise ValueError(f"a reaction uses {min(absent)}, but the grid {reason}")
 
     def rates(
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float

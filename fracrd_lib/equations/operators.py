@@ -29,16 +29,22 @@ class Operator(ABC):
         """Whether its flow leaves non-negative data non-negative."""
         return bool(np.max(self.s) <= 1)
 
-    def check_dimension(self, dim: int) -> None:
-        """Raise `ValueError` unless the operator can act in `dim` dimensions."""
-        if np.ndim(self.s) and len(self.s) != dim:
-            raise ValueError(f"{self!r} needs one s and one D for each of the grid's {dim} axes")
+    def check_grid(self, grid: Grid) -> None:
+        """Raise `ValueError` unless the operator can act on `grid`."""
+        if np.ndim(self.s) and grid.space_dim > grid.dim:
+            raise ValueError(
+                f"{self!r} does not keep a solution round, so it cannot act on {grid!r}"
+            )
+        if np.ndim(self.s) and len(self.s) != grid.dim:
+            raise ValueError(
+                f"{self!r} needs one s and one D for each of the grid's {grid.dim} axes"
+            )
 
     def apply(self, grid: Grid, values: object) -> Array:
         """The operator applied to a function given at the nodes of `grid`."""
         if not isinstance(grid, Grid):
             raise TypeError(f"grid must be a Grid, not {_checks.describe(grid)}")
-        self.check_dimension(grid.dim)
+        self.check_grid(grid)
         layout = ParityLayout(grid)
         modes = Transform(layout, inverse=False)(layout.fold(grid.field("values", values)))
         modes *= self.symbol(layout.eigenvalues())

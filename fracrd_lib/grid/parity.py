@@ -23,8 +23,9 @@ class ParityLayout:
     ) -> None:
         self.grid = grid
         self.dtype: np.dtype = np.dtype(dtype)
-        self.mirrored = tuple(axis for axis in grid.axes if axis in mirrored)
-        self.parities = tuple(1 if axis in mirrored else 2 for axis in grid.axes)
+        counts = dict(zip(grid.axes, (basis.parities for basis in grid.bases), strict=True))
+        self.mirrored = tuple(axis for axis in counts if axis in mirrored and counts[axis] == 2)
+        self.parities = tuple(1 if axis in mirrored else counts[axis] for axis in counts)
         self.halves = tuple(basis.half for basis in grid.bases)
         self.shape = tuple(p * m for p, m in zip(self.parities, self.halves, strict=True))
         self.size = math.prod(self.shape)

@@ -36,6 +36,10 @@ class Grid:
         if len(bases) not in (1, self.dim):
             raise ValueError(f"dim = {self.dim} needs one basis or {self.dim}, not {len(bases)}")
         self.bases = bases * self.dim if len(bases) == 1 else bases
+        if self.dim > 1 and (radial := [basis for basis in bases if basis.parities == 1]):
+            raise ValueError(
+                f"{radial[0]!r} must be a Grid's only axis; its own dim sets the space"
+            )
         self.axes = AXES[: self.dim]
         self.shape = tuple(basis.size for basis in self.bases)
         self.coords = np.ix_(*(basis.nodes for basis in self.bases))
@@ -63,6 +67,16 @@ class Grid:
                 return cls(basis, dim=dim)
             N += 2 * math.ceil(N / 100)
 
+    @property
+    def space_dim(self) -> int:
+        """The dimension of space, which is more than `dim` for a radius."""
+        return sum(basis.dim for basis in self.bases)
+
+    @property
+    def shortest_axis(self) -> Basis:
+        """Of the axes with no walls, the one whose nodes end soonest."""
+        return min(self.bases, key=lambda basis: (basis.bounded, basis.nodes[-1] - basis.center))
+
     def field(self, name: str, values: object, *, finite: bool = True) -> Array:
         """`values` checked and broadcast to this grid's shape; `name` is for error messages."""
         if not isinstance(values, np.ndarray) and labelled(values):
@@ -76,7 +90,7 @@ class Grid:
         return np.broadcast_to(array, self.shape)
 
     def integrate(self, values: object) -> float:
-        """The integral over R^d of a function given at the nodes."""
+        """The integral over all of space, or the box, of a function given at the nodes."""
         total = self.field("values", values)
         for basis in reversed(self.bases):
             total = total @ basis.weights

@@ -1,15 +1,15 @@
 """Threads that work side by side in place of the threads of BLAS."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from ..bases.basis import Job
+from ..bases.basis import Job, Pieces
 
 _BLAS_ON_LOAN = threading.Lock()
 
@@ -39,10 +39,13 @@ def run_in_turn(jobs: Sequence[Job]) -> list[Any]:
 
 
 class Threads:
-    """`size` threads, counting the caller's. Outside `working`, the caller does all the work."""
+    """`size` threads, counting the caller's. Outside `working`, the caller does all the work.
 
-    def __init__(self, size: int = 1) -> None:
-        self.size = size
+    `run` gives each thread whole jobs, unless they are to share the `Pieces` of one job at a time.
+    """
+
+    def __init__(self, size: int = 1, *, by_pieces: bool = False) -> None:
+        self.size, self._by_pieces = size, by_pieces
         self._pool: ThreadPoolExecutor | None = None
 
     @contextmanager
@@ -64,7 +67,18 @@ class Threads:
             _BLAS_ON_LOAN.release()
 
     def run(self, jobs: Sequence[Job]) -> list[Any]:
-        """As `run_in_turn`, in no set order. A thread takes the jobs k, k + size, and so on."""
+        """As `run_in_turn`, in no set order."""
+        if self._pool is None:
+            return run_in_turn(jobs)
+        if not self._by_pieces:
+            return self.share(jobs)
+        return run_in_turn([[partial(self._spread, call) for call in job] for job in jobs])
+
+    def _spread(self, call: Callable[[], Any]) -> Any:
+        return self.share([[piece] for piece in call]) if isinstance(call, Pieces) else call()
+
+    def share(self, jobs: Sequence[Job]) -> list[Any]:
+        """A thread takes the jobs k, k + size, and so on."""
         if self._pool is None:
             return run_in_turn(jobs)
         others = [self._pool.submit(run_in_turn, jobs[k :: self.size]) for k in range(1, self.size)]

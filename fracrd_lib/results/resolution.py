@@ -171,7 +171,7 @@ class Assessment:
 
 
 def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
-    basis = min(grid.bases, key=lambda basis: basis.nodes[-1] - basis.center)
+    basis = grid.shortest_axis
     remedy = basis.edge_advice()
     if initial:
         remedy = f"set the model's far_field to the data's value at infinity, or {remedy}"

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from ..equations.model import Model
-from ..grid import Grid
+from ..grid import AXES, Grid
 from ..grid.labels import BASIS_ATTRIBUTE
 from . import resolution
 
@@ -111,23 +111,33 @@ class Snapshots:
         An axis that is left out keeps its nodes, and one given a single number is dropped.
         `t` chooses among the saved times in the same way. `local` tapers the interpolant to
         nearby nodes, so that a jump or noise in one place does not ring across a whole picture.
+        On a `Radial` grid, giving `y` (and `z`) as well makes them all Cartesian.
         """
         import xarray as xr
 
         wanted = {k: _checks.real_array(k, v) for k, v in points.items() if v is not None}
+        axes = AXES[: self.grid.space_dim]
         for axis, values in wanted.items():
-            if axis not in self.grid.axes:
-                raise ValueError(f"sample got {axis!r}, but the grid's axes are {self.grid.axes}")
+            if axis not in axes:
+                raise ValueError(f"sample got {axis!r}, but the grid's axes are {axes}")
             if values.ndim > 1 or not values.size:
                 raise ValueError(
                     f"{axis} must be a number or a 1-D array, not shape {values.shape}"
                 )
         indices = self.snapshot_indices(t)
-        values = self.interpolated(species, indices.ravel(), wanted, local=local)
         coords = {"t": self.times[indices]} | {
             axis: wanted.get(axis, basis.nodes)
             for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
         }
+        if others := {axis: wanted[axis] for axis in axes[self.grid.dim :] if axis in wanted}:
+            coords |= others
+            squares = np.ix_(*(np.atleast_1d(coords[axis]) ** 2 for axis in ("x", *others)))
+            radii, places = np.unique(np.sqrt(sum(squares)).ravel(), return_inverse=True)
+            values = self.interpolated(species, indices.ravel(), {"x": radii}, local=local)[
+                :, places
+            ]
+        else:
+            values = self.interpolated(species, indices.ravel(), wanted, local=local)
         dims = [name for name, along in coords.items() if along.ndim]
         labels = coords | {a: self._coordinate(a) for a in self.grid.axes if a not in wanted}
         return xr.DataArray(values.reshape([coords[d].size for d in dims]), labels, dims, species)

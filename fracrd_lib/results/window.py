@@ -13,14 +13,22 @@ _CROWDED = 10.0  # a default window ends where the spacing is this many times th
 
 def window_limits(solution: Snapshots, window: Window) -> dict[str, tuple[float, float]]:
     """The limits on each axis: `window` is a half-width about the centre, or two limits."""
-    bases = dict(zip(solution.grid.axes, solution.grid.bases, strict=True))
+    bases, limits = dict(zip(solution.grid.axes, solution.grid.bases, strict=True)), {}
     if np.iterable(window):
-        limits = _checks.real_array("window", window)
-        if limits.shape != (2,) or limits[0] >= limits[1]:
+        ends = _checks.real_array("window", window)
+        if ends.shape != (2,) or ends[0] >= ends[1]:
             raise ValueError(f"window must be a half-width or (low, high), not {window}")
-        return dict.fromkeys(bases, (float(limits[0]), float(limits[1])))
-    half = _half_width(solution) if window is None else _checks.positive("window", window)
-    return {axis: (basis.center - half, basis.center + half) for axis, basis in bases.items()}
+        wanted = dict.fromkeys(bases, ends)
+    else:
+        half = _half_width(solution) if window is None else _checks.positive("window", window)
+        wanted = {axis: basis.center + np.array([-half, half]) for axis, basis in bases.items()}
+    for axis, basis in bases.items():
+        whole = window is None and basis.bounded
+        low, high = basis.span if whole else np.clip(wanted[axis], *basis.span).tolist()
+        if low == high:
+            raise ValueError(f"window = {window} lies outside {basis!r}")
+        limits[axis] = low, high
+    return limits
 
 
 def window_points(solution: Snapshots, window: Window, count: int) -> dict[str, Array]:
@@ -35,9 +43,11 @@ def _half_width(solution: Snapshots) -> float:
         for index in {0, len(solution.times) // 2, len(solution.times) - 1}:
             size = np.abs(solution[name][index].values - far)
             for axis, basis in enumerate(grid.bases):
+                if basis.bounded:
+                    continue
                 outline = size.max(axis=tuple(k for k in range(grid.dim) if k != axis))
                 visible = outline > _VISIBLE[grid.dim] * outline.max()
-                if visible[0] or visible[-1]:
+                if visible[basis.edge_nodes].any():
                     visible = basis.spacings < _CROWDED * basis.spacings.min()
                 widths.extend((np.abs(basis.nodes - basis.center) + basis.spacings)[visible])
     return 1.25 * float(

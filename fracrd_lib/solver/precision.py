@@ -42,6 +42,15 @@ def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> Non
                 f"dtype=float32 cannot hold {name}, whose size is {size:.0e}, in these units of "
                 "length and time; rescale it or use float64"
             )
+    # In a box the far field matters only if the data come near it.
+    quiet = np.all(
+        [
+            np.abs(fields[k] - far) <= 1e-3 * size
+            for (k, far), size in zip(model.far_field.items(), sizes, strict=True)
+        ],
+        axis=0,
+    )
+    spreads &= not all(basis.bounded for basis in grid.bases) or bool(quiet.mean() > 0.05)
     exponent = far_field_growth_rate(model, grid, fields, start) * (end - start) if spreads else 0
     if exponent > math.log(_GROWTH_LIMIT):
         raise ValueError(

@@ -62,8 +62,9 @@ def divide(model: Model, layout: ParityLayout, values: Array) -> tuple[Threads, 
     threads = blas_threads() if large and any(diffuses) else None
     halves = layout.parities[0] if threads else 1
     loads = np.repeat(diffuses, halves)
-    if threads and len({loads[k::threads].sum() for k in range(threads)}) > 1:
-        threads, halves = None, 1
+    uneven = bool(threads and len({loads[k::threads].sum() for k in range(threads)}) > 1)
+    if uneven:  # BLAS shares out a matrix product by itself, but nothing shares out an FFT
+        threads, halves = None if any(b.dense for b in layout.grid.bases) else threads, 1
     transforms = {
         inverse: Transform(layout, inverse=inverse, one_blas_thread=threads is not None)
         for inverse in (False, True)
@@ -75,4 +76,4 @@ def divide(model: Model, layout: ParityLayout, values: Array) -> tuple[Threads, 
         span = slice(index * size, (index + 1) * size)
         x_parities = slice(parity, parity + 1) if halves == 2 else slice(None)
         blocks.append(Block(span, x_parities, values, transforms if diffuses[species] else {}))
-    return Threads(threads or 1), blocks
+    return Threads(threads or 1, by_pieces=uneven), blocks

@@ -35,8 +35,8 @@ class CompiledReaction:
         grid, (tiny, _) = layout.grid, number_range(layout.dtype)
         # Under a mirror, the other side is visited only if a formula could tell it apart.
         sides = [
-            2 if axis in model.inputs else count
-            for axis, count in zip(grid.axes, layout.parities, strict=True)
+            basis.parities if axis in model.inputs else count
+            for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True)
         ]
         writer = ReactionWriter(
             model, grid.axes, layout.parities, sides, floors.nonnegative if floors else None
@@ -76,7 +76,9 @@ class CompiledReaction:
         if len(self._slabs) == 1:
             odd_part = self._passes[0](float(t))
         else:
-            odd_part = max(self._threads.run([[partial(each, float(t))] for each in self._passes]))
+            odd_part = max(
+                self._threads.share([[partial(each, float(t))] for each in self._passes])
+            )
         if self.extremes:
             tallies = self._tallies.max(axis=0) if len(self._slabs) > 1 else self._tallies[0]
             beyond, tops = tallies.tolist()

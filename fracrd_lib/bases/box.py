@@ -1,0 +1,101 @@
+"""An interval with walls, or with its ends joined."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from . import cardinal
+from .basis import AxisTransform, Basis, high_pass
+
+# Whether the even and the odd modes change sign at the ends.
+_ODD_AT_WALL = {"periodic": (False, True), "neumann": (False, False), "dirichlet": (True, True)}
+
+
+class Box(Basis):
+    """N nodes at the cell midpoints of [low, high], with sines and cosines as the modes.
+
+    The fractional Laplacian is then the *spectral* one: the power of the box's own Laplacian. It
+    is not the operator of the whole line restricted to the box.
+
+    Args:
+        N: any number works. An even one with small factors is fastest.
+        low, high: the ends.
+        boundary: "periodic"; "neumann", for walls that nothing passes; or "dirichlet", for walls
+            that are held at each species' `far_field`.
+    """
+
+    def __init__(self, N: int, low: float, high: float, boundary: str = "periodic") -> None:
+        self.N = _checks.integer("N", N, least=2)
+        self.low, self.high = self.span = _checks.real("low", low), _checks.real("high", high)
+        if self.low >= self.high:
+            raise ValueError(
+                f"low must lie below high, but they are {self.low:g} and {self.high:g}"
+            )
+        self.boundary = str(boundary).lower()
+        if self.boundary not in _ODD_AT_WALL:
+            hint = _checks.suggestion(boundary, _ODD_AT_WALL)
+            raise ValueError(f"there is no boundary {boundary!r}. {hint}")
+        super().__init__(self.N, (self.low + self.high) / 2)
+        self._h = (self.high - self.low) / self.N
+        self._place(self._h * (np.arange(self.N) - (self.N - 1) / 2), np.full(self.N, self._h))
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"N": self.N, "low": self.low, "high": self.high, "boundary": self.boundary}
+
+    def refined(self, factor: float) -> "Box":
+        return Box(2 * int(np.ceil(self.N * factor / 2)), self.low, self.high, self.boundary)
+
+    def parity_eigenvalues(self, parity: int) -> Array:
+        # A mode has this many half-waves across the box.
+        first = parity + _ODD_AT_WALL[self.boundary][parity] - 2 * parity * (self.N % 2)
+        count = np.maximum(first + 2 * np.arange(self.half), 0)
+        return (np.pi * count / (self.high - self.low)) ** 2
+
+    def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> AxisTransform:
+        from .fast_transform import FastTransform, HalfLine
+
+        kinds = [HalfLine(bool(p), _ODD_AT_WALL[self.boundary][p]) for p in range(parities)]
+        ones = np.ones(self.half)
+        return FastTransform(kinds, ones, dtype, inverse=inverse, centre_node=bool(self.N % 2))
+
+    @property
+    def transform_bytes(self) -> int:
+        return 64 * self.size
+
+    def index(self, points: Array) -> Array:
+        return (points - self.center) / self._h + (self.N - 1) / 2
+
+    def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
+        index = self.index(points)
+        if self.boundary == "periodic":
+            return cardinal.periodic(index[:, None] - np.arange(self.N), self.N, local=local)
+        if (outside := np.abs(index - (self.N - 1) / 2) > self.N / 2 + 1e-6).any():
+            raise ValueError(f"the point {points[outside.argmax()]:g} lies outside {self!r}")
+        return cardinal.reflected(
+            index, self.N, 1 if self.boundary == "neumann" else -1, local=local
+        )
+
+    def ripple(self, values: Array, axis: int) -> Array:
+        from scipy import fft
+
+        if self.boundary == "neumann":
+            return super().ripple(values, axis)
+        if self.boundary == "dirichlet":
+            return fft.idst(high_pass(fft.dst(values, axis=axis), axis), axis=axis)
+        return fft.irfft(high_pass(fft.rfft(values, axis=axis), axis), self.N, axis)
+
+    @property
+    def edge_nodes(self) -> list[int]:
+        return []
+
+    def coarse_advice(self, position: float) -> str:
+        advice = f"Raise N (now {self.N})"
+        if min(position - self.low, self.high - position) < 3 * self._h:
+            advice += f", and check that the data and the reaction suit a {self.boundary} boundary"
+        return advice
+
+    def edge_advice(self) -> str:
+        return "move low or high"

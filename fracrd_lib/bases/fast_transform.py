@@ -1,0 +1,131 @@
+"""The transform of the bases whose modes are, or are nearly, cosines and sines."""
+
+import itertools
+import math
+import threading
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from .._checks import Array
+from . import lane_transform
+from .basis import Job, Pieces
+from .lanes import BYTES
+
+LEAST_VALUES_FOR_LANES = 2**13  # a smaller field does not repay their compilation
+_BATCH_BYTES, _FEWEST_LINES = 2**21, 128
+_scratch = threading.local()
+
+
+class HalfLine(NamedTuple):
+    """The modes of one parity, on cell midpoints from the centre to a wall."""
+
+    odd_at_centre: bool
+    odd_at_wall: bool
+    mixing: Array | None = None  # orthogonal columns that combine the lowest waves into modes
+
+
+def waves(lines: Array, kind: HalfLine, *, inverse: bool = False) -> Array:
+    """The orthogonal transform of `lines[..., node]`, which it may overwrite."""
+    function = [[fft.dct, fft.idct], [fft.dst, fft.idst]][kind.odd_at_centre][inverse]
+    variant = 2 if kind.odd_at_centre == kind.odd_at_wall else 4
+    return function(lines, variant, norm="ortho", overwrite_x=True)
+
+
+def _waves_about_a_node(lines: Array, kind: HalfLine, *, inverse: bool) -> Array:
+    """With a node at the centre there is no transform of half the length, so use the whole."""
+    function = [[fft.dct, fft.idct], [fft.dst, fft.idst]][kind.odd_at_wall][inverse]
+    half, odd = lines.shape[1], int(kind.odd_at_centre)
+    if inverse:
+        modes = np.zeros((len(lines), 2 * half - 1), lines.dtype)
+        modes[:, odd::2] = lines[:, odd:]
+        lines[...] = function(modes, norm="ortho", overwrite_x=True)[:, half - 1 :]
+    else:
+        whole = np.hstack([(-1) ** odd * lines[:, :0:-1], lines])
+        lines[:, odd:] = function(whole, norm="ortho", overwrite_x=True)[:, odd::2]
+    lines[:, :odd] = 0
+    return lines
+
+
+class FastTransform:
+    """An `AxisTransform`: times `root_weights`, to waves, and the lowest of those to modes."""
+
+    matrices = None
+
+    def __init__(
+        self,
+        kinds: Sequence[HalfLine],
+        root_weights: Array,
+        dtype: np.dtype,
+        *,
+        inverse: bool,
+        centre_node: bool = False,
+    ) -> None:
+        self._kinds, self._inverse = kinds, inverse
+        self._waves = _waves_about_a_node if centre_node else waves
+        self._factors = (1 / root_weights if inverse else root_weights).astype(dtype)
+        self._mixings = [
+            np.array(np.zeros((0, 0)) if kind.mixing is None else kind.mixing.T, dtype, order="C")
+            for kind in kinds
+        ]
+        self._suits_lanes = not centre_node and lane_transform.radices(root_weights.size)
+
+    @cached_property
+    def _plans(self) -> list[lane_transform.Plan]:
+        return [
+            lane_transform.plan(*k[:2], self._factors, inverse=self._inverse) for k in self._kinds
+        ]
+
+    def bind(self, source: Array, target: Array, parities: slice) -> Job:
+        large = len(source) >= 16 and source.size >= LEAST_VALUES_FOR_LANES
+        apply = self._by_lanes if large and self._suits_lanes and self._plans else self._by_scipy
+        # An even number of batches, for two threads.
+        most = max(_FEWEST_LINES, _BATCH_BYTES // source[0, 0].nbytes)
+        count = 2 * math.ceil(len(source) / most / 2) if len(source) >= _FEWEST_LINES else 1
+        edges = [*(len(source) * k // count // 16 * 16 for k in range(count)), len(source)]
+        return [
+            Pieces(
+                partial(apply, parity, source[first:last], k, target[k], first)
+                for k, parity in enumerate(range(len(self._kinds))[parities])
+                for first, last in itertools.pairwise(edges)
+            )
+        ]
+
+    def _by_scipy(self, parity: int, lines: Array, k: int, target: Array, first: int) -> None:
+        kind, mixing, batch = self._kinds[parity], self._mixings[parity], lines[:, k]
+        low = len(mixing)
+        if self._inverse:
+            batch = np.hstack([batch[:, :low] @ mixing, batch[:, low:]]) if low else batch.copy()
+            batch = self._waves(batch, kind, inverse=True)
+            batch *= self._factors
+        else:
+            batch = self._waves(batch * self._factors, kind, inverse=False)
+            batch[:, :low] = batch[:, :low] @ mixing.T
+        target[:, first : first + len(lines)] = batch.T
+
+    def _by_lanes(self, parity: int, lines: Array, k: int, target: Array, first: int) -> None:
+        mixing, count = self._mixings[parity], len(lines)
+        low = len(mixing)
+        work, spare = _buffers(len(target), low * count, lines.dtype)
+        low_in = spare[: self._inverse * spare.size].reshape(count, -1)
+        low_out = spare[low_in.size :].reshape(-1, count)
+        if low_in.size:
+            np.matmul(lines[:, k, :low], mixing, out=low_in)
+        lane_transform.transform(
+            self._plans[parity], lines, k, low_in, low_out, target, first, work
+        )
+        if low_out.size:
+            np.matmul(mixing, low_out, out=target[:low, first : first + count])
+
+
+def _buffers(length: int, spare: int, dtype: np.dtype) -> tuple[Array, Array]:
+    """In this thread's own memory: two aligned buffers for lanes, and `spare` numbers."""
+    lanes = 2 * (length + 9) * BYTES  # the odd rows keep the two apart in the cache
+    if len(getattr(_scratch, "memory", ())) < (size := lanes + spare * dtype.itemsize):
+        memory = np.empty(size + BYTES, np.uint8)
+        _scratch.memory = memory[-memory.ctypes.data % BYTES :][:size]
+    memory = _scratch.memory
+    return memory[:lanes].view(dtype).reshape(2, -1), memory[lanes:size].view(dtype)

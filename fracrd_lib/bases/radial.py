@@ -1,0 +1,159 @@
+"""Round solutions in R^d, on nodes in the radius alone.
+
+This is the sinc basis with Bessel functions for its sines. With ν = d/2 − 1 and F = J_ν(z)/z^ν,
+the nodes lie at the zeros z_j of F, under the map r = scale·sinh(h·z/π). The function that is 1 at
+node j and 0 at the others is 2z_j·F(z)/(F′(z_j)·(z² − z_j²)). For d = 1, F is a cosine.
+"""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .cardinal import taper
+from .sinh_map import SinhMapped
+
+_MOST_DIMENSIONS = 8
+
+
+class Radial(SinhMapped):
+    """N nodes in the radius, for solutions in R^dim that depend on the radius alone.
+
+    It is a `Grid`'s only axis. `x` is then the radius, and `integrate` covers R^dim.
+
+    Args:
+        N: the number of nodes.
+        dim: the dimension of space, from 1 to 8.
+        scale, core, reach: as for `MappedSinc`.
+    """
+
+    parities = 1
+    span = 0.0, np.inf
+
+    def __init__(
+        self, N: int, dim: int, scale: float = 1.0, core: float = 0.0, reach: float | None = None
+    ) -> None:
+        from scipy.special import jv
+
+        super().__init__(N, scale, 0.0)
+        self.dim = _checks.integer("dim", dim, least=1)
+        if self.dim > _MOST_DIMENSIONS:
+            raise ValueError(f"dim must be at most {_MOST_DIMENSIONS}, not {self.dim}")
+        self.size = self.half = self.N
+        self.right = self.left = slice(None)
+        self._order = self.dim / 2 - 1
+        self._z = _bessel_zeros(self._order, self.N)
+        # In more dimensions a tail falls faster, and far nodes weigh more in the round-off.
+        self._step, self._max_reach = (
+            3.03 / math.sqrt(self.dim + 1),
+            10 ** min(12, 1 + 24 / self.dim),
+        )
+        self._lay_out(2 * self._z[-1] / np.pi, core, reach)
+        self.nodes, slope = self._radius(self._z)
+        self._spacings = np.pi * slope
+        self.weights = (
+            self._shell(self.nodes) * slope * 2 / (self._z * jv(self._order + 1, self._z) ** 2)
+        )
+        self._check_nodes()
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("N", "dim", "scale", "core", "reach")}
+
+    @property
+    def spacings(self) -> Array:
+        return self._spacings
+
+    def refined(self, factor: float) -> "Radial":
+        reach = self._further(factor)
+        return Radial(round(self.N * factor), self.dim, self.scale, self.core, reach)
+
+    def _radius(self, z: Array) -> tuple[Array, Array]:
+        """r and dr/dz."""
+        radius, slope = self._map(self._h / np.pi * z, self._width)
+        return radius, self._h / np.pi * slope
+
+    def _shell(self, radius: Array) -> Array:
+        """The area of the sphere."""
+        return 2 * np.pi ** (self.dim / 2) / math.gamma(self.dim / 2) * radius ** (self.dim - 1)
+
+    def _wave(self, z: Array) -> Array:
+        """F, which is even and smooth."""
+        from scipy.special import jv
+
+        z = np.maximum(z, 1e-9)
+        return jv(self._order, z) / z**self._order
+
+    @cached_property
+    def _wave_slopes(self) -> Array:
+        """F′ at the nodes."""
+        from scipy.special import jv
+
+        return -jv(self._order + 1, self._z) / self._z**self._order
+
+    def _mass(self) -> Array:
+        return self.weights
+
+    def _modes(self, parity: int) -> tuple[Array, Array]:
+        from scipy.special import jv
+
+        # Derivatives are taken where F′ = 0, between the nodes.
+        z, y = self._z, _bessel_zeros(self._order + 1, self.N)
+        derivative = np.outer(-4 * y * self._wave(y), z / self._wave_slopes)
+        derivative /= ((y[:, None] - z) * (y[:, None] + z)) ** 2
+        radius, slope = self._radius(y)
+        weights = self._shell(radius) / slope * 2 / (y * jv(self._order, y) ** 2)
+        return self._graded_modes(np.sqrt(weights)[:, None] * derivative / np.sqrt(self.weights))
+
+    def index(self, points: Array) -> Array:
+        return self._unmap(np.abs(points), self._width) / self._h - self._z[-1] / np.pi + self.N - 1
+
+    def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
+        return self._cardinals(np.pi / self._h * self._unmap(np.abs(points), self._width), local)
+
+    def _cardinals(self, z: Array, local: bool) -> Array:
+        wave, gap, image = self._wave(z)[:, None], z[:, None] - self._z, z[:, None] + self._z
+        near = np.abs(gap) < 1e-2
+        own = wave / self._wave_slopes / np.where(near, 1, gap)
+        # Beside a node that quotient cancels. It is the mean of F′, which Gauss's rule gives.
+        row, column = np.nonzero(near)
+        own[row, column] = self._mean_slope(self._z[column], gap[near]) / self._wave_slopes[column]
+        mirrored = wave / self._wave_slopes / image
+        return (
+            own * taper(gap / np.pi) - mirrored * taper(image / np.pi) if local else own - mirrored
+        )
+
+    def _mean_slope(self, start: Array, length: Array) -> Array:
+        from scipy.special import jv
+
+        abscissae, weights = np.polynomial.legendre.leggauss(3)
+        z = start[:, None] + length[:, None] * (abscissae + 1) / 2
+        return -jv(self._order + 1, z) / z**self._order @ weights / 2
+
+    @cached_property
+    def _to_midpoints(self) -> Array:
+        return self._cardinals((np.arange(self.N) + 0.5) * self._z[-1] / (self.N - 0.5), False)
+
+    def ripple(self, values: Array, axis: int) -> Array:
+        """The nodes are not quite even in z, which a cosine transform would take for ripple."""
+        return super().ripple(self._to_midpoints @ values, axis)
+
+    @property
+    def edge_nodes(self) -> list[int]:
+        return [-2, -1]
+
+    def coarse_advice(self, position: float) -> str:
+        return super().coarse_advice(position).removesuffix(", or move center")
+
+
+def _bessel_zeros(order: float, count: int) -> Array:
+    from scipy.special import jv, jvp
+
+    z = 0.1 + np.arange(0, (count + order + 2) * np.pi, 0.25)
+    zeros = z[np.flatnonzero(np.diff(jv(order, z) > 0))[:count]] + 0.125
+    for _ in range(6):
+        zeros -= jv(order, zeros) / jvp(order, zeros)
+    return zeros

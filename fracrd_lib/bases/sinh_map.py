@@ -1,0 +1,121 @@
+"""The map x = scale·sinh ξ, with an optional even core, that three of the dense bases share."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .dense import DenseBasis
+
+_CORE_SHARE = 0.7  # of the nodes, where the tails can spare them
+_MAX_GROWTH = 7.0  # outside a core the spacing grows by at most exp(this/√steps) a node
+_BEND_DELAY = 2.0  # the bend sits this many widths outside the core, which stays even to 7 %
+
+
+class SinhMapped(DenseBasis):
+    """A basis on even steps `_h` in ξ. It takes `steps` of them to cross the whole line."""
+
+    _step = 2.05  # h·√steps by default: it balances the spacing against the reach
+    _max_reach = 1e12  # in units of the finest length; beyond it round-off swamps the slow modes
+
+    def _lay_out(self, steps: float, core: float, reach: float | None) -> None:
+        self._steps, self.core = steps, _checks.nonnegative("core", core)
+        self.reach = self._default_reach() if reach is None else _checks.positive("reach", reach)
+        length = self.core or self.scale
+        if not self.core < self.reach <= self._max_reach * length:
+            raise ValueError(
+                f"reach must lie beyond core = {self.core:g} and be at most "
+                f"{self._max_reach * length:g}, not {self.reach:g}"
+            )
+        self._width = self._bend_width() if self.core else self.scale
+        self._h = 2 * float(self._unmap(np.array(self.reach), self._width)) / steps
+
+    def _place_on_line(self) -> None:
+        offsets, slope = self._map(self._h * (np.arange(self.size) - self.N / 2), self._width)
+        offsets[[0, -1]] = -self.reach, self.reach
+        self._place(offsets, self._h * slope)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return super().arguments | {"core": self.core, "reach": self.reach}
+
+    def _default_reach(self) -> float:
+        root, most = math.sqrt(self._steps), self._max_reach / 10
+        if self.core:
+            return self.core * min(math.exp(min(root / 3, 20)), most)
+        return self.scale * math.sinh(min(self._step * root / 2, math.asinh(most)))
+
+    def _map(self, xi: Array, width: float) -> tuple[Array, Array]:
+        """The offset from the centre at ξ, and its derivative."""
+        if not self.core:
+            return width * np.sinh(xi), width * np.cosh(xi)
+        bend = self.core / width + _BEND_DELAY
+        right, left = np.exp(xi - bend) / 2, np.exp(-xi - bend) / 2
+        return width * (xi + right - left), width * (1 + right + left)
+
+    def _unmap(self, offset: Array, width: float) -> Array:
+        if not self.core:
+            return np.arcsinh(offset / width)
+        distance = np.abs(offset)
+        # Both bounds lie above the root of a convex function, so Newton descends to it.
+        bend = self.core / width + _BEND_DELAY
+        xi = np.minimum(distance / width, bend + np.log1p(2 * distance / width))
+        for _ in range(100):
+            value, slope = self._map(xi, width)
+            change = (value - distance) / slope
+            xi = xi - change
+            if (np.abs(change) <= 1e-14 * (1 + xi)).all():
+                break
+        return np.sign(offset) * xi
+
+    def _bend_width(self) -> float:
+        def extent(width: float) -> float:
+            return float(self._unmap(np.array(self.reach), width))
+
+        def first_width(enough: Callable[[float], bool]) -> float:
+            low, high = self.core * 1e-6, self.core * 1e3
+            for _ in range(50):
+                middle = math.sqrt(low * high)
+                low, high = (low, middle) if enough(middle) else (middle, high)
+            return high
+
+        narrowest = first_width(lambda b: 2 * extent(b) <= _MAX_GROWTH * math.sqrt(self._steps))
+        widest = first_width(lambda b: self.core / b <= _CORE_SHARE * extent(b))
+        return max(min(self.scale, widest), narrowest)
+
+    def _further(self, factor: float) -> float:
+        """The reach for `factor` times the nodes."""
+        length = self.core or self.scale
+        further = self.reach * max(self.reach / length, 2) ** (math.sqrt(factor) - 1)
+        return min(further, self._max_reach * length)
+
+    def _staggered_modes(
+        self, derivative: Array, halves: Array, parity: int
+    ) -> tuple[Array, Array]:
+        """The modes, from the `derivative` in ξ at the `halves` between the nodes on the right."""
+        _, slope = self._map(self._h * (halves - self.N / 2), self._width)
+        G = derivative / np.sqrt(np.outer(slope, self.weights / self._h))
+        # The rows on the left mirror these, so count each twice.
+        multiplicity = np.sqrt(1 + np.sign(halves - self.N / 2))
+        return self._graded_modes(self._restrict(multiplicity[:, None] * G, parity))
+
+    @staticmethod
+    def _graded_modes(G: Array) -> tuple[Array, Array]:
+        """The modes of GᵀG. QR iteration keeps a graded matrix's tiny singular values right."""
+        from scipy.linalg import svd
+
+        _, singular, vectors = svd(G, full_matrices=False, lapack_driver="gesvd")
+        return singular[::-1] ** 2, vectors[::-1].T
+
+    def index(self, points: Array) -> Array:
+        return self._unmap(points - self.center, self._width) / self._h + self.N / 2
+
+    def coarse_advice(self, position: float) -> str:
+        distance = abs(position - self.center)
+        return self._more_nodes(distance, f"core to {1.3 * distance:.2g}", self.core)
+
+    def edge_advice(self) -> str:
+        return "raise reach (and N with it)"
