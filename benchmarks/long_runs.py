@@ -36,9 +36,9 @@ def compare(
         baseline.step()
     plain = (time.perf_counter() - began) / BASELINE_STEPS * T / 0.1
 
-    # The library at τ = 0.1 stands in for the baseline's result; the tests show that they agree.
+    # The library at τ = 0.25 stands in for the baseline's result, to a hundredth of the error.
     error = distance(
-        sol, fr.solve(model, grid, start, [0, T], dt=0.1, symmetry=fast.get("symmetry"))
+        sol, fr.solve(model, grid, start, [0, T], dt=0.25, symmetry=fast.get("symmetry"))
     )
     return Row(
         case,

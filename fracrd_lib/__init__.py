@@ -3,6 +3,7 @@
 from . import exact, measure, models
 from .bases.box import Box
 from .bases.chebyshev import MappedChebyshev
+from .bases.cosine import MappedCosine
 from .bases.fourier import MappedFourier
 from .bases.radial import Radial
 from .bases.sinc import MappedSinc
@@ -10,18 +11,21 @@ from .equations.model import Model
 from .equations.operators import FractionalLaplacian, Riesz
 from .grid import Grid
 from .results.resolution import ResolutionWarning
+from .solver.auto.grid import AutoGrid
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
 from .solver.solution import BlowUpError, Solution, load
 from .stepping.stability import amplification_factor, phi_functions
 
 __all__ = [
+    "AutoGrid",
     "BlowUpError",
     "Box",
     "ErrorEstimate",
     "FractionalLaplacian",
     "Grid",
     "MappedChebyshev",
+    "MappedCosine",
     "MappedFourier",
     "MappedSinc",
     "Model",

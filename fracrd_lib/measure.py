@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Array
+from .grid import Grid
 from .results.resolution import ResolutionWarning
 from .results.snapshots import Snapshots
 
@@ -56,7 +57,7 @@ def front_position(
             left, right = (excess(x, line) for x in ends)
             # With the level at a node, round-off can put both ends on one side.
             at_node = ends[int(abs(right) < abs(left))]
-            close = 1e-12 * (ends[1] - ends[0])
+            close = 1e-10 * (ends[1] - ends[0])
             positions[k] = (
                 brentq(excess, *ends, (line,), close) if np.sign(left) * right < 0 else at_node
             )
@@ -66,13 +67,13 @@ def front_position(
 def tail_slope(
     solution: Snapshots, start: float, stop: float, species: str = "u", axis: str = "x"
 ) -> Array:
-    """The p in `|u − far_field| ~ distance^p`, fitted at the nodes from `start` to `stop`."""
+    """The p in `|u − its limit| ~ distance^p`, fitted at the nodes from `start` to `stop`."""
     basis, lines = _ray(solution, species, axis)
     distance = basis.nodes - basis.center
     inside = (distance >= _checks.positive("start", start)) & (distance <= stop)
     if inside.sum() < 2:
         raise ValueError(f"fewer than two nodes lie between {start:g} and {stop:g} from the centre")
-    tails = np.abs(lines[:, inside])
+    tails = np.abs(basis.unsettled(lines, 1)[:, inside])
     return np.array([power_law(distance[inside], u) if u.all() else np.nan for u in tails])
 
 
@@ -89,18 +90,27 @@ def mass(solution: Snapshots, species: str = "u") -> Array:
     field, far = solution[species], solution.model.far_field[species]
     masses, shares = [], []
     for u in field:
-        masses.append(solution.grid.integrate(u.values - far))
+        masses.append(_integral(solution.grid, u.values - far, f"the mass of {species}"))
         shares.append(_share_beyond(solution, species, np.abs(u.values - far)))
     if max(shares) > _LOST_MASS_LIMIT:
         basis = solution.grid.shortest_axis
         warnings.warn(
             f"the mass of {species} at t = {solution.times[np.argmax(shares)]:g} lacks what lies "
             f"beyond the grid's reach, roughly {min(max(shares), 1):.1%} of it. To mend this, "
-            f"{basis.edge_advice()}.",
+            f"{'lower tol' if solution.review.chosen else basis.edge_advice()}.",
             ResolutionWarning,
             stacklevel=2,
         )
     return np.array(masses)
+
+
+def _integral(grid: Grid, density: Array, name: str) -> float:
+    for axis, basis in enumerate(grid.bases):
+        rim = np.abs(density.take([0, -1], axis)).max() * basis.weights[-1]
+        bulk = (np.moveaxis(np.abs(density), axis, -1) @ basis.weights).max()
+        if not basis.decays and rim > 0.01 * bulk:
+            raise ValueError(f"{name} is infinite, as its density does not vanish far away")
+    return grid.integrate(density)
 
 
 def _share_beyond(solution: Snapshots, species: str, sizes: Array) -> float:
@@ -127,7 +137,7 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
 
     def total(u: Array) -> float:
         stiffness = (u - far) * operator.apply(grid, u - far) / 2 if operator else 0
-        return grid.integrate(stiffness + potential(u))
+        return _integral(grid, stiffness + potential(u), "the energy")
 
     return np.array([total(u.values.astype(float)) for u in field])
 

@@ -17,7 +17,7 @@
 # # Quick start: an invasion with long jumps
 #
 # **You will learn** to solve a fractional reaction-diffusion equation on the whole real line in
-# four lines, to read the result, and to ask how far you can trust it.
+# three lines, to read the result, and to ask how far you can trust it.
 #
 # A population $u(x, t)$ grows at the rate $r$ until it fills its habitat, and spreads:
 #
@@ -29,10 +29,10 @@
 
 # %% tags=["parameters"]
 s = 0.8  # order of the fractional Laplacian <order>
-N = 400  # the grid has one node more <size>
+N = 400  # of a grid of your own, further down <size>
 scale = 10.0  # half of the nodes lie within this distance of the centre <positive>
 T = 30.0  # final time <positive>
-basis = "chebyshev"  # <chebyshev | sinc>
+basis = "chebyshev"  # <chebyshev | sinc | auto>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -40,7 +40,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib.experiment import Experiment
+from fracrd_lib.experiment import Experiment, named_grid
 
 run = Experiment.from_parameters("00_quickstart", globals())
 
@@ -48,12 +48,11 @@ run = Experiment.from_parameters("00_quickstart", globals())
 # ## Solve
 #
 # A run needs a model, a grid, initial data and the times to save. There is no box and no
-# boundary condition: the nodes thin out towards infinity.
+# boundary condition, and an `AutoGrid` finds the nodes by itself.
 
 # %%
 model = fr.Model({"u": fr.FractionalLaplacian(s, D=0.1)}, {"u": "r*u*(1 - u)"}, {"r": 0.25})
-grid = fr.Grid(fr.MappedSinc(N, scale) if basis == "sinc" else fr.MappedChebyshev(N, scale), dim=1)
-sol = fr.solve(model, grid, {"u": "0.8*exp(-x^2)"}, times=np.linspace(0, T, 4))
+sol = fr.solve(model, fr.AutoGrid(dim=1), {"u": "0.8*exp(-x^2)"}, times=np.linspace(0, T, 4))
 run.figure(sol.plot(), "invasion", f"The population spreads from a small colony, for s = {s:g}.")
 
 # %% [markdown]
@@ -69,7 +68,7 @@ sol.sample("u", x=[0, 5, 50]).to_pandas()
 # of the front. Long jumps seed colonies far ahead, and each of them grows.
 
 # %%
-ordinary = fr.solve(fr.models.fisher(s=1), grid, {"u": "0.8*exp(-x^2)"}, times=[0, T])
+ordinary = fr.solve(fr.models.fisher(s=1), fr.AutoGrid(), sol.initial, times=[0, T], tol=1e-9)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw both tails.
@@ -84,18 +83,20 @@ run.figure(fig, "tails", "Long jumps leave a heavy tail ahead of the front.")
 # %% [markdown]
 # ## Can we trust it?
 #
-# `solve` warns when the grid cannot hold the solution. For a number, `estimate_error` repeats
-# the run with smaller steps and on a finer grid.
+# `solve` aims at a relative error of `tol`, by default $10^{-6}$, and warns if it cannot get there.
+# You may also pick the nodes yourself. `estimate_error` then puts a number on your choice, by
+# repeating the run with smaller steps and on a finer grid.
 
 # %%
-error = fr.estimate_error(sol)
-print(error)
+mine = fr.solve(model, named_grid(basis, N, scale), sol.initial, sol.times)
+error = fr.estimate_error(mine)
+print(sol.grid, mine.grid, error, sep="\n")
 
 # %% [markdown]
 # Every notebook ends by measuring what it has claimed.
 
 # %%
-front, ordinary_front = (fr.measure.front_position(result)[-1] for result in (sol, ordinary))
+front, ordinary_front = (fr.measure.front_position(result)[-1] for result in (mine, ordinary))
 run.measure("front", front)
 run.claim(
     "Long jumps put the front ahead of the ordinary one",

@@ -41,7 +41,7 @@ T = 30.0  # final time <positive>
 D = 0.1  # diffusion coefficient <positive>
 r = 0.25  # growth rate <nonnegative>
 initial = "min(0.8, 10*exp(-x^2))"  # <formula>
-basis = "chebyshev"  # <chebyshev | sinc>
+basis = "chebyshev"  # <chebyshev | sinc | auto>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -50,8 +50,7 @@ import numpy as np
 
 import fracrd_lib as fr
 from fracrd_lib import plots
-from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import named_basis
+from fracrd_lib.experiment import Experiment, named_grid
 
 run = Experiment.from_parameters("04_fisher_1d", globals())
 
@@ -63,14 +62,14 @@ run = Experiment.from_parameters("04_fisher_1d", globals())
 
 # %%
 s = sorted(set(s))
-grid = fr.Grid(named_basis(basis, N, scale))
+grid = named_grid(basis, N, scale)
 times = np.linspace(0, T, 31)
 runs = {o: fr.solve(fr.models.fisher(o, D, r), grid, {"u": initial}, times, dt=dt) for o in s}
 fronts = {order: fr.measure.front_position(sol) for order, sol in runs.items()}
 furthest = {order: np.nanmax([1, *front]) for order, front in fronts.items()}
 
-nodes = grid.coords[0]
-tail_end = min(nodes[-1] / 3, 2000)
+nodes = {order: sol.grid.coords[0] for order, sol in runs.items()}
+tail_end = min(2000, *(x[-1] / 3 for x in nodes.values()))
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -131,7 +130,8 @@ for order in fractional:
         holds=(np.diff(speeds) > 0).all() and abs(rate - limit) < 0.25 * limit,
     )
     stop = min(20 * furthest[order], tail_end)
-    slope = fr.measure.tail_slope(runs[order], nodes[nodes < stop / 1.5][-2], stop)[-1]
+    first = nodes[order][nodes[order] < stop / 1.5][-2]
+    slope = fr.measure.tail_slope(runs[order], first, stop)[-1]
     run.claim(
         f"For s = {order:g} the tail decays like |x|^(−1−2s)",
         measured=slope,

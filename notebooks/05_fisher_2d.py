@@ -37,7 +37,7 @@ dt = 0.25  # time step <positive>
 T = 30.0  # final time <positive>
 D = 0.1  # <positive>
 r = 0.25  # <nonnegative>
-basis = "chebyshev"  # <chebyshev | sinc>
+basis = "chebyshev"  # <chebyshev | sinc | auto>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -45,8 +45,7 @@ import numpy as np
 
 import fracrd_lib as fr
 from fracrd_lib import plots
-from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import named_basis
+from fracrd_lib.experiment import Experiment, named_grid
 
 run = Experiment.from_parameters("05_fisher_2d", globals())
 
@@ -57,7 +56,7 @@ run = Experiment.from_parameters("05_fisher_2d", globals())
 # a quarter of the work.
 
 # %%
-grid = fr.Grid(named_basis(basis, N, scale), dim=2)
+grid = named_grid(basis, N, scale, dim=2)
 start = {"u": "min(0.8, 10*exp(-x^2 - y^2))"}
 models = [
     fr.Model({"u": operator}, {"u": "r*u*(1 - u)"}, {"r": r})
@@ -103,6 +102,21 @@ run.claim(
     measured={"x": along_x, "y": along_y},
     expected=f"further along {'x' if alpha < beta else 'y'}",
     holds=(along_x - along_y) * (beta - alpha) > 0,
+)
+
+# %% [markdown]
+# A round solution can also be computed on the radius alone, with other nodes and other modes. The
+# kink in the data limits how well the two can agree.
+
+# %%
+colony = {"u": "min(0.8, 10*exp(-x^2))"}
+round_run = fr.solve(models[0], fr.Grid(fr.Radial(400, 2, 3, reach=1e5)), colony, [0, T], dt=dt)
+round_radius = fr.measure.front_position(round_run)[-1]
+run.claim(
+    "The plane agrees with a run on the radius alone",
+    measured={"plane": radius, "radial": round_radius},
+    expected="fronts within 0.1 % of each other",
+    holds=abs(radius / round_radius - 1) < 1e-3,
 )
 run.finish()
 

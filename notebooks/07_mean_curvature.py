@@ -36,7 +36,7 @@ dt = 0.0005  # the paper has 0.0001; keep it near ε² or below <positive>
 times = [0, 0.1, 0.3, 0.5]  # of the pictures <times>
 R0 = 0.6  # initial radius <positive>
 scale = 0.6  # <positive>
-basis = "chebyshev"  # <chebyshev | sinc>
+basis = "chebyshev"  # <chebyshev | sinc | auto>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -47,8 +47,7 @@ import numpy as np
 
 import fracrd_lib as fr
 from fracrd_lib import plots
-from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import named_basis
+from fracrd_lib.experiment import Experiment, named_grid
 
 run = Experiment.from_parameters("07_mean_curvature", globals())
 
@@ -58,7 +57,7 @@ run = Experiment.from_parameters("07_mean_curvature", globals())
 # We record the radius, where $u = \tfrac12$, at every 0.01 in time.
 
 # %%
-grid = fr.Grid(named_basis(basis, N, scale, core=1.5 * R0), dim=2)
+grid = named_grid(basis, N, scale, core=1.5 * R0, dim=2)
 disc = {"u": lambda x, y: (1 - np.tanh((np.hypot(x, y) - R0) / (np.sqrt(2) * epsilon))) / 2}
 saved = np.unique(np.round([0, *np.arange(0, times[-1], 0.01), *times], 12))
 options = {"dt": dt, "symmetry": "even"}
@@ -157,6 +156,22 @@ run.claim(
     expected="a blow-up, or u within 0.05 of ½",
     holds=destroyed,
     verdict="not reproduced",
+)
+
+# %% [markdown]
+# The disc stays round, so a run on the radius alone, with far finer nodes, checks the plane's.
+
+# %%
+rim = {"u": lambda x: disc["u"](x, 0)}
+radii = fr.Grid(fr.Radial(400, 2, core=1.2 * R0, reach=1e3 * R0))
+round_run = fr.solve(models[s[0]], radii, rim, saved, dt=dt)
+gaps = abs(fr.measure.front_position(round_run) ** 2 - squares[s[0]])
+gap = gaps[squares[s[0]] > (5 * epsilon) ** 2].max(initial=0)
+run.claim(
+    f"For s = {s[0]:g} the plane agrees with a run on the radius alone",
+    measured=gap,
+    expected="R² within 0.5 % of R₀²",
+    holds=gap < 0.005 * R0**2,
 )
 run.finish()
 

@@ -47,7 +47,7 @@ dt = None  # a fixed step instead; the paper has 0.1 <optional positive>
 dtype = "float32"  # <float32 | float64>
 symmetry = "even"  # None for a seed that is not mirror-symmetric <even | none>
 check_until = 8.0  # compare these shortcuts with the paper's step up to this time <positive>
-basis = "chebyshev"  # <chebyshev | sinc>
+basis = "chebyshev"  # <chebyshev | sinc | auto>
 out = ""  # folder for the figures and results.json
 
 # %%
@@ -55,8 +55,7 @@ import numpy as np
 
 import fracrd_lib as fr
 from fracrd_lib import plots
-from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import named_basis
+from fracrd_lib.experiment import Experiment, named_grid
 
 run = Experiment.from_parameters("08_gray_scott", globals())
 
@@ -72,7 +71,7 @@ run = Experiment.from_parameters("08_gray_scott", globals())
 scales = {order: scale[min(i, len(scale) - 1)] for i, order in enumerate(s)}
 s, kappa = sorted(set(s)), sorted(set(kappa))
 
-grids = {order: fr.Grid(named_basis(basis, N, scales[order], core=window), dim=2) for order in s}
+grids = {order: named_grid(basis, N, scales[order], core=window, dim=2) for order in s}
 start = {"u": f"0.5*({seed})", "v": f"0.25*({seed})"}
 options = {"dt": dt, "tol": None if dt else tol, "dtype": dtype, "symmetry": symmetry}
 models = {(k, o): fr.models.gray_scott(o, k, F, Ku, Ku / 2) for k in kappa for o in s}

@@ -44,11 +44,15 @@ constants = {"r": 0.4, "gain": 1.0, "death": 0.4}  # <mapping real>
 far_field = 0.0  # the value at infinity <one_or_mapping real>
 initial = {"u": "0.8*exp(-x^2)", "v": "0.3*exp(-x^2)"}  # <mapping formula>
 dim = 1  # <1 | 2 | 3>
-basis = "sinc"  # <chebyshev | sinc>
-N = 600  # <size>
-scale = 3.0  # <positive>
-core = 0.0  # sinc only: evenly spaced nodes within this distance <nonnegative>
-reach = None  # sinc only: the outermost node <optional positive>
+basis = None  # see below <auto | sinc | chebyshev | cosine | fourier | box | radial | none>
+N = None  # 600 if another grid parameter is given <optional size>
+scale = None  # likewise 3 <optional positive>
+core = None  # evenly spaced nodes within this distance <optional nonnegative>
+reach = None  # the outermost node <optional positive>
+spacing = None  # fourier only: of the nodes in the core <optional positive>
+box = None  # box only: its two ends <optional times>
+boundary = "periodic"  # box only <periodic | neumann | dirichlet>
+max_nodes = None  # auto only: the most on an axis <optional size>
 T = 30.0  # final time <positive>
 snapshots = 31  # evenly spaced from 0 to T <integer>
 times = None  # or list the times to save, in place of T and snapshots <optional times>
@@ -61,11 +65,12 @@ movie = "gif"  # <gif | mp4 | none>
 out = ""  # folder for the figures, the movie and the saved run
 
 # %%
+import contextlib
+
 import numpy as np
 
 import fracrd_lib as fr
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.grid import named_basis
 
 run = Experiment.from_parameters("12_your_own_model", globals())
 
@@ -92,23 +97,47 @@ model = fr.Model(diffusion, reaction, constants, for_each_species("far_field", f
 model
 
 # %% [markdown]
+# ## The grid
+#
+# With no grid parameter given, an `AutoGrid` chooses the nodes to meet `tol`. Otherwise the
+# `basis` is sinc, unless you name another.
+
+
+# %%
+def chosen_grid():
+    given = any(value is not None for value in (N, scale, core, reach))
+    name = basis or ("box" if box else "fourier" if spacing else "sinc" if given else "auto")
+    size, shape = N or 600, {"scale": scale or 3.0, "core": core or 0.0, "reach": reach}
+    if name == "box" and len(box or []) != 2:
+        raise ValueError("basis box needs its two ends, as in box: [0, 10]")
+    if name == "fourier" and not (core and spacing):
+        raise ValueError("basis fourier needs a core and a spacing")
+    return {
+        "auto": lambda: fr.AutoGrid(dim, max_nodes=max_nodes),
+        "sinc": lambda: fr.Grid(fr.MappedSinc(size, **shape), dim=dim),
+        "cosine": lambda: fr.Grid(fr.MappedCosine(size, **shape), dim=dim),
+        "chebyshev": lambda: fr.Grid(fr.MappedChebyshev(size, shape["scale"]), dim=dim),
+        "fourier": lambda: fr.Grid(fr.MappedFourier(core, spacing, reach=reach), dim=dim),
+        "box": lambda: fr.Grid(fr.Box(size, *box, boundary), dim=dim),
+        "radial": lambda: fr.Grid(fr.Radial(size, dim, **shape)),
+    }[name]()
+
+
+grid = chosen_grid()
+grid
+
+# %% [markdown]
 # ## The run
 #
 # The run streams to a store in the output folder. If it is interrupted, or if you add later
 # `times`, the same command carries on from what is there.
 
 # %%
-axis = (
-    fr.MappedSinc(N, scale, core=core, reach=reach)
-    if basis == "sinc"
-    else named_basis(basis, N, scale)
-)
-grid = fr.Grid(axis, dim=dim)
 options = {"dt": dt, "tol": None if dt else tol, "symmetry": symmetry, "dtype": dtype}
 saved = times or np.linspace(0, T, snapshots)
 sol = run.solve(model, grid, initial, saved, resumable=True, **options)
 path = sol.save(run.out / "solution.nc")
-if dim == 3:
+if sol.grid.dim == 3:
     sol.to_vtk(run.out / "solution.vtr", window=window)
 run.figure(sol.plot(window=window), "solution", f"The species {', '.join(species)}.")
 
@@ -126,7 +155,8 @@ sol.resolution[["coarse", "edge", "status"]].to_dataframe().tail(3 * len(species
 
 # %%
 for key in species:
-    run.measure(f"mass_{key}", fr.measure.mass(sol, key)[-1])
+    with contextlib.suppress(ValueError):  # data that do not decay have no mass
+        run.measure(f"mass_{key}", fr.measure.mass(sol, key)[-1])
     run.measure(f"max_{key}", float(sol[key][-1].max()))
     run.measure(f"min_{key}", float(sol[key][-1].min()))
 run.claim(

@@ -54,16 +54,14 @@ if s > 1:
 # %% [markdown]
 # ## Sliders
 #
-# The grid is built once and the formula is compiled once, so each new solve is quick.
+# The formula is compiled once, so each new solve is quick. The grid is chosen anew each time.
+
 
 # %%
-grid = fr.Grid(fr.MappedSinc(300, scale=3, reach=1e6))
-
-
 def invade(s, D, r):
     model, start = fr.models.fisher(s, D, r), {"u": "0.8*exp(-x^2)"}
     with warnings.catch_warnings(action="ignore"):  # the title reports the resolution instead
-        return fr.solve(model, grid, start, [0, 10, 20, 30], tol=1e-4, symmetry="even")
+        return fr.solve(model, fr.AutoGrid(), start, [0, 10, 20, 30], tol=1e-5, symmetry="even")
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -72,11 +70,12 @@ def fisher_figure(s, D, r):
     sol = invade(s, D, r)
     fig, axes = plt.subplots(1, 2, figsize=(9, 3.2), layout="none")
     fig.subplots_adjust(0.07, 0.16, 0.98, 0.86, wspace=0.25)
-    for u, colour in zip(sol["u"].sel(x=slice(0, 2e4)), plots.shades(4), strict=True):
+    profiles = sol.sample("u", x=np.append(0, np.geomspace(0.1, 1e4, 400)), local=True)
+    for u, colour in zip(profiles, plots.shades(4), strict=True):
         axes[0].plot(u.x, u, color=colour, label=f"$t$ = {float(u.t):g}")
         axes[1].loglog(u.x[1:], abs(u[1:]), color=colour)
     axes[0].set(xlim=(0, 100), ylim=(0, 1.05), xlabel="$x$", ylabel="$u$")
-    axes[1].set(xlim=(1, 1e4), ylim=(1e-8, 2), xlabel="$x$", ylabel="$u$")
+    axes[1].set(xlim=(1, 1e4), ylim=(1e-6, 2), xlabel="$x$", ylabel="$u$")
     axes[1].minorticks_off()
     axes[0].legend(loc="upper right")
     caution = " (under-resolved)" if sol.resolution.attrs["warning"] else ""
@@ -121,7 +120,7 @@ steps = levy_stable.rvs(2 * s, 0, size=(jumps, walkers), random_state=random)
 positions = random.normal(0, 0.5**0.5, walkers) + (D * T / jumps) ** (1 / (2 * s)) * steps.sum(0)
 
 heat = fr.Model({"u": fr.FractionalLaplacian(s, D)})
-density = fr.solve(heat, grid, {"u": "exp(-x^2)/sqrt(pi)"}, [0, T])
+density = fr.solve(heat, fr.AutoGrid(), {"u": "exp(-x^2)/sqrt(pi)"}, [0, T], tol=1e-9)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

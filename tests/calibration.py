@@ -4,7 +4,7 @@
 """
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import numpy as np
 
 import fracrd_lib as fr
 from fracrd_lib import MappedChebyshev as Chebyshev
+from fracrd_lib import MappedFourier as Fourier
 from fracrd_lib import MappedSinc as Sinc
 
 TABLE = Path(__file__).parents[1] / "docs" / "resolution-table.md"
@@ -120,10 +121,23 @@ PROBLEMS = [
         dt=2,
     ),
 ]
+PROBLEMS += [
+    poisson(1, [Fourier(3, 0.15), Fourier(3, 1), Fourier(3, 0.15, reach=5), fr.Radial(40, 1)]),
+    gaussian("Gaussian at x = 20", 1, 20, 1, [Fourier(5, 0.25), Fourier(30, 0.25)]),
+    fisher(0.5, 70, Sinc(700), [Fourier(5, 0.1), Fourier(5, 0.1, reach=1000)]),
+    fisher(1, 60, Sinc(900, core=50), [Fourier(3, 0.2), Fourier(12, 0.2), Fourier(30, 0.2)]),
+    replace(PROBLEMS[-2], bases=[Fourier(w, h) for w, h in [(0.8, 0.007), (3, 0.04), (3, 0.007)]]),
+    replace(PROBLEMS[-1], bases=[Fourier(w, 0.002) for w in (0.1, 0.2, 0.6)] + [fr.Box(40, -1, 1)]),
+]
 CASES = [(problem, basis) for problem in PROBLEMS for basis in problem.bases]
 
 
 def short_name(basis):
+    if isinstance(basis, Fourier):
+        short = f", reach {basis.reach:g}" * (basis.reach < 1e4 * basis.half_width)
+        return f"Fourier, core {basis.half_width:g}, spacing {basis.spacing:g}{short}"
+    if isinstance(basis, fr.Box | fr.Radial):
+        return f"{type(basis).__name__}, N {basis.N}"
     defaults = (
         type(basis)(basis.N, basis.scale, core=basis.core) if isinstance(basis, Sinc) else None
     )

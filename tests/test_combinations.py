@@ -14,6 +14,7 @@ GRIDS = {
     "periodic": fr.Grid(fr.Box(48, -5, 5), fr.Box(45, -4, 4)),
     "walls": fr.Grid(fr.Box(47, -5, 5, "neumann"), fr.Box(48, -5, 5, "dirichlet")),
     "channel": fr.Grid(fr.Box(48, -5, 5, "neumann"), fr.MappedSinc(100, reach=1e3)),
+    "cosine": fr.Grid(fr.MappedCosine(100, reach=1e4), fr.MappedSinc(100, reach=1e3)),
     "radial": fr.Grid(fr.Radial(60, 3)),
 }
 MODEL = fr.Model({"u": L(0.8, 0.1)}, {"u": "u*(1 - u)*(u - 0.3)"})

@@ -7,12 +7,14 @@ from .._checks import suggestion
 from .basis import Basis
 from .box import Box
 from .chebyshev import MappedChebyshev
+from .cosine import MappedCosine
 from .fourier import MappedFourier
 from .radial import Radial
 from .sinc import MappedSinc
 
 BASES: dict[str, type[Basis]] = {
-    kind.__name__: kind for kind in (MappedChebyshev, MappedSinc, MappedFourier, Box, Radial)
+    kind.__name__: kind
+    for kind in (MappedChebyshev, MappedSinc, MappedCosine, MappedFourier, Box, Radial)
 }
 BASIS_NAMES = ("chebyshev", "sinc")
 

@@ -48,6 +48,7 @@ class Basis(ABC):
         span: the ends of the domain.
         dim: how many dimensions of space the axis stands for.
         parities: 1 if every function on it is even, and otherwise 2.
+        decays: whether a function must tend to its far field, if the domain has no end.
         dense: whether its transform is a matrix product.
     """
 
@@ -57,6 +58,7 @@ class Basis(ABC):
     dim = 1
     parities = 2
     dense = False
+    decays = True
 
     def __init__(self, size: int, center: float) -> None:
         self.size, self.center = size, center
@@ -145,9 +147,17 @@ class Basis(ABC):
 
         return idct(high_pass(dct(values, axis=axis), axis), axis=axis, overwrite_x=True)
 
+    def strays(self, values: Array, axis: int) -> Array:
+        """The size of what the nodes could hold, but the modes do not treat rightly."""
+        return np.zeros_like(values)
+
+    def unsettled(self, values: Array, axis: int) -> Array:
+        """How far `values`, which are measured from the far field, are from their limits."""
+        return values
+
     @property
     def edge_nodes(self) -> list[int]:
-        """The nodes at which a solution must have reached its far field."""
+        """The nodes at which a solution must have settled: those on the left, then the right."""
         return [0, 1, -2, -1]
 
     @abstractmethod

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _BEND_DELAY = 2.5
 _FILTER = 2.0, 4.6  # χ falls from 1 to 0 between these values of βκ/π
 _FILTER_STEEPNESS = 3.5
+_STRAY_WEIGHT = 20.0  # stray detail is damped, so it shows far less than the error that it makes
 _LEAST_BEND = 4.5
 _DEFAULT_REACH, _MAX_REACH = 3e4, 1e11  # times half_width, and times spacing
 _MOST_CORE_NODES = 10**7
@@ -64,8 +65,7 @@ class MappedFourier(Basis):
                 f"reach must lie beyond half_width = {self.half_width:g} and be at most {most:g}, "
                 f"not {self.reach:g}"
             )
-        # A wider bend spends more nodes on the tail, and mixes fewer waves.
-        self._bend = max(_LEAST_BEND, 0.6 * math.sqrt(core), core / 120)
+        self._bend = self.bend_for(core)
         self._h = self.spacing * (1 - 1e-3)
         self._turn = self.half_width / self._h + 1 + _BEND_DELAY * self._bend
         half = _fast_length(float(self._unmap(np.array(self.reach))) + 0.5)
@@ -86,6 +86,11 @@ class MappedFourier(Basis):
         return MappedFourier(self.half_width * factor**0.5, spacing, self.center, reach)
 
     # The map
+
+    @staticmethod
+    def bend_for(core_nodes: float) -> float:
+        """β. A wider bend spends more nodes on the tail, and mixes fewer waves."""
+        return max(_LEAST_BEND, 0.6 * math.sqrt(core_nodes), core_nodes / 120)
 
     def _slope(self, xi: Array) -> Array:
         """x′. The slope of its logarithm rises from 0 to 1/β as an error function."""
@@ -145,7 +150,7 @@ class MappedFourier(Basis):
         kind, n = HalfLine(bool(parity), odd_at_wall=True), self.half
         kappa = np.pi / n * (np.arange(n) + (1 + parity) / 2)
         chi = self._filter(kappa)
-        low = np.count_nonzero(chi)
+        low = int(np.count_nonzero(chi))
         # Row k of G: the wave k of √x′·u, to u, to its derivative at the cell edges 0 … n.
         G = waves(np.eye(low, n) * chi[:low, None], kind, inverse=True)
         G = waves(G / np.sqrt(self.weights[n:]), kind) * kappa
@@ -184,15 +189,18 @@ class MappedFourier(Basis):
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return sinc_matrix(self.index(points), self.size, local=local)
 
-    def ripple(self, values: Array, axis: int) -> Array:
-        """Where the nodes are stretched, all that the filter takes away counts as ripple too."""
+    def strays(self, values: Array, axis: int) -> Array:
+        """All that the filter takes away where the nodes are stretched."""
         from scipy.fft import dct, idct
 
         spectrum = dct(values, axis=axis)
         np.moveaxis(spectrum, axis, -1)[...] *= 1 - self._filter(np.linspace(0, np.pi, self.size))
         strays = np.abs(idct(spectrum, axis=axis, overwrite_x=True))
-        np.moveaxis(strays, axis, -1)[...] *= 1 - (self._h / self.weights) ** 2
-        return np.maximum(strays, np.abs(super().ripple(values, axis)), out=strays)
+        np.moveaxis(strays, axis, -1)[...] *= _STRAY_WEIGHT * (1 - (self._h / self.weights) ** 2)
+        return strays
+
+    def ripple(self, values: Array, axis: int) -> Array:
+        return np.maximum(self.strays(values, axis), np.abs(super().ripple(values, axis)))
 
     def coarse_advice(self, position: float) -> str:
         distance = abs(position - self.center)

@@ -18,7 +18,9 @@ from .lanes import BYTES, lane_count, load, spread, store
 
 LARGEST_FACTOR = 13
 # Nothing here allocates, and counting references to the arrays would take as long as the sums.
-_compiled = njit(cache=True, nogil=True, _nrt=False, forceinline=True, error_model="numpy")
+_compiled = njit(  # type: ignore[call-overload]
+    cache=True, nogil=True, _nrt=False, forceinline=True, error_model="numpy"
+)
 
 
 class Plan(NamedTuple):
@@ -30,7 +32,8 @@ class Plan(NamedTuple):
 
 def radices(length: int) -> list[int] | None:
     """The passes of the FFT for lines of this length, if it suits."""
-    rest, found = length // 2, []
+    rest = length // 2
+    found: list[int] = []
     for radix in 4, *range(2, LARGEST_FACTOR + 1):
         while rest % radix == 0 and rest:
             rest, found = rest // radix, [*found, radix]

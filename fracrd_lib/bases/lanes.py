@@ -10,9 +10,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic as numba_intrinsic
+from numba.extending import models, overload, register_model
 
 BYTES = 64
+intrinsic: Any = numba_intrinsic  # its first argument is not the caller's, which misleads mypy
 
 
 class Lanes(types.Type):

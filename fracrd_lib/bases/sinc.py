@@ -21,6 +21,7 @@ class MappedSinc(SinhMapped):
             suits patterns. `scale` is then the width of the bend from even to growing spacing,
             held to a range in which the core keeps most nodes and the tails stay smooth.
         reach: the distance of the outermost node from the centre. By default it grows with N.
+        bend: with a core, the exact width of the bend, in place of `scale`.
     """
 
     def __init__(
@@ -30,9 +31,10 @@ class MappedSinc(SinhMapped):
         center: float = 0.0,
         core: float = 0.0,
         reach: float | None = None,
+        bend: float | None = None,
     ) -> None:
         super().__init__(N, scale, center)
-        self._lay_out(self.N, core, reach)
+        self._lay_out(self.N, core, reach, bend)
         self._place_on_line()
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
@@ -47,4 +49,6 @@ class MappedSinc(SinhMapped):
 
     def refined(self, factor: float) -> "MappedSinc":
         reach = self._further(factor)
-        return MappedSinc(round(self.N * factor), self.scale, self.center, self.core, reach)
+        return MappedSinc(
+            round(self.N * factor), self.scale, self.center, self.core, reach, self._bend
+        )

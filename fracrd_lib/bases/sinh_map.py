@@ -19,9 +19,13 @@ class SinhMapped(DenseBasis):
     """A basis on even steps `_h` in ξ. It takes `steps` of them to cross the whole line."""
 
     _step = 2.05  # h·√steps by default: it balances the spacing against the reach
+    _core_growth = 1.0  # with a core, ln(reach/core) is this times √steps/3 by default
     _max_reach = 1e12  # in units of the finest length; beyond it round-off swamps the slow modes
 
-    def _lay_out(self, steps: float, core: float, reach: float | None) -> None:
+    def _lay_out(
+        self, steps: float, core: float, reach: float | None, bend: float | None = None
+    ) -> None:
+        self._bend = None if bend is None else _checks.positive("bend", bend)
         self._steps, self.core = steps, _checks.nonnegative("core", core)
         self.reach = self._default_reach() if reach is None else _checks.positive("reach", reach)
         length = self.core or self.scale
@@ -30,7 +34,7 @@ class SinhMapped(DenseBasis):
                 f"reach must lie beyond core = {self.core:g} and be at most "
                 f"{self._max_reach * length:g}, not {self.reach:g}"
             )
-        self._width = self._bend_width() if self.core else self.scale
+        self._width = (self._bend or self._bend_width()) if self.core else self.scale
         self._h = 2 * float(self._unmap(np.array(self.reach), self._width)) / steps
 
     def _place_on_line(self) -> None:
@@ -40,12 +44,15 @@ class SinhMapped(DenseBasis):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        return super().arguments | {"core": self.core, "reach": self.reach}
+        bend = {"bend": self._bend} if self._bend else {}
+        return super().arguments | {"core": self.core, "reach": self.reach} | bend
 
     def _default_reach(self) -> float:
         root, most = math.sqrt(self._steps), self._max_reach / 10
         if self.core:
-            return self.core * min(math.exp(min(root / 3, 20)), most)
+            return self.core * min(
+                math.exp(min(root / (3 / self._core_growth), 20 * self._core_growth)), most
+            )
         return self.scale * math.sinh(min(self._step * root / 2, math.asinh(most)))
 
     def _map(self, xi: Array, width: float) -> tuple[Array, Array]:

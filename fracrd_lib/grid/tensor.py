@@ -106,6 +106,10 @@ class Grid:
                 values = np.moveaxis(lines, -1, axis)
         return values
 
+    def carried(self, values: Array, target: "Grid") -> Array:
+        """A deviation from the far field, moved to the nodes of a grid that holds it too."""
+        return self.interpolate(values, [basis.nodes for basis in target.bases], local=True)
+
     def refined(self, factor: float = 1.5) -> "Grid":
         """A grid with `factor` times the nodes an axis, finer everywhere and reaching further."""
         finer = {basis: basis.refined(factor) for basis in self.bases}

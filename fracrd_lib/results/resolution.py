@@ -47,6 +47,7 @@ class Review(NamedTuple):
 
     findings: Sequence[Finding] = ()
     coupled: Sequence[str] = ()  # the species that do not diffuse, but are spread by a reaction
+    chosen: bool = False  # whether an `AutoGrid` watched the run, whose findings replace the alarms
 
 
 def read_snapshot(model: Model, grid: Grid, fields: Mapping[str, Array]) -> list[Reading]:
@@ -69,7 +70,8 @@ def _read(grid: Grid, field: Array, far: float) -> Reading:
         ripple = np.abs(ripple, out=ripple).max(axis=others)
         ripples.append((float(ripple.max()), axis, float(basis.nodes[ripple.argmax()])))
         outline = np.abs(values).max(axis=others)
-        edges.append(float(outline[basis.edge_nodes].max(initial=0)))
+        rim = basis.unsettled(values, axis).take(basis.edge_nodes, axis)
+        edges.append(float(np.abs(rim).max(initial=0)))
         carriers.append(float(outline.sum() ** 2 / (outline**2).sum()))
     worst, axis, position = max(ripples)
     return Reading(size, size * worst, size * max(edges), axis, position, min(carriers))
@@ -125,6 +127,7 @@ class Assessment:
             for k, name in enumerate(species)
             if self._model.diffuses(name) or name in self._review.coupled
             for i in self._alarms(k)
+            if not self._review.chosen
         ]
         parts = [finding.text for finding in self._review.findings] + self._drowned()
         if any(finding.kind == "time" for finding in self._review.findings):
@@ -173,13 +176,18 @@ class Assessment:
 def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
     basis = grid.shortest_axis
     remedy = basis.edge_advice()
+    distance = f"{basis.nodes[-1] - basis.center:.3g} from the center"
+    if not any(each.decays and not each.bounded for each in grid.bases):
+        return (
+            f"has not levelled off at the edge of the grid, {distance}: it still changes by "
+            f"{edge:.0e} of its size there. To mend this, {remedy}."
+        )
     if initial:
         remedy = f"set the model's far_field to the data's value at infinity, or {remedy}"
-    else:
-        remedy += " (and check that the reactions vanish at the far field)"
+    remedy += ". If it does not stay at one value at infinity, use MappedCosine"
     return (
         f"{'is not near' if initial else 'has left'} its far_field = {far:g} at the edge of the "
-        f"grid, {basis.nodes[-1] - basis.center:.3g} from the center: it keeps {edge:.0e} of its "
+        f"grid, {distance}: it keeps {edge:.0e} of its "
         f"size there. To mend this, {remedy}."
     )
 

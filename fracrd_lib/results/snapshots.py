@@ -147,6 +147,8 @@ class Snapshots:
     ) -> Array:
         """The numbers of `sample`, with every axis kept, and without xarray's overhead."""
         field, far = self._values(species), self.model.far_field[species]
+        # What was left unresolved outside a window must not ring into it.
+        local = local or bool(self.stats.get("auto", {}).get("window"))
         along = [np.atleast_1d(points[a]) if a in points else None for a in self.grid.axes]
         # A few snapshots at a time, so that a store is never read whole.
         batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)

@@ -41,10 +41,11 @@ def _half_width(solution: Snapshots) -> float:
     grid, widths = solution.grid, []
     for name, far in solution.model.far_field.items():
         for index in {0, len(solution.times) // 2, len(solution.times) - 1}:
-            size = np.abs(solution[name][index].values - far)
+            deviation = solution[name][index].values - far
             for axis, basis in enumerate(grid.bases):
                 if basis.bounded:
                     continue
+                size = np.abs(basis.unsettled(deviation, axis))
                 outline = size.max(axis=tuple(k for k in range(grid.dim) if k != axis))
                 visible = outline > _VISIBLE[grid.dim] * outline.max()
                 if visible[basis.edge_nodes].any():

@@ -1,7 +1,7 @@
 """Measuring a run's error by repeating it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..equations.model import Model
 from ..grid import Grid
 from ..results.resolution import ResolutionWarning
 from ..stepping.undefined import rates_on
+from .auto.grid import AutoGrid
 from .initial import initial_fields
 from .problem import SMALLEST_TOL
 from .run import solve
@@ -57,6 +58,8 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         "max_step": max_step and max_step / 2,
         "symmetry": solution.settings["symmetry"],
     }
+    if auto := solution.stats.get("auto"):
+        return _estimate_on_auto_grid(solution, AutoGrid(**auto), options, missed["space"])
     finer = grid.refined(refine)
     initial: Any = solution.initial or solution.snapshot(0)
     finer_initial = initial
@@ -75,6 +78,21 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     return ErrorEstimate(space, distance(solution, small_steps))
 
 
+def _estimate_on_auto_grid(
+    solution: Solution, auto: AutoGrid, options: dict[str, Any], missed: float
+) -> ErrorEstimate:
+    """The finer grid is the one that a tighter tolerance chooses, which also smooths jumps less."""
+    model, times = solution.model, solution.times
+    start = {name: solution[name][0] for name in model.species}
+    tighter: dict[str, Any] = options | {"dt": None, "tol": options["tol"] or 1e-8}
+    with warnings.catch_warnings(action="ignore", category=ResolutionWarning):
+        small_steps = solve(model, solution.grid, start, times, **options)
+        more = replace(auto, max_nodes=auto.max_nodes and 2 * auto.max_nodes)
+        fine_grid = solve(model, more, solution.initial or start, times, **tighter)
+    space = max(distance(small_steps, fine_grid, auto.window), missed)
+    return ErrorEstimate(space, distance(solution, small_steps, auto.window))
+
+
 def _check_portable(model: Model, grid: Grid, initial: Any, t: float) -> None:
     try:
         rates_on(model, grid, t, initial_fields(model, grid, initial, t))
@@ -88,15 +106,13 @@ def _check_portable(model: Model, grid: Grid, initial: Any, t: float) -> None:
         ) from error
 
 
-def distance(rough: Solution, better: Solution) -> float:
+def distance(rough: Solution, better: Solution, window: float | None = None) -> float:
     """The largest difference at the nodes of `rough` after the start, relative to `better`."""
-    points: dict[str, Any] = {}
-    if better.grid is not rough.grid:
-        points = {axis: rough.dataset[axis].values for axis in rough.grid.axes}
+    pairs = zip(rough.grid.axes, rough.grid.bases, strict=True)
+    points: dict[str, Any] = {a: b.nodes[np.abs(b.nodes) <= (window or np.inf)] for a, b in pairs}
     worst = 0.0
     for name, far in rough.model.far_field.items():
-        reference = better.sample(name, **points).values
-        values = rough[name].values
+        values, reference = (sol.sample(name, **points).values for sol in (rough, better))
         size = np.abs(reference - far).max() or np.abs(values - far).max() or 1.0
         worst = max(worst, np.abs(values - reference)[1:].max() / size)
     return float(worst)

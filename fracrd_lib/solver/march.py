@@ -2,15 +2,15 @@
 
 import copy
 import time
-from collections.abc import Iterator, Sequence
-from typing import NoReturn
+from collections.abc import Callable, Iterator, Sequence
+from typing import NoReturn, Protocol
 
 import numpy as np
 
 from .._checks import Array
 from ..progress import progress_bar
 from ..results.resolution import read_snapshot
-from ..stepping.control import State, StepFailure, Stretch, adaptive_steps, fixed_steps
+from ..stepping.control import Clock, State, StepFailure, Stretch, adaptive_steps, fixed_steps
 from ..stepping.stepper import Stepper
 from ..stepping.system import System
 from ..stepping.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates, rates_on
@@ -21,15 +21,70 @@ from .solution import BlowUpError, Solution
 _RIPPLE_MARGIN = 30  # the ripple that is read is only the top of the band that a coarse grid spoils
 
 
-class March:
-    """Carries `problem` on from where its `record` ends."""
+class NewGrid(Exception):
+    """The run is to go on from `state`, which is on another grid and may lie in the past."""
 
-    def __init__(self, problem: Problem, record: Record, callback: Callback | None) -> None:
-        began = time.perf_counter()
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+
+class Guide(Protocol):
+    """It decides whether a grid will do. `begin` and `inspect` raise `NewGrid` if not."""
+
+    def begin(self, state: State) -> None: ...
+
+    def step_tol(self) -> float:
+        """The tolerance of the next step."""
+
+    def due(self, clock: Clock) -> bool:
+        """Whether it wants to `inspect` this step."""
+
+    def inspect(self, state: State, *, snapshot: bool) -> None: ...
+
+    @property
+    def trusted(self) -> State | None:
+        """The last state that passed."""
+
+
+def march(
+    problem: Problem,
+    stretches: Sequence[Stretch],
+    record: Record,
+    callback: Callback | None,
+    progress: bool | None,
+    guide: Guide | None = None,
+) -> None:
+    """Carry `problem` on from where its `record` ends, on one grid after another."""
+    states, began = [record.starting_point()], time.perf_counter()
+    began -= states[0].clock.seconds
+    with progress_bar(progress, stretches[0].start, states[0].clock.t, stretches[-1].end) as show:
+        while states:
+            try:
+                on_grid = problem.on(states[0].grid)
+                _March(on_grid, states.pop(), record, callback, guide, began).run(stretches, show)
+            except NewGrid as change:
+                states.append(change.state)
+                if record.count:
+                    record.checkpoint(change.state)
+
+
+class _March:
+    """The part of a run that is on one grid."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        start: State,
+        record: Record,
+        callback: Callback | None,
+        guide: Guide | None,
+        began: float,
+    ) -> None:
         self._problem, self._record, self._callback = problem, record, callback
-        fields, self._clock = record.starting_point()
-        self._began = began - self._clock.seconds
+        self._guide, self._began, (_, fields, self._clock) = guide, began, start
         with np.errstate(all="ignore"):
+            if guide:
+                guide.begin(start)
             self._system = system = System(problem.model, problem.layout, fields, self._clock.t)
             self._stepper = Stepper(system, system.encode(fields), estimate=not problem.dt)
             system.reaction.extremes = self._clock.extremes or system.reaction.extremes
@@ -38,39 +93,51 @@ class March:
             system.reaction.accept()
             self._save(fields)
 
-    def run(self, stretches: Sequence[Stretch], progress: bool | None) -> None:
-        record, clock, stepper = self._record, self._clock, self._stepper
-        bar = progress_bar(progress, stretches[0].start, clock.t, stretches[-1].end)
+    def run(self, stretches: Sequence[Stretch], show: Callable[[float], object]) -> None:
+        record, clock, stepper, guide = self._record, self._clock, self._stepper, self._guide
         # Ctrl-C can fall between the state's step and the clock's, so note when both agree.
         whole = stepper.u, vars(clock).copy()
         try:
-            with self._system.threads.working(), bar as show:
+            with self._system.threads.working():
                 for stretch in stretches[record.count - 1 :]:
                     with np.errstate(all="ignore"):  # the steps themselves report an overflow
                         for _ in self._steps(stretch):
                             whole = stepper.u, vars(clock).copy()
                             show(clock.t)
-                            if clock.t < stretch.end and record.checkpoint_due():
-                                record.checkpoint(self._state())
-                    self._save(self._system.decode(stepper.u))
+                            due = record.checkpoint_due()
+                            if clock.t < stretch.end and (due or (guide and guide.due(clock))):
+                                state = self._inspected(snapshot=False)
+                                if due:
+                                    record.checkpoint(state)
+                        fields = self._inspected(snapshot=True).fields
+                    self._save(fields)
+                    del fields
         except StepFailure as failure:
             with np.errstate(all="ignore"):
+                self._inspected(snapshot=False)  # the grid may be to blame
                 undefined = stepper.what_is_undefined()
             self._fail(*undefined or (self._problem.model.species[failure.species_index], ""))
         except KeyboardInterrupt as interrupt:
             stepper.u, _ = whole[0], vars(clock).update(whole[1])
-            state = self._state()
-            if record.count <= len(stretches) and clock.t > stretches[record.count - 1].start:
+            state = (guide and guide.trusted) or self._state()
+            if record.count <= len(stretches) and state.clock.t > record.clock.t:
                 record.checkpoint(state)
             interrupt.solution = self._so_far(state)  # type: ignore[attr-defined]
             raise
+
+    def _inspected(self, *, snapshot: bool) -> State:
+        state = self._state()
+        if self._guide:
+            self._guide.inspect(state, snapshot=snapshot)
+            self._clock.choice = state.clock.choice
+        return state
 
     def _steps(self, stretch: Stretch) -> Iterator[None]:
         problem = self._problem
         if problem.dt:
             return fixed_steps(self._stepper, self._clock, stretch, problem.dt)
-        assert problem.tol
-        return adaptive_steps(self._stepper, self._clock, stretch, problem.tol, problem.max_step)
+        tol = self._guide.step_tol if self._guide else lambda: problem.tol or 0
+        return adaptive_steps(self._stepper, self._clock, stretch, tol, problem.max_step)
 
     def _react(self) -> None:
         self._system.to_nodes(self._stepper.u)
@@ -79,7 +146,8 @@ class March:
     def _state(self, fields: dict[str, Array] | None = None) -> State:
         self._clock.seconds = time.perf_counter() - self._began
         self._clock.extremes = self._system.reaction.extremes
-        return State(fields or self._system.decode(self._stepper.u), copy.copy(self._clock))
+        fields = fields or self._system.decode(self._stepper.u)
+        return State(self._problem.grid, fields, copy.copy(self._clock))
 
     def _save(self, fields: dict[str, Array]) -> None:
         first = self._record.count == 0

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,7 @@ class Problem:
     def checked(
         cls,
         model: Model,
-        grid: Grid,
+        grid: object,
         initial: Initial,
         times: ArrayLike,
         dt: float | None = None,
@@ -56,7 +56,7 @@ class Problem:
             raise TypeError(f"model must be a Model, not {_checks.describe(model)}")
         if not isinstance(grid, Grid):
             raise TypeError(
-                f"grid must be a Grid, such as Grid(basis), not {_checks.describe(grid)}"
+                f"grid must be a Grid(basis) or an AutoGrid, not {_checks.describe(grid)}"
             )
         model.check_grid(grid)
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
@@ -67,6 +67,13 @@ class Problem:
                 raise ValueError("max_step caps adaptive steps, so it does not go with dt")
             max_step = _long_enough("max_step", max_step, times)
         return cls(model, grid, initial, times, dt, tol, layout, max_step)
+
+    def on(self, grid: Grid) -> "Problem":
+        """The same problem on another grid."""
+        if grid is self.grid:
+            return self
+        layout = ParityLayout(grid, self.layout.mirrored, self.layout.dtype)
+        return replace(self, grid=grid, layout=layout)
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from .._checks import Array
+from ..grid import Grid
 from ..results.resolution import Reading, Review, read_snapshot
 from ..results.snapshots import Snapshots
 from ..stepping.control import Clock, State
@@ -24,6 +25,10 @@ class Record(Protocol):
 
     def add(self, state: State) -> None: ...
 
+    @property
+    def clock(self) -> Clock:
+        """That of the last snapshot."""
+
     def checkpoint_due(self) -> bool: ...
 
     def checkpoint(self, state: State) -> None: ...
@@ -31,7 +36,7 @@ class Record(Protocol):
     def keep_review(self, review: Review) -> None: ...
 
     def snapshots(self, last: State | None = None) -> Snapshots:
-        """The snapshots so far, followed by `last` if it is later than they are."""
+        """The snapshots so far, followed by `last` if it is later than they are, on its grid."""
 
 
 class MemoryRecord:
@@ -39,20 +44,32 @@ class MemoryRecord:
         self.count = self.reused = 0
         self._problem = problem
         self._start = [fields]
-        shape = (len(problem.times), *problem.grid.shape)
-        self._values = {name: np.empty(shape, problem.layout.dtype) for name in fields}
         self._clocks: list[Clock] = []
         self._readings: list[list[Reading]] = []
+        # For each grid in turn: its first snapshot's index, and room for all from there on.
+        self._sheets: list[tuple[Grid, int, dict[str, Array]]] = []
 
     def starting_point(self) -> State:
-        return State(self._start.pop(), Clock(float(self._problem.times[0])))
+        return State(self._problem.grid, self._start.pop(), Clock(float(self._problem.times[0])))
+
+    def _room(self, grid: Grid, count: int) -> dict[str, Array]:
+        shape, dtype = (count, *grid.shape), self._problem.layout.dtype
+        return {name: np.empty(shape, dtype) for name in self._problem.model.species}
 
     def add(self, state: State) -> None:
+        if not self._sheets or self._sheets[-1][0] is not state.grid:
+            room = self._room(state.grid, len(self._problem.times) - self.count)
+            self._sheets.append((state.grid, self.count, room))
+        _, first, sheet = self._sheets[-1]
         for name, values in state.fields.items():
-            self._values[name][self.count] = values
+            sheet[name][self.count - first] = values
         self._clocks.append(replace(state.clock))
-        self._readings.append(read_snapshot(self._problem.model, self._problem.grid, state.fields))
+        self._readings.append(read_snapshot(self._problem.model, state.grid, state.fields))
         self.count += 1
+
+    @property
+    def clock(self) -> Clock:
+        return self._clocks[-1]
 
     def checkpoint_due(self) -> bool:
         return False
@@ -66,12 +83,20 @@ class MemoryRecord:
     def snapshots(self, last: State | None = None) -> Snapshots:
         if last and last.clock.t > self._clocks[-1].t:
             self.add(last)
+        grid, _, fields = self._sheets[-1]
+        if len(self._sheets) > 1:
+            fields, ends = self._room(grid, self.count), [first for _, first, _ in self._sheets[1:]]
+            for (old, first, sheet), end in zip(self._sheets, [*ends, self.count], strict=True):
+                for name, far in self._problem.model.far_field.items():
+                    fields[name][first:end] = far + old.carried(
+                        sheet[name][: end - first] - far, grid
+                    )
         return Snapshots(
             self._problem.model,
-            self._problem.grid,
+            grid,
             np.array([clock.t for clock in self._clocks]),
-            {name: values[: self.count] for name, values in self._values.items()},
+            {name: values[: self.count] for name, values in fields.items()},
             settings=self._problem.settings,
-            stats=self._clocks[-1].stats,
+            stats=self.clock.stats,
             readings=self._readings,
         )

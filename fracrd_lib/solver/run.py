@@ -1,30 +1,24 @@
 """`solve`: from a model, a grid and initial data to a `Solution`."""
 
-import contextlib
 import os
 import warnings
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks
-from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
 from ..results.resolution import ResolutionWarning
+from .auto.grid import AutoGrid
 from .initial import Initial
 from .problem import Callback, Problem, Symmetry
 from .solution import Solution
 
-if TYPE_CHECKING:
-    from ..stepping.control import Stretch
-    from .record import Record
-
 
 def solve(
     model: Model,
-    grid: Grid,
+    grid: Grid | AutoGrid,
     initial: Initial,
     times: ArrayLike,
     *,
@@ -42,7 +36,7 @@ def solve(
 
     Args:
         model: the equations.
-        grid: the nodes.
+        grid: the nodes, or an `AutoGrid` to have them chosen.
         initial: for each species an array, a number, a formula or a function of the
             coordinates. An xarray array is placed by its labels. Or a `Solution`, on any grid,
             whose last snapshot starts this run.
@@ -56,7 +50,8 @@ def solve(
         dtype: np.float32 is about twice as fast, and good to about 1e-5.
         store: a folder to stream snapshots and checkpoints to. The same call again resumes,
             returns at once if it had finished, or carries on to times that were added.
-        callback: called as `callback(t, fields)` with each snapshot as it is made.
+        callback: called as `callback(t, fields)` with each snapshot as it is made. Under an
+            `AutoGrid` the fields are xarray arrays, which carry their nodes.
         progress: whether to show a bar. By default it shows on long interactive runs only.
         checkpoint_seconds: the wall-clock time between checkpoints in a `store`.
 
@@ -68,50 +63,23 @@ def solve(
         ResolutionWarning: if the grid is too coarse or too short for the solution, or the
             nodes or the fixed steps miss part of the data or of a source.
     """
-    from .survey.pulses import stretches as find_stretches
-    from .survey.review import review
+    from .course import Course  # it loads Numba
 
-    problem = Problem.checked(model, grid, initial, times, dt, tol, symmetry, dtype, max_step)
+    auto = grid if isinstance(grid, AutoGrid) else None
+    on = auto.stand_in() if auto else grid
+    problem = Problem.checked(model, on, initial, times, dt, tol, symmetry, dtype, max_step)
     if callback is not None and not callable(callback):
         raise TypeError(
             f"callback must be a function (t, fields), not {_checks.describe(callback)}"
         )
-    checkpoint_seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
-    problem.check_memory(stored=store is not None)
-    fields = problem.initial_fields()
-    if problem.layout.dtype == np.float32:
-        from .precision import check_single_precision
+    interval = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
+    course = Course(store, interval, callback, progress)
+    if auto:
+        from .auto.run import solve_on_auto_grid
 
-        check_single_precision(problem, fields)
-    stretches = find_stretches(model, grid, fields, problem.times)
-    with _open_record(problem, fields, stretches, store, checkpoint_seconds) as record:
-        del fields  # the record hands them on; in 3-D an idle copy is worth freeing
-        if record.count < len(problem.times):
-            from .march import March  # it loads Numba
-
-            March(problem, record, callback).run(stretches, progress)
-        solution = Solution(record.snapshots(), initial, reused=record.reused)
-        solution.review = review(problem, solution, stretches)
-        record.keep_review(solution.review)
+        solution = solve_on_auto_grid(problem, auto, course)
+    else:
+        solution = course.follow(problem)
     if advice := solution.assessment.advice():
         warnings.warn(advice, ResolutionWarning, stacklevel=2)
     return solution
-
-
-def _open_record(
-    problem: Problem,
-    fields: dict[str, Array],
-    stretches: "list[Stretch]",
-    store: Any,
-    checkpoint_seconds: float,
-) -> contextlib.AbstractContextManager["Record"]:
-    from .record import MemoryRecord
-
-    if store is None:
-        return contextlib.nullcontext(MemoryRecord(problem, fields))
-    from ..storage.description import Description
-    from ..storage.store import open_store
-
-    marks = [time for stretch in stretches for time in stretch.stops]
-    description = Description(problem.model, problem.grid, problem.settings, problem.times, marks)
-    return open_store(store, description, fields, checkpoint_seconds)

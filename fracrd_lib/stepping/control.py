@@ -2,13 +2,14 @@
 
 import bisect
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array
+from ..grid import Grid
 from .scales import expected_sizes, rate_noise
 
 if TYPE_CHECKING:
@@ -38,15 +39,18 @@ class Clock:
     expected: list[float] = field(default_factory=list)
     noise: list[float] = field(default_factory=list)
     extremes: list[float] = field(default_factory=list)  # those of the system's reaction
+    choice: dict[str, Any] = field(default_factory=dict)  # the memory of an `AutoGrid`
 
     @property
     def stats(self) -> dict[str, Any]:
-        return {"steps": self.steps, "rejected": self.rejected, "seconds": self.seconds}
+        grids = {key: self.choice[key] for key in ("grids", "repeated", "auto") if self.choice}
+        return {"steps": self.steps, "rejected": self.rejected, "seconds": self.seconds, **grids}
 
 
 class State(NamedTuple):
-    """Every species on the whole grid, at the time of `clock`."""
+    """Every species on the whole `grid`, at the time of `clock`."""
 
+    grid: Grid
     fields: dict[str, Array]
     clock: Clock
 
@@ -82,7 +86,7 @@ def fixed_steps(stepper: "Stepper", clock: Clock, stretch: Stretch, dt: float) -
         target = end if step == count else start + step * dt
         inside = jumps and jumps[bisect.bisect(jumps, clock.t) : bisect.bisect_left(jumps, target)]
         for stop in (*inside, target):
-            whole = abs(stop - clock.t - dt) <= slack and not jumps
+            whole = not jumps and abs(stop - clock.t - dt) <= slack
             if not stepper.attempt(clock.t, dt if whole else _tidy(stop, clock.t, dt)):
                 raise StepFailure(stepper.overflows())
             stepper.accept()
@@ -97,9 +101,13 @@ def _tidy(stop: float, t: float, dt: float) -> float:
 
 
 def adaptive_steps(
-    stepper: "Stepper", clock: Clock, stretch: Stretch, tol: float, max_step: float | None
+    stepper: "Stepper",
+    clock: Clock,
+    stretch: Stretch,
+    tol: Callable[[], float],
+    max_step: float | None,
 ) -> Iterator[None]:
-    """Steps whose estimated error, relative to each species' size, stays below `tol`.
+    """Steps whose estimated error, relative to each species' size, stays below `tol()`.
 
     They depend on no later stretch, so a run extended later equals an unbroken one.
     """
@@ -143,9 +151,11 @@ def adaptive_steps(
 class _Judge:
     """Weighs each species' error against its own scale, which it keeps in the clock."""
 
-    def __init__(self, stepper: "Stepper", clock: Clock, stretch: Stretch, tol: float) -> None:
+    def __init__(
+        self, stepper: "Stepper", clock: Clock, stretch: Stretch, tol: Callable[[], float]
+    ) -> None:
         self._stepper, self._clock, self._stretch = stepper, clock, stretch
-        self._allowed = tol / _ERROR_FACTOR
+        self._tol = tol
         system = stepper.system
         rounding = 16 * float(np.finfo(system.layout.dtype).eps)
         self._rounding = [rounding * abs(far) for far in system.model.far_field.values()]
@@ -170,10 +180,11 @@ class _Judge:
     def excesses(self, h: float) -> list[float]:
         """Each species' error in the last attempt, over what is allowed."""
         stepper, clock, found = self._stepper, self._clock, []
+        share = self._tol() / _ERROR_FACTOR
         instant = h < _INSTANT * (self._stretch.end - self._stretch.start)
         for k, (error, size) in enumerate(zip(stepper.error, stepper.size, strict=True)):
             floor = max(_DYING_FLOOR * clock.peaks[k], _BIRTH_FLOOR * clock.expected[k])
-            allowed = self._allowed * max(size, floor) + self._rounding[k] + h * clock.noise[k]
+            allowed = share * max(size, floor) + self._rounding[k] + h * clock.noise[k]
             found.append(error / (allowed or 1e-300) if floor or not instant else 0.0)
         return found
 

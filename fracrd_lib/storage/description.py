@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,11 +30,16 @@ class Description:
     settings: Mapping[str, Any]
     times: Array
     marks: Sequence[float] = ()  # the times at which its sources turn or jump
+    # For an `AutoGrid`: its arguments, and the initial fields on any grid. `grid` is a stand-in.
+    auto: Mapping[str, Any] | None = None
+    fields_on: Callable[[Grid], Mapping[str, Array]] | None = None
 
     def key(self, fields: Mapping[str, Array]) -> str:
         """A short name that differs between problems, but not when later times are added."""
         start = self.times[:2].tolist()
         identity = [self.model.description(), self.grid.description(), self.settings, start]
+        if self.fields_on:
+            identity, fields = [*identity, self.auto], self.fields_on(self.grid)
         digest = hashlib.sha256(
             json.dumps([identity, np.array(self._probe(start), np.float32).tolist()]).encode()
         )
@@ -51,12 +56,14 @@ class Description:
             "run": uuid.uuid4().hex,
             **netcdf.header(self.model, self.grid, self.settings),
             "probe": {"times": times, "values": self._probe(times)},
-        }
+        } | ({"auto": self.auto} if self.auto else {})
 
     def differences(
         self, fields: Mapping[str, Array], manifest: Mapping[str, Any], entries: Mapping[int, Entry]
     ) -> list[str]:
         """How a store with this manifest and these snapshots differs from our problem."""
+        if manifest.get("auto") != self.auto:
+            return [f"its grid differs: it has {manifest.get('auto') or manifest['grid']}"]
         wanted = json.loads(json.dumps(netcdf.header(self.model, self.grid, self.settings)))
         if found := [
             f"its {part} differs: it has {manifest[part]}"
@@ -70,6 +77,8 @@ class Description:
         saved = {k: entry.clock.t for k, entry in entries.items() if k < len(self.times)}
         if not _same(list(saved.values()), self.times[list(saved)].tolist()):
             found.append(f"its times differ: it has {np.array(list(saved.values()))}")
+        if self.fields_on:
+            fields = self.fields_on(entries[0].grid())
         for name, values in fields.items():
             first, far = entries[0].field(name), self.model.far_field[name]
             slack = np.finfo(first.dtype).eps * (100 * abs(first - far).max() + 4 * abs(far))
@@ -83,7 +92,7 @@ class Description:
             found.append("its reaction was a function that gave other values")
         return found
 
-    def probe(self, start: float, clock: Clock) -> dict[str, Any] | None:
+    def probe(self, grid: Grid, start: float, clock: Clock) -> dict[str, Any] | None:
         """A fingerprint of reactions that are functions, over what the run has met since `start`.
 
         It covers states spread over the clock's `extremes` at many times.
@@ -91,12 +100,12 @@ class Description:
         if self.model.compiles:
             return None
         share = (clock.t - start) / (clock.t - self.times[0] or 1)
-        most = min(_TIMES_PROBED * share, _PROBE_WORK / math.prod(self.grid.shape))
+        most = min(_TIMES_PROBED * share, _PROBE_WORK / math.prod(grid.shape))
         count = max(_FEWEST_TIMES_PROBED, int(most) if "t" in self.model.inputs else int(most) // 8)
         times = start + (clock.t - start) * np.linspace(0, 1, count) ** 1.037
         marks = self._marks(start, clock.t)
         plan = {"start": start, "times": times.tolist(), "marks": marks}
-        return plan | {"values": self._fingerprint(clock, [*times, *marks[:count]])}
+        return plan | {"values": self._fingerprint(grid, clock, [*times, *marks[:count]])}
 
     def _marks(self, start: float, end: float) -> list[float]:
         return [t for t in self.marks if start < t < end][:_TIMES_PROBED]
@@ -108,7 +117,7 @@ class Description:
         # A pulse that was added since shows only at its own marks.
         added = [t for t in self._marks(probe["start"], entry.clock.t) if self._is_new(t, probe)]
         times = [*probe["times"], *probe["marks"][: len(probe["times"])]]
-        values = np.array(self._fingerprint(entry.clock, times))
+        values = np.array(self._fingerprint(entry.grid(self.grid), entry.clock, times))
         slack = 1e-10 * np.abs(values).max(axis=0)
         return not added and bool((np.abs(values - probe["values"]) <= slack).all())
 
@@ -119,8 +128,8 @@ class Description:
             abs(mark - t) > near for t in probe["marks"]
         )
 
-    def _fingerprint(self, clock: Clock, times: Sequence[float]) -> list[list[float]]:
-        model, grid = self.model, self.grid
+    def _fingerprint(self, grid: Grid, clock: Clock, times: Sequence[float]) -> list[list[float]]:
+        model = self.model
         index = np.arange(math.prod(grid.shape)).reshape(grid.shape)
         weights, ranges = 2 + np.cos(index), np.reshape(clock.extremes, (-1, 2))
         # Multiples of unrelated roots fill the ranges evenly, and afresh at each time.

@@ -15,7 +15,7 @@ from xarray.core import indexing
 from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
-from ..results.resolution import read_snapshot
+from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots
 from ..stepping.control import Clock, State
 from . import netcdf
@@ -37,10 +37,15 @@ class Entry:
         self.clock = Clock(**json.loads(self._stamp[0]))
         (self.readings,) = netcdf.readings_in(file)
         # Format 1 has no `run` and no `probe`, and only a checkpoint has a `heading`.
-        self.run, self.probe, self.heading, self.model, self.settings = (
+        self.run, self.probe, self.heading, self.model, self.settings, self._grid = (
             json.loads(file.attrs.get(name, "null"))
-            for name in ("run", "probe", "heading", "model", "settings")
+            for name in ("run", "probe", "heading", "model", "settings", "grid")
         )
+
+    def grid(self, likely: Grid | None = None) -> Grid:
+        """The grid that it is on; `likely` itself, with its modes, if that is the same."""
+        same = likely and likely.description() == self._grid
+        return likely if likely and same else Grid.from_description(self._grid)
 
     def field(self, species: str) -> Array:
         with contextlib.suppress(FileNotFoundError), netcdf.opened(self.path) as file:
@@ -93,14 +98,20 @@ class _SnapshotsOnDisk(BackendArray):
     """One species over (t, x, …). Each snapshot is a file, or an array in memory."""
 
     def __init__(
-        self, sources: Sequence[Entry | Array], species: str, grid: Grid, dtype: str
+        self, sources: Sequence[Entry | Array], species: str, far: float, grid: Grid, dtype: str
     ) -> None:
-        self._sources, self._species = sources, species
+        self._sources, self._species, self._far, self._grid = sources, species, far, grid
         self.shape, self.dtype = (len(sources), *grid.shape), np.dtype(dtype)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Array:
         support = indexing.IndexingSupport.OUTER_1VECTOR
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+
+    def _field(self, entry: Entry) -> Array:
+        values, grid = entry.field(self._species), entry.grid(self._grid)
+        if grid is self._grid:
+            return values
+        return self._far + grid.carried(values - self._far, self._grid)
 
     def _read(self, key: tuple[Any, ...]) -> Array:
         indices = np.arange(self.shape[0])[key[0]]
@@ -108,7 +119,7 @@ class _SnapshotsOnDisk(BackendArray):
         values = np.empty((indices.size, *part), self.dtype)
         for row, index in enumerate(indices.flat):
             source = self._sources[index]
-            field = source.field(self._species) if isinstance(source, Entry) else source
+            field = self._field(source) if isinstance(source, Entry) else source
             values[row] = field[key[1:]]
         return values.reshape(indices.shape + part)
 
@@ -116,20 +127,27 @@ class _SnapshotsOnDisk(BackendArray):
 def lazy_snapshots(
     entries: Sequence[Entry],
     model: Model,
-    grid: Grid,
+    grid: Grid | None,
     settings: Mapping[str, Any],
     last: State | None = None,
 ) -> Snapshots:
-    """The snapshots of `entries`, followed by `last` if it is later than they are."""
+    """The snapshots of `entries`, followed by `last` if it is later than they are.
+
+    They come on the grid of the latest, which is likely to be `grid`.
+    """
+    grid = entries[-1].grid(grid)
     clocks, readings = [entry.clock for entry in entries], [entry.readings for entry in entries]
     sources: dict[str, list[Entry | Array]] = {name: list(entries) for name in model.species}
     if last and last.clock.t > clocks[-1].t:
+        grid = last.grid
         clocks.append(last.clock)
         readings.append(read_snapshot(model, grid, last.fields))
         for name, values in last.fields.items():
             sources[name].append(values)
     fields = {
-        name: indexing.LazilyIndexedArray(_SnapshotsOnDisk(parts, name, grid, settings["dtype"]))
+        name: indexing.LazilyIndexedArray(
+            _SnapshotsOnDisk(parts, name, model.far_field[name], grid, settings["dtype"])
+        )
         for name, parts in sources.items()
     }
     times = np.array([clock.t for clock in clocks])
@@ -145,8 +163,9 @@ def read_store(folder: Path) -> Snapshots:
         raise ValueError(f"the store {folder} holds no first snapshot")
     if names := foreign(entries, manifest):
         raise ValueError(f"the store {folder} holds {names[0]}, which another run wrote")
-    model, grid = Model.from_description(manifest["model"]), Grid.from_description(manifest["grid"])
-    snapshots = lazy_snapshots(leading(entries), model, grid, manifest["settings"])
+    model = Model.from_description(manifest["model"])
+    snapshots = lazy_snapshots(leading(entries), model, None, manifest["settings"])
+    snapshots.review = Review(chosen="auto" in manifest)
     if (folder / REVIEW).exists():
         snapshots.review = netcdf.review_from((folder / REVIEW).read_bytes())
     return snapshots

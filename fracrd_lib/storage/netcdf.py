@@ -126,8 +126,8 @@ def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:
 
 def review_from(text: str | bytes | None) -> Review:
     """Format 1 has none."""
-    findings, coupled = json.loads(text) if text else ([], [])
-    return Review([Finding(*finding) for finding in findings], coupled)
+    findings, *rest = json.loads(text) if text else [[]]
+    return Review([Finding(*finding) for finding in findings], *rest)
 
 
 def read(path: Path) -> Snapshots:

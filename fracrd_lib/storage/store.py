@@ -59,14 +59,13 @@ class _AnotherProblem(ValueError):
 class Store:
     """The `Record` of a run on disk. Use `open_store`, which holds the folder's lock."""
 
-    def __init__(
-        self, folder: Path, problem: Description, fields: dict[str, Array], interval: float
-    ) -> None:
-        self._folder, self._problem, self._start = folder, problem, [fields]
+    def __init__(self, folder: Path, problem: Description, start: State, interval: float) -> None:
+        self._folder, self._problem, self._start = folder, problem, [start]
+        self._grid = start.grid
         self._interval, self._written = interval, time.monotonic()
         entries = read_entries(folder)
         self._manifest = read_manifest(folder) if entries else problem.manifest()
-        if entries and (differences := problem.differences(fields, self._manifest, entries)):
+        if entries and (differences := problem.differences(start.fields, self._manifest, entries)):
             raise _AnotherProblem(
                 f"the store {folder} belongs to another problem ({'; '.join(differences)}). "
                 "It was left untouched; choose another path or delete it."
@@ -84,11 +83,11 @@ class Store:
         return len(self._entries)
 
     def starting_point(self) -> State:
-        fields, times = self._start.pop(), self._problem.times
+        start, times = self._start.pop(), self._problem.times
         for leftover in self._folder.glob(f".*{PARTIAL}"):
             leftover.unlink()
         if not self._entries:
-            return State(fields, Clock(float(times[0])))
+            return start
         latest = self._entries[-1]
         if (self._folder / CHECKPOINT).exists():
             checkpoint = read_entry(self._folder / CHECKPOINT)
@@ -99,15 +98,16 @@ class Store:
                 and self._problem.fits(checkpoint)
             ):
                 latest = checkpoint
-        return State({name: latest.field(name) for name in fields}, replace(latest.clock))
+        fields = {name: latest.field(name) for name in start.fields}
+        return State(latest.grid(start.grid), fields, replace(latest.clock))
 
     def _write(self, path: Path, state: State, **extra: Any) -> Entry:
         problem, clock = self._problem, state.clock
         dtype = problem.settings["dtype"]
-        readings = read_snapshot(problem.model, problem.grid, state.fields)
+        readings = read_snapshot(problem.model, state.grid, state.fields)
         single = Snapshots(
             problem.model,
-            problem.grid,
+            state.grid,
             np.array([clock.t]),
             {name: np.asarray(values, dtype)[None] for name, values in state.fields.items()},
             settings=problem.settings,
@@ -117,7 +117,7 @@ class Store:
         # Built in memory, so that a full disk is one plain OSError and never troubles HDF5.
         image = io.BytesIO()
         since = self._entries[-1].clock.t if self._entries else clock.t
-        probe = problem.probe(since, clock)
+        probe = problem.probe(state.grid, since, clock)
         extra |= {"clock": asdict(clock), "run": self._manifest.get("run"), "probe": probe}
         with ctrl_c_deferred():  # h5py spends much of its time in finalisers
             netcdf.write(image, single, **extra)
@@ -130,8 +130,13 @@ class Store:
     def add(self, state: State) -> None:
         if not self._entries:
             write_bytes(self._folder / MANIFEST, json.dumps(self._manifest, indent=1).encode())
+        self._grid = state.grid
         self._entries.append(self._write(snapshot_path(self._folder, self.count), state))
         (self._folder / CHECKPOINT).unlink(missing_ok=True)
+
+    @property
+    def clock(self) -> Clock:
+        return self._entries[-1].clock
 
     def keep_review(self, review: Review) -> None:
         if any(review):
@@ -146,28 +151,28 @@ class Store:
 
     def snapshots(self, last: State | None = None) -> Snapshots:
         problem = self._problem
-        return lazy_snapshots(self._entries, problem.model, problem.grid, problem.settings, last)
+        return lazy_snapshots(self._entries, problem.model, self._grid, problem.settings, last)
 
 
 @contextmanager
 def open_store(
     where: str | os.PathLike[str] | StoreUnder,
     problem: Description,
-    fields: dict[str, Array],
+    start: State,
     interval: float,
 ) -> Iterator[Store]:
-    """The store of `problem`, which starts from `fields` and checkpoints every `interval`."""
+    """The store of `problem`, which begins at `start` and checkpoints every `interval`."""
     with ExitStack() as locks:
-        for folder in _candidates(where, problem, fields):
+        for folder in _candidates(where, problem, start.fields):
             locks.enter_context(_locked(folder))
             try:
-                store = Store(folder, problem, fields, interval)
+                store = Store(folder, problem, start, interval)
                 break
             except _AnotherProblem:
                 if not isinstance(where, StoreUnder):
                     raise
                 locks.close()
-        del fields
+        del start
         yield store
 
 

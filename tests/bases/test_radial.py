@@ -34,8 +34,10 @@ def test_the_operator_and_the_integral_cover_the_whole_space(dim, core):
 
 def test_round_fisher_agrees_with_the_plane_also_in_pictures():
     model, options = fr.models.fisher(), {"times": [0, 10], "dt": 0.25, "symmetry": "even"}
-    plane = quiet(model, fr.Grid(fr.MappedSinc(240), dim=2), {"u": "exp(-x^2 - y^2)"}, **options)
-    radial = quiet(model, fr.Grid(fr.Radial(120, 2)), BUMP, **options)
+    plane = quiet(
+        model, fr.Grid(fr.MappedSinc(240, reach=1e5), dim=2), {"u": "exp(-x^2 - y^2)"}, **options
+    )
+    radial = quiet(model, fr.Grid(fr.Radial(120, 2, reach=1e5)), BUMP, **options)
     for points in {"x": np.linspace(-6, 6, 9), "y": [-1, 0, 5]}, {"x": 1, "y": [2, 3], "t": 10}:
         ours, theirs = (sol.sample("u", **points) for sol in (radial, plane))
         assert ours.dims == theirs.dims

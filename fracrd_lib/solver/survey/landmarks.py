@@ -62,7 +62,7 @@ def landmarks(term: object, variable: str, points: Array, fixed: Mapping[str, fl
     crossing = signs[part, np.minimum(k + 2, points.size - 1)] != 0
     part, k = part[crossing], k[crossing]
     a, b, at_a, at_b = points[k], points[k + 1], sampled[part, k], sampled[part, k + 1]
-    for _ in range(4):  # the secant method, kept between the two points
+    for _ in range(4 * at_b.any()):  # the secant method, kept between the two points
         secant = np.clip(b - at_b * (b - a) / (at_b - at_a), points[k], points[k + 1])
         a, b = b, np.where(np.isfinite(secant), secant, b)
         if (a == b).all():

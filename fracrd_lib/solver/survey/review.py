@@ -23,17 +23,21 @@ _MOST_TIMES = 6
 _MOST_POINTS = 4096
 
 
-def review(problem: Problem, run: Snapshots, stretches: Sequence[Stretch]) -> Review:
+def review(
+    problem: Problem, run: Snapshots, stretches: Sequence[Stretch], chosen: Sequence[Finding] | None
+) -> Review:
+    """`chosen` are the findings of an `AutoGrid`, which has seen to the data, if there was one."""
     model = problem.model
     ends = {float(run.times[k]): run.snapshot(k) for k in (0, -1)}
     with np.errstate(all="ignore"):
-        findings = [*_unseen_data(problem, run), *_unseen_sources(problem, ends, stretches)]
+        findings = list(_unseen_sources(problem, ends, stretches))
+        findings += _unseen_data(problem, run) if chosen is None else []
         if problem.dt:
             findings += [*_short_pulses(stretches, problem.dt), *_instability(problem, ends)]
         coupled = _coupled(model, problem.grid, *ends.popitem())
     # Of several species that share a source or a seed, one tells the story.
     worst = {finding.kind: finding for finding in sorted(findings)}
-    return Review(list(worst.values()), coupled)
+    return Review([*(chosen or []), *worst.values()], coupled, chosen is not None)
 
 
 def _look(
@@ -80,17 +84,25 @@ def telling_times(stretches: Sequence[Stretch]) -> list[float]:
 
 
 def source_profile(
-    model: Model, grid: Grid, name: str, t: float, fields: Mapping[str, Array] | None = None
+    model: Model,
+    grid: Grid,
+    name: str,
+    t: float,
+    fields: Mapping[str, Array] | None = None,
+    shift: Mapping[str, float] | None = None,
 ) -> Profile:
-    """The reaction of `name` at the time `t`, for these `fields` on `grid` or at the far field."""
+    """The reaction of `name` at `t`: for `fields` on `grid`, or at the far field + `shift`."""
     constants = {**model.parameters, "t": t}
 
     def at(points: Sequence[Array]) -> Array:
-        shape = tuple(map(len, points))
-        state = {
-            key: far + _linear(grid, fields[key] - far, points) if fields else np.full(shape, far)
-            for key, far in model.far_field.items()
-        }
+        shape, state = tuple(map(len, points)), {}
+        for key, far in model.far_field.items():
+            level = far + (shift or {}).get(key, 0)
+            state[key] = (
+                far + _linear(grid, fields[key] - far, points)
+                if fields
+                else np.broadcast_to(level, shape)
+            )
         coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
         return np.broadcast_to(model.terms[name](constants | state | coords), shape)
 
@@ -142,8 +154,12 @@ def _instability(
     stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
     thin = (slice(None, None, stride if model.compiles else 1),) * grid.dim
     coords = tuple(x[thin] for x in grid.coords)
-    for t, fields in cases:
-        state = {name: field[thin].astype(float) for name, field in fields.items()}
+    samples = [
+        (t, {k: field[thin].astype(float) for k, field in each.items()}) for t, each in cases
+    ]
+    if model.compiles and "t" not in model.inputs:  # then one evaluation takes them all
+        samples = [(0.0, {k: np.array([each[k] for _, each in samples]) for k in model.species})]
+    for t, state in samples:
         if (longest := longest_stable_step(model, state, coords, t, dt)) < dt:
             yield Finding(
                 "time",

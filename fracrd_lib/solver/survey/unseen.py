@@ -14,7 +14,7 @@ from .landmarks import around, landmarks
 HIDDEN_LIMIT = 1e-4  # of the largest value
 MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
 _LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
-_BEYOND = 2 ** np.arange(0.125, 30, 0.125)  # times the reach
+_BEYOND = 2 ** np.arange(0.25, 30, 0.25)  # times the reach
 _MOST_ANCHORS = {1: 0, 2: 24, 3: 6}
 
 

@@ -1,0 +1,162 @@
+"""`MappedFourier`, `Box` and `Radial` beside exponax, py-pde and the dense bases, in float64."""
+
+import time
+from collections.abc import Iterator
+
+import exponax
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pde
+
+import fracrd_lib as fr
+
+from .common import Row, Step, best_steps, best_times, duration
+from .steps import DT, stepping
+
+jax.config.update("jax_enable_x64", True)
+MODEL = fr.models.allen_cahn()
+
+
+def exponax_step(dim: int, points: int) -> Step:
+    stepper = exponax.stepper.reaction.AllenCahn(dim, 10.0, points, DT, order=4)
+    state = jnp.fft.rfftn(jnp.full((1, *[points] * dim), 0.3), axes=range(1, dim + 1))
+    step = jax.jit(lambda u: stepper.step_fourier(u))
+    return Step(lambda: step(state).block_until_ready())
+
+
+class QuickSinc(fr.MappedSinc):
+    """The same dense products, from a decomposition that takes seconds where ours takes minutes."""
+
+    @staticmethod
+    def _graded_modes(G: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        eigenvalues, vectors = np.linalg.eigh(G.T @ G)
+        return np.abs(eigenvalues), vectors
+
+
+def against_exponax(case: str, ours: float, theirs: float, limit: float) -> Row:
+    text = f"{duration(ours)}: {ours / theirs:.2f} × exponax's time ({duration(theirs)})"
+    return Row(case, text, f"≤ {limit:g}", ours <= limit * theirs)
+
+
+def boxes() -> Iterator[Row]:
+    for dim, points, limit, rounds, burst in (
+        (2, 512, 1.1, 10, 8),
+        (2, 2048, 1, 3, 2),
+        (3, 128, 1, 3, 3),
+    ):
+        step, _ = stepping(MODEL, fr.Grid(fr.Box(points, -5, 5), dim=dim))
+        times = best_steps(step, exponax_step(dim, points), rounds=rounds, burst=burst)
+        yield against_exponax(f"step, periodic `Box`, {points}{'²³'[dim - 2]}", *times, limit)
+
+    # exponax has its nodes at the cells' left ends, and another scheme of order four.
+    grid = fr.Grid(fr.Box(64, -np.pi / 64, 2 * np.pi - np.pi / 64), dim=2)
+    model = fr.Model({"u": fr.FractionalLaplacian(1, 0.05)}, {"u": "u - u^3"})
+    sol = fr.solve(model, grid, {"u": "sin(x)*cos(2*y)/2 + cos(x + y)/4"}, [0, 0.5], dt=0.0025)
+    stepper = exponax.stepper.reaction.AllenCahn(
+        2, 2 * np.pi, 64, 0.0025, diffusivity=0.05, order=4, dealiasing_fraction=1.0
+    )
+    theirs = exponax.repeat(stepper, 200)(jnp.asarray(sol["u"].values[:1]))
+    gap = float(abs(theirs[0] - sol["u"].values[-1]).max())
+    yield Row(
+        "Allen-Cahn in a periodic `Box`",
+        f"differs from exponax by {gap:.1e}",
+        "≤ 1e-10",
+        gap <= 1e-10,
+    )
+
+
+def walls() -> Iterator[Row]:
+    """py-pde's differences are of second order, so two of its grids are extrapolated."""
+    model = fr.Model({"u": fr.FractionalLaplacian(1, 0.1)}, {"u": "u - u^3"})
+    for boundary, data, condition in [
+        ("neumann", "cos(x) + cos(2*x)/2", {"derivative": 0}),
+        ("dirichlet", "sin(x)**3", {"value": 0}),
+    ]:
+        sol = fr.solve(
+            model, fr.Grid(fr.Box(64, 0, np.pi, boundary)), {"u": data}, [0, 1], tol=1e-10
+        )
+        runs = []
+        for factor in 1, 3:
+            field = pde.ScalarField.from_expression(
+                pde.CartesianGrid([[0, np.pi]], 64 * factor), data
+            )
+            equation = pde.AllenCahnPDE(interface_width=0.1, bc=condition)
+            final = equation.solve(
+                field, 1, solver="scipy", rtol=1e-9, atol=1e-11, tracker=None, backend="numpy"
+            )
+            runs.append(final.data[factor // 2 :: factor])
+        gap = abs((9 * runs[1] - runs[0]) / 8 - sol["u"].values[-1]).max()
+        yield Row(
+            f"Allen-Cahn in a {boundary} `Box`",
+            f"differs from py-pde by {gap:.1e}",
+            "≤ 1e-5",
+            gap <= 1e-5,
+        )
+
+
+def whole_plane() -> Iterator[Row]:
+    stepping(MODEL, fr.Grid(fr.MappedFourier(5, 0.05), dim=2))[0].call()  # compiles
+    began = time.perf_counter()
+    small = fr.Grid(fr.MappedFourier(5, 10 / 2048), dim=2)
+    sol = fr.solve(MODEL, small, {"u": "exp(-(x - 0.1)^2 - y^2)"}, [0, DT], dt=DT)
+    whole = time.perf_counter() - began
+    large = fr.Grid(fr.MappedFourier(5, 10 / 4096), dim=2)
+    steps = [
+        stepping(MODEL, small)[0],
+        stepping(MODEL, large)[0],
+        exponax_step(2, 2048),
+        exponax_step(2, 4096),
+    ]
+    ours_2048, ours_4096, theirs_2048, theirs_4096 = best_steps(*steps, rounds=3, burst=1)
+    for points, grid, ours, theirs in (
+        (2048, small, ours_2048, theirs_2048),
+        (4096, large, ours_4096, theirs_4096),
+    ):
+        case = f"step, `MappedFourier`, core of {points}² in {grid.shape[0]}²"
+        yield against_exponax(case, ours, theirs, 2)
+    growth = ours_4096 / ours_2048
+    yield Row("4 × the core's unknowns", f"{growth:.2f} × the time", "≤ 5.5", growth <= 5.5)
+    cost = whole / ours_2048 - sol.stats["steps"]
+    yield Row(
+        "all of a solve but its steps, core of 2048²", f"{cost:.1f} steps", "≤ 20", cost <= 20
+    )
+    del steps[2:], steps[0]
+    dense = fr.Grid(QuickSinc(**fr.Grid.covering(5, 10 / 4096).bases[0].arguments), dim=2)
+    ours, theirs = best_steps(steps[0], stepping(MODEL, dense)[0], rounds=2, burst=1)
+    text = f"{theirs / ours:.1f} × faster than `Grid.covering` ({duration(theirs)})"
+    yield Row("step, `MappedFourier`, core of 4096²", text, "≥ 3", theirs >= 3 * ours)
+
+
+def round_fisher() -> Row:
+    """Each side gets the fewest nodes that bring u at t = 30 within the target."""
+    model, x, target = fr.models.fisher(), np.linspace(0, 20, 81), 1e-8
+
+    def run(N: int, scale: float, radial: bool) -> np.ndarray:
+        basis = fr.Radial(N, 2, scale, reach=1e4) if radial else fr.MappedSinc(N, scale, reach=1e4)
+        grid, data = fr.Grid(basis, dim=2 - radial), "0.8*exp(-x^2" + (")" if radial else " - y^2)")
+        return (
+            fr.solve(model, grid, {"u": data}, [0, 30], dt=0.1).sample("u", t=30, x=x, y=0).values
+        )
+
+    truth = run(400, 3, True)
+    chosen = [
+        next(
+            (N, scale, radial)
+            for N in sizes
+            for scale in (2, 4)
+            if abs(run(N, scale, radial) - truth).max() < target
+        )
+        for radial, sizes in ((True, range(60, 200, 10)), (False, range(160, 400, 20)))
+    ]
+    ours, plane = best_times(*(lambda best=best: run(*best) for best in chosen), rounds=3)
+    text = f"{duration(ours)} (N = {chosen[0][0]}): {plane / ours:.0f} × faster than the plane"
+    text += f" (N = {chosen[1][0]})"
+    return Row("round 2-D Fisher to 1e-8, `Radial`", text, "≥ 50", plane >= 50 * ours)
+
+
+def rows() -> Iterator[Row]:
+    yield round_fisher()
+    yield from walls()
+    yield from boxes()
+    yield from whole_plane()

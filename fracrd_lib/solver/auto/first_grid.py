@@ -1,0 +1,170 @@
+"""The grid that a run starts on, from its data and its sources."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..._checks import Array
+from ...stepping.control import Stretch
+from ..initial import initial_fields
+from ..problem import Problem
+from .breaks import Breaks
+from .features import Features
+from .fitting import Axis
+from .ingredients import Ingredients
+from .limits import Limits
+from .linear_theory import edge_growth_rate, expected_reach, ripple_share, tail_power
+from .needs import Needs, measured_needs, roughness
+from .smoothing import Smoothed
+
+_MOST_ROUNDS = 14
+
+
+class FirstGrid:
+    """Finds the `axes` that `problem`, which is on a stand-in grid, needs at its start.
+
+    Attributes:
+        initial: the data, with functions in place of those that had to be smoothed.
+        findings: what will keep the run from its tolerance.
+    """
+
+    def __init__(self, problem: Problem, stretches: Sequence[Stretch], limits: Limits) -> None:
+        self._problem, self._limits, self._dim = problem, limits, problem.grid.dim
+        self._found = found = Ingredients(problem, stretches, limits)
+        self.initial, self.findings = found.initial, found.findings
+        self._finest: dict[int, float] = {}
+        self._smoothed: dict[str, Smoothed] = {}
+        self.axes = self._first_axes(limits.tol)
+        self._breaks = Breaks(problem, found, limits, self.axes)
+        self._finest, self._smoothed = self._breaks.finest, self._breaks.smoothed
+        if self._finest:
+            self.axes = self._first_axes(limits.tol)
+        self.grid, _ = limits.fit(self.axes, limits.tol)
+        model, (start, end) = problem.model, problem.times[[0, -1]].tolist()
+        raw = initial_fields(model, self.grid, problem.initial, start)
+        self.growth_rate = edge_growth_rate(model, self.grid, raw, start)
+        threshold = limits.threshold(self.growth_rate * (end - start), 0.0)
+        if self.growth_rate:
+            self.axes = self._first_axes(threshold)
+        self._refine(limits.threshold(self.growth_rate * (end - start) * ripple_share(model), 0.0))
+
+    def _first_axes(self, threshold: float) -> list[Axis]:
+        model, limits, axes = self._problem.model, self._limits, []
+        span = float(np.ptp(self._problem.times))
+        for axis in range(self._dim):
+            needs = Needs()
+            for found in self._found.everything + self._found.coefficients:
+                finest = self._finest.get(id(found)) or self._found.breadth(found) / 30
+                needs |= found.first_needs(
+                    axis, threshold, finest * bool(found.panels[axis].breaks.size)
+                )
+            ends = [
+                end for found in self._found.everything for end in found.extent(axis, threshold / 3)
+            ]
+            needs = needs.within(*limits.span) or Needs.at(
+                np.zeros(1), self._found.diffusion_length()
+            )
+            decays = all(found.decays(axis, threshold) for found in self._found.everything)
+            center = self._center(axis, needs)
+            low, high = needs.fine_part()
+            width = min((high - low) / 2, 8 * needs.finest) + needs.finest
+            beyond = expected_reach(model, self._dim, width, span, threshold, decays=decays)
+            if decays and (power := tail_power(model, 0, decays=False)) < math.inf:
+                # The tail holds mass even where its values are negligible.
+                lost = 3 * limits.tol if self._smoothed else 1e-4
+                if self._dim == 1 or self._smoothed:
+                    beyond = max(
+                        beyond,
+                        self._found.diffusion_length(span)
+                        * max(lost, 1e-4 * (self._dim - 1)) ** (-1 / power),
+                    )
+            extent = min([low - beyond, *ends]), max([high + beyond, *ends])
+            if math.isfinite(limits.far_from_window):
+                extent = center - limits.far_from_window, center + limits.far_from_window
+            axes.append(Axis(needs, center, extent, decays))
+        return axes
+
+    def _center(self, axis: int, needs: Needs) -> float:
+        """The middle of the fine part, or a nearby place about which the data may be symmetric."""
+        low, high = needs.fine_part()
+        marks = [
+            0.0,
+            *(mark for found in self._found.everything for mark in found.landmarks[axis][:8]),
+        ]
+        pairs = [(a + b) / 2 for k, a in enumerate(marks) for b in marks[:k]]
+        middle, slack = (low + high) / 2, 0.1 * (high - low) + needs.finest
+        if self._problem.grid.axes[axis] not in self._problem.layout.mirrored:
+            nearest = min(marks, key=lambda x: abs(x - middle))
+            return float(nearest) if abs(nearest - middle) < slack else middle
+
+        def lopsidedness(center: float) -> float:
+            offsets = np.linspace(0, abs(middle - center) + high - low + needs.finest, 40)
+            return sum(
+                np.abs(
+                    found.lines(axis, center + offsets) - found.lines(axis, center - offsets)
+                ).max()
+                / found.size
+                for found in self._found.everything
+            )
+
+        return float(min([*marks, *pairs], key=lambda center: round(lopsidedness(center), 13)))
+
+    def _refine(self, threshold: float) -> None:
+        """Measure the needs on the nodes, until the grid holds every profile between them too."""
+        checks: list[tuple[Features, Callable[[int, Array], Array]]] = [
+            (found, found.lines) for found in self._found.sources if not found.rough
+        ]
+        for name, found in self._found.data.items():
+            smoothed = self._smoothed.get(name)
+            checks += [
+                (found, partial(_lines, smoothed, found) if smoothed else found.lines)
+            ] * bool(found.size)
+        for _ in range(_MOST_ROUNDS):
+            self.grid, short = self._limits.fit(self.axes, threshold)
+            held, axes = True, []
+            for index, axis in enumerate(self.axes):
+                needs, enough = self._try(index, checks, threshold)
+                axes.append(replace(axis, needs=axis.needs | needs.within(*self._limits.padded)))
+                held &= enough
+            if held or short:
+                break
+            self.axes = axes
+        if not held:
+            self._found.warn(
+                1e-2, f"the data or a source need more than {self._limits.limit_text(self.grid)}."
+            )
+        self._breaks.check_integrals(self.grid)
+
+    def _try(
+        self,
+        axis: int,
+        checks: Sequence[tuple[Features, Callable[[int, Array], Array]]],
+        threshold: float,
+    ) -> tuple[Needs, bool]:
+        basis, needs, enough = self.grid.bases[axis], Needs(), True
+        inside = partial(self._limits.inside, basis)
+        for found, lines in checks:
+            points = found.witnesses(axis)
+            points = points[inside(points)]
+            values = lines(axis, np.append(basis.nodes, points)) / found.size
+            at_nodes, true = values[:, : basis.size], values[:, basis.size :]
+            measured = measured_needs(basis, at_nodes, threshold / 4)
+            enough &= bool(
+                (roughness(at_nodes, threshold) * inside(basis.nodes)).max() < threshold / 2
+            )
+            needs |= measured
+            if points.size and enough:
+                misfit = np.abs(basis.interpolate(at_nodes, points, local=True) - true).max(axis=0)
+                missed = points[misfit > max(10 * threshold, misfit.max() / 10, 1e-11)]
+                needs |= Needs.at(missed, np.interp(missed, basis.nodes, basis.spacings) / 2)
+                enough &= not missed.size
+        return needs, enough
+
+
+def _lines(smoothed: Smoothed, found: Features, axis: int, points: Array) -> Array:
+    anchors = [along[: 2 if len(found.anchors) < 3 else 1] for along in found.anchors]
+    values = smoothed([*anchors[:axis], points, *anchors[axis + 1 :]], effort=0.1)
+    return np.moveaxis(values, axis, -1).reshape(-1, points.size)

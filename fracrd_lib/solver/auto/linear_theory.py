@@ -1,0 +1,72 @@
+"""What the equations, linearised, say about how errors grow and how far a solution will reach."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..._checks import Array
+from ...equations.model import Model
+from ...grid import Grid
+from ..survey.stiffness import jacobians
+
+
+def damping(model: Model, name: str, dim: int, k: Array) -> Array:
+    """The symbol of a species' operator for waves along the axis that it damps least."""
+    operator = model.diffusion[name]
+    if not operator:
+        return 0 * k
+    along = ([k**2 * (axis == other) for other in range(dim)] for axis in range(dim))
+    return np.min([operator.symbol(eigenvalues) for eigenvalues in along], axis=0)
+
+
+def edge_growth_rate(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> float:
+    """How fast a wave of any length grows on the states at infinity, or 0."""
+    if not model.inputs & set(model.species):
+        return 0.0
+    corners = tuple(slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)
+    state = {name: field[corners].astype(float) for name, field in fields.items()}
+    nudges = {name: 1e-7 * size for name, size in model.signed_sizes(fields).items()}
+    matrices = jacobians(model, state, tuple(x[corners] for x in grid.coords), t, nudges)[[0, -1]]
+    if len(model.species) == 1:
+        return max(0.0, float(matrices.max()))
+    finest = min(basis.spacings.min() for basis in grid.bases)
+    k = np.append(0, np.geomspace(1e-4, 4, 60) / finest)
+    rates = np.transpose([damping(model, name, grid.dim, k) for name in model.species])
+    waves = matrices[:, None] - rates[:, :, None] * np.eye(len(model.species))
+    return max(0.0, float(np.linalg.eigvals(waves).real.max()))
+
+
+def tail_power(model: Model, dim: int, *, decays: bool) -> float:
+    """The p of the heaviest tail `|x|^(−p)` that the operators make, or infinity."""
+    powers = [math.inf]
+    for operator in (model.diffusion[name] for name in model.species if model.diffuses(name)):
+        assert operator
+        across = 1 if np.ndim(operator.s) else dim
+        powers += [2 * s + across * decays for s in np.ravel(operator.s) if s % 1]
+    return min(powers)
+
+
+def ripple_share(model: Model) -> float:
+    """The share of the far field's growth exponent that amplifies a ripple.
+
+    A ripple rings out like 1/x. A tail x^(−1−2s) that grows over it leaves it only x^(2s) to gain.
+    """
+    orders = [np.max(op.s) for name, op in model.diffusion.items() if op and model.diffuses(name)]
+    s = max(orders, default=1)
+    return float(2 * s / (1 + 2 * s) + 0.1) if s < 1 else 1.0
+
+
+def expected_reach(
+    model: Model, dim: int, width: float, span: float, threshold: float, *, decays: bool
+) -> float:
+    """How far data of this `width` spread in the time `span`, down to `threshold` of their size."""
+    reach, k = width, 2.0 ** np.arange(-80, 40, 0.25) / width
+    power = tail_power(model, dim, decays=decays)
+    for name in filter(model.diffuses, model.species):
+        exponents = damping(model, name, dim, k) * span
+        length = 1 / k[np.argmax(exponents > 1)] if exponents[-1] > 1 else 0.0
+        leaked = min(1, float(np.interp(1 / width, k, exponents)))
+        heavy = max(width, length) * (leaked / threshold) ** (1 / power)
+        reach = max(reach, 2 * length * math.sqrt(math.log(1 / threshold)), heavy)
+    return reach

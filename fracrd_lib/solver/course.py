@@ -1,0 +1,82 @@
+"""From a checked problem to its `Solution`: the survey, the record, the run and the review."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._checks import Array
+from ..grid import Grid
+from ..results.resolution import Finding
+from ..stepping.control import Clock, State, Stretch
+from .march import Guide, march
+from .precision import check_single_precision
+from .problem import Callback, Problem
+from .record import MemoryRecord, Record
+from .solution import Solution
+from .survey.pulses import stretches as find_stretches
+from .survey.review import review
+
+
+class Chooser(Guide, Protocol):
+    """A guide that has chosen the grid, and so has more to say."""
+
+    def identity(self) -> tuple[Grid, Mapping[str, Any]]:
+        """A stand-in for the grid and some arguments, by which a store knows the choice."""
+
+    def findings(self, clock: Clock, grid: Grid) -> list[Finding]: ...
+
+
+@dataclass(frozen=True)
+class Course:
+    """How a run is carried out, as against what it computes."""
+
+    store: Any
+    checkpoint_seconds: float
+    callback: Callback | None
+    progress: bool | None
+
+    def follow(self, problem: Problem, chooser: Chooser | None = None) -> Solution:
+        problem.check_memory(stored=self.store is not None)
+        fields = problem.initial_fields()
+        if problem.layout.dtype == np.float32:
+            check_single_precision(problem, fields)
+        stretches = find_stretches(problem.model, problem.grid, fields, problem.times)
+        with self._record(problem, fields, stretches, chooser) as record:
+            del fields  # the record hands them on; in 3-D an idle copy is worth freeing
+            if record.count < len(problem.times):
+                march(problem, stretches, record, self.callback, self.progress, chooser)
+            solution = Solution(record.snapshots(), problem.initial, reused=record.reused)
+            chosen = chooser.findings(record.clock, solution.grid) if chooser else None
+            solution.review = review(problem.on(solution.grid), solution, stretches, chosen)
+            record.keep_review(solution.review)
+        return solution
+
+    def _record(
+        self,
+        problem: Problem,
+        fields: dict[str, Array],
+        stretches: Sequence[Stretch],
+        chooser: Chooser | None,
+    ) -> contextlib.AbstractContextManager[Record]:
+        if self.store is None:
+            return contextlib.nullcontext(MemoryRecord(problem, fields))
+        from ..storage.description import Description
+        from ..storage.store import open_store
+
+        marks = [time for stretch in stretches for time in stretch.stops]
+        description = Description(
+            problem.model, problem.grid, problem.settings, problem.times, marks
+        )
+        if chooser:
+            grid, auto = chooser.identity()
+            description = replace(
+                description,
+                grid=grid,
+                auto=auto,
+                fields_on=lambda on: problem.on(on).initial_fields(),
+            )
+        start = State(problem.grid, fields, Clock(float(problem.times[0])))
+        return open_store(self.store, description, start, self.checkpoint_seconds)
