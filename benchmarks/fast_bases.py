@@ -1,7 +1,8 @@
 """`MappedFourier`, `Box` and `Radial` beside exponax, py-pde and the dense bases, in float64."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import exponax
 import jax
@@ -13,6 +14,7 @@ import fracrd_lib as fr
 
 from .common import Row, Step, best_steps, best_times, duration
 from .steps import DT, stepping
+from .tuning import Tuned, tune
 
 jax.config.update("jax_enable_x64", True)
 MODEL = fr.models.allen_cahn()
@@ -129,30 +131,28 @@ def whole_plane() -> Iterator[Row]:
 
 
 def round_fisher() -> Row:
-    """Each side gets the fewest nodes that bring u at t = 30 within the target."""
+    """Each side gets the fewest nodes, then steps, that bring u at t = 30 within the target."""
     model, x, target = fr.models.fisher(), np.linspace(0, 20, 81), 1e-8
 
-    def run(N: int, scale: float, radial: bool) -> np.ndarray:
+    def run(radial: bool, N: int, scale: float, steps: int) -> np.ndarray:
         basis = fr.Radial(N, 2, scale, reach=1e4) if radial else fr.MappedSinc(N, scale, reach=1e4)
         grid, data = fr.Grid(basis, dim=2 - radial), "0.8*exp(-x^2" + (")" if radial else " - y^2)")
-        return (
-            fr.solve(model, grid, {"u": data}, [0, 30], dt=0.1).sample("u", t=30, x=x, y=0).values
-        )
+        sol = fr.solve(model, grid, {"u": data}, [0, 30], dt=30 / steps)
+        return sol.sample("u", t=30, x=x, y=0).values
 
-    truth = run(400, 3, True)
-    chosen = [
-        next(
-            (N, scale, radial)
-            for N in sizes
-            for scale in (2, 4)
-            if abs(run(N, scale, radial) - truth).max() < target
-        )
-        for radial, sizes in ((True, range(60, 200, 10)), (False, range(160, 400, 20)))
-    ]
-    ours, plane = best_times(*(lambda best=best: run(*best) for best in chosen), rounds=3)
-    text = f"{duration(ours)} (N = {chosen[0][0]}): {plane / ours:.0f} × faster than the plane"
-    text += f" (N = {chosen[1][0]})"
-    return Row("round 2-D Fisher to 1e-8, `Radial`", text, "≥ 50", plane >= 50 * ours)
+    truth = run(True, 400, 3, 3000)
+
+    def tuned(radial: bool, sizes: range) -> Tuned:
+        def method(*settings: Any) -> Callable[[], float]:
+            return lambda: abs(run(radial, *settings) - truth).max()
+
+        return tune(method, target, sizes, lambda _: (2, 4), range(200, 700, 100))
+
+    we, plane = tuned(True, range(60, 200, 10)), tuned(False, range(160, 400, 20))
+    ours, theirs = best_times(we.run, plane.run, rounds=5)
+    text = f"{duration(ours)} (N = {we.size}, {we.steps} steps): {theirs / ours:.0f} × faster "
+    text += f"than the plane (N = {plane.size}, {plane.steps} steps)"
+    return Row("round 2-D Fisher to 1e-8, `Radial`", text, "≥ 50", theirs >= 50 * ours)
 
 
 def rows() -> Iterator[Row]:

@@ -150,10 +150,12 @@ class Radial(SinhMapped):
 
 
 def _bessel_zeros(order: float, count: int) -> Array:
-    from scipy.special import jv, jvp
+    """Newton's method from McMahon's expansion."""
+    from scipy.special import jv
 
-    z = 0.1 + np.arange(0, (count + order + 2) * np.pi, 0.25)
-    zeros = z[np.flatnonzero(np.diff(jv(order, z) > 0))[:count]] + 0.125
-    for _ in range(6):
-        zeros -= jv(order, zeros) / jvp(order, zeros)
-    return zeros
+    z = (np.arange(1, count + 1) + order / 2 - 0.25) * np.pi
+    z -= (4 * order**2 - 1) / (8 * z)
+    for _ in range(4):
+        J = jv(order, z)
+        z -= J / (order / z * J - jv(order + 1, z))
+    return z

@@ -64,12 +64,8 @@ class CompiledReaction:
     @cached_property
     def _passes(self) -> list[Callable[[float], float]]:
         kernel = _compile(*self._source)
-
-        def over(slab: Array, tallies: Array) -> Callable[[float], float]:
-            arguments = slab, tallies, *self._arguments
-            return lambda t: kernel(t, *arguments)
-
-        return list(map(over, self._slabs, self._tallies))
+        pairs = zip(self._slabs, self._tallies, strict=True)
+        return [partial(kernel, slab, tallies, *self._arguments) for slab, tallies in pairs]
 
     def __call__(self, t: float) -> float:
         """Returns the size of the discarded odd part, relative to the reaction."""

@@ -139,5 +139,5 @@ class ReactionWriter:
         ]
         tail += [f"return max(0.0, {', '.join(f'lost{k} / kept{k}' for k in species)})"]
         coords = ", ".join(f"x{k}" for k in range(dim))
-        signature = f"def react(t, slab, tallies, values, numbers, floors, rows, {coords}):"
+        signature = f"def react(slab, tallies, values, numbers, floors, rows, {coords}, t):"
         return "\n ".join([signature, *head, *loops, *body, *tail])

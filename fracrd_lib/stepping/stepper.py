@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
+from ..grid.threads import run_in_turn
 from . import limits, phi
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
 from .system import System
@@ -123,7 +124,7 @@ class Stepper:
     def attempt(self, t: float, h: float) -> bool:
         """Put the state at t + h in `trial`, and say whether it is finite."""
         system, step, self._attempted = self.system, self._step(h), (t, h)
-        run = system.threads.run
+        run = system.threads.run if system.threads.size > 1 else run_in_turn
         for stage, at in enumerate(step.reaction_times):
             run(step.rounds[stage])
             if stage == len(self._slopes):  # the probe
