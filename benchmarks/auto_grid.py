@@ -129,7 +129,7 @@ def rows() -> Iterator[Row]:
         model = fr.models.gray_scott(1)
         return fr.solve(model, grid, data, [0, 800, 1600], tol=1e-3, symmetry="even")
 
-    yield against_last_grid("`AutoGrid`, a spreading Gray-Scott pattern", pattern, 2, 1, rounds=1)
+    yield against_last_grid("`AutoGrid`, a spreading Gray-Scott pattern", pattern, 2, 1, rounds=4)
 
 
 def against_last_grid(

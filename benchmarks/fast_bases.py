@@ -110,7 +110,7 @@ def whole_plane() -> Iterator[Row]:
         exponax_step(2, 2048),
         exponax_step(2, 4096),
     ]
-    ours_2048, ours_4096, theirs_2048, theirs_4096 = best_steps(*steps, rounds=3, burst=1)
+    ours_2048, ours_4096, theirs_2048, theirs_4096 = best_steps(*steps, rounds=4, burst=2)
     for points, grid, ours, theirs in (
         (2048, small, ours_2048, theirs_2048),
         (4096, large, ours_4096, theirs_4096),

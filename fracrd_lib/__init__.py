@@ -10,6 +10,7 @@ from .bases.sinc import MappedSinc
 from .equations.model import Model
 from .equations.operators import FractionalLaplacian, Riesz
 from .grid import Grid
+from .noise import random_field
 from .results.resolution import ResolutionWarning
 from .solver.auto.grid import AutoGrid
 from .solver.error_estimate import ErrorEstimate, estimate_error
@@ -40,5 +41,6 @@ __all__ = [
     "measure",
     "models",
     "phi_functions",
+    "random_field",
     "solve",
 ]

@@ -4,6 +4,7 @@ Functions of a `Solution` give one value for each snapshot. Functions of a `fiel
 snapshot on evenly spaced points, as `Solution.sample` gives it.
 """
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 
 
 _LOST_MASS_LIMIT = 1e-3
+# Between two nodes, a Chebyshev series on these points is the interpolant to round-off.
+_CELL = np.cos(np.linspace(0, np.pi, 20))
+_TO_SERIES = np.linalg.inv(np.cos(np.outer(np.linspace(0, np.pi, 20), np.arange(20))))
 
 
 def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
@@ -47,20 +51,25 @@ def front_position(
     basis, lines = _ray(solution, species, axis)
     level = level - solution.model.far_field[species]
 
-    def excess(x: float, line: Array) -> float:
-        return (basis.interpolation_matrix(np.array([x])) @ line).item() - level
+    def excess(z: float, series: list[float]) -> float:
+        """Clenshaw's sum."""
+        a = b = 0.0
+        for coefficient in series[:0:-1]:
+            a, b = coefficient + 2 * z * a - b, a
+        return series[0] + z * a - b
 
     positions = np.full(len(lines), np.nan)
     for k, line in enumerate(lines):
         if (crossings := np.flatnonzero(np.diff(line > level))).size:
-            ends = basis.nodes[crossings[-1] : crossings[-1] + 2]
-            left, right = (excess(x, line) for x in ends)
+            low, high = basis.nodes[crossings[-1] : crossings[-1] + 2]
+            points = low + (high - low) * (_CELL + 1) / 2
+            series = (_TO_SERIES @ (basis.interpolation_matrix(points) @ line - level)).tolist()
+            left, right = excess(-1, series), excess(1, series)
             # With the level at a node, round-off can put both ends on one side.
-            at_node = ends[int(abs(right) < abs(left))]
-            close = 1e-10 * (ends[1] - ends[0])
-            positions[k] = (
-                brentq(excess, *ends, (line,), close) if np.sign(left) * right < 0 else at_node
-            )
+            z = 1.0 if abs(right) < abs(left) else -1.0
+            if np.sign(left) * right < 0:
+                z = brentq(excess, -1, 1, (series,), 1e-11)
+            positions[k] = low + (high - low) * (z + 1) / 2
     return positions
 
 
@@ -182,3 +191,21 @@ def spot_share(field: "DataArray", level: float) -> float:
     depth = ndimage.distance_transform_edt(np.pad(above, 1), spacings)[1:-1, 1:-1]
     radii = ndimage.maximum(depth, patches, np.arange(1, count + 1))
     return float(areas[areas <= 2 * np.pi * radii**2].sum() / areas.sum())
+
+
+def wavelength(field: "DataArray") -> float:
+    """The length of the strongest waves in `field`, whatever their direction; NaN if it is flat.
+
+    It is 2π over the mean wavenumber of the peak in the power spectrum.
+    """
+    spacings, values = _spacings(field), field.values.astype(float)
+    if not np.ptp(values):
+        return np.nan
+    taper = math.prod(np.ix_(*map(np.hanning, values.shape)))
+    power = np.abs(np.fft.fftn(taper * (values - np.average(values, weights=taper)))) ** 2
+    frequencies = np.ix_(*map(np.fft.fftfreq, values.shape, spacings))
+    frequency = np.sqrt(sum(f**2 for f in frequencies))
+    shells = np.rint(frequency * min(np.multiply(values.shape, spacings))).astype(int)
+    peak = np.bincount(shells.ravel(), power.ravel()).argmax()
+    near = np.abs(shells - peak) <= max(2, peak / 3)
+    return float(1 / np.average(frequency[near], weights=power[near]))

@@ -113,9 +113,9 @@ def transform(
             elif radix == 2:  # with a known radix the sums are unrolled
                 _pass(2, b, a, stride, plan.roots)
             elif radix == 3:
-                _pass(3, b, a, stride, plan.roots)
+                _pass_of_three(b, a, stride, plan.roots)
             elif radix == 5:
-                _pass(5, b, a, stride, plan.roots)
+                _pass_of_five(b, a, stride, plan.roots)
             else:
                 _pass(radix, b, a, stride, plan.roots)
             a, b, stride = b, a, stride * radix
@@ -184,6 +184,48 @@ def _pass_of_four(x: Array, y: Array, stride: int, roots: Array) -> None:
             _put(y, out + stride, _turned(cr + di, ci - dr, roots, j))
             _put(y, out + 2 * stride, _turned(ar - br, ai - bi, roots, 2 * j))
             _put(y, out + 3 * stride, _turned(cr - di, ci + dr, roots, 3 * j))
+
+
+@_compiled
+def _put_pair(
+    y: Array, out: int, stride: int, j: int, k: int, radix: int, parts: Any, roots: Array
+) -> None:
+    """The outputs k and radix − k, which are m + i·n and m − i·n."""
+    mr, mi, nr, ni = parts
+    _put(y, out + k * stride, _turned(mr - ni, mi + nr, roots, k * j))
+    _put(y, out + (radix - k) * stride, _turned(mr + ni, mi - nr, roots, (radix - k) * j))
+
+
+@_compiled
+def _pass_of_three(x: Array, y: Array, stride: int, roots: Array) -> None:
+    gap = len(roots) // 3
+    cos, sin = spread(roots[gap, 0]), spread(roots[gap, 1])
+    for j in range(0, gap, stride):
+        for q in range(j, j + stride):
+            (ar, ai), (br, bi), (cr, ci) = _get(x, q), _get(x, q + gap), _get(x, q + 2 * gap)
+            br, bi, cr, ci = br + cr, bi + ci, br - cr, bi - ci
+            _put(y, q + 2 * j, (ar + br, ai + bi))
+            parts = ar + cos * br, ai + cos * bi, sin * cr, sin * ci
+            _put_pair(y, q + 2 * j, stride, j, 1, 3, parts, roots)
+
+
+@_compiled
+def _pass_of_five(x: Array, y: Array, stride: int, roots: Array) -> None:
+    gap = len(roots) // 5
+    c1, s1 = spread(roots[gap, 0]), spread(roots[gap, 1])
+    c2, s2 = spread(roots[2 * gap, 0]), spread(roots[2 * gap, 1])
+    for j in range(0, gap, stride):
+        for q in range(j, j + stride):
+            (ar, ai), (br, bi), (cr, ci) = _get(x, q), _get(x, q + gap), _get(x, q + 2 * gap)
+            (dr, di), (er, ei) = _get(x, q + 3 * gap), _get(x, q + 4 * gap)
+            br, bi, er, ei = br + er, bi + ei, br - er, bi - ei
+            cr, ci, dr, di = cr + dr, ci + di, cr - dr, ci - di
+            out = q + 4 * j
+            _put(y, out, (ar + br + cr, ai + bi + ci))
+            m = ar + c1 * br + c2 * cr, ai + c1 * bi + c2 * ci
+            _put_pair(y, out, stride, j, 1, 5, (*m, s1 * er + s2 * dr, s1 * ei + s2 * di), roots)
+            m = ar + c2 * br + c1 * cr, ai + c2 * bi + c1 * ci
+            _put_pair(y, out, stride, j, 2, 5, (*m, s2 * er - s1 * dr, s2 * ei - s1 * di), roots)
 
 
 @_compiled

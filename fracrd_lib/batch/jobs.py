@@ -14,7 +14,7 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 
 from .._files import write_bytes
-from ..experiment import results_file
+from ..experiment import cases, results_file
 from ..experiment.catalogue import Notebook
 from . import receipts
 from .kernels import LOG, Kernels
@@ -87,13 +87,14 @@ class Job:
         return None
 
     def forget(self) -> None:
-        """Drop all that a run could reuse: the receipt and the stores."""
+        """Drop all that a run could reuse: the receipt, the stores and the kept cases."""
         if self.folder.is_dir():
             try:
                 with filelock.FileLock(self.folder / ".lock", timeout=0):
                     (self.folder / receipts.RECEIPT).unlink(missing_ok=True)
-                    if (self.folder / "stores").is_dir():
-                        shutil.rmtree(self.folder / "stores")
+                    for kept in self.folder / "stores", self.folder / cases.FOLDER:
+                        if kept.is_dir():
+                            shutil.rmtree(kept)
             except filelock.Timeout:
                 raise ValueError(f"another run is using {self.folder}") from None
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from .._checks import Array, suggestion
 from .notation import likely_mistake, plain_notation
-from .operations import FUNCTIONS, OPERATORS, OTHER_SPELLINGS, POWER, WHOLE_POWERS, Operation
+from .operations import EVEN, FUNCTIONS, OPERATORS, OTHER_SPELLINGS, POWER, WHOLE_POWERS, Operation
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
@@ -86,6 +86,13 @@ class Formula:
             operands = [found[k] for k in step[1]] if isinstance(step, tuple) else []
             found.append(frozenset([step] if isinstance(step, str) else []).union(*operands))
         return found
+
+    def is_even_in(self, name: str) -> bool:
+        """Whether its form shows that the sign of this input does not matter."""
+        uses = (s for s in self.steps if isinstance(s, tuple))
+        return self.steps[-1] != name and all(
+            operation in EVEN for operation, ks in uses if name in (self.steps[k] for k in ks)
+        )
 
     def _alias(self, match: re.Match[str]) -> str:
         if match["number"] or match[0] in KEYWORDS:

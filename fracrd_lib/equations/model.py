@@ -31,7 +31,7 @@ class NamedCall:
         for argument in arguments:
             if argument.kind is argument.VAR_KEYWORD:
                 self._keywords += [name for name in known if name not in self._keywords]
-            elif argument.name in known:
+            elif argument.name in known and argument.kind is not argument.VAR_POSITIONAL:
                 by_position = argument.kind is argument.POSITIONAL_ONLY
                 (self._positional if by_position else self._keywords).append(argument.name)
             elif argument.default is argument.empty:

@@ -101,3 +101,7 @@ OPERATORS[ast.Invert] = OPERATORS[ast.Not]
 WHOLE_POWERS: dict[float, Operation] = {
     n: Operation(lambda base, n=n: base**n, " * ".join(["{0}"] * n)) for n in range(1, 17)
 }
+EVEN = {
+    *(FUNCTIONS[name] for name in ("abs", "square", "cos", "cosh", "sech", "hypot")),
+    *(power for n, power in WHOLE_POWERS.items() if n % 2 == 0),
+}

@@ -2,5 +2,6 @@
 
 from .grids import named_grid
 from .run import Experiment, FalseClaimError
+from .spreading import follow_pattern, with_absorbing_rim
 
-__all__ = ["Experiment", "FalseClaimError", "named_grid"]
+__all__ = ["Experiment", "FalseClaimError", "follow_pattern", "named_grid", "with_absorbing_rim"]

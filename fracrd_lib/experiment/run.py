@@ -1,11 +1,14 @@
 """One run of a notebook: its checked parameters, its figures and claims, and its results.json."""
 
 import contextlib
+import functools
 import importlib.metadata
+import inspect
 import platform
+import shutil
 import time
 import warnings
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +25,7 @@ from ..results.resolution import ResolutionWarning
 from ..solver.error_estimate import distance
 from ..solver.run import solve
 from ..solver.solution import Solution
-from . import catalogue, cells, display, results_file
+from . import cases, catalogue, cells, display, results_file
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
@@ -64,6 +67,8 @@ class Experiment:
 
         self.out = Path(out or Path("results", name)).expanduser().absolute()
         self.out.mkdir(parents=True, exist_ok=True)
+        self._stores = self.out / "stores"
+        self._notes: list[str] = []
         results_file.retire(self.out)
         use_style()
 
@@ -102,7 +107,7 @@ class Experiment:
 
             if "store" in options:
                 raise ValueError("give store or resumable=True, not both")
-            options["store"] = StoreUnder(self.out / "stores")
+            options["store"] = StoreUnder(self._stores)
         started = time.perf_counter()
         with warnings.catch_warnings():
             self._note_resolution_warnings()
@@ -114,6 +119,49 @@ class Experiment:
                 f"Reused the snapshots to t = {solution.times[solution.reused]:g} from a store."
             )
         return solution
+
+    def kept(self, function: Callable[..., dict[str, Any]]) -> Callable[..., dict[str, Any]]:
+        """Decorate a long computation, so that each call is made once and kept in `out/cases`.
+
+        It returns a dict of numbers, lists and xarray arrays, to which "seconds" is added. Its
+        resumable solves lose their stores once it has finished. It runs anew if an argument, its
+        code, or a function or value of the notebook that it uses has changed.
+        """
+
+        @functools.wraps(function)
+        def keeping(*arguments: Any, **keywords: Any) -> dict[str, Any]:
+            bound = inspect.signature(function).bind(*arguments, **keywords)
+            bound.apply_defaults()
+            path = self.out / cases.FOLDER / f"{cases.key(function, bound.arguments, self)}.npz"
+            if case := cases.read(path):
+                self._reused, self._seconds_saved = True, self._seconds_saved + case.seconds
+                display.say(f"Reused {path.name}.")
+                for note in case.notes:
+                    display.say(f"Note: {note}")
+                    self._record("resolution_notes", note, None)
+            else:
+                case = self._compute(path, lambda: function(*arguments, **keywords))
+            return case.findings | {"seconds": case.seconds}
+
+        return keeping
+
+    def _compute(self, path: Path, work: Callable[[], dict[str, Any]]) -> cases.Case:
+        began, first_note, stores = self._seconds(), len(self._notes), self._stores
+        self._stores = own_stores = stores / path.stem
+        try:
+            findings = work()
+        finally:
+            self._stores = stores
+        cases.write(path, cases.Case(findings, self._notes[first_note:], self._seconds() - began))
+        shutil.rmtree(own_stores, ignore_errors=True)
+        # Read back, so that the first call returns just what later ones will.
+        case = cases.read(path)
+        assert case
+        return case
+
+    def _seconds(self) -> float:
+        """The time so far, with that of the work which was reused."""
+        return time.perf_counter() - self._started + self._seconds_saved
 
     def claim_shortcuts_agree(
         self,
@@ -194,7 +242,7 @@ class Experiment:
             "measurements": self._section("measurements"),
             "figures": list(self._section("figures").values()),
             "resolution_notes": list(self._section("resolution_notes")),
-            "seconds": round(time.perf_counter() - self._started + self._seconds_saved, 3),
+            "seconds": round(self._seconds(), 3),
         } | ({"reused": True} if self._reused else {})
         results_file.write(self.out / results_file.CURRENT, content)
 
@@ -224,6 +272,7 @@ class Experiment:
         def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
             if issubclass(category, ResolutionWarning):
                 display.say(f"Note: {message}")
+                self._notes.append(str(message))
                 self._record("resolution_notes", str(message), None)
             else:
                 show_others(message, category, *where)

@@ -35,7 +35,7 @@ class CompiledReaction:
         grid, (tiny, _) = layout.grid, number_range(layout.dtype)
         # Under a mirror, the other side is visited only if a formula could tell it apart.
         sides = [
-            basis.parities if axis in model.inputs else count
+            basis.parities if _tells_sides_apart(model, axis, basis.center) else count
             for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True)
         ]
         writer = ReactionWriter(
@@ -89,6 +89,11 @@ class CompiledReaction:
 
     def accept(self) -> None:
         self.extremes = self._latest
+
+
+def _tells_sides_apart(model: Model, axis: str, center: float) -> bool:
+    formulas: Any = model.terms.values()
+    return axis in model.inputs and not (center == 0 and all(f.is_even_in(axis) for f in formulas))
 
 
 @lru_cache(maxsize=64)

@@ -1,0 +1,87 @@
+"""A pattern that spreads over the plane, followed at one fixed spacing to the edge of a window.
+
+An `AutoGrid` picks its own spacing. To compare two spacings, each has to be held.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..bases.fourier import MappedFourier
+from ..equations.model import Model
+from ..grid import Grid
+from ..solver.solution import Solution
+
+_PRESENT = 1e-3  # of a species' largest value
+_EXTINCT = 1e-8  # float32 could not go on with a species much below this
+_MARGIN = 40  # nodes between the pattern and the end of the core
+_REACH = 5  # cores
+
+
+def with_absorbing_rim(
+    model: Model, species: str, beyond: float, width: float, rate: float
+) -> Model:
+    """The same model within [−beyond, beyond]². Outside, `species` also decays.
+
+    The added `rate` sets in smoothly over `width`, so that a pattern ends there in place of
+    running on to nodes that cannot hold it.
+    """
+    depths = (f"clip((abs({axis}) - rim_start)/rim_width, 0, 1)" for axis in "xy")
+    damping = " + ".join(f"{q}^2*(3 - 2*{q})" for q in depths)
+    reaction = f"{model.reaction[species]} - rim_rate*({damping})*{species}"
+    parameters = {**model.parameters, "rim_start": beyond, "rim_width": width, "rim_rate": rate}
+    return Model(model.diffusion, {**model.reaction, species: reaction}, parameters)
+
+
+def follow_pattern(
+    solve: Callable[..., Solution],
+    model: Model,
+    initial: Mapping[str, Any],
+    times: Sequence[float],
+    *,
+    spacing: float,
+    start: float,
+    speed: float,
+    limit: float,
+    **options: Any,
+) -> Iterator[Solution]:
+    """The run from each time to the next, each on a `MappedFourier` grid that just holds it.
+
+    The data lie within `start` of the origin along each axis. The pattern spreads no faster than
+    `speed`, and no further than `limit`. `options` go to `solve`.
+    """
+    extents, sol = [np.array([-start, start])] * 2, None
+    last: dict[str, Array] = {}
+    for early, late in pairwise(times):
+        ahead = speed * (late - early) * np.array([-1, 1])
+        spans = [(extent + ahead).clip(-limit, limit) for extent in extents]
+        grid = _covering(spans, spacing, sol.grid if sol else None)
+        if sol:
+            initial = {name: sol.grid.carried(values, grid) for name, values in last.items()}
+        sol = solve(model, grid, initial, [early, late], **options)
+        last = {k: u * (np.abs(u).max() > _EXTINCT) for k, u in sol.snapshot(-1).items()}
+        extents = _extents(sol.grid, last)
+        yield sol
+
+
+def _covering(spans: Sequence[Array], spacing: float, old: Grid | None) -> Grid:
+    """Spans are whole dozens of nodes, so that round-off cannot change a resumed run's grids."""
+    known = {repr(basis): basis for basis in (old.bases if old else ())}
+    bases = []
+    for span in spans:
+        low, high = 12 * np.floor(span[0] / spacing / 12), 12 * np.ceil(span[1] / spacing / 12)
+        half_width = ((high - low) / 2 + _MARGIN) * spacing
+        basis = MappedFourier(half_width, spacing, (low + high) / 2 * spacing, _REACH * half_width)
+        bases.append(known.setdefault(repr(basis), basis))
+    return Grid(*bases)
+
+
+def _extents(grid: Grid, fields: Mapping[str, Array]) -> list[Array]:
+    sizes = map(np.abs, fields.values())
+    present = np.any([size > _PRESENT * size.max() for size in sizes], axis=0)
+    if not present.any():
+        return [np.zeros(2)] * 2
+    return [b.nodes[present.any(axis=1 - k)][[0, -1]] for k, b in enumerate(grid.bases)]

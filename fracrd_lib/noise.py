@@ -1,0 +1,56 @@
+"""Smooth random fields, which are the same on every grid."""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from . import _checks
+from ._checks import Array
+
+_MOST_WAVES = 10**7
+
+
+def random_field(
+    dim: int, period: float, shortest: float, seed: int = 0, *, even: bool = False
+) -> Callable[..., Array]:
+    """A random function of x[, y[, z]] with mean 0 and variance 1, for initial data.
+
+    It is white noise of that `period` along each axis, less all waves below the length `shortest`.
+    If `even`, it is mirror-symmetric about 0 in each axis. It takes coordinates as `Grid.coords`
+    has them, each along its own axis.
+    """
+    dim, period = _checks.integer("dim", dim, least=1), _checks.positive("period", period)
+    most = period / _checks.positive("shortest", shortest)
+    if dim > 3 or not 1 <= most <= _MOST_WAVES ** (1 / dim) / 2:
+        raise ValueError(
+            f"random_field needs dim ≤ 3, and shortest between period = {period:g} and "
+            f"period/{_MOST_WAVES ** (1 / min(dim, 3)) / 2:.0f}; it got {dim} and {shortest:g}"
+        )
+    # The wave n is a cosine, and −n is the sine of the same length.
+    counts = np.arange(0 if even else -int(most), int(most) + 1)
+    lengths = np.sqrt(sum(np.ix_(*[counts**2] * dim)))
+    weights = np.random.default_rng(_checks.integer("seed", seed, 0)).normal(size=np.shape(lengths))
+    weights *= (lengths > 0) & (lengths <= most)
+    weights /= np.linalg.norm(weights)
+
+    def field(*coordinates: Array) -> Array:
+        axes = [np.asarray(x, float) for x in coordinates]
+        shape = np.broadcast_shapes(*(x.shape for x in axes))
+        varying = [x.shape.index(x.size) - x.ndim for x in axes if x.size in set(x.shape) - {1}]
+        if (
+            len(axes) != dim
+            or np.prod(shape) != np.prod([x.size for x in axes])
+            or any(a >= b for a, b in itertools.pairwise(varying))
+        ):
+            raise ValueError(f"this field takes {dim} coordinates, shaped as by np.ix_(x, y, …)")
+        values = weights
+        for x in axes:
+            angles = 2 * np.pi * np.outer(np.abs(counts), x / period % 1)
+            waves = np.sqrt(1 + (counts != 0))[:, None] * np.cos(
+                angles - np.pi / 2 * (counts < 0)[:, None]
+            )
+            values = np.tensordot(values, waves, (0, 0))
+        return values.reshape(shape)
+
+    return field
