@@ -9,6 +9,7 @@ from .bases.radial import Radial
 from .bases.sinc import MappedSinc
 from .equations.model import Model
 from .equations.operators import FractionalLaplacian, Riesz
+from .equations.symbol import Symbol
 from .grid import Grid
 from .noise import random_field
 from .results.resolution import ResolutionWarning
@@ -16,6 +17,7 @@ from .solver.auto.grid import AutoGrid
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
 from .solver.solution import BlowUpError, Solution, load
+from .solver.stiffness_watch import StiffnessWarning
 from .stepping.stability import amplification_factor, phi_functions
 
 __all__ = [
@@ -34,6 +36,8 @@ __all__ = [
     "ResolutionWarning",
     "Riesz",
     "Solution",
+    "StiffnessWarning",
+    "Symbol",
     "amplification_factor",
     "estimate_error",
     "exact",

@@ -15,14 +15,13 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._checks import Array
 from .grid import Grid
-from .results.resolution import ResolutionWarning
+from .results.resolution import LOST_MASS_LIMIT, ResolutionWarning, share_beyond
 from .results.snapshots import Snapshots
 
 if TYPE_CHECKING:
     from xarray import DataArray
 
 
-_LOST_MASS_LIMIT = 1e-3
 # Between two nodes, a Chebyshev series on these points is the interpolant to round-off.
 _CELL = np.cos(np.linspace(0, np.pi, 20))
 _TO_SERIES = np.linalg.inv(np.cos(np.outer(np.linspace(0, np.pi, 20), np.arange(20))))
@@ -97,11 +96,12 @@ def mass(solution: Snapshots, species: str = "u") -> Array:
     It warns if the tail beyond the outermost nodes holds more than a thousandth of it.
     """
     field, far = solution[species], solution.model.far_field[species]
-    masses, shares = [], []
+    operator = solution.model.diffusion[species]
+    masses, shares, orders = [], [], operator.orders if operator else solution.model.orders
     for u in field:
         masses.append(_integral(solution.grid, u.values - far, f"the mass of {species}"))
-        shares.append(_share_beyond(solution, species, np.abs(u.values - far)))
-    if max(shares) > _LOST_MASS_LIMIT:
+        shares.append(share_beyond(solution.grid, np.abs(u.values - far), orders))
+    if max(shares) > LOST_MASS_LIMIT:
         basis = solution.grid.shortest_axis
         warnings.warn(
             f"the mass of {species} at t = {solution.times[np.argmax(shares)]:g} lacks what lies "
@@ -120,20 +120,6 @@ def _integral(grid: Grid, density: Array, name: str) -> float:
         if not basis.decays and rim > 0.01 * bulk:
             raise ValueError(f"{name} is infinite, as its density does not vanish far away")
     return grid.integrate(density)
-
-
-def _share_beyond(solution: Snapshots, species: str, sizes: Array) -> float:
-    """Beyond a distance R, a tail m(x) ~ x^(−1−2s) holds R·m(R)/(2s)."""
-    grid, operator = solution.grid, solution.model.diffusion[species]
-    decay = 2 * min(np.min(operator.s), 1) if operator else 1
-    for axis, basis in enumerate(grid.bases):
-        sizes = sizes * basis.weights.reshape(grid.coords[axis].shape)
-    beyond = 0.0
-    for axis, basis in enumerate(grid.bases):
-        outline = sizes.sum(axis=tuple(k for k in range(grid.dim) if k != axis))
-        densities = outline * np.abs(basis.nodes - basis.center) / basis.spacings
-        beyond += 2 * densities[basis.edge_nodes].max(initial=0) / decay
-    return beyond / ((sizes.sum() + beyond) or 1)
 
 
 def energy(solution: Snapshots, potential: Callable[[Array], Array], species: str = "u") -> Array:

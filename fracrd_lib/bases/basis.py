@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -50,6 +51,7 @@ class Basis(ABC):
         parities: 1 if every function on it is even, and otherwise 2.
         decays: whether a function must tend to its far field, if the domain has no end.
         dense: whether its transform is a matrix product.
+        odd_at_walls: whether its modes vanish at walls, or are flat there; None with no walls.
     """
 
     nodes: Array
@@ -59,6 +61,7 @@ class Basis(ABC):
     parities = 2
     dense = False
     decays = True
+    odd_at_walls: bool | None = None
 
     def __init__(self, size: int, center: float) -> None:
         self.size, self.center = size, center
@@ -91,6 +94,13 @@ class Basis(ABC):
         """The distance between the nodes, at each of them."""
         return self.weights
 
+    @cached_property
+    def half_weights(self) -> Array:
+        """The weight of each node on the half-line, with that of its mirror image."""
+        weights = self.parities * self.weights[self.right]
+        weights[0] /= 1 + self.size % self.parities
+        return weights
+
     @property
     def bounded(self) -> bool:
         return bool(np.isfinite(self.span).all())
@@ -119,6 +129,22 @@ class Basis(ABC):
         """The eigenvalues of −d²/dx², ascending."""
         even, *odd = map(self.parity_eigenvalues, range(self.parities))
         return np.sort(np.concatenate([even, *(values[self.size % 2 :] for values in odd)]))
+
+    # Derivatives
+
+    def derivative(self, lines: Array) -> Array:
+        """d/dx of `lines[..., node]`, by a cosine series in the node's index.
+
+        Unlike the modes, that series also suits a function that does not decay.
+        """
+        from scipy.fft import dct, idst
+
+        series = dct(lines) * np.linspace(0, -np.pi, self.size, endpoint=False, dtype=lines.dtype)
+        return idst(np.roll(series, -1, -1), overwrite_x=True) / self.spacings.astype(lines.dtype)
+
+    def with_walls(self, *, odd: bool) -> "Basis":
+        """The same nodes, for functions that are `odd` about the walls, or else even."""
+        return self
 
     # Interpolation
 

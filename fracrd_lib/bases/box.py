@@ -38,6 +38,7 @@ class Box(Basis):
             hint = _checks.suggestion(boundary, _ODD_AT_WALL)
             raise ValueError(f"there is no boundary {boundary!r}. {hint}")
         super().__init__(self.N, (self.low + self.high) / 2)
+        self.odd_at_walls = {"neumann": False, "dirichlet": True}.get(self.boundary)
         self._h = (self.high - self.low) / self.N
         self._place(self._h * (np.arange(self.N) - (self.N - 1) / 2), np.full(self.N, self._h))
 
@@ -64,6 +65,22 @@ class Box(Basis):
     @property
     def transform_bytes(self) -> int:
         return 64 * self.size
+
+    def derivative(self, lines: Array) -> Array:
+        from scipy import fft
+
+        if self.boundary == "neumann":
+            return super().derivative(lines)
+        k = (np.pi / (self.high - self.low) * np.arange(self.N + 1)).astype(lines.dtype)
+        k[-1] = 0  # the slope of that wave vanishes at every node
+        if self.boundary == "periodic":
+            return fft.irfft(1j * k[::2] * fft.rfft(lines), self.N, overwrite_x=True)
+        return fft.idct(np.roll(k[1:] * fft.dst(lines), 1, -1), overwrite_x=True)
+
+    def with_walls(self, *, odd: bool) -> "Box":
+        if self.odd_at_walls in (None, odd):
+            return self
+        return Box(self.N, self.low, self.high, "dirichlet" if odd else "neumann")
 
     def index(self, points: Array) -> Array:
         return (points - self.center) / self._h + (self.N - 1) / 2

@@ -68,19 +68,13 @@ class DenseBasis(Basis):
             block[:, 0] /= np.sqrt(2)
         return block
 
-    def _mass(self) -> Array:
-        """The weight of each node on the half-line, with that of its mirror image."""
-        mass = 2 * self.weights[self.right]
-        mass[0] /= 1 + self.size % 2
-        return mass
-
     def modes(self, parity: int) -> Modes:
         """The even (0) or odd (1) modes, computed on first use."""
         if parity not in self._known_modes:
             eigenvalues, vectors = np.zeros(self.half), np.zeros((self.half, self.half))
             padding = parity * (self.size % 2)
             eigenvalues[padding:], vectors[padding:, padding:] = self._modes(parity)
-            root = np.sqrt(self._mass())[:, None]
+            root = np.sqrt(self.half_weights)[:, None]
             self._known_modes[parity] = Modes(eigenvalues, (vectors * root).T, vectors / root)
         return self._known_modes[parity]
 

@@ -13,10 +13,12 @@ from scipy import fft
 from .._checks import Array
 from . import lane_transform
 from .basis import Job, Pieces
+from .dense import MatrixTransform
 from .lanes import BYTES
 
 LEAST_VALUES_FOR_LANES = 2**13  # a smaller field does not repay their compilation
 _BATCH_BYTES, _FEWEST_LINES = 2**21, 128
+_LONGEST_FOR_MATRICES = 160  # with few lines, calling an FFT takes longer than a product
 _scratch = threading.local()
 
 
@@ -79,8 +81,18 @@ class FastTransform:
             lane_transform.plan(*k[:2], self._factors, inverse=self._inverse) for k in self._kinds
         ]
 
+    @cached_property
+    def _as_matrices(self) -> MatrixTransform:
+        size, dtype = self._factors.size, self._factors.dtype
+        matrices = np.empty((len(self._kinds), size, size), dtype)
+        for parity, matrix in enumerate(matrices):
+            self._by_scipy(parity, np.eye(size, dtype=dtype)[:, None], 0, matrix, 0)
+        return MatrixTransform(matrices, dtype)
+
     def bind(self, source: Array, target: Array, parities: slice) -> Job:
         large = len(source) >= 16 and source.size >= LEAST_VALUES_FOR_LANES
+        if not large and self._factors.size <= _LONGEST_FOR_MATRICES:
+            return self._as_matrices.bind(source, target, parities)
         apply = self._by_lanes if large and self._suits_lanes and self._plans else self._by_scipy
         # An even number of batches, for two threads.
         most = max(_FEWEST_LINES, _BATCH_BYTES // source[0, 0].nbytes)

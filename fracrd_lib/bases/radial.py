@@ -94,9 +94,6 @@ class Radial(SinhMapped):
 
         return -jv(self._order + 1, self._z) / self._z**self._order
 
-    def _mass(self) -> Array:
-        return self.weights
-
     def _modes(self, parity: int) -> tuple[Array, Array]:
         from scipy.special import jv
 

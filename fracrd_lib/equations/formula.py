@@ -5,6 +5,7 @@ reach the interpreter here or the compiler in `stepping.compiled_reaction`.
 """
 
 import ast
+import copy
 import difflib
 import math
 import re
@@ -17,7 +18,17 @@ import numpy as np
 
 from .._checks import Array, suggestion
 from .notation import likely_mistake, plain_notation
-from .operations import EVEN, FUNCTIONS, OPERATORS, OTHER_SPELLINGS, POWER, WHOLE_POWERS, Operation
+from .operations import (
+    EVEN,
+    FUNCTIONS,
+    NONLOCAL,
+    OPERATORS,
+    OTHER_SPELLINGS,
+    POWER,
+    TESTS,
+    WHOLE_POWERS,
+    Operation,
+)
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
@@ -29,21 +40,34 @@ _WORD = re.compile(
 
 # An input's name, a number, or an operation on the results of earlier steps.
 Step = str | float | tuple[Operation, tuple[int, ...]]
+# The same with the operands in place, so that equal parts compare equal.
+Tree = str | float | tuple[Operation, tuple["Tree", ...]]
+WAVENUMBER = "|k|"  # what k means in the second argument of convolve
 
 
 class Formula:
-    """`text` as a list of steps; `known` are the names it may use, `role` labels its errors."""
+    """`text` as a list of steps; `known` are the names it may use, `role` labels its errors.
 
-    def __init__(self, text: str, known: Collection[str], role: str = "the formula") -> None:
-        self.text = text
+    With `operators` it may also hold dx(·) and its kin, and must then go through `terms.split`.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        known: Collection[str],
+        role: str = "the formula",
+        *,
+        operators: bool = False,
+    ) -> None:
+        self.text, self._operators, self._in_transform = text, operators, False
         self.steps: list[Step] = []
         self._known = known
         self._role = role
         self._words: list[str] = []
         if len(text) > MAX_LENGTH:
-            raise self._error(f"has {len(text)} characters; the limit is {MAX_LENGTH}")
+            raise self.error(f"has {len(text)} characters; the limit is {MAX_LENGTH}")
         if "#" in text or "//" in text:
-            raise self._error("contains '#' or '//'; a formula has no comments")
+            raise self.error("contains '#' or '//'; a formula has no comments")
         if "'" in text or '"' in text:
             raise self._not_allowed()
         # Aliases free users' names, such as `lambda`, from Python's keywords.
@@ -87,6 +111,36 @@ class Formula:
             found.append(frozenset([step] if isinstance(step, str) else []).union(*operands))
         return found
 
+    @property
+    def tree(self) -> Tree:
+        trees: list[Tree] = []
+        for step in self.steps:
+            is_leaf = not isinstance(step, tuple)
+            trees.append(step if is_leaf else (step[0], tuple(trees[k] for k in step[1])))  # type: ignore[index, arg-type]
+        return trees[-1]
+
+    def rewritten(self, tree: Tree) -> "Formula":
+        """A formula that computes `tree`, under this one's text."""
+        other = copy.copy(self)
+        other.steps = []
+        vars(other).pop("dependencies", None)
+
+        def add(part: Tree) -> int:
+            if len(other.steps) > 8 * MAX_LENGTH:
+                raise self._too_deep()
+            return other._add(
+                (part[0], tuple(map(add, part[1]))) if isinstance(part, tuple) else part
+            )
+
+        add(tree)
+        other.names = frozenset(step for step in other.steps if isinstance(step, str))
+        return other
+
+    @property
+    def is_test(self) -> bool:
+        """Whether it gives only 1 or 0, as a comparison does."""
+        return isinstance(last := self.steps[-1], tuple) and last[0] in TESTS
+
     def is_even_in(self, name: str) -> bool:
         """Whether its form shows that the sign of this input does not matter."""
         uses = (s for s in self.steps if isinstance(s, tuple))
@@ -102,21 +156,21 @@ class Formula:
 
     def _word(self, node: ast.Name) -> str:
         if not re.fullmatch(r"_\d+", node.id):
-            raise self._error(f"has a character that is not allowed in {node.id!r}")
+            raise self.error(f"has a character that is not allowed in {node.id!r}")
         return self._words[int(node.id[1:])]
 
-    def _error(self, problem: str) -> ValueError:
+    def error(self, problem: str) -> ValueError:
         shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
         return ValueError(f"{self._role}, {shown!r}, {problem}")
 
     def _unreadable(self) -> ValueError:
-        return self._error(f"cannot be read: {likely_mistake(self.text)}")
+        return self.error(f"cannot be read: {likely_mistake(self.text)}")
 
     def _too_deep(self) -> ValueError:
-        return self._error(f"is nested too deeply; the limit is {MAX_DEPTH} levels")
+        return self.error(f"is nested too deeply; the limit is {MAX_DEPTH} levels")
 
     def _not_allowed(self) -> ValueError:
-        return self._error(
+        return self.error(
             "uses syntax that is not allowed. A formula may hold real numbers, names, round "
             f"brackets, + - * / ^ %, comparisons, and, or, not, and {', '.join(FUNCTIONS)}"
         )
@@ -137,7 +191,7 @@ class Formula:
         match node:
             case ast.Constant(int() | float() as number):
                 if not abs(number) < 1e308:
-                    raise self._error("holds a number that is too large")
+                    raise self.error("holds a number that is too large")
                 return self._add(float(number))
             case ast.Name():
                 return self._add(self._input(self._word(node)))
@@ -162,6 +216,10 @@ class Formula:
                     arguments = [*arguments, ast.Constant(0.5)]
                 if len(arguments) != operation.arity:
                     raise self._wrong_count(self._word(function), len(arguments), operation.arity)
+                if operation is NONLOCAL["convolve"]:
+                    spread, self._in_transform = self._visit(arguments[0], depth + 1), True
+                    transform, self._in_transform = self._visit(arguments[1], depth + 1), False
+                    return self._add((operation, (spread, transform)))
                 return apply(operation, *arguments)
             case ast.Tuple() | ast.Call(_, _, []):
                 raise self._unreadable()
@@ -176,6 +234,8 @@ class Formula:
         return POWER, (base, exponent)
 
     def _input(self, name: str) -> str | float:
+        if name == "k" and self._in_transform:
+            return WAVENUMBER
         if name in self._known:
             return name
         # Such as the micro sign for μ, or the italic letters of a PDF.
@@ -185,25 +245,30 @@ class Formula:
         if plain in _CONSTANTS:
             return _CONSTANTS[plain]
         hint = suggestion(name, self._known)
-        if name in FUNCTIONS:
+        if name in FUNCTIONS or name in NONLOCAL:
             hint = f"A function needs round brackets, as in {name}(u)^2."
         elif len(name) > 1 and set(name) <= {*self._known, "π"}:
             hint = f"For a product write {'*'.join(name)}."
-        raise self._error(f"has the unknown name {name!r}. {hint}")
+        raise self.error(f"has the unknown name {name!r}. {hint}")
 
     def _function(self, name: str) -> Operation:
         spelling = name if name in self._known else name.lower()
         if operation := FUNCTIONS.get(OTHER_SPELLINGS.get(spelling, spelling)):
             return operation
-        hint = f"The functions are {', '.join(FUNCTIONS)}."
+        if spelling in NONLOCAL:
+            if not self._operators:
+                raise self.error(f"uses {name}(…), which only a reaction may hold")
+            return NONLOCAL[spelling]
+        names = [*FUNCTIONS, *NONLOCAL] if self._operators else FUNCTIONS
+        hint = f"The functions are {', '.join(names)}."
         # Most near misses, such as sinc or acoth, are other functions and no slips of the pen.
         for near in difflib.get_close_matches(spelling, FUNCTIONS, n=1, cutoff=0.65):
             if set(near) == set(spelling):
                 hint = f"Did you mean {near!r}?"
         if name in self._known:
             hint = f"For a product write {name}*(...)."
-        raise self._error(f"calls the unknown function {name!r}. {hint}")
+        raise self.error(f"calls the unknown function {name!r}. {hint}")
 
     def _wrong_count(self, name: str, count: int, arity: int) -> ValueError:
         hint = ". A number takes a decimal point" if re.search(r"\d,\d", self.text) else ""
-        return self._error(f"gives {name} {count} arguments; it takes {arity}{hint}")
+        return self.error(f"gives {name} {count} arguments; it takes {arity}{hint}")

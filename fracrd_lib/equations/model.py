@@ -1,7 +1,6 @@
 """A system of reaction-diffusion equations, apart from any grid."""
 
-import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any
 
@@ -10,43 +9,18 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from ..grid import AXES, Grid
+from ..grid.parity import ParityLayout
+from .calculus import filled
 from .formula import KEYWORDS, Formula
-from .operators import OPERATORS, Operator
+from .named_call import NamedCall
+from .operands import check_decay
+from .operators import Operator
+from .symbol import operator_from_description
+from .terms import Term, Terms
+from .terms_on_grid import TermsOnGrid
 
 Reaction = str | float | Callable[..., Any]
 _RESERVED = (*AXES, "t", *KEYWORDS)
-
-
-class NamedCall:
-    """A user's function, called with the inputs that its argument names choose."""
-
-    def __init__(self, function: Callable[..., Any], known: Collection[str], role: str) -> None:
-        try:
-            arguments = inspect.signature(function).parameters.values()
-        except (TypeError, ValueError):
-            raise TypeError(f"{role} needs named arguments, as in lambda u: np.sin(u)") from None
-        self.function = function
-        self._positional: list[str] = []
-        self._keywords: list[str] = []
-        for argument in arguments:
-            if argument.kind is argument.VAR_KEYWORD:
-                self._keywords += [name for name in known if name not in self._keywords]
-            elif argument.name in known and argument.kind is not argument.VAR_POSITIONAL:
-                by_position = argument.kind is argument.POSITIONAL_ONLY
-                (self._positional if by_position else self._keywords).append(argument.name)
-            elif argument.default is argument.empty:
-                raise ValueError(
-                    f"{role} has the unknown argument {argument.name!r}. "
-                    + _checks.suggestion(argument.name, known)
-                )
-        self.takes_all = any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
-        self.names = frozenset(self._positional + self._keywords)
-        if self.takes_all:  # it gets the axes that there are, and needs none in particular
-            self.names -= set(AXES) - {argument.name for argument in arguments}
-
-    def __call__(self, inputs: Mapping[str, Any]) -> Any:
-        keywords = {name: inputs[name] for name in self._keywords if name in inputs}
-        return self.function(*(inputs[name] for name in self._positional), **keywords)
 
 
 class Model:
@@ -56,7 +30,7 @@ class Model:
         diffusion: each species' operator, or None for a species that does not diffuse.
         reaction: for each species that reacts, a formula such as "r*u*(1-u)" or a NumPy function
             whose argument names choose among the species, the parameters, x, y, z and t.
-            Formulas are compiled, and run faster.
+            Formulas are compiled, and run faster. They may hold dx(·), lap(·) and other operators.
         parameters: numbers, by name. Changing a value compiles nothing again.
         far_field: each species' constant value at infinity; 0 by default.
     """
@@ -75,8 +49,8 @@ class Model:
         for name, operator in self.diffusion.items():
             if not isinstance(operator, Operator | None):
                 raise TypeError(
-                    f"diffusion[{name!r}] must be a FractionalLaplacian, a Riesz or None, "
-                    f"not {_checks.describe(operator)}"
+                    f"diffusion[{name!r}] must be a FractionalLaplacian, a Riesz, a Symbol "
+                    f"or None, not {_checks.describe(operator)}"
                 )
         self.parameters = MappingProxyType(
             {
@@ -92,7 +66,12 @@ class Model:
         )
         given = self.by_species("reaction", reaction)
         self.reaction = MappingProxyType({k: f for k, f in given.items() if f is not None})
-        self.terms = {name: self._term(name) for name in self.species}
+        # `pointwise` reads the `nonlocal_terms` by name. `terms` has their operands in their
+        # place, so that it shows every source and coefficient, wherever that stands.
+        self.nonlocal_terms = Terms(self.species, self.parameters)
+        pairs = {name: self._parse(name) for name in self.species}
+        self.pointwise, self.terms = ({k: pair[i] for k, pair in pairs.items()} for i in (0, 1))
+        self._on_grid: tuple[Grid, TermsOnGrid] | None = None
         self.compiles = all(isinstance(term, Formula) for term in self.terms.values())
         self.inputs = frozenset().union(*(term.names for term in self.terms.values()))
 
@@ -107,35 +86,105 @@ class Model:
                 )
         return checked
 
-    def _term(self, name: str) -> Formula | NamedCall:
+    def _parse(self, name: str) -> tuple[Formula | NamedCall, Formula | NamedCall]:
         role = f"the reaction of {name}"
         known = (*self.species, *self.parameters, *AXES, "t")
-        reaction = self.reaction.get(name, 0)
+        reaction, operator = self.reaction.get(name, 0), self.diffusion[name]
+        # The solver applies the operator to the deviation, which leaves its action on the rest.
+        offset = -operator.on_constants * self.far_field[name] if operator else 0.0
         if callable(reaction):
-            return NamedCall(reaction, known, role)
+            call = NamedCall(reaction, known, role)
+            call.offset = offset
+            return call, call
         text = reaction if isinstance(reaction, str) else repr(_checks.real(role, reaction))
-        return Formula(text, known, role)
+        formula = Formula(text, known, role, operators=True)
+        if offset:
+            formula = formula.rewritten(filled("a + b", formula.tree, offset))
+        return self.nonlocal_terms.split(formula)
+
+    def with_formula(self, text: str, role: str) -> "Model":
+        """A model in the same names whose first rate is `text`, for evaluating that."""
+        known = (*self.species, *self.parameters, *AXES, "t")
+        Formula(text, known, role, operators=True)  # so that an error names the role
+        still = dict.fromkeys(self.species)
+        return Model(still, {self.species[0]: text}, self.parameters, self.far_field)
 
     def diffuses(self, name: str) -> bool:
         """Whether the species has an operator that is not zero."""
         operator = self.diffusion[name]
-        return operator is not None and bool(np.any(operator.D))
+        return operator is not None and operator.acts
+
+    def spreads(self, name: str) -> bool:
+        """Whether its operator or a term couples each node to its neighbours."""
+        return self.diffuses(name) or self.nonlocal_terms.spread(self.pointwise[name].names)
+
+    @property
+    def orders(self) -> list[float]:
+        """The s of every (−Δ)^s in it, or of what acts like one."""
+        own = [s for operator in self.diffusion.values() if operator for s in operator.orders]
+        return own + [term.order for term in self.nonlocal_terms if term.order > 0]
 
     def check_grid(self, grid: Grid) -> None:
         """Raise `ValueError` unless the equations make sense on `grid`."""
         for operator in filter(None, self.diffusion.values()):
             operator.check_grid(grid)
+        self.nonlocal_terms.check_grid(grid)
         if absent := self.inputs & set(AXES[grid.dim :]):
             reason = "has only the radius x" if grid.space_dim > grid.dim else f"is {grid.dim}-D"
             raise ValueError(f"a reaction uses {min(absent)}, but the grid {reason}")
 
+    def operands(
+        self, grid: Grid, fields: Mapping[str, Array], t: float
+    ) -> list[tuple[Term, Array]]:
+        """What each nonlocal term acts on."""
+        inputs = self._inputs(fields, grid.coords, t) | self.nonlocal_values(grid, fields, t)
+        return [
+            (term, np.broadcast_to(term.operand(inputs), grid.shape))
+            for term in self.nonlocal_terms
+        ]
+
+    def check_operands(self, grid: Grid, fields: Mapping[str, Array], t: float) -> None:
+        """Raise `ValueError` if a term has no meaning on `grid`, for a run from `fields`."""
+        if self.nonlocal_terms:
+            far_away = {name: np.full(grid.shape, far) for name, far in self.far_field.items()}
+            cases = (self.operands(grid, state, t) for state in (far_away, fields))
+            for (term, at_rest), (_, at_start) in zip(*cases, strict=True):
+                check_decay(term, grid, at_rest, at_start)
+
+    def _inputs(
+        self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
+    ) -> dict[str, Any]:
+        return {**self.parameters, **state, **dict(zip(AXES, coords, strict=False)), "t": t}
+
+    def terms_on(self, layout: ParityLayout, fields: Array) -> TermsOnGrid:
+        return TermsOnGrid(
+            self.nonlocal_terms, layout, {**self.parameters, **self.far_field}, fields
+        )
+
+    def nonlocal_values(self, grid: Grid, state: Mapping[str, Array], t: float) -> dict[str, Array]:
+        """Each of the `nonlocal_terms` on the whole grid."""
+        if not self.nonlocal_terms:
+            return {}
+        # Taken away while in use, since another thread may be solving the same model.
+        cached = vars(self).pop("_on_grid", None)
+        if not cached or cached[0] is not grid:
+            layout = ParityLayout(grid)
+            cached = (
+                grid,
+                self.terms_on(layout, np.empty((len(self.nonlocal_terms), *layout.shape))),
+            )
+        with np.errstate(all="ignore"):
+            values = cached[1].evaluate(self._inputs(state, grid.coords, t))
+        self._on_grid = cached
+        return values
+
     def rates(
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
     ) -> dict[str, Any]:
-        """Each species' reaction term, evaluated with NumPy."""
-        inputs = {**self.parameters, **state, **dict(zip(AXES, coords, strict=False)), "t": t}
+        """Each species' reaction, by NumPy. A nonlocal term is 0 unless `state` has its values."""
+        inputs = {term.name: 0.0 for term in self.nonlocal_terms} | self._inputs(state, coords, t)
         with np.errstate(all="ignore"):
-            return {name: term(inputs) for name, term in self.terms.items()}
+            return {name: term(inputs) for name, term in self.pointwise.items()}
 
     def signed_sizes(self, fields: Mapping[str, Array]) -> dict[str, float]:
         """Each species' largest deviation from its far field. One at rest gets a stand-in."""
@@ -156,8 +205,7 @@ class Model:
         return {
             "species": list(self.species),
             "diffusion": {
-                name: operator and {"operator": type(operator).__name__, **vars(operator)}
-                for name, operator in self.diffusion.items()
+                name: operator and operator.description for name, operator in self.diffusion.items()
             },
             "reaction": {
                 name: term.text if isinstance(term, Formula) else None
@@ -180,7 +228,7 @@ class Model:
 
         operators = {name: description["diffusion"][name] for name in description["species"]}
         return cls(
-            {k: op and OPERATORS[op["operator"]](op["s"], op["D"]) for k, op in operators.items()},
+            {k: op and operator_from_description(op) for k, op in operators.items()},
             {name: text or lost_function for name, text in description["reaction"].items()},
             description["parameters"],
             description["far_field"],

@@ -70,6 +70,16 @@ FUNCTIONS = {
     ),
     "where": Operation(np.where, "{1} if {0} != 0 else {2}", 3),
 }
+
+
+def _nonlocal(name: str, arity: int = 1) -> Operation:
+    """It has no meaning at a point, so `terms` takes it out of a formula before that is used."""
+    return Operation(NotImplemented, name, arity)
+
+
+NONLOCAL = {name: _nonlocal(name) for name in ("dx", "dy", "dz", "lap", "integral")} | {
+    name: _nonlocal(name, 2) for name in ("frac", "convolve", "skew", "dleft", "dright")
+}
 OTHER_SPELLINGS = {
     **{f"a{name[3:]}": name for name in FUNCTIONS if name.startswith("arc")},
     **{"minimum": "min", "maximum": "max", "ln": "log", "power": "pow", "sgn": "sign"},
@@ -105,3 +115,4 @@ EVEN = {
     *(FUNCTIONS[name] for name in ("abs", "square", "cos", "cosh", "sech", "hypot")),
     *(power for n, power in WHOLE_POWERS.items() if n % 2 == 0),
 }
+TESTS = {*COMPARISONS.values(), *(OPERATORS[kind] for kind in (ast.And, ast.Or, ast.Not))}

@@ -15,30 +15,57 @@ from ..grid.transform import Transform
 
 
 class Operator(ABC):
-    """A non-negative operator that is diagonal in the eigenmodes of a grid."""
-
-    s: Any
-    D: Any
+    """An operator that is diagonal in the eigenmodes of a grid. `a + b` is their sum."""
 
     @abstractmethod
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
         """The operator's eigenvalues, from those of −∂² along each axis."""
 
     @property
+    @abstractmethod
+    def orders(self) -> tuple[float, ...]:
+        """The s of each part that acts like (−Δ)^s on long waves. They decide the tails."""
+
+    @property
+    def acts(self) -> bool:
+        """Whether it is not zero."""
+        return bool(self.orders)
+
+    @property
+    def is_round(self) -> bool:
+        """Whether it treats all directions alike."""
+        return True
+
+    @property
     def keeps_sign(self) -> bool:
         """Whether its flow leaves non-negative data non-negative."""
-        return bool(np.max(self.s) <= 1)
+        return max(self.orders, default=0) <= 1
+
+    @property
+    def on_constants(self) -> float:
+        """The symbol at k = 0."""
+        return 0.0
 
     def check_grid(self, grid: Grid) -> None:
         """Raise `ValueError` unless the operator can act on `grid`."""
-        if np.ndim(self.s) and grid.space_dim > grid.dim:
+        if not self.is_round and grid.space_dim > grid.dim:
             raise ValueError(
                 f"{self!r} does not keep a solution round, so it cannot act on {grid!r}"
             )
-        if np.ndim(self.s) and len(self.s) != grid.dim:
-            raise ValueError(
-                f"{self!r} needs one s and one D for each of the grid's {grid.dim} axes"
-            )
+
+    @property
+    def description(self) -> dict[str, Any]:
+        """The operator as plain data."""
+        return {"operator": type(self).__name__, **vars(self)}
+
+    def __add__(self, other: "Operator") -> "Sum":
+        if not isinstance(other, Operator):
+            return NotImplemented
+        return Sum(tuple(part for a in (self, other) for part in getattr(a, "parts", [a])))
+
+    def __radd__(self, other: object) -> "Operator":
+        """For Python's `sum`, which starts from 0."""
+        return self if type(other) is int and other == 0 else NotImplemented
 
     def apply(self, grid: Grid, values: object) -> Array:
         """The operator applied to a function given at the nodes of `grid`."""
@@ -76,6 +103,10 @@ class FractionalLaplacian(Operator):
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
         return self.D * np.asarray(sum(eigenvalues)) ** self.s
 
+    @property
+    def orders(self) -> tuple[float, ...]:
+        return (self.s,) * bool(self.D)
+
 
 @dataclass(frozen=True, init=False)
 class Riesz(Operator):
@@ -104,8 +135,57 @@ class Riesz(Operator):
         terms = zip(self.D, eigenvalues, self.s, strict=True)
         return np.asarray(sum(D * along_axis**s for D, along_axis, s in terms))
 
+    @property
+    def orders(self) -> tuple[float, ...]:
+        return tuple(s for s, D in zip(self.s, self.D, strict=True) if D)
 
-OPERATORS = {"FractionalLaplacian": FractionalLaplacian, "Riesz": Riesz}
+    @property
+    def is_round(self) -> bool:
+        return False
+
+    def check_grid(self, grid: Grid) -> None:
+        super().check_grid(grid)
+        if len(self.s) != grid.dim:
+            raise ValueError(
+                f"{self!r} needs one s and one D for each of the grid's {grid.dim} axes"
+            )
+
+
+@dataclass(frozen=True, repr=False)
+class Sum(Operator):
+    """What `a + b` gives."""
+
+    parts: tuple[Operator, ...]
+
+    def symbol(self, eigenvalues: Sequence[Array]) -> Array:
+        return np.asarray(sum(part.symbol(eigenvalues) for part in self.parts))
+
+    @property
+    def orders(self) -> tuple[float, ...]:
+        return tuple(s for part in self.parts for s in part.orders)
+
+    @property
+    def is_round(self) -> bool:
+        return all(part.is_round for part in self.parts)
+
+    @property
+    def keeps_sign(self) -> bool:
+        return all(part.keeps_sign for part in self.parts)
+
+    @property
+    def on_constants(self) -> float:
+        return sum(part.on_constants for part in self.parts)
+
+    def check_grid(self, grid: Grid) -> None:
+        for part in self.parts:
+            part.check_grid(grid)
+
+    @property
+    def description(self) -> dict[str, Any]:
+        return {"operator": "Sum", "parts": [part.description for part in self.parts]}
+
+    def __repr__(self) -> str:
+        return " + ".join(map(repr, self.parts))
 
 
 def _order(s: object) -> float:
@@ -118,7 +198,7 @@ def _order(s: object) -> float:
 def _coefficient(D: object) -> float:
     if callable(D) or isinstance(D, str | list | tuple) or getattr(D, "ndim", 0) > 0:
         raise TypeError(
-            f"D must be one constant, not {_checks.describe(D)}: "
-            "the method cannot take a space-dependent D"
+            f"D must be one constant, not {_checks.describe(D)}. For a space-dependent D, keep "
+            "its largest value here, and put the rest into the reaction, as in dx((D - Dmax)*dx(u))"
         )
     return _checks.nonnegative("D", D)

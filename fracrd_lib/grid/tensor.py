@@ -1,7 +1,7 @@
 """Tensor-product grids on R^d."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -88,6 +88,13 @@ class Grid:
         ):
             raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {self.shape}")
         return np.broadcast_to(array, self.shape)
+
+    def labelled(self, fields: Mapping[str, Array]) -> dict[str, Any]:
+        """The fields as xarray arrays, which carry their nodes."""
+        import xarray as xr
+
+        coords = {axis: basis.nodes for axis, basis in zip(self.axes, self.bases, strict=True)}
+        return {name: xr.DataArray(values, coords) for name, values in fields.items()}
 
     def integrate(self, values: object) -> float:
         """The integral over all of space, or the box, of a function given at the nodes."""

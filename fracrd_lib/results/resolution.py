@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 COARSE_LIMIT = 6e-4
 EDGE_LIMIT = 1e-3
+LOST_MASS_LIMIT = 1e-3
 FEWEST_NODES = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
 _FADED = 1e-3  # of its peak: a species that dies out is judged against this
 
@@ -77,6 +78,19 @@ def _read(grid: Grid, field: Array, far: float) -> Reading:
     return Reading(size, size * worst, size * max(edges), axis, position, min(carriers))
 
 
+def share_beyond(grid: Grid, sizes: Array, orders: Sequence[float]) -> float:
+    """Of the integral of `sizes`. Beyond R, a tail m(x) ~ x^(−1−2s) holds R·m(R)/(2s)."""
+    decay = 2 * min(*orders, 1.0) if orders else 1
+    for axis, basis in enumerate(grid.bases):
+        sizes = sizes * basis.weights.reshape(grid.coords[axis].shape)
+    beyond = 0.0
+    for axis, basis in enumerate(grid.bases):
+        outline = sizes.sum(axis=tuple(k for k in range(grid.dim) if k != axis))
+        densities = outline * np.abs(basis.nodes - basis.center) / basis.spacings
+        beyond += 2 * densities[basis.edge_nodes].max(initial=0) / decay
+    return beyond / ((sizes.sum() + beyond) or 1)
+
+
 class Assessment:
     """A run's readings as indicators over (t, species), and the advice that follows from them."""
 
@@ -125,7 +139,7 @@ class Assessment:
         alarms = [
             (i, k)
             for k, name in enumerate(species)
-            if self._model.diffuses(name) or name in self._review.coupled
+            if self._model.spreads(name) or name in self._review.coupled
             for i in self._alarms(k)
             if not self._review.chosen
         ]

@@ -15,6 +15,7 @@ from .march import Guide, march
 from .precision import check_single_precision
 from .problem import Callback, Problem
 from .record import MemoryRecord, Record
+from .ripple_watch import ripple_findings
 from .solution import Solution
 from .survey.pulses import stretches as find_stretches
 from .survey.review import review
@@ -46,11 +47,15 @@ class Course:
         stretches = find_stretches(problem.model, problem.grid, fields, problem.times)
         with self._record(problem, fields, stretches, chooser) as record:
             del fields  # the record hands them on; in 3-D an idle copy is worth freeing
-            if record.count < len(problem.times):
+            if record.count < len(problem.times) and not (record.count and record.clock.stopped):
                 march(problem, stretches, record, self.callback, self.progress, chooser)
             solution = Solution(record.snapshots(), problem.initial, reused=record.reused)
             chosen = chooser.findings(record.clock, solution.grid) if chooser else None
-            solution.review = review(problem.on(solution.grid), solution, stretches, chosen)
+            covered = stretches[: len(solution.times) - 1]
+            solution.review = review(problem.on(solution.grid), solution, covered, chosen)
+            if ripples := list(ripple_findings(record.clock, solution.grid)):
+                findings = [*solution.review.findings, *ripples]
+                solution.review = solution.review._replace(findings=findings)
             record.keep_review(solution.review)
         return solution
 
@@ -68,7 +73,7 @@ class Course:
 
         marks = [time for stretch in stretches for time in stretch.stops]
         description = Description(
-            problem.model, problem.grid, problem.settings, problem.times, marks
+            problem.model, problem.grid, problem.settings, problem.times, marks, problem.stop
         )
         if chooser:
             grid, auto = chooser.identity()

@@ -8,7 +8,8 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.formula import Formula
-from ..equations.model import Model, NamedCall
+from ..equations.model import Model
+from ..equations.named_call import NamedCall
 from ..grid import Grid
 from ..grid.labels import labelled, own_bases
 from .profile import Profile

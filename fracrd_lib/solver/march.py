@@ -16,7 +16,10 @@ from ..stepping.system import System
 from ..stepping.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates, rates_on
 from .problem import Callback, Problem
 from .record import Record
+from .ripple_watch import RippleWatch, ripple_findings
 from .solution import BlowUpError, Solution
+from .stiffness_watch import ADVICE, StiffnessWatch
+from .stopping import Event
 
 _RIPPLE_MARGIN = 30  # the ripple that is read is only the top of the band that a coarse grid spoils
 
@@ -46,6 +49,10 @@ class Guide(Protocol):
         """The last state that passed."""
 
 
+class Watch(Protocol):
+    def after_step(self, stepper: Stepper, clock: Clock) -> None: ...
+
+
 def march(
     problem: Problem,
     stretches: Sequence[Stretch],
@@ -57,11 +64,17 @@ def march(
     """Carry `problem` on from where its `record` ends, on one grid after another."""
     states, began = [record.starting_point()], time.perf_counter()
     began -= states[0].clock.seconds
+    watches: list[Watch] = []
+    if problem.model.nonlocal_terms:
+        watches += [] if problem.dt else [StiffnessWatch(stretches[-1].end)]
+        watches += [] if guide else [RippleWatch()]
     with progress_bar(progress, stretches[0].start, states[0].clock.t, stretches[-1].end) as show:
         while states:
             try:
                 on_grid = problem.on(states[0].grid)
-                _March(on_grid, states.pop(), record, callback, guide, began).run(stretches, show)
+                _March(on_grid, states.pop(), record, callback, guide, began).run(
+                    stretches, watches, show
+                )
             except NewGrid as change:
                 states.append(change.state)
                 if record.count:
@@ -88,13 +101,20 @@ class _March:
             self._system = system = System(problem.model, problem.layout, fields, self._clock.t)
             self._stepper = Stepper(system, system.encode(fields), estimate=not problem.dt)
             system.reaction.extremes = self._clock.extremes or system.reaction.extremes
+            self._event = problem.stop and Event(problem.stop, self._stepper, self._clock)
             self._react()  # one that does not fit fails before anything is written
         if record.count == 0:
             system.reaction.accept()
             self._save(fields)
 
-    def run(self, stretches: Sequence[Stretch], show: Callable[[float], object]) -> None:
+    def run(
+        self,
+        stretches: Sequence[Stretch],
+        watches: Sequence[Watch],
+        show: Callable[[float], object],
+    ) -> None:
         record, clock, stepper, guide = self._record, self._clock, self._stepper, self._guide
+        event = self._event
         # Ctrl-C can fall between the state's step and the clock's, so note when both agree.
         whole = stepper.u, vars(clock).copy()
         try:
@@ -102,16 +122,24 @@ class _March:
                 for stretch in stretches[record.count - 1 :]:
                     with np.errstate(all="ignore"):  # the steps themselves report an overflow
                         for _ in self._steps(stretch):
+                            if event and event.time is not None:
+                                clock.t = min(event.time, stretch.end)
+                                break
                             whole = stepper.u, vars(clock).copy()
                             show(clock.t)
+                            for watch in watches:
+                                watch.after_step(stepper, clock)
                             due = record.checkpoint_due()
                             if clock.t < stretch.end and (due or (guide and guide.due(clock))):
                                 state = self._inspected(snapshot=False)
                                 if due:
                                     record.checkpoint(state)
                         fields = self._inspected(snapshot=True).fields
+                    clock.stopped = bool(event and event.time is not None)
                     self._save(fields)
                     del fields
+                    if clock.stopped:
+                        break
         except StepFailure as failure:
             with np.errstate(all="ignore"):
                 self._inspected(snapshot=False)  # the grid may be to blame
@@ -147,6 +175,8 @@ class _March:
         self._clock.seconds = time.perf_counter() - self._began
         self._clock.extremes = self._system.reaction.extremes
         fields = fields or self._system.decode(self._stepper.u)
+        if self._event:
+            self._event.note(fields)
         return State(self._problem.grid, fields, copy.copy(self._clock))
 
     def _save(self, fields: dict[str, Array]) -> None:
@@ -197,6 +227,8 @@ class _March:
         if (dt and t > self._problem.times[0]) or not undefined:
             too_long = f"dt = {dt or 0:g} may be too large; try tol= instead."
             causes.append(too_long if dt else "No step is small enough.")
+            causes += [ADVICE] * bool(dt and self._problem.model.nonlocal_terms)
+        causes += [finding.text for finding in ripple_findings(self._clock, self._problem.grid)]
         if "undefined" not in undefined and t > self._problem.times[0]:
             causes.append(
                 "If the equation itself cannot blow up, suspect a coarse grid, or round-off that "

@@ -20,7 +20,7 @@ _FLUSH_MARGIN = 1e6  # by which a species must exceed what is set to zero
 
 def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> None:
     model, grid, (start, end) = problem.model, problem.grid, problem.times[[0, -1]].tolist()
-    spreads = any(map(model.diffuses, model.species))  # or else nothing is transformed
+    spreads = any(map(model.spreads, model.species))  # or else nothing is transformed
     heaviest = math.prod(basis.weights.max() for basis in grid.bases) if spreads else 1
     lightest = math.prod(basis.weights.min() for basis in grid.bases) if spreads else 1
     if heaviest > _WEIGHT_LIMIT or lightest < 1 / math.sqrt(_WEIGHT_LIMIT):

@@ -16,6 +16,7 @@ from ..grid import Grid
 from ..grid.parity import ParityLayout
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
 from .initial import Initial, initial_fields
+from .stopping import Condition
 
 Callback = Callable[[float, Mapping[str, Array]], object]
 Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
@@ -38,6 +39,7 @@ class Problem:
     tol: float | None
     layout: ParityLayout
     max_step: float | None
+    stop: Condition | None = None
 
     @classmethod
     def checked(
@@ -93,6 +95,8 @@ class Problem:
         tables = min(TABLE_BYTES, 128 * state)
         matrices = sum(basis.transform_bytes for basis in set(self.grid.bases))
         working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
+        if terms := len(self.model.nonlocal_terms):  # compiled, and for NumPy in float64
+            working += nodes * (2 * terms + 2) * (itemsize + 12)
         snapshots = 0 if stored else len(self.times) * species * nodes * itemsize
         if working + snapshots < _TRIFLING_BYTES:
             return
@@ -115,6 +119,7 @@ class Problem:
                         f"symmetry='even' does not fit: initial[{name!r}] differs from its mirror "
                         f"image in {axis} by {odd_part:.1e} of its size"
                     )
+        self.model.check_operands(self.grid, fields, float(self.times[0]))
         return fields
 
 

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -14,6 +15,7 @@ from .auto.grid import AutoGrid
 from .initial import Initial
 from .problem import Callback, Problem, Symmetry
 from .solution import Solution
+from .stopping import Stop, condition
 
 
 def solve(
@@ -25,6 +27,7 @@ def solve(
     dt: float | None = None,
     tol: float | None = None,
     max_step: float | None = None,
+    stop: Stop | None = None,
     symmetry: Symmetry = None,
     dtype: DTypeLike = np.float64,
     store: str | os.PathLike[str] | None = None,
@@ -45,6 +48,8 @@ def solve(
         tol: adapt the steps to this relative error instead. With neither `dt` nor `tol`,
             it is 1e-6 (1e-4 in float32).
         max_step: a cap on adaptive steps.
+        stop: a function `stop(t, fields)`, or a formula, which stands for its largest value on
+            the grid. The run ends where it first changes sign, with a last snapshot there.
         symmetry: "even" holds every axis mirror-symmetric about its centre, and halves the work
             for each. Choose axes with `{"x": "even"}` or `("even", None)`.
         dtype: np.float32 is about twice as fast, and good to about 1e-5.
@@ -62,12 +67,15 @@ def solve(
     Warns:
         ResolutionWarning: if the grid is too coarse or too short for the solution, or the
             nodes or the fixed steps miss part of the data or of a source.
+        StiffnessWarning: as soon as terms such as dx(·) are found to force short steps.
     """
     from .course import Course  # it loads Numba
 
     auto = grid if isinstance(grid, AutoGrid) else None
     on = auto.stand_in() if auto else grid
     problem = Problem.checked(model, on, initial, times, dt, tol, symmetry, dtype, max_step)
+    if stop is not None:
+        problem = replace(problem, stop=condition(stop, model, problem.grid, labelled=bool(auto)))
     if callback is not None and not callable(callback):
         raise TypeError(
             f"callback must be a function (t, fields), not {_checks.describe(callback)}"

@@ -1,4 +1,4 @@
-"""A model's formulas as one compiled pass over the nodes."""
+"""Pointwise formulas as one compiled pass over the nodes."""
 
 import math
 from collections.abc import Callable
@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
 from ..grid.parity import ParityLayout
 from ..grid.threads import Threads
 from .limits import number_range
-from .reaction_code import ReactionWriter
+from .reaction_code import Pass, ReactionWriter
 from .undefined import STAGE_MARGIN, Floors
 
 
@@ -26,7 +25,7 @@ class CompiledReaction:
 
     def __init__(
         self,
-        model: Model,
+        work: Pass,
         layout: ParityLayout,
         values: Array,
         threads: Threads,
@@ -35,11 +34,11 @@ class CompiledReaction:
         grid, (tiny, _) = layout.grid, number_range(layout.dtype)
         # Under a mirror, the other side is visited only if a formula could tell it apart.
         sides = [
-            basis.parities if _tells_sides_apart(model, axis, basis.center) else count
+            basis.parities if _tells_sides_apart(work, axis, basis.center) else count
             for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True)
         ]
         writer = ReactionWriter(
-            model, grid.axes, layout.parities, sides, floors.nonnegative if floors else None
+            work, grid.axes, layout.parities, sides, floors.nonnegative if floors else None
         )
         self._source = writer.source(), layout.dtype.name
         self._floors = floors
@@ -54,7 +53,7 @@ class CompiledReaction:
         self._slabs = np.array_split(np.arange(layout.halves[0]), slabs)
         self._tallies = np.zeros((slabs, 2, len(writer.guards)))
         self._arguments = (
-            values.reshape(len(model.species), *blocks),
+            values.reshape(len(values), *blocks),
             np.array([tiny, 0.5**grid.dim, *writer.numbers], layout.dtype),
             floors.table if floors else np.empty((2, 0), layout.dtype),
             np.arange(max(layout.halves)),
@@ -91,9 +90,11 @@ class CompiledReaction:
         self.extremes = self._latest
 
 
-def _tells_sides_apart(model: Model, axis: str, center: float) -> bool:
-    formulas: Any = model.terms.values()
-    return axis in model.inputs and not (center == 0 and all(f.is_even_in(axis) for f in formulas))
+def _tells_sides_apart(work: Pass, axis: str, center: float) -> bool:
+    return any(
+        axis in formula.names and not (center == 0 and formula.is_even_in(axis))
+        for formula in work.formulas.values()
+    )
 
 
 @lru_cache(maxsize=64)

@@ -40,10 +40,14 @@ class Clock:
     noise: list[float] = field(default_factory=list)
     extremes: list[float] = field(default_factory=list)  # those of the system's reaction
     choice: dict[str, Any] = field(default_factory=dict)  # the memory of an `AutoGrid`
+    stop_values: list[float] = field(default_factory=list)  # of `stop`: its first but 0, its last
+    stopped: bool = False
+    worst_ripple: list[Any] = field(default_factory=list)  # that was seen between two snapshots
 
     @property
     def stats(self) -> dict[str, Any]:
         grids = {key: self.choice[key] for key in ("grids", "repeated", "auto") if self.choice}
+        grids |= {"stopped": self.stopped} if self.stop_values else {}
         return {"steps": self.steps, "rejected": self.rejected, "seconds": self.seconds, **grids}
 
 

@@ -4,11 +4,11 @@ It is built from operation templates and numbered variables alone, so it holds n
 typed. Numbers arrive as arguments: a new value compiles nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
 from ..equations.formula import Formula
-from ..equations.model import Model
 from ..equations.operations import FUNCTIONS, POWER, Operation
 
 # For each operation that has an edge: how far its first operand lies beyond it, and what to use.
@@ -20,18 +20,29 @@ _EDGES: dict[Operation, tuple[str, str]] = {
 }
 
 
+class Pass(NamedTuple):
+    """Formulas, by the row that each is written to. They read the rows that `fields` names.
+
+    A row holds a field's deviation from the level that `fields` gives for it.
+    """
+
+    fields: Mapping[str, float]
+    formulas: Mapping[int, Formula]
+    parameters: Mapping[str, float]
+
+
 class ReactionWriter:
     """Straight-line code for the mirror images of one node, inside a loop over nodes."""
 
     def __init__(
         self,
-        model: Model,
+        work: Pass,
         axes: Sequence[str],
         parities: Sequence[int],
         sides: Sequence[int],
         nonnegative: Sequence[bool] | None,
     ) -> None:
-        self._model, self._axes, self._parities, self._sides = model, axes, parities, sides
+        self._work, self._axes, self._parities, self._sides = work, axes, parities, sides
         self._corners = list(product(*map(range, sides)))
         self._lines: list[str] = []
         self._slots: dict[object, str] = {}
@@ -64,24 +75,23 @@ class ReactionWriter:
                     terms[twin], terms[corner] = self._let(f"{a} + {b}"), self._let(f"{a} - {b}")
         return terms
 
-    def _formula(self, name: str, inputs: dict[str, str]) -> str:
-        formula = self._model.terms[name]
-        assert isinstance(formula, Formula)
+    def _formula(self, row: int, inputs: dict[str, str]) -> str:
+        formula = self._work.formulas[row]
         results: list[str] = []
         for index, step in enumerate(formula.steps):
             if isinstance(step, tuple):
                 operation, operands = step
                 arguments = [results[i] for i in operands]
-                species = formula.dependencies[operands[0]] & set(self._model.species)
+                species = formula.dependencies[operands[0]] & set(self._work.fields)
                 if operation in _EDGES and species:  # nothing else carries round-off
                     distance, inside = _EDGES[operation]
-                    beyond = self._tally((name, index), distance.format(*arguments), arguments[0])
+                    beyond = self._tally((row, index), distance.format(*arguments), arguments[0])
                     arguments[0] = self._let(inside.format(*arguments, beyond=beyond))
                 results.append(self._let(operation.template.format(*arguments)))
             elif isinstance(step, float):
-                results.append(self._number((name, index), step))
+                results.append(self._number((row, index), step))
             else:
-                results.append(inputs.get(step) or self._number(step, self._model.parameters[step]))
+                results.append(inputs.get(step) or self._number(step, self._work.parameters[step]))
         return results[-1]
 
     def _tally(self, key: object, beyond: str, value: str) -> str:
@@ -93,9 +103,10 @@ class ReactionWriter:
 
     def _raised(self, index: int, u: str) -> str:
         """The species as `Floors.raised` gives it."""
-        if self._nonnegative is None:
+        if index >= len(self._nonnegative or ()):
             return u
         least, noise = f"floors[0, {index}]", f"floors[1, {index}]"
+        assert self._nonnegative
         if not self._nonnegative[index]:
             return self._let(f"{least} if {u} == 0 else {u}")
         self._tally(index, f"-{u}", u)
@@ -106,13 +117,16 @@ class ReactionWriter:
             corner: {"t": "t"} | {a: f"x{k}[{corner[k]}, i{k}]" for k, a in enumerate(self._axes)}
             for corner in self._corners
         }
-        for index, (name, far) in enumerate(self._model.far_field.items()):
+        used = {name for formula in self._work.formulas.values() for name in formula.names}
+        for index, (name, far) in enumerate(self._work.fields.items()):
+            if name not in used and index >= len(self._nonnegative or ()):
+                continue
             parts = {c: self._let(self._entry(index, c) or "real(0)") for c in self._corners}
             for corner, value in self._butterfly(parts).items():
                 u = self._let(f"{value} + {self._number(name, far)}")
                 inputs[corner][name] = self._raised(index, u)
-        for index, name in enumerate(self._model.species):
-            rates = {corner: self._formula(name, inputs[corner]) for corner in self._corners}
+        for index in self._work.formulas:
+            rates = {corner: self._formula(index, inputs[corner]) for corner in self._corners}
             for corner, total in self._butterfly(rates).items():
                 # Scale as for all 2^d images; those not visited equal one that was.
                 part = self._let(f"{total} * share * real({2 ** self._sides.count(1)})")
@@ -124,7 +138,7 @@ class ReactionWriter:
 
     def source(self) -> str:
         self._body()
-        dim, species = len(self._axes), range(len(self._model.species))
+        dim, species = len(self._axes), self._work.formulas
         head = ["tiny, share = numbers[0], numbers[1]"]
         head += [f"c{k} = numbers[{k + 2}]" for k in range(len(self.numbers))]
         head += [f"lost{k}, kept{k} = real(0), tiny" for k in species]

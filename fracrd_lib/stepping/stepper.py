@@ -89,12 +89,14 @@ class Stepper:
     """Steps the flat array `u`. `attempt` computes a step, and `accept` makes it the state.
 
     With `estimate`, an attempt also leaves each species' `error` and `size` at the nodes.
+    `before_accepting(t, h)` may put a shorter attempt in the place of the last.
     """
 
     def __init__(self, system: System, u: Array, *, estimate: bool = False) -> None:
         self.system, self._L, self.u = system, system.linear_part(), u
         self.trial = np.empty_like(u)
         self._attempted = 0.0, 0.0
+        self.before_accepting: Callable[[float, float], None] | None = None
         self._defect = np.empty_like(u) if estimate else None
         self.error = self.size = [0.0]
         self._slopes = [np.empty_like(u) for _ in range(4)]
@@ -141,6 +143,8 @@ class Stepper:
         return next((sizes for sizes in stages if not np.isfinite(sizes).all()), stages[-1])
 
     def accept(self) -> None:
+        if self.before_accepting:
+            self.before_accepting(*self._attempted)
         self.u, self.trial = self.trial, self.u
         self.system.reaction.accept()
 

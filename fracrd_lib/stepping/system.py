@@ -14,6 +14,7 @@ from .blocks import divide
 from .compiled_reaction import CompiledReaction
 from .limits import symmetry_tolerance
 from .numpy_reaction import NumpyReaction, unfolded
+from .staged_reaction import StagedReaction, compiled_reaction
 from .undefined import Floors, describe_undefined, rates_on
 
 _POLES = (
@@ -35,7 +36,10 @@ class System:
     ) -> None:
         self.model, self.layout = model, layout
         self._shape = (len(model.species), *layout.shape)
-        self._values = np.empty(self._shape, layout.dtype)
+        rows = np.empty(
+            (len(model.species) + len(model.nonlocal_terms), *layout.shape), layout.dtype
+        )
+        self._values = rows[: len(model.species)]
         self.values = self._values.reshape(-1)
         self.threads, self.blocks = divide(model, layout, self.values)
         self._lopsided = symmetry_tolerance(layout.dtype)
@@ -43,9 +47,9 @@ class System:
         if not model.compiles or any(_has_poles(f, model.species) for f in model.terms.values()):
             floors = Floors.needed(model, layout.grid, fields, t, layout.dtype)
         self.floors = floors
-        self.reaction: CompiledReaction | NumpyReaction
+        self.reaction: CompiledReaction | StagedReaction | NumpyReaction
         if model.compiles and not (floors and _singular_at_rest(model, layout.grid, floors, t)):
-            self.reaction = CompiledReaction(model, layout, self._values, self.threads, floors)
+            self.reaction = compiled_reaction(model, layout, rows, self.threads, floors)
         else:
             self.reaction = NumpyReaction(model, layout, self._values, floors)
 
@@ -54,6 +58,10 @@ class System:
         for row, (name, operator) in zip(L, self.model.diffusion.items(), strict=True):
             if operator and self.model.diffuses(name):
                 row -= operator.symbol(self.layout.eigenvalues())
+                if not np.isfinite(row).all():
+                    raise ValueError(
+                        f"{operator!r} is not finite at some of the grid's wavenumbers"
+                    )
         return L.reshape(-1)
 
     def to_nodes(self, u: Array) -> None:
@@ -62,7 +70,7 @@ class System:
     def react(self, t: float) -> None:
         if self.reaction(t) > self._lopsided:
             raise ValueError(
-                f"symmetry='even' does not fit: at t = {t:g} a reaction or source is not "
+                f"symmetry='even' does not fit: at t = {t:g} a reaction, source or term is not "
                 "mirror-symmetric about the grid's center"
             )
 

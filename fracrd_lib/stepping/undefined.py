@@ -24,7 +24,7 @@ Fields = Mapping[str, Array]
 
 
 def rates_on(model: Model, grid: Grid, t: float, fields: Fields) -> dict[str, Array]:
-    rates = model.rates(fields, grid.coords, t)
+    rates = model.rates({**fields, **model.nonlocal_values(grid, fields, t)}, grid.coords, t)
     return {k: grid.field(f"the reaction of {k}", rate, finite=False) for k, rate in rates.items()}
 
 

@@ -30,6 +30,7 @@ class Description:
     settings: Mapping[str, Any]
     times: Array
     marks: Sequence[float] = ()  # the times at which its sources turn or jump
+    stop: Callable[[float, Grid, Mapping[str, Array]], float] | None = None
     # For an `AutoGrid`: its arguments, and the initial fields on any grid. `grid` is a stand-in.
     auto: Mapping[str, Any] | None = None
     fields_on: Callable[[Grid], Mapping[str, Array]] | None = None
@@ -75,7 +76,11 @@ class Description:
             return ["its first snapshot is missing, so its initial data are unknown"]
         found = [f"another run wrote its {name}" for name in foreign(entries, manifest)]
         saved = {k: entry.clock.t for k, entry in entries.items() if k < len(self.times)}
-        if not _same(list(saved.values()), self.times[list(saved)].tolist()):
+        # A snapshot where the run stopped lies before the time that it was heading for.
+        headed = [
+            max(t, self.times[k]) if entries[k].clock.stopped else t for k, t in saved.items()
+        ]
+        if not _same(headed, self.times[list(saved)].tolist()):
             found.append(f"its times differ: it has {np.array(list(saved.values()))}")
         if self.fields_on:
             fields = self.fields_on(entries[0].grid())
@@ -84,6 +89,8 @@ class Description:
             slack = np.finfo(first.dtype).eps * (100 * abs(first - far).max() + 4 * abs(far))
             if abs(first - values).max() > slack:
                 found.append(f"its initial data for {name} differ")
+        if not found and not all(self.stops_alike(entries[k]) for k in saved):
+            found.append("its stop differs")
         probe = manifest["probe"]
         if not found and not (
             _same(probe["values"], self._probe(probe["times"]), tolerance=1e-9)
@@ -91,6 +98,15 @@ class Description:
         ):
             found.append("its reaction was a function that gave other values")
         return found
+
+    def stops_alike(self, entry: Entry) -> bool:
+        """Whether our `stop` has the value there that the store's had."""
+        if not (self.stop and entry.clock.stop_values):
+            return not (self.stop or entry.clock.stop_values)
+        fields = {name: entry.field(name) for name in self.model.species}
+        first, value = entry.clock.stop_values
+        ours = self.stop(entry.clock.t, entry.grid(self.grid), fields)
+        return ours == value or abs(ours - value) <= 1e-12 * max(abs(first), abs(value))
 
     def probe(self, grid: Grid, start: float, clock: Clock) -> dict[str, Any] | None:
         """A fingerprint of reactions that are functions, over what the run has met since `start`.

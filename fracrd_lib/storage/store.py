@@ -96,6 +96,7 @@ class Store:
                 checkpoint.heading == [self.count, times[self.count]]
                 and not foreign({0: checkpoint}, self._manifest)
                 and self._problem.fits(checkpoint)
+                and self._problem.stops_alike(checkpoint)
             ):
                 latest = checkpoint
         fields = {name: latest.field(name) for name in start.fields}

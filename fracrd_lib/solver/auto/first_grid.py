@@ -74,13 +74,14 @@ class FirstGrid:
             beyond = expected_reach(model, self._dim, width, span, threshold, decays=decays)
             if decays and (power := tail_power(model, 0, decays=False)) < math.inf:
                 # The tail holds mass even where its values are negligible.
-                lost = 3 * limits.tol if self._smoothed else 1e-4
-                if self._dim == 1 or self._smoothed:
-                    beyond = max(
-                        beyond,
-                        self._found.diffusion_length(span)
-                        * max(lost, 1e-4 * (self._dim - 1)) ** (-1 / power),
-                    )
+                lost = max(3 * limits.tol if self._smoothed else 1e-4, 1e-4 * (self._dim - 1))
+                length, weighed = (
+                    self._found.diffusion_length(span),
+                    self._dim == 1 or self._smoothed,
+                )
+                if "integral" in model.nonlocal_terms.kinds:
+                    lost, length, weighed = limits.tol, length + width, True
+                beyond = max(beyond, length * lost ** (-1 / power) * bool(weighed))
             extent = min([low - beyond, *ends]), max([high + beyond, *ends])
             if math.isfinite(limits.far_from_window):
                 extent = center - limits.far_from_window, center + limits.far_from_window

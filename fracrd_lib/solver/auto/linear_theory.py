@@ -22,29 +22,26 @@ def damping(model: Model, name: str, dim: int, k: Array) -> Array:
 
 def edge_growth_rate(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> float:
     """How fast a wave of any length grows on the states at infinity, or 0."""
+    finest = min(basis.spacings.min() for basis in grid.bases)
+    k = np.append(0, np.geomspace(1e-4, 4, 240) / finest)
+    rates = np.transpose([damping(model, name, grid.dim, k) for name in model.species])
     if not model.inputs & set(model.species):
-        return 0.0
+        return max(0.0, -float(rates.min()))
     corners = tuple(slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)
-    state = {name: field[corners].astype(float) for name, field in fields.items()}
+    whole = {**fields, **model.nonlocal_values(grid, fields, t)}  # those terms are held fixed
+    state = {name: field[corners].astype(float) for name, field in whole.items()}
     nudges = {name: 1e-7 * size for name, size in model.signed_sizes(fields).items()}
     matrices = jacobians(model, state, tuple(x[corners] for x in grid.coords), t, nudges)[[0, -1]]
     if len(model.species) == 1:
-        return max(0.0, float(matrices.max()))
-    finest = min(basis.spacings.min() for basis in grid.bases)
-    k = np.append(0, np.geomspace(1e-4, 4, 60) / finest)
-    rates = np.transpose([damping(model, name, grid.dim, k) for name in model.species])
+        return max(0.0, float(matrices.max() - rates.min()))
     waves = matrices[:, None] - rates[:, :, None] * np.eye(len(model.species))
     return max(0.0, float(np.linalg.eigvals(waves).real.max()))
 
 
 def tail_power(model: Model, dim: int, *, decays: bool) -> float:
     """The p of the heaviest tail `|x|^(−p)` that the operators make, or infinity."""
-    powers = [math.inf]
-    for operator in (model.diffusion[name] for name in model.species if model.diffuses(name)):
-        assert operator
-        across = 1 if np.ndim(operator.s) else dim
-        powers += [2 * s + across * decays for s in np.ravel(operator.s) if s % 1]
-    return min(powers)
+    across = dim if all(op.is_round for op in model.diffusion.values() if op) else min(dim, 1)
+    return min((2 * s + across * decays for s in model.orders if s % 1), default=math.inf)
 
 
 def ripple_share(model: Model) -> float:
@@ -52,8 +49,7 @@ def ripple_share(model: Model) -> float:
 
     A ripple rings out like 1/x. A tail x^(−1−2s) that grows over it leaves it only x^(2s) to gain.
     """
-    orders = [np.max(op.s) for name, op in model.diffusion.items() if op and model.diffuses(name)]
-    s = max(orders, default=1)
+    s = max(model.orders, default=1)
     return float(2 * s / (1 + 2 * s) + 0.1) if s < 1 else 1.0
 
 

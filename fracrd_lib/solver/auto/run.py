@@ -60,12 +60,8 @@ def _attempt(
     if report := course.callback:
 
         def labelled(t: float, fields: Mapping[str, Array]) -> object:
-            import xarray as xr
-
             assert watcher.trusted
-            grid = watcher.trusted.grid
-            coords = {a: basis.nodes for a, basis in zip(grid.axes, grid.bases, strict=True)}
-            return report(t, {name: xr.DataArray(u, coords) for name, u in fields.items()})  # type: ignore[misc]
+            return report(t, watcher.trusted.grid.labelled(fields))  # type: ignore[misc]
 
         course = replace(course, callback=labelled)
     try:

@@ -97,7 +97,8 @@ class Watcher:
             memory.futile = []
         memory.growth, memory.t = look.growth, t
         memory.peaks = list(map(max, memory.peaks, look.sizes))
-        if "t" in model.inputs or not all(basis.decays for basis in state.grid.bases):
+        changing = "t" in model.inputs or model.nonlocal_terms
+        if changing or not all(basis.decays for basis in state.grid.bases):
             memory.growth_rate = edge_growth_rate(model, state.grid, state.fields, t)
         state.clock.choice = dict(vars(memory))
         self._good, look.state = look, state._replace(clock=copy.copy(state.clock))

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._checks import Array
 from ...equations.formula import Formula
-from ...equations.model import NamedCall
+from ...equations.named_call import NamedCall
 from ...equations.operations import COMPARISONS
 
 _MOST_CONSTANTS = 40

@@ -10,7 +10,7 @@ from ..._checks import Array
 from ...equations.formula import Formula
 from ...equations.model import Model
 from ...grid import Grid
-from ...results.resolution import Finding, Review
+from ...results.resolution import LOST_MASS_LIMIT, Finding, Review, share_beyond
 from ...results.snapshots import Snapshots
 from ...stepping.control import Stretch
 from ..initial import initial_profile
@@ -34,6 +34,8 @@ def review(
         findings += _unseen_data(problem, run) if chosen is None else []
         if problem.dt:
             findings += [*_short_pulses(stretches, problem.dt), *_instability(problem, ends)]
+        limit = LOST_MASS_LIMIT if chosen is None else 10 * (problem.tol or 1e-6)
+        findings += _cut_off_integrals(problem, ends, limit)
         coupled = _coupled(model, problem.grid, *ends.popitem())
     # Of several species that share a source or a seed, one tells the story.
     worst = {finding.kind: finding for finding in sorted(findings)}
@@ -43,7 +45,7 @@ def review(
 def _look(
     profile: Profile, problem: Problem, subject: str, *, weigh: bool = True
 ) -> Iterator[Finding]:
-    spreads = any(map(problem.model.diffuses, problem.model.species))
+    spreads = any(map(problem.model.spreads, problem.model.species))
     # A function may be tied to the grid's shape, and then fails in a way of its own.
     with contextlib.suppress(*[Exception] * (not isinstance(profile.term, Formula))):
         if finding := unseen(profile, problem.grid, subject, weigh=weigh and spreads):
@@ -116,8 +118,28 @@ def _linear(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
         index = np.interp(points[axis], basis.nodes, np.arange(basis.size))
         k = np.minimum(index.astype(int), basis.size - 2)
         lines = lines[..., k] + (index - k) * (lines[..., k + 1] - lines[..., k])
+        if basis.decays and not basis.bounded:  # a coefficient such as x would blow a tail up
+            lines = lines * (
+                np.abs(points[axis] - basis.center) <= 1.01 * (basis.nodes[-1] - basis.center)
+            )
         values = np.moveaxis(lines, -1, axis)
     return values
+
+
+def _cut_off_integrals(
+    problem: Problem, states: Mapping[float, Mapping[str, Array]], limit: float
+) -> Iterator[Finding]:
+    model, grid = problem.model, problem.grid
+    for t, fields in states.items() if "integral" in model.nonlocal_terms.kinds else ():
+        for term, operand in model.operands(grid, fields, t):
+            share = share_beyond(grid, np.abs(operand), model.orders) * (term.kind == "integral")
+            if share > limit:
+                yield Finding(
+                    "space",
+                    min(share, 1.0),
+                    f"integral(…) at t = {t:g} lacks what lies beyond the grid's reach, roughly "
+                    f"{share:.0e} of it. Take a grid that reaches further.",
+                )
 
 
 def _short_pulses(stretches: Sequence[Stretch], dt: float) -> Iterator[Finding]:

@@ -42,7 +42,9 @@ def unseen(profile: Profile, grid: Grid, subject: str, *, weigh: bool) -> Findin
         share, place = _hidden(values / size, nodes)
         fault = "has a feature that no node sees"
         if share <= HIDDEN_LIMIT:
-            share, place = _misjudged(values / size, lines[axis], nodes) if weigh else (0, 0)
+            share, place = (
+                _misjudged(values / size, lines[axis], nodes, basis.bounded) if weigh else (0, 0)
+            )
             fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
             if share <= MASS_LIMITS[grid.dim]:
                 continue
@@ -94,12 +96,14 @@ def _hidden(values: Array, nodes: Array) -> tuple[float, int]:
     return min(1.0, excess.max()), int(excess.argmax())
 
 
-def _misjudged(values: Array, points: Array, nodes: Array) -> tuple[float, int]:
+def _misjudged(values: Array, points: Array, nodes: Array, walls: bool) -> tuple[float, int]:
     """The error of the nodes in ∫|f|, in the coordinate in which they are evenly spaced."""
     index = np.interp(points, points[nodes], np.arange(nodes.size))
     sizes = np.abs(values) if values.min() >= 0 or values.max() <= 0 else values**2
     true = np.add.reduceat((sizes[:, 1:] + sizes[:, :-1]) * np.diff(index), nodes[:-1], axis=1)
     errors = sizes[:, nodes[1:]] + sizes[:, nodes[:-1]] - true
+    # The half cells beside walls. Without them a slope there would count as an error.
+    errors[:, [0, -1]] += walls * (sizes[:, nodes[[0, -1]]] - sizes[:, [0, -1]]) / 2
     line = np.abs(errors.sum(axis=1)).argmax()
     share = abs(errors[line].sum()) / (true.sum(axis=1).max() or 1)
     return min(1.0, share), int(nodes[np.abs(errors[line]).argmax()])

@@ -1,0 +1,41 @@
+"""A user's function in place of a formula."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+from .. import _checks
+from ..grid import AXES
+
+
+class NamedCall:
+    """A user's function, called with the inputs that its argument names choose."""
+
+    def __init__(self, function: Callable[..., Any], known: Collection[str], role: str) -> None:
+        try:
+            arguments = inspect.signature(function).parameters.values()
+        except (TypeError, ValueError):
+            raise TypeError(f"{role} needs named arguments, as in lambda u: np.sin(u)") from None
+        self.function, self.offset = function, 0.0
+        self._positional: list[str] = []
+        self._keywords: list[str] = []
+        for argument in arguments:
+            if argument.kind is argument.VAR_KEYWORD:
+                self._keywords += [name for name in known if name not in self._keywords]
+            elif argument.name in known and argument.kind is not argument.VAR_POSITIONAL:
+                by_position = argument.kind is argument.POSITIONAL_ONLY
+                (self._positional if by_position else self._keywords).append(argument.name)
+            elif argument.default is argument.empty:
+                raise ValueError(
+                    f"{role} has the unknown argument {argument.name!r}. "
+                    + _checks.suggestion(argument.name, known)
+                )
+        self.takes_all = any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
+        self.names = frozenset(self._positional + self._keywords)
+        if self.takes_all:  # it gets the axes that there are, and needs none in particular
+            self.names -= set(AXES) - {argument.name for argument in arguments}
+
+    def __call__(self, inputs: Mapping[str, Any]) -> Any:
+        keywords = {name: inputs[name] for name in self._keywords if name in inputs}
+        value = self.function(*(inputs[name] for name in self._positional), **keywords)
+        return value + self.offset if self.offset else value

@@ -1,0 +1,102 @@
+"""An operator that is given by its symbol."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .formula import Formula
+from .operators import FractionalLaplacian, Operator, Riesz, Sum
+
+_WAVENUMBERS = 2.0 ** np.arange(-60, 61)
+
+
+class Symbol(Operator):
+    """The operator that multiplies each wave by a formula in the length `k` of its wavenumber.
+
+    The equation is u_t = −(symbol)u + reaction, so a positive symbol damps. It may be negative
+    where waves should grow. Like every operator, it is integrated exactly. Examples:
+
+    - tempered flights: `Symbol("sqrt(m^2 + k^2) - m", m=1)`
+    - jumps at the rate 1 with a Gaussian kernel: `Symbol("1 - exp(-(w*k)^2/2)", w=2)`
+    - Swift-Hohenberg: `Symbol("(1 - k^2)^2 - r", r=0.2)`
+    """
+
+    def __init__(self, formula: str, /, **parameters: float) -> None:
+        if not isinstance(formula, str):
+            raise TypeError(f"a Symbol is a formula in k, not {_checks.describe(formula)}")
+        if "k" in parameters:
+            raise ValueError("k is the wavenumber of a Symbol, so no parameter can have that name")
+        self.formula = formula
+        self.parameters = {k: _checks.real(f"the parameter {k}", v) for k, v in parameters.items()}
+        self._parsed = Formula(formula, ["k", *parameters], "the symbol")
+        self._values = self._at(_WAVENUMBERS)
+        if not np.isfinite(self._at(np.zeros(()))) or abs(self.on_constants) > 1e25:
+            raise self._parsed.error("has no finite value at k = 0")
+        *_, earlier, last = self._values[np.isfinite(self._values)].tolist() or [0, 0]
+        if last < 1.01 * earlier < 0:
+            raise self._parsed.error(
+                "falls without bound, so ever shorter waves would grow ever faster. The equation "
+                "is u_t = −(symbol)u + …, so diffusion is k^2"
+            )
+
+    def _at(self, k: Array) -> Array:
+        values = self._parsed({**self.parameters, "k": k})
+        if np.isnan(values).any():  # such as sin(k)/k at 0
+            values = self._parsed({**self.parameters, "k": np.maximum(k, 1e-50)})
+        return np.broadcast_to(values, np.shape(k))
+
+    def symbol(self, eigenvalues: Sequence[Array]) -> Array:
+        return self._at(np.sqrt(sum(eigenvalues)))
+
+    @property
+    def on_constants(self) -> float:
+        return float(self._at(np.zeros(())))
+
+    @cached_property
+    def orders(self) -> tuple[float, ...]:
+        """Read from the longest waves at which the symbol rises above its round-off."""
+        rise = np.abs(np.nan_to_num(self._values - self.on_constants, posinf=0, neginf=0))
+        if not rise.any():
+            return (1.0,) * bool(self.on_constants)
+        with np.errstate(all="ignore"):
+            slopes = np.diff(np.log2(rise)) / 2
+            steady = (np.abs(np.diff(slopes)) < 1e-4) & (slopes[1:] > 0)
+        steady = steady[:-2] & steady[1:-1] & steady[2:]
+        return (round(float(slopes[steady.argmax()]), 2) if steady.any() else 1.0,)
+
+    @property
+    def keeps_sign(self) -> bool:
+        """A guess: the symbol of a random walk is least at 0, and rises no faster than k²."""
+        rise = self._values - self.on_constants
+        return bool((rise >= -1e-12).all() and rise[-1] <= 4.01 * rise[-2])
+
+    @property
+    def description(self) -> dict[str, Any]:
+        return {"operator": "Symbol", "formula": self.formula, "parameters": self.parameters}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Symbol) and self.description == other.description
+
+    def __hash__(self) -> int:
+        return hash(self.formula)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return operator_from_description, (self.description,)
+
+    def __repr__(self) -> str:
+        arguments = (f"{name}={value!r}" for name, value in self.parameters.items())
+        return f"Symbol({', '.join([repr(self.formula), *arguments])})"
+
+
+def operator_from_description(description: Mapping[str, Any]) -> Operator:
+    """The inverse of any operator's `description`."""
+    if (kind := description["operator"]) == "Sum":
+        return Sum(tuple(map(operator_from_description, description["parts"])))
+    if kind == "Symbol":
+        return Symbol(description["formula"], **description["parameters"])
+    named = {"FractionalLaplacian": FractionalLaplacian, "Riesz": Riesz}
+    return named[kind](description["s"], description["D"])

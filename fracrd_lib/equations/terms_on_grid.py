@@ -1,0 +1,122 @@
+"""A model's terms as linear maps of folded fields."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..bases.basis import Job
+from ..grid import Grid
+from ..grid.derivative import bind_derivative
+from ..grid.parity import ParityLayout
+from ..grid.threads import run_in_turn
+from ..grid.transform import Transform
+from .operands import constant_far_away, odd_at_walls
+from .riesz_potential import missing_potential
+from .terms import DERIVATIVES, Term, Terms
+
+
+class TermsOnGrid:
+    """`fields` holds a folded field for each term: first its operand, and then its value.
+
+    `constants` are the model's parameters, and its species at their far fields.
+    """
+
+    def __init__(
+        self, terms: Terms, layout: ParityLayout, constants: Mapping[str, float], fields: Array
+    ) -> None:
+        self._terms, self._layout, self._fields = terms, layout, fields
+        self._even = (slice(None), *map(slice, layout.halves))
+        self._work = np.empty((2, *layout.shape), layout.dtype)
+        self._walls = odd_at_walls(terms, layout.grid, constants)
+        self._transforms: dict[tuple[Any, ...], tuple[ParityLayout, Transform, Transform]] = {}
+        self._jobs = [self._bind(term, field) for term, field in zip(terms, fields, strict=True)]
+        # Far away every term is a constant, which may change with t or with an integral.
+        corner = {a: b.nodes[0] for a, b in zip(layout.grid.axes, layout.grid.bases, strict=True)}
+        self._far_away: dict[str, Any] = {**constants, **corner}
+        self._operands_far_away: dict[str, float] = {}
+        self._changing = {"t"}
+        for term in terms:
+            if term.kind == "integral" or term.operand.names & self._changing:
+                self._changing.add(term.name)
+
+    def apply(self, index: int, t: float, run: Any = run_in_turn) -> None:
+        """Turn an operand into its term. `run` carries out a list of jobs."""
+        term, even_part = self._terms[index], self._fields[self._even][index]
+        if term.kind == "integral":
+            self._far_away[term.name] = total = self._integrate(even_part)
+            self._fields[index].fill(0)
+            even_part.fill(total)
+            return
+        if term.name in self._changing or term.name not in self._far_away:
+            self._far_away["t"] = t
+            constant = constant_far_away(term, self._far_away)
+            gain = float(self._terms.multiplier(term, np.zeros(()))) if term.transform else 0.0
+            self._operands_far_away[term.name] = constant
+            self._far_away[term.name] = constant * (
+                gain or (term.kind == "frac" and not term.order)
+            )
+        # The modes of most bases hold only what decays.
+        if constant := self._operands_far_away[term.name]:
+            even_part -= constant
+        for jobs in self._jobs[index]:
+            run(jobs)
+        if result := self._far_away[term.name]:
+            even_part += result
+
+    def _integrate(self, even_part: Array) -> float:
+        for basis in reversed(self._layout.grid.bases):
+            even_part = even_part @ basis.half_weights
+        return float(even_part)
+
+    def _bind(self, term: Term, field: Array) -> list[list[Job]]:
+        """Rounds of jobs that may run side by side."""
+        grid, walls = self._layout.grid, self._walls[term.name]
+        if term.kind == "integral" or (term.kind == "frac" and not term.order):
+            return []
+        if term.kind in DERIVATIVES:
+            axis = grid.axes.index(DERIVATIVES[term.kind])
+            basis = grid.bases[axis].with_walls(odd=walls[axis])
+            return [[bind_derivative(basis, axis, field, self._work[0])]]
+        if walls not in self._transforms:
+            pairs = zip(grid.bases, walls, strict=True)
+            walled = Grid(*(basis.with_walls(odd=odd) for basis, odd in pairs))
+            layout = ParityLayout(walled, self._layout.mirrored, self._layout.dtype)
+            self._transforms[walls] = layout, *(Transform(layout, inverse=i) for i in (False, True))  # type: ignore[assignment]
+        layout, to_modes, to_nodes = self._transforms[walls]
+        symbol = self._symbol(term, sum(layout.eigenvalues())).astype(layout.dtype)
+        jobs: list[Job] = []
+        halves = layout.parities[0] if grid.dim > 1 else 1
+        pieces = (np.split(array, halves) for array in (field, symbol, *self._work))
+        for k, (values, factors, modes, work) in enumerate(zip(*pieces, strict=True)):
+            parities = slice(k, k + 1) if halves > 1 else slice(None)
+            forth = to_modes.bind(values, modes, work, parities)
+            back = to_nodes.bind(modes, values, work, parities)
+            jobs.append([*forth, partial(np.multiply, modes, factors, modes), *back])
+        if term.order >= 0 or (fix := missing_potential(layout, term.order, field, jobs)) is None:
+            return [jobs]
+        even_part, mass = field[self._even[1:]], np.zeros((), layout.dtype)
+        weigh = [lambda: mass.fill(self._integrate(even_part))]
+        return [[weigh], jobs, [[lambda: np.add(even_part, mass * fix, even_part)]]]
+
+    def _symbol(self, term: Term, k_squared: Any) -> Array:
+        if term.kind == "convolve":
+            return self._terms.multiplier(term, np.sqrt(k_squared))
+        if term.kind == "lap":
+            return -k_squared
+        # A constant has no potential; in a box that leaves the one whose mean is zero.
+        return np.where(k_squared > 0, k_squared, math.inf if term.order < 0 else 0) ** term.order
+
+    def evaluate(self, inputs: Mapping[str, Any]) -> dict[str, Array]:
+        """Each term on the whole grid, by NumPy, from the species, coordinates and so on."""
+        layout = self._layout
+        values: dict[str, Array] = {}
+        for index, term in enumerate(self._terms):
+            operand = np.broadcast_to(term.operand({**inputs, **values}), layout.grid.shape)
+            self._fields[index] = layout.fold(np.asarray(operand, float))
+            self.apply(index, inputs["t"])
+            values[term.name] = layout.unfold(self._fields[index])
+        return values

@@ -1,0 +1,110 @@
+"""`stop`: where a run ends, on any grid and with a store."""
+
+import numpy as np
+import pytest
+from helpers import BUMP, LINE, L, quiet
+
+import fracrd_lib as fr
+
+HEAT, POISSON = fr.Model({"u": L(0.5)}), {"u": "1/(1 + x^2)"}
+RING = fr.Grid(fr.Box(8, 0, 2 * np.pi))
+
+
+def below(level):
+    return lambda t, fields: fields["u"].max() - level
+
+
+@pytest.mark.parametrize("options", [{}, {"dt": 0.7}, {"symmetry": "even"}], ids=str)
+@pytest.mark.parametrize(
+    "stop", [below(0.25), "u - 0.25", "u > 0.25", lambda t, f: bool(f["u"].max() < 0.25)]
+)
+def test_an_extinction(stop, options):
+    sol = quiet(HEAT, LINE, POISSON, [0, 1, 2, 5, 9], stop=stop, **options)
+    np.testing.assert_allclose(sol.times, [0, 1, 2, 3], atol=1e-8)
+    assert sol.stats["stopped"]
+    assert 0.25 - 1e-9 < sol["u"][-1].max() <= 0.25
+
+
+@pytest.mark.parametrize(
+    "grid", [fr.Grid(fr.MappedCosine(300, 4, reach=1e3)), fr.AutoGrid()], ids=["cosine", "auto"]
+)
+def test_a_front_arrives_to_the_accuracy_of_the_steps(grid):
+    """The wave of Ablowitz and Zeppetella has the speed 5/√6, and the value ¼ at its middle."""
+    weighed = "integral((u - (1 + exp((x - 10)/sqrt(6)))^-2)*exp(-(x - 10)^2))"
+    data = {"u": "(1 + exp(x/sqrt(6)))^-2"}
+    sol = quiet(fr.models.fisher(1, 1, 1), grid, data, [0, 8], tol=1e-7, stop=weighed)
+    assert sol.times[-1] == pytest.approx(2 * np.sqrt(6), abs=1e-5)
+
+
+def test_a_steady_state():
+    model = fr.Model({"u": L(1)}, {"u": "sin(x) + 1 - u"})
+    sol = quiet(
+        model,
+        RING,
+        {"u": "sin(x)/2"},
+        [0, 100],
+        tol=1e-10,
+        stop="abs(lap(u) + sin(x) + 1 - u) - 1e-4",
+    )
+    assert sol.times[-1] == pytest.approx(np.log(1e4), abs=1e-5)
+
+
+def test_the_first_of_two_changes_within_one_long_step_is_found():
+    node = np.abs(LINE.coords[0] - 10).argmin()
+    x = LINE.coords[0][node]
+    sol = quiet(HEAT, LINE, POISSON, [0, 1e4], stop=lambda t, f: f["u"][node] - 5 / (25 + x**2))
+    assert sol.times[-1] == pytest.approx(4)
+
+
+def test_a_start_at_zero_and_a_sign_that_never_changes():
+    assert quiet(HEAT, LINE, POISSON, [0, 5], stop=lambda t, f: t * (2 - t)).times[
+        -1
+    ] == pytest.approx(2)
+    model = fr.models.fisher()
+    sol, plain = (quiet(model, LINE, BUMP, [0, 5], stop=stop) for stop in (below(2), None))
+    assert sol.dataset.equals(plain.dataset)
+    assert not sol.stats["stopped"]
+
+
+def test_an_automatic_grid_labels_the_fields():
+    sol = quiet(
+        HEAT,
+        fr.AutoGrid(),
+        POISSON,
+        [0, 9],
+        stop=lambda t, f: float(f["u"].interp(x=0, method="cubic")) - 0.25,
+    )
+    assert sol.times[-1] == pytest.approx(3, abs=1e-3)
+
+
+def test_a_store_keeps_the_end_and_knows_its_stop(tmp_path):
+    def run(stop, times=(0, 1, 5)):
+        return quiet(HEAT, LINE, POISSON, times, stop=stop, store=tmp_path, dtype=np.float32)
+
+    run(below(0.25), [0, 1])
+    sol = run(below(0.25))
+    assert sol.times[-1] == pytest.approx(3, abs=1e-4)
+    again = run(below(0.25), [0, 1, 5, 9])
+    assert again.reused == 2
+    assert again.dataset.equals(sol.dataset)
+    assert fr.load(tmp_path).stats["stopped"]
+    assert fr.estimate_error(sol).space < 1e-6
+    for other in None, below(0.2500001):
+        with pytest.raises(ValueError, match="its stop differs"):
+            run(other)
+    with pytest.raises(ValueError, match="its times differ"):
+        run(below(0.25), [0, 1, 2])
+
+
+@pytest.mark.parametrize(
+    ("stop", "message"),
+    [
+        (3, "must be a function"),
+        (lambda t, f: f["u"], "one number"),
+        (lambda t, f: np.nan, "one number"),
+        ("w", "stop, 'w'"),
+    ],
+)
+def test_a_bad_stop_is_refused(stop, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        fr.solve(HEAT, LINE, POISSON, [0, 1], stop=stop)
