@@ -13,14 +13,18 @@ from threadpoolctl import threadpool_info
 import fracrd_lib as fr
 
 # JAX comes last, since its threads stay alive.
-PARTS = ("steps", "growth", "long_runs", "auto_grid", "peer_rkstiff", "peer_exponax", "fast_bases")
+PARTS = (
+    *("steps", "growth", "long_runs", "auto_grid", "memory_in_time"),
+    *("peer_rkstiff", "peer_exponax", "fast_bases", "terms"),
+)
 TABLE = Path(__file__).parents[1] / "docs" / "benchmark-table.md"
 
 
 def machine() -> str:
     blas = next(pool for pool in threadpool_info() if pool["user_api"] == "blas")
     packages = ", ".join(
-        f"{p} {version(p)}" for p in ("numpy", "numba", "exponax", "jax", "rkstiff", "py-pde")
+        f"{p} {version(p)}"
+        for p in ("numpy", "numba", "exponax", "jax", "rkstiff", "py-pde", "pycaputo")
     )
     return (
         f"Measured on {os.cpu_count()} {platform.machine()} cores, with {blas['internal_api']} "

@@ -32,13 +32,16 @@
 # ```
 #
 # `s`, `D` and `far_field` take one value for all species, or a value for each by name. A species
-# with $D = 0$ does not diffuse. Formulas may use the species, the `constants`, `x`, `y`, `z`
-# and `t`.
+# with $D = 0$ does not diffuse, and one with a `symbol` has that operator in place of `s` and `D`.
+# Formulas may use the species, the `constants`, `x`, `y`, `z` and `t`, and reactions also the
+# operators of `21_more_equations`. A `time_order` below 1 is that of `22_memory_in_time`.
 
 # %% tags=["parameters"]
 species = ["u", "v"]  # <many text>
 s = 0.95  # <one_or_mapping order>
 D = 0.1  # diffusion coefficient <one_or_mapping nonnegative>
+symbol = {}  # for a species, a formula in the wavenumber k <mapping formula>
+time_order = 1.0  # of a Caputo derivative <one_or_mapping positive>
 reaction = {"u": "u*(r*(1 - u) - v)", "v": "v*(gain*u - death)"}  # <mapping formula>
 constants = {"r": 0.4, "gain": 1.0, "death": 0.4}  # <mapping real>
 far_field = 0.0  # the value at infinity <one_or_mapping real>
@@ -56,6 +59,7 @@ max_nodes = None  # auto only: the most on an axis <optional size>
 T = 30.0  # final time <positive>
 snapshots = 31  # evenly spaced from 0 to T <integer>
 times = None  # or list the times to save, in place of T and snapshots <optional times>
+stop = None  # end where the largest value of this formula changes sign <optional formula>
 tol = 0.000001  # tolerance of the adaptive steps <positive>
 dt = None  # a fixed step instead <optional positive>
 symmetry = None  # <even | none>
@@ -89,11 +93,15 @@ def for_each_species(name, values, default=None):
     return {key: values.get(key, default) for key in species}
 
 
-coefficients = for_each_species("D", D)
-still = {key: 1 for key in species if not coefficients[key]}  # these need no order
+symbols = {key: text for key, text in for_each_species("symbol", symbol, "").items() if text}
+coefficients = for_each_species("D", dict.fromkeys(symbols, 0) | D if isinstance(D, dict) else D)
+still = {key: 1 for key in species if not coefficients[key] or key in symbols}  # need no order
 orders = for_each_species("s", still | s if isinstance(s, dict) else s)
 diffusion = {key: fr.FractionalLaplacian(orders[key], coefficients[key]) for key in species}
-model = fr.Model(diffusion, reaction, constants, for_each_species("far_field", far_field, 0))
+named = {key: value for key, value in constants.items() if key != "k"}
+diffusion |= {key: fr.Symbol(text, **named) for key, text in symbols.items()}
+at_infinity = for_each_species("far_field", far_field, 0)
+model = fr.Model(diffusion, reaction, constants, at_infinity, time_order)
 model
 
 # %% [markdown]
@@ -135,7 +143,7 @@ grid
 # %%
 options = {"dt": dt, "tol": None if dt else tol, "symmetry": symmetry, "dtype": dtype}
 saved = times or np.linspace(0, T, snapshots)
-sol = run.solve(model, grid, initial, saved, resumable=True, **options)
+sol = run.solve(model, grid, initial, saved, stop=stop, resumable=True, **options)
 path = sol.save(run.out / "solution.nc")
 if sol.grid.dim == 3:
     sol.to_vtk(run.out / "solution.vtr", window=window)

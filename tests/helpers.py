@@ -20,5 +20,5 @@ def warned(*arguments, **options):
 def quiet(*arguments, **options):
     """A solution that must come with no warning."""
     sol, message = warned(*arguments, **options)
-    assert message == ""
+    assert message == "", message
     return sol

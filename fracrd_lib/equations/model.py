@@ -1,6 +1,6 @@
 """A system of reaction-diffusion equations, apart from any grid."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -33,6 +33,8 @@ class Model:
             Formulas are compiled, and run faster. They may hold dx(·), lap(·) and other operators.
         parameters: numbers, by name. Changing a value compiles nothing again.
         far_field: each species' constant value at infinity; 0 by default.
+        time_order: the order α in (0, 1] of a Caputo derivative in place of u_t, which remembers
+            the whole run: one number, or a dict or list with one for each species.
     """
 
     def __init__(
@@ -41,6 +43,7 @@ class Model:
         reaction: Mapping[str, Reaction | None] | None = None,
         parameters: Mapping[str, float] | None = None,
         far_field: Mapping[str, float] | None = None,
+        time_order: float | Mapping[str, float] | Sequence[float] | None = None,
     ) -> None:
         self.diffusion = MappingProxyType(_by_name("diffusion", diffusion))
         self.species = tuple(self.diffusion)
@@ -64,6 +67,8 @@ class Model:
         self.far_field = MappingProxyType(
             {name: _checks.real(f"far_field[{name!r}]", far.get(name, 0)) for name in self.species}
         )
+        self.time_order = MappingProxyType(self._time_orders(time_order))
+        self.has_memory = min(self.time_order.values()) < 1
         given = self.by_species("reaction", reaction)
         self.reaction = MappingProxyType({k: f for k, f in given.items() if f is not None})
         # `pointwise` reads the `nonlocal_terms` by name. `terms` has their operands in their
@@ -85,6 +90,29 @@ class Model:
                     + _checks.suggestion(name, self.species)
                 )
         return checked
+
+    def _time_orders(self, given: Any) -> dict[str, float]:
+        if isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim):
+            if len(given) != len(self.species):
+                raise ValueError(
+                    f"time_order needs one order for each of {self.species}, not {given}"
+                )
+            given = dict(zip(self.species, given, strict=True))
+        elif not isinstance(given, Mapping | None):
+            given = dict.fromkeys(self.species, given)
+        orders = dict.fromkeys(self.species, 1.0) | self.by_species("time_order", given)
+        for name, order in orders.items():
+            orders[name] = _checks.real("time_order", order)
+            if not 0 < orders[name] <= 1:
+                raise ValueError(f"time_order must be above 0 and at most 1, not {orders[name]:g}")
+        return orders
+
+    def growth(self, rate: float) -> float:
+        """How fast a disturbance grows if the right-hand side is `rate` times it, at most."""
+        with np.errstate(over="ignore"):
+            return float(
+                min(np.max(max(rate, 0.0) ** (1 / np.array([*self.time_order.values()]))), 1e200)
+            )
 
     def _parse(self, name: str) -> tuple[Formula | NamedCall, Formula | NamedCall]:
         role = f"the reaction of {name}"
@@ -214,7 +242,7 @@ class Model:
             },
             "parameters": dict(self.parameters),
             "far_field": dict(self.far_field),
-        }
+        } | ({"time_order": dict(self.time_order)} if self.has_memory else {})
 
     @classmethod
     def from_description(cls, description: Mapping[str, Any]) -> "Model":
@@ -232,14 +260,21 @@ class Model:
             {name: text or lost_function for name, text in description["reaction"].items()},
             description["parameters"],
             description["far_field"],
+            description.get("time_order"),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = self.diffusion, self.reaction, self.parameters, self.far_field
+        parts = self.diffusion, self.reaction, self.parameters, self.far_field, self.time_order
         return Model, tuple(map(dict, parts))
 
     def __repr__(self) -> str:
-        names = "diffusion", "reaction", "parameters", "far_field"
+        names = (
+            "diffusion",
+            "reaction",
+            "parameters",
+            "far_field",
+            *["time_order"] * self.has_memory,
+        )
         return f"Model({', '.join(f'{name}={dict(getattr(self, name))}' for name in names)})"
 
 

@@ -33,7 +33,9 @@ def with_absorbing_rim(
     damping = " + ".join(f"{q}^2*(3 - 2*{q})" for q in depths)
     reaction = f"{model.reaction[species]} - rim_rate*({damping})*{species}"
     parameters = {**model.parameters, "rim_start": beyond, "rim_width": width, "rim_rate": rate}
-    return Model(model.diffusion, {**model.reaction, species: reaction}, parameters)
+    return Model(
+        model.diffusion, {**model.reaction, species: reaction}, parameters, model.far_field
+    )
 
 
 def follow_pattern(

@@ -19,6 +19,8 @@ from . import resolution
 if TYPE_CHECKING:
     import xarray as xr
 
+MEMORY_ATTRIBUTE = "remembers_since"
+
 
 class Snapshots:
     """The data of a `Solution`, which plots, files and measurements take."""
@@ -47,10 +49,18 @@ class Snapshots:
 
         dims = ("t", *self.grid.axes)
         return xr.Dataset(
-            {name: xr.Variable(dims, values) for name, values in self.fields.items()},
+            {
+                name: xr.Variable(dims, values, self.attributes)
+                for name, values in self.fields.items()
+            },
             {"t": self.times} | {axis: self._coordinate(axis) for axis in self.grid.axes},
             {"model": json.dumps(self.model.description())},
         )
+
+    @property
+    def attributes(self) -> dict[str, float]:
+        """Of each species' array. They keep a snapshot with a past from starting a run."""
+        return {MEMORY_ATTRIBUTE: float(self.times[0])} if self.model.has_memory else {}
 
     def _coordinate(self, axis: str) -> tuple[str, Array, dict[str, str]]:
         """The nodes, labelled with their basis, so that a snapshot can move to another grid."""
@@ -140,7 +150,9 @@ class Snapshots:
             values = self.interpolated(species, indices.ravel(), wanted, local=local)
         dims = [name for name, along in coords.items() if along.ndim]
         labels = coords | {a: self._coordinate(a) for a in self.grid.axes if a not in wanted}
-        return xr.DataArray(values.reshape([coords[d].size for d in dims]), labels, dims, species)
+        return xr.DataArray(
+            values.reshape([coords[d].size for d in dims]), labels, dims, species, self.attributes
+        )
 
     def interpolated(
         self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False

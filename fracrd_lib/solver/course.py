@@ -53,8 +53,8 @@ class Course:
             chosen = chooser.findings(record.clock, solution.grid) if chooser else None
             covered = stretches[: len(solution.times) - 1]
             solution.review = review(problem.on(solution.grid), solution, covered, chosen)
-            if ripples := list(ripple_findings(record.clock, solution.grid)):
-                findings = [*solution.review.findings, *ripples]
+            if record.clock.worst_ripple and not solution.assessment.advice():
+                findings = list(ripple_findings(record.clock, solution.grid))
                 solution.review = solution.review._replace(findings=findings)
             record.keep_review(solution.review)
         return solution

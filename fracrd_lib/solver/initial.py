@@ -12,6 +12,7 @@ from ..equations.model import Model
 from ..equations.named_call import NamedCall
 from ..grid import Grid
 from ..grid.labels import labelled, own_bases
+from ..results.snapshots import MEMORY_ATTRIBUTE
 from .profile import Profile
 from .solution import Solution
 
@@ -27,6 +28,14 @@ def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
     given = model.by_species("initial", initial)
     if missing := [name for name in model.species if name not in given]:
         raise ValueError(f"initial is missing the species {', '.join(map(repr, missing))}")
+    for name, data in given.items() if model.has_memory else ():
+        since = getattr(data, "attrs", {}).get(MEMORY_ATTRIBUTE)
+        if since is not None and not np.array_equal(data.coords.get("t"), since):
+            raise ValueError(
+                f"initial[{name!r}] comes from a run with a time_order, and starting from it would "
+                "forget its past. To go on, solve with store= and add later times. To forget it "
+                "on purpose, give the snapshot's .values."
+            )
     return given
 
 

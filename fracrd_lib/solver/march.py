@@ -9,19 +9,20 @@ import numpy as np
 
 from .._checks import Array
 from ..progress import progress_bar
-from ..results.resolution import read_snapshot
+from ..stepping.caputo import CaputoStepper
 from ..stepping.control import Clock, State, StepFailure, Stretch, adaptive_steps, fixed_steps
+from ..stepping.interface import Scheme
+from ..stepping.power_kernel import KernelRange
 from ..stepping.stepper import Stepper
 from ..stepping.system import System
-from ..stepping.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates, rates_on
+from . import memory_in_time
+from .failures import failure_text, undefined_snapshot
 from .problem import Callback, Problem
 from .record import Record
-from .ripple_watch import RippleWatch, ripple_findings
+from .ripple_watch import RippleWatch
 from .solution import BlowUpError, Solution
-from .stiffness_watch import ADVICE, StiffnessWatch
+from .stiffness_watch import StiffnessWatch
 from .stopping import Event
-
-_RIPPLE_MARGIN = 30  # the ripple that is read is only the top of the band that a coarse grid spoils
 
 
 class NewGrid(Exception):
@@ -50,7 +51,7 @@ class Guide(Protocol):
 
 
 class Watch(Protocol):
-    def after_step(self, stepper: Stepper, clock: Clock) -> None: ...
+    def after_step(self, stepper: Scheme, clock: Clock) -> None: ...
 
 
 def march(
@@ -94,18 +95,31 @@ class _March:
         began: float,
     ) -> None:
         self._problem, self._record, self._callback = problem, record, callback
-        self._guide, self._began, (_, fields, self._clock) = guide, began, start
+        self._guide, self._began, (_, fields, self._clock, _) = guide, began, start
         with np.errstate(all="ignore"):
             if guide:
                 guide.begin(start)
             self._system = system = System(problem.model, problem.layout, fields, self._clock.t)
-            self._stepper = Stepper(system, system.encode(fields), estimate=not problem.dt)
+            self._stepper = self._scheme(start)
             system.reaction.extremes = self._clock.extremes or system.reaction.extremes
             self._event = problem.stop and Event(problem.stop, self._stepper, self._clock)
             self._react()  # one that does not fit fails before anything is written
         if record.count == 0:
             system.reaction.accept()
             self._save(fields)
+
+    def _scheme(self, start: State) -> Scheme:
+        problem, system, clock = self._problem, self._system, self._clock
+        u, times = system.encode(start.fields), problem.times
+        if not problem.model.has_memory:
+            return Stepper(system, u, estimate=not problem.dt)
+        if not clock.lags:
+            lags = memory_in_time.kernel_range(
+                problem.model, start.grid, start.fields, times, problem.tol
+            )
+            clock.lags = list(lags)
+        memory_in_time.check_room(lags := KernelRange(*clock.lags), times)
+        return CaputoStepper(system, u, times, lags, start.past if clock.t > times[0] else {})
 
     def run(
         self,
@@ -162,6 +176,8 @@ class _March:
 
     def _steps(self, stretch: Stretch) -> Iterator[None]:
         problem = self._problem
+        if problem.dt and problem.model.has_memory:
+            stretch = memory_in_time.graded(stretch, float(problem.times[0]), problem.dt)
         if problem.dt:
             return fixed_steps(self._stepper, self._clock, stretch, problem.dt)
         tol = self._guide.step_tol if self._guide else lambda: problem.tol or 0
@@ -177,7 +193,8 @@ class _March:
         fields = fields or self._system.decode(self._stepper.u)
         if self._event:
             self._event.note(fields)
-        return State(self._problem.grid, fields, copy.copy(self._clock))
+        past = self._stepper.past() if self._guide or self._record.resumable else {}
+        return State(self._problem.grid, fields, copy.copy(self._clock), past)
 
     def _save(self, fields: dict[str, Array]) -> None:
         first = self._record.count == 0
@@ -190,55 +207,12 @@ class _March:
             self._callback(self._clock.t, fields)
 
     def _check_defined(self, fields: dict[str, Array]) -> None:
-        """A stage may stray from where a reaction is defined, a snapshot only by its ripple."""
-        model, grid, reaction = self._problem.model, self._problem.grid, self._system.reaction
-        with np.errstate(all="ignore"):
-            if self._system.floors and self._clock.steps == 0:
-                sizes = self._sizes(fields)
-                rates, _ = limiting_rates(
-                    model, grid, fields, self._clock.t, lambda: sizes, verify=True
-                )
-                if undefined := describe_undefined(grid, fields, rates, sizes):
-                    self._fail(*undefined)
-            if reaction.trespass <= SNAPSHOT_MARGIN:
-                return
-            ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
-            self._react()
-            if reaction.trespass > max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
-                rates = rates_on(model, grid, self._clock.t, fields)
-                sizes = self._sizes(fields)
-                lowest = min(fields, key=lambda name: fields[name].min() / (sizes[name] or 1))
-                negative = (
-                    f"The reactions are undefined where {lowest} passes 0, "
-                    f"yet it falls to {fields[lowest].min():.3g}."
-                )
-                self._fail(*describe_undefined(grid, fields, rates, sizes) or (lowest, negative))
-
-    @staticmethod
-    def _sizes(fields: dict[str, Array]) -> dict[str, float]:
-        return {name: float(np.abs(field).max()) for name, field in fields.items()}
+        if undefined := undefined_snapshot(self._system, fields, self._clock, self._react):
+            self._fail(*undefined)
 
     def _so_far(self, last: State) -> Solution:
         return Solution(self._record.snapshots(last), self._problem.initial)
 
     def _fail(self, species: str, undefined: str) -> NoReturn:
-        dt, t = self._problem.dt, self._clock.t
-        causes = [undefined] if undefined else []
-        if (dt and t > self._problem.times[0]) or not undefined:
-            too_long = f"dt = {dt or 0:g} may be too large; try tol= instead."
-            causes.append(too_long if dt else "No step is small enough.")
-            causes += [ADVICE] * bool(dt and self._problem.model.nonlocal_terms)
-        causes += [finding.text for finding in ripple_findings(self._clock, self._problem.grid)]
-        if "undefined" not in undefined and t > self._problem.times[0]:
-            causes.append(
-                "If the equation itself cannot blow up, suspect a coarse grid, or round-off that "
-                "an unstable far field has amplified."
-            )
-        fate = "cannot go on" if "undefined" in undefined else "blows up"
-        raise BlowUpError(
-            f"the species {species!r} {fate} after t = {t:.10g}. {' '.join(causes)} "
-            "This error's .solution holds the snapshots so far and the last finite state.",
-            t,
-            species,
-            self._so_far(self._state()),
-        ) from None
+        message = failure_text(self._problem, self._clock, species, undefined)
+        raise BlowUpError(message, self._clock.t, species, self._so_far(self._state())) from None

@@ -51,7 +51,11 @@ def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> Non
         axis=0,
     )
     spreads &= not all(basis.bounded for basis in grid.bases) or bool(quiet.mean() > 0.05)
-    exponent = far_field_growth_rate(model, grid, fields, start) * (end - start) if spreads else 0
+    exponent = (
+        model.growth(far_field_growth_rate(model, grid, fields, start)) * (end - start)
+        if spreads
+        else 0
+    )
     if exponent > math.log(_GROWTH_LIMIT):
         raise ValueError(
             "dtype=float32 cannot work here: the far field is unstable, and multiplies round-off "

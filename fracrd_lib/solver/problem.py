@@ -16,6 +16,7 @@ from ..grid import Grid
 from ..grid.parity import ParityLayout
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
 from .initial import Initial, initial_fields
+from .memory_in_time import arrays_needed
 from .stopping import Condition
 
 Callback = Callable[[float, Mapping[str, Array]], object]
@@ -97,6 +98,8 @@ class Problem:
         working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
         if terms := len(self.model.nonlocal_terms):  # compiled, and for NumPy in float64
             working += nodes * (2 * terms + 2) * (itemsize + 12)
+        if self.model.has_memory:
+            working += 8 * nodes * arrays_needed(self.model, self.grid, self.times, self.tol)
         snapshots = 0 if stored else len(self.times) * species * nodes * itemsize
         if working + snapshots < _TRIFLING_BYTES:
             return

@@ -15,6 +15,7 @@ from .problem import Problem
 
 class Record(Protocol):
     reused: int  # how many snapshots an earlier call had computed
+    resumable: bool  # whether it wants all that a later run would need
 
     @property
     def count(self) -> int:
@@ -40,6 +41,8 @@ class Record(Protocol):
 
 
 class MemoryRecord:
+    resumable = False
+
     def __init__(self, problem: Problem, fields: dict[str, Array]) -> None:
         self.count = self.reused = 0
         self._problem = problem

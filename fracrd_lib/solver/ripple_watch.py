@@ -8,7 +8,7 @@ from ..results.resolution import COARSE_LIMIT, Finding, read_snapshot
 
 if TYPE_CHECKING:
     from ..stepping.control import Clock
-    from ..stepping.stepper import Stepper
+    from ..stepping.interface import Scheme
 
 _FEWEST_STEPS, _SHARE = 8, 6  # between two looks: this many, or this part of those so far
 
@@ -19,7 +19,7 @@ class RippleWatch:
     def __init__(self) -> None:
         self._next, self._last = 0, [float("inf")]
 
-    def after_step(self, stepper: "Stepper", clock: "Clock") -> None:
+    def after_step(self, stepper: "Scheme", clock: "Clock") -> None:
         if clock.steps < self._next:
             return
         self._next = clock.steps + max(_FEWEST_STEPS, clock.steps // _SHARE)

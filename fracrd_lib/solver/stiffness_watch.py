@@ -7,7 +7,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from ..stepping.control import Clock
-    from ..stepping.stepper import Stepper
+    from ..stepping.interface import Scheme
 
 ADVICE = (
     "Terms such as dx(·) and lap(·) are explicit, so their shortest waves limit the step. Move "
@@ -31,7 +31,7 @@ class StiffnessWatch:
         self._end, self._count, self._next = end, 0, _FIRST_LOOK
         self._last = 0, 0.0
 
-    def after_step(self, stepper: "Stepper", clock: "Clock") -> None:
+    def after_step(self, stepper: "Scheme", clock: "Clock") -> None:
         self._count += 1
         if self._count == self._next * 3 // 4:
             self._last = self._count, clock.t
@@ -52,7 +52,7 @@ class StiffnessWatch:
             )
 
 
-def _amplification(stepper: "Stepper", t: float, h: float) -> float:
+def _amplification(stepper: "Scheme", t: float, h: float) -> float:
     """By how much a step of `h` multiplies the worst small disturbance: the power method."""
     state, species = stepper.u.copy(), len(stepper.system.model.species)
     if not stepper.attempt(t, h):

@@ -14,7 +14,7 @@ from ..stepping.control import Clock, shortest_step
 from ..stepping.undefined import rates_on
 
 if TYPE_CHECKING:
-    from ..stepping.stepper import Stepper
+    from ..stepping.interface import Scheme
 
 Stop = Callable[[float, Mapping[str, Array]], Any] | str
 Condition = Callable[[float, Grid, Mapping[str, Array]], float]
@@ -54,7 +54,7 @@ class Event:
     `time` is then where that step ends, just after the change.
     """
 
-    def __init__(self, condition: Condition, stepper: "Stepper", clock: Clock) -> None:
+    def __init__(self, condition: Condition, stepper: "Scheme", clock: Clock) -> None:
         self._condition, self._stepper, self._clock = condition, stepper, clock
         self._fields = stepper.system.decode(stepper.u)
         self.time: float | None = None

@@ -13,7 +13,7 @@ from ..grid import Grid
 from .scales import expected_sizes, rate_noise
 
 if TYPE_CHECKING:
-    from .stepper import Stepper
+    from .interface import Scheme
 
 RUNGS_PER_OCTAVE = 4  # adaptive steps are 2^(rung/4), so that φ tables can be reused
 _ERROR_FACTOR = 4.0  # brings the error at the end close to tol
@@ -42,6 +42,7 @@ class Clock:
     choice: dict[str, Any] = field(default_factory=dict)  # the memory of an `AutoGrid`
     stop_values: list[float] = field(default_factory=list)  # of `stop`: its first but 0, its last
     stopped: bool = False
+    lags: list[float] = field(default_factory=list)  # the `KernelRange` of a Caputo derivative
     worst_ripple: list[Any] = field(default_factory=list)  # that was seen between two snapshots
 
     @property
@@ -57,6 +58,7 @@ class State(NamedTuple):
     grid: Grid
     fields: dict[str, Array]
     clock: Clock
+    past: Mapping[str, Array] = {}  # for a Caputo derivative: a stack of fields for each species
 
 
 class Stretch(NamedTuple):
@@ -80,7 +82,7 @@ class StepFailure(ArithmeticError):
         self.species_index = int(np.argmax(np.nan_to_num(errors, nan=np.inf)))
 
 
-def fixed_steps(stepper: "Stepper", clock: Clock, stretch: Stretch, dt: float) -> Iterator[None]:
+def fixed_steps(stepper: "Scheme", clock: Clock, stretch: Stretch, dt: float) -> Iterator[None]:
     """Steps of `dt` from the start, and a last shorter one. They break where a source jumps."""
     start, end, jumps, _ = stretch
     slack = 1e-9 * dt + 2 * math.ulp(max(abs(start), abs(end)))
@@ -105,7 +107,7 @@ def _tidy(stop: float, t: float, dt: float) -> float:
 
 
 def adaptive_steps(
-    stepper: "Stepper",
+    stepper: "Scheme",
     clock: Clock,
     stretch: Stretch,
     tol: Callable[[], float],
@@ -126,7 +128,9 @@ def adaptive_steps(
     while clock.t < stretch.end:
         rung = int(min(rung, highest))
         stop = [*stops[(k := bisect.bisect(stops, clock.t)) : k + 1], stretch.end][0]
-        nominal = 2.0 ** (rung / RUNGS_PER_OCTAVE) if model.reaction else math.inf
+        nominal = (
+            2.0 ** (rung / RUNGS_PER_OCTAVE) if model.reaction or model.has_memory else math.inf
+        )
         nominal = min(nominal, max_step or nominal)
         lands = nominal * (1 + 1e-9) >= stop - clock.t
         h = stop - clock.t if lands else nominal
@@ -156,7 +160,7 @@ class _Judge:
     """Weighs each species' error against its own scale, which it keeps in the clock."""
 
     def __init__(
-        self, stepper: "Stepper", clock: Clock, stretch: Stretch, tol: Callable[[], float]
+        self, stepper: "Scheme", clock: Clock, stretch: Stretch, tol: Callable[[], float]
     ) -> None:
         self._stepper, self._clock, self._stretch = stepper, clock, stretch
         self._tol = tol

@@ -11,6 +11,7 @@ from .._checks import Array
 from ..grid.threads import run_in_turn
 from . import limits, phi
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
+from .interface import Scheme
 from .system import System
 
 _MAX_TABLES = 32
@@ -85,20 +86,13 @@ class _StepSize(NamedTuple):
     steps: dict[int, RecordedStep]
 
 
-class Stepper:
-    """Steps the flat array `u`. `attempt` computes a step, and `accept` makes it the state.
-
-    With `estimate`, an attempt also leaves each species' `error` and `size` at the nodes.
-    `before_accepting(t, h)` may put a shorter attempt in the place of the last.
-    """
+class Stepper(Scheme):
+    """ETDRK4. It `estimate`s its error only if asked to."""
 
     def __init__(self, system: System, u: Array, *, estimate: bool = False) -> None:
-        self.system, self._L, self.u = system, system.linear_part(), u
-        self.trial = np.empty_like(u)
-        self._attempted = 0.0, 0.0
-        self.before_accepting: Callable[[float, float], None] | None = None
+        super().__init__(system, u)
+        self._L = system.linear_part()
         self._defect = np.empty_like(u) if estimate else None
-        self.error = self.size = [0.0]
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
         self._capacity = min(_MAX_TABLES, 1 + limits.TABLE_BYTES // (4 * u.nbytes))
@@ -124,7 +118,6 @@ class Stepper:
         return tables
 
     def attempt(self, t: float, h: float) -> bool:
-        """Put the state at t + h in `trial`, and say whether it is finite."""
         system, step, self._attempted = self.system, self._step(h), (t, h)
         run = system.threads.run if system.threads.size > 1 else run_in_turn
         for stage, at in enumerate(step.reaction_times):
@@ -138,16 +131,6 @@ class Stepper:
         return not any(overflows)
 
     def overflows(self) -> Array:
-        """After a failed attempt, the `largest` values of the first stage that overflowed."""
+        """The `largest` values of the first stage that overflowed."""
         stages = [self.system.largest(values) for values in (*self._slopes, self.trial)]
         return next((sizes for sizes in stages if not np.isfinite(sizes).all()), stages[-1])
-
-    def accept(self) -> None:
-        if self.before_accepting:
-            self.before_accepting(*self._attempted)
-        self.u, self.trial = self.trial, self.u
-        self.system.reaction.accept()
-
-    def what_is_undefined(self) -> tuple[str, str] | None:
-        """After a failed attempt: the species whose reaction is not finite, if any, and where."""
-        return self.system.find_undefined(lambda: self.attempt(*self._attempted))

@@ -1,6 +1,7 @@
 """A model on a grid, as the diagonal L and the N that the integrator steps."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..equations.model import Model
 from ..equations.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import Grid
 from ..grid.parity import ParityLayout
-from .blocks import divide
+from .blocks import Block, divide
 from .compiled_reaction import CompiledReaction
 from .limits import symmetry_tolerance
 from .numpy_reaction import NumpyReaction, unfolded
@@ -97,6 +98,26 @@ class System:
         """Each species' values on the whole grid."""
         self.to_nodes(state)
         return unfolded(self.model, self.layout, self._values)
+
+    def encode_one(self, index: int, field: Array) -> Array:
+        """One species' part of a state, for a `field` that is measured from 0."""
+        self._values[index] = self.layout.fold(field)
+        self.threads.run([block.to_modes(self._spare) for block in self._blocks_of(index)])
+        return self._spare.reshape(self._shape[0], -1)[index].copy()
+
+    def decode_one(self, index: int, part: Array) -> Array:
+        """The inverse of `encode_one`."""
+        self._spare.reshape(self._shape[0], -1)[index] = part
+        self.threads.run([block.to_nodes(self._spare) for block in self._blocks_of(index)])
+        return self.layout.unfold(self._values[index])
+
+    @cached_property
+    def _spare(self) -> Array:
+        return np.empty_like(self.values)
+
+    def _blocks_of(self, index: int) -> list[Block]:
+        count = len(self.blocks) // self._shape[0]
+        return self.blocks[index * count : (index + 1) * count]
 
     def find_undefined(self, work: Callable[[], object]) -> tuple[str, str] | None:
         """Do `work`, and describe the first reaction on its way that has no finite value."""

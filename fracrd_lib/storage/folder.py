@@ -29,6 +29,11 @@ def snapshot_path(folder: Path, index: int) -> Path:
     return folder / f"snapshot_{index:06d}.nc"
 
 
+def past_path(folder: Path, index: int) -> Path:
+    """The latest snapshot again, with the past that a Caputo derivative needs to go on from it."""
+    return folder / f"past_{index:06d}.nc"
+
+
 class Entry:
     """A snapshot's file, with all that it holds apart from the fields."""
 
@@ -48,9 +53,15 @@ class Entry:
         return likely if likely and same else Grid.from_description(self._grid)
 
     def field(self, species: str) -> Array:
+        return self._variable(species)[0]
+
+    def past(self, species: str) -> Array:
+        return self._variable(netcdf.past_of(species))
+
+    def _variable(self, name: str) -> Array:
         with contextlib.suppress(FileNotFoundError), netcdf.opened(self.path) as file:
             if _stamp(file) == self._stamp:
-                return file[species][0]
+                return file[name][...]
         raise ValueError(
             f"the store {self.path.parent} was deleted or replaced after this solution was read "
             f"from it: {self.path.name} is no longer its snapshot. Solve or load it again."

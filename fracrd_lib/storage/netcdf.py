@@ -12,6 +12,7 @@ from typing import IO, Any
 import h5netcdf
 import numpy as np
 
+from .._checks import Array
 from .._files import replacing
 from ..equations.model import Model
 from ..grid import Grid
@@ -49,7 +50,7 @@ def check_format(found: object, path: Path) -> None:
         )
 
 
-def write(file: IO[bytes], solution: Snapshots, **extra: Any) -> None:
+def write(file: IO[bytes], solution: Snapshots, past: Mapping[str, Array], **extra: Any) -> None:
     """Write `solution`, one snapshot at a time, with `extra` as further JSON attributes."""
     grid = solution.grid
     attributes = header(solution.model, grid, solution.settings) | {"stats": solution.stats} | extra
@@ -68,8 +69,17 @@ def write(file: IO[bytes], solution: Snapshots, **extra: Any) -> None:
             netcdf[axis].attrs[BASIS_ATTRIBUTE] = json.dumps(basis.description)
         for name in solution.model.species:
             variable = netcdf.create_variable(name, tuple(coords), solution[name].dtype)
+            variable.attrs.update(solution.attributes)
             for index in range(len(solution.times)):
                 variable[index] = solution[name].variable[index].values
+        for name, fields in past.items():
+            netcdf.dimensions[rows := f"{past_of(name)} row"] = len(fields)
+            netcdf.create_variable(past_of(name), (rows, *grid.axes), data=fields)
+
+
+def past_of(species: str) -> str:
+    """The name of a variable, which no species can have."""
+    return f"past of {species}"
 
 
 class _PatientFile(io.FileIO):
@@ -100,7 +110,7 @@ def save(solution: Snapshots, path: Path) -> Path:
         patient = _PatientFile(file.fileno(), "r+", closefd=False)
         try:
             with ctrl_c_deferred():
-                write(patient, solution)
+                write(patient, solution, {})
         finally:
             if patient.error:
                 raise patient.error

@@ -36,6 +36,7 @@ from .folder import (
     foreign,
     lazy_snapshots,
     leading,
+    past_path,
     read_entries,
     read_entry,
     read_manifest,
@@ -58,6 +59,8 @@ class _AnotherProblem(ValueError):
 
 class Store:
     """The `Record` of a run on disk. Use `open_store`, which holds the folder's lock."""
+
+    resumable = True
 
     def __init__(self, folder: Path, problem: Description, start: State, interval: float) -> None:
         self._folder, self._problem, self._start = folder, problem, [start]
@@ -88,7 +91,9 @@ class Store:
             leftover.unlink()
         if not self._entries:
             return start
-        latest = self._entries[-1]
+        latest, remembers = self._entries[-1], self._problem.model.has_memory
+        if remembers and self.count > 1:
+            latest = self._latest_with_past()
         if (self._folder / CHECKPOINT).exists():
             checkpoint = read_entry(self._folder / CHECKPOINT)
             # It serves only if it was on its way to the snapshot that is wanted next.
@@ -100,7 +105,19 @@ class Store:
             ):
                 latest = checkpoint
         fields = {name: latest.field(name) for name in start.fields}
-        return State(latest.grid(start.grid), fields, replace(latest.clock))
+        past = {
+            name: latest.past(name) for name in fields if remembers and latest.clock.t > times[0]
+        }
+        return State(latest.grid(start.grid), fields, replace(latest.clock), past)
+
+    def _latest_with_past(self) -> Entry:
+        path = past_path(self._folder, self.count - 1)
+        if not path.exists() or (entry := read_entry(path)).run != self._manifest["run"]:
+            raise ValueError(
+                f"the store {self._folder} lacks {path.name}, the past that its run needs to go "
+                "on. It was left untouched; choose another path or delete it."
+            )
+        return entry
 
     def _write(self, path: Path, state: State, **extra: Any) -> Entry:
         problem, clock = self._problem, state.clock
@@ -121,7 +138,7 @@ class Store:
         probe = problem.probe(state.grid, since, clock)
         extra |= {"clock": asdict(clock), "run": self._manifest.get("run"), "probe": probe}
         with ctrl_c_deferred():  # h5py spends much of its time in finalisers
-            netcdf.write(image, single, **extra)
+            netcdf.write(image, single, state.past, **extra)
             with h5netcdf.File(image, "r") as written:
                 entry = Entry(path, written)
         write_bytes(path, image.getbuffer())
@@ -132,7 +149,13 @@ class Store:
         if not self._entries:
             write_bytes(self._folder / MANIFEST, json.dumps(self._manifest, indent=1).encode())
         self._grid = state.grid
-        self._entries.append(self._write(snapshot_path(self._folder, self.count), state))
+        past = past_path(self._folder, self.count)
+        if state.past and self._entries:  # first, so that no snapshot is ever without it
+            self._write(past, state)
+        path = snapshot_path(self._folder, self.count)
+        self._entries.append(self._write(path, state._replace(past={})))
+        for older in set(self._folder.glob("past_*.nc")) - {past}:
+            older.unlink()
         (self._folder / CHECKPOINT).unlink(missing_ok=True)
 
     @property

@@ -49,7 +49,8 @@ class Breaks:
             width = self.finest[id(found)] = self._within_budget(
                 found, wanted, _NODES_FOR_BREAKS[self._dim]
             )
-            if width > 2 * wanted or not self._problem.model.diffuses(name):
+            model = self._problem.model  # under a Caputo derivative, too, a jump never quite heals
+            if width > 2 * wanted or not model.diffuses(name) or model.time_order[name] < 1:
                 self._found.warn(
                     self._limits.tol * min(1e3, (width / wanted) ** 2),
                     f"the initial {name} has a jump or a kink, which was smoothed over "

@@ -9,6 +9,7 @@ from ..._checks import Array
 from ..._machine import available_memory
 from ...bases import Basis
 from ...grid import Grid
+from ..memory_in_time import arrays_needed
 from ..problem import DEFAULT_TOL, Problem
 from .fitting import MOST_DENSE_NODES, Axis, fitted_grid
 from .grid import AutoGrid
@@ -30,6 +31,10 @@ class Limits:
         self.most_each = auto.max_nodes or _MOST_NODES[auto.dim]
         snapshots = 0 if stored else 2 * len(problem.times)
         node_bytes = len(problem.model.species) * (8 * _ARRAYS + dtype.itemsize * snapshots)
+        if problem.model.has_memory:  # and as much again while it moves to a new grid
+            node_bytes += 16 * arrays_needed(
+                problem.model, problem.grid, problem.times, problem.tol
+            )
         memory = available_memory() / 2
         self._most_in_all = memory / node_bytes
         # Setting up a basis takes memory too: 56·N² bytes if it is dense, and less if not.

@@ -26,16 +26,16 @@ def edge_growth_rate(model: Model, grid: Grid, fields: Mapping[str, Array], t: f
     k = np.append(0, np.geomspace(1e-4, 4, 240) / finest)
     rates = np.transpose([damping(model, name, grid.dim, k) for name in model.species])
     if not model.inputs & set(model.species):
-        return max(0.0, -float(rates.min()))
+        return model.growth(-float(rates.min()))
     corners = tuple(slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)
     whole = {**fields, **model.nonlocal_values(grid, fields, t)}  # those terms are held fixed
     state = {name: field[corners].astype(float) for name, field in whole.items()}
     nudges = {name: 1e-7 * size for name, size in model.signed_sizes(fields).items()}
     matrices = jacobians(model, state, tuple(x[corners] for x in grid.coords), t, nudges)[[0, -1]]
     if len(model.species) == 1:
-        return max(0.0, float(matrices.max() - rates.min()))
+        return model.growth(float(matrices.max() - rates.min()))
     waves = matrices[:, None] - rates[:, :, None] * np.eye(len(model.species))
-    return max(0.0, float(np.linalg.eigvals(waves).real.max()))
+    return model.growth(float(np.linalg.eigvals(waves).real.max()))
 
 
 def tail_power(model: Model, dim: int, *, decays: bool) -> float:
@@ -60,7 +60,7 @@ def expected_reach(
     reach, k = width, 2.0 ** np.arange(-80, 40, 0.25) / width
     power = tail_power(model, dim, decays=decays)
     for name in filter(model.diffuses, model.species):
-        exponents = damping(model, name, dim, k) * span
+        exponents = damping(model, name, dim, k) * span ** model.time_order[name]
         length = 1 / k[np.argmax(exponents > 1)] if exponents[-1] > 1 else 0.0
         leaked = min(1, float(np.interp(1 / width, k, exponents)))
         heavy = max(width, length) * (leaked / threshold) ** (1 / power)

@@ -104,7 +104,7 @@ class Watcher:
         self._good, look.state = look, state._replace(clock=copy.copy(state.clock))
 
     def _note_progress(self, before: State, look: Look) -> None:
-        memory, (_, fields, clock) = self.memory, look.state
+        memory, (_, fields, clock, _) = self.memory, look.state
         # A step changes the solution by about the fourth root of its tolerance.
         memory.path += (clock.steps - before.clock.steps) * self.step_tol() ** 0.25
         if clock.t > before.clock.t and "t" not in self._problem.model.inputs:
@@ -134,7 +134,7 @@ class Watcher:
         memory.full = memory.stuck or short
         if memory.stuck or (short and math.prod(grid.shape) <= math.prod(old.shape)):
             return
-        _, fields, clock = back.state
+        _, fields, clock, past = back.state
         memory.keep_axes(kept)
         memory.note_grid(clock.t, grid, fault.text)
         memory.trend = [look.state.clock.t, *map(_fine, present)]
@@ -146,7 +146,9 @@ class Watcher:
             far = self._problem.model.far_field
             fields = {k: far[k] + old.carried(u - far[k], grid) for k, u in fields.items()}
         clock = replace(clock, seconds=look.state.clock.seconds, choice=dict(vars(memory)))
-        raise NewGrid(State(grid, fields, clock))
+        raise NewGrid(
+            State(grid, fields, clock, {k: old.carried(y, grid) for k, y in past.items()})
+        )
 
     def _plan(
         self, k: int, axis: Axis, look: Look, back: Look, aim: float

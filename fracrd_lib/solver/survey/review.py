@@ -21,6 +21,7 @@ from .unseen import unseen
 
 _MOST_TIMES = 6
 _MOST_POINTS = 4096
+_CUBICS = np.linalg.inv(np.vander(np.arange(4.0)))
 
 
 def review(
@@ -33,7 +34,10 @@ def review(
         findings = list(_unseen_sources(problem, ends, stretches))
         findings += _unseen_data(problem, run) if chosen is None else []
         if problem.dt:
-            findings += [*_short_pulses(stretches, problem.dt), *_instability(problem, ends)]
+            findings += [
+                *_short_pulses(stretches, problem.dt, model.has_memory),
+                *_instability(problem, ends),
+            ]
         limit = LOST_MASS_LIMIT if chosen is None else 10 * (problem.tol or 1e-6)
         findings += _cut_off_integrals(problem, ends, limit)
         coupled = _coupled(model, problem.grid, *ends.popitem())
@@ -72,7 +76,7 @@ def _unseen_sources(
             term.names & {*model.species}
         )
         for t, fields in cases:
-            # The straight lines between a state's nodes would spoil an integral.
+            # What is guessed between a state's nodes would spoil an integral.
             profile = source_profile(model, grid, name, t, fields)
             yield from _look(profile, problem, subject, weigh=fields is None)
 
@@ -101,7 +105,7 @@ def source_profile(
         for key, far in model.far_field.items():
             level = far + (shift or {}).get(key, 0)
             state[key] = (
-                far + _linear(grid, fields[key] - far, points)
+                far + _between_nodes(grid, fields[key] - far, points)
                 if fields
                 else np.broadcast_to(level, shape)
             )
@@ -111,17 +115,18 @@ def source_profile(
     return Profile(at, model.terms[name], constants)
 
 
-def _linear(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
-    """Straight lines between the nodes, which add no feature of their own."""
+def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
+    """Cubics through the four nearest nodes, which neither ring nor add a feature of their own."""
     for axis in np.argsort([len(along) for along in points]):
         basis, lines = grid.bases[axis], np.moveaxis(values, axis, -1)
         index = np.interp(points[axis], basis.nodes, np.arange(basis.size))
-        k = np.minimum(index.astype(int), basis.size - 2)
-        lines = lines[..., k] + (index - k) * (lines[..., k + 1] - lines[..., k])
+        first = (index.astype(int) - 1).clip(0, max(basis.size - 4, 0))
+        near = [lines[..., np.minimum(first + k, basis.size - 1)] for k in range(4)]
+        weights = np.vander(index - first, 4) @ _CUBICS
+        lines, lowest = np.einsum("k...p,pk->...p", near, weights), np.min(near, axis=0)
+        lines = np.where(lowest >= 0, np.maximum(lines, lowest / 2), lines)
         if basis.decays and not basis.bounded:  # a coefficient such as x would blow a tail up
-            lines = lines * (
-                np.abs(points[axis] - basis.center) <= 1.01 * (basis.nodes[-1] - basis.center)
-            )
+            lines *= np.abs(points[axis] - basis.center) <= 1.01 * (basis.nodes[-1] - basis.center)
         values = np.moveaxis(lines, -1, axis)
     return values
 
@@ -142,12 +147,14 @@ def _cut_off_integrals(
                 )
 
 
-def _short_pulses(stretches: Sequence[Stretch], dt: float) -> Iterator[Finding]:
+def _short_pulses(stretches: Sequence[Stretch], dt: float, graded: bool) -> Iterator[Finding]:
+    """If the first step is `graded`, its pieces follow what is not far shorter than they."""
     turns = [
         (width, time)
         for stretch in stretches
         for time, width in stretch.turns.items()
         if 2 * width < stretch.end - stretch.start
+        and not (graded and time - stretches[0].start < min(dt, 20 * width))
     ]
     if turns and (shortest := min(turns))[0] < dt:
         width, time = shortest
@@ -165,7 +172,7 @@ def _instability(
 ) -> Iterator[Finding]:
     model, grid = problem.model, problem.grid
     dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
-    if not model.inputs & set(model.species):
+    if not model.inputs & set(model.species) or model.has_memory:  # whose steps are implicit
         return
     cases = list(states.items())
     if len(model.species) == 1 and "t" not in model.inputs:

@@ -1,0 +1,58 @@
+"""What a run with a Caputo derivative settles at its start."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+from ..stepping.anderson import DEPTH
+from ..stepping.control import Stretch
+from ..stepping.power_kernel import KernelRange
+from ..stepping.scales import own_slopes
+
+ADVICE = (
+    "With a time_order below 1 each step is found by iteration, which very stiff reactions or "
+    "terms defeat: move their linear part into the operator, as in Symbol('k^2 + 100')."
+)
+_FIXED_STEP_TOL = 1e-9
+_ROOM = 100  # times the run's length, for which a store can be carried on
+_WIDEST = 1e40  # the longest lag over the shortest
+_HALVINGS = 30  # of the first fixed step
+
+
+def kernel_range(
+    model: Model, grid: Grid, fields: Mapping[str, Array], times: Array, tol: float | None
+) -> KernelRange:
+    """What acts at once must be far shorter than any gap between snapshots, and than any growth."""
+    error = max((tol or _FIXED_STEP_TOL) / 100, 1e-14)
+    shortest, longest = error * float(np.diff(times).min()), _ROOM * float(np.ptp(times))
+    if fields:
+        slopes = own_slopes(model, grid, fields, float(times[0]))
+        if growth := model.growth(10 * max(0.0, *(float(slope.max()) for slope in slopes))):
+            shortest = min(shortest, 1 / growth)
+    return KernelRange(max(shortest, longest / _WIDEST), longest, error)
+
+
+def arrays_needed(model: Model, grid: Grid, times: Array, tol: float | None) -> int:
+    """In float64: the past twice for the stepper and twice for saving, and the iteration's."""
+    lags = kernel_range(model, grid, {}, times, tol)
+    rows = sum(1 + lags.kernel(alpha).rates.size for alpha in model.time_order.values())
+    return 4 * rows + len(model.species) * (8 * DEPTH + 56)
+
+
+def check_room(lags: KernelRange, times: Array) -> None:
+    if np.ptp(times) > lags.longest:
+        raise ValueError(
+            f"this store keeps the past only for runs up to t = {times[0] + lags.longest:g}. It "
+            "was left untouched; solve afresh with another."
+        )
+
+
+def graded(stretch: Stretch, start: float, dt: float) -> Stretch:
+    """With breaks that halve the first fixed step again and again, as u starts like t^α."""
+    breaks = {start + math.ldexp(dt, -k) for k in range(1, _HALVINGS)}
+    inside = {t for t in breaks if stretch.start < t < stretch.end}
+    return stretch._replace(jumps=tuple(sorted({*stretch.jumps, *inside})))

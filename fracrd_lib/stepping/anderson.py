@@ -1,0 +1,37 @@
+"""Anderson's acceleration of a fixed-point iteration."""
+
+import numpy as np
+
+from .._checks import Array
+
+DEPTH = 6
+
+
+class Anderson:
+    """Proposes the mix of the last few images whose residual is least."""
+
+    def __init__(self, size: int) -> None:
+        self._images, self._residuals = np.empty((2, DEPTH, size))
+        self._gram = np.empty((DEPTH, DEPTH))
+        self.restart()
+
+    def restart(self) -> None:
+        self._count = 0
+        self._last: tuple[Array, Array] | None = None
+
+    def next_guess(self, image: Array, residual: Array) -> Array:
+        last, self._last = self._last, (image, residual)
+        if last is None:
+            return image
+        slot, n = self._count % DEPTH, min(self._count + 1, DEPTH)
+        self._count += 1
+        change = residual.ravel() - last[1].ravel()
+        length = np.linalg.norm(change) or 1.0
+        self._residuals[slot], self._images[slot] = (
+            change / length,
+            (image - last[0]).ravel() / length,
+        )
+        self._gram[slot, :n] = self._gram[:n, slot] = self._residuals[:n] @ self._residuals[slot]
+        gram = self._gram[:n, :n] + 1e-10 * np.eye(n)
+        mix = np.linalg.solve(gram, self._residuals[:n] @ residual.ravel())
+        return image - (mix @ self._images[:n]).reshape(image.shape)

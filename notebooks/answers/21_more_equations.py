@@ -1,0 +1,34 @@
+# %% [markdown]
+# # Worked answers: `21_more_equations`
+
+# %%
+import warnings
+
+import numpy as np
+
+import fracrd_lib as fr
+
+grid, start = fr.Grid(fr.MappedSinc(200, 2, reach=100)), {"u": "exp(-x^2)"}
+
+# %% [markdown]
+# **1.** With no operator the step is tied to the square of the finest spacing.
+
+# %%
+term = {"u": "dx((1 + exp(-x^2)/2 - D)*dx(u))"}
+with warnings.catch_warnings(record=True, action="always") as caught:
+    slow = fr.solve(fr.Model({"u": None}, term, {"D": 0}), grid, start, [0, 5])
+fast = fr.solve(
+    fr.Model({"u": fr.FractionalLaplacian(1, 1.5)}, term, {"D": 1.5}), grid, start, [0, 5]
+)
+print(caught[0].message, slow.stats["steps"], fast.stats["steps"], sep="\n")
+assert slow.stats["steps"] > 10 * fast.stats["steps"]
+
+# %% [markdown]
+# **2.** Diffusion keeps the mass $M$, so $M' = M(1 - M)$.
+
+# %%
+model = fr.Model({"u": fr.FractionalLaplacian(1)}, {"u": "u*(1 - integral(u))"})
+sol = fr.solve(model, grid, start, [0, 1, 2, 3])
+logistic = 1 / (1 + (1 / np.sqrt(np.pi) - 1) * np.exp(-sol.times))
+print(fr.measure.mass(sol), logistic)
+assert np.allclose(fr.measure.mass(sol), logistic, atol=1e-5)
