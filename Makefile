@@ -6,7 +6,10 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check 
 # Jupyter starts whichever "python" comes first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install figures test lab lint docs bench paper test-oldest
+# Each finished case is kept here, so choose a disk that outlives the machine.
+RESOLVED ?= results/resolved
+
+.PHONY: install figures test lab lint docs bench paper resolved test-oldest
 
 install: $(INSTALLED)
 
@@ -20,7 +23,7 @@ $(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
 	@touch $@
 
 figures: install
-	$(BIN)/fracrd run --out results
+	$(BIN)/fracrd run --jobs 2 --out results
 
 test: install
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
@@ -51,3 +54,7 @@ bench: install
 paper: install
 	$(BIN)/fracrd run --preset paper --jobs 2 --out results/paper
 	$(BIN)/python -m fracrd_lib.gallery results/paper figures
+
+resolved: install
+	$(BIN)/fracrd run 18 19 20 --preset resolved --jobs 2 --out $(RESOLVED)
+	$(BIN)/python -m fracrd_lib.gallery figures figures --resolved $(RESOLVED)

@@ -66,3 +66,19 @@ def test_pictures(grid):
     assert len(sol.animate().frames) == 3
     local, whole = (sol.sample("u", x=[0, 0.37, 4.9], local=flag) for flag in (True, False))
     np.testing.assert_allclose(local, whole, atol=1e-5)
+
+
+def test_terms_symbols_stops_and_memory(grid, monkeypatch):
+    """Diffusion that is split between a symbol and a term is the same diffusion."""
+    operator = fr.Symbol("0.04*k^1.6") + L(0.8, 0.04)
+    split = {"u": operator}, {"u": "u*(1 - u)*(u - 0.3) - 0.02*frac(u, 0.8)"}
+    assert distance(run(grid, fr.Model(*split), dt=0.02), run(grid, dt=0.02)) < 1e-8
+    serial = run(grid, fr.Model(*split))
+    monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", 0)
+    with threadpool_limits(2):
+        assert distance(run(grid, fr.Model(*split)), serial) < 1e-13
+    options = {"dt": None, "tol": 1e-3, "symmetry": "even", "stop": "t - 0.7"}
+    remembering = run(grid, fr.Model(*split, time_order=0.6), **options)
+    plain = fr.Model(MODEL.diffusion, MODEL.reaction, time_order=0.6)
+    assert remembering.times[-1] == pytest.approx(0.7)
+    assert distance(remembering, run(grid, plain, **options)) < 1e-4

@@ -50,6 +50,7 @@ def key(function: Callable[..., Any], arguments: Mapping[str, Any], harness: obj
             return [code, {k: identity(k, used[k]) for k in sorted(used)}]
         if isinstance(item, ModuleType | type) or _is_imported(item):
             return item.__name__
+        item = str(item) if isinstance(item, Path) else item
         return results_file.plain(f"{name}, which the kept {function.__name__} uses,", item)
 
     text = json.dumps([identity("", function), {k: identity(k, v) for k, v in arguments.items()}])

@@ -123,9 +123,9 @@ class Experiment:
     def kept(self, function: Callable[..., dict[str, Any]]) -> Callable[..., dict[str, Any]]:
         """Decorate a long computation, so that each call is made once and kept in `out/cases`.
 
-        It returns a dict of numbers, lists and xarray arrays, to which "seconds" is added. Its
-        resumable solves lose their stores once it has finished. It runs anew if an argument, its
-        code, or a function or value of the notebook that it uses has changed.
+        It returns a dict of numbers, lists and xarray arrays, to which its resolution "notes" and
+        its "seconds" are added. Its resumable solves lose their stores once it has finished. It
+        runs anew if an argument, its code, or anything of the notebook that it uses has changed.
         """
 
         @functools.wraps(function)
@@ -141,7 +141,7 @@ class Experiment:
                     self._record("resolution_notes", note, None)
             else:
                 case = self._compute(path, lambda: function(*arguments, **keywords))
-            return case.findings | {"seconds": case.seconds}
+            return case.findings | {"notes": case.notes, "seconds": case.seconds}
 
         return keeping
 

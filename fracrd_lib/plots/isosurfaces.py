@@ -71,10 +71,12 @@ def isosurface_grid(
         (_render if can_render() else _draw)(ax, field, float(value))
         ax.set_title(title)
     panels.letter_panels(figure.axes)
-    box = " × ".join(
-        f"[{fields[0][a].values[0]:.3g}, {fields[0][a].values[-1]:.3g}]" for a in "xyz"
-    )
-    caption = f"The box is {box}."
+    boxes = {
+        " × ".join(f"[{field[a].values[0]:.3g}, {field[a].values[-1]:.3g}]" for a in "xyz")
+        for field in fields
+    }
+    widths = ", ".join(f"{np.ptp(field.x.values):.2g}" for field in fields)
+    caption = f"The box is {boxes.pop()}." if len(boxes) == 1 else f"The boxes are {widths} wide."
     if not can_render():
         print(NO_GL_NOTE)
         caption += " Drawn by Matplotlib, as no OpenGL was found."

@@ -42,6 +42,7 @@ class Course:
     def follow(self, problem: Problem, chooser: Chooser | None = None) -> Solution:
         problem.check_memory(stored=self.store is not None)
         fields = problem.initial_fields()
+        problem.model.check_operands(problem.grid, fields, float(problem.times[0]))
         if problem.layout.dtype == np.float32:
             check_single_precision(problem, fields)
         stretches = find_stretches(problem.model, problem.grid, fields, problem.times)

@@ -122,7 +122,6 @@ class Problem:
                         f"symmetry='even' does not fit: initial[{name!r}] differs from its mirror "
                         f"image in {axis} by {odd_part:.1e} of its size"
                     )
-        self.model.check_operands(self.grid, fields, float(self.times[0]))
         return fields
 
 

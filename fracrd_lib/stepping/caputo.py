@@ -13,66 +13,22 @@ N must be implicit too: h^α is not small for a small α, however short the step
 found by iteration, in which L and a constant share −σ of N′ are solved for exactly.
 """
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
-from typing import NamedTuple
 
 import numpy as np
 
 from .._checks import Array
 from . import phi
 from .anderson import Anderson
+from .collocation import CUBICS, POINTS, step_weights
 from .interface import Scheme
 from .power_kernel import Kernel, KernelRange
-from .scales import own_slopes
+from .scales import own_slopes, rate_noise
 from .system import System
 
-POINTS = np.sort(np.polynomial.legendre.legroots([0, 0, 0, -1, 1]) + 1) / 2
-_CUBICS = np.linalg.inv(np.vander(POINTS, increasing=True))  # column k is 1 at point k
-_MOST_ITERATIONS = 80
+_MANY_ITERATIONS, _MOST_ITERATIONS = 12, 80
 _ERROR_SHARE = 0.1  # a cubic is far further off at the start of a step than on average
-
-
-class Weights(NamedTuple):
-    """Of one step size. A = vectors·diag(values)·vectors⁻¹."""
-
-    decay: Array  # e^(−γ_j·c_i·h), over (i, j)
-    A: Array
-    B: Array
-    values: Array
-    vectors: Array
-    inverse: Array
-    mass: float  # the kernel's integral over the step, less its instant part
-
-
-def step_weights(kernel: Kernel, h: float) -> Weights:
-    z = -np.outer(POINTS * h, kernel.rates)
-    # ∫ e^(−γ(ch − τ))·(τ/h)^p dτ from 0 to ch is h·c^(p+1)·p!·φ_(p+1)(z).
-    powers = [
-        h * POINTS[:, None] ** (p + 1) * math.factorial(p) * values
-        for p, values in enumerate(_phi_functions(z))
-    ]
-    integrals = kernel.weights[:, None] * (np.stack(powers, axis=-1) @ _CUBICS)
-    local = integrals.sum(axis=1)
-    values, vectors = np.linalg.eig(local)
-    A, mass = local + kernel.instant * np.eye(4), float(local[-1].sum())
-    inverse = np.linalg.inv(vectors)
-    return Weights(np.exp(z), A, integrals[-1], values + kernel.instant, vectors, inverse, mass)
-
-
-def _phi_functions(z: Array) -> list[Array]:
-    """φ₁ … φ₄ for z ≤ 0: upwards from e^z, or near 0 downwards from the series of φ₄."""
-    near = z > -2
-    small, large = np.where(near, z, 0), np.where(near, -2, z)
-    down, up = (
-        [np.polyval([1 / math.factorial(k) for k in range(25, 3, -1)], small)],
-        [np.exp(large)],
-    )
-    for k in range(4):
-        up.append((up[-1] - 1 / math.factorial(k)) / large)
-        down.append(1 / math.factorial(3 - k) + small * down[-1])
-    return [np.where(near, a, b) for a, b in zip(down[3::-1], up[1:], strict=True)]
 
 
 @phi.kernel
@@ -129,36 +85,44 @@ class CaputoStepper(Scheme):
         def stages(shifted_N: Array) -> Array:
             return (vectors @ (factors * (inverse @ (H + A @ shifted_N)))).real
 
-        U = stages(np.repeat((N_start + sigma * u)[:, None], 4, axis=1))
-        self._anderson.restart()
+        guess = stages(np.repeat((N_start + sigma * u)[:, None], 4, axis=1))
+        mass = np.array([[w.mass] for w in weights])
+        if (U := self._iterate(guess, stages, sigma[:, None], mass.ravel())) is None:
+            return False
+        self.trial[...] = U[:, -1].ravel()
+        self._estimate(self._L * u + N_start, mass, sigma)
+        return True
+
+    def _iterate(
+        self, U: Array, stages: Callable[[Array], Array], sigma: Array, mass: Array
+    ) -> Array | None:
+        """The stages over (species, point, mode), if they converge. It keeps their F."""
+        (t, h), system = self._attempted, self.system
         for count in range(_MOST_ITERATIONS):
             N = np.stack([self._N(U[:, i], t + c * h) for i, c in enumerate(POINTS)], axis=1)
-            image = stages(N + sigma[:, None] * U)
-            if count == 0:  # each species counts in its own units
+            image = stages(N + sigma * U)
+            if count < len(U):  # each species counts in its own units, once all have been born
                 norms = np.linalg.norm(image, axis=(1, 2), keepdims=True) + 1e-300
-            residual = image - U
-            self._failure = np.linalg.norm(residual / norms, axis=(1, 2))
-            if not self._failure.max() < 1e3:
-                return False
-            if count < 3:
                 allowed = self._tolerance * self._largest(image[:, -1]) + self._rounding
-            worst = residual[:, np.linalg.norm(residual / norms, axis=(0, 2)).argmax()]
-            if (self._largest(worst) <= allowed).all():
-                break
-            U = self._anderson.next_guess(image, residual / norms)
-        else:
-            return False
-        self._F = N + sigma[:, None] * (U - image) + self._L[:, None] * image
-        self.trial[...] = image[:, -1].ravel()
-        self._estimate(self._L * u + N_start, np.array([[w.mass] for w in weights]), sigma)
-        return True
+                self._anderson.restart()
+            elif count == _MANY_ITERATIONS:  # a species may consist of round-off alone
+                fields, layout = system.decode(self.u), system.layout
+                allowed += mass * rate_noise(system.model, layout.grid, fields, t, layout.dtype)
+            residual = image - U
+            misfits = np.linalg.norm(scaled := residual / norms, axis=2)
+            self._failure = misfits.max(axis=1)
+            if not np.isfinite(misfits).all():
+                return None
+            if (self._largest(residual[:, misfits.max(axis=0).argmax()]) <= allowed).all():
+                self._F = N - sigma * residual + self._L[:, None] * image
+                return image
+            U = self._anderson.next_guess(image, scaled)
+        return None
 
     def _estimate(self, F_start: Array, mass: Array, sigma: Array) -> None:
         """From the distance of F at the start from the cubic, which stiff modes feel less."""
         (t, h), times = self._attempted, self._times
-        error = (
-            mass * (F_start - _CUBICS[0] @ self._F) / (1 + mass * np.maximum(sigma - self._L, 0))
-        )
+        error = mass * (F_start - CUBICS[0] @ self._F) / (1 + mass * np.maximum(sigma - self._L, 0))
         # By the next snapshot an error has faded like the kernel. An event may come much sooner.
         wait = times[np.searchsorted(times, t, "right")] - t
         if self.before_accepting:

@@ -16,7 +16,11 @@ from .undefined import Floors
 
 
 def compiled_reaction(
-    model: Model, layout: ParityLayout, values: Array, threads: Threads, floors: Floors | None
+    model: Model,
+    layout: ParityLayout,
+    values: Array,
+    threads: Threads,
+    floors: Floors | None = None,
 ) -> "CompiledReaction | StagedReaction":
     """`values` has a row for each species, and then one for each of the model's nonlocal terms."""
     if model.nonlocal_terms:

@@ -112,7 +112,7 @@ def test_new_values_compile_nothing():
     [
         (({},), "must name a species"),
         ((fr.FractionalLaplacian(1),), "dict keyed by name"),
-        (({"u": 0.5},), "FractionalLaplacian, a Riesz or None"),
+        (({"u": 0.5},), "FractionalLaplacian, a Riesz, a Symbol or None"),
         (({"x": None},), "none of x, y, z, t"),
         (({"u": None}, {"U": "1"}), "Did you mean 'u'"),
         (({"u": None}, {"u": lambda u, rat: u}, {"rate": 1}), "Did you mean 'rate'"),

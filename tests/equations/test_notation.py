@@ -13,7 +13,7 @@ from fracrd_lib.equations.operations import FUNCTIONS
 from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.grid.threads import Threads
 from fracrd_lib.kinds import parameter_files
-from fracrd_lib.stepping.compiled_reaction import CompiledReaction
+from fracrd_lib.stepping.staged_reaction import compiled_reaction
 
 NAMES = {"u": 0.3, "v": 2.0, "t": 5.0, "μ": 7.0, "x1": 4.0}
 
@@ -137,6 +137,6 @@ def test_compiled_and_numpy_formulas_agree(seed):
     fields = dict.fromkeys(["u", *rates], u)
     model, layout = fr.Model(dict.fromkeys(fields), rates), ParityLayout(grid)
     values = np.array([layout.fold(u)] * len(fields))
-    CompiledReaction(model, layout, values, Threads())(0.7)
+    compiled_reaction(model, layout, values, Threads())(0.7)
     for found, (text, wanted) in zip(map(layout.unfold, values[1:]), expected.items(), strict=True):
         np.testing.assert_allclose(found, wanted, atol=1e-12 * abs(wanted).max(), err_msg=text)

@@ -259,3 +259,11 @@ def test_a_blow_up_is_loud():
         fr.solve(
             fr.Model({"u": None}, {"u": "u^2"}, time_order=0.5), RING, {"u": 1}, [0, 1], tol=1e-4
         )
+
+
+def test_species_that_are_born_in_turn_or_are_only_round_off():
+    reactions = {"u": 1, "v": "u", "w": "v", "noise": "(u + 0.1) - 0.1 - u"}
+    model = fr.Model(dict.fromkeys(reactions), reactions, time_order=0.5)
+    sol = quiet(model, RING, dict.fromkeys(reactions, 0), [0, 2])
+    assert worst(sol, lambda t: t**1.5 / math.gamma(2.5), "w") < 1e-5
+    assert sol.stats["steps"] < 200

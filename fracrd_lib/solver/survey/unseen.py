@@ -14,6 +14,7 @@ from .landmarks import around, landmarks
 HIDDEN_LIMIT = 1e-4  # of the largest value
 MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
 _LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
+_MOST_CHECKED = 2**24  # entries of an interpolation matrix
 _BEYOND = 2 ** np.arange(0.25, 30, 0.25)  # times the reach
 _MOST_ANCHORS = {1: 0, 2: 24, 3: 6}
 
@@ -39,7 +40,7 @@ def unseen(profile: Profile, grid: Grid, subject: str, *, weigh: bool) -> Findin
         if not (size := np.abs(values).max()):
             continue
         nodes = np.searchsorted(lines[axis], basis.nodes)
-        share, place = _hidden(values / size, nodes)
+        share, place = _hidden(values / size, lines[axis], nodes, basis)
         fault = "has a feature that no node sees"
         if share <= HIDDEN_LIMIT:
             share, place = (
@@ -83,7 +84,7 @@ def _between(nodes: Array, pieces: int) -> Array:
     return np.append(inner, nodes[-1])
 
 
-def _hidden(values: Array, nodes: Array) -> tuple[float, int]:
+def _hidden(values: Array, points: Array, nodes: Array, basis: Basis) -> tuple[float, int]:
     """How far a value sticks out from the four nearest nodes', beyond their own spread."""
     padded = values[:, np.concatenate([nodes[[0, 0]], nodes, nodes[[-1, -1]]])]
     near = np.array([padded[:, k : k + nodes.size + 1] for k in range(4)])
@@ -93,6 +94,11 @@ def _hidden(values: Array, nodes: Array) -> tuple[float, int]:
     excess = (np.abs(2 * values - middle) - allowed).max(axis=0) / 2
     if max(abs(values[:, nodes[[0, -1]]]).flat) > HIDDEN_LIMIT:  # it goes on; that is no feature
         excess[: nodes[0]] = excess[nodes[-1] :] = 0
+    # A short wave sticks out too, but the nodes' interpolant has it.
+    suspects = np.flatnonzero(excess[nodes[0] : nodes[-1]] > HIDDEN_LIMIT) + nodes[0]
+    if 0 < suspects.size * basis.size < _MOST_CHECKED:
+        misfit = np.abs(basis.interpolate(values[:, nodes], points[suspects]) - values[:, suspects])
+        excess[suspects] = np.minimum(excess[suspects], misfit.max(axis=0))
     return min(1.0, excess.max()), int(excess.argmax())
 
 

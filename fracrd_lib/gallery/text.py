@@ -1,0 +1,144 @@
+"""The gallery's page, as Markdown."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..experiment import results_file
+from ..experiment.display import brief
+from .outline import RESOLVED, Run, Section, Statement
+
+_WORDS = {
+    "not reproduced": "does not hold",
+    "reproduced but grid-dependent": "grid-dependent",
+    "reproduced": "holds",
+}
+_INTRODUCTION = """\
+# Gallery: what the paper claims, and what its equations do
+
+The paper is H. Yuan, [arXiv:2010.11429](https://arxiv.org/abs/2010.11429). Its images were not
+available to us, so **every verdict compares with its text**, not with its pictures.
+
+{table}
+
+*Grid-dependent* means that the statement is true of a run whose grid does not resolve the solution.
+A dash means that the paper's grid, or algebra, settles the matter. Our own checks are listed apart
+in each section, and are not counted here.
+
+`make paper` ({paper}) and `make resolved` ({resolved}) compute the figures, and write this page
+from each folder's `results.json`. The times are summed over the notebooks, each on one core; both
+commands run two at a time.
+"""
+
+
+def page_text(sections: Sequence[Section]) -> str:
+    rows = [
+        [section.number, each.says, _verdict(each.on_grid), _resolved_verdict(each)]
+        for section in sections
+        for each in section.statements
+    ]
+    runs = [run for section in sections for run in section.runs]
+    introduction = _INTRODUCTION.format(
+        table=_table(["§", "the paper says", "on the paper's grid", "resolved"], rows),
+        **{p: _took([run for run in runs if run.preset == p]) for p in ("paper", RESOLVED)},
+    )
+    return "\n\n".join([introduction.rstrip(), *(p for s in sections for p in _section(s))]) + "\n"
+
+
+def _verdict(claims: Sequence[dict[str, Any]]) -> str:
+    """The worst among them."""
+    verdicts = {claim["verdict"] for claim in claims}
+    return next((word for verdict, word in _WORDS.items() if verdict in verdicts), "not run")
+
+
+def _resolved_verdict(statement: Statement) -> str:
+    if statement.resolved:
+        return f"**{_verdict(statement.resolved)}**"
+    return "not run" if _verdict(statement.on_grid) == "grid-dependent" else "–"
+
+
+def _took(runs: Sequence[Run]) -> str:
+    seconds = sum(run.results["seconds"] for run in runs)
+    return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
+def _section(section: Section) -> Iterator[str]:
+    """Its paragraphs."""
+    yield f"## {section.title} ({f'§{section.number}' if section.number else 'beyond the paper'})"
+    yield from filter(None, [section.finding.strip()])
+    yield from _pictures(section.runs)
+    papers = [claim for each in section.statements for claim in (*each.resolved, *each.on_grid)]
+    if papers:
+        yield "### The paper's claims"
+    for each in section.statements:
+        places = [("Resolved", each.resolved), ("On the paper's grid", each.on_grid)]
+        for place, claims in places:
+            for claim in claims:
+                verdict = _WORDS[claim["verdict"]]
+                label = f"{place}: {verdict}" if each.resolved else verdict.capitalize()
+                yield from _claim(label, claim)
+    if own := [(run, c) for run in section.runs for c in run.claims() if c not in papers]:
+        yield "### Our own checks"
+    for run, claim in own:
+        yield from _claim(f"`{run.book.name[:2]}`" + ": fails" * (not claim["holds"]), claim)
+    yield "### The runs"
+    for run in section.runs:
+        yield from _settings(run)
+
+
+def _pictures(runs: Sequence[Run]) -> Iterator[str]:
+    """Figures of the same name go side by side, under the first one's caption."""
+    groups: dict[str, list[tuple[Run, str]]] = {}
+    for run in runs:
+        for figure in run.results["figures"]:
+            groups.setdefault(figure["file"], []).append((run, figure["caption"]))
+    for file, group in groups.items():
+        name = file.removesuffix(".png").replace("_", " ")
+        images = [f"![{name}]({run.place}/{file})" for run, _ in group]
+        heads = [
+            "resolved" if run.preset == RESOLVED else "on the paper's grid" for run, _ in group
+        ]
+        yield _table(heads, [images]) if len(group) > 1 else images[0]
+        yield f"*{group[0][1]}*"
+
+
+def _claim(label: str, claim: dict[str, Any]) -> Iterator[str]:
+    measured, text = claim["measured"], f"**{label}.** {claim['claim']}."
+    if not isinstance(measured, dict):
+        yield f"{text} Measured: {brief(measured)}. Expected: {brief(claim['expected'])}."
+        return
+    yield f"{text} Expected: {brief(claim['expected'])}."
+    rows = _rows(measured)
+    columns = list(dict.fromkeys(column for row in rows.values() for column in row))
+    body = [[name, *(row.get(column, "") for column in columns)] for name, row in rows.items()]
+    first = int(list(rows) == [""])
+    yield _table(["", *columns][first:], [row[first:] for row in body])
+
+
+def _rows(measured: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Values by row and column. A name such as "K = 1, s = 2" gives both."""
+    if all(isinstance(value, dict) for value in measured.values()):
+        return measured
+    rows: dict[str, dict[str, Any]] = {}
+    paired = all(name.count(" = ") == 2 and ", " in name for name in measured)
+    for name, value in measured.items():
+        row, column = name.split(", ", 1) if paired else ("", name)
+        rows.setdefault(row, {})[column] = value
+    return rows
+
+
+def _table(heads: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    lines = [" | ".join(brief(cell).replace("|", r"\|") for cell in row) for row in (heads, *rows)]
+    return "\n".join(
+        [f"| {lines[0]} |", "|---" * len(heads) + "|", *(f"| {x} |" for x in lines[1:])]
+    )
+
+
+def _settings(run: Run) -> Iterator[str]:
+    notes, preset = run.results["resolution_notes"], run.book.presets.get(run.preset)
+    warnings = f"{len(notes)}, in `{run.place}/{results_file.CURRENT}`" if notes else "none"
+    yield (
+        f"`{run.book.name}` takes {_took([run])}. Resolution warnings: {warnings}."
+        + " Its settings, where they differ from the quick defaults:" * bool(preset)
+    )
+    if preset:
+        yield f"```yaml\n{preset.read_text('utf-8').strip()}\n```"
