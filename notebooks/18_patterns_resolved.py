@@ -110,8 +110,8 @@ early = {(k, o): pattern(k, o, finer * h[o], window, times[1], seed, size) for k
 
 # %% [markdown]
 # The second spacing above goes only to the second time. The close-ups are also made to the end,
-# in a region that is a little larger than they are: once with the second spacing, and once with
-# another seed and a perturbation that is ten times smaller.
+# in a region that is a little larger than they are: once with the second spacing, and twice with
+# other seeds, and a perturbation that is ten times smaller or larger.
 
 # %%
 shown = [c for c in [(0.055, 0.85), (0.061, 0.85), (0.061, 0.75)] if c in runs] or cases[:1]
@@ -119,7 +119,8 @@ variants = {
     (k, o): {
         "main run": runs[k, o],
         "finer": pattern(k, o, finer * h[o], 1.1 * close_up, T, seed, size),
-        "other seed": pattern(k, o, h[o], 1.1 * close_up, T, seed + 1, size / 10),
+        "size/10": pattern(k, o, h[o], 1.1 * close_up, T, seed + 1, size / 10),
+        "10 × size": pattern(k, o, h[o], 1.1 * close_up, T, seed + 2, size * 10),
     }
     for k, o in shown
 }
@@ -191,35 +192,36 @@ run.claim(
     holds=max(gaps.values()) < 0.005,
 )
 
+
 # %%
-alive = [case for case in cases if runs[case]["near"][-1].max() > 0.3]
-fronts = {
-    case: {"main run": runs[case], "finer": early[case], "radial": round_pattern(*case)}
-    for case in alive
-}
-speeds = table(
-    lambda c: {name: (each["radii"][0] - radius) / times[0] for name, each in fronts[c].items()},
-    alive,
-)
+def survives(result):
+    return bool(result["near"][-1].max() > 0.3)
+
+
+def speeds(case, k):
+    """The front's mean speed on its way to `times[k]`. A front that has died out has none."""
+    found = {"main run": runs[case], "finer": early[case], "radial": round_pattern(*case)}
+    places = {name: np.array([radius, *each["radii"]], float) for name, each in found.items()}
+    return {name: np.diff(r)[k] / np.diff([0, *times])[k] for name, r in places.items()}
+
+
+alive = [case for case in cases if survives(runs[case])]
+# At κ = 0.061 the rim breaks up at once. A round one would all but stand still.
+first = table(lambda case: speeds(case, 0), [case for case in alive if case[0] < 0.06])
 run.claim(
-    f"Two spacings and the radial run agree on the front's mean speed up to t = {times[0]:g}",
-    measured=speeds,
+    f"Two spacings and the radial run agree on a round front's speed up to t = {times[0]:g}",
+    measured=first,
     expected="speeds within 2 %",
-    holds=all(np.ptp([*each.values()]) < 0.02 * each["radial"] for each in speeds.values()),
+    holds=all(np.ptp([*each.values()]) < 0.02 * each["radial"] for each in first.values()),
 )
 
 # %%
-later = table(
-    lambda c: {
-        name: np.diff(each["radii"])[0] / np.diff(times)[0] for name, each in fronts[c].items()
-    },
-    alive,
-)
+second = table(lambda case: speeds(case, 1), alive)
 run.claim(
-    f"Two spacings agree on its speed from there to t = {times[1]:g}, when it may have buckled",
-    measured=later,
+    f"Two spacings agree on the speed from there to t = {times[1]:g}, when a front may buckle",
+    measured=second,
     expected="speeds within 1 % in the plane",
-    holds=all(abs(each["finer"] / each["main run"] - 1) < 0.01 for each in later.values()),
+    holds=all(abs(each["finer"] / each["main run"] - 1) < 0.01 for each in second.values()),
 )
 
 # %% [markdown]
@@ -233,16 +235,40 @@ def spot_share(u):
 
 
 def of_variants(measure, case):
-    return {name: measure(each["near"][-1]) for name, each in variants[case].items()}
+    found = variants[case].items()
+    return {k: measure(each["near"][-1]) if survives(each) else "dies out" for k, each in found}
 
 
 waves = table(lambda case: of_variants(fr.measure.wavelength, case), shown)
+lengths = [[x for x in each.values() if x != "dies out"] for each in waves.values()]
 run.claim(
     f"The wavelength at t = {T:g} depends on neither the spacing nor the perturbation",
     measured=waves,
-    expected="wavelengths within 5 %",
-    holds=all(np.ptp([*each.values()]) < 0.05 * each["main run"] for each in waves.values()),
+    expected="wavelengths within 5 %, wherever there is a pattern",
+    holds=all(max(each) < 1.05 * min(each) for each in lengths if each),
 )
+
+# %% [markdown]
+# At $\kappa = 0.061$ the inside of the disc starves, and only its rim may live on. Does our
+# smoothing decide that? The rim is nearly straight, so a 1-D run can make it far sharper.
+
+
+# %%
+def rim_lives(order, width):
+    L, model = length(order), fr.models.gray_scott(order, 0.061)
+    rim = f"(1 - tanh((x/{L} - 60)/{width}))/2"
+    line, start = fr.Grid(fr.Box(3072, 0, 120 * L, "neumann")), {"u": f"{rim}/2", "v": f"{rim}/4"}
+    return bool(fr.solve(model, line, start, [0, 1000], dt=2)["v"][-1].max() > 0.1)
+
+
+if 0.061 in kappa:
+    rims = {f"s = {o:g}": {f"width {w:g} L": rim_lives(o, w) for w in (1, 0.3, 0.1)} for o in s}
+    run.claim(
+        "With no perturbation and κ = 0.061, even a sharp rim survives only for s below 0.8",
+        measured=rims,
+        expected="survival of the sharpest rim for those orders alone",
+        holds=all(rims[f"s = {o:g}"]["width 0.1 L"] == (o < 0.8) for o in s),
+    )
 
 # %% [markdown]
 # ## The paper's claims
@@ -271,7 +297,8 @@ if (0.061, 1.0) in runs:
     )
 
 # %% [markdown]
-# A statement about the late pattern is settled only if all three runs give the same answer.
+# A statement about the late pattern is settled if both spacings give the same answer. The other
+# two runs show whether it depends on the perturbation.
 
 # %%
 statements = {
@@ -281,13 +308,14 @@ statements = {
 }
 for case in filter(statements.get, shown if T == 30000 else []):
     (name, low, high), shares = statements[case], of_variants(spot_share, case)
-    answers = [low <= share <= high for share in shares.values()]
+    true = [share != "dies out" and low <= share <= high for share in shares.values()]
     run.claim(
-        "κ = {:g}, s = {:g} {} in {}".format(*case, "ends" if answers[0] else "does not end", name),
+        "κ = {:g}, s = {:g} {} in {}".format(*case, "ends" if true[0] else "does not end", name)
+        + (", whatever the perturbation" if len(set(true)) == 1 else ", at this perturbation"),
         measured=shares,
-        expected=f"a share of spots {'from' if answers[0] else 'outside'} {low:g} to {high:g}",
-        holds=len(set(answers)) == 1,
-        verdict="reproduced" if answers[0] else "not reproduced",
+        expected=f"{'a' if true[0] else 'no'} share of spots from {low} to {high} at both spacings",
+        holds=true[0] == true[1],
+        verdict="reproduced" if true[0] else "not reproduced",
     )
 run.finish()
 

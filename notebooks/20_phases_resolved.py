@@ -96,11 +96,14 @@ reseeded = {case: phases(*case, 1.0, seed + 1) for case in cases if case[0] == 2
 # Draw the domains.
 def name(case):
     Z = runs[case]["Z"]
-    return f"$s$ = {case[1]:g}" + f", $Z$ = {float(f'{Z:.2g}'):g}" * (Z > 1)
+    return f"$s$ = {case[1]:g}" + f", $Z$ = {float(f'{Z:.2g}'):g}" * (Z > 1.05)
 
 
 titles = [[f"{name((2, order))}, $t$ = {t:g}" for t in times] for order in s]
 fig = plots.panel_grid([runs[2, order]["u"] for order in s], titles, limits=(0, 1), inches=2.6)
+for ax in fig.axes[:-1]:
+    tick = (end := ax.get_xlim()[1]) - end % 10 ** np.floor(np.log10(end))  # its first digit
+    ax.set(xticks=[-tick, 0, tick], yticks=[-tick, 0, tick])
 run.figure(
     fig, "allen_cahn_2d", "Domains form and merge. A window with Z is that many times smaller."
 )

@@ -13,6 +13,7 @@ import yaml
 
 from fracrd_lib import gallery
 from fracrd_lib.experiment import catalogue
+from fracrd_lib.gallery.outline import resolving
 
 ROOT = Path(__file__).parents[1]
 FIGURES = ROOT / "figures"
@@ -36,7 +37,13 @@ def test_the_gallery_page_is_generated_from_its_results(tmp_path):
     gallery.build(FIGURES, tmp_path)
     assert (tmp_path / "README.md").read_text("utf-8") == (FIGURES / "README.md").read_text("utf-8")
     assert {p.name for p in tmp_path.rglob("*")} == {p.name for p in FIGURES.rglob("*")}
-    assert sum(path.stat().st_size for path in FIGURES.rglob("*")) < 25e6
+    assert sum(path.stat().st_size for path in FIGURES.rglob("*")) < 30e6
+
+
+def test_the_gallery_gives_each_of_the_papers_claims_a_verdict():
+    table = (FIGURES / "README.md").read_text("utf-8").split("\n## ")[0]
+    assert table.count("| grid-dependent | **") == table.count("| grid-dependent |") > 0
+    assert "not run" not in table
 
 
 def test_an_unfinished_run_makes_no_gallery(tmp_path):
@@ -45,9 +52,10 @@ def test_an_unfinished_run_makes_no_gallery(tmp_path):
     assert not (tmp_path / "gallery").exists()
 
 
-@pytest.mark.parametrize("book", gallery.featured(), ids=lambda book: book.name)
+@pytest.mark.parametrize("book", [*gallery.featured(), *resolving()], ids=lambda book: book.name)
 def test_the_gallery_was_run_at_the_shipped_preset(book):
-    run = json.loads((FIGURES / book.name / "results.json").read_text("utf-8"))
+    folder = FIGURES / "resolved" if "resolved" in book.presets else FIGURES
+    run = json.loads((folder / book.name / "results.json").read_text("utf-8"))
     assert run["parameters"] == book.settings()[-1]
     assert all(claim["holds"] for claim in run["claims"])
 

@@ -54,7 +54,8 @@ def _copy_picture(source: Path, target: Path) -> None:
             write_bytes(target, source.read_bytes())
             return
         colours, dpi = image.convert("RGB"), image.info["dpi"]
-    small = colours.quantize(dither=Image.Dither.NONE)
+    # This method also serves colours that only the colour bar has.
+    small = colours.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     if target.exists():
         with Image.open(target) as old:
             if old.convert("RGB").tobytes() in (colours.tobytes(), small.convert("RGB").tobytes()):

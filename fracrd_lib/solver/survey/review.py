@@ -150,13 +150,13 @@ def _cut_off_integrals(
 def _short_pulses(stretches: Sequence[Stretch], dt: float, graded: bool) -> Iterator[Finding]:
     """If the first step is `graded`, its pieces follow a source that starts like a power of t."""
     start, _, _, first = stretches[0]
-    onset = first.get(start, math.inf)
+    onset = min((width for time, width in first.items() if time - start < 1e-9 * dt), default=dt)
     turns = [
         (width, time)
         for stretch in stretches
         for time, width in stretch.turns.items()
         if 2 * width < stretch.end - stretch.start
-        and not (graded and time - start < 100 * width and (width >= onset or time - start < dt))
+        and not (graded and time - start < 20 * width and (width >= onset or time - start < dt))
     ]
     if turns and (shortest := min(turns))[0] < dt:
         width, time = shortest
