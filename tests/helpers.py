@@ -12,8 +12,10 @@ BUMP = {"u": "exp(-x^2)"}
 def warned(*arguments, **options):
     """The solution, and its one warning or nothing."""
     with warnings.catch_warnings(record=True, action="always") as caught:
+        # What an earlier test left open may be collected at any moment.
+        warnings.simplefilter("ignore", ResourceWarning)
         sol = fr.solve(*arguments, **options)
-    assert [w.category for w in caught] in ([], [fr.ResolutionWarning])
+    assert [w.category for w in caught] in ([], [fr.ResolutionWarning]), list(map(str, caught))
     return sol, str(caught[0].message) if caught else ""
 
 
