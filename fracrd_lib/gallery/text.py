@@ -75,11 +75,13 @@ def _section(section: Section) -> Iterator[str]:
             for claim in claims:
                 verdict = _WORDS[claim["verdict"]]
                 label = f"{place}: {verdict}" if each.resolved else verdict.capitalize()
-                yield from _claim(label, claim)
+                # A refuting claim states what we find in place of the paper's.
+                ending = ". We find:" if claim["verdict"] == "not reproduced" else "."
+                yield from _claim(label + ending, claim)
     if own := [(run, c) for run in section.runs for c in run.claims() if c not in papers]:
         yield "### Our own checks"
     for run, claim in own:
-        yield from _claim(f"`{run.book.name[:2]}`" + ": fails" * (not claim["holds"]), claim)
+        yield from _claim(f"`{run.book.name[:2]}`" + (":" if claim["holds"] else " fails:"), claim)
     yield "### The runs"
     for run in section.runs:
         yield from _settings(run)
@@ -102,7 +104,7 @@ def _pictures(runs: Sequence[Run]) -> Iterator[str]:
 
 
 def _claim(label: str, claim: dict[str, Any]) -> Iterator[str]:
-    measured, text = claim["measured"], f"**{label}.** {claim['claim']}."
+    measured, text = claim["measured"], f"**{label}** {claim['claim']}."
     if not isinstance(measured, dict):
         yield f"{text} Measured: {brief(measured)}. Expected: {brief(claim['expected'])}."
         return
