@@ -200,12 +200,13 @@ def survives(result):
 
 def speeds(case, k):
     """The front's mean speed on its way to `times[k]`. A front that has died out has none."""
-    found = {"main run": runs[case], "finer": early[case], "radial": round_pattern(*case)}
+    found = {"main run": runs[case], "finer": early[case], "radial": rounds[case]}
     places = {name: np.array([radius, *each["radii"]], float) for name, each in found.items()}
     return {name: np.diff(r)[k] / np.diff([0, *times])[k] for name, r in places.items()}
 
 
 alive = [case for case in cases if survives(runs[case])]
+rounds = {case: round_pattern(*case) for case in alive}
 # At κ = 0.061 the rim breaks up at once. A round one would all but stand still.
 first = table(lambda case: speeds(case, 0), [case for case in alive if case[0] < 0.06])
 run.claim(

@@ -33,6 +33,8 @@ def undefined_snapshot(
             rates, _ = limiting_rates(model, grid, fields, clock.t, lambda: sizes, verify=True)
             if undefined := describe_undefined(grid, fields, rates, sizes):
                 return undefined
+            if reaction.trespass <= SNAPSHOT_MARGIN:
+                return None
         ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
         react()
         if reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
