@@ -118,15 +118,15 @@ run.claim(
 jumps, wide = fr.Symbol("1 - exp(-k^2/2)"), fr.Grid.covering(40, 0.25)
 start = {"u": "exp(-x^2)"}
 invasion = fr.Model({"u": jumps}, {"u": "u*(1 - u)"})
-arrival = fr.solve(invasion, wide, start, [0, 4, 8, 30], tol=tol, stop="u*(x > 19.9) > 0.5")
+arrival = fr.solve(invasion, wide, start, [0, 4, 8, 30], tol=tol, stop="x > 20 and u > 0.5")
 dying = fr.Model({"u": jumps + fr.Symbol("0.5")})
 extinct = fr.solve(dying, wide, start, [0, 100], stop="integral(u) - 1e-3")
 front, foreseen = fr.measure.front_position(arrival)[-1], 2 * np.log(np.sqrt(np.pi) / 1e-3)
 run.claim(
     "The runs end when the front arrives, and when the mass has fallen to 1e-3",
     measured={"front": front, "arrival": arrival.times[-1], "extinction": extinct.times[-1]},
-    expected=f"a front within a node of 20, and extinction at t = {foreseen:.4f}",
-    holds=abs(front - 20) < 0.25 and abs(extinct.times[-1] - foreseen) < 1e-6,
+    expected=f"the front at 20, and extinction at t = {foreseen:.4f}",
+    holds=abs(front - 20) < 1e-6 and abs(extinct.times[-1] - foreseen) < 1e-6,
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

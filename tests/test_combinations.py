@@ -1,4 +1,4 @@
-"""Every basis with every feature of the solver, as in the table of docs/grids.md."""
+"""Every basis with every feature of the solver."""
 
 import numpy as np
 import pytest

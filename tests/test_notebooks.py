@@ -103,3 +103,25 @@ def test_the_example_models_run_and_are_resolved(path, tmp_path):
     sol = fr.load(tmp_path / "results" / "12_your_own_model" / "solution.nc")
     first = sol.model.species[0]
     assert abs(sol[first][-1] - sol[first][0]).max() > 0.5
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"basis": "cosine", "N": 200, "reach": 1e4},
+        {"basis": "fourier", "core": 6, "spacing": 0.2},
+        {"basis": "radial", "N": 80, "reach": 1e4},
+        {"time_order": 0.5},
+    ],
+    ids=str,
+)
+def test_your_own_model_takes_each_basis_and_a_time_order(grid, tmp_path):
+    heat = {"species": ["u"], "s": 0.5, "D": 1, "reaction": {}, "initial": {"u": "1/(1 + x^2)"}}
+    parameters = json.dumps(heat | grid | {"times": [0, 1], "movie": "none"})
+    process, results = papermill("12_your_own_model", tmp_path, "-y", parameters)
+    assert process.returncode == 0, process.stderr[-3000:]
+    assert results["resolution_notes"] == []
+    sol = fr.load(tmp_path / "results" / "12_your_own_model" / "solution.nc")
+    assert grid.get("basis", "sinc") in repr(sol.grid).lower()
+    peak = 0.54363077582792 if "time_order" in grid else 0.5
+    assert abs(sol.sample("u", t=1, x=0) - peak) < 1e-5

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -203,6 +203,11 @@ class Basis(ABC):
 
 def high_pass(spectrum: Array, axis: int) -> Array:
     """Keep the top of `spectrum`, in place. A smooth filter leaves a ripple where its cause is."""
-    band = np.clip(1 - np.linspace(1, 0, spectrum.shape[axis]) / _RIPPLE_BAND, 0, 1)
-    np.moveaxis(spectrum, axis, -1)[...] *= np.sin(band * np.pi / 2) ** 2
+    spectrum.swapaxes(axis, -1)[...] *= _top_band(spectrum.shape[axis])
     return spectrum
+
+
+@lru_cache(maxsize=8)
+def _top_band(size: int) -> Array:
+    band = np.clip(1 - np.linspace(1, 0, size) / _RIPPLE_BAND, 0, 1)
+    return np.sin(band * np.pi / 2) ** 2

@@ -12,6 +12,7 @@ where χ = 0. Only the lowest waves need to be mixed into eigenvectors.
 """
 
 import math
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,6 +33,7 @@ _STRAY_WEIGHT = 20.0  # stray detail is damped, so it shows far less than the er
 _LEAST_BEND = 4.5
 _DEFAULT_REACH, _MAX_REACH = 3e4, 1e11  # times half_width, and times spacing
 _MOST_CORE_NODES = 10**7
+_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 class MappedFourier(Basis):
@@ -101,7 +103,7 @@ class MappedFourier(Basis):
 
     def _map(self, xi: Array) -> Array:
         """The distance from the centre at ξ ≥ 0: Gauss's rule on panels of half a bend."""
-        abscissae, weights = np.polynomial.legendre.leggauss(10)
+        abscissae, weights = _gauss_rule(10)
 
         def rise(low: Array, high: Array) -> Array:
             points = low[..., None] + (high - low)[..., None] * (abscissae + 1) / 2

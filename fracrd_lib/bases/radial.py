@@ -17,6 +17,8 @@ from .cardinal import taper
 from .sinh_map import SinhMapped
 
 _MOST_DIMENSIONS = 8
+_GAUSS_POINTS = 0.5 + math.sqrt(0.15) * np.array([-1, 0, 1])
+_GAUSS_WEIGHTS = np.array([5, 8, 5]) / 18
 
 
 class Radial(SinhMapped):
@@ -126,9 +128,8 @@ class Radial(SinhMapped):
     def _mean_slope(self, start: Array, length: Array) -> Array:
         from scipy.special import jv
 
-        abscissae, weights = np.polynomial.legendre.leggauss(3)
-        z = start[:, None] + length[:, None] * (abscissae + 1) / 2
-        return -jv(self._order + 1, z) / z**self._order @ weights / 2
+        z = start[:, None] + length[:, None] * _GAUSS_POINTS
+        return -jv(self._order + 1, z) / z**self._order @ _GAUSS_WEIGHTS
 
     @cached_property
     def _to_midpoints(self) -> Array:

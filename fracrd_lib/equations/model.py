@@ -11,10 +11,11 @@ from .._checks import Array
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
 from .calculus import filled
-from .formula import KEYWORDS, Formula
+from .formula import Formula
 from .named_call import NamedCall
 from .operands import check_decay
 from .operators import Operator
+from .parser import KEYWORDS
 from .symbol import operator_from_description
 from .terms import Term, Terms
 from .terms_on_grid import TermsOnGrid
@@ -107,13 +108,6 @@ class Model:
                 raise ValueError(f"time_order must be above 0 and at most 1, not {orders[name]:g}")
         return orders
 
-    def growth(self, rate: float) -> float:
-        """How fast a disturbance grows if the right-hand side is `rate` times it, at most."""
-        with np.errstate(over="ignore"):
-            return float(
-                min(np.max(max(rate, 0.0) ** (1 / np.array([*self.time_order.values()]))), 1e200)
-            )
-
     def _parse(self, name: str) -> tuple[Formula | NamedCall, Formula | NamedCall]:
         role = f"the reaction of {name}"
         known = (*self.species, *self.parameters, *AXES, "t")
@@ -165,7 +159,7 @@ class Model:
         self, grid: Grid, fields: Mapping[str, Array], t: float
     ) -> list[tuple[Term, Array]]:
         """What each nonlocal term acts on."""
-        inputs = self._inputs(fields, grid.coords, t) | self.nonlocal_values(grid, fields, t)
+        inputs = self.inputs_at(fields, grid.coords, t) | self.nonlocal_values(grid, fields, t)
         return [
             (term, np.broadcast_to(term.operand(inputs), grid.shape))
             for term in self.nonlocal_terms
@@ -173,13 +167,13 @@ class Model:
 
     def check_operands(self, grid: Grid, fields: Mapping[str, Array], t: float) -> None:
         """Raise `ValueError` if a term has no meaning on `grid`, for a run from `fields`."""
-        if self.nonlocal_terms:
+        if self.nonlocal_terms and not all(basis.bounded for basis in grid.bases):
             far_away = {name: np.full(grid.shape, far) for name, far in self.far_field.items()}
             cases = (self.operands(grid, state, t) for state in (far_away, fields))
             for (term, at_rest), (_, at_start) in zip(*cases, strict=True):
                 check_decay(term, grid, at_rest, at_start)
 
-    def _inputs(
+    def inputs_at(
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
     ) -> dict[str, Any]:
         return {**self.parameters, **state, **dict(zip(AXES, coords, strict=False)), "t": t}
@@ -202,7 +196,7 @@ class Model:
                 self.terms_on(layout, np.empty((len(self.nonlocal_terms), *layout.shape))),
             )
         with np.errstate(all="ignore"):
-            values = cached[1].evaluate(self._inputs(state, grid.coords, t))
+            values = cached[1].evaluate(self.inputs_at(state, grid.coords, t))
         self._on_grid = cached
         return values
 
@@ -210,23 +204,9 @@ class Model:
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
     ) -> dict[str, Any]:
         """Each species' reaction, by NumPy. A nonlocal term is 0 unless `state` has its values."""
-        inputs = {term.name: 0.0 for term in self.nonlocal_terms} | self._inputs(state, coords, t)
+        inputs = {term.name: 0.0 for term in self.nonlocal_terms} | self.inputs_at(state, coords, t)
         with np.errstate(all="ignore"):
             return {name: term(inputs) for name, term in self.pointwise.items()}
-
-    def signed_sizes(self, fields: Mapping[str, Array]) -> dict[str, float]:
-        """Each species' largest deviation from its far field. One at rest gets a stand-in."""
-        sizes = {}
-        for name, far in self.far_field.items():
-            high, low = float(fields[name].max()) - far, float(fields[name].min()) - far
-            size = high if high >= -low else low
-            sizes[name] = size if abs(size) > 1e-9 * abs(far) else far / 10 or 1.0
-        return sizes
-
-    def stirred(self, fields: Mapping[str, Array]) -> dict[str, Array]:
-        """A state near `fields` in which no species is at rest, so that every term shows."""
-        sizes, far = self.signed_sizes(fields), self.far_field
-        return {k: far[k] + 0.43 * (fields[k] - far[k]) + 0.31 * sizes[k] for k in self.species}
 
     def description(self) -> dict[str, Any]:
         """The model as plain data. A Python function cannot be stored, and appears as None."""

@@ -5,15 +5,16 @@ Each such term gets a name, and the formula around it reads that name like a spe
 
 import contextlib
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array
 from ..grid import AXES, Grid
 from .calculus import NoRule, derivative, filled
-from .formula import WAVENUMBER, Formula, Tree
+from .formula import Formula, Tree
 from .operations import NONLOCAL
+from .parser import WAVENUMBER
 
 _KINDS = {operation: name for name, operation in NONLOCAL.items()}
 DERIVATIVES = {f"d{axis}": axis for axis in AXES}
@@ -104,13 +105,25 @@ class Terms(list[Term]):
         """Whether a formula that reads `names` couples each node to its neighbours."""
         return any(term.name in names and term.kind != "integral" for term in self)
 
-    def multiplier(self, term: Term, k: Array) -> Array:
-        """What `convolve` multiplies the waves of these wavenumbers by."""
-        assert term.transform
-        values = term.transform({**self._parameters, WAVENUMBER: np.maximum(k, 1e-50)})
+    def symbol(self, term: Term, k_squared: Any) -> Array:
+        """What lap, frac or convolve multiplies these waves by."""
+        if term.kind == "lap":
+            return -k_squared
+        if not term.transform:
+            # A constant has no potential; in a box that leaves the one whose mean is zero.
+            return np.where(k_squared > 0, k_squared, np.inf if term.order < 0 else 0) ** term.order
+        k = np.maximum(np.sqrt(k_squared), 1e-50)
+        values = term.transform({**self._parameters, WAVENUMBER: k})
         if not np.isfinite(values).all():
             raise term.transform.error("gives convolve a transform that is not finite for some k")
         return np.broadcast_to(values, np.shape(k))
+
+    def needed_by(self, names: Collection[str]) -> list[int]:
+        """The places of the terms among `names`, and of all that they read."""
+        wanted = set(names)
+        for term in reversed(self):
+            wanted |= term.operand.names if term.name in wanted else set()
+        return [index for index, term in enumerate(self) if term.name in wanted]
 
     def check_grid(self, grid: Grid) -> None:
         for kind in sorted(self.kinds & {*DERIVATIVES, *_ONE_SIDED}):

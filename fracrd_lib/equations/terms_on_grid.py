@@ -1,6 +1,5 @@
 """A model's terms as linear maps of folded fields."""
 
-import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -29,7 +28,8 @@ class TermsOnGrid:
         self, terms: Terms, layout: ParityLayout, constants: Mapping[str, float], fields: Array
     ) -> None:
         self._terms, self._layout, self._fields = terms, layout, fields
-        self._even = (slice(None), *map(slice, layout.halves))
+        self._even = tuple(map(slice, layout.halves))
+        self._even_parts = [field[self._even] for field in fields]
         self._work = np.empty((2, *layout.shape), layout.dtype)
         self._walls = odd_at_walls(terms, layout.grid, constants)
         self._transforms: dict[tuple[Any, ...], tuple[ParityLayout, Transform, Transform]] = {}
@@ -45,7 +45,7 @@ class TermsOnGrid:
 
     def apply(self, index: int, t: float, run: Any = run_in_turn) -> None:
         """Turn an operand into its term. `run` carries out a list of jobs."""
-        term, even_part = self._terms[index], self._fields[self._even][index]
+        term, even_part = self._terms[index], self._even_parts[index]
         if term.kind == "integral":
             self._far_away[term.name] = total = self._integrate(even_part)
             self._fields[index].fill(0)
@@ -54,7 +54,7 @@ class TermsOnGrid:
         if term.name in self._changing or term.name not in self._far_away:
             self._far_away["t"] = t
             constant = constant_far_away(term, self._far_away)
-            gain = float(self._terms.multiplier(term, np.zeros(()))) if term.transform else 0.0
+            gain = float(self._terms.symbol(term, np.zeros(()))) if term.transform else 0.0
             self._operands_far_away[term.name] = constant
             self._far_away[term.name] = constant * (
                 gain or (term.kind == "frac" and not term.order)
@@ -87,7 +87,7 @@ class TermsOnGrid:
             layout = ParityLayout(walled, self._layout.mirrored, self._layout.dtype)
             self._transforms[walls] = layout, *(Transform(layout, inverse=i) for i in (False, True))  # type: ignore[assignment]
         layout, to_modes, to_nodes = self._transforms[walls]
-        symbol = self._symbol(term, sum(layout.eigenvalues())).astype(layout.dtype)
+        symbol = self._terms.symbol(term, sum(layout.eigenvalues())).astype(layout.dtype)
         jobs: list[Job] = []
         halves = layout.parities[0] if grid.dim > 1 else 1
         pieces = (np.split(array, halves) for array in (field, symbol, *self._work))
@@ -98,17 +98,9 @@ class TermsOnGrid:
             jobs.append([*forth, partial(np.multiply, modes, factors, modes), *back])
         if term.order >= 0 or (fix := missing_potential(layout, term.order, field, jobs)) is None:
             return [jobs]
-        even_part, mass = field[self._even[1:]], np.zeros((), layout.dtype)
+        even_part, mass = field[self._even], np.zeros((), layout.dtype)
         weigh = [lambda: mass.fill(self._integrate(even_part))]
         return [[weigh], jobs, [[lambda: np.add(even_part, mass * fix, even_part)]]]
-
-    def _symbol(self, term: Term, k_squared: Any) -> Array:
-        if term.kind == "convolve":
-            return self._terms.multiplier(term, np.sqrt(k_squared))
-        if term.kind == "lap":
-            return -k_squared
-        # A constant has no potential; in a box that leaves the one whose mean is zero.
-        return np.where(k_squared > 0, k_squared, math.inf if term.order < 0 else 0) ** term.order
 
     def evaluate(self, inputs: Mapping[str, Any]) -> dict[str, Array]:
         """Each term on the whole grid, by NumPy, from the species, coordinates and so on."""

@@ -1,7 +1,6 @@
 """Initial data in all their forms: at the nodes, and anywhere else where they can tell."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,6 @@ from .profile import Profile
 from .solution import Solution
 
 Initial = Mapping[str, Any] | Solution
-_parsed = lru_cache(maxsize=32)(Formula)  # the run, the survey and each new grid ask again
 
 
 def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
@@ -75,7 +73,7 @@ def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) 
         return dict(zip(grid.axes, np.ix_(*points), strict=True))
 
     if isinstance(given, str):
-        formula = _parsed(given, (*model.parameters, *grid.axes, "t"), role)
+        formula = Formula(given, (*model.parameters, *grid.axes, "t"), role)
         return Profile(lambda points: formula(constants | coords(points)), formula, constants)
     if callable(given):
         return Profile(lambda points: _call(given, coords(points), role), given, {})

@@ -106,7 +106,7 @@ class _March:
             self._react()  # one that does not fit fails before anything is written
         if record.count == 0:
             system.reaction.accept()
-            self._save(fields)
+            self._save(self._state(fields))
 
     def _scheme(self, start: State) -> Scheme:
         problem, system, clock = self._problem, self._system, self._clock
@@ -114,10 +114,8 @@ class _March:
         if not problem.model.has_memory:
             return Stepper(system, u, estimate=not problem.dt)
         if not clock.lags:
-            lags = memory_in_time.kernel_range(
-                problem.model, start.grid, start.fields, times, problem.tol
-            )
-            clock.lags = list(lags)
+            fastest = memory_in_time.fastest_growth(problem.model, start)
+            clock.lags = list(memory_in_time.kernel_range(times, problem.tol, fastest))
         memory_in_time.check_room(lags := KernelRange(*clock.lags), times)
         return CaputoStepper(system, u, times, lags, start.past if clock.t > times[0] else {})
 
@@ -148,10 +146,10 @@ class _March:
                                 state = self._inspected(snapshot=False)
                                 if due:
                                     record.checkpoint(state)
-                        fields = self._inspected(snapshot=True).fields
-                    clock.stopped = bool(event and event.time is not None)
-                    self._save(fields)
-                    del fields
+                        state = self._inspected(snapshot=True)
+                    clock.stopped = state.clock.stopped = bool(event and event.time is not None)
+                    self._save(state)
+                    del state
                     if clock.stopped:
                         break
         except StepFailure as failure:
@@ -196,11 +194,11 @@ class _March:
         past = self._stepper.past() if self._guide or self._record.resumable else {}
         return State(self._problem.grid, fields, copy.copy(self._clock), past)
 
-    def _save(self, fields: dict[str, Array]) -> None:
-        first = self._record.count == 0
+    def _save(self, state: State) -> None:
+        first, fields = self._record.count == 0, state.fields
         if not first:
             self._check_defined(fields)
-        self._record.add(self._state(fields))
+        self._record.add(state)
         if first:  # an error has a solution to show only now
             self._check_defined(fields)
         if self._callback:

@@ -1,17 +1,15 @@
 """What a run with a Caputo derivative settles at its start."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
-from ..grid import Grid
+from ..equations.slopes import growth, own_slopes
 from ..stepping.anderson import DEPTH
-from ..stepping.control import Stretch
+from ..stepping.control import State, Stretch
 from ..stepping.power_kernel import KernelRange
-from ..stepping.scales import own_slopes
 
 ADVICE = (
     "With a time_order below 1 each step is found by iteration, which very stiff reactions or "
@@ -23,22 +21,23 @@ _WIDEST = 1e40  # the longest lag over the shortest
 _HALVINGS = 30  # of the first fixed step
 
 
-def kernel_range(
-    model: Model, grid: Grid, fields: Mapping[str, Array], times: Array, tol: float | None
-) -> KernelRange:
+def kernel_range(times: Array, tol: float | None, fastest: float = 0.0) -> KernelRange:
     """What acts at once must be far shorter than any gap between snapshots, and than any growth."""
     error = max((tol or _FIXED_STEP_TOL) / 100, 1e-14)
     shortest, longest = error * float(np.diff(times).min()), _ROOM * float(np.ptp(times))
-    if fields:
-        slopes = own_slopes(model, grid, fields, float(times[0]))
-        if growth := model.growth(10 * max(0.0, *(float(slope.max()) for slope in slopes))):
-            shortest = min(shortest, 1 / growth)
+    shortest = min(shortest, 1 / fastest) if fastest else shortest
     return KernelRange(max(shortest, longest / _WIDEST), longest, error)
 
 
-def arrays_needed(model: Model, grid: Grid, times: Array, tol: float | None) -> int:
+def fastest_growth(model: Model, start: State) -> float:
+    """With room for slopes ten times those at the start."""
+    slopes = own_slopes(model, start.fields, start.grid.coords, start.clock.t)
+    return growth(model, 10 * float(slopes.max()))
+
+
+def arrays_needed(model: Model, times: Array, tol: float | None) -> int:
     """In float64: the past twice for the stepper and twice for saving, and the iteration's."""
-    lags = kernel_range(model, grid, {}, times, tol)
+    lags = kernel_range(times, tol)
     rows = sum(1 + lags.kernel(alpha).rates.size for alpha in model.time_order.values())
     return 4 * rows + len(model.species) * (8 * DEPTH + 56)
 

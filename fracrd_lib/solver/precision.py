@@ -6,12 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..grid import Grid
 from ..stepping.limits import number_range
 from ..stepping.scales import expected_sizes
+from .linear_theory import edge_growth_rate
 from .problem import Problem
-from .survey.stiffness import jacobians
 
 _GROWTH_LIMIT = 1e4  # times round-off of 1e-7
 _WEIGHT_LIMIT = 1e36  # modes scale as its root, and must stay far inside float32's range
@@ -51,25 +49,12 @@ def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> Non
         axis=0,
     )
     spreads &= not all(basis.bounded for basis in grid.bases) or bool(quiet.mean() > 0.05)
-    exponent = (
-        model.growth(far_field_growth_rate(model, grid, fields, start)) * (end - start)
-        if spreads
-        else 0
-    )
+    if not spreads:
+        return
+    at_rest = all(basis.decays for basis in grid.bases)
+    exponent = edge_growth_rate(model, grid, fields, start, at_rest=at_rest) * (end - start)
     if exponent > math.log(_GROWTH_LIMIT):
         raise ValueError(
             "dtype=float32 cannot work here: the far field is unstable, and multiplies round-off "
             f"in the tails by exp({exponent:.0f}) over these times. Use float64."
         )
-
-
-def far_field_growth_rate(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> float:
-    """The largest growth rate of a small disturbance of the far field, at the grid's corners."""
-    nudges = {name: 1e-6 * size for name, size in model.signed_sizes(fields).items()}
-    corners = (slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)
-    coords = np.ix_(*(basis.nodes[ends] for basis, ends in zip(grid.bases, corners, strict=True)))
-    shape = np.broadcast_shapes(*(x.shape for x in coords))
-    at_rest = {name: np.full(shape, far) for name, far in model.far_field.items()}
-    return float(
-        np.linalg.eigvals(jacobians(model, at_rest, coords, t, nudges)[[0, -1]]).real.max()
-    )

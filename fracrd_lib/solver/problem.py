@@ -99,7 +99,7 @@ class Problem:
         if terms := len(self.model.nonlocal_terms):  # compiled, and for NumPy in float64
             working += nodes * (2 * terms + 2) * (itemsize + 12)
         if self.model.has_memory:
-            working += 8 * nodes * arrays_needed(self.model, self.grid, self.times, self.tol)
+            working += 8 * nodes * arrays_needed(self.model, self.times, self.tol)
         snapshots = 0 if stored else len(self.times) * species * nodes * itemsize
         if working + snapshots < _TRIFLING_BYTES:
             return

@@ -48,8 +48,8 @@ def solve(
         tol: adapt the steps to this relative error instead. With neither `dt` nor `tol`,
             it is 1e-6 (1e-4 in float32).
         max_step: a cap on adaptive steps.
-        stop: a function `stop(t, fields)`, or a formula, which stands for its largest value on
-            the grid. The run ends where it first changes sign, with a last snapshot there.
+        stop: a function `stop(t, fields)`, or a formula, which stands for its largest value.
+            The run ends where it first changes sign, with a last snapshot there.
         symmetry: "even" holds every axis mirror-symmetric about its centre, and halves the work
             for each. Choose axes with `{"x": "even"}` or `("even", None)`.
         dtype: np.float32 is about twice as fast, and good to about 1e-5.

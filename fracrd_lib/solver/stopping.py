@@ -11,7 +11,7 @@ from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
 from ..stepping.control import Clock, shortest_step
-from ..stepping.undefined import rates_on
+from .largest_value import LargestValue
 
 if TYPE_CHECKING:
     from ..stepping.interface import Scheme
@@ -28,14 +28,12 @@ def condition(stop: Stop, model: Model, grid: Grid, *, labelled: bool) -> Condit
         raise TypeError(
             f"stop must be a function (t, fields) or a formula, not {_checks.describe(stop)}"
         )
-    if isinstance(stop, str):
-        test = model.with_formula(stop, "stop")
-        test.check_grid(grid)
+    largest = LargestValue(stop, "stop", model, grid) if isinstance(stop, str) else None
 
     def value(t: float, on: Grid, fields: Mapping[str, Array]) -> float:
         if isinstance(stop, str):
-            result = np.nanmax(rates_on(test, on, t, fields)[model.species[0]])
-            result = result > 0 if test.pointwise[model.species[0]].is_test else result  # type: ignore[union-attr]
+            assert largest
+            result = largest(t, on, fields)
         else:
             result = stop(t, on.labelled(fields) if labelled else fields)
         number = np.asarray(result)

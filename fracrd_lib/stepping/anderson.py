@@ -1,6 +1,9 @@
 """Anderson's acceleration of a fixed-point iteration."""
 
+import math
+
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from .._checks import Array
 
@@ -26,12 +29,14 @@ class Anderson:
         slot, n = self._count % DEPTH, min(self._count + 1, DEPTH)
         self._count += 1
         change = residual.ravel() - last[1].ravel()
-        length = np.linalg.norm(change) or 1.0
+        length = math.sqrt(change @ change) or 1.0
         self._residuals[slot], self._images[slot] = (
             change / length,
             (image - last[0]).ravel() / length,
         )
         self._gram[slot, :n] = self._gram[:n, slot] = self._residuals[:n] @ self._residuals[slot]
-        gram = self._gram[:n, :n] + 1e-10 * np.eye(n)
-        mix = np.linalg.solve(gram, self._residuals[:n] @ residual.ravel())
+        self._gram[slot, slot] += 1e-10
+        _, mix, singular = dposv(self._gram[:n, :n], self._residuals[:n] @ residual.ravel())
+        if singular:
+            return image
         return image - (mix @ self._images[:n]).reshape(image.shape)

@@ -18,12 +18,14 @@ from ..grid.threads import Threads, blas_threads
 from ..grid.transform import Transform
 
 LEAST_SHARED_WORK = 10**7  # multiplications in a field's transform; with fewer, waiting costs more
+_LEAST_BLAS_WORK = 4 * 10**6  # with fewer, OpenBLAS keeps each product on one thread by itself
 
 
 class Block:
     """The `x_parities` of one species: the `span` of the state and of the nodal `values`.
 
     `transforms` is keyed by whether they are inverse, and empty if the species does not diffuse.
+    If its reaction is an `outer_term`, the nodes get the operand, and `symbol` does the rest.
     """
 
     def __init__(
@@ -32,6 +34,7 @@ class Block:
         self.span, self._x_parities = span, x_parities
         self._values, self._transforms = values[span], transforms
         self._work = transforms[False].work_array(x_parities) if transforms else np.empty(0)
+        self.symbol: Array | None = None
         self._jobs: dict[tuple[int, bool], Job] = {}
 
     def to_nodes(self, u: Array) -> Job:
@@ -41,6 +44,13 @@ class Block:
     def to_modes(self, out: Array) -> Job:
         """Those that write it from there to `out`, in the basis in which L is diagonal."""
         return self._job(out, inverse=False)
+
+    def rates_to_modes(self, out: Array) -> Job:
+        """The same for what a reaction has left there."""
+        if self.symbol is None:
+            return self.to_modes(out)
+        modes = out[self.span]
+        return [*self.to_modes(out), partial(np.multiply, modes, self.symbol, modes)]
 
     def _job(self, state: Array, *, inverse: bool) -> Job:
         # The integrator cycles through a few arrays. A job's views keep its id from reuse.
@@ -58,15 +68,17 @@ class Block:
 def divide(model: Model, layout: ParityLayout, values: Array) -> tuple[Threads, list[Block]]:
     """The blocks of the state, and threads if they share out evenly among those of BLAS."""
     diffuses = [model.diffuses(name) for name in model.species]
-    large = layout.grid.dim > 1 and layout.size * sum(layout.halves) >= LEAST_SHARED_WORK
+    work = layout.size * sum(layout.halves)
+    large = layout.grid.dim > 1 and work >= LEAST_SHARED_WORK
     threads = blas_threads() if large and any(diffuses) else None
     halves = layout.parities[0] if threads else 1
     loads = np.repeat(diffuses, halves)
     uneven = bool(threads and len({loads[k::threads].sum() for k in range(threads)}) > 1)
     if uneven:  # BLAS shares out a matrix product by itself, but nothing shares out an FFT
         threads, halves = None if any(b.dense for b in layout.grid.bases) else threads, 1
+    alone = threads is not None or work < _LEAST_BLAS_WORK
     transforms = {
-        inverse: Transform(layout, inverse=inverse, one_blas_thread=threads is not None)
+        inverse: Transform(layout, inverse=inverse, one_blas_thread=alone)
         for inverse in (False, True)
         if any(diffuses)
     }

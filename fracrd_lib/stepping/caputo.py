@@ -19,12 +19,13 @@ from functools import lru_cache, partial
 import numpy as np
 
 from .._checks import Array
+from ..equations.slopes import own_slopes
 from . import phi
 from .anderson import Anderson
 from .collocation import CUBICS, POINTS, step_weights
 from .interface import Scheme
 from .power_kernel import Kernel, KernelRange
-from .scales import own_slopes, rate_noise
+from .scales import rate_noise
 from .system import System
 
 _MANY_ITERATIONS, _MOST_ITERATIONS = 12, 80
@@ -53,7 +54,10 @@ class CaputoStepper(Scheme):
         rounding = 30 * float(np.finfo(u.dtype).eps)
         self._tolerance = max(lags.error, rounding)
         self._rounding = rounding * np.abs(list(model.far_field.values()))
-        self._buffer = np.empty_like(u)
+        flat = np.empty_like(u)
+        self._buffer = flat.reshape(self._L.shape)
+        self._to_nodes = [block.to_nodes(flat) for block in system.blocks]
+        self._to_modes = [block.rates_to_modes(flat) for block in system.blocks]
         self._anderson = Anderson(4 * u.size)
         kernels = [lags.kernel(alpha) for alpha in self._alphas]
         kernels = [
@@ -74,10 +78,10 @@ class CaputoStepper(Scheme):
 
     def attempt(self, t: float, h: float) -> bool:
         self._attempted, weights = (t, h), [each(h) for each in self._weights]
-        if not self._start or self._start[0] != t:
-            self._start = t, self._N(self.u, t), self._shifts(t)
-        _, N_start, sigma = self._start
         u = self.u.reshape(self._L.shape)
+        if not self._start or self._start[0] != t:
+            self._start = t, self._N(u, t).astype(float), self._shifts(t)
+        _, N_start, sigma = self._start
         H = np.array([w.decay @ y for w, y in zip(weights, self._y[id(self.u)], strict=True)])
         A, values, vectors, inverse = (np.array([w[k] for w in weights]) for k in (1, 3, 4, 5))
         factors = 1 / (1 - values[:, :, None] * (self._L - sigma)[:, None])
@@ -97,9 +101,11 @@ class CaputoStepper(Scheme):
         self, U: Array, stages: Callable[[Array], Array], sigma: Array, mass: Array
     ) -> Array | None:
         """The stages over (species, point, mode), if they converge. It keeps their F."""
-        (t, h), system = self._attempted, self.system
+        (t, h), system, N = self._attempted, self.system, np.empty(U.shape)
+        moments = list(enumerate((t + POINTS * h).tolist()))
         for count in range(_MOST_ITERATIONS):
-            N = np.stack([self._N(U[:, i], t + c * h) for i, c in enumerate(POINTS)], axis=1)
+            for i, moment in moments:
+                N[:, i] = self._N(U[:, i], moment)
             image = stages(N + sigma * U)
             if count < len(U):  # each species counts in its own units, once all have been born
                 norms = np.linalg.norm(image, axis=(1, 2), keepdims=True) + 1e-300
@@ -109,14 +115,15 @@ class CaputoStepper(Scheme):
                 fields, layout = system.decode(self.u), system.layout
                 allowed += mass * rate_noise(system.model, layout.grid, fields, t, layout.dtype)
             residual = image - U
-            misfits = np.linalg.norm(scaled := residual / norms, axis=2)
-            self._failure = misfits.max(axis=1)
-            if not np.isfinite(misfits).all():
-                return None
+            scaled = residual / norms
+            misfits = np.einsum("kim,kim->ki", scaled, scaled)
+            if not misfits.sum() < np.inf:
+                break
             if (self._largest(residual[:, misfits.max(axis=0).argmax()]) <= allowed).all():
                 self._F = N - sigma * residual + self._L[:, None] * image
                 return image
             U = self._anderson.next_guess(image, scaled)
+        self._failure = misfits.max(axis=1)
         return None
 
     def _estimate(self, F_start: Array, mass: Array, sigma: Array) -> None:
@@ -129,27 +136,26 @@ class CaputoStepper(Scheme):
             wait = min(wait, t - times[0] + 1e-6 * wait)
         fading = min(1, h / wait) ** (1 - self._alphas)
         self.error = (_ERROR_SHARE * fading * self._largest(error)).tolist()
-        self.size = self._largest(self.trial).tolist()
+        self.size = self._largest(self.trial.reshape(error.shape)).tolist()
 
     def _shifts(self, t: float) -> Array:
         """σ for each species: half of the fastest rate at which its own reaction damps it."""
         system = self.system
-        slopes = own_slopes(system.model, system.layout.grid, system.decode(self.u), t)
-        return np.array([[max(0.0, -slope.min() / 2)] for slope in slopes])
+        slopes = own_slopes(system.model, system.decode(self.u), system.layout.grid.coords, t)
+        return np.maximum(0, -slopes.min(axis=0)[:, None] / 2)
 
     def _N(self, state: Array, t: float) -> Array:
-        self._to_nodes(state)
+        """In an array that the next call overwrites."""
+        self._buffer[...] = state
+        self.system.threads.run(self._to_nodes)
         self.system.react(t)
-        self.system.to_modes(self._buffer)
-        return self._buffer.reshape(self._L.shape).astype(float)
+        self.system.threads.run(self._to_modes)
+        return self._buffer
 
     def _largest(self, state: Array) -> Array:
-        self._to_nodes(state)
+        self._buffer[...] = state
+        self.system.threads.run(self._to_nodes)
         return self.system.largest(self.system.values)
-
-    def _to_nodes(self, state: Array) -> None:
-        self._buffer.reshape(state.shape)[...] = state
-        self.system.to_nodes(self._buffer)
 
     def _remember(self) -> None:
         pasts = self._y[id(self.trial)], self._y[id(self.u)]

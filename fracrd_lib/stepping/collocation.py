@@ -10,6 +10,7 @@ from .power_kernel import Kernel
 
 POINTS = np.sort(np.polynomial.legendre.legroots([0, 0, 0, -1, 1]) + 1) / 2
 CUBICS = np.linalg.inv(np.vander(POINTS, increasing=True))  # column k is 1 at point k
+_SERIES = np.array([1 / math.factorial(k) for k in range(25, 3, -1)])
 
 
 class Weights(NamedTuple):
@@ -43,10 +44,8 @@ def _phi_functions(z: Array) -> list[Array]:
     """φ₁ … φ₄ for z ≤ 0: upwards from e^z, or near 0 downwards from the series of φ₄."""
     near = z > -2
     small, large = np.where(near, z, 0), np.where(near, -2, z)
-    down, up = (
-        [np.polyval([1 / math.factorial(k) for k in range(25, 3, -1)], small)],
-        [np.exp(large)],
-    )
+    series = np.vander(small.ravel(), _SERIES.size) @ _SERIES
+    down, up = [series.reshape(z.shape)], [np.exp(large)]
     for k in range(4):
         up.append((up[-1] - 1 / math.factorial(k)) / large)
         down.append(1 / math.factorial(3 - k) + small * down[-1])

@@ -59,14 +59,3 @@ def rate_noise(
             changes.append([np.nan_to_num(np.abs(after[k] - rates[k])).max() for k in rates])
         noise += np.min(changes, axis=0)
     return noise.tolist()
-
-
-def own_slopes(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> list[Array]:
-    """How each species' reaction changes with that species, with any nonlocal term at 0."""
-    fields = {name: field.astype(float) for name, field in fields.items()}
-    rates, slopes = model.rates(fields, grid.coords, t), []
-    for name, size in model.signed_sizes(fields).items():
-        nudged = model.rates({**fields, name: fields[name] + 1e-4 * size}, grid.coords, t)
-        slope = np.subtract(nudged[name], rates[name]) / (1e-4 * size)
-        slopes.append(np.where(np.isfinite(slope), slope, 0))
-    return slopes

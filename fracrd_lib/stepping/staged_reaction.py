@@ -1,6 +1,7 @@
 """Formulas with nonlocal terms: compiled passes, with the terms' linear maps between them."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from .._checks import Array
 from ..equations.model import Model
 from ..equations.terms import DERIVATIVES
 from ..grid.parity import ParityLayout
-from ..grid.threads import Threads
+from ..grid.threads import Threads, run_in_turn
 from .compiled_reaction import CompiledReaction
 from .reaction_code import Pass
 from .undefined import Floors
@@ -17,21 +18,18 @@ from .undefined import Floors
 
 def compiled_reaction(
     model: Model,
+    formulas: Sequence[Any],
     layout: ParityLayout,
     values: Array,
     threads: Threads,
-    floors: Floors | None = None,
+    floors: Floors | None,
 ) -> "CompiledReaction | StagedReaction":
-    """`values` has a row for each species, and then one for each of the model's nonlocal terms."""
-    if model.nonlocal_terms:
-        return StagedReaction(model, layout, values, threads, floors)
-    return CompiledReaction(_last_pass(model), layout, values, threads, floors)
-
-
-def _last_pass(model: Model) -> Pass:
+    """`values` has a row for each species' formula, and then one for each nonlocal term."""
     fields = {**model.far_field, **{term.name: 0.0 for term in model.nonlocal_terms}}
-    formulas: Any = dict(enumerate(model.pointwise.values()))
-    return Pass(fields, formulas, model.parameters)
+    last = Pass(fields, dict(enumerate(formulas)), model.parameters)
+    if needed := model.nonlocal_terms.needed_by({k for each in formulas for k in each.names}):
+        return StagedReaction(model, last, needed, layout, values, threads, floors)
+    return CompiledReaction(last, layout, values, threads, floors)
 
 
 class StagedReaction:
@@ -40,48 +38,58 @@ class StagedReaction:
     def __init__(
         self,
         model: Model,
+        last: Pass,
+        needed: Sequence[int],
         layout: ParityLayout,
         values: Array,
         threads: Threads,
         floors: Floors | None,
     ) -> None:
-        terms, count, last = model.nonlocal_terms, len(model.species), _last_pass(model)
+        terms, count = model.nonlocal_terms, len(model.species)
         # A derivative makes an odd part, even of a solution that has none.
         turned = {DERIVATIVES.get(term.kind) for term in terms}
         own = ParityLayout(layout.grid, set(layout.mirrored) - turned, layout.dtype)
-        self._species, self._threads, self.trespass = values[:count], threads, 0.0
+        self._species, self._run = values[:count], threads.run if threads.size > 1 else run_in_turn
         self._rows = (
             values if own.shape == layout.shape else np.empty((len(values), *own.shape), own.dtype)
         )
         self._kept = None if self._rows is values else tuple(map(slice, self._species.shape))
         self._terms = model.terms_on(own, self._rows[count:])
-        self._levels = [
-            [k for k, term in enumerate(terms) if term.level == level]
-            for level in range(1 + max(term.level for term in terms))
+        levels = [
+            [k for k in needed if terms[k].level == level]
+            for level in range(1 + max(terms[k].level for k in needed))
         ]
         passes = [
-            last._replace(formulas={count + k: terms[k].operand for k in level})
-            for level in self._levels
+            last._replace(formulas={count + k: terms[k].operand for k in level}) for level in levels
         ]
         self._passes = [
             CompiledReaction(each, own, self._rows, threads, floors) for each in (*passes, last)
         ]
+        self._stages = list(zip(self._passes, [*levels, []], strict=True))
 
     def __call__(self, t: float) -> float:
-        rows, odd_part = self._rows[: len(self._species)], 0.0
-        if self._kept:
-            rows.fill(0)
-            rows[self._kept] = self._species
-        for write, level in itertools.zip_longest(self._passes, self._levels, fillvalue=()):
-            odd_part = max(odd_part, write(t))  # type: ignore[operator]
-            for index in level:
-                self._terms.apply(index, t, self._threads.run)
-        self.trespass = max(each.trespass for each in self._passes)
-        if self._kept:
-            self._species[...], rows[self._kept] = rows[self._kept], 0
-            for kept, lost in zip(self._species, rows, strict=True):
-                odd_part = max(odd_part, np.abs(lost).max() / (np.abs(kept).max() or 1e-30))
+        if not self._kept:
+            return self._evaluate(t)
+        rows = self._rows[: len(self._species)]
+        rows.fill(0)
+        rows[self._kept] = self._species
+        odd_part = self._evaluate(t)
+        self._species[...], rows[self._kept] = rows[self._kept], 0
+        for kept, lost in zip(self._species, rows, strict=True):
+            odd_part = max(odd_part, np.abs(lost).max() / (np.abs(kept).max() or 1e-30))
         return odd_part
+
+    def _evaluate(self, t: float) -> float:
+        odd_part = 0.0
+        for write, level in self._stages:
+            odd_part = max(odd_part, write(t))
+            for index in level:
+                self._terms.apply(index, t, self._run)
+        return odd_part
+
+    @property
+    def trespass(self) -> float:
+        return max(each.trespass for each in self._passes)
 
     @property
     def extremes(self) -> list[float]:

@@ -51,7 +51,7 @@ class RecordedStep:
         slope = self._slopes[len(self.reaction_times)]
         self.probe(state, at)
         for job, block in zip(self.rounds[-1], self._system.blocks, strict=True):
-            job += block.to_modes(slope)
+            job += block.rates_to_modes(slope)
         return slope
 
     def probe(self, state: Array, at: float) -> None:
@@ -127,6 +127,7 @@ class Stepper(Scheme):
             system.react(t + at * h)
         overflows = run(step.rounds[-1])
         if self._defect is not None:
+            system.finish_rates(self._defect)
             self.error = (h * system.largest(self._defect)).tolist()
         return not any(overflows)
 

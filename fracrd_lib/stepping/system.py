@@ -9,6 +9,7 @@ import numpy as np
 from .._checks import Array
 from ..equations.model import Model
 from ..equations.operations import DIVIDE, FUNCTIONS, POWER
+from ..equations.outer_term import outer_term
 from ..grid import Grid
 from ..grid.parity import ParityLayout
 from .blocks import Block, divide
@@ -50,9 +51,19 @@ class System:
         self.floors = floors
         self.reaction: CompiledReaction | StagedReaction | NumpyReaction
         if model.compiles and not (floors and _singular_at_rest(model, layout.grid, floors, t)):
-            self.reaction = compiled_reaction(model, layout, rows, self.threads, floors)
+            formulas = [self._formula(*each) for each in enumerate(model.species)]
+            self.reaction = compiled_reaction(model, formulas, layout, rows, self.threads, floors)
         else:
             self.reaction = NumpyReaction(model, layout, self._values, floors)
+
+    def _formula(self, index: int, name: str) -> object:
+        """What is left to compute at the nodes, once the species' blocks have any outer term."""
+        if not (outer := outer_term(self.model, self.layout, name)):
+            return self.model.pointwise[name]
+        blocks = self._blocks_of(index)
+        for block, symbol in zip(blocks, outer.symbol.reshape(len(blocks), -1), strict=True):
+            block.symbol = symbol
+        return outer.operand
 
     def linear_part(self) -> Array:
         L = np.zeros(self._shape, self.layout.dtype)
@@ -75,8 +86,18 @@ class System:
                 "mirror-symmetric about the grid's center"
             )
 
-    def to_modes(self, out: Array) -> None:
-        self.threads.run([block.to_modes(out) for block in self.blocks])
+    def finish_rates(self, rates: Array) -> None:
+        """Turn what `react` left, or a combination of such, into rates at the nodes."""
+        if self._outer_blocks:
+            self.values[...] = rates
+            self.threads.run(
+                [[*b.rates_to_modes(rates), *b.to_nodes(rates)] for b in self._outer_blocks]
+            )
+            rates[...] = self.values
+
+    @cached_property
+    def _outer_blocks(self) -> list[Block]:
+        return [block for block in self.blocks if block.symbol is not None]
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
@@ -91,7 +112,7 @@ class System:
         """The state that has these values on the whole grid."""
         self._fold(fields)
         state = np.empty_like(self.values)
-        self.to_modes(state)
+        self.threads.run([block.to_modes(state) for block in self.blocks])
         return state
 
     def decode(self, state: Array) -> dict[str, Array]:
@@ -126,10 +147,16 @@ class System:
         careful.inspect = lambda fields, rates: found.append(
             describe_undefined(self.layout.grid, fields, rates, careful.sizes())
         )
+        symbols: list[Any] = [block.symbol for block in self._outer_blocks]
+        saved = [symbol.copy() for symbol in symbols]
         try:
+            for symbol in symbols:  # NumPy gives the whole reaction
+                symbol.fill(1)
             work()
         finally:
             self.reaction = usual
+            for symbol, values in zip(symbols, saved, strict=True):
+                symbol[...] = values
         return next(filter(None, found), None)
 
 

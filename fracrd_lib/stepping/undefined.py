@@ -12,6 +12,7 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
+from ..equations.slopes import stirred
 from ..grid import Grid
 
 # How far beyond the edge a value may lie, relative to its size.
@@ -55,7 +56,7 @@ class Floors:
         least = [share * (size or min(filter(None, sizes), default=1)) for size in sizes]
         positive = {
             k: np.abs(f) + floor
-            for (k, f), floor in zip(model.stirred(fields).items(), least, strict=True)
+            for (k, f), floor in zip(stirred(model, fields).items(), least, strict=True)
         }
         nonnegative = []
         for (name, operator), size, floor in zip(

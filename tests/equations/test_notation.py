@@ -137,6 +137,6 @@ def test_compiled_and_numpy_formulas_agree(seed):
     fields = dict.fromkeys(["u", *rates], u)
     model, layout = fr.Model(dict.fromkeys(fields), rates), ParityLayout(grid)
     values = np.array([layout.fold(u)] * len(fields))
-    compiled_reaction(model, layout, values, Threads())(0.7)
+    compiled_reaction(model, [*model.pointwise.values()], layout, values, Threads(), None)(0.7)
     for found, (text, wanted) in zip(map(layout.unfold, values[1:]), expected.items(), strict=True):
         np.testing.assert_allclose(found, wanted, atol=1e-12 * abs(wanted).max(), err_msg=text)

@@ -9,7 +9,9 @@ from scipy import integrate, stats
 
 import fracrd_lib as fr
 from fracrd_lib.grid import derivative
+from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.solver.error_estimate import distance
+from fracrd_lib.stepping import system
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.StiffnessWarning")
 LINES = {
@@ -270,6 +272,49 @@ def test_the_features_of_the_solver_go_with_terms(tmp_path):
     assert 0 < fr.estimate_error(plain).time < 1e-5
     run(store=tmp_path / "store")
     assert distance(run(fr.load(tmp_path / "store").model, store=tmp_path / "store"), plain) == 0
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        *(fr.Grid(LINES[name]) for name in ("sinc", "cosine", "periodic", "neumann", "dirichlet")),
+        fr.Grid(fr.Radial(60, 3)),
+        fr.Grid(fr.Box(40, -6, 6, "dirichlet"), fr.MappedSinc(60, 2, reach=100)),
+    ],
+    ids=repr,
+)
+def test_a_reaction_that_is_one_term_stays_in_the_modes(grid, monkeypatch):
+    reactions = {"u": "lap(u*v)/c", "v": "-frac(v^2, 0.6)*2/c"}
+    parts = {"u": L(1, 0.4), "v": L(0.6)}, reactions, {"c": 20}, {"u": 2, "v": 1}
+    data = {"u": "2 + exp(-x^2)", "v": "1 + exp(-x^2)/2"}
+    if grid.dim == 2:
+        data = {name: text.replace("x^2", "x^2 - y^2") for name, text in data.items()}
+    assert all(system.outer_term(fr.Model(*parts), ParityLayout(grid), name) for name in "uv")
+
+    def runs():
+        for order, options in (1, {"dt": 0.05}), (1, {"tol": 1e-7}), (0.6, {"dt": 0.25}):
+            yield warned(fr.Model(*parts, order), grid, data, [0, 0.5], **options)[0]
+
+    in_modes = list(runs())
+    monkeypatch.setattr(system, "outer_term", lambda *_: None)
+    for quick, plain in zip(in_modes, runs(), strict=True):
+        assert distance(quick, plain) < 1e-10
+        assert quick.stats["steps"] == plain.stats["steps"]
+
+
+@pytest.mark.parametrize(
+    "reaction",
+    ["lap(u)^2", "1 + lap(u)", "u*lap(u)", "lap(t*u)", "abs(lap(u))", "frac(u, -0.2)", "dx(u)"],
+)
+def test_no_other_reaction_is_taken_for_one_term(reaction):
+    model = fr.Model({"u": L(1)}, {"u": reaction})
+    assert system.outer_term(model, ParityLayout(LINE), "u") is None
+
+
+def test_what_is_undefined_inside_one_term_is_named():
+    model = fr.Model({"u": L(1)}, {"u": "lap(sqrt(u))/100"})
+    with pytest.raises(fr.BlowUpError, match="reaction of u is undefined"):
+        fr.solve(model, ring(32), {"u": "cos(x)"}, [0, 1])
 
 
 def test_a_repeated_term_is_computed_once_and_its_name_is_still_free():

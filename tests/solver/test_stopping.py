@@ -36,6 +36,34 @@ def test_a_front_arrives_to_the_accuracy_of_the_steps(grid):
     assert sol.times[-1] == pytest.approx(2 * np.sqrt(6), abs=1e-5)
 
 
+@pytest.mark.parametrize("stop", ["u*(x > 10) - 0.25", "x > 10 and u > 0.25", "0.25 < u*(x >= 10)"])
+def test_a_front_arrives_between_two_nodes(stop):
+    data = {"u": "(1 + exp(x/sqrt(6)))^-2"}
+    sol = quiet(fr.models.fisher(1, 1, 1), fr.AutoGrid(), data, [0, 8], tol=1e-7, stop=stop)
+    assert sol.times[-1] == pytest.approx(2 * np.sqrt(6), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("grid", "r2", "dim"),
+    [
+        (fr.AutoGrid(), "(x - 0.3)^2", 1),
+        (fr.Grid(fr.MappedSinc(150, 2, reach=100), dim=2), "(x - 0.3)^2 + (y + 0.1)^2", 2),
+        (fr.Grid(fr.Box(64, 0, 16, "neumann")), "x^2", 1),
+        (fr.Grid(fr.Radial(60, 3, 2, reach=100)), "x^2", 3),
+    ],
+    ids=["auto", "plane", "wall", "radial"],
+)
+def test_a_peak_fades_between_the_nodes(grid, r2, dim):
+    model = fr.Model({"u": L(1)}, far_field={"u": 1})
+    sol = quiet(model, grid, {"u": f"1 + exp(-({r2}))"}, [0, 9], tol=1e-8, stop="u - 1.5")
+    assert sol.times[-1] == pytest.approx((2 ** (2 / dim) - 1) / 4, abs=1e-6)
+
+
+def test_the_ringing_of_a_jump_is_no_event():
+    sol = quiet(fr.Model({"u": None}, {"u": "u"}), LINE, {"u": "abs(x) < 1"}, [0, 1], stop="u - 2")
+    assert sol.times[-1] == pytest.approx(np.log(2), abs=1e-6)
+
+
 def test_a_steady_state():
     model = fr.Model({"u": L(1)}, {"u": "sin(x) + 1 - u"})
     sol = quiet(

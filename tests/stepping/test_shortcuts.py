@@ -124,6 +124,10 @@ def test_float32_keeps_late_times_exact():
     [
         ({"tol": 1e-8}, "at least 1e-05"),
         ({"model": fr.models.fisher(), "times": [0, 100]}, "far field is unstable"),
+        (
+            {"model": fr.Model({"u": fr.Symbol("(1 - k^2)^2 - 0.5")}), "times": [0, 100]},
+            "far field is unstable",
+        ),
         ({"initial": {"u": "1e-20*exp(-x^2)"}}, "rescale"),
         ({"grid": fr.Grid(fr.MappedSinc(20, 1e3, reach=1e15), dim=3)}, "weights run from"),
     ],

@@ -10,12 +10,12 @@ from ..._checks import Array
 from ...grid import Grid
 from ...stepping.undefined import rates_on
 from ..initial import initial_fields
+from ..linear_theory import damping
 from ..problem import Problem
 from .features import Features
 from .fitting import Axis, node_count
 from .ingredients import Ingredients
 from .limits import Limits
-from .linear_theory import damping
 from .needs import Needs
 from .smoothing import Smoothed, harmless_width
 

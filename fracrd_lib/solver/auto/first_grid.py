@@ -10,13 +10,13 @@ import numpy as np
 from ..._checks import Array
 from ...stepping.control import Stretch
 from ..initial import initial_fields
+from ..linear_theory import edge_growth_rate, expected_reach, ripple_share, tail_power
 from ..problem import Problem
 from .breaks import Breaks
 from .features import Features
 from .fitting import Axis
 from .ingredients import Ingredients
 from .limits import Limits
-from .linear_theory import edge_growth_rate, expected_reach, ripple_share, tail_power
 from .needs import Needs, measured_needs, roughness
 from .smoothing import Smoothed
 

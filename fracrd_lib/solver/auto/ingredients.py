@@ -11,12 +11,12 @@ from ..._checks import Array
 from ...results.resolution import Finding
 from ...stepping.control import Stretch
 from ..initial import by_species, initial_profile
+from ..linear_theory import damping
 from ..problem import Problem
 from ..profile import Profile
 from ..survey.review import source_profile, telling_times
 from .features import Features
 from .limits import Limits
-from .linear_theory import damping
 from .panels import FARTHEST
 
 

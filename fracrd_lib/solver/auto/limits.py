@@ -32,9 +32,7 @@ class Limits:
         snapshots = 0 if stored else 2 * len(problem.times)
         node_bytes = len(problem.model.species) * (8 * _ARRAYS + dtype.itemsize * snapshots)
         if problem.model.has_memory:  # and as much again while it moves to a new grid
-            node_bytes += 16 * arrays_needed(
-                problem.model, problem.grid, problem.times, problem.tol
-            )
+            node_bytes += 16 * arrays_needed(problem.model, problem.times, problem.tol)
         memory = available_memory() / 2
         self._most_in_all = memory / node_bytes
         # Setting up a basis takes memory too: 56·N² bytes if it is dense, and less if not.

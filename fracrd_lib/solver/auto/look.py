@@ -9,8 +9,8 @@ import numpy as np
 from ..._checks import Array
 from ...equations.model import Model
 from ...stepping.control import State
+from ..linear_theory import ripple_share, tail_power
 from .limits import Limits
-from .linear_theory import ripple_share, tail_power
 from .memory import Memory
 from .needs import Needs, measured_needs, roughness
 

@@ -11,13 +11,13 @@ from ...bases import Basis
 from ...grid import Grid
 from ...results.resolution import Finding
 from ...stepping.control import Clock, State
+from ..linear_theory import edge_growth_rate
 from ..march import NewGrid
 from ..problem import SMALLEST_TOL, Problem
 from .first_grid import FirstGrid
 from .fitting import Axis, recentred
 from .grid import AutoGrid
 from .limits import Limits
-from .linear_theory import edge_growth_rate
 from .look import Fault, Look
 from .memory import FEWEST_STEPS, Memory
 from .needs import Needs

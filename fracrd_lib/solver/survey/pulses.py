@@ -13,6 +13,7 @@ import numpy as np
 from ..._checks import Array
 from ...equations.formula import Formula
 from ...equations.model import Model
+from ...equations.slopes import stirred
 from ...grid import Grid
 from ...stepping.control import Stretch, shortest_step
 from .landmarks import around, landmarks, parts
@@ -56,7 +57,7 @@ def _uneven(start: float, end: float, count: int) -> Array:
 
 def _signals(model: Model, grid: Grid, fields: Mapping[str, Array]) -> Callable[[Array], Array]:
     """A function of times, each of whose rows shows a way in which the reactions change."""
-    state = model.stirred(fields)
+    state = stirred(model, fields)
     coords = dict(zip(grid.axes, grid.coords, strict=True))
     chosen = np.linspace(0.3, 0.7, _WITNESSES)  # along the diagonal, away from the far tails
     nodes = tuple((chosen * (size - 1)).astype(int) for size in grid.shape)

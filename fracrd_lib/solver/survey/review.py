@@ -9,6 +9,7 @@ import numpy as np
 from ..._checks import Array
 from ...equations.formula import Formula
 from ...equations.model import Model
+from ...equations.slopes import signed_sizes, stirred
 from ...grid import Grid
 from ...results.resolution import LOST_MASS_LIMIT, Finding, Review, share_beyond
 from ...results.snapshots import Snapshots
@@ -210,9 +211,9 @@ def _coupled(model: Model, grid: Grid, t: float, fields: Mapping[str, Array]) ->
     ]
     if not suspects:
         return []
-    state, centre = model.stirred(fields), tuple(size // 2 for size in grid.shape)
+    state, centre = stirred(model, fields), tuple(size // 2 for size in grid.shape)
     touched = {name: field.copy() for name, field in state.items()}
-    for name, size in model.signed_sizes(fields).items():
+    for name, size in signed_sizes(model, fields).items():
         touched[name][centre] += size / 7
     before, after = (model.rates(each, grid.coords, t) for each in (state, touched))
     found = []

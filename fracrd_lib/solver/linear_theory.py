@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..._checks import Array
-from ...equations.model import Model
-from ...grid import Grid
-from ..survey.stiffness import jacobians
+from .._checks import Array
+from ..equations.model import Model
+from ..equations.slopes import growth, jacobians, signed_sizes
+from ..grid import Grid
 
 
 def damping(model: Model, name: str, dim: int, k: Array) -> Array:
@@ -20,22 +20,26 @@ def damping(model: Model, name: str, dim: int, k: Array) -> Array:
     return np.min([operator.symbol(eigenvalues) for eigenvalues in along], axis=0)
 
 
-def edge_growth_rate(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> float:
-    """How fast a wave of any length grows on the states at infinity, or 0."""
+def edge_growth_rate(
+    model: Model, grid: Grid, fields: Mapping[str, Array], t: float, *, at_rest: bool = False
+) -> float:
+    """How fast a wave of any length grows at the ends of `fields`, or on the far field; or 0."""
     finest = min(basis.spacings.min() for basis in grid.bases)
     k = np.append(0, np.geomspace(1e-4, 4, 240) / finest)
     rates = np.transpose([damping(model, name, grid.dim, k) for name in model.species])
     if not model.inputs & set(model.species):
-        return model.growth(-float(rates.min()))
+        return growth(model, -float(rates.min()))
     corners = tuple(slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)
+    nudges = {name: 1e-7 * size for name, size in signed_sizes(model, fields).items()}
+    if at_rest:
+        fields = {name: np.broadcast_to(far, grid.shape) for name, far in model.far_field.items()}
     whole = {**fields, **model.nonlocal_values(grid, fields, t)}  # those terms are held fixed
     state = {name: field[corners].astype(float) for name, field in whole.items()}
-    nudges = {name: 1e-7 * size for name, size in model.signed_sizes(fields).items()}
     matrices = jacobians(model, state, tuple(x[corners] for x in grid.coords), t, nudges)[[0, -1]]
     if len(model.species) == 1:
-        return model.growth(float(matrices.max() - rates.min()))
+        return growth(model, float(matrices.max() - rates.min()))
     waves = matrices[:, None] - rates[:, :, None] * np.eye(len(model.species))
-    return model.growth(float(np.linalg.eigvals(waves).real.max()))
+    return growth(model, float(np.linalg.eigvals(waves).real.max()))
 
 
 def tail_power(model: Model, dim: int, *, decays: bool) -> float:

@@ -1,0 +1,194 @@
+"""Text such as "r*u*(1-u)", read into a list of allowed operations.
+
+The text itself is never evaluated. Only entries of `operations`, numbers and numbered inputs
+reach the interpreter in `formula` or the compiler in `stepping.compiled_reaction`.
+"""
+
+import ast
+import difflib
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+from .._checks import suggestion
+from .notation import likely_mistake, plain_notation
+from .operations import (
+    FUNCTIONS,
+    NONLOCAL,
+    OPERATORS,
+    OTHER_SPELLINGS,
+    POWER,
+    WHOLE_POWERS,
+    Operation,
+)
+
+MAX_LENGTH = 2000
+MAX_DEPTH = 100
+TOO_DEEP = f"is nested too deeply; the limit is {MAX_DEPTH} levels"
+KEYWORDS = ("and", "or", "not")
+_CONSTANTS = {"pi": math.pi, "Pi": math.pi, "π": math.pi}
+_WORD = re.compile(
+    r"(?P<number>(\d+\.?\d*|\.\d+)(_\d+)*([eE][+-]?\d+)?(j\b)?)|[^\W\d]\w*", re.UNICODE
+)
+
+# An input's name, a number, or an operation on the results of earlier steps.
+Step = str | float | tuple[Operation, tuple[int, ...]]
+WAVENUMBER = "|k|"  # what k means in the second argument of convolve
+
+
+@lru_cache(maxsize=256)  # a slider or a changing grid asks for the same again and again
+def parse(text: str, known: tuple[str, ...], role: str, operators: bool) -> tuple[Step, ...]:
+    return tuple(_Parser(text, known, role, operators).steps)
+
+
+def formula_error(role: str, text: str, problem: str) -> ValueError:
+    shown = text if len(text) <= 80 else text[:77] + "..."
+    return ValueError(f"{role}, {shown!r}, {problem}")
+
+
+class _Parser:
+    def __init__(self, text: str, known: tuple[str, ...], role: str, operators: bool) -> None:
+        self._text, self._known, self._role = text, known, role
+        self._operators, self._in_transform = operators, False
+        self.steps: list[Step] = []
+        self._words: list[str] = []
+        if len(text) > MAX_LENGTH:
+            raise self._error(f"has {len(text)} characters; the limit is {MAX_LENGTH}")
+        if "#" in text or "//" in text:
+            raise self._error("contains '#' or '//'; a formula has no comments")
+        if "'" in text or '"' in text:
+            raise self._not_allowed()
+        # Aliases free users' names, such as `lambda`, from Python's keywords.
+        source = _WORD.sub(self._alias, plain_notation(text)).strip()
+        try:
+            tree = ast.parse(source, mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+            if "nested" in str(error) or not isinstance(error, SyntaxError | ValueError):
+                raise self._too_deep() from None
+            raise self._unreadable() from None
+        self._visit(tree, depth=0)
+
+    def _alias(self, match: re.Match[str]) -> str:
+        if match["number"] or match[0] in KEYWORDS:
+            return f" {match[0]} "
+        self._words.append(match[0])
+        return f" _{len(self._words) - 1} "
+
+    def _word(self, node: ast.Name) -> str:
+        if not re.fullmatch(r"_\d+", node.id):
+            raise self._error(f"has a character that is not allowed in {node.id!r}")
+        return self._words[int(node.id[1:])]
+
+    def _error(self, problem: str) -> ValueError:
+        return formula_error(self._role, self._text, problem)
+
+    def _unreadable(self) -> ValueError:
+        return self._error(f"cannot be read: {likely_mistake(self._text)}")
+
+    def _too_deep(self) -> ValueError:
+        return self._error(TOO_DEEP)
+
+    def _not_allowed(self) -> ValueError:
+        return self._error(
+            "uses syntax that is not allowed. A formula may hold real numbers, names, round "
+            f"brackets, + - * / ^ %, comparisons, and, or, not, and {', '.join(FUNCTIONS)}"
+        )
+
+    def _add(self, step: Step) -> int:
+        self.steps.append(step)
+        return len(self.steps) - 1
+
+    def _visit(self, node: ast.expr, depth: int) -> int:
+        if depth > MAX_DEPTH:
+            raise self._too_deep()
+
+        def apply(operation: Operation, *operands: ast.expr) -> int:
+            if operation is POWER:
+                operation, operands = self._power(*operands)
+            return self._add((operation, tuple(self._visit(o, depth + 1) for o in operands)))
+
+        match node:
+            case ast.Constant(int() | float() as number):
+                if not abs(number) < 1e308:
+                    raise self._error("holds a number that is too large")
+                return self._add(float(number))
+            case ast.Name():
+                return self._add(self._input(self._word(node)))
+            case ast.BinOp(left, op, right) if type(op) in OPERATORS:
+                return apply(OPERATORS[type(op)], left, right)
+            case ast.UnaryOp(unary, operand) if type(unary) in OPERATORS:
+                return apply(OPERATORS[type(unary)], operand)
+            case ast.BoolOp(logic, [*rest, last]):
+                first = rest[0] if len(rest) == 1 else ast.BoolOp(logic, rest)
+                return apply(OPERATORS[type(logic)], first, last)
+            case ast.Compare(left, [test], [right]) if type(test) in OPERATORS:
+                return apply(OPERATORS[type(test)], left, right)
+            case ast.Compare(left, [test, *tests], [middle, *others]) if tests:
+                chain = ast.Compare(left, [test], [middle]), ast.Compare(middle, tests, others)
+                # Nested chains would double the steps at every level.
+                if len(self.steps) > 4 * MAX_LENGTH:
+                    raise self._too_deep()
+                return apply(OPERATORS[ast.And], *chain)
+            case ast.Call(ast.Name() as function, arguments, []):
+                operation = self._function(self._word(function))
+                if operation is FUNCTIONS["heaviside"] and len(arguments) == 1:
+                    arguments = [*arguments, ast.Constant(0.5)]
+                if len(arguments) != operation.arity:
+                    raise self._wrong_count(self._word(function), len(arguments), operation.arity)
+                if operation is NONLOCAL["convolve"]:
+                    spread, self._in_transform = self._visit(arguments[0], depth + 1), True
+                    transform, self._in_transform = self._visit(arguments[1], depth + 1), False
+                    return self._add((operation, (spread, transform)))
+                return apply(operation, *arguments)
+            case ast.Tuple() | ast.Call(_, _, []):
+                raise self._unreadable()
+        raise self._not_allowed()
+
+    def _power(self, base: ast.expr, exponent: ast.expr) -> tuple[Operation, tuple[ast.expr, ...]]:
+        if isinstance(base, ast.Name) and self._word(base) == "e" and "e" not in self._known:
+            return FUNCTIONS["exp"], (exponent,)
+        match exponent:
+            case ast.Constant(int() | float() as n) if n in WHOLE_POWERS:
+                return WHOLE_POWERS[n], (base,)
+        return POWER, (base, exponent)
+
+    def _input(self, name: str) -> str | float:
+        if name == "k" and self._in_transform:
+            return WAVENUMBER
+        if name in self._known:
+            return name
+        # Such as the micro sign for μ, or the italic letters of a PDF.
+        plain = unicodedata.normalize("NFKC", name)
+        if alike := [k for k in self._known if unicodedata.normalize("NFKC", k) == plain]:
+            return alike[0]
+        if plain in _CONSTANTS:
+            return _CONSTANTS[plain]
+        hint = suggestion(name, self._known)
+        if name in FUNCTIONS or name in NONLOCAL:
+            hint = f"A function needs round brackets, as in {name}(u)^2."
+        elif len(name) > 1 and set(name) <= {*self._known, "π"}:
+            hint = f"For a product write {'*'.join(name)}."
+        raise self._error(f"has the unknown name {name!r}. {hint}")
+
+    def _function(self, name: str) -> Operation:
+        spelling = name if name in self._known else name.lower()
+        if operation := FUNCTIONS.get(OTHER_SPELLINGS.get(spelling, spelling)):
+            return operation
+        if spelling in NONLOCAL:
+            if not self._operators:
+                raise self._error(f"uses {name}(…), which only a reaction may hold")
+            return NONLOCAL[spelling]
+        names = [*FUNCTIONS, *NONLOCAL] if self._operators else FUNCTIONS
+        hint = f"The functions are {', '.join(names)}."
+        # Most near misses, such as sinc or acoth, are other functions and no slips of the pen.
+        for near in difflib.get_close_matches(spelling, FUNCTIONS, n=1, cutoff=0.65):
+            if set(near) == set(spelling):
+                hint = f"Did you mean {near!r}?"
+        if name in self._known:
+            hint = f"For a product write {name}*(...)."
+        raise self._error(f"calls the unknown function {name!r}. {hint}")
+
+    def _wrong_count(self, name: str, count: int, arity: int) -> ValueError:
+        hint = ". A number takes a decimal point" if re.search(r"\d,\d", self._text) else ""
+        return self._error(f"gives {name} {count} arguments; it takes {arity}{hint}")

@@ -1,0 +1,89 @@
+"""Each cell of "What combines" in docs/grids.md: the sinc basis's answer, or a refusal."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import L, quiet
+
+import fracrd_lib as fr
+
+PAGE = (Path(__file__).parents[1] / "docs" / "grids.md").read_text("utf-8")
+LINES = [
+    line for line in PAGE.split("## What combines")[1].split("##")[0].splitlines() if "| " in line
+]
+TABLE = {row[0]: row[1:] for row in (line.strip("| ").split(" | ") for line in LINES[1:])}
+# Each basis has its column of the table. The boxes are too wide for their walls to matter.
+BASES = {
+    "Chebyshev": (0, fr.MappedChebyshev(120, 4)),
+    "sinc": (0, fr.MappedSinc(150, 2, reach=1e3)),
+    "cosine": (0, fr.MappedCosine(150, 2, reach=1e3)),
+    "Fourier": (0, fr.MappedFourier(6, 0.2, reach=1e3)),
+    "periodic": (1, fr.Box(160, -20, 20)),
+    "neumann": (1, fr.Box(160, -20, 20, "neumann")),
+    "dirichlet": (1, fr.Box(160, -20, 20, "dirichlet")),
+    "radial": (2, fr.Radial(70, 2, 2, reach=1e3)),
+    "auto": (3, None),
+}
+TERMS = "0.1*lap(u^2) - 0.1*frac(u, 1.5) + convolve(u, exp(-k^2)) - 0.2*u*integral(u)"
+ONE_SIDED = "0.05*(dleft(u, 1.9) + dright(u, 1.7)/2 + skew(u, 0.9))"
+FEATURES = {
+    "other axes beside it": {"beside": True},
+    "`Riesz`": {"operator": fr.Riesz([1, 2], [0.3, 0.02])},
+    "`Symbol`, sums, `lap`, `frac`, `convolve`, `integral`": {
+        "operator": fr.Symbol("0.1*k^4") + L(1, 0.3),
+        "reaction": TERMS,
+    },
+    "`dx`, `dy`, `dz`": {"reaction": "u*dy(u) - dx(u)"},
+    "`dleft`, `dright`, `skew`, in 1-D": {"reaction": ONE_SIDED, "dim": 1},
+    "`time_order`, `stop`": {"time_order": 0.7, "stop": "u - 0.7"},
+    "`symmetry`": {"symmetry": "even"},
+    "float32, `store`, `estimate_error`, plots, reaction functions": {
+        "reaction": lambda u: -(u**2),
+        "dtype": np.float32,
+        "shown": True,
+    },
+    "arrays as initial data": {"array": True},
+}
+
+
+def run(name, folder=None, *, dim=2, beside=False, array=False, shown=False, **options):
+    basis = BASES[name][1]
+    if not basis:
+        grid = fr.AutoGrid(dim)
+    elif beside:
+        grid = fr.Grid(basis, fr.MappedChebyshev(60, 4))
+    else:
+        grid = fr.Grid(basis, dim=1 if name == "radial" else dim)
+    operator, reaction = options.pop("operator", L(1, 0.3)), options.pop("reaction", "-u^2")
+    model = fr.Model({"u": operator}, {"u": reaction}, time_order=options.pop("time_order", None))
+
+    def bump(*coords):
+        return np.exp(-sum(x**2 for x in coords))
+
+    data = bump(*getattr(grid, "coords", np.ix_([0, 1], [0, 1]))) if array else bump
+    sol = quiet(model, grid, {"u": data}, [0, 0.3], tol=1e-5, store=folder, **options)
+    if shown:
+        assert fr.estimate_error(sol).time < 1e-4
+        assert sol.plot().axes
+    points = dict.fromkeys("xy"[:dim], np.array([-1.1, 0, 0.6]))
+    return np.append(sol.sample("u", t=sol.times[-1], **points), sol.times[-1])
+
+
+@cache
+def on_sinc(row):
+    return run("sinc", **FEATURES[row] | {"shown": False, "dtype": float})
+
+
+@pytest.mark.filterwarnings("ignore::fracrd_lib.StiffnessWarning")
+@pytest.mark.parametrize("name", BASES)
+@pytest.mark.parametrize("row", TABLE)
+def test_a_cell(row, name, tmp_path):
+    cell, feature = TABLE[row][BASES[name][0]], FEATURES[row]
+    if cell.startswith("refused") or (cell == "if periodic" and name != "periodic"):
+        with pytest.raises(ValueError, match=r"round|only axis|no walls|no nodes yet"):
+            run(name, **feature)
+    else:
+        found = run(name, tmp_path / "store" if "shown" in feature else None, **feature)
+        np.testing.assert_allclose(found, on_sinc(row), atol=1e-4, rtol=0)
