@@ -4,6 +4,7 @@ import ast
 import functools
 import os
 import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -123,6 +124,15 @@ def find(name: str) -> Notebook:
     if len(matches) > 1:
         raise ValueError(f"{name!r} could be any of {', '.join(matches)}")
     return notebooks[matches[0]]
+
+
+def recent_cells(name: str, namespace: Mapping[str, Any]) -> Iterator[str]:
+    """Where the parameters cell may be: in a kernel's history, a script, or as it was shipped."""
+    yield from reversed(namespace.get("_ih", ()))
+    if (script := Path(namespace.get("__file__", ""))).is_file():
+        yield Notebook(script).parameters_cell
+    if notebook := shipped().get(name):
+        yield notebook.parameters_cell
 
 
 def _literal(node: ast.expr) -> Any:

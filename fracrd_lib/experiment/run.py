@@ -8,9 +8,9 @@ import platform
 import shutil
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, MutableMapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
@@ -26,6 +26,7 @@ from ..solver.error_estimate import distance
 from ..solver.run import solve
 from ..solver.solution import Solution
 from . import cases, catalogue, cells, display, results_file
+from .ledger import Ledger
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
@@ -33,12 +34,6 @@ _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvis
 
 class FalseClaimError(AssertionError):
     """A claim does not hold at the notebook's shipped defaults or at a shipped preset."""
-
-
-class _Entry(NamedTuple):
-    value: Any
-    cell: str | None
-    execution: int | None
 
 
 class Experiment:
@@ -53,7 +48,7 @@ class Experiment:
 
         self._started = time.perf_counter()
         self._seconds_saved, self._reused = 0.0, False
-        self._entries: dict[tuple[str, str], _Entry] = {}
+        self._ledger = Ledger()
         self._kinds = kinds
         self.name = name
 
@@ -78,7 +73,9 @@ class Experiment:
 
         From here on the warnings of any `solve` are printed and recorded as notes.
         """
-        kinds = next(filter(None, map(declared_kinds, _recent_cells(name, namespace))), None)
+        kinds = next(
+            filter(None, map(declared_kinds, catalogue.recent_cells(name, namespace))), None
+        )
         if not kinds:
             raise ValueError(
                 f"{name} has run no parameters cell. It must set out, and end its comments with "
@@ -138,7 +135,7 @@ class Experiment:
                 display.say(f"Reused {path.name}.")
                 for note in case.notes:
                     display.say(f"Note: {note}")
-                    self._record("resolution_notes", note, None)
+                    self._ledger.record("resolution_notes", note, None)
             else:
                 case = self._compute(path, lambda: function(*arguments, **keywords))
             return case.findings | {"notes": case.notes, "seconds": case.seconds}
@@ -196,7 +193,7 @@ class Experiment:
             fig.savefig(image, format="png")
         plt.close(fig)
         display.show_figure(self.out / file, fig.get_figwidth(), caption)
-        self._record("figures", file, {"file": file, "caption": caption})
+        self._ledger.record("figures", file, {"file": file, "caption": caption})
 
     def claim(
         self, claim: str, *, measured: Any, expected: Any, holds: Any, verdict: str = "reproduced"
@@ -210,27 +207,28 @@ class Experiment:
         holds = results_file.plain("holds", holds)
         if not isinstance(holds, bool):
             raise TypeError(f"holds must be one True or False, not {_checks.describe(holds)}")
-        earlier = self._entries.get(("claims", claim))
-        if earlier and earlier.execution and earlier.execution == cells.running_cell()[1]:
-            # The second would hide the first, which may be false.
+        if self._ledger.made_just_now("claims", claim):  # the second would hide the first
             raise ValueError(f"this cell makes the claim {claim!r} twice; word each differently")
         entry = {"claim": claim, "measured": measured, "expected": expected, "holds": holds}
-        self._record("claims", claim, results_file.plain("a claim", entry))
-        self._record("verdicts", claim, verdict if holds else "not reproduced")
+        self._ledger.record("claims", claim, results_file.plain("a claim", entry))
+        self._ledger.record("verdicts", claim, verdict if holds else "not reproduced")
 
     def measure(self, name: str, value: Any) -> None:
         """Record one number, which becomes a column of a sweep's table."""
         scalar = results_file.plain(name, value)
         if isinstance(scalar, list | dict):
             raise TypeError(f"{name} must be one value, not {_checks.describe(value)}")
-        self._record("measurements", name, scalar)
+        self._ledger.record("measurements", name, scalar)
 
     def finish(self) -> None:
         """Show the claims and write results.json.
 
         A false claim then raises `FalseClaimError`, but only at shipped parameters.
         """
-        claims, verdicts = list(self._section("claims").values()), self._section("verdicts")
+        claims, verdicts = (
+            list(self._ledger.section("claims").values()),
+            self._ledger.section("verdicts"),
+        )
         display.show_claims(claims, verdicts)
         versions = {package: importlib.metadata.version(package) for package in _PACKAGES}
         content = {
@@ -239,9 +237,9 @@ class Experiment:
             "versions": {"python": platform.python_version(), **versions},
             "claims": claims,
             "verdicts": verdicts,
-            "measurements": self._section("measurements"),
-            "figures": list(self._section("figures").values()),
-            "resolution_notes": list(self._section("resolution_notes")),
+            "measurements": self._ledger.section("measurements"),
+            "figures": list(self._ledger.section("figures").values()),
+            "resolution_notes": list(self._ledger.section("resolution_notes")),
             "seconds": round(self._seconds(), 3),
         } | ({"reused": True} if self._reused else {})
         results_file.write(self.out / results_file.CURRENT, content)
@@ -273,32 +271,10 @@ class Experiment:
             if issubclass(category, ResolutionWarning):
                 display.say(f"Note: {message}")
                 self._notes.append(str(message))
-                self._record("resolution_notes", str(message), None)
+                self._ledger.record("resolution_notes", str(message), None)
             else:
                 show_others(message, category, *where)
 
         show.show_others = show_others  # type: ignore[attr-defined]
         warnings.showwarning = show  # type: ignore[assignment]
         warnings.simplefilter("always", ResolutionWarning)
-
-    def _record(self, section: str, key: str, value: Any) -> None:
-        cell, execution = cells.running_cell()
-        # A cell that runs again may word its entries differently, so all its old ones go.
-        self._entries = {
-            place: entry
-            for place, entry in self._entries.items()
-            if cell is None or entry.cell != cell or entry.execution == execution
-        }
-        self._entries[section, key] = _Entry(value, cell, execution)
-
-    def _section(self, section: str) -> dict[str, Any]:
-        return {key: entry.value for (kept, key), entry in self._entries.items() if kept == section}
-
-
-def _recent_cells(name: str, namespace: Mapping[str, Any]) -> Iterator[str]:
-    """Where the parameters cell may be: in a kernel's history, a script, or as it was shipped."""
-    yield from reversed(namespace.get("_ih", ()))
-    if (script := Path(namespace.get("__file__", ""))).is_file():
-        yield catalogue.Notebook(script).parameters_cell
-    if shipped := catalogue.shipped().get(name):
-        yield shipped.parameters_cell

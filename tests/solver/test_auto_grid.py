@@ -58,6 +58,14 @@ def test_sources_and_coefficients_that_fixed_nodes_would_miss():
     )
 
 
+def test_a_wrinkle_below_the_tolerance_costs_no_nodes():
+    def size(height):
+        data = {"u": f"exp(-x^2) + {height}*exp(-((x - 0.4)/0.003)^2)"}
+        return quiet(heat(1), fr.AutoGrid(), data, [0, 0.1], tol=1e-4).grid.shape[0]
+
+    assert size(2e-5) < 1.2 * size(0) < size(1e-2) / 2
+
+
 def test_the_stats_tell_how_the_grid_changed_and_the_last_holds_every_snapshot():
     seen = []
     sol = quiet(

@@ -15,6 +15,7 @@ from .panels import EVERYWHERE, Panels, panels
 
 _MOST_ANCHORS = {1: 1, 2: 7, 3: 3}
 _LATTICE_SIDES = {2: 150, 3: 22}
+_FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 6
 
 
 @dataclass
@@ -80,8 +81,13 @@ class Features:
         """A guess that lets the nodes see every feature. At a break the spacing is `finest`."""
         each = self.panels[axis]
         matters = np.isfinite(each.lengths) & (each.heights > threshold * self.size)
-        lengths = np.maximum(each.lengths[matters], finest)
-        return Needs.at(each.middles[matters], lengths) | Needs.at(each.breaks, finest)
+        places, lengths = each.middles[matters], np.maximum(each.lengths[matters], finest)
+        if places.size:  # however fine a wrinkle is, one that is too low asks for nothing
+            around = self.lines(axis, (places + np.arange(-2, 3)[:, None] * lengths).ravel())
+            wrinkles = np.abs(_FOURTH_DIFFERENCE @ around.reshape(-1, 5, places.size)).max(axis=0)
+            high = wrinkles > threshold * self.size
+            places, lengths = places[high], lengths[high]
+        return Needs.at(places, lengths) | Needs.at(each.breaks, finest)
 
     def witnesses(self, axis: int) -> Array:
         """Points that show whether a grid holds every feature."""
