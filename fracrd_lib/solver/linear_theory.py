@@ -11,7 +11,7 @@ from ..equations.slopes import growth, jacobians, signed_sizes
 from ..grid import Grid
 
 
-def damping(model: Model, name: str, dim: int, k: Array) -> Array:
+def _least_symbol(model: Model, name: str, dim: int, k: Array) -> Array:
     """The symbol of a species' operator for waves along the axis that it damps least."""
     operator = model.diffusion[name]
     if not operator:
@@ -20,13 +20,19 @@ def damping(model: Model, name: str, dim: int, k: Array) -> Array:
     return np.min([operator.symbol(eigenvalues) for eigenvalues in along], axis=0)
 
 
+def damping(model: Model, name: str, dim: int, k: Array) -> Array:
+    """The rate at which waves fall behind a constant, which is what spreads a species."""
+    operator = model.diffusion[name]
+    return np.abs(_least_symbol(model, name, dim, k) - (operator.on_constants if operator else 0))
+
+
 def edge_growth_rate(
     model: Model, grid: Grid, fields: Mapping[str, Array], t: float, *, at_rest: bool = False
 ) -> float:
     """How fast a wave of any length grows at the ends of `fields`, or on the far field; or 0."""
     finest = min(basis.spacings.min() for basis in grid.bases)
     k = np.append(0, np.geomspace(1e-4, 4, 240) / finest)
-    rates = np.transpose([damping(model, name, grid.dim, k) for name in model.species])
+    rates = np.transpose([_least_symbol(model, name, grid.dim, k) for name in model.species])
     if not model.inputs & set(model.species):
         return growth(model, -float(rates.min()))
     corners = tuple(slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)

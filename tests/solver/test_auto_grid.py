@@ -66,6 +66,15 @@ def test_a_wrinkle_below_the_tolerance_costs_no_nodes():
     assert size(2e-5) < 1.2 * size(0) < size(1e-2) / 2
 
 
+def test_a_symbol_that_damps_constants_needs_the_nodes_of_one_that_does_not():
+    plain, damped = (
+        quiet(fr.Model({"u": fr.Symbol(text)}), fr.AutoGrid(), BUMP, [0, 3])
+        for text in ("k^2", "k^2 + 1")
+    )
+    assert damped.grid.shape[0] <= 1.2 * plain.grid.shape[0]
+    assert damped.sample("u", t=3, x=0) == pytest.approx(np.exp(-3) / np.sqrt(13), rel=1e-5)
+
+
 def test_the_stats_tell_how_the_grid_changed_and_the_last_holds_every_snapshot():
     seen = []
     sol = quiet(

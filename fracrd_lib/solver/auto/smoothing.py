@@ -32,7 +32,7 @@ def harmless_width(
 ) -> float:
     """The largest ε whose effect is below `tol` after the time `elapsed`.
 
-    `damping(k)` is the operator's symbol, `height(ε)` how much the data change across a break, and
+    `damping(k)` is the rate at which a wave fades, `height(ε)` the change across a break, and
     `nonlinearity` the rate at which a reaction tells the smoothed data from the true ones.
     """
     widths = widest * 2 ** -np.arange(0, 40, 0.25)
