@@ -15,6 +15,7 @@ dependencies:
   - jupyter_client>=8.6
   - jupyterlab>=4.1
   - jupytext>=1.16.1
+  - llvmlite>=0.43
   - matplotlib>=3.8
   - nbclient>=0.10
   - nbformat>=5.10.4

@@ -149,7 +149,7 @@ def round_fisher() -> Row:
         return tune(method, target, sizes, lambda _: (2, 4), range(200, 700, 100))
 
     we, plane = tuned(True, range(60, 200, 10)), tuned(False, range(160, 400, 20))
-    ours, theirs = best_steps(Step(we.run), Step(plane.run), rounds=5, burst=3)
+    ours, theirs = best_steps(Step(we.run), Step(plane.run), rounds=8, burst=3)
     text = f"{duration(ours)} (N = {we.size}, {we.steps} steps): {theirs / ours:.0f} × faster "
     text += f"than the plane (N = {plane.size}, {plane.steps} steps)"
     return Row("round 2-D Fisher to 1e-8, `Radial`", text, "≥ 50", theirs >= 50 * ours)

@@ -15,7 +15,7 @@ from pycaputo.stepping import evolve
 
 import fracrd_lib as fr
 
-from .common import Row, best_times, duration
+from .common import Row, Step, best_steps, best_times, duration
 
 ALPHA, S, D, R, T, TARGET = 0.7, 0.8, 0.1, 0.25, 30.0, 1e-5
 MODEL = fr.Model({"u": fr.FractionalLaplacian(S, D)}, {"u": "r*u*(1 - u)"}, {"r": R}, None, ALPHA)
@@ -57,7 +57,7 @@ def against_pycaputo(basis: fr.MappedSinc) -> Row:
     we = first(partial(ours, basis, tol=10 ** (-k / 2)) for k in range(4, 14))
     settings = product([round(100 * 2 ** (k / 3)) for k in range(15)], [(1, 1), (1.3, 2)])
     they = first(partial(theirs, basis, *scheme, steps) for steps, scheme in settings)
-    our_time, their_time = best_times(we, they, rounds=3)
+    our_time, their_time = best_steps(Step(we), Step(they), rounds=4, burst=3)
     gain = their_time / our_time
     text = f"{duration(our_time)}: {gain:.0f} × faster than pycaputo "
     text += f"({duration(their_time)}; {they.args[-1]} steps)"

@@ -13,7 +13,7 @@ import pde
 
 import fracrd_lib as fr
 
-from .common import Row, best_times, duration
+from .common import Row, Step, best_steps, best_times, duration
 from .tuning import tune
 
 jax.config.update("jax_enable_x64", True)
@@ -79,17 +79,22 @@ def compare(case: Case) -> Iterator[Row]:
         _, true = ends((np.arange(N) + 0.5) * LENGTH / N)
         return lambda: abs(solved(case, N, steps).snapshot(-1)["u"] - true).max()
 
-    def theirs(N: int, kept: float, steps: int) -> Callable[[], float]:
+    def stepper(N: int, steps: int) -> Any:
+        built = case.stepper(case.dim, LENGTH, N, case.T / steps, order=4, dealiasing_fraction=1.0)
+        return jax.block_until_ready(built)
+
+    def theirs(N: int, _: float, steps: int) -> Callable[[], float]:
         start, true = ends(np.arange(N) * LENGTH / N)
-        step = case.stepper(case.dim, LENGTH, N, case.T / steps, order=4, dealiasing_fraction=kept)
-        run = jax.jit(exponax.RepeatedStepper(step, steps).__call__)
+        run = jax.jit(exponax.RepeatedStepper(stepper(N, steps), steps).__call__)
         return lambda: float(abs(run(jnp.asarray(start[None]))[0] - true).max())
 
     we = tune(ours, TARGET, case.sizes, lambda _: [1.0], STEPS)
     they = tune(theirs, TARGET, case.sizes, lambda _: [1.0], STEPS)
-    our_time, their_time = best_times(we.run, they.run, rounds=5)
+    our_time, their_time = best_steps(Step(we.run), Step(they.run), rounds=8, burst=3)
     text = f"{duration(our_time)} (N = {we.size}, {we.steps} steps): {our_time / their_time:.2f} × "
-    text += f"exponax's time ({duration(their_time)}; N = {they.size}, {they.steps} steps)"
+    text += f"exponax's time ({duration(their_time)}; N = {they.size}, {they.steps} steps), "
+    (set_up,) = best_times(partial(stepper, they.size, they.steps), rounds=3)
+    text += f"or {our_time / (their_time + set_up):.2f} × with its set-up counted as ours is"
     yield Row(f"{case.name} to 1e-6", text, "≤ 1.1", our_time <= 1.1 * their_time)
 
     # Second-order differences would take hours to 1e-6, so py-pde stops far short of it.

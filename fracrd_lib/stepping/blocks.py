@@ -18,7 +18,6 @@ from ..grid.threads import Threads, blas_threads
 from ..grid.transform import Transform
 
 LEAST_SHARED_WORK = 10**7  # multiplications in a field's transform; with fewer, waiting costs more
-_LEAST_BLAS_WORK = 4 * 10**6  # with fewer, OpenBLAS keeps each product on one thread by itself
 
 
 class Block:
@@ -68,17 +67,15 @@ class Block:
 def divide(model: Model, layout: ParityLayout, values: Array) -> tuple[Threads, list[Block]]:
     """The blocks of the state, and threads if they share out evenly among those of BLAS."""
     diffuses = [model.diffuses(name) for name in model.species]
-    work = layout.size * sum(layout.halves)
-    large = layout.grid.dim > 1 and work >= LEAST_SHARED_WORK
+    large = layout.grid.dim > 1 and layout.size * sum(layout.halves) >= LEAST_SHARED_WORK
     threads = blas_threads() if large and any(diffuses) else None
     halves = layout.parities[0] if threads else 1
     loads = np.repeat(diffuses, halves)
     uneven = bool(threads and len({loads[k::threads].sum() for k in range(threads)}) > 1)
     if uneven:  # BLAS shares out a matrix product by itself, but nothing shares out an FFT
         threads, halves = None if any(b.dense for b in layout.grid.bases) else threads, 1
-    alone = threads is not None or work < _LEAST_BLAS_WORK
     transforms = {
-        inverse: Transform(layout, inverse=inverse, one_blas_thread=alone)
+        inverse: Transform(layout, inverse=inverse, one_blas_thread=threads is not None)
         for inverse in (False, True)
         if any(diffuses)
     }

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from . import phi
 from .power_kernel import Kernel
 
 POINTS = np.sort(np.polynomial.legendre.legroots([0, 0, 0, -1, 1]) + 1) / 2
 CUBICS = np.linalg.inv(np.vander(POINTS, increasing=True))  # column k is 1 at point k
-_SERIES = np.array([1 / math.factorial(k) for k in range(25, 3, -1)])
+_INVERSE_FACTORIALS = np.array([1 / math.factorial(k) for k in range(26)])
+# ∫ e^(−γ(ch − τ))·(τ/h)^p dτ from 0 to ch is h·c^(p+1)·p!·φ_(p+1)(z).
+_FROM_PHI = (POINTS[:, None] ** np.arange(1, 5) / _INVERSE_FACTORIALS[:4])[..., None] * CUBICS
 
 
 class Weights(NamedTuple):
@@ -26,13 +29,8 @@ class Weights(NamedTuple):
 
 
 def step_weights(kernel: Kernel, h: float) -> Weights:
-    z = -np.outer(POINTS * h, kernel.rates)
-    # ∫ e^(−γ(ch − τ))·(τ/h)^p dτ from 0 to ch is h·c^(p+1)·p!·φ_(p+1)(z).
-    powers = [
-        h * POINTS[:, None] ** (p + 1) * math.factorial(p) * values
-        for p, values in enumerate(_phi_functions(z))
-    ]
-    integrals = kernel.weights[:, None] * (np.stack(powers, axis=-1) @ CUBICS)
+    z = np.outer(POINTS * -h, kernel.rates)
+    integrals = h * kernel.weights[:, None] * (_phi_functions(z) @ _FROM_PHI)
     local = integrals.sum(axis=1)
     values, vectors = np.linalg.eig(local)
     A, mass = local + kernel.instant * np.eye(4), float(local[-1].sum())
@@ -40,13 +38,18 @@ def step_weights(kernel: Kernel, h: float) -> Weights:
     return Weights(np.exp(z), A, integrals[-1], values + kernel.instant, vectors, inverse, mass)
 
 
-def _phi_functions(z: Array) -> list[Array]:
-    """φ₁ … φ₄ for z ≤ 0: upwards from e^z, or near 0 downwards from the series of φ₄."""
-    near = z > -2
-    small, large = np.where(near, z, 0), np.where(near, -2, z)
-    series = np.vander(small.ravel(), _SERIES.size) @ _SERIES
-    down, up = [series.reshape(z.shape)], [np.exp(large)]
-    for k in range(4):
-        up.append((up[-1] - 1 / math.factorial(k)) / large)
-        down.append(1 / math.factorial(3 - k) + small * down[-1])
-    return [np.where(near, a, b) for a, b in zip(down[3::-1], up[1:], strict=True)]
+@phi.kernel
+def _phi_functions(zs: Array) -> Array:
+    """φ₁ … φ₄ for z ≤ 0: upwards from e^z, or near 0 downwards by Horner's rule."""
+    values = np.empty((*zs.shape, 4))
+    for i, j in np.ndindex(zs.shape):
+        z = zs[i, j]
+        value = 0.0 if z > -2 else math.exp(z)
+        if z > -2:
+            for k in range(_INVERSE_FACTORIALS.size - 1, 0, -1):
+                value = _INVERSE_FACTORIALS[k] + z * value
+                values[i, j, min(k, 4) - 1] = value
+        else:
+            for k in range(4):
+                values[i, j, k] = value = (value - _INVERSE_FACTORIALS[k]) / z
+    return values

@@ -16,6 +16,7 @@ from .blocks import Block, divide
 from .compiled_reaction import CompiledReaction
 from .limits import symmetry_tolerance
 from .numpy_reaction import NumpyReaction, unfolded
+from .phi import kernel
 from .staged_reaction import StagedReaction, compiled_reaction
 from .undefined import Floors, describe_undefined, rates_on
 
@@ -24,6 +25,16 @@ _POLES = (
     POWER,
     *(FUNCTIONS[name] for name in ("log", "log2", "log10", "cot", "coth", "csch")),
 )
+
+
+@kernel
+def _largest_bits(rows: Array, unsigned: int, out: Array) -> None:
+    """Without its sign a float sorts like its bits, NaN last; and integers are vectorised."""
+    for k in range(len(rows)):
+        largest = unsigned & 0
+        for i in range(rows.shape[1]):
+            largest = max(largest, rows[k, i] & unsigned)
+        out[k] = largest
 
 
 class System:
@@ -44,6 +55,9 @@ class System:
         self._values = rows[: len(model.species)]
         self.values = self._values.reshape(-1)
         self.threads, self.blocks = divide(model, layout, self.values)
+        self._bits = np.dtype(f"i{layout.dtype.itemsize}")
+        self._unsigned = self._bits.type(np.iinfo(self._bits).max)
+        self._largest = np.empty(len(model.species), layout.dtype)
         self._lopsided = symmetry_tolerance(layout.dtype)
         floors = None
         if not model.compiles or any(_has_poles(f, model.species) for f in model.terms.values()):
@@ -101,8 +115,9 @@ class System:
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
-        rows = values.reshape(self._shape[0], -1)
-        return np.maximum(rows.max(axis=1), -rows.min(axis=1)).astype(np.float64)
+        rows, out = values.view(self._bits).reshape(self._shape[0], -1), self._largest
+        _largest_bits(rows, self._unsigned, out.view(self._bits))
+        return out.astype(np.float64)
 
     def _fold(self, fields: Mapping[str, Array]) -> None:
         for values, (name, far) in zip(self._values, self.model.far_field.items(), strict=True):
