@@ -12,7 +12,7 @@ from scipy import fft
 
 import fracrd_lib as fr
 
-from .common import Row, best_times, duration
+from .common import Row, Step, best_steps, duration
 from .tuning import OutOfReach, tune
 
 S, D, R, T = 0.3, 0.1, 0.25, 30.0
@@ -64,7 +64,7 @@ def rows() -> Iterator[Row]:
             tuned[scheme.__name__] = tune(method, TARGET, sizes, lambda n: n * SPACINGS, STEPS)
     name, they = min(tuned.items(), key=lambda item: item[1].seconds)
     # Timed again in turns, since the machine's speed drifts during the long search.
-    our_time, their_time = best_times(we.run, they.run, rounds=40)
+    our_time, their_time = best_steps(Step(we.run), Step(they.run), rounds=20, burst=3)
     gain = their_time / our_time
     yield Row(
         "s = 0.3 Fisher front to 1e-3",

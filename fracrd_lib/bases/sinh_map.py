@@ -111,11 +111,9 @@ class SinhMapped(DenseBasis):
 
     @staticmethod
     def _graded_modes(G: Array) -> tuple[Array, Array]:
-        """The modes of GᵀG. QR iteration keeps a graded matrix's tiny singular values right."""
-        from scipy.linalg import svd
+        from .graded_svd import graded_modes  # it loads Numba and SciPy
 
-        _, singular, vectors = svd(G, full_matrices=False, lapack_driver="gesvd")
-        return singular[::-1] ** 2, vectors[::-1].T
+        return graded_modes(G)
 
     def index(self, points: Array) -> Array:
         return self._unmap(points - self.center, self._width) / self._h + self.N / 2

@@ -1,7 +1,6 @@
 """A formula that has been parsed: its value by NumPy, and what its form shows."""
 
-import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -30,29 +29,48 @@ class Formula:
         operators: bool = False,
     ) -> None:
         self.text, self._role = text, role
-        self.steps = parse(text, tuple(known), role, operators)
-        self.names = frozenset(step for step in self.steps if isinstance(step, str))
+        self._take(parse(text, tuple(known), role, operators))
+
+    def _take(self, steps: tuple[Step, ...]) -> None:
+        self.steps, self.names = steps, frozenset(step for step in steps if isinstance(step, str))
+        self._plans: dict[tuple[int, ...], list[tuple[int, Step, set[int]]]] = {}
 
     def __call__(self, inputs: Mapping[str, Any]) -> Array:
-        results: dict[int, Any] = {}
-        with np.errstate(all="ignore"):
-            for index, step in enumerate(self.steps):
-                if isinstance(step, tuple):
-                    results[index] = step[0].on_arrays(*map(results.pop, step[1]))
-                else:
-                    results[index] = np.asarray(inputs[step] if isinstance(step, str) else step)
-        return np.asarray(results.popitem()[1])
+        return np.asarray(self.results([len(self.steps) - 1], inputs)[0])
 
-    def every_step(self, inputs: Mapping[str, Any]) -> list[Any]:
-        """The result of each step."""
-        results: list[Any] = []
+    def results(self, wanted: Sequence[int], inputs: Mapping[str, Any]) -> list[Any]:
+        """Those of the `wanted` steps. Each part is computed once, and freed after its last use."""
+        found: dict[int, Any] = {}
         with np.errstate(all="ignore"):
-            for step in self.steps:
+            for index, step, spent in self._plan(tuple(wanted)):
                 if isinstance(step, tuple):
-                    results.append(step[0].on_arrays(*[results[k] for k in step[1]]))
+                    found[index] = step[0].on_arrays(*[found[k] for k in step[1]])
                 else:
-                    results.append(np.asarray(inputs[step] if isinstance(step, str) else step))
-        return results
+                    found[index] = np.asarray(inputs[step] if isinstance(step, str) else step)
+                for k in spent:
+                    del found[k]
+        return [found[self.first_alike[k]] for k in wanted]
+
+    def _plan(self, wanted: tuple[int, ...]) -> list[tuple[int, Step, set[int]]]:
+        if wanted not in self._plans:
+            needed, plan = {self.first_alike[k] for k in wanted}, []
+            for index in reversed(range(len(self.steps))):
+                if index in needed:
+                    step = _renumbered(self.steps[index], self.first_alike)
+                    spent = set(step[1]) - needed if isinstance(step, tuple) else set()
+                    needed |= spent
+                    plan.append((index, step, spent))
+            self._plans[wanted] = plan[::-1]
+        return self._plans[wanted]
+
+    @cached_property
+    def first_alike(self) -> list[int]:
+        """For each step, the first that computes the same."""
+        places: dict[Step, int] = {}
+        found: list[int] = []
+        for index, step in enumerate(self.steps):
+            found.append(places.setdefault(_renumbered(step, found), index))
+        return found
 
     @cached_property
     def dependencies(self) -> list[frozenset[str]]:
@@ -82,9 +100,9 @@ class Formula:
             return len(steps) - 1
 
         add(tree)
-        other = copy.copy(self)
-        vars(other).pop("dependencies", None)
-        other.steps, other.names = tuple(steps), frozenset(s for s in steps if isinstance(s, str))
+        other = object.__new__(Formula)
+        other.text, other._role = self.text, self._role
+        other._take(tuple(steps))
         return other
 
     @property
@@ -101,3 +119,7 @@ class Formula:
 
     def error(self, problem: str) -> ValueError:
         return formula_error(self._role, self.text, problem)
+
+
+def _renumbered(step: Step, places: Sequence[int]) -> Step:
+    return (step[0], tuple(places[k] for k in step[1])) if isinstance(step, tuple) else step

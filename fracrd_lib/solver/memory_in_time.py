@@ -7,8 +7,8 @@ import numpy as np
 from .._checks import Array
 from ..equations.model import Model
 from ..equations.slopes import growth, own_slopes
-from ..stepping.anderson import DEPTH
 from ..stepping.control import State, Stretch
+from ..stepping.limits import ANDERSON_DEPTH
 from ..stepping.power_kernel import KernelRange
 
 ADVICE = (
@@ -39,7 +39,7 @@ def arrays_needed(model: Model, times: Array, tol: float | None) -> int:
     """In float64: the past twice for the stepper and twice for saving, and the iteration's."""
     lags = kernel_range(times, tol)
     rows = sum(1 + lags.kernel(alpha).rates.size for alpha in model.time_order.values())
-    return 4 * rows + len(model.species) * (8 * DEPTH + 56)
+    return 4 * rows + len(model.species) * (8 * ANDERSON_DEPTH + 56)
 
 
 def check_room(lags: KernelRange, times: Array) -> None:

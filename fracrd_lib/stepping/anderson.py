@@ -6,8 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from .._checks import Array
-
-DEPTH = 6
+from .limits import ANDERSON_DEPTH as DEPTH
 
 
 class Anderson:

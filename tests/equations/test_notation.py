@@ -130,7 +130,8 @@ def test_compiled_and_numpy_formulas_agree(seed):
     expected = {}
     while len(expected) < 20:
         text = random_formula(choose, 3)
-        steps = Formula(text, inputs).every_step(inputs)
+        formula = Formula(text, inputs)
+        steps = formula.results(range(len(formula.steps)), inputs)
         if all((np.abs(step) < 1e6).all() for step in steps):
             expected[text] = np.broadcast_to(steps[-1], u.shape)
     rates = {f"f{k}": text for k, text in enumerate(expected)}

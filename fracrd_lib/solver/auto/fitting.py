@@ -11,7 +11,7 @@ from ...grid import Grid
 from .grid import FEWEST_NODES
 from .needs import Needs
 
-MOST_DENSE_NODES = 2400  # their decomposition takes half a minute
+MOST_DENSE_NODES = 2400  # their decomposition grows as N³, and then takes some seconds
 _LONGEST = {True: 9e11, False: 9e13}  # reach over scale, by whether the basis decays
 _TYPICAL_TRANSFORMS = 2000  # of a run on one grid
 

@@ -19,6 +19,7 @@ from ...equations.named_call import NamedCall
 from ...equations.operations import COMPARISONS
 
 _MOST_CONSTANTS = 40
+_COMPARISONS = set(COMPARISONS.values())
 _HALO = np.concatenate([[0], 0.25 ** np.arange(24), -(0.25 ** np.arange(24))])
 
 
@@ -29,17 +30,17 @@ def parts(
 
     A comparison adds the difference of its sides. `fixed` names the inputs that are numbers.
     """
+    allowed = {variable, *fixed}
     wanted = [
-        variable in names and names - {variable} <= {*fixed} for names in formula.dependencies
+        k
+        for k, names in enumerate(formula.dependencies)
+        if variable in names and names <= allowed and formula.first_alike[k] == k
     ]
-    if not any(wanted):
-        return []
-    values, found = formula.every_step(dict.fromkeys(formula.names, 1.0) | {**inputs}), []
-    for step, value, keep in zip(formula.steps, values, wanted, strict=True):
-        found += [value] * keep
-        if keep and isinstance(step, tuple) and step[0] in COMPARISONS.values():
-            found.append(values[step[1][0]] - values[step[1][1]])
-    return found
+    steps = (formula.steps[k] for k in wanted)
+    sides = [k for s in steps if isinstance(s, tuple) and s[0] in _COMPARISONS for k in s[1]]
+    values = formula.results(wanted + sides, inputs)
+    left, right = values[len(wanted) :: 2], values[len(wanted) + 1 :: 2]
+    return [*values[: len(wanted)], *map(np.subtract, left, right)]
 
 
 def landmarks(term: object, variable: str, points: Array, fixed: Mapping[str, float]) -> Array:

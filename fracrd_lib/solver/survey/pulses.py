@@ -86,53 +86,59 @@ def _signals(model: Model, grid: Grid, fields: Mapping[str, Array]) -> Callable[
 
 
 def _changes(values: Array) -> Array:
-    """The differences along each row, less those that could be round-off."""
+    """The differences along each row as shares of its range, less those that could be round-off."""
+    high, low = values.max(axis=1, keepdims=True), values.min(axis=1, keepdims=True)
     changes = np.diff(values)
-    changes[np.abs(changes) <= 1e-12 * np.abs(values).max(axis=1, keepdims=True)] = 0
+    changes[np.abs(changes) <= 1e-12 * np.maximum(high, -low)] = 0
+    changes /= np.where(high > low, high - low, 1)
     return changes
 
 
-def _sudden(t: Array, values: Array, changes: Array) -> Array:
+def _sudden(t: Array, shares: Array) -> Array:
     """Which intervals hold much of a row's range, or a slope far above their neighbours'."""
-    slopes = np.pad(np.abs(changes) / np.diff(t), ((0, 0), (1, 1)))
-    steep = slopes[:, 1:-1] > 4 * np.maximum(slopes[:, :-2], slopes[:, 2:])
-    share = np.abs(changes) / np.ptp(values, axis=1, keepdims=True)
-    return ((share > 0.1) | steep & (share > 1e-7)).any(axis=0)
+    slopes, steep = shares / np.diff(t), shares > 1e-7
+    limits = 4 * slopes
+    steep[:, 1:] &= slopes[:, 1:] > limits[:, :-1]
+    steep[:, :-1] &= slopes[:, :-1] > limits[:, 1:]
+    return np.asarray((steep | (shares > 0.1)).any(axis=0))
 
 
-def _refined(signals: Callable[[Array], Array], t: Array, pieces: int) -> tuple[Array, Array]:
-    """`t` with more times where the signals jump or turn, and the signals there."""
+def _refined(
+    signals: Callable[[Array], Array], t: Array, pieces: int
+) -> tuple[Array, Array, Array]:
+    """`t` with more times where the signals jump or turn, their `_changes`, and the `_sudden`."""
     values, most = signals(t), min(4 * t.size, t.size + _MOST_SAMPLES) + 2000
     while True:
         changes = _changes(values)
-        share = np.abs(changes) / np.ptp(values, axis=1, keepdims=True)
-        turning = np.pad(changes[:, :-1] * np.sign(changes[:, 1:]) < 0, ((0, 0), (1, 1)))
-        peaked = ((turning[:, :-1] | turning[:, 1:]) & (share > 1e-4)).any(axis=0)
-        wide = np.diff(t) > shortest_step(t[1:], t[-1] - t[0]) / 2
-        split = np.flatnonzero(wide & (peaked | _sudden(t, values, changes)))
+        shares, rising, falling = np.abs(changes), changes > 0, changes < 0
+        turning = rising[:, :-1] & falling[:, 1:] | falling[:, :-1] & rising[:, 1:]
+        turning = np.pad(turning, ((0, 0), (1, 1)))
+        peaked = ((turning[:, :-1] | turning[:, 1:]) & (shares > 1e-4)).any(axis=0)
+        wide, sudden = np.diff(t) > shortest_step(t[1:], t[-1] - t[0]) / 2, _sudden(t, shares)
+        split = np.flatnonzero(wide & (peaked | sudden))
         if not split.size or t.size > most:
-            return t, values
+            return t, changes, sudden
         added = (t[split] + np.arange(1, pieces)[:, None] / pieces * np.diff(t)[split]).ravel()
         t, order = np.unique(np.concatenate([t, added]), return_index=True)
         values = np.hstack([values, signals(added)])[:, order]
 
 
-def _stretch(t: Array, values: Array) -> Stretch:
+def _stretch(t: Array, changes: Array, sudden: Array) -> Stretch:
     start, end = float(t[0]), float(t[-1])
-    changes, least = _changes(values), shortest_step(t[1:], end - start)
-    jumps = np.flatnonzero((np.diff(t) <= least) & _sudden(t, values, changes))
+    least = shortest_step(t[1:], end - start)
+    jumps = np.flatnonzero((np.diff(t) <= least) & sudden)
     # A little apart, since the time of a step's last stage is rounded.
     sides = np.concatenate([t[jumps] - least[jumps] / 4, t[jumps + 1] + least[jumps] / 4])
     turns: dict[float, float] = {}
     changes[:, jumps] = 0
-    for row, extent in zip(changes, np.ptp(values, axis=1), strict=True):
+    for row in changes:
         moving = np.flatnonzero(row)
         for run in np.split(moving, 1 + np.flatnonzero(np.diff(np.sign(row[moving])))):
             progress = np.cumsum(np.abs(row[run]))
-            if run.size and progress[-1] > 1e-9 * extent:
+            if run.size and progress[-1] > 1e-9:
                 early, late = run[np.searchsorted(progress / progress[-1], [0.25, 0.75])]
                 # A small rise at either end may be a slow one that the stretch cuts short.
-                cut_short = (run[0] == 0) != (run[-1] == row.size - 1) and progress[-1] < extent / 2
+                cut_short = (run[0] == 0) != (run[-1] == row.size - 1) and progress[-1] < 0.5
                 width = math.inf if cut_short else 2 * float(t[late + 1] - t[early])
                 for time in t[[run[0], run[-1] + 1]].tolist():
                     turns[time] = min(width, turns.get(time, math.inf))
