@@ -35,8 +35,9 @@ test-oldest:
 	build/oldest/bin/pip install --quiet -c build/oldest/versions.txt --editable '.[dask,dev]'
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -n 2 $(TESTS)
 
+# Options for Jupyter go in LAB. A container may need LAB=--allow-root.
 lab: install
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab $(LAB) notebooks
 
 lint: install
 	$(BIN)/ruff check .

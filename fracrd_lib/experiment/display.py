@@ -45,6 +45,8 @@ def brief(value: Any) -> str:
             return f"{value:.4g}"
         case list():
             return f"[{', '.join(map(brief, value))}]"
+        case dict() if all(isinstance(item, dict) for item in value.values()):
+            return "; ".join(f"{key} ({brief(item)})" for key, item in value.items())
         case dict():
             return ", ".join(f"{key}: {brief(item)}" for key, item in value.items())
     return "n/a" if value is None else str(value)
