@@ -29,11 +29,15 @@ test: install
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
 
 # The tests on the lowest version that pyproject.toml allows of each dependency.
+# Both Caputo references ask for NumPy 2: pymittagleffler works without, and pycaputo is left out.
 test-oldest:
 	$(PYTHON) -m venv build/oldest
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/versions.txt
-	build/oldest/bin/pip install --quiet -c build/oldest/versions.txt --editable '.[dask,dev]'
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -n 2 $(TESTS)
+	build/oldest/bin/pip install --quiet -c build/oldest/versions.txt --editable '.[dask]' \
+		build hatchling hypothesis mpmath pytest pytest-xdist
+	build/oldest/bin/pip install --quiet --no-deps pymittagleffler
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -n 2 \
+		-k 'not pycaputo' $(TESTS)
 
 # Options for Jupyter go in LAB. A container may need LAB=--allow-root.
 lab: install

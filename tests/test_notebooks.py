@@ -25,7 +25,9 @@ def papermill(name, folder, *arguments):
     """Plain papermill, from another working folder. Returns the process and results.json."""
     environment = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
     command = [SCRIPTS / "papermill", FOLDER / f"{name}.ipynb", "out.ipynb", *arguments]
-    process = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    process = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+    )
     path = folder / "results" / name / "results.json"
     return process, json.loads(path.read_text("utf-8")) if path.exists() else None
 

@@ -83,7 +83,7 @@ def test_an_installed_wheel_lists_runs_and_copies(wheel, tmp_path):
 
     def run(program, *words):
         command = [home / "bin" / program, *words]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, encoding="utf-8")
 
     run("python", "-m", "pip", "install", "--no-deps", "--no-index", "--ignore-installed", wheel)
 

@@ -177,7 +177,7 @@ def test_an_interruption_lets_the_cell_save_and_leaves_no_kernel(stop):
         command,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        encoding="utf-8",
         # A shell starts background commands with SIGINT ignored.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:

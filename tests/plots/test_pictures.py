@@ -87,7 +87,9 @@ def test_without_opengl_matplotlib_draws_the_surface(tmp_path):
     }
     environment["VTK_DEFAULT_OPENGL_WINDOW"] = "vtkEGLRenderWindow"
     command = [sys.executable, "-c", code, os.path.dirname(__file__), tmp_path / "a.png"]
-    result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    result = subprocess.run(
+        command, env=environment, capture_output=True, encoding="utf-8", check=True
+    )
     assert "apt install libegl1" in result.stdout or sys.platform != "linux"
     assert coloured_share(Image.open(tmp_path / "a.png")) > 0.005
 

@@ -247,5 +247,5 @@ def test_progress_shows_only_when_asked_or_watched(capsys, monkeypatch):
 
 def test_importing_loads_nothing_heavy():
     code = "import sys, fracrd_lib; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    loaded = subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").split()
     assert not {"numba", "xarray", "matplotlib", "scipy", "pyvista", "h5py"} & set(loaded)

@@ -209,7 +209,9 @@ fr.solve(**problem(**LONG), store=sys.argv[2], checkpoint_seconds=0, callback=sa
 
 def start_child(store, mode="normal"):
     command = [sys.executable, "-c", CHILD, str(Path(__file__).parent), str(store), mode]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+    )
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -261,7 +263,9 @@ def test_a_save_that_fails_leaves_the_old_file(tmp_path):
         "import resource, sys, fracrd_lib as fr; sol = fr.load(sys.argv[1]); sol.dataset; "
         "resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)); sol.save(sys.argv[1])"
     )
-    result = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True)
+    result = subprocess.run(
+        [sys.executable, "-c", code, path], capture_output=True, encoding="utf-8"
+    )
     assert result.returncode == 1
     assert "File too large" in result.stderr
     assert contents(tmp_path) == before
