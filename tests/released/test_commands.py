@@ -54,3 +54,9 @@ def test_the_modules_that_run_as_programs(tmp_path):
     assert python("fracrd_lib", "--version")[0].isdigit()
     python("fracrd_lib.gallery", ROOT / "figures", tmp_path)
     assert (tmp_path / "README.md").exists()
+
+
+@pytest.mark.usefixtures("plain")
+def test_the_flag_that_release_0_2_added(capfd):
+    assert fracrd(capfd, "run", "01", "--force")[0] == 0
+    assert fracrd(capfd, "sweep", "01", "--over", "s", "0.5", "--force")[0] == 0

@@ -1,6 +1,7 @@
-"""Users' copies of the notebooks of release 0.1 run, and today's take the same parameters."""
+"""Users' copies of each release's notebooks run, and today's take the same parameters."""
 
 import json
+import linecache
 from pathlib import Path
 
 import jupytext
@@ -8,6 +9,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 COPIES = Path(__file__).parent / "notebooks"
+COPIES_0_2 = Path(__file__).parent / "notebooks_0_2"
 TODAY = Path(__file__).parents[2] / "notebooks"
 SMALL = {
     "00_quickstart": {"N": 60},
@@ -27,6 +29,15 @@ SMALL = {
     "14_explore": {"walkers": 500},
     "15_gray_scott_resolved": {"T": 20, "spacing": "0.03,0.02", "coarse_N": 30},
 }
+NEW_IN_0_2 = {
+    "16_box_or_whole_space": {"T": 2, "sizes": "32,64"},
+    "17_travelling_fronts": {"T": 20, "s": 0.75, "tol": 0.001},
+    "18_patterns_resolved": {"s": 1, "times": "40,80,160", "spacing": 1.0, "window": 0.25},
+    "19_spirals_resolved": {"s": 1, "times": "32,64,96", "spacing": 3, "window": 1},
+    "20_phases_resolved": {"s": 0.9, "s_3d": 1.2, "times": "1,2,4", "most_nodes": "60,20"},
+    "21_more_equations": {"tol": 0.001},
+    "22_memory_in_time": {"alpha": "0.75,1", "walkers": 500, "tol": 0.01},
+}
 
 
 @pytest.fixture(autouse=True)
@@ -41,32 +52,41 @@ def code_cells(path):
 
 def execute(cells, injected):
     """Run the parameters cell, lay `injected` over it as papermill does, and run the others."""
-    names = {}
+    names = {"_ih": cells[:1]}  # IPython's history, where the set-up finds the parameters' kinds
     exec(cells[0], names)
     assert injected.keys() <= names.keys()
     names |= injected
-    for cell in cells[1:]:
-        exec(cell, names)
+    for number, cell in enumerate(cells[1:]):
+        # As in IPython, a cell's source can be looked up.
+        file = f"<cell {number}>"
+        linecache.cache[file] = len(cell), None, cell.splitlines(True), file
+        exec(compile(cell, file, "exec"), names)
     return names
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", SMALL | NEW_IN_0_2)
 def test_a_copy_runs_to_its_end(name, tmp_path):
-    execute(code_cells(COPIES / f"{name}.py"), SMALL[name] | {"out": tmp_path})
+    path = (COPIES if name in SMALL else COPIES_0_2) / f"{name}.py"
+    execute(code_cells(path), (SMALL | NEW_IN_0_2)[name] | {"out": tmp_path})
     assert json.loads((tmp_path / "results.json").read_text("utf-8"))["figures"]
 
 
 TYPED = [
     *("0.5", "-1", "0", "3", "1/3", "64.5", "1e3", "0,8", "0.6,0.9", "[2, 1]", "[]", "none", "yes"),
     *("sinc", "Chebyshev", "float32", "float64", "even", "gif", "mp4", "u*x", "{u: 1}", "{u: x}"),
+    *("auto", "cosine", "fourier", "radial", "periodic", "neumann", "dirichlet"),
 ]
 
 
-@pytest.mark.parametrize("name", SMALL)
-def test_todays_notebook_reads_each_parameter_as_the_release_did(name, tmp_path):
+@pytest.mark.parametrize(
+    "copy",
+    sorted([*COPIES.glob("*.py"), *COPIES_0_2.glob("*.py")]),
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
+)
+def test_todays_notebook_reads_each_parameter_as_the_release_did(copy, tmp_path):
     """Whatever the release's set-up took still means the same. Values may be added."""
-    old, new = (code_cells(folder / f"{name}.py")[:2] for folder in (COPIES, TODAY))
+    old, new = (code_cells(path)[:2] for path in (copy, TODAY / copy.name))
     defaults = {}
     exec(old[0], {}, defaults)
     del defaults["out"]

@@ -1,0 +1,77 @@
+"""The problems whose stores `fixtures` holds, each cut short by Ctrl-C on its way to the last time.
+
+`python tests/released/half_finished.py` writes those that are missing in the present format.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from scipy.special import erf, erfcx
+
+import fracrd_lib as fr
+
+FIXTURES = Path(__file__).parent / "fixtures"
+L, RING = fr.FractionalLaplacian, fr.Grid(fr.Box(8, 0, 2 * np.pi))
+
+
+def slab(t, x):
+    return np.exp(-t) * (erf((1 - x) / (2 * t**0.5)) + erf((1 + x) / (2 * t**0.5))) / 2
+
+
+# The arguments of `solve`, the time at which it ends, and u as a function of (t, x).
+PROBLEMS = {
+    "front": (
+        (fr.Model({"u": L(1)}, {"u": "u*(1 - u)*(u - 0.25)"}), fr.AutoGrid()),
+        {"initial": {"u": "(1 - tanh(x/sqrt(8)))/2"}, "times": [0, 5, 60], "tol": 1e-5},
+        60,
+        lambda t, x: (1 - np.tanh(x / 8**0.5 - t / 8)) / 2,
+    ),
+    "caputo": (
+        (fr.Model({"u": L(1, 0.5)}, {"u": "-u/2"}, time_order=0.5), RING),
+        {"initial": {"u": "sin(x)"}, "times": [0, 1, 9], "tol": 1e-5},
+        9,
+        lambda t, x: erfcx(t**0.5) * np.sin(x),
+    ),
+    "event": (
+        (fr.Model({"u": L(1, 0.5)}, {"u": "-u/2"}), RING),
+        {"initial": {"u": "sin(x)"}, "times": [0, 1, 9], "tol": 1e-5, "stop": "u - exp(-6)"},
+        6,
+        lambda t, x: np.exp(-t) * np.sin(x),
+    ),
+    "jump_and_event": (
+        (fr.Model({"u": L(1)}, {"u": "-u"}), fr.AutoGrid()),
+        {"initial": {"u": "abs(x) < 1"}, "times": [0, 1, 9], "tol": 1e-5, "stop": "t - 6"},
+        6,
+        slab,
+    ),
+}
+
+
+def write(name, folder):
+    """Stop the run at the first checkpoint after t = 2."""
+    from fracrd_lib.storage.store import Store
+
+    checkpoint = Store.checkpoint
+
+    def then_stop(store, state):
+        checkpoint(store, state)
+        if state.clock.t > 2 and store.count == 2:
+            Store.checkpoint = checkpoint
+            raise KeyboardInterrupt
+
+    Store.checkpoint = then_stop
+    arguments, options, *_ = PROBLEMS[name]
+    try:
+        fr.solve(*arguments, **options, store=folder, checkpoint_seconds=0)
+    except KeyboardInterrupt:
+        (folder / "lock").unlink(missing_ok=True)
+    finally:
+        Store.checkpoint = checkpoint
+
+
+if __name__ == "__main__":
+    from fracrd_lib.storage.netcdf import FORMAT_VERSION
+
+    for name in PROBLEMS:
+        if not (folder := FIXTURES / f"format_{FORMAT_VERSION}_half_{name}").exists():
+            write(name, folder)

@@ -1,0 +1,40 @@
+"""Stores with a checkpoint, as each format has them, go on from it to the right answer."""
+
+import shutil
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import fracrd_lib as fr
+
+from .half_finished import FIXTURES, PROBLEMS
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("version", [2])
+def test_it_resumes(version, name, tmp_path):
+    store = shutil.copytree(FIXTURES / f"format_{version}_half_{name}", tmp_path / "store")
+    arguments, options, end, truth = PROBLEMS[name]
+    assert fr.load(store).times.tolist() == options["times"][:2]
+    with xr.open_dataset(store / "checkpoint.nc") as checkpoint:
+        assert checkpoint.attrs["format_version"] == version
+    sol = fr.solve(*arguments, **options, store=store)
+    assert (sol.reused, sol.times[-1]) == (1, pytest.approx(end, rel=1e-3))
+    for t, u in zip(sol.times[1:], sol["u"][1:], strict=True):
+        assert np.abs(u - truth(t, u.x)).max() < 10 * options["tol"]
+    assert fr.load(store)["u"].equals(sol["u"])
+
+
+def test_a_file_with_all_that_format_2_brought_opens_whole():
+    sol = fr.load(FIXTURES / "format_2_everything.nc")
+    assert repr(sol.model.diffusion["u"]) == "Symbol('a*k^2', a=0.5) + " + repr(
+        fr.FractionalLaplacian(0.5)
+    )
+    assert (sol.model.reaction["u"], sol.model.time_order["u"]) == ("-dx(u)", 0.8)
+    assert (sol.settings["max_step"], sol.stats["stopped"]) == (0.1, True)
+    assert sol.stats["auto"] == {"dim": 1, "window": None, "max_nodes": 30}
+    assert sol.times == pytest.approx([0, 0.5])
+    assert sol["u"].attrs == {"remembers_since": 0}
+    assert "max_nodes = 30" in sol.resolution.attrs["warning"]
