@@ -119,12 +119,13 @@ class Job:
     def _execute(self, kernels: Kernels) -> Outcome:
         results_file.retire(self.folder)
         (self.folder / receipts.RECEIPT).unlink(missing_ok=True)
+        library = receipts.library_digest()
         error = self._run_papermill(kernels)
         found = results_file.read(self.folder / results_file.CURRENT)
         if not error and not found:
             error = f"it wrote no {results_file.CURRENT}; a notebook must end with run.finish()"
         if not error and self.once:
-            receipts.write(self.folder, self._inputs(found))
+            receipts.write(self.folder, self._inputs(found), library)
         (self.folder / receipts.IMPORTS).unlink(missing_ok=True)
         return Outcome("failed" if error else "ok", error, found)
 

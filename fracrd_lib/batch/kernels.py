@@ -13,7 +13,7 @@ import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from .receipts import IMPORTS, LIST_IMPORTS
+from .receipts import IMPORTS, LIBRARY, LIST_IMPORTS
 
 LOG = "kernel.log"
 _THREAD_VARIABLES = (
@@ -45,6 +45,7 @@ class Kernels:
         running, log_path = self._running, folder / LOG
         environment |= {
             "FRACRD_LIST_IMPORTS": LIST_IMPORTS,
+            "FRACRD_LIBRARY": str(LIBRARY) + os.sep,
             "FRACRD_IMPORTS": str(folder / IMPORTS),
         }
         start_up = f"--IPKernelApp.exec_lines={_RUN_LIST_IMPORTS}"

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import sysconfig
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -12,16 +11,32 @@ from ..experiment import results_file
 
 RECEIPT = "finished.json"
 IMPORTS = ".imports.json"
-# Each kernel runs this first. After every cell it lists the files of the modules it has imported.
+# Each kernel runs this first. It hashes a module's file just before that is read, so a later edit
+# cannot pass for the code that ran. After every cell it lists them, with any compiled modules.
 LIST_IMPORTS = """
+import hashlib, json, os, sys, sysconfig
+from importlib.machinery import SourceFileLoader
+
+places = "stdlib", "platstdlib", "purelib", "platlib"
+installed = os.environ["FRACRD_LIBRARY"], *map(sysconfig.get_path, places)
+digests, get_code = {}, SourceFileLoader.get_code
+
+def note(file):
+    own = isinstance(file, str) and not file.startswith(installed) and "site-packages" not in file
+    if own and os.path.isfile(file) and (file := os.path.abspath(file)) not in digests:
+        with open(file, "rb") as source:
+            digests[file] = hashlib.sha256(source.read()).hexdigest()
+
 def list_imports(_):
-    import json, os, sys
-    files = [getattr(m, "__dict__", {}).get("__file__") for m in list(sys.modules.values())]
+    for module in list(sys.modules.values()):
+        note(getattr(module, "__dict__", {}).get("__file__"))
     with open(os.environ["FRACRD_IMPORTS"], "w") as listing:
-        json.dump([file for file in files if isinstance(file, str)], listing)
+        json.dump(digests, listing)
+
+SourceFileLoader.get_code = lambda loader, name: note(loader.path) or get_code(loader, name)
 shell.events.register("post_run_cell", list_imports)
 """
-_LIBRARY = Path(__file__).resolve().parents[1]
+LIBRARY = Path(__file__).resolve().parents[1]
 
 
 def digest(content: Any) -> str:
@@ -31,18 +46,13 @@ def digest(content: Any) -> str:
 @cache
 def library_digest() -> str:
     """It changes with any edit of fracrd, which the version number need not."""
-    return digest(list(_file_digests(map(str, sorted(_LIBRARY.rglob("*.py")))).values()))
+    return digest(list(_file_digests(map(str, sorted(LIBRARY.rglob("*.py")))).values()))
 
 
-def write(folder: Path, inputs: dict[str, str]) -> None:
-    """Record the `inputs`, fracrd, and the user's own modules that the kernel listed."""
-    listing = folder / IMPORTS
-    files = json.loads(listing.read_bytes()) if listing.exists() else []
-    places = ("stdlib", "platstdlib", "purelib", "platlib")
-    installed = (str(_LIBRARY), *(sysconfig.get_path(place) for place in places))
-    own = [f for f in files if not f.startswith(installed) and "site-packages" not in f]
-    content = {**inputs, "library": library_digest(), "modules": _file_digests(own)}
-    results_file.write(folder / RECEIPT, content)
+def write(folder: Path, inputs: dict[str, str], library: str) -> None:
+    """Record the `inputs`, the digest that fracrd had before the run, and the user's modules."""
+    modules = results_file.read(folder / IMPORTS)
+    results_file.write(folder / RECEIPT, {**inputs, "library": library, "modules": modules})
 
 
 def holds(folder: Path, inputs: dict[str, str]) -> bool:

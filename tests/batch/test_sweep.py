@@ -234,3 +234,13 @@ def test_any_label_is_printed_and_tabled_as_text_in_a_windows_pipe():
     ]
     del environment["FRACRD_NOTEBOOKS"]
     assert b"u03bb" in subprocess.check_output([*command, "list", "02"], env=environment)
+
+
+def test_a_module_that_is_edited_while_its_case_runs_counts_as_it_was_imported(capfd, shipped):
+    edit = "__import__('pathlib').Path('mine.py').write_text('FACTOR = 30')"
+    code = f"(__import__('mine').FACTOR, {edit})[0] * s"
+    (shipped / "01_plain.py").write_text(PLAIN.replace("2 * s", code))
+    Path("mine.py").write_text("FACTOR = 2")
+    for expected in "2", "30":
+        fracrd(capfd, "sweep", "01", "--over", "s", "1")
+        assert table()[0]["twice"] == expected
