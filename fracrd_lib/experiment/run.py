@@ -7,6 +7,7 @@ import inspect
 import platform
 import shutil
 import time
+import uuid
 import warnings
 from collections.abc import Callable, MutableMapping
 from pathlib import Path
@@ -26,6 +27,7 @@ from ..solver.error_estimate import distance
 from ..solver.run import solve
 from ..solver.solution import Solution
 from . import cases, catalogue, cells, display, results_file
+from .fingerprint import Unknowable, fingerprint
 from .ledger import Ledger
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
@@ -122,22 +124,31 @@ class Experiment:
 
         It returns a dict of numbers, lists and xarray arrays, to which its resolution "notes" and
         its "seconds" are added. Its resumable solves lose their stores once it has finished. It
-        runs anew if an argument, its code, or anything of the notebook that it uses has changed.
+        runs anew if an argument, its code, or anything that it uses has changed, in the notebook
+        or in your own modules; and always if it uses what cannot be compared, such as an open file.
         """
 
         @functools.wraps(function)
         def keeping(*arguments: Any, **keywords: Any) -> dict[str, Any]:
             bound = inspect.signature(function).bind(*arguments, **keywords)
             bound.apply_defaults()
-            path = self.out / cases.FOLDER / f"{cases.key(function, bound.arguments, self)}.npz"
+            try:
+                key, known = fingerprint(function, bound.arguments, self), True
+            except Unknowable as reason:
+                display.say(f"{function.__name__} is not kept: {reason}.")
+                key, known = uuid.uuid4().hex, False
+            path = self.out / cases.FOLDER / f"{function.__name__}-{key}.npz"
             if case := cases.read(path):
                 self._reused, self._seconds_saved = True, self._seconds_saved + case.seconds
-                display.say(f"Reused {path.name}.")
+                older = " Another version of fracrd made it; delete it to compute afresh."
+                display.say(f"Reused {path.name}.{older * cases.is_from_another_version(path)}")
                 for note in case.notes:
                     display.say(f"Note: {note}")
                     self._ledger.record("resolution_notes", note, None)
             else:
                 case = self._compute(path, lambda: function(*arguments, **keywords))
+            if not known:
+                path.unlink()
             return case.findings | {"notes": case.notes, "seconds": case.seconds}
 
         return keeping

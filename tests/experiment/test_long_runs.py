@@ -58,12 +58,6 @@ def test_a_kept_case_runs_once_and_anew_when_anything_that_it_uses_changes(start
     assert notebook(20, 1)[0]["u"].identical(first["u"])
 
 
-def test_a_kept_case_cannot_lean_on_what_it_could_not_tell_apart(start):
-    grid = fr.Grid(fr.MappedSinc(20))
-    with pytest.raises(TypeError, match="grid, which the kept <lambda> uses"):
-        start().kept(lambda: {"nodes": grid.shape})()
-
-
 @pytest.mark.parametrize("even", [False, True])
 @pytest.mark.parametrize("dim", [1, 2, 3])
 def test_a_random_field_is_white_down_to_its_shortest_wave(dim, even):
