@@ -1,15 +1,17 @@
 """Argument checks whose errors name the argument and what would be right."""
 
 import difflib
+import functools
 import math
 import numbers
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def real(name: str, value: object) -> float:
@@ -76,3 +78,17 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     nearest = swapped or difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=0.7)
     hint = f"Did you mean {by_lower_case[nearest[0]]!r}? " if nearest else ""
     return f"{hint}Known names: {', '.join(names) or 'none'}."
+
+
+def ignoring_underflow(function: Function) -> Function:
+    """Run `function` with underflow ignored, whatever `np.seterr` was given.
+
+    Tails underflow all the time, and that is no error.
+    """
+
+    @functools.wraps(function)
+    def quietly(*arguments: Any, **keywords: Any) -> Any:
+        with np.errstate(under="ignore"):
+            return function(*arguments, **keywords)
+
+    return cast(Function, quietly)

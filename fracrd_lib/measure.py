@@ -32,12 +32,13 @@ def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
     grid = solution.grid
     if axis not in grid.axes:
         raise ValueError(f"axis must be one of {grid.axes}, not {axis!r}")
-    bases = dict(zip(grid.axes, grid.bases, strict=True))
-    centre = {name: basis.center for name, basis in bases.items() if name != axis}
+    centre = {a: basis.center for a, basis in zip(grid.axes, grid.bases, strict=True) if a != axis}
     lines = solution.interpolated(species, solution.snapshot_indices(), centre)
-    return bases[axis], lines.reshape(len(lines), -1) - solution.model.far_field[species]
+    basis = solution.model.grid_for(species, grid).bases[grid.axes.index(axis)]
+    return basis, lines.reshape(len(lines), -1) - solution.model.far_field[species]
 
 
+@_checks.ignoring_underflow
 def front_position(
     solution: Snapshots, level: float = 0.5, species: str = "u", axis: str = "x"
 ) -> Array:
@@ -62,7 +63,7 @@ def front_position(
         if (crossings := np.flatnonzero(np.diff(line > level))).size:
             low, high = basis.nodes[crossings[-1] : crossings[-1] + 2]
             points = low + (high - low) * (_CELL + 1) / 2
-            series = (_TO_SERIES @ (basis.interpolation_matrix(points) @ line - level)).tolist()
+            series = (_TO_SERIES @ (basis.interpolate(line, points) - level)).tolist()
             left, right = excess(-1, series), excess(1, series)
             # With the level at a node, round-off can put both ends on one side.
             z = 1.0 if abs(right) < abs(left) else -1.0
@@ -72,6 +73,7 @@ def front_position(
     return positions
 
 
+@_checks.ignoring_underflow
 def tail_slope(
     solution: Snapshots, start: float, stop: float, species: str = "u", axis: str = "x"
 ) -> Array:
@@ -90,6 +92,7 @@ def power_law(x: ArrayLike, y: ArrayLike) -> float:
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
 
 
+@_checks.ignoring_underflow
 def mass(solution: Snapshots, species: str = "u") -> Array:
     """The integral of the deviation from the far field.
 
@@ -108,7 +111,7 @@ def mass(solution: Snapshots, species: str = "u") -> Array:
             f"beyond the grid's reach, roughly {min(max(shares), 1):.1%} of it. To mend this, "
             f"{'lower tol' if solution.review.chosen else basis.edge_advice()}.",
             ResolutionWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return np.array(masses)
 
@@ -122,6 +125,7 @@ def _integral(grid: Grid, density: Array, name: str) -> float:
     return grid.integrate(density)
 
 
+@_checks.ignoring_underflow
 def energy(solution: Snapshots, potential: Callable[[Array], Array], species: str = "u") -> Array:
     """∫ ½·u·(operator)u + potential(u), which falls in time if the reaction is −potential′.
 
@@ -179,6 +183,7 @@ def spot_share(field: "DataArray", level: float) -> float:
     return float(areas[areas <= 2 * np.pi * radii**2].sum() / areas.sum())
 
 
+@_checks.ignoring_underflow
 def wavelength(field: "DataArray") -> float:
     """The length of the strongest waves in `field`, whatever their direction; NaN if it is flat.
 

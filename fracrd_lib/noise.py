@@ -9,6 +9,7 @@ from . import _checks
 from ._checks import Array
 
 _MOST_WAVES = 10**7
+_CHUNK = 2**20  # waves times points, held at a time
 
 
 def random_field(
@@ -34,6 +35,11 @@ def random_field(
     weights *= (lengths > 0) & (lengths <= most)
     weights /= np.linalg.norm(weights)
 
+    def waves(x: Array) -> Array:
+        angles = 2 * np.pi * np.outer(np.abs(counts), x / period % 1)
+        shifts = np.pi / 2 * (counts < 0)[:, None]
+        return np.sqrt(1 + (counts != 0))[:, None] * np.cos(angles - shifts)
+
     def field(*coordinates: Array) -> Array:
         axes = [np.asarray(x, float) for x in coordinates]
         shape = np.broadcast_shapes(*(x.shape for x in axes))
@@ -46,11 +52,8 @@ def random_field(
             raise ValueError(f"this field takes {dim} coordinates, shaped as by np.ix_(x, y, …)")
         values = weights
         for x in axes:
-            angles = 2 * np.pi * np.outer(np.abs(counts), x / period % 1)
-            waves = np.sqrt(1 + (counts != 0))[:, None] * np.cos(
-                angles - np.pi / 2 * (counts < 0)[:, None]
-            )
-            values = np.tensordot(values, waves, (0, 0))
+            pieces = np.array_split(x.ravel(), 1 + x.size * counts.size // _CHUNK)
+            values = np.concatenate([np.tensordot(values, waves(p), (0, 0)) for p in pieces], -1)
         return values.reshape(shape)
 
     return field

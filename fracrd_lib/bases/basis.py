@@ -7,10 +7,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, ignoring_underflow
+from .._machine import available_memory
 
 Job = Sequence[Callable[[], Any]]  # calls to make in turn
 
+_MANY_NODES = 2 * 10**5  # fewer are placed at once, and left to the memory guard of a run
 _CHUNK = 2**22  # entries of an interpolation matrix held at a time
 _RIPPLE_BAND = 0.25  # the share of the wavenumbers, at the top, that counts as ripple
 
@@ -64,9 +66,18 @@ class Basis(ABC):
     odd_at_walls: bool | None = None
 
     def __init__(self, size: int, center: float) -> None:
+        if size > _MANY_NODES and (needed := self._bytes_to_use(size)) > available_memory():
+            raise ValueError(
+                f"{type(self).__name__} with {size:,} nodes needs about {needed / 1e9:,.0f} GB of "
+                f"memory, but {available_memory() / 1e9:.1f} GB are available. Lower N."
+            )
         self.size, self.center = size, center
         self.half = (size + 1) // 2
         self.right, self.left = slice(-self.half, None), slice(self.half - 1, None, -1)
+
+    def _bytes_to_use(self, size: int) -> int:
+        """The least that any run on so many nodes takes."""
+        return 56 * size**2 if self.dense else 200 * size
 
     def _place(self, offsets: Array, weights: Array) -> None:
         """Set nodes and weights, made symmetric to the last bit."""
@@ -132,21 +143,22 @@ class Basis(ABC):
 
     # Derivatives
 
-    def derivative(self, lines: Array) -> Array:
-        """d/dx of `lines[..., node]`, by a cosine series in the node's index.
+    def derivative(self, lines: Array, *, vanishes: bool) -> Array:
+        """d/dx of `lines[..., node]`, a function that `vanishes` at both ends, or else is flat.
 
-        Unlike the modes, that series also suits a function that does not decay.
+        Its norm must not pass that of the modes' own wavenumbers: see `local_derivative`.
         """
-        from scipy.fft import dct, idst
-
-        series = dct(lines) * np.linspace(0, -np.pi, self.size, endpoint=False, dtype=lines.dtype)
-        return idst(np.roll(series, -1, -1), overwrite_x=True) / self.spacings.astype(lines.dtype)
+        raise NotImplementedError
 
     def with_walls(self, *, odd: bool) -> "Basis":
         """The same nodes, for functions that are `odd` about the walls, or else even."""
         return self
 
     # Interpolation
+
+    def without_walls(self) -> "Basis":
+        """The same nodes, to interpolate a function that obeys no condition at the ends."""
+        return self
 
     @abstractmethod
     def index(self, points: Array) -> Array:
@@ -159,6 +171,7 @@ class Basis(ABC):
         If `local`, a `taper` lets only nearby nodes count.
         """
 
+    @ignoring_underflow
     def interpolate(self, lines: Array, points: Array, *, local: bool = False) -> Array:
         """`lines[..., node]` at `points`."""
         chunks = np.array_split(points, min(points.size, 1 + points.size * self.size // _CHUNK))
@@ -211,3 +224,14 @@ def high_pass(spectrum: Array, axis: int) -> Array:
 def _top_band(size: int) -> Array:
     band = np.clip(1 - np.linspace(1, 0, size) / _RIPPLE_BAND, 0, 1)
     return np.sin(band * np.pi / 2) ** 2
+
+
+def series_derivative(lines: Array, kappa: Array, *, sines: bool) -> Array:
+    """Of a sine or cosine series in the node's index, with the wavenumbers `kappa`, 0 … size."""
+    from scipy import fft
+
+    kappa = kappa.astype(lines.dtype)
+    kappa[-1] = 0  # the slope of that wave vanishes at every node
+    if sines:
+        return fft.idct(np.roll(kappa[1:] * fft.dst(lines), 1, -1), overwrite_x=True)
+    return fft.idst(np.roll(-kappa[:-1] * fft.dct(lines), -1, -1), overwrite_x=True)

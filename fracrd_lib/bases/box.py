@@ -7,10 +7,11 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from . import cardinal
-from .basis import AxisTransform, Basis, high_pass
+from .basis import AxisTransform, Basis, high_pass, series_derivative
 
 # Whether the even and the odd modes change sign at the ends.
 _ODD_AT_WALL = {"periodic": (False, True), "neumann": (False, False), "dirichlet": (True, True)}
+_WALL_STENCIL = 8  # nodes; on more, a one-sided polynomial would amplify what is not resolved
 
 
 class Box(Basis):
@@ -22,8 +23,8 @@ class Box(Basis):
     Args:
         N: any number works. An even one with small factors is fastest.
         low, high: the ends.
-        boundary: "periodic"; "neumann", for walls that nothing passes; or "dirichlet", for walls
-            that are held at each species' `far_field`.
+        boundary: "periodic"; "neumann", for walls with zero slope, which nothing passes by
+            diffusion (a drift does); or "dirichlet", for walls held at each species' `far_field`.
     """
 
     def __init__(self, N: int, low: float, high: float, boundary: str = "periodic") -> None:
@@ -66,31 +67,33 @@ class Box(Basis):
     def transform_bytes(self) -> int:
         return 64 * self.size
 
-    def derivative(self, lines: Array) -> Array:
+    def derivative(self, lines: Array, *, vanishes: bool) -> Array:
         from scipy import fft
 
-        if self.boundary == "neumann":
-            return super().derivative(lines)
-        k = (np.pi / (self.high - self.low) * np.arange(self.N + 1)).astype(lines.dtype)
-        k[-1] = 0  # the slope of that wave vanishes at every node
-        if self.boundary == "periodic":
-            return fft.irfft(1j * k[::2] * fft.rfft(lines), self.N, overwrite_x=True)
-        return fft.idct(np.roll(k[1:] * fft.dst(lines), 1, -1), overwrite_x=True)
+        k = np.pi / (self.high - self.low) * np.arange(self.N + 1)
+        if self.boundary != "periodic":
+            return series_derivative(lines, k, sines=vanishes)
+        # The inverse transform drops the last wave, whose slope vanishes at every node.
+        return fft.irfft(1j * k[::2].astype(lines.dtype) * fft.rfft(lines), self.N)
 
     def with_walls(self, *, odd: bool) -> "Box":
         if self.odd_at_walls in (None, odd):
             return self
         return Box(self.N, self.low, self.high, "dirichlet" if odd else "neumann")
 
+    def without_walls(self) -> "Box":
+        return self if self.odd_at_walls is None else _Open(**self.arguments)
+
     def index(self, points: Array) -> Array:
+        outside = np.abs(points - self.center) > (self.N / 2 + 1e-6) * self._h
+        if self.boundary != "periodic" and outside.any():
+            raise ValueError(f"the point {points[outside.argmax()]:g} lies outside {self!r}")
         return (points - self.center) / self._h + (self.N - 1) / 2
 
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         index = self.index(points)
         if self.boundary == "periodic":
             return cardinal.periodic(index[:, None] - np.arange(self.N), self.N, local=local)
-        if (outside := np.abs(index - (self.N - 1) / 2) > self.N / 2 + 1e-6).any():
-            raise ValueError(f"the point {points[outside.argmax()]:g} lies outside {self!r}")
         return cardinal.reflected(
             index, self.N, 1 if self.boundary == "neumann" else -1, local=local
         )
@@ -116,3 +119,28 @@ class Box(Basis):
 
     def edge_advice(self) -> str:
         return "move low or high"
+
+
+class _Open(Box):
+    """It interpolates by polynomials, unless the data happen to suit sines or cosines better."""
+
+    def interpolate(self, lines: Array, points: Array, *, local: bool = False) -> Array:
+        order = min(_WALL_STENCIL, self.N - 1)
+        by_polynomials = np.abs(np.diff(lines, order)[..., [0, -1]]).max()
+        series = self.with_walls(odd=False), self.with_walls(odd=True)
+        ripples = [np.abs(each.ripple(lines, -1)[..., [0, -1]]).max() for each in series]
+        if min(ripples) * self.N**2 < by_polynomials:  # a ripple is far less than the error
+            return series[int(np.argmin(ripples))].interpolate(lines, points, local=local)
+        return super().interpolate(lines, points)
+
+    def with_walls(self, *, odd: bool) -> Box:
+        return Box(**self.arguments).with_walls(odd=odd)
+
+    def ripple(self, values: Array, axis: int) -> Array:
+        return Basis.ripple(self, values, axis)
+
+    def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
+        return cardinal.polynomial(self.index(points), self.N, _WALL_STENCIL)
+
+    def __repr__(self) -> str:
+        return repr(Box(**self.arguments))

@@ -8,6 +8,7 @@ import numpy as np
 from .._checks import Array
 
 _TAPER_NODES = 5.0  # exact to 1e-13 for waves with at least four nodes a period
+_WIDEST_STENCIL = 80  # likewise
 
 
 def taper(gap: Array) -> Array:
@@ -42,3 +43,15 @@ def reflected(index: Array, size: int, sign: int, *, local: bool) -> Array:
     return periodic(i - j, 2 * size, local=local) + sign * periodic(
         i + j + 1, 2 * size, local=local
     )
+
+
+def polynomial(index: Array, size: int, fewest: int) -> Array:
+    """Lagrange's, on as many nodes as fit on both sides of each point. It assumes no wall."""
+    from scipy.special import binom
+
+    cell = np.floor(index[:, None]).astype(int) + 1
+    count = (2 * np.minimum(cell, size - cell)).clip(fewest, _WIDEST_STENCIL).clip(max=size)
+    j, gap = np.arange(size), index[:, None] - np.arange(size)
+    first = (cell - count // 2).clip(0, size - count)
+    terms = (1 - 2 * (j % 2)) * binom(count - 1, j - first) / np.where(gap, gap, 1e-200)
+    return terms / terms.sum(axis=1, keepdims=True)

@@ -1,8 +1,11 @@
 """The paper's basis: mapped Chebyshev functions."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._checks import Array
+from .basis import series_derivative
 from .cardinal import taper
 from .dense import DenseBasis
 
@@ -48,6 +51,23 @@ class MappedChebyshev(DenseBasis):
         # Singular values keep the smallest eigenvalues accurate; those of S would lose N⁴·eps.
         _, singular, vectors = np.linalg.svd(self._derivative(n)[parity::2], full_matrices=False)
         return singular[::-1] ** 2, (vectors[::-1] @ self._restrict(self._cosines(n), parity)).T
+
+    def derivative(self, lines: Array, *, vanishes: bool) -> Array:
+        if vanishes:
+            return lines @ self._projected_derivative.T
+        kappa = np.linspace(0, np.pi, self.size + 1)
+        return series_derivative(lines, kappa, sines=False) / self.weights
+
+    @cached_property
+    def _projected_derivative(self) -> Array:
+        """Galerkin's, at the nodes. A projection makes nothing longer."""
+        n, k = np.arange(self.size), np.arange(self.size + 2)
+        gaps = k**2 - n[:, None] ** 2
+        # ∫ cos nθ·sin kθ dθ, of the orthonormal functions.
+        overlaps = 4 / np.pi * k * (gaps % 2) / np.where(gaps, gaps, 1)
+        overlaps[0] /= np.sqrt(2)
+        cosines, root = self._cosines(n), np.sqrt(self.weights)
+        return -(cosines / root).T @ overlaps @ self._derivative(n) @ (cosines * root)
 
     def index(self, points: Array) -> Array:
         return np.arctan2(points - self.center, self.scale) * self.size / np.pi + self.N / 2

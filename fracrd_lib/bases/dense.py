@@ -68,6 +68,7 @@ class DenseBasis(Basis):
             block[:, 0] /= np.sqrt(2)
         return block
 
+    @_checks.ignoring_underflow
     def modes(self, parity: int) -> Modes:
         """The even (0) or odd (1) modes, computed on first use."""
         if parity not in self._known_modes:

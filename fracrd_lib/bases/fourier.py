@@ -21,6 +21,7 @@ from .. import _checks
 from .._checks import Array
 from .basis import AxisTransform, Basis
 from .cardinal import sinc_matrix
+from .local_derivative import even_derivative
 
 if TYPE_CHECKING:
     from .fast_transform import HalfLine
@@ -49,6 +50,7 @@ class MappedFourier(Basis):
         reach: the distance of the outermost node; by default 30000 times `half_width`.
     """
 
+    @_checks.ignoring_underflow
     def __init__(
         self, half_width: float, spacing: float, center: float = 0.0, reach: float | None = None
     ) -> None:
@@ -135,13 +137,16 @@ class MappedFourier(Basis):
 
     # The transform
 
-    def _filter(self, kappa: Array) -> Array:
+    def _filter(self, kappa: Array, *, cut: bool = True) -> Array:
+        """χ. If it is `cut`, it is exactly 0 and 1 outside its band."""
         from scipy.special import erfc
 
         low, high = (np.pi * edge / self._bend for edge in _FILTER)
         z = (2 * kappa - low - high) / (high - low)
-        return np.where(z <= -1.3, 1, erfc(_FILTER_STEEPNESS * z) / 2) * (z < 1)
+        chi = erfc(_FILTER_STEEPNESS * z) / 2
+        return np.where(z <= -1.3, 1, chi) * (z < 1) if cut else chi
 
+    @_checks.ignoring_underflow
     def _modes(self, parity: int) -> "tuple[Array, HalfLine]":
         from scipy import fft, linalg
 
@@ -182,12 +187,18 @@ class MappedFourier(Basis):
     def transform_bytes(self) -> int:
         return int(32 * self.half**2 * min(1, _FILTER[1] / self._bend))
 
+    def derivative(self, lines: Array, *, vanishes: bool) -> Array:
+        """The tail stretches so slowly that the taper in distance is enough, and an FFT does it."""
+        return even_derivative(lines, vanishes=vanishes) / self.weights.astype(lines.dtype)
+
     # Interpolation and resolution
 
+    @_checks.ignoring_underflow
     def index(self, points: Array) -> Array:
         offsets = points - self.center
         return np.sign(offsets) * self._unmap(np.abs(offsets)) + self.half - 0.5
 
+    @_checks.ignoring_underflow
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return sinc_matrix(self.index(points), self.size, local=local)
 
@@ -196,7 +207,9 @@ class MappedFourier(Basis):
         from scipy.fft import dct, idct
 
         spectrum = dct(values, axis=axis)
-        np.moveaxis(spectrum, axis, -1)[...] *= 1 - self._filter(np.linspace(0, np.pi, self.size))
+        # The cut would make detail in the core ring into the tail.
+        chi = self._filter(np.linspace(0, np.pi, self.size), cut=False)
+        np.moveaxis(spectrum, axis, -1)[...] *= 1 - chi
         strays = np.abs(idct(spectrum, axis=axis, overwrite_x=True))
         np.moveaxis(strays, axis, -1)[...] *= _STRAY_WEIGHT * (1 - (self._h / self.weights) ** 2)
         return strays

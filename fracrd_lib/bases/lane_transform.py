@@ -10,17 +10,15 @@ A transform of 2n real values is a sparse map to n complex ones, an FFT, and ano
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from .._checks import Array
+from .._compiled import compiled
 from .lanes import BYTES, lane_count, load, spread, store
 
 LARGEST_FACTOR = 13
 # Nothing here allocates, and counting references to the arrays would take as long as the sums.
-_compiled = njit(  # type: ignore[call-overload]
-    cache=True, nogil=True, _nrt=False, forceinline=True, error_model="numpy"
-)
+_compiled = compiled(nogil=True, _nrt=False, forceinline=True, error_model="numpy")
 
 
 class Plan(NamedTuple):

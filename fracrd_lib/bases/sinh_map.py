@@ -9,6 +9,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from .dense import DenseBasis
+from .local_derivative import derivative_matrix
 
 _CORE_SHARE = 0.7  # of the nodes, where the tails can spare them
 _MAX_GROWTH = 7.0  # outside a core the spacing grows by at most exp(this/√steps) a node
@@ -26,6 +27,7 @@ class SinhMapped(DenseBasis):
         self, steps: float, core: float, reach: float | None, bend: float | None = None
     ) -> None:
         self._bend = None if bend is None else _checks.positive("bend", bend)
+        self._derivatives: dict[int, Any] = {}
         self._steps, self.core = steps, _checks.nonnegative("core", core)
         self.reach = self._default_reach() if reach is None else _checks.positive("reach", reach)
         length = self.core or self.scale
@@ -55,6 +57,7 @@ class SinhMapped(DenseBasis):
             )
         return self.scale * math.sinh(min(self._step * root / 2, math.asinh(most)))
 
+    @_checks.ignoring_underflow
     def _map(self, xi: Array, width: float) -> tuple[Array, Array]:
         """The offset from the centre at ξ, and its derivative."""
         if not self.core:
@@ -114,6 +117,11 @@ class SinhMapped(DenseBasis):
         from .graded_svd import graded_modes  # it loads Numba and SciPy
 
         return graded_modes(G)
+
+    def derivative(self, lines: Array, *, vanishes: bool) -> Array:
+        if (image := (0 if self.decays else -1) if vanishes else 1) not in self._derivatives:
+            self._derivatives[image] = derivative_matrix(self.weights, image)
+        return (self._derivatives[image] @ lines.reshape(-1, self.size).T).T.reshape(lines.shape)
 
     def index(self, points: Array) -> Array:
         return self._unmap(points - self.center, self._width) / self._h + self.N / 2

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from .operations import EVEN, TESTS, Operation
+from .operations import EVEN, FUNCTIONS, TESTS, Operation
 from .parser import MAX_LENGTH, TOO_DEEP, Step, formula_error, parse
 
 # A `Step` with its operands in place, so that equal parts compare equal.
@@ -18,6 +18,7 @@ class Formula:
     """`text` as a list of steps; `known` are the names it may use, `role` labels its errors.
 
     With `operators` it may also hold dx(·) and its kin, and must then go through `terms.split`.
+    With `quantifiers` it may hold all(·) and any(·).
     """
 
     def __init__(
@@ -27,9 +28,10 @@ class Formula:
         role: str = "the formula",
         *,
         operators: bool = False,
+        quantifiers: bool = False,
     ) -> None:
         self.text, self._role = text, role
-        self._take(parse(text, tuple(known), role, operators))
+        self._take(parse(text, tuple(known), role, operators, quantifiers))
 
     def _take(self, steps: tuple[Step, ...]) -> None:
         self.steps, self.names = steps, frozenset(step for step in steps if isinstance(step, str))
@@ -104,6 +106,21 @@ class Formula:
         other.text, other._role = self.text, self._role
         other._take(tuple(steps))
         return other
+
+    def held_until(self, earliest: float) -> "Formula":
+        """With max(t, `earliest`) for t."""
+
+        def held(tree: Tree) -> Tree:
+            if isinstance(tree, tuple):
+                return tree[0], tuple(map(held, tree[1]))
+            return (FUNCTIONS["max"], (tree, earliest)) if tree == "t" else tree
+
+        return self.rewritten(held(self.tree))
+
+    def applies(self, operation: Operation, names: Collection[str]) -> bool:
+        """Whether it applies `operation` to anything that depends on one of `names`."""
+        steps = zip(self.steps, self.dependencies, strict=True)
+        return any(isinstance(s, tuple) and s[0] is operation and on & {*names} for s, on in steps)
 
     @property
     def is_test(self) -> bool:

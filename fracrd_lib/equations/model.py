@@ -1,5 +1,6 @@
 """A system of reaction-diffusion equations, apart from any grid."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
@@ -14,6 +15,7 @@ from .calculus import filled
 from .formula import Formula
 from .named_call import NamedCall
 from .operands import check_decay
+from .operations import FUNCTIONS
 from .operators import Operator
 from .parser import KEYWORDS
 from .symbol import operator_from_description
@@ -64,6 +66,7 @@ class Model:
         )
         if shared := set(self.parameters) & set(self.species):
             raise ValueError(f"{shared.pop()!r} is both a species and one of the parameters")
+        self.names = (*self.species, *self.parameters, *AXES, "t")  # that a formula may use
         far = self.by_species("far_field", far_field)
         self.far_field = MappingProxyType(
             {name: _checks.real(f"far_field[{name!r}]", far.get(name, 0)) for name in self.species}
@@ -72,10 +75,16 @@ class Model:
         self.has_memory = min(self.time_order.values()) < 1
         given = self.by_species("reaction", reaction)
         self.reaction = MappingProxyType({k: f for k, f in given.items() if f is not None})
+        self._take({name: self._parse(name) for name in self.species})
+
+    def _take(self, reactions: Mapping[str, Formula | NamedCall]) -> None:
         # `pointwise` reads the `nonlocal_terms` by name. `terms` has their operands in their
         # place, so that it shows every source and coefficient, wherever that stands.
         self.nonlocal_terms = Terms(self.species, self.parameters)
-        pairs = {name: self._parse(name) for name in self.species}
+        pairs: dict[str, tuple[Formula | NamedCall, ...]] = {
+            name: self.nonlocal_terms.split(f) if isinstance(f, Formula) else (f, f)
+            for name, f in reactions.items()
+        }
         self.pointwise, self.terms = ({k: pair[i] for k, pair in pairs.items()} for i in (0, 1))
         self._on_grid: tuple[Grid, TermsOnGrid] | None = None
         self.compiles = all(isinstance(term, Formula) for term in self.terms.values())
@@ -108,28 +117,34 @@ class Model:
                 raise ValueError(f"time_order must be above 0 and at most 1, not {orders[name]:g}")
         return orders
 
-    def _parse(self, name: str) -> tuple[Formula | NamedCall, Formula | NamedCall]:
+    def _parse(self, name: str) -> Formula | NamedCall:
         role = f"the reaction of {name}"
-        known = (*self.species, *self.parameters, *AXES, "t")
         reaction, operator = self.reaction.get(name, 0), self.diffusion[name]
         # The solver applies the operator to the deviation, which leaves its action on the rest.
         offset = -operator.on_constants * self.far_field[name] if operator else 0.0
         if callable(reaction):
-            call = NamedCall(reaction, known, role)
+            call = NamedCall(reaction, self.names, role)
             call.offset = offset
-            return call, call
+            return call
         text = reaction if isinstance(reaction, str) else repr(_checks.real(role, reaction))
-        formula = Formula(text, known, role, operators=True)
+        formula = Formula(text, self.names, role, operators=True)
+        if "gamma" in self.names and formula.applies(FUNCTIONS["gamma"], self.species):
+            raise formula.error("has gamma(…) of a species. For a product write gamma*(...).")
         if offset:
             formula = formula.rewritten(filled("a + b", formula.tree, offset))
-        return self.nonlocal_terms.split(formula)
+        return formula
 
-    def with_formula(self, text: str, role: str) -> "Model":
-        """A model in the same names whose first rate is `text`, for evaluating that."""
-        known = (*self.species, *self.parameters, *AXES, "t")
-        Formula(text, known, role, operators=True)  # so that an error names the role
-        still = dict.fromkeys(self.species)
-        return Model(still, {self.species[0]: text}, self.parameters, self.far_field)
+    def with_formula(self, formula: Formula) -> "Model":
+        """A model in the same names whose first rate is `formula`, for evaluating that."""
+        other = Model(dict.fromkeys(self.species), None, self.parameters, self.far_field)
+        other._take({**other.terms, self.species[0]: formula})
+        return other
+
+    def held_until(self, earliest: float) -> "Model":
+        """The same model, whose reactions take every earlier time for `earliest`."""
+        other, reactions = copy.copy(self), {name: self._parse(name) for name in self.species}
+        other._take({name: reaction.held_until(earliest) for name, reaction in reactions.items()})
+        return other
 
     def diffuses(self, name: str) -> bool:
         """Whether the species has an operator that is not zero."""
@@ -139,6 +154,10 @@ class Model:
     def spreads(self, name: str) -> bool:
         """Whether its operator or a term couples each node to its neighbours."""
         return self.diffuses(name) or self.nonlocal_terms.spread(self.pointwise[name].names)
+
+    def grid_for(self, name: str, grid: Grid) -> Grid:
+        """`grid`, as it interpolates that species. Walls hold only one that spreads."""
+        return grid if self.spreads(name) else grid.open
 
     @property
     def orders(self) -> list[float]:

@@ -1,6 +1,8 @@
 """A user's function in place of a formula."""
 
+import copy
 import inspect
+import math
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -16,7 +18,7 @@ class NamedCall:
             arguments = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):
             raise TypeError(f"{role} needs named arguments, as in lambda u: np.sin(u)") from None
-        self.function, self.offset = function, 0.0
+        self.function, self.offset, self._earliest = function, 0.0, -math.inf
         self._positional: list[str] = []
         self._keywords: list[str] = []
         for argument in arguments:
@@ -35,7 +37,15 @@ class NamedCall:
         if self.takes_all:  # it gets the axes that there are, and needs none in particular
             self.names -= set(AXES) - {argument.name for argument in arguments}
 
+    def held_until(self, earliest: float) -> "NamedCall":
+        """With max(t, `earliest`) for t."""
+        other = copy.copy(self)
+        other._earliest = earliest
+        return other
+
     def __call__(self, inputs: Mapping[str, Any]) -> Any:
+        if inputs.get("t", math.inf) < self._earliest:
+            inputs = {**inputs, "t": self._earliest}
         keywords = {name: inputs[name] for name in self._keywords if name in inputs}
         value = self.function(*(inputs[name] for name in self._positional), **keywords)
         return value + self.offset if self.offset else value

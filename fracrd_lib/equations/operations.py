@@ -54,6 +54,7 @@ FUNCTIONS = {
     },
     "erf": _special("erf"),
     "erfc": _special("erfc"),
+    "gamma": _special("gamma"),
     "heaviside": Operation(
         np.heaviside, "{1} if {0} == 0 else np.maximum(np.sign({0}), real(0))", 2
     ),
@@ -80,6 +81,7 @@ def _nonlocal(name: str, arity: int = 1) -> Operation:
 NONLOCAL = {name: _nonlocal(name) for name in ("dx", "dy", "dz", "lap", "integral")} | {
     name: _nonlocal(name, 2) for name in ("frac", "convolve", "skew", "dleft", "dright")
 }
+QUANTIFIERS = {name: _nonlocal(name) for name in ("all", "any")}
 OTHER_SPELLINGS = {
     **{f"a{name[3:]}": name for name in FUNCTIONS if name.startswith("arc")},
     **{"minimum": "min", "maximum": "max", "ln": "log", "power": "pow", "sgn": "sign"},
@@ -115,4 +117,13 @@ EVEN = {
     *(FUNCTIONS[name] for name in ("abs", "square", "cos", "cosh", "sech", "hypot")),
     *(power for n, power in WHOLE_POWERS.items() if n % 2 == 0),
 }
-TESTS = {*COMPARISONS.values(), *(OPERATORS[kind] for kind in (ast.And, ast.Or, ast.Not))}
+ODD = {
+    *(FUNCTIONS[name] for name in ("sin", "tan", "sinh", "tanh", "arctan", "erf", "sign", "cbrt")),
+    *(power for n, power in WHOLE_POWERS.items() if n % 2),
+    *(OPERATORS[kind] for kind in (ast.USub, ast.UAdd)),
+}
+TESTS = {
+    *COMPARISONS.values(),
+    *QUANTIFIERS.values(),
+    *(OPERATORS[kind] for kind in (ast.And, ast.Or, ast.Not)),
+}

@@ -10,9 +10,10 @@ import numpy as np
 from .._checks import Array
 from ..grid.parity import ParityLayout
 from .calculus import NoRule, derivative, filled
+from .ends import vanishing_operands
 from .formula import Formula
 from .model import Model
-from .operands import constant_far_away, odd_at_walls
+from .operands import constant_far_away
 
 
 class OuterTerm(NamedTuple):
@@ -28,11 +29,8 @@ def outer_term(model: Model, layout: ParityLayout, name: str) -> OuterTerm | Non
         return None
     constants = {**model.parameters, **model.far_field}
     # The operand must have one known value far away, and suit the species' own modes at walls.
-    walls = tuple(bool(basis.odd_at_walls) for basis in grid.bases)
-    if (
-        term.operand.names - {*constants}
-        or odd_at_walls(terms, grid, constants)[term.name] != walls
-    ):
+    vanishes = zip(grid.bases, vanishing_operands(terms, grid, constants)[term.name], strict=True)
+    if term.operand.names - {*constants} or any(b.odd_at_walls == (not v) for b, v in vanishes):
         return None
     try:
         slope = formula.rewritten(derivative(formula.tree, term.name))
@@ -40,7 +38,7 @@ def outer_term(model: Model, layout: ParityLayout, name: str) -> OuterTerm | Non
         return None
     if term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
         return None
-    far_away = constant_far_away(term, constants)
+    far_away = constant_far_away(term, grid, constants)
     operand = term.operand.rewritten(filled("a - b", term.operand.tree, far_away))
     symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
     return OuterTerm(operand, np.asarray(symbol, layout.dtype))

@@ -19,6 +19,7 @@ from .operations import (
     OPERATORS,
     OTHER_SPELLINGS,
     POWER,
+    QUANTIFIERS,
     WHOLE_POWERS,
     Operation,
 )
@@ -26,6 +27,8 @@ from .operations import (
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
 TOO_DEEP = f"is nested too deeply; the limit is {MAX_DEPTH} levels"
+_LONGEST_CHAIN = 32  # a longer sum or product is halved, so that its length is not taken for depth
+_CHAINS = {ast.Add: ast.Sub, ast.Mult: ast.Div}  # each with its inverse
 KEYWORDS = ("and", "or", "not")
 _CONSTANTS = {"pi": math.pi, "Pi": math.pi, "π": math.pi}
 _WORD = re.compile(
@@ -38,8 +41,11 @@ WAVENUMBER = "|k|"  # what k means in the second argument of convolve
 
 
 @lru_cache(maxsize=256)  # a slider or a changing grid asks for the same again and again
-def parse(text: str, known: tuple[str, ...], role: str, operators: bool) -> tuple[Step, ...]:
-    return tuple(_Parser(text, known, role, operators).steps)
+def parse(
+    text: str, known: tuple[str, ...], role: str, operators: bool, quantifiers: bool
+) -> tuple[Step, ...]:
+    allowed = (NONLOCAL if operators else {}) | (QUANTIFIERS if quantifiers else {})
+    return tuple(_Parser(text, known, role, allowed).steps)
 
 
 def formula_error(role: str, text: str, problem: str) -> ValueError:
@@ -47,8 +53,27 @@ def formula_error(role: str, text: str, problem: str) -> ValueError:
     return ValueError(f"{role}, {shown!r}, {problem}")
 
 
+def _balanced(node: ast.expr) -> ast.expr:
+    """A long chain a ± b ± c … as the sum of its two halves; and likewise a product."""
+    for join, inverse in _CHAINS.items():
+        links, first = [], node
+        while isinstance(first, ast.BinOp) and isinstance(first.op, join | inverse):
+            links.append(first)
+            first = first.left
+        if len(links) > _LONGEST_CHAIN:
+            *later, middle = links[: len(links) // 2]
+            second = middle.right
+            for link in reversed(later):
+                alike = type(link.op) is type(middle.op)
+                second = ast.BinOp(second, join() if alike else inverse(), link.right)
+            return ast.BinOp(middle.left, middle.op, second)
+    return node
+
+
 class _Parser:
-    def __init__(self, text: str, known: tuple[str, ...], role: str, operators: bool) -> None:
+    def __init__(
+        self, text: str, known: tuple[str, ...], role: str, operators: dict[str, Operation]
+    ) -> None:
         self._text, self._known, self._role = text, known, role
         self._operators, self._in_transform = operators, False
         self.steps: list[Step] = []
@@ -108,20 +133,21 @@ class _Parser:
                 operation, operands = self._power(*operands)
             return self._add((operation, tuple(self._visit(o, depth + 1) for o in operands)))
 
-        match node:
+        match _balanced(node):
             case ast.Constant(int() | float() as number):
                 if not abs(number) < 1e308:
                     raise self._error("holds a number that is too large")
                 return self._add(float(number))
-            case ast.Name():
-                return self._add(self._input(self._word(node)))
+            case ast.Name() as name:
+                return self._add(self._input(self._word(name)))
             case ast.BinOp(left, op, right) if type(op) in OPERATORS:
                 return apply(OPERATORS[type(op)], left, right)
             case ast.UnaryOp(unary, operand) if type(unary) in OPERATORS:
                 return apply(OPERATORS[type(unary)], operand)
-            case ast.BoolOp(logic, [*rest, last]):
-                first = rest[0] if len(rest) == 1 else ast.BoolOp(logic, rest)
-                return apply(OPERATORS[type(logic)], first, last)
+            case ast.BoolOp(logic, values):
+                halves = values[: len(values) // 2], values[len(values) // 2 :]
+                sides = (half[0] if len(half) == 1 else ast.BoolOp(logic, half) for half in halves)
+                return apply(OPERATORS[type(logic)], *sides)
             case ast.Compare(left, [test], [right]) if type(test) in OPERATORS:
                 return apply(OPERATORS[type(test)], left, right)
             case ast.Compare(left, [test, *tests], [middle, *others]) if tests:
@@ -175,12 +201,12 @@ class _Parser:
         spelling = name if name in self._known else name.lower()
         if operation := FUNCTIONS.get(OTHER_SPELLINGS.get(spelling, spelling)):
             return operation
-        if spelling in NONLOCAL:
-            if not self._operators:
-                raise self._error(f"uses {name}(…), which only a reaction may hold")
-            return NONLOCAL[spelling]
-        names = [*FUNCTIONS, *NONLOCAL] if self._operators else FUNCTIONS
-        hint = f"The functions are {', '.join(names)}."
+        if spelling in self._operators:
+            return self._operators[spelling]
+        if spelling in NONLOCAL | QUANTIFIERS:
+            place = "a reaction" if spelling in NONLOCAL else "stop"
+            raise self._error(f"uses {name}(…), which only {place} may hold")
+        hint = f"The functions are {', '.join([*FUNCTIONS, *self._operators])}."
         # Most near misses, such as sinc or acoth, are other functions and no slips of the pen.
         for near in difflib.get_close_matches(spelling, FUNCTIONS, n=1, cutoff=0.65):
             if set(near) == set(spelling):

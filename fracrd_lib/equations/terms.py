@@ -4,6 +4,7 @@ Each such term gets a name, and the formula around it reads that name like a spe
 """
 
 import contextlib
+import math
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
@@ -60,7 +61,10 @@ class Terms(list[Term]):
     def _bare(self, tree: Tree) -> Tree:
         if isinstance(tree, tuple):
             return tree[0], tuple(map(self._bare, tree[1]))
-        return next((self._bare(term.operand.tree) for term in self if term.name == tree), tree)
+        for k, term in enumerate(self):
+            if term.name == tree:  # each with its own weight, so that no two seem to cancel
+                return filled("a*b", self._bare(term.operand.tree), math.sqrt(1 + k / 7))
+        return tree
 
     def _named(self, tree: Tree, whole: Formula) -> Tree:
         if not isinstance(tree, tuple):

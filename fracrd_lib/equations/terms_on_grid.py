@@ -13,7 +13,8 @@ from ..grid.derivative import bind_derivative
 from ..grid.parity import ParityLayout
 from ..grid.threads import run_in_turn
 from ..grid.transform import Transform
-from .operands import constant_far_away, odd_at_walls
+from .ends import vanishing_operands
+from .operands import constant_far_away
 from .riesz_potential import missing_potential
 from .terms import DERIVATIVES, Term, Terms
 
@@ -31,12 +32,11 @@ class TermsOnGrid:
         self._even = tuple(map(slice, layout.halves))
         self._even_parts = [field[self._even] for field in fields]
         self._work = np.empty((2, *layout.shape), layout.dtype)
-        self._walls = odd_at_walls(terms, layout.grid, constants)
+        self._vanishes = vanishing_operands(terms, layout.grid, constants)
         self._transforms: dict[tuple[Any, ...], tuple[ParityLayout, Transform, Transform]] = {}
         self._jobs = [self._bind(term, field) for term, field in zip(terms, fields, strict=True)]
         # Far away every term is a constant, which may change with t or with an integral.
-        corner = {a: b.nodes[0] for a, b in zip(layout.grid.axes, layout.grid.bases, strict=True)}
-        self._far_away: dict[str, Any] = {**constants, **corner}
+        self._far_away: dict[str, Any] = dict(constants)
         self._operands_far_away: dict[str, float] = {}
         self._changing = {"t"}
         for term in terms:
@@ -53,13 +53,12 @@ class TermsOnGrid:
             return
         if term.name in self._changing or term.name not in self._far_away:
             self._far_away["t"] = t
-            constant = constant_far_away(term, self._far_away)
+            constant = constant_far_away(term, self._layout.grid, self._far_away)
             gain = float(self._terms.symbol(term, np.zeros(()))) if term.transform else 0.0
             self._operands_far_away[term.name] = constant
             self._far_away[term.name] = constant * (
                 gain or (term.kind == "frac" and not term.order)
             )
-        # The modes of most bases hold only what decays.
         if constant := self._operands_far_away[term.name]:
             even_part -= constant
         for jobs in self._jobs[index]:
@@ -74,13 +73,14 @@ class TermsOnGrid:
 
     def _bind(self, term: Term, field: Array) -> list[list[Job]]:
         """Rounds of jobs that may run side by side."""
-        grid, walls = self._layout.grid, self._walls[term.name]
+        grid, walls = self._layout.grid, self._vanishes[term.name]
         if term.kind == "integral" or (term.kind == "frac" and not term.order):
             return []
         if term.kind in DERIVATIVES:
             axis = grid.axes.index(DERIVATIVES[term.kind])
-            basis = grid.bases[axis].with_walls(odd=walls[axis])
-            return [[bind_derivative(basis, axis, field, self._work[0])]]
+            basis, work = grid.bases[axis], self._work[0]
+            return [[bind_derivative(basis, axis, field, work, vanishes=walls[axis])]]
+        walls = tuple(odd and b.bounded for odd, b in zip(walls, grid.bases, strict=True))
         if walls not in self._transforms:
             pairs = zip(grid.bases, walls, strict=True)
             walled = Grid(*(basis.with_walls(odd=odd) for basis, odd in pairs))

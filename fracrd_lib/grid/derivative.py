@@ -1,6 +1,7 @@
 """The derivative of a folded field along one axis. It turns even parts into odd ones, and back."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,17 +9,18 @@ import numpy as np
 from .._checks import Array
 from ..bases.basis import Basis, Job
 
-_LONGEST_FOR_MATRICES = 400  # half-lines; beyond this an FFT is faster
+_LONGEST_FOR_MATRICES = 400  # half-lines; beyond this the basis's own way is faster
 
 
-def bind_derivative(basis: Basis, axis: int, field: Array, work: Array) -> Job:
+def bind_derivative(basis: Basis, axis: int, field: Array, work: Array, *, vanishes: bool) -> Job:
     """The calls that differentiate `field` in place. It has both parities along `axis`."""
     shape = math.prod(field.shape[:axis]), 2, basis.half, -1
     parts, result = field.reshape(shape), work.reshape(shape)
+    derivative = partial(basis.derivative, vanishes=vanishes)
     if basis.half > _LONGEST_FOR_MATRICES:
-        return [partial(_differentiate, basis, np.moveaxis(parts, -1, 0))]
+        return [partial(_differentiate, basis, derivative, np.moveaxis(parts, -1, 0))]
     units = np.eye(2 * basis.half).reshape(-1, 2, basis.half)
-    _differentiate(basis, units)
+    _differentiate(basis, derivative, units)
     # Row j of block p is the derivative of the unit vector j of parity p.
     blocks = np.array([units[: basis.half, 1], units[basis.half :, 0]], field.dtype)
     if parts.shape[-1] == 1:
@@ -29,12 +31,12 @@ def bind_derivative(basis: Basis, axis: int, field: Array, work: Array) -> Job:
     return [product, partial(np.copyto, parts, result[:, ::-1])]
 
 
-def _differentiate(basis: Basis, parts: Array) -> None:
+def _differentiate(basis: Basis, derivative: Callable[[Array], Array], parts: Array) -> None:
     """`parts[..., parity, node]`, in place."""
     even, odd = parts[..., 0, :], parts[..., 1, :]
     whole = np.empty((*even.shape[:-1], basis.size), parts.dtype)
     whole[..., basis.left], whole[..., basis.right] = even - odd, even + odd
-    slope = basis.derivative(whole)
+    slope = derivative(whole)
     right, left = slope[..., basis.right], slope[..., basis.left]
     # A part that was exactly zero must not come back as round-off, which would break a symmetry.
     has_even, has_odd = even.any(), odd.any()

@@ -21,7 +21,7 @@ def labelled(values: object) -> bool:
     return bool(dims) and not (automatic and not getattr(values, "indexes", None))
 
 
-def _as_xarray(values: Any) -> Any:
+def as_xarray(values: Any) -> Any:
     import xarray as xr
 
     array = xr.DataArray(values)
@@ -38,7 +38,7 @@ def _are_nodes(coordinate: Array, basis: Basis) -> bool:
 
 def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> Array:
     """The numbers of `values`, with an axis for each of `axes` and in the order of the nodes."""
-    array = _as_xarray(values)
+    array = as_xarray(values)
     if foreign := [dim for dim in array.dims if dim not in axes]:
         hint = "Choose one time, as in sol['u'][-1]" if "t" in foreign else "Rename or drop it"
         raise ValueError(
@@ -59,7 +59,7 @@ def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) 
 
 def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[Basis] | None:
     """The bases that a snapshot was computed on, if it names them and they are not `bases`."""
-    array, found = _as_xarray(values), list(bases)
+    array, found = as_xarray(values), list(bases)
     for k, axis in enumerate(axes):
         if axis in array.dims and not _are_nodes(array[axis].values, bases[k]):
             if not (description := array[axis].attrs.get(BASIS_ATTRIBUTE)):
@@ -68,3 +68,9 @@ def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[
             if not _are_nodes(array[axis].values, found[k]):
                 return None
     return found if found != list(bases) else None
+
+
+def on_nodes(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> bool:
+    """Whether every coordinate of `values` is the nodes of its axis."""
+    array, pairs = as_xarray(values), zip(axes, bases, strict=True)
+    return all(_are_nodes(array[a].values, basis) for a, basis in pairs if a in array.dims)

@@ -73,6 +73,11 @@ class Grid:
         return sum(basis.dim for basis in self.bases)
 
     @property
+    def open(self) -> "Grid":
+        """The same nodes, to interpolate a function that obeys no condition at walls."""
+        return Grid(*(basis.without_walls() for basis in self.bases))
+
+    @property
     def shortest_axis(self) -> Basis:
         """Of the axes with no walls, the one whose nodes end soonest."""
         return min(self.bases, key=lambda basis: (basis.bounded, basis.nodes[-1] - basis.center))
@@ -96,6 +101,7 @@ class Grid:
         coords = {axis: basis.nodes for axis, basis in zip(self.axes, self.bases, strict=True)}
         return {name: xr.DataArray(values, coords) for name, values in fields.items()}
 
+    @_checks.ignoring_underflow
     def integrate(self, values: object) -> float:
         """The integral over all of space, or the box, of a function given at the nodes."""
         total = self.field("values", values)

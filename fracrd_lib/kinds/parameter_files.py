@@ -100,8 +100,7 @@ def _to_data(node: yaml.Node, depth: int, counter: "itertools.count[int]") -> An
     if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
         raise _error(node, "YAML tags are not read; give a plain value")
     if isinstance(node, yaml.ScalarNode):
-        _check_decoded(node)
-        return node.value if node.style else scalar(node.value)
+        return _text(node) if node.style else scalar(_text(node))
     if isinstance(node, yaml.SequenceNode):
         return [_to_data(item, depth + 1, counter) for item in node.value]
     assert isinstance(node, yaml.MappingNode)
@@ -109,8 +108,7 @@ def _to_data(node: yaml.Node, depth: int, counter: "itertools.count[int]") -> An
     for key, value in node.value:
         if not isinstance(key, yaml.ScalarNode):
             raise _error(key, "a name must be plain text")
-        _check_decoded(key)
-        if key.value in mapping:
+        if (name := _text(key)) in mapping:
             raise _error(key, f"{key.value!r} is given twice")
         if node.flow_style and value.value == "" and not value.style:
             raise _error(
@@ -118,13 +116,17 @@ def _to_data(node: yaml.Node, depth: int, counter: "itertools.count[int]") -> An
                 f"{key.value!r:.60} has no value. Write 'name: value' with a space, "
                 "decimals with a point, and quotes around a formula that holds a comma",
             )
-        mapping[key.value] = _to_data(value, depth + 1, counter)
+        mapping[name] = _to_data(value, depth + 1, counter)
     return mapping
 
 
-def _check_decoded(node: yaml.ScalarNode) -> None:
+def _text(node: yaml.ScalarNode) -> str:
     if "\N{REPLACEMENT CHARACTER}" in node.value:
         raise _error(node, "not UTF-8 or UTF-16; save the file as UTF-8")
+    try:  # JSON escapes a character beyond the first 65,536 as two halves
+        return str(node.value.encode("utf-16", "surrogatepass").decode("utf-16"))
+    except UnicodeDecodeError:
+        raise _error(node, "holds half of an escaped character") from None
 
 
 def _error(node: yaml.Node, problem: str) -> ValueError:

@@ -18,6 +18,7 @@ EDGE_LIMIT = 1e-3
 LOST_MASS_LIMIT = 1e-3
 FEWEST_NODES = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
 _FADED = 1e-3  # of its peak: a species that dies out is judged against this
+_ROUND_OFF = 1e5  # or if it was followed down, against this many last digits, which may outlive it
 
 
 class ResolutionWarning(UserWarning):
@@ -38,7 +39,7 @@ class Reading(NamedTuple):
 class Finding(NamedTuple):
     """Something that a run missed, of which its snapshots show nothing."""
 
-    kind: str  # "space" or "time"
+    kind: str  # "space" or "time" if it is an error that `estimate_error` should count
     error: float  # roughly how large an error it makes, relative to the solution
     text: str
 
@@ -49,6 +50,7 @@ class Review(NamedTuple):
     findings: Sequence[Finding] = ()
     coupled: Sequence[str] = ()  # the species that do not diffuse, but are spread by a reaction
     chosen: bool = False  # whether an `AutoGrid` watched the run, whose findings replace the alarms
+    followed: Sequence[str] = ()  # the species that kept their relative accuracy, however faded
 
 
 def read_snapshot(model: Model, grid: Grid, fields: Mapping[str, Array]) -> list[Reading]:
@@ -108,7 +110,9 @@ class Assessment:
         columns = np.moveaxis(np.array(readings, float), -1, 0)
         size, ripple, rim, self._axis, self._position, self._carriers = columns
         self._peaks = size.max(axis=0)
-        scale = np.maximum(size, _FADED * np.maximum.accumulate(size))
+        least = min(_FADED, _ROUND_OFF * float(np.finfo(settings["dtype"]).eps))
+        floors = [least if name in review.followed else _FADED for name in model.species]
+        scale = np.maximum(size, floors * np.maximum.accumulate(size))
         scale[scale == 0] = 1
         self._coarse, self._edge = ripple / scale, rim / scale
         # Ripple from a coarse grid rings out to the edge, so the larger of the two is the cause.

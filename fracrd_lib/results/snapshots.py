@@ -102,7 +102,7 @@ class Snapshots:
         if t is None:
             return np.arange(len(self.times))
         wanted = _checks.real_array("t", t)
-        nearest = np.abs(wanted[..., None] - self.times).argmin(axis=-1)
+        nearest = np.asarray(np.searchsorted((self.times[1:] + self.times[:-1]) / 2, wanted))
         if (np.abs(self.times[nearest] - wanted) > 1e-9 * np.ptp(self.times)).any():
             saved = np.array2string(self.times, threshold=12, separator=", ")
             raise ValueError(f"t = {t} is not among the saved times {saved}")
@@ -154,6 +154,7 @@ class Snapshots:
             values.reshape([coords[d].size for d in dims]), labels, dims, species, self.attributes
         )
 
+    @_checks.ignoring_underflow
     def interpolated(
         self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False
     ) -> Array:
@@ -164,8 +165,9 @@ class Snapshots:
         along = [np.atleast_1d(points[a]) if a in points else None for a in self.grid.axes]
         # A few snapshots at a time, so that a store is never read whole.
         batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)
+        grid = self.model.grid_for(species, self.grid)
         parts = [
-            far + self.grid.interpolate(np.asarray(field[batch]) - far, along, local=local)
+            far + grid.interpolate(np.asarray(field[batch]) - far, along, local=local)
             for batch in np.array_split(indices, batches)
         ]
         return np.concatenate(parts)

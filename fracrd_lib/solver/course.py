@@ -1,6 +1,7 @@
 """From a checked problem to its `Solution`: the survey, the record, the run and the review."""
 
 import contextlib
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
@@ -9,14 +10,18 @@ import numpy as np
 
 from .._checks import Array
 from ..grid import Grid
-from ..results.resolution import Finding
-from ..stepping.control import Clock, State, Stretch
+from ..results.resolution import Finding, Review
+from ..stepping.state import Clock, State, Stretch
+from .linear_theory import lost_species
 from .march import Guide, march
+from .memory_in_time import early_event
 from .precision import check_single_precision
 from .problem import Callback, Problem
 from .record import MemoryRecord, Record
 from .ripple_watch import ripple_findings
+from .seeds import with_seed_steps
 from .solution import Solution
+from .stiffness_watch import StiffnessWarning
 from .survey.pulses import stretches as find_stretches
 from .survey.review import review
 
@@ -24,8 +29,8 @@ from .survey.review import review
 class Chooser(Guide, Protocol):
     """A guide that has chosen the grid, and so has more to say."""
 
-    def identity(self) -> tuple[Grid, Mapping[str, Any]]:
-        """A stand-in for the grid and some arguments, by which a store knows the choice."""
+    def identity(self) -> Mapping[str, Any]:
+        """The parts of a `Description` by which a store knows the choice."""
 
     def findings(self, clock: Clock, grid: Grid) -> list[Finding]: ...
 
@@ -46,14 +51,30 @@ class Course:
         if problem.layout.dtype == np.float32:
             check_single_precision(problem, fields)
         stretches = find_stretches(problem.model, problem.grid, fields, problem.times)
+        stretches = with_seed_steps(problem, fields, stretches)
         with self._record(problem, fields, stretches, chooser) as record:
             del fields  # the record hands them on; in 3-D an idle copy is worth freeing
+
+            def after_snapshot(t: float, fields: Mapping[str, Array]) -> None:
+                if record.resumable:  # so that a run that is cut short keeps its warnings too
+                    found = _so_far(problem, record.clock, record.grid, chooser)
+                    record.keep_review(Review(found, (), bool(chooser)))
+                if self.callback:
+                    self.callback(t, fields)
+
+            if record.count and record.clock.stiffness:
+                warnings.warn(record.clock.stiffness, StiffnessWarning, stacklevel=4)
             if record.count < len(problem.times) and not (record.count and record.clock.stopped):
-                march(problem, stretches, record, self.callback, self.progress, chooser)
+                march(problem, stretches, record, after_snapshot, self.progress, chooser)
             solution = Solution(record.snapshots(), problem.initial, reused=record.reused)
-            chosen = chooser.findings(record.clock, solution.grid) if chooser else None
+            known = _so_far(problem, record.clock, solution.grid, chooser)
             covered = stretches[: len(solution.times) - 1]
-            solution.review = review(problem.on(solution.grid), solution, covered, chosen)
+            solution.review = review(
+                problem.on(solution.grid), solution, covered, known, bool(chooser)
+            )
+            pairs = zip(problem.model.species, record.clock.lost, strict=False)
+            followed = [name for name, lost in pairs if lost is None]
+            solution.review = solution.review._replace(followed=followed)
             if record.clock.worst_ripple and not solution.assessment.advice():
                 findings = list(ripple_findings(record.clock, solution.grid))
                 solution.review = solution.review._replace(findings=findings)
@@ -77,12 +98,17 @@ class Course:
             problem.model, problem.grid, problem.settings, problem.times, marks, problem.stop
         )
         if chooser:
-            grid, auto = chooser.identity()
-            description = replace(
-                description,
-                grid=grid,
-                auto=auto,
-                fields_on=lambda on: problem.on(on).initial_fields(),
-            )
+            description = replace(description, **chooser.identity())
         start = State(problem.grid, fields, Clock(float(problem.times[0])))
         return open_store(self.store, description, start, self.checkpoint_seconds)
+
+
+def _so_far(problem: Problem, clock: Clock, grid: Grid, chooser: Chooser | None) -> list[Finding]:
+    """What the problem and the clock of a snapshot on `grid` have to say."""
+    return [
+        *problem.findings,
+        *(chooser.findings(clock, grid) if chooser else ()),
+        *(problem.stop.findings(clock) if problem.stop else ()),
+        *early_event(clock, float(problem.times[0]), problem.tol),
+        *lost_species(problem.model, grid, clock),
+    ]

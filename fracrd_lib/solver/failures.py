@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from ..results.resolution import read_snapshot
-from ..stepping.control import Clock
+from ..stepping.state import Clock
 from ..stepping.system import System
 from ..stepping.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates, rates_on
 from . import memory_in_time, stiffness_watch

@@ -9,11 +9,13 @@ from .._checks import Array
 from ..equations.formula import Formula
 from ..equations.model import Model
 from ..equations.named_call import NamedCall
-from ..grid import Grid
-from ..grid.labels import labelled, own_bases
+from ..grid import AXES, Grid
+from ..grid.labels import labelled, on_nodes, own_bases
+from ..results.resolution import Finding
 from ..results.snapshots import MEMORY_ATTRIBUTE
 from .profile import Profile
 from .solution import Solution
+from .tables import Table, as_array
 
 Initial = Mapping[str, Any] | Solution
 
@@ -34,7 +36,15 @@ def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
                 "forget its past. To go on, solve with store= and add later times. To forget it "
                 "on purpose, give the snapshot's .values."
             )
-    return given
+    return {name: as_array(data, name, AXES[:dim]) for name, data in given.items()}
+
+
+def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
+    """For each table whose ends may not be meant as they are taken."""
+    given = () if isinstance(initial, Solution) else by_species(model, grid.dim, initial).items()
+    profiles = (_evaluator(model, grid, initial, 0, name) for name, data in given if labelled(data))
+    tables = (profile.term for profile in profiles if profile and isinstance(profile.term, Table))
+    return [Finding("data", 0.0, table.doubt) for table in tables if table.doubt]
 
 
 def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict[str, Array]:
@@ -56,13 +66,12 @@ def initial_profile(
     if not (data := _evaluator(model, grid, initial, t, name)):
         return None
 
-    def at(points: Sequence[Array]) -> Array:
-        far, values = model.far_field[name], np.asarray(data.at(points), float)
-        # What is lost in the round-off of the far field is no feature.
-        deviation = np.where(abs(values - far) > 1e-13 * abs(far), values - far, 0)
-        return np.broadcast_to(deviation, tuple(map(len, points)))
+    far = model.far_field[name]
 
-    return data._replace(at=at)
+    def at(points: Sequence[Array]) -> Array:
+        return np.broadcast_to(np.asarray(data.at(points), float) - far, tuple(map(len, points)))
+
+    return data._replace(at=at).above(1e-14 * abs(far))
 
 
 def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
@@ -85,7 +94,15 @@ def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) 
         places = {
             a: float(b.nodes[k]) for a, b, k in zip(grid.axes, origin.bases, peak, strict=True)
         }
+        origin = model.grid_for(name, origin)
         return Profile(lambda points: far + origin.interpolate(values, points), None, places)
+    if (
+        labelled(given)
+        and Table.suits(given, grid.axes)
+        and not on_nodes(given, grid.axes, grid.bases)
+    ):
+        table = Table(given, role, grid, model.far_field[name])
+        return Profile(table, table, table.peak())
     return None
 
 

@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from .._checks import Array
 from ..equations.calculus import filled
 from ..equations.formula import Formula, Tree
 from ..equations.model import Model
-from ..equations.operations import OPERATORS
+from ..equations.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..grid import Grid
 from ..results.resolution import COARSE_LIMIT
 
@@ -18,35 +19,83 @@ _MARGINS = {
     **dict.fromkeys([OPERATORS[ast.Gt], OPERATORS[ast.GtE]], "a - b"),
     **dict.fromkeys([OPERATORS[ast.Lt], OPERATORS[ast.LtE]], "b - a"),
 }
-_JOINS = {OPERATORS[ast.And]: "min(a, b)", OPERATORS[ast.Or]: "max(a, b)"}
+_JOINS = {
+    OPERATORS[ast.And]: "min(a, b)",
+    OPERATORS[ast.Or]: "max(a, b)",
+    OPERATORS[ast.Not]: "-a",
+}
 _POINTS, _ZOOMS = np.linspace(0, 1, 33), 7  # each zoom is sixteenfold
 
 
 class LargestValue:
-    """Of `text`, in the names of `model`. A test gives whether it holds anywhere.
+    """Of `formula`, in the names of `model`. A test gives whether it holds anywhere.
 
     It looks between the nodes only where that could change its sign.
+
+    Attributes:
+        is_bare: whether a field stands in it outside every all(·) and any(·).
+        bounds_a_field: whether it then tests that a field is small.
     """
 
-    def __init__(self, text: str, role: str, model: Model, grid: Grid) -> None:
-        self._model = model.with_formula(text, role)
+    def __init__(self, formula: Formula, model: Model) -> None:
+        self._whole = model
+        self._tests: dict[str, LargestValue] = {}  # each any(·), by the name that stands for it
+        self._model = model.with_formula(
+            formula.rewritten(self._named(formula.tree, formula, model))
+        )
+        pointwise = self._model.pointwise[model.species[0]]
+        assert isinstance(pointwise, Formula)
+        self._formula, self._margin = pointwise, pointwise.rewritten(_margin(pointwise.tree))
+        terms = (term.name for term in self._model.nonlocal_terms if term.kind != "integral")
+        fields = {*model.species, *terms}
+        self.is_test, self.is_bare = formula.is_test, bool(pointwise.names & fields)
+        self.bounds_a_field = any(
+            pointwise.dependencies[step[1][_MARGINS[step[0]] == "a - b"]] & fields
+            for step in pointwise.steps
+            if isinstance(step, tuple) and step[0] in _MARGINS
+        )
+
+    @classmethod
+    def of(cls, text: str, role: str, model: Model, grid: Grid) -> "LargestValue":
+        found = cls(Formula(text, model.names, role, operators=True, quantifiers=True), model)
+        found._check_grid(grid)
+        return found
+
+    def _check_grid(self, grid: Grid) -> None:
         self._model.check_grid(grid)
-        formula = self._model.pointwise[model.species[0]]
-        assert isinstance(formula, Formula)
-        self._formula, self._margin = formula, formula.rewritten(_margin(formula.tree))
+        for test in self._tests.values():
+            test._check_grid(grid)
+
+    def _named(self, tree: Tree, whole: Formula, model: Model) -> Tree:
+        if not isinstance(tree, tuple):
+            return tree
+        operation, operands = tree
+        if operation not in QUANTIFIERS.values():
+            named = tuple(self._named(operand, whole, model) for operand in operands)
+            if operation in NONLOCAL.values() and whole.rewritten(named[0]).names & {*self._tests}:
+                raise whole.error(f"has all(…) or any(…) inside {operation.template}(…)")
+            return operation, named
+        if not whole.rewritten(operands[0]).is_test:
+            raise whole.error(f"gives {operation.template} no test; write it as in all(u < 0.01)")
+        # What holds everywhere fails nowhere.
+        form = "not a" if operation is QUANTIFIERS["all"] else "a"
+        test = LargestValue(whole.rewritten(filled(form, *operands)), model)
+        self._tests[name := f"any({len(self._tests)})"] = test
+        return filled(form, filled("a > 0.5", name))
 
     def __call__(self, t: float, grid: Grid, fields: Mapping[str, Array]) -> float | bool:
         whole = {**fields, **self._model.nonlocal_values(grid, fields, t)}
         used = {name: whole[name] for name in self._formula.names & {*whole}}
-        inputs = self._model.inputs_at(used, grid.coords, t)
+        tests = {name: float(test(t, grid, fields)) for name, test in self._tests.items()}
+        inputs = self._model.inputs_at(used, grid.coords, t) | tests
         largest = np.nanmax(self._formula(inputs))
         if largest <= 0 and used:
             margins = np.broadcast_to(self._margin(inputs), grid.shape)
-            largest = np.fmax(largest, self._between_nodes(margins, t, grid, used))
-        return bool(largest > 0) if self._formula.is_test else float(largest)
+            largest = np.fmax(largest, self._between_nodes(margins, inputs, grid, used))
+        return bool(largest > 0) if self.is_test else float(largest)
 
     def _between_nodes(
-        self, margins: Array, t: float, grid: Grid, fields: Mapping[str, Array]
+        self, margins: Array, inputs: dict[str, Any], grid: Grid, fields: Mapping[str, Array]
     ) -> float:
         best = np.array(_peak(margins))
         near = margins[tuple(slice(max(k - 1, 0), k + 2) for k in best)]
@@ -55,16 +104,20 @@ class LargestValue:
         # Interpolants hold only what decays. A term's value far away is that at a corner.
         levels = {name: self._model.far_field.get(name, u.flat[0]) for name, u in fields.items()}
         deviations = {name: u - levels[name] for name, u in fields.items()}
-        if not all(_is_smooth(grid, u) for u in deviations.values()):
+        # A term need not obey the walls, as a slope does not.
+        species = self._whole.species
+        grids = {k: self._whole.grid_for(k, grid) if k in species else grid.open for k in fields}
+        if not all(_is_smooth(grids[name], u) for name, u in deviations.items()):
             return -np.inf
         points, best = [_to_walls(basis.nodes, basis.span) for basis in grid.bases], best + 1
         for _ in range(_ZOOMS):
             ends = (x.take([k - 1, k + 1], mode="clip") for x, k in zip(points, best, strict=True))
             points = [low + (high - low) * _POINTS for low, high in ends]
             patch = {
-                name: levels[name] + grid.interpolate(u, points) for name, u in deviations.items()
+                name: levels[name] + grids[name].interpolate(u, points)
+                for name, u in deviations.items()
             }
-            inputs = self._model.inputs_at(patch, np.ix_(*points), t)
+            inputs = inputs | patch | dict(zip(grid.axes, np.ix_(*points), strict=True))
             best = np.array(_peak(self._margin(inputs)))
         return float(self._formula(inputs)[tuple(best)])
 

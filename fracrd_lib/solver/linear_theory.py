@@ -1,7 +1,7 @@
 """What the equations, linearised, say about how errors grow and how far a solution will reach."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -9,6 +9,11 @@ from .._checks import Array
 from ..equations.model import Model
 from ..equations.slopes import growth, jacobians, signed_sizes
 from ..grid import Grid
+from ..results.resolution import Finding
+from ..stepping.state import FADED, Clock
+
+_SAMPLES = 65  # times at which a rate that changes is looked at
+_HARMLESS_EXPONENT = 2.0
 
 
 def _least_symbol(model: Model, name: str, dim: int, k: Array) -> Array:
@@ -46,6 +51,54 @@ def edge_growth_rate(
         return growth(model, float(matrices.max() - rates.min()))
     waves = matrices[:, None] - rates[:, :, None] * np.eye(len(model.species))
     return growth(model, float(np.linalg.eigvals(waves).real.max()))
+
+
+def growth_exponents(
+    model: Model, grid: Grid, fields: Mapping[str, Array] | None, times: Array
+) -> Array:
+    """The integral of `edge_growth_rate` from the first of `times` to each; by default at rest."""
+    state = fields or {name: np.full(grid.shape, far) for name, far in model.far_field.items()}
+    middles = (times[1:] + times[:-1]) / 2 if "t" in model.inputs else times[:1]
+    with np.errstate(all="ignore"):
+        rates = [edge_growth_rate(model, grid, state, t) for t in middles.tolist()]
+    return np.append(0, np.cumsum(rates * np.diff(times)))
+
+
+def lost_species(model: Model, grid: Grid, clock: Clock) -> Iterator[Finding]:
+    """Those whose relative accuracy was given up, and which the equations may have regrown."""
+    for k, name in enumerate(model.species if clock.abandoned else ()):
+        if clock.sizes[k] < FADED / 10 * clock.peaks[k]:
+            text = (
+                f"the solution dies out, and from t = {clock.lost[k]:.3g} on it is right only to "
+                f"{FADED:g}·tol of its peak. To follow {name} further, give a stop or dt."
+            )
+            yield Finding("round-off", 0.0, text)
+            break
+    for name, t in zip(model.species, clock.lost, strict=False):
+        if t is not None and t < clock.t:
+            exponent = growth_exponents(model, grid, None, np.linspace(t, clock.t, _SAMPLES))[-1]
+            if exponent > _HARMLESS_EXPONENT:
+                text = (
+                    f"{name} had faded into round-off by t = {t:.3g}, and what was left has since "
+                    f"been multiplied by up to exp({exponent:.0f}), so it cannot be trusted."
+                )
+                yield Finding("round-off", 1.0, text)
+
+
+def diffuses_backwards(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> bool:
+    """Whether the terms amplify short waves on `fields` faster than the operators damp them."""
+    for name, operator in model.diffusion.items() if model.nonlocal_terms else ():
+        deviation = fields[name] - model.far_field[name]
+        wave = 1e-6 * deviation * np.cos(np.pi / 2 * sum(np.indices(grid.shape)))
+        # At fixed pointwise inputs, so that the reaction's own growth does not count.
+        plain, rippled = (
+            model.rates({**fields, **model.nonlocal_values(grid, state, t)}, grid.coords, t)[name]
+            for state in (fields, {**fields, name: fields[name] + wave})
+        )
+        gain = np.sum(wave * (rippled - plain))
+        if gain > (np.sum(wave * operator.apply(grid, wave)) if operator else 0):
+            return True
+    return False
 
 
 def tail_power(model: Model, dim: int, *, decays: bool) -> float:

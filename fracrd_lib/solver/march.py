@@ -1,6 +1,7 @@
 """The run itself: from snapshot to snapshot, saving on the way and when it is cut short."""
 
 import copy
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NoReturn, Protocol
@@ -10,9 +11,10 @@ import numpy as np
 from .._checks import Array
 from ..progress import progress_bar
 from ..stepping.caputo import CaputoStepper
-from ..stepping.control import Clock, State, StepFailure, Stretch, adaptive_steps, fixed_steps
+from ..stepping.control import StepFailure, adaptive_steps, fixed_steps
 from ..stepping.interface import Scheme
 from ..stepping.power_kernel import KernelRange
+from ..stepping.state import Clock, State, Stretch
 from ..stepping.stepper import Stepper
 from ..stepping.system import System
 from . import memory_in_time
@@ -67,7 +69,9 @@ def march(
     began -= states[0].clock.seconds
     watches: list[Watch] = []
     if problem.model.nonlocal_terms:
-        watches += [] if problem.dt else [StiffnessWatch(stretches[-1].end)]
+        watches += (
+            [] if problem.dt or states[0].clock.stiffness else [StiffnessWatch(stretches[-1].end)]
+        )
         watches += [] if guide else [RippleWatch()]
     with progress_bar(progress, stretches[0].start, states[0].clock.t, stretches[-1].end) as show:
         while states:
@@ -102,7 +106,11 @@ class _March:
             self._system = system = System(problem.model, problem.layout, fields, self._clock.t)
             self._stepper = self._scheme(start)
             system.reaction.extremes = self._clock.extremes or system.reaction.extremes
-            self._event = problem.stop and Event(problem.stop, self._stepper, self._clock)
+            self._event = problem.stop and Event(
+                problem.stop, self._stepper, self._clock, float(problem.times[0])
+            )
+            if self._event and not self._clock.stop_values:
+                self._event.note(fields)
             self._react()  # one that does not fit fails before anything is written
         if record.count == 0:
             system.reaction.accept()
@@ -115,7 +123,7 @@ class _March:
             return Stepper(system, u, estimate=not problem.dt)
         if not clock.lags:
             fastest = memory_in_time.fastest_growth(problem.model, start)
-            clock.lags = list(memory_in_time.kernel_range(times, problem.tol, fastest))
+            clock.lags = list(problem.kernel_range(fastest))
         memory_in_time.check_room(lags := KernelRange(*clock.lags), times)
         return CaputoStepper(system, u, times, lags, start.past if clock.t > times[0] else {})
 
@@ -134,28 +142,29 @@ class _March:
                 for stretch in stretches[record.count - 1 :]:
                     with np.errstate(all="ignore"):  # the steps themselves report an overflow
                         for _ in self._steps(stretch):
-                            if event and event.time is not None:
+                            if event and event.time < math.inf:
                                 clock.t = min(event.time, stretch.end)
                                 break
                             whole = stepper.u, vars(clock).copy()
                             show(clock.t)
                             for watch in watches:
                                 watch.after_step(stepper, clock)
-                            due = record.checkpoint_due()
-                            if clock.t < stretch.end and (due or (guide and guide.due(clock))):
+                            # A guide sets the pace, so that the wall clock decides nothing.
+                            due = guide.due(clock) if guide else record.checkpoint_due()
+                            if due and clock.t < stretch.end:
                                 state = self._inspected(snapshot=False)
-                                if due:
+                                if record.checkpoint_due():
                                     record.checkpoint(state)
                         state = self._inspected(snapshot=True)
-                    clock.stopped = state.clock.stopped = bool(event and event.time is not None)
+                    clock.stopped = state.clock.stopped = bool(event and event.time < math.inf)
                     self._save(state)
                     del state
                     if clock.stopped:
                         break
         except StepFailure as failure:
             with np.errstate(all="ignore"):
-                self._inspected(snapshot=False)  # the grid may be to blame
                 undefined = stepper.what_is_undefined()
+                self._inspected(snapshot=False)  # the grid may be to blame
             self._fail(*undefined or (self._problem.model.species[failure.species_index], ""))
         except KeyboardInterrupt as interrupt:
             stepper.u, _ = whole[0], vars(clock).update(whole[1])
@@ -170,6 +179,8 @@ class _March:
         if self._guide:
             self._guide.inspect(state, snapshot=snapshot)
             self._clock.choice = state.clock.choice
+            # Its choices can hang on round-off, so go on just as a run that resumes from here.
+            self._stepper.restart(state.fields, state.past)
         return state
 
     def _steps(self, stretch: Stretch) -> Iterator[None]:

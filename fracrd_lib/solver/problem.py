@@ -1,7 +1,7 @@
 """The arguments of `solve`, checked before any work."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,10 +14,12 @@ from .._machine import available_memory
 from ..equations.model import Model
 from ..grid import Grid
 from ..grid.parity import ParityLayout
+from ..results.resolution import Finding
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
+from ..stepping.power_kernel import KernelRange
+from .condition import Condition
 from .initial import Initial, initial_fields
-from .memory_in_time import arrays_needed
-from .stopping import Condition
+from .memory_in_time import arrays_needed, kernel_range
 
 Callback = Callable[[float, Mapping[str, Array]], object]
 Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
@@ -25,6 +27,7 @@ Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
 DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
 SMALLEST_TOL = {"float64": 1e-13, "float32": 1e-5}
 _MOST_STEPS = 1e12
+_SNAPSHOT_BYTES = 2000  # its clock and its readings, as Python objects
 _TRIFLING_BYTES = 2**22  # asking the system for its free memory would slow a run this small
 
 
@@ -41,6 +44,7 @@ class Problem:
     layout: ParityLayout
     max_step: float | None
     stop: Condition | None = None
+    findings: Sequence[Finding] = ()  # what is known to limit it before it runs
 
     @classmethod
     def checked(
@@ -89,6 +93,10 @@ class Problem:
             "dtype": self.layout.dtype.name,
         } | ({"max_step": self.max_step} if self.max_step else {})
 
+    def kernel_range(self, fastest: float = 0.0) -> KernelRange:
+        """The lags over which a Caputo derivative must hold."""
+        return kernel_range(self.times, self.tol, fastest, event=self.stop is not None)
+
     def check_memory(self, *, stored: bool) -> None:
         species, itemsize = len(self.model.species), self.layout.dtype.itemsize
         nodes = math.prod(self.grid.shape)
@@ -99,8 +107,8 @@ class Problem:
         if terms := len(self.model.nonlocal_terms):  # compiled, and for NumPy in float64
             working += nodes * (2 * terms + 2) * (itemsize + 12)
         if self.model.has_memory:
-            working += 8 * nodes * arrays_needed(self.model, self.times, self.tol)
-        snapshots = 0 if stored else len(self.times) * species * nodes * itemsize
+            working += 8 * nodes * arrays_needed(self.model, self.kernel_range())
+        snapshots = len(self.times) * (_SNAPSHOT_BYTES + (not stored) * species * nodes * itemsize)
         if working + snapshots < _TRIFLING_BYTES:
             return
         available = available_memory()

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from .._checks import Array
 
 
@@ -12,3 +14,22 @@ class Profile(NamedTuple):
     at: Callable[[Sequence[Array]], Array]  # on the product of these points
     term: object  # its formula or function, or else None
     constants: Mapping[str, float]  # the other inputs of that
+    noise: float = 0.0  # what is smaller is lost in round-off, and `at` gives 0 for it
+
+    def above(self, noise: float) -> "Profile":
+        def at(points: Sequence[Array]) -> Array:
+            values = self.at(points)
+            return np.where(np.abs(values) <= noise, 0, values)
+
+        return self._replace(at=at, noise=noise)
+
+    def less(self, other: "Profile") -> "Profile":
+        return self._replace(at=lambda points: self.at(points) - other.at(points))
+
+    def finite_at(self, points: Sequence[Array]) -> Array:
+        """`at`, with the value beside a point that has none, as for sin(x)/x; or else with 0."""
+        values = self.at(points)
+        if np.isfinite(values).all():
+            return values
+        beside = self.at([x * (1 + 1e-15) + 1e-100 for x in points])
+        return np.where(np.isfinite(values), values, np.where(np.isfinite(beside), beside, 0))

@@ -9,7 +9,7 @@ from .._checks import Array
 from ..grid import Grid
 from ..results.resolution import Reading, Review, read_snapshot
 from ..results.snapshots import Snapshots
-from ..stepping.control import Clock, State
+from ..stepping.state import Clock, State
 from .problem import Problem
 
 
@@ -29,6 +29,10 @@ class Record(Protocol):
     @property
     def clock(self) -> Clock:
         """That of the last snapshot."""
+
+    @property
+    def grid(self) -> Grid:
+        """Likewise."""
 
     def checkpoint_due(self) -> bool: ...
 
@@ -73,6 +77,10 @@ class MemoryRecord:
     @property
     def clock(self) -> Clock:
         return self._clocks[-1]
+
+    @property
+    def grid(self) -> Grid:
+        return self._sheets[-1][0]
 
     def checkpoint_due(self) -> bool:
         return False

@@ -7,8 +7,8 @@ from ..grid import Grid
 from ..results.resolution import COARSE_LIMIT, Finding, read_snapshot
 
 if TYPE_CHECKING:
-    from ..stepping.control import Clock
     from ..stepping.interface import Scheme
+    from ..stepping.state import Clock
 
 _FEWEST_STEPS, _SHARE = 8, 6  # between two looks: this many, or this part of those so far
 

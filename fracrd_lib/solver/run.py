@@ -12,12 +12,14 @@ from ..equations.model import Model
 from ..grid import Grid
 from ..results.resolution import ResolutionWarning
 from .auto.grid import AutoGrid
-from .initial import Initial
+from .condition import Condition, Stop
+from .initial import Initial, table_findings
 from .problem import Callback, Problem, Symmetry
+from .singular_start import with_singular_start
 from .solution import Solution
-from .stopping import Stop, condition
 
 
+@_checks.ignoring_underflow
 def solve(
     model: Model,
     grid: Grid | AutoGrid,
@@ -41,15 +43,16 @@ def solve(
         model: the equations.
         grid: the nodes, or an `AutoGrid` to have them chosen.
         initial: for each species an array, a number, a formula or a function of the
-            coordinates. An xarray array is placed by its labels. Or a `Solution`, on any grid,
-            whose last snapshot starts this run.
+            coordinates. An xarray or pandas table is placed by its coordinates, and interpolated.
+            Or a `Solution`, on any grid, whose last snapshot starts this run.
         times: the run starts at the first, and saves a snapshot at exactly each.
         dt: a fixed step; the last one before a snapshot is shortened to land on it.
         tol: adapt the steps to this relative error instead. With neither `dt` nor `tol`,
             it is 1e-6 (1e-4 in float32).
         max_step: a cap on adaptive steps.
         stop: a function `stop(t, fields)`, or a formula, which stands for its largest value.
-            The run ends where it first changes sign, with a last snapshot there.
+            The run ends where it first changes sign, with a last snapshot there. A test says
+            where it must hold, as in "all(u < 1e-3)" or "any(u > 0.5 and x > 20)".
         symmetry: "even" holds every axis mirror-symmetric about its centre, and halves the work
             for each. Choose axes with `{"x": "even"}` or `("even", None)`.
         dtype: np.float32 is about twice as fast, and good to about 1e-5.
@@ -75,7 +78,11 @@ def solve(
     on = auto.stand_in() if auto else grid
     problem = Problem.checked(model, on, initial, times, dt, tol, symmetry, dtype, max_step)
     if stop is not None:
-        problem = replace(problem, stop=condition(stop, model, problem.grid, labelled=bool(auto)))
+        condition = Condition.checked(stop, model, problem.grid, labelled=bool(auto))
+        problem = replace(problem, stop=condition)
+    problem = with_singular_start(
+        replace(problem, findings=table_findings(model, problem.grid, initial))
+    )
     if callback is not None and not callable(callback):
         raise TypeError(
             f"callback must be a function (t, fields), not {_checks.describe(callback)}"
@@ -89,5 +96,5 @@ def solve(
     else:
         solution = course.follow(problem)
     if advice := solution.assessment.advice():
-        warnings.warn(advice, ResolutionWarning, stacklevel=2)
+        warnings.warn(advice, ResolutionWarning, stacklevel=3)
     return solution

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from .._checks import ignoring_underflow
 from .._files import user_path
 from ..results.snapshots import Snapshots
 
@@ -30,6 +31,7 @@ class Solution(Snapshots):
         vars(self).update(vars(snapshots))
         self.initial, self.reused = initial, reused
 
+    @ignoring_underflow
     def plot(
         self,
         species: str | None = None,
@@ -47,6 +49,7 @@ class Solution(Snapshots):
 
         return plot_solution(self, species, t, window, level)
 
+    @ignoring_underflow
     def animate(
         self,
         path: str | os.PathLike[str] | None = None,

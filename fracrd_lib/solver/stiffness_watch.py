@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from ..stepping.control import Clock
     from ..stepping.interface import Scheme
+    from ..stepping.state import Clock
 
 ADVICE = (
     "Terms such as dx(·) and lap(·) are explicit, so their shortest waves limit the step. Move "
@@ -44,12 +44,11 @@ class StiffnessWatch:
         crawls = self._count >= _MANY_STEPS and remaining > _CRAWL
         if crawls or _amplification(stepper, clock.t, 2 * h) > _UNSTABLE:
             self._next = 0
-            warnings.warn(
+            clock.stiffness = (
                 f"the equations are stiff: at t = {clock.t:.3g} the step is {h:.1e}, so about "
-                f"{remaining:,.0f} more are needed. {ADVICE}",
-                StiffnessWarning,
-                stacklevel=2,
+                f"{remaining:,.0f} more are needed. {ADVICE}"
             )
+            warnings.warn(clock.stiffness, StiffnessWarning, stacklevel=2)
 
 
 def _amplification(stepper: "Scheme", t: float, h: float) -> float:

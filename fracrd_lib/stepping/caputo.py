@@ -49,6 +49,7 @@ class CaputoStepper(Scheme):
     ) -> None:
         super().__init__(system, u)
         model, self._times = system.model, times
+        self._earliest = lags.shortest / lags.error  # from then on the kernel is exact
         self._alphas = np.array(list(model.time_order.values()))
         self._L = system.linear_part().astype(float).reshape(len(model.species), -1)
         rounding = 30 * float(np.finfo(u.dtype).eps)
@@ -65,16 +66,23 @@ class CaputoStepper(Scheme):
         ]
         self._weights = [lru_cache(256)(partial(step_weights, kernel)) for kernel in kernels]
         y = [np.zeros((kernel.rates.size, self._L.shape[1])) for kernel in kernels]
-        for k, (name, rows) in enumerate(zip(model.species, y, strict=True)):
-            if past:
-                rows[...] = [system.encode_one(k, field) for field in past[name]]
-            else:
-                rows[0] = u.reshape(len(y), -1)[k]
+        for rows, start in zip(y, u.reshape(len(y), -1), strict=True):
+            rows[0] = start
         # Each array of the state has its own past, so that Ctrl-C never finds one half advanced.
         self._y = {id(self.u): y, id(self.trial): list(map(np.empty_like, y))}
         self._F: Array = np.empty(0)
         self._failure = np.zeros(len(y))
         self._start: tuple[float, Array, Array] | None = None
+        self._recall(past)
+
+    def restart(self, fields: Mapping[str, Array], past: Mapping[str, Array]) -> None:
+        super().restart(fields, past)
+        self._recall(past)
+
+    def _recall(self, past: Mapping[str, Array]) -> None:
+        self._start = None
+        for k, fields in enumerate(past.values()):
+            self._y[id(self.u)][k][...] = [self.system.encode_one(k, field) for field in fields]
 
     def attempt(self, t: float, h: float) -> bool:
         self._attempted, weights = (t, h), [each(h) for each in self._weights]
@@ -133,7 +141,7 @@ class CaputoStepper(Scheme):
         # By the next snapshot an error has faded like the kernel. An event may come much sooner.
         wait = times[np.searchsorted(times, t, "right")] - t
         if self.before_accepting:
-            wait = min(wait, t - times[0] + 1e-6 * wait)
+            wait = min(wait, t - times[0] + self._earliest)
         fading = min(1, h / wait) ** (1 - self._alphas)
         self.error = (_ERROR_SHARE * fading * self._largest(error)).tolist()
         self.size = self._largest(self.trial.reshape(error.shape)).tolist()

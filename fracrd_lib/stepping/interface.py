@@ -1,7 +1,7 @@
 """What the step control asks of a scheme."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -39,6 +39,13 @@ class Scheme(ABC):
 
     def _remember(self) -> None:  # noqa: B027
         """Keep whatever later steps need of the last attempt, apart from its state."""
+
+    def take_exactly(self, decay_rates: list[float]) -> None:  # noqa: B027
+        """A hint, that from now on each reaction is nearly −rate·(u − far field)."""
+
+    def restart(self, fields: Mapping[str, Array], past: Mapping[str, Array]) -> None:
+        """Go on from these values, to the last bit as a new scheme would."""
+        self.u[...] = self.system.encode(fields)
 
     def past(self) -> dict[str, Array]:
         """All that it keeps, as a stack of fields on the whole grid for each species."""

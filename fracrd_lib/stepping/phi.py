@@ -8,15 +8,15 @@ positive for L ≤ 0: arithmetic is cheaper than reading more arrays.
 import math
 
 import numpy as np
-from numba import njit
 
 from .._checks import Array
+from .._compiled import compiled
 
 Phi = tuple[float, float, float, float]
 SERIES_RADIUS = 1.0
 _SERIES = np.array([1 / math.factorial(k + 3) for k in reversed(range(17))])
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-inline = njit(cache=True, error_model="numpy", fastmath={"contract"}, inline="always")
+kernel = compiled(nogil=True, error_model="numpy", fastmath={"contract"})
+inline = compiled(error_model="numpy", fastmath={"contract"}, inline="always")
 
 # Numba widens float32 on meeting a Python number, but not on meeting one of these.
 ONE, TWO, THREE, FOUR, HALF, QUARTER = np.array([1, 2, 3, 4, 0.5, 0.25], np.float32)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
+from ..equations.slopes import jacobians
 from ..grid import Grid
 from .undefined import rates_on
 
@@ -59,3 +60,30 @@ def rate_noise(
             changes.append([np.nan_to_num(np.abs(after[k] - rates[k])).max() for k in rates])
         noise += np.min(changes, axis=0)
     return noise.tolist()
+
+
+def is_smooth_at_rest(
+    model: Model, grid: Grid, fields: Mapping[str, Array], name: str, t: float, peak: float
+) -> bool:
+    """Whether a species' reaction has a slope at its far field. Under −√u it dies at once."""
+    far, fields = model.far_field[name], {k: field.astype(float) for k, field in fields.items()}
+    gaps = (1e-7 * abs(far), 1e-13 * abs(far)) if far else (1e-20 * peak, 1e-40 * peak)
+    at_rest, *near = (
+        model.rates(fields | {name: np.full(grid.shape, far + gap)}, grid.coords, t)[name]
+        for gap in (0, *gaps)
+    )
+    wide, narrow = (
+        np.nan_to_num(np.abs(rate - np.nan_to_num(at_rest))).max() / (gap or 1)
+        for rate, gap in zip(near, gaps, strict=True)
+    )
+    return bool(narrow <= 10 * wide)
+
+
+def slopes_at_rest(model: Model, grid: Grid, t: float, sizes: Sequence[float]) -> Array:
+    """`[point, i, j]`: the reactions' slopes from the far field, over these `sizes`."""
+    everywhere = model.inputs & {*grid.axes} or not model.compiles
+    coords = grid.coords if everywhere else tuple(x.flat[:1] for x in grid.coords)
+    shape = np.broadcast_shapes(*(x.shape for x in coords))
+    pairs = list(zip(model.far_field.items(), sizes, strict=True))
+    nudges = {name: (size or 1e-30) + 1e-9 * abs(far) for (name, far), size in pairs}
+    return jacobians(model, {k: np.full(shape, far) for (k, far), _ in pairs}, coords, t, nudges)

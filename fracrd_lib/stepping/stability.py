@@ -18,6 +18,7 @@ def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
     return phi1, phi2, phi3
 
 
+@_checks.ignoring_underflow
 def amplification_factor(x: ArrayLike, y: ArrayLike) -> Array:
     """r(x, y), the factor by which one step multiplies u when u′ = λu + ρu.
 

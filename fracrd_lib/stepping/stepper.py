@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
+from ..bases.basis import Job
 from ..grid.threads import run_in_turn
 from . import limits, phi
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
@@ -28,7 +29,8 @@ class RecordedStep:
     """Notes down what a scheme asks for, so that it can be replayed at little cost.
 
     The threads must meet for each reaction, so the notes fall into `rounds` between the
-    reactions. A round has one job for each block of the state.
+    reactions. A round has one job for each block of the state. Each block's decay at its one of
+    `rates` has been moved from N to L.
     """
 
     def __init__(
@@ -38,10 +40,11 @@ class RecordedStep:
         defect: Array | None,
         tables: list[Array],
         h: float,
+        rates: list[float],
     ) -> None:
         self._system, self._slopes, self._defect, self._tables = system, slopes, defect, tables
         self._real = system.values.dtype.type
-        self._h = self._real(h)
+        self._h, self._rates = self._real(h), rates
         self.estimates_error = defect is not None
         self.rounds: list[list[list[Callable[[], Any]]]] = [[[] for _ in system.blocks]]
         self.reaction_times: list[float] = []  # in units of h
@@ -50,22 +53,30 @@ class RecordedStep:
         """The array that will hold the modes of N at `state`."""
         slope = self._slopes[len(self.reaction_times)]
         self.probe(state, at)
-        for job, block in zip(self.rounds[-1], self._system.blocks, strict=True):
+        for job, block, rate in zip(self.rounds[-1], self._system.blocks, self._rates, strict=True):
             job += block.rates_to_modes(slope)
+            job += self._adding(slope[block.span], 1, rate, state[block.span])
         return slope
 
     def probe(self, state: Array, at: float) -> None:
         """Evaluate N at the nodes only, where it counts towards the defect."""
         system, stage = self._system, len(self.reaction_times)
-        for job, block in zip(self.rounds[-1], system.blocks, strict=True):
-            job += block.to_nodes(state)
         self.reaction_times.append(at)
         self.rounds.append([[] for _ in system.blocks])
-        if self._defect is not None:
-            weights = self._real(stage > 0), self._real(DEFECT_WEIGHTS[stage])
-            for job, block in zip(self.rounds[-1], system.blocks, strict=True):
-                span = block.span
-                job.append(partial(_accumulate, self._defect[span], *weights, system.values[span]))
+        for before, after, block, rate in zip(
+            *self.rounds[-2:], system.blocks, self._rates, strict=True
+        ):
+            before += block.to_nodes(state)
+            if self._defect is not None:
+                defect, values = self._defect[block.span], system.values[block.span]
+                before += self._adding(defect, stage > 0, DEFECT_WEIGHTS[stage] * rate, values)
+                after += self._adding(
+                    defect, stage > 0 or bool(rate), DEFECT_WEIGHTS[stage], values
+                )
+
+    def _adding(self, total: Array, keep: float, weight: float, values: Array) -> Job:
+        call = partial(_accumulate, total, self._real(keep), self._real(weight), values)
+        return [call] if weight else []
 
     def compute(self, stage: Callable[..., Any], *arrays: Array, extra: Any = ()) -> None:
         """Call `stage(*arrays, table, h, *extra)` on each block."""
@@ -96,6 +107,14 @@ class Stepper(Scheme):
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
         self._capacity = min(_MAX_TABLES, 1 + limits.TABLE_BYTES // (4 * u.nbytes))
+        self._rates = [0.0] * len(system.blocks)
+
+    def take_exactly(self, decay_rates: list[float]) -> None:
+        if any(decay_rates) and not any(self._rates):
+            self._rates = np.repeat(decay_rates, len(self._rates) // len(decay_rates)).tolist()
+            for block, rate in zip(self.system.blocks, self._rates, strict=True):
+                self._L[block.span] -= rate
+            self._sizes.clear()
 
     def _step(self, h: float) -> RecordedStep:
         if h not in self._sizes:
@@ -103,7 +122,9 @@ class Stepper(Scheme):
         self._sizes.move_to_end(h)
         tables, steps = self._sizes[h]
         if id(self.u) not in steps:
-            steps[id(self.u)] = RecordedStep(self.system, self._slopes, self._defect, tables, h)
+            steps[id(self.u)] = RecordedStep(
+                self.system, self._slopes, self._defect, tables, h, self._rates
+            )
             krogstad(steps[id(self.u)], self.u, self.trial)
         return steps[id(self.u)]
 

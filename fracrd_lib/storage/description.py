@@ -13,7 +13,7 @@ import numpy as np
 from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
-from ..stepping.control import Clock
+from ..stepping.state import Clock
 from ..stepping.undefined import rates_on
 from . import netcdf
 from .folder import Entry, foreign
@@ -34,13 +34,15 @@ class Description:
     # For an `AutoGrid`: its arguments, and the initial fields on any grid. `grid` is a stand-in.
     auto: Mapping[str, Any] | None = None
     fields_on: Callable[[Grid], Mapping[str, Array]] | None = None
+    # The same with any jump smoothed as for a run with no event, which the store is named after.
+    plain_fields_on: Callable[[Grid], Mapping[str, Array]] | None = None
 
     def key(self, fields: Mapping[str, Array]) -> str:
         """A short name that differs between problems, but not when later times are added."""
         start = self.times[:2].tolist()
         identity = [self.model.description(), self.grid.description(), self.settings, start]
-        if self.fields_on:
-            identity, fields = [*identity, self.auto], self.fields_on(self.grid)
+        if self.plain_fields_on:
+            identity, fields = [*identity, self.auto], self.plain_fields_on(self.grid)
         digest = hashlib.sha256(
             json.dumps([identity, np.array(self._probe(start), np.float32).tolist()]).encode()
         )
@@ -82,8 +84,9 @@ class Description:
         ]
         if not _same(headed, self.times[list(saved)].tolist()):
             found.append(f"its times differ: it has {np.array(list(saved.values()))}")
-        if self.fields_on:
-            fields = self.fields_on(entries[0].grid())
+        # Format 2 smoothed a jump with no regard for an event.
+        if fields_on := self.fields_on if manifest["format_version"] > 2 else self.plain_fields_on:
+            fields = fields_on(entries[0].grid())
         for name, values in fields.items():
             first, far = entries[0].field(name), self.model.far_field[name]
             slack = np.finfo(first.dtype).eps * (100 * abs(first - far).max() + 4 * abs(far))

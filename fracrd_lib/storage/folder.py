@@ -2,7 +2,8 @@
 
 import contextlib
 import json
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,10 @@ from ..equations.model import Model
 from ..grid import Grid
 from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots
-from ..stepping.control import Clock, State
+from ..stepping.state import Clock, State
 from . import netcdf
 
+MOST_SNAPSHOTS = 10**6  # their names have six digits
 MANIFEST = "problem.json"
 REVIEW = "review.json"
 CHECKPOINT = "checkpoint.nc"
@@ -79,9 +81,21 @@ def read_entry(path: Path) -> Entry:
 
 
 def read_entries(folder: Path) -> dict[int, Entry]:
-    """The snapshots that are there, by their index."""
-    paths = sorted(folder.glob(f"snapshot_{'[0-9]' * 6}.nc"))
-    return {int(path.stem[-6:]): read_entry(path) for path in paths}
+    """The snapshots that are there and whole, by their index."""
+    entries = {}
+    for path in sorted(folder.glob(f"snapshot_{'[0-9]' * 6}.nc")):
+        with skipping_damage(path, "The store ends before it; solve makes it again."):
+            entries[int(path.stem[-6:])] = read_entry(path)
+    return entries
+
+
+@contextlib.contextmanager
+def skipping_damage(path: Path, consequence: str) -> Iterator[None]:
+    """A copy or a disk can cut short a file that was written whole."""
+    try:
+        yield
+    except (netcdf.DamagedFile, json.JSONDecodeError, UnicodeDecodeError):
+        warnings.warn(f"{path} is damaged. {consequence}", stacklevel=2)
 
 
 def leading(entries: Mapping[int, Entry]) -> list[Entry]:
@@ -178,5 +192,6 @@ def read_store(folder: Path) -> Snapshots:
     snapshots = lazy_snapshots(leading(entries), model, None, manifest["settings"])
     snapshots.review = Review(chosen="auto" in manifest)
     if (folder / REVIEW).exists():
-        snapshots.review = netcdf.review_from((folder / REVIEW).read_bytes())
+        with skipping_damage(folder / REVIEW, "Its warnings are missing; solve restores them."):
+            snapshots.review = netcdf.review_from((folder / REVIEW).read_bytes() or b"?")
     return snapshots

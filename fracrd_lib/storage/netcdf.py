@@ -21,8 +21,12 @@ from ..results.resolution import Finding, Reading, Review
 from ..results.snapshots import Snapshots
 from .interrupts import ctrl_c_deferred
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "h5netcdf")
+
+
+class DamagedFile(ValueError):
+    pass
 
 
 @cache
@@ -122,12 +126,11 @@ def opened(path: Path) -> Iterator[h5netcdf.File]:
     """The file, checked to be one that this version reads."""
     with ctrl_c_deferred(), path.open("rb") as file:
         try:
-            netcdf = h5netcdf.File(file, "r")
-        except OSError as error:
-            raise ValueError(f"{path} is damaged or is not a netCDF-4 file: {error}") from None
-        with netcdf:
-            check_format(netcdf.attrs.get("format_version"), path)
-            yield netcdf
+            with h5netcdf.File(file, "r") as netcdf:
+                check_format(netcdf.attrs.get("format_version"), path)
+                yield netcdf
+        except (OSError, KeyError, RuntimeError) as error:  # all that HDF5 makes of bad bytes
+            raise DamagedFile(f"{path} is damaged or is not a netCDF-4 file: {error}") from None
 
 
 def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:

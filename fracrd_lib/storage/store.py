@@ -4,6 +4,7 @@ Every file in it appears whole or not at all, and no snapshot is ever rewritten.
 kill, Ctrl-C or a full disk cannot damage what has been saved.
 """
 
+import errno
 import io
 import itertools
 import json
@@ -11,7 +12,7 @@ import logging
 import os
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -25,12 +26,13 @@ from .._checks import Array
 from .._files import PARTIAL, user_path, write_bytes
 from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots
-from ..stepping.control import Clock, State
+from ..stepping.state import Clock, State
 from . import netcdf
 from .description import Description
 from .folder import (
     CHECKPOINT,
     MANIFEST,
+    MOST_SNAPSHOTS,
     REVIEW,
     Entry,
     foreign,
@@ -40,11 +42,13 @@ from .folder import (
     read_entries,
     read_entry,
     read_manifest,
+    skipping_damage,
     snapshot_path,
 )
 from .interrupts import ctrl_c_deferred
 
 _LOCK = "lock"
+_READ_ONLY = errno.EACCES, errno.EPERM, errno.EROFS
 
 
 class StoreUnder(NamedTuple):
@@ -64,7 +68,7 @@ class Store:
 
     def __init__(self, folder: Path, problem: Description, start: State, interval: float) -> None:
         self._folder, self._problem, self._start = folder, problem, [start]
-        self._grid = start.grid
+        self.grid = start.grid
         self._interval, self._written = interval, time.monotonic()
         entries = read_entries(folder)
         self._manifest = read_manifest(folder) if entries else problem.manifest()
@@ -91,24 +95,27 @@ class Store:
             leftover.unlink()
         if not self._entries:
             return start
-        latest, remembers = self._entries[-1], self._problem.model.has_memory
-        if remembers and self.count > 1:
-            latest = self._latest_with_past()
-        if (self._folder / CHECKPOINT).exists():
-            checkpoint = read_entry(self._folder / CHECKPOINT)
-            # It serves only if it was on its way to the snapshot that is wanted next.
-            if (
-                checkpoint.heading == [self.count, times[self.count]]
-                and not foreign({0: checkpoint}, self._manifest)
-                and self._problem.fits(checkpoint)
-                and self._problem.stops_alike(checkpoint)
+        if (path := self._folder / CHECKPOINT).exists():
+            with skipping_damage(
+                path, f"The run goes on from its snapshot at t = {self.clock.t:g}."
             ):
-                latest = checkpoint
-        fields = {name: latest.field(name) for name in start.fields}
-        past = {
-            name: latest.past(name) for name in fields if remembers and latest.clock.t > times[0]
-        }
-        return State(latest.grid(start.grid), fields, replace(latest.clock), past)
+                checkpoint = read_entry(path)
+                # It serves only if it was on its way to the snapshot that is wanted next.
+                if (
+                    checkpoint.heading == [self.count, times[self.count]]
+                    and not foreign({0: checkpoint}, self._manifest)
+                    and self._problem.fits(checkpoint)
+                    and self._problem.stops_alike(checkpoint)
+                ):
+                    return self._state(checkpoint)
+        remembers = self._problem.model.has_memory and self.count > 1
+        return self._state(self._latest_with_past() if remembers else self._entries[-1])
+
+    def _state(self, entry: Entry) -> State:
+        model, start = self._problem.model, self._problem.times[0]
+        fields = {name: entry.field(name) for name in model.species}
+        past = {k: entry.past(k) for k in fields if model.has_memory and entry.clock.t > start}
+        return State(entry.grid(self.grid), fields, replace(entry.clock), past)
 
     def _latest_with_past(self) -> Entry:
         path = past_path(self._folder, self.count - 1)
@@ -148,14 +155,14 @@ class Store:
     def add(self, state: State) -> None:
         if not self._entries:
             write_bytes(self._folder / MANIFEST, json.dumps(self._manifest, indent=1).encode())
-        self._grid = state.grid
+        self.grid = state.grid
         past = past_path(self._folder, self.count)
         if state.past and self._entries:  # first, so that no snapshot is ever without it
             self._write(past, state)
         path = snapshot_path(self._folder, self.count)
         self._entries.append(self._write(path, state._replace(past={})))
-        for older in set(self._folder.glob("past_*.nc")) - {past}:
-            older.unlink()
+        for older in range(max(self.count - 3, 0), self.count - 1):  # a kill may have left two
+            past_path(self._folder, older).unlink(missing_ok=True)
         (self._folder / CHECKPOINT).unlink(missing_ok=True)
 
     @property
@@ -163,8 +170,13 @@ class Store:
         return self._entries[-1].clock
 
     def keep_review(self, review: Review) -> None:
-        if any(review):
-            write_bytes(self._folder / REVIEW, json.dumps(review).encode())
+        path, content = self._folder / REVIEW, json.dumps(review).encode()
+        # A call that asks for fewer times than the store has knows less than the store does.
+        if snapshot_path(self._folder, self.count).exists():
+            return
+        if path.read_bytes() != content if path.exists() else any(review):
+            with suppress(OSError) if self.reused == self.count - 1 > 0 else nullcontext():
+                write_bytes(path, content)
 
     def checkpoint_due(self) -> bool:
         return time.monotonic() - self._written >= self._interval
@@ -175,7 +187,7 @@ class Store:
 
     def snapshots(self, last: State | None = None) -> Snapshots:
         problem = self._problem
-        return lazy_snapshots(self._entries, problem.model, self._grid, problem.settings, last)
+        return lazy_snapshots(self._entries, problem.model, self.grid, problem.settings, last)
 
 
 @contextmanager
@@ -186,6 +198,8 @@ def open_store(
     interval: float,
 ) -> Iterator[Store]:
     """The store of `problem`, which begins at `start` and checkpoints every `interval`."""
+    if len(problem.times) > MOST_SNAPSHOTS:
+        raise ValueError(f"a store holds at most {MOST_SNAPSHOTS:,} snapshots; give fewer times")
     with ExitStack() as locks:
         for folder in _candidates(where, problem, start.fields):
             locks.enter_context(_locked(folder))
@@ -225,6 +239,9 @@ def _locked(folder: Path) -> Iterator[None]:
             f"the store {folder} is in use by another run. It was left untouched; "
             "load() can read it meanwhile."
         ) from None
+    except OSError as error:  # where nothing can be written, a finished run can still be read
+        if error.errno not in _READ_ONLY or not (folder / MANIFEST).exists():
+            raise
     try:
         yield
     finally:

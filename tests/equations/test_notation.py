@@ -62,9 +62,7 @@ def test_what_cannot_be_read_gets_its_cause(text, cause):
         Formula(text, NAMES)
 
 
-@pytest.mark.parametrize(
-    "text", ["sinc(u)", "acoth(u)", "gamma(u)", "besselj(0, u)", "rho*u", "du"]
-)
+@pytest.mark.parametrize("text", ["sinc(u)", "acoth(u)", "beta(u)", "besselj(0, u)", "rho*u", "du"])
 def test_no_hint_is_far_fetched(text):
     with pytest.raises(ValueError, match="unknown") as caught:
         Formula(text, NAMES)

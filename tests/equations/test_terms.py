@@ -16,7 +16,7 @@ from fracrd_lib.stepping import system
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.StiffnessWarning")
 LINES = {
     "sinc": fr.MappedSinc(240, 2, reach=1e3),
-    "even sinc": fr.MappedSinc(201, 2, center=0.3, reach=1e4),
+    "even sinc": fr.MappedSinc(211, 2, center=0.3, reach=1e4),
     "cosine": fr.MappedCosine(240, 2, reach=1e3),
     "Chebyshev": fr.MappedChebyshev(160, 4),
     "Fourier": fr.MappedFourier(9, 0.15),

@@ -34,8 +34,6 @@ def test_dimensions_go_by_name_and_values_by_coordinate():
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (xr.DataArray(np.ones(201), {"x": np.linspace(-9, 9, 201)}), "not the nodes"),
-        (xr.DataArray(np.ones(201), {"x": np.linspace(-9, 9, 201)}).to_series(), "not the nodes"),
         (xr.DataArray(np.ones(201), dims="lon"), "dimension 'lon'"),
         (xr.DataArray(np.ones((1, 201)), dims=("t", "x")), "Choose one time"),
         (np.ma.masked_less(LINE.coords[0], 0), "masked"),
@@ -46,3 +44,10 @@ def test_other_labels_are_refused(data, message):
         fr.solve(HEAT, LINE, {"u": data}, [0, 1])
     with pytest.raises(ValueError, match=message):
         LINE.integrate(data)
+
+
+def test_only_initial_data_may_have_other_coordinates_than_the_nodes():
+    table = xr.DataArray(np.ones(201), {"x": np.linspace(-9, 9, 201)})
+    for data in table, table.to_series():
+        with pytest.raises(ValueError, match="not the nodes"):
+            LINE.integrate(data)

@@ -13,7 +13,7 @@ from .half_finished import FIXTURES, PROBLEMS
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", PROBLEMS)
-@pytest.mark.parametrize("version", [2])
+@pytest.mark.parametrize("version", [2, 3])
 def test_it_resumes(version, name, tmp_path):
     store = shutil.copytree(FIXTURES / f"format_{version}_half_{name}", tmp_path / "store")
     arguments, options, end, truth = PROBLEMS[name]

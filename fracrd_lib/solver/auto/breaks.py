@@ -10,7 +10,7 @@ from ..._checks import Array
 from ...grid import Grid
 from ...stepping.undefined import rates_on
 from ..initial import initial_fields
-from ..linear_theory import damping
+from ..linear_theory import damping, diffuses_backwards
 from ..problem import Problem
 from .features import Features
 from .fitting import Axis, node_count
@@ -26,16 +26,18 @@ _NODES_FOR_BREAKS = {1: 8000, 2: 700, 3: 130}  # an axis; more would cost more t
 class Breaks:
     """Settles that, given `axes` that hold all else. Rough data get a function in `found.initial`.
 
+    They are smoothed so little that it makes no difference after the time `healed`.
+
     Attributes:
         smoothed: the data of each species that was rough.
         finest: the spacing at the breaks, by the id of the features that have them.
     """
 
     def __init__(
-        self, problem: Problem, found: Ingredients, limits: Limits, axes: list[Axis]
+        self, problem: Problem, found: Ingredients, limits: Limits, axes: list[Axis], healed: float
     ) -> None:
         self._problem, self._found, self._limits, self._axes = problem, found, limits, axes
-        self._dim = problem.grid.dim
+        self._dim, self._healed = problem.grid.dim, healed
         self.smoothed: dict[str, Smoothed] = {}
         self.finest: dict[int, float] = {}
         self._smooth_data()
@@ -95,7 +97,7 @@ class Breaks:
         return heights / found.size
 
     def _harmless_width(self, name: str, found: Features, nonlinearity: float, order: int) -> float:
-        model, elapsed = self._problem.model, float(np.diff(self._problem.times)[0])
+        model = self._problem.model
         breadth = self._found.breadth(found)
         # A species that stays put keeps its jump, and only those that it feeds can be right.
         spreading = (
@@ -106,10 +108,10 @@ class Breaks:
         return harmless_width(
             partial(damping, model, spreading, self._dim),
             partial(self._heights, found),
-            elapsed,
+            self._healed,
             nonlinearity,
             order,
-            self._limits.tol,
+            self._limits.tol / (10 if found.is_table else 1),  # which is rough all over
             breadth / 12,
         )
 
@@ -137,9 +139,11 @@ class Breaks:
         grid, _ = self._limits.fit(self._axes, self._limits.tol)
         fields = initial_fields(model, grid, self._problem.initial, start)
 
+        def state(share: float) -> dict[str, Array]:
+            return {k: u.min() + share * (u - u.min()) for k, u in fields.items()}
+
         def rates(share: float) -> Array:
-            state = {k: u.min() + share * (u - u.min()) for k, u in fields.items()}
-            return np.array(list(rates_on(model, grid, start, state).values()))
+            return np.array(list(rates_on(model, grid, start, state(share)).values()))
 
         bend = np.max(
             [abs(rates(a - 0.25) + rates(a + 0.25) - 2 * rates(a)) for a in (0.25, 0.75)], axis=0
@@ -150,9 +154,13 @@ class Breaks:
             np.ptp(u) or 8 * b * span or 1 for u, b in zip(fields.values(), largest, strict=True)
         ]
         rate = 8 * float(np.max(largest / sizes))
-        # Only a Gaussian makes no overshoot, where a reaction might have no value.
-        defined = np.isfinite(rates(-0.1)).all() and np.isfinite(rates(1.1)).all()
-        return rate, _KERNEL_ORDER if defined else 1
+        # Only a Gaussian makes no overshoot, where a reaction might have no value or D be negative.
+        harmless = all(
+            np.isfinite(rates(share)).all()
+            and not diffuses_backwards(model, grid, state(share), start)
+            for share in (-0.1, 1.1)
+        )
+        return rate, _KERNEL_ORDER if harmless else 1
 
     def check_integrals(self, grid: Grid) -> None:
         """A jump that follows no axis is integrated by brute force, so see how well."""

@@ -7,14 +7,17 @@ from functools import partial
 import numpy as np
 
 from ..._checks import Array
-from ...grid import AXES
 from ..profile import Profile
-from ..survey.landmarks import landmarks
+from ..seeds import faint_peaks
+from ..survey.landmarks import knots, landmarks_along
 from .needs import Needs
 from .panels import EVERYWHERE, Panels, panels
 
 _MOST_ANCHORS = {1: 1, 2: 7, 3: 3}
 _LATTICE_SIDES = {2: 150, 3: 22}
+# Distances to try, and from how many landmarks besides the origin: the usual units first.
+_LADDERS = ((1e-2, 1e3), 0), ((1e-12, 1e12), 2)
+_NODES_A_SEED = 8  # enough to see it, and so to measure what it needs
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 6
 
 
@@ -26,19 +29,26 @@ class Features:
     anchors: list[Array]
     landmarks: list[Array]
     panels: list[Panels]
+    is_table: bool
 
     @classmethod
-    def of(
-        cls, profile: Profile, dim: int, span: tuple[float, float], accuracy: float
-    ) -> "Features":
-        places = [landmarks(profile.term, a, EVERYWHERE, profile.constants) for a in AXES[:dim]]
-        places = [marks[np.argsort(np.abs(marks))[:100]] for marks in places]
-        found = cls(profile, [np.zeros(1)] * dim, places, [])
+    def of(cls, profile: Profile, dim: int, span: tuple[float, float], tol: float) -> "Features":
+        places = [landmarks_along(profile, axis, dim, EVERYWHERE)[:100] for axis in range(dim)]
+        tables, accuracy = knots(profile), max(1e-12, tol * 1e-6)
+        found = cls(profile, [np.zeros(1)] * dim, places, [], bool(tables.size))
         if dim > 1:
             found.anchors = _anchors(profile, places, span)
         for _ in range(min(dim, 2)):
             found.panels = [
-                panels(partial(found.lines, axis), places[axis], span, accuracy)
+                panels(
+                    partial(found.lines, axis),
+                    places[axis],
+                    tables,
+                    span,
+                    accuracy,
+                    profile.noise,
+                    tol,
+                )
                 for axis in range(dim)
             ]
             if dim == 1 or not found.size:
@@ -50,14 +60,16 @@ class Features:
         return found
 
     def lines(self, axis: int, points: Array) -> Array:
-        values = self.profile.at([*self.anchors[:axis], points, *self.anchors[axis + 1 :]])
-        return np.nan_to_num(
-            np.moveaxis(values, axis, -1).reshape(-1, points.size), posinf=0, neginf=0
-        )
+        values = self.profile.finite_at([*self.anchors[:axis], points, *self.anchors[axis + 1 :]])
+        return np.moveaxis(values, axis, -1).reshape(-1, points.size)
 
     @property
     def size(self) -> float:
         return max(each.size for each in self.panels)
+
+    def attainable(self, threshold: float) -> float:
+        """`threshold`, or more if the profile is so small that its round-off passes that."""
+        return max(threshold, 10 * self.profile.noise / (self.size or 1))
 
     @property
     def rough(self) -> bool:
@@ -89,19 +101,37 @@ class Features:
             places, lengths = places[high], lengths[high]
         return Needs.at(places, lengths) | Needs.at(each.breaks, finest)
 
+    def seeds(self, axis: int, least: float) -> tuple[Needs, float]:
+        """What lets the nodes see each faint bump above `least`, and the height of the lowest."""
+        each, needs = self.panels[axis], Needs()
+        heights = each.heights / self.size
+        tops = faint_peaks(heights, least)
+        for top in tops:
+            lower = np.flatnonzero(heights < heights[top] / 2)
+            k = np.searchsorted(lower, top)
+            ends = each.edges[lower.take([k - 1, k], mode="clip") + np.array([1, 0])]
+            needs |= Needs.at(ends, (np.ptp(ends) or np.diff(each.edges)[top]) / _NODES_A_SEED)
+        return needs, float(heights[tops].min(initial=1))
+
     def witnesses(self, axis: int) -> Array:
         """Points that show whether a grid holds every feature."""
         each = self.panels[axis]
         points = each.middles[np.isfinite(each.lengths)]
-        return points[:: 1 + points.size // 400]
+        return np.append(points[:: 1 + points.size // 400], each.middles[each.heights.argmax()])
 
 
 def _anchors(profile: Profile, places: Sequence[Array], span: tuple[float, float]) -> list[Array]:
     """On each axis, the coordinates at which a coarse search finds the profile largest."""
     dim = len(places)
-    ladder = np.geomspace(1e-2, 1e3, _LATTICE_SIDES[dim])
-    lattice = [np.concatenate([[0], marks[:20], ladder, -ladder]).clip(*span) for marks in places]
-    sizes = np.abs(np.nan_to_num(profile.at(lattice), posinf=0, neginf=0))
+    for ladder, around in _LADDERS:
+        rungs = np.outer([1, -1], np.geomspace(*ladder, _LATTICE_SIDES[dim]))
+        lattice = [
+            np.concatenate([[0], marks[:20], *(c + rungs.ravel() for c in [0, *marks[:around]])])
+            for marks in places
+        ]
+        lattice = [points.clip(*span) for points in lattice]
+        if (sizes := np.abs(profile.finite_at(lattice))).any():
+            break
     peak, anchors = np.unravel_index(sizes.argmax(), sizes.shape), []
     for axis, (points, marks) in enumerate(zip(lattice, places, strict=True)):
         outline = sizes.max(axis=tuple(k for k in range(dim) if k != axis))[: 1 + marks[:20].size]

@@ -8,19 +8,25 @@ from functools import partial
 import numpy as np
 
 from ..._checks import Array
-from ...stepping.control import Stretch
+from ...equations.model import Model
+from ...equations.terms import DERIVATIVES
+from ...grid import AXES
+from ...stepping.state import Stretch
 from ..initial import initial_fields
 from ..linear_theory import edge_growth_rate, expected_reach, ripple_share, tail_power
 from ..problem import Problem
 from .breaks import Breaks
 from .features import Features
 from .fitting import Axis
+from .forecast import Forecast
 from .ingredients import Ingredients
 from .limits import Limits
 from .needs import Needs, measured_needs, roughness
 from .smoothing import Smoothed
 
 _MOST_ROUNDS = 14
+_HARMLESS_TURNS = 5.0  # times that diffusion crosses the finest feature
+_INTERPOLATION_NOISE = 1e-12
 
 
 class FirstGrid:
@@ -28,31 +34,54 @@ class FirstGrid:
 
     Attributes:
         initial: the data, with functions in place of those that had to be smoothed.
+        healed: the time after which the smoothing makes no difference.
         findings: what will keep the run from its tolerance.
     """
 
-    def __init__(self, problem: Problem, stretches: Sequence[Stretch], limits: Limits) -> None:
-        self._problem, self._limits, self._dim = problem, limits, problem.grid.dim
+    def __init__(
+        self, problem: Problem, stretches: Sequence[Stretch], limits: Limits, healed: float
+    ) -> None:
+        self._problem, self.limits, self._dim = problem, limits, problem.grid.dim
+        self.healed = healed
         self._found = found = Ingredients(problem, stretches, limits)
         self.initial, self.findings = found.initial, found.findings
         self._finest: dict[int, float] = {}
         self._smoothed: dict[str, Smoothed] = {}
         self.axes = self._first_axes(limits.tol)
-        self._breaks = Breaks(problem, found, limits, self.axes)
+        if _drifts(problem.model):
+            # A drift can hold a solution in place, where the nodes' errors add up all the while.
+            turns = found.turnovers(min(axis.needs.finest for axis in self.axes))
+            limits.tighten(1 + min(turns / _HARMLESS_TURNS, 1e3))
+            self.axes = self._first_axes(limits.tol)
+        self._breaks = Breaks(problem, found, limits, self.axes, healed)
         self._finest, self._smoothed = self._breaks.finest, self._breaks.smoothed
         if self._finest:
             self.axes = self._first_axes(limits.tol)
         self.grid, _ = limits.fit(self.axes, limits.tol)
-        model, (start, end) = problem.model, problem.times[[0, -1]].tolist()
+        model, start = problem.model, float(problem.times[0])
         raw = initial_fields(model, self.grid, problem.initial, start)
         self.growth_rate = edge_growth_rate(model, self.grid, raw, start)
-        threshold = limits.threshold(self.growth_rate * (end - start), 0.0)
-        if self.growth_rate:
-            self.axes = self._first_axes(threshold)
-        self._refine(limits.threshold(self.growth_rate * (end - start) * ripple_share(model), 0.0))
+        self.forecast = Forecast(model, self.grid, raw, stretches, found.forced_until(stretches))
+        far_away = self.forecast.far_away(start, self.growth_rate)
+        anywhere = max(far_away, self.forecast.anywhere(found.places()))
+        # A faint bump that will grow, or outlast the others, is held to tol in its own right.
+        least = limits.threshold(anywhere + self._thinning(), 0.0)
+        seeds = max(least, limits.tol * found.faintest_peak(least))
+        if far_away or seeds < limits.tol:
+            self.axes = self._first_axes(min(seeds, limits.threshold(far_away, 0.0)))
+        self._refine(min(seeds, limits.threshold(far_away * ripple_share(model), 0.0)))
+
+    @property
+    def smooths(self) -> bool:
+        return bool(self._smoothed)
+
+    def _thinning(self) -> float:
+        """The exponent by which diffusion can lower the narrowest bump."""
+        length = self._found.diffusion_length(float(np.ptp(self._problem.times)))
+        return sum(math.log1p(length / axis.needs.finest) for axis in self.axes)
 
     def _first_axes(self, threshold: float) -> list[Axis]:
-        model, limits, axes = self._problem.model, self._limits, []
+        model, limits, axes = self._problem.model, self.limits, []
         span = float(np.ptp(self._problem.times))
         for axis in range(self._dim):
             needs = Needs()
@@ -61,6 +90,7 @@ class FirstGrid:
                 needs |= found.first_needs(
                     axis, threshold, finest * bool(found.panels[axis].breaks.size)
                 )
+            needs |= self._found.seed_needs[axis]
             ends = [
                 end for found in self._found.everything for end in found.extent(axis, threshold / 3)
             ]
@@ -79,7 +109,8 @@ class FirstGrid:
                     self._found.diffusion_length(span),
                     self._dim == 1 or self._smoothed,
                 )
-                if "integral" in model.nonlocal_terms.kinds:
+                # An integral counts that mass, and a drift that grows with x brings it back.
+                if _drifts(model) or "integral" in model.nonlocal_terms.kinds:
                     lost, length, weighed = limits.tol, length + width, True
                 beyond = max(beyond, length * lost ** (-1 / power) * bool(weighed))
             extent = min([low - beyond, *ends]), max([high + beyond, *ends])
@@ -124,18 +155,18 @@ class FirstGrid:
                 (found, partial(_lines, smoothed, found) if smoothed else found.lines)
             ] * bool(found.size)
         for _ in range(_MOST_ROUNDS):
-            self.grid, short = self._limits.fit(self.axes, threshold)
+            self.grid, short = self.limits.fit(self.axes, threshold)
             held, axes = True, []
             for index, axis in enumerate(self.axes):
                 needs, enough = self._try(index, checks, threshold)
-                axes.append(replace(axis, needs=axis.needs | needs.within(*self._limits.padded)))
+                axes.append(replace(axis, needs=axis.needs | needs.within(*self.limits.padded)))
                 held &= enough
             if held or short:
                 break
             self.axes = axes
         if not held:
             self._found.warn(
-                1e-2, f"the data or a source need more than {self._limits.limit_text(self.grid)}."
+                1e-2, f"the data or a source need more than {self.limits.limit_text(self.grid)}."
             )
         self._breaks.check_integrals(self.grid)
 
@@ -143,11 +174,12 @@ class FirstGrid:
         self,
         axis: int,
         checks: Sequence[tuple[Features, Callable[[int, Array], Array]]],
-        threshold: float,
+        wanted: float,
     ) -> tuple[Needs, bool]:
         basis, needs, enough = self.grid.bases[axis], Needs(), True
-        inside = partial(self._limits.inside, basis)
+        inside = partial(self.limits.inside, basis)
         for found, lines in checks:
+            threshold = found.attainable(wanted)
             points = found.witnesses(axis)
             points = points[inside(points)]
             values = lines(axis, np.append(basis.nodes, points)) / found.size
@@ -159,10 +191,18 @@ class FirstGrid:
             needs |= measured
             if points.size and enough:
                 misfit = np.abs(basis.interpolate(at_nodes, points, local=True) - true).max(axis=0)
-                missed = points[misfit > max(10 * threshold, misfit.max() / 10, 1e-11)]
+                missed = points[
+                    misfit > max(10 * threshold, misfit.max() / 10, _INTERPOLATION_NOISE)
+                ]
                 needs |= Needs.at(missed, np.interp(missed, basis.nodes, basis.spacings) / 2)
                 enough &= not missed.size
         return needs, enough
+
+
+def _drifts(model: Model) -> bool:
+    """Whether it has a flux that is a species times something that varies in space."""
+    fluxes = (term.operand.names for term in model.nonlocal_terms if term.kind in DERIVATIVES)
+    return any(names & {*AXES} and names & {*model.species} for names in fluxes)
 
 
 def _lines(smoothed: Smoothed, found: Features, axis: int, points: Array) -> Array:

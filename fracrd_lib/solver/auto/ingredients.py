@@ -1,23 +1,28 @@
 """The data, sources and coefficients of a problem, each found with no grid."""
 
+import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Array
 from ...results.resolution import Finding
-from ...stepping.control import Stretch
+from ...stepping.state import Stretch
 from ..initial import by_species, initial_profile
 from ..linear_theory import damping
 from ..problem import Problem
 from ..profile import Profile
-from ..survey.review import source_profile, telling_times
+from ..survey.review import nothing_found
+from ..survey.sources import source_profile, telling_times, without_poles
 from .features import Features
 from .limits import Limits
-from .panels import FARTHEST
+from .needs import Needs
+from .panels import EVERYWHERE, FARTHEST
+
+_AUDIBLE = 1e5  # times its round-off; a source that is less is passing through zero
+_MOST_PLACES = {1: 1000, 2: 50, 3: 12}  # an axis
 
 
 class Ingredients:
@@ -29,16 +34,12 @@ class Ingredients:
         self.initial = dict(by_species(problem.model, self._dim, problem.initial))
         span = float(np.ptp(problem.times))
         self._influence = 2 * self.diffusion_length(span) * math.sqrt(math.log(1 / limits.tol))
+        self.seed_needs = [Needs()] * self._dim
         self._find_features(stretches)
         if endless := [each for found in self.everything for each in found.panels if each.endless]:
-            half = (
-                100
-                / self._dim**2
-                * min(
-                    each.lengths[np.abs(each.middles) < each.endless].min(initial=np.inf)
-                    for each in endless
-                )
-            )
+            lengths = np.concatenate([p.lengths[np.abs(p.middles) < p.endless] for p in endless])
+            length = min(lengths.min(initial=np.inf), FARTHEST)
+            half = 100 / self._dim**2 * (length if length < FARTHEST else self.diffusion_length())
             limits.narrow(-half, half)
             limits.settle_for(1.0)
             self._find_features(stretches)
@@ -48,12 +49,14 @@ class Ingredients:
                 "the origin is resolved. Give AutoGrid a window, or use a Box.",
             )
         self._check_bounded()
+        found = {name: bool(each.size) for name, each in self.data.items()}
+        self.findings += nothing_found(problem, found, bool(self.sources))
 
     def _find_features(self, stretches: Sequence[Stretch]) -> None:
         self._limits.pad(self._influence)
         self.data = {name: self._features(self._profile(name)) for name in self.initial}
         sources = map(self._features, self._source_profiles(stretches))
-        self.sources = [found for found in sources if found.size]
+        self.sources = [found for found in sources if found.size > _AUDIBLE * found.profile.noise]
         self.coefficients = list(self._find_coefficients(stretches[0].start))
 
     def _find_coefficients(self, t: float) -> Iterator[Features]:
@@ -61,13 +64,16 @@ class Ingredients:
         model, grid = self._problem.model, self._problem.grid
         ends = [end for found in self.everything for k in range(self._dim) for end in found.bulk(k)]
         near = max(map(abs, ends), default=0) + self._influence
+        fed = max((found.size for found in self.sources), default=0) * np.ptp(self._problem.times)
+        stir = self._stir(fed / 10 or 1e-3)
         for name, term in model.terms.items():
             if term.names & set(grid.axes) and term.names & set(model.species):
                 at_rest, stirred = (
-                    source_profile(model, grid, name, t, shift=s) for s in (None, self._stir())
+                    source_profile(model, grid, name, t, shift=s) for s in (None, stir)
                 )
-                profile = stirred._replace(at=partial(_difference, stirred.at, at_rest.at))
+                profile = stirred.less(at_rest)
                 span = np.clip([-near, near], *self._limits.padded)
+                profile = without_poles(profile, self._dim)
                 found = self._features(profile, tuple(span))
                 wide = self._features(profile, tuple(np.clip(30 * span, *self._limits.padded)))
                 # A smooth one further out can wait until the solution shows that it is there.
@@ -76,9 +82,10 @@ class Ingredients:
                 )
                 yield from [found] * bool(found.size)
 
-    def _stir(self) -> dict[str, float]:
+    def _stir(self, unborn: float) -> dict[str, float]:
+        """A typical deviation of each species. One that has no size yet gets `unborn`."""
         far_field = self._problem.model.far_field
-        return {k: self.data[k].size / 3 or abs(far) / 10 or 1e-3 for k, far in far_field.items()}
+        return {k: self.data[k].size / 3 or abs(far) / 10 or unborn for k, far in far_field.items()}
 
     def _profile(self, name: str) -> Profile:
         problem = self._problem
@@ -91,6 +98,8 @@ class Ingredients:
                 f"initial[{name!r}] is an array, but an AutoGrid has no nodes yet. Give a formula, "
                 "a function, a number, or a Solution or its snapshot."
             )
+        if profile and callable(given):
+            _check_repeatable(profile, name, self._dim, self._limits.tol)
         level = (
             0.0 if profile else float(problem.grid.field(f"initial[{name!r}]", given).flat[0]) - far
         )
@@ -101,19 +110,49 @@ class Ingredients:
         model, grid, profiles = self._problem.model, self._problem.grid, []
         for name, term in model.terms.items():
             times = telling_times(stretches) if "t" in term.names else [stretches[0].start]
-            typical = source_profile(model, grid, name, times[0], shift=self._stir())
-            scale = np.abs(np.nan_to_num(typical.at([np.array([0.37])] * self._dim))).max()
             for t in times:
                 profile = source_profile(model, grid, name, t)
+                typical = source_profile(model, grid, name, t, shift=self._stir(0)).less(profile)
+                scale = np.abs(typical.finite_at([np.array([0.37])] * self._dim)).max()
                 if term.names & set(grid.axes) or getattr(term, "takes_all", False):
-                    profiles.append(profile._replace(at=partial(_above, 1e-14 * scale, profile.at)))
+                    # A reaction's terms need not cancel to the last bit at the far field.
+                    profiles.append(profile.above(1e-14 * scale))
                 elif np.abs(profile.at([np.zeros(1)] * self._dim)).max() > 1e-12 * scale:
                     profiles.append(profile._replace(term=None, constants={}))
         return profiles
 
     def _features(self, profile: Profile, span: Any = None) -> Features:
-        accuracy = max(1e-12, self._limits.tol * 1e-6)
-        return Features.of(profile, self._dim, span or self._limits.padded, accuracy)
+        return Features.of(profile, self._dim, span or self._limits.padded, self._limits.tol)
+
+    def forced_until(self, stretches: Sequence[Stretch]) -> float:
+        """A time after which no source was found."""
+        if any("t" not in getattr(found.profile.term, "names", ()) for found in self.sources):
+            return math.inf
+        strongest = max((found.size for found in self.sources), default=0)
+        active = [f.profile.constants["t"] for f in self.sources if f.size > strongest / _AUDIBLE]
+        later = (t for t in telling_times(stretches) if t > max(active))
+        return min(later, default=math.inf) if active else -math.inf
+
+    def places(self) -> list[Array]:
+        """On each axis, a sample of the points at which there are any data or sources."""
+        places = []
+        for axis in range(self._dim):
+            panels = [found.panels[axis] for found in self.everything]
+            points = np.concatenate([[0], *(each.middles[each.heights > 0] for each in panels)])
+            points = np.append(
+                points[:: 1 + points.size // _MOST_PLACES[self._dim]],
+                [mark for found in self.everything for mark in found.landmarks[axis][:8]],
+            )
+            places.append(points)
+        return places
+
+    def faintest_peak(self, least: float) -> float:
+        """The relative height of the lowest bump above `least`. Faint ones get `seed_needs`."""
+        faintest = 1.0
+        for found, axis in itertools.product(self.everything, range(self._dim)):
+            needs, height = found.seeds(axis, least)
+            self.seed_needs[axis], faintest = self.seed_needs[axis] | needs, min(faintest, height)
+        return faintest
 
     @property
     def everything(self) -> list[Features]:
@@ -135,10 +174,16 @@ class Ingredients:
         reached = rates * (time or np.diff(self._problem.times)[0]) > 1
         return float(1 / k[reached.argmax()]) if reached.any() else 1.0
 
+    def turnovers(self, length: float) -> float:
+        """How many times diffusion crosses `length` in the run."""
+        model, k = self._problem.model, np.array([1 / length])
+        rate = max(damping(model, name, self._dim, k)[0] for name in model.species)
+        return float(rate * np.ptp(self._problem.times))
+
     def breadth(self, found: Features) -> float:
         """The width of the bulk, or on a line of the narrowest piece between two breaks."""
         widths = [float(np.ptp(found.bulk(axis))) for axis in range(self._dim)]
-        if self._dim == 1:
+        if self._dim == 1 and not found.is_table:
             widths += [gap for gap in np.diff(found.panels[0].breaks) if gap > widths[0] / 50]
         # A lone step has none of its own.
         places = max(np.abs(each.breaks).max(initial=1e-15) for each in found.panels)
@@ -151,13 +196,11 @@ class Ingredients:
             self.findings.append(finding)
 
 
-def _above(noise: float, at: Callable[[Sequence[Array]], Array], points: Sequence[Array]) -> Array:
-    """A reaction's terms need not cancel to the last bit at the far field."""
-    values = at(points)
-    return np.where(np.abs(values) > noise, values, 0)
-
-
-def _difference(
-    first: Callable[..., Array], second: Callable[..., Array], points: Sequence[Array]
-) -> Array:
-    return first(points) - second(points)
+def _check_repeatable(profile: Profile, name: str, dim: int, tol: float) -> None:
+    points = EVERYWHERE[:: 4**dim // 4]
+    first, again = (np.nan_to_num(profile.at([points[k:]] * dim)) for k in (0, 1))
+    if np.abs(first[(slice(1, None),) * dim] - again).max() > tol * np.abs(first).max():
+        raise ValueError(
+            f"initial[{name!r}] gives other values at the same points, as white noise does. An "
+            "AutoGrid changes its nodes, so use random_field, or choose a Grid."
+        )

@@ -9,12 +9,14 @@ from ..._checks import Array
 from ..._machine import available_memory
 from ...bases import Basis
 from ...grid import Grid
+from ...stepping.limits import number_range
 from ..memory_in_time import arrays_needed
 from ..problem import DEFAULT_TOL, Problem
 from .fitting import MOST_DENSE_NODES, Axis, fitted_grid
 from .grid import AutoGrid
 
 _MOST_NODES = {1: 2**17, 2: 6000, 3: 500}  # an axis, by default
+_FEWEST_IN_ALL = {1: 500, 2: 60**2, 3: 30**3}  # with room for fewer, hardly any run meets tol
 _LOOSEST = 3e-4  # below the limits of the resolution indicators
 NOISE = {"float64": 1e-14, "float32": 3e-6}  # of a species' size
 _ARRAYS = 22  # for each species: the stepper's, and those of a change of grid
@@ -24,7 +26,9 @@ class Limits:
     def __init__(self, auto: AutoGrid, problem: Problem, tighter: float, *, stored: bool) -> None:
         dtype = problem.layout.dtype
         self.asked = problem.tol or DEFAULT_TOL[dtype.name]
+        self.tighter = tighter  # the run aims this far below what is asked
         self.noise = NOISE[dtype.name]
+        self.underflow = 1e3 * number_range(dtype)[0]  # modes are set to zero near this
         self.tol = max(min(self.asked / tighter, _LOOSEST), self.noise)
         self.span = (-auto.window, auto.window) if auto.window else (-math.inf, math.inf)
         self._padding = 0.0
@@ -32,9 +36,14 @@ class Limits:
         snapshots = 0 if stored else 2 * len(problem.times)
         node_bytes = len(problem.model.species) * (8 * _ARRAYS + dtype.itemsize * snapshots)
         if problem.model.has_memory:  # and as much again while it moves to a new grid
-            node_bytes += 16 * arrays_needed(problem.model, problem.times, problem.tol)
+            node_bytes += 16 * arrays_needed(problem.model, problem.kernel_range())
         memory = available_memory() / 2
         self._most_in_all = memory / node_bytes
+        if snapshots > _ARRAYS and self._most_in_all < _FEWEST_IN_ALL[auto.dim]:
+            raise ValueError(
+                f"{len(problem.times):,} snapshots leave memory for only "
+                f"{self._most_in_all:,.0f} nodes. Save fewer times, or pass store="
+            )
         # Setting up a basis takes memory too: 56·N² bytes if it is dense, and less if not.
         self._by_memory = max(math.sqrt(memory / 2 / 56), memory / 2 / 12_000)
 
@@ -42,6 +51,10 @@ class Limits:
         """The relative error allowed now. The growths are exponents, of errors at the far field."""
         noise = self.noise * math.exp(min(growth_so_far, 700))
         return min(max(self.tol * math.exp(-growth_ahead), noise), max(1e-2, self.tol))
+
+    def tighten(self, factor: float) -> None:
+        """The steps too, or the grid would chase their errors."""
+        self.tighter, self.tol = self.tighter * factor, max(self.tol / factor, self.noise)
 
     def settle_for(self, error: float) -> None:
         """There is no use in a grid far better than an error that is already made."""

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..._checks import Array
 from ...equations.model import Model
-from ...stepping.control import State
+from ...stepping.state import FADED, State
 from ..linear_theory import ripple_share, tail_power
+from .forecast import Forecast
 from .limits import Limits
 from .memory import Memory
 from .needs import Needs, measured_needs, roughness
 
-_FADED = 1e-3  # of its peak: a species that dies out is judged against this
 _MOST_LINES = 160
 
 
@@ -33,23 +33,30 @@ class Look:
         times: Array,
         memory: Memory,
         limits: Limits,
+        forecast: Forecast,
         *,
         snapshot: bool,
     ) -> None:
         self.state, self._model, self._limits, clock = state, model, limits, state.clock
-        self.growth = memory.growth + memory.growth_rate * (clock.t - memory.t)
-        ahead = memory.growth_rate * (times[-1] - clock.t)
-        self.threshold = limits.threshold(ahead * ripple_share(model), self.growth)
-        self._tail_weight = self.threshold / limits.threshold(ahead, self.growth)
         deviations = [state.fields[name] - far for name, far in model.far_field.items()]
         self.sizes = [float(np.abs(u).max()) for u in deviations]
+        # An error matters only as it grows beside the solution, which may grow too.
+        grown = _least_exponent(self.sizes, memory.sizes)
+        self.growth = max(
+            0.0, memory.growth + forecast.since(memory.t, clock.t, memory.growth_rate) - grown
+        )
+        room = _least_exponent(memory.peaks, self.sizes)
+        ahead = max(0.0, forecast.far_away(clock.t, memory.growth_rate) - room)
+        self.threshold = limits.threshold(ahead * ripple_share(model), self.growth)
+        self._tail_weight = self.threshold / limits.threshold(ahead, self.growth)
         # A species that is only being born must be right by the next snapshot, and not before.
         expected = np.multiply(clock.expected or 0, 1e-6 if snapshot else 1e-2)
-        rounding = limits.noise * np.abs(list(model.far_field.values()))
+        rounding = limits.noise * np.abs(list(model.far_field.values())) + limits.underflow
         rounding += np.multiply(clock.noise or 0, clock.t - times[0])
-        floors = np.maximum(
-            np.maximum(_FADED * np.array(memory.peaks), expected), rounding / self.threshold
-        )
+        # A source takes a species back to zero without its errors, and fixed steps cannot tell.
+        lost = np.array([t is not None for t in clock.lost] or True) | (clock.t < forecast.forced)
+        faded = FADED * lost * np.array(memory.peaks)
+        floors = np.maximum(np.maximum(faded, expected), rounding / self.threshold)
         scales = np.maximum(self.sizes, floors)
         scaled = [u / (scale or 1) for u, scale in zip(deviations, scales, strict=True)]
         self._lines = [_lines(scaled, axis) for axis in range(state.grid.dim)]
@@ -110,6 +117,12 @@ class Look:
         return basis.strays(self._lines[axis], 1).max(axis=0) * self._limits.inside(
             basis, basis.nodes
         )
+
+
+def _least_exponent(after: Sequence[float], before: Sequence[float]) -> float:
+    """By which every species is larger `after` than `before`, or 0."""
+    ratios = [a / b for a, b in zip(after, before, strict=False) if b]
+    return math.log(max(min(ratios, default=1), 1))
 
 
 def _lines(fields: Sequence[Array], axis: int) -> Array:

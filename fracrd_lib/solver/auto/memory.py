@@ -12,7 +12,7 @@ from .limits import Limits
 from .needs import Needs
 
 FEWEST_STEPS = 4  # between two looks
-_NO_HELP = "More nodes did not help: look for a jump in a reaction, for noise, or for a blow-up."
+_NO_HELP = "More nodes did not help: look for a kink, a jump in a reaction, noise or a blow-up."
 
 
 @dataclass
@@ -41,6 +41,8 @@ class Memory:
     path: float = 0.0  # about how many times the solution has changed by its own size
     slowest: float = 1e300  # the least relative rate of change so far
     amplification: float = 1.0
+    sizes: list[float] = field(default_factory=list)  # at the last look
+    judged: bool = False  # whether that was at the state which carries this memory
 
     def recall_axes(self) -> list[Axis]:
         return [replace(Axis(**axis), needs=Needs(axis["needs"])) for axis in self.axes]

@@ -17,6 +17,7 @@ from ..profile import Profile
 _KERNEL_REACH = 14  # in units of ε
 _GAUSS_POINTS = {1: 7, 2: 6, 3: 3}  # on a panel no wider than ε
 _WORK = 2**23  # points on which a jump that follows no axis is integrated
+_MOST_BREAKS = 1000  # that get panels of their own there; a table can have far more
 _SLAB = 2**21
 _NONLINEAR_SHARE = 0.1
 
@@ -42,10 +43,10 @@ def harmless_width(
     # The reaction errs on a layer ε wide until diffusion fills it, and that error then spreads.
     spread = 1 / k[np.argmax(damping(k) > max(1 / elapsed, nonlinearity))]
     layer = nonlinearity * np.minimum(1 / damping(1 / widths), elapsed) * widths / spread
-    errors = (
-        linear * height(np.maximum(widths, min(spread, widest))).clip(0.1)
-        + _NONLINEAR_SHARE * layer * height(widths) ** 2
-    )
+    # Across a thin slab there is no change at all, so look closely too.
+    closer = np.maximum.accumulate(height(widths)[::-1])[::-1]
+    change = np.maximum(height(np.maximum(widths, min(spread, widest))), closer)
+    errors = linear * change.clip(0.1) + _NONLINEAR_SHARE * layer * height(widths) ** 2
     return float(widths[np.argmax(np.append(errors[:-1], 0) < tol)])
 
 
@@ -103,7 +104,8 @@ class Smoothed:
         edges, even = self._edges[axis], np.linspace(low, high, math.ceil((high - low) / width))
         abscissae, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS[len(self._breaks)])
         crowd = np.linspace(breaks.min(), breaks.max(), int(count / weights.size))
-        edges = edges[(low < edges) & (edges < high)] if not count else breaks
+        few = breaks[:: 1 + breaks.size // _MOST_BREAKS]
+        edges = edges[(low < edges) & (edges < high)] if not count else few
         edges = np.unique(np.concatenate([even, crowd, edges]))
         halves = np.diff(edges)[:, None] / 2
         samples = (edges[:-1, None] + halves * (1 + abscissae)).ravel()

@@ -15,7 +15,7 @@ from ...equations.formula import Formula
 from ...equations.model import Model
 from ...equations.slopes import stirred
 from ...grid import Grid
-from ...stepping.control import Stretch, shortest_step
+from ...stepping.state import Stretch, shortest_step
 from .landmarks import around, landmarks, parts
 
 _SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 256, 2**18

@@ -3,6 +3,8 @@
 import contextlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,61 +13,115 @@ from ...equations.formula import Formula
 from ...equations.model import Model
 from ...equations.slopes import signed_sizes, stirred
 from ...grid import Grid
-from ...results.resolution import LOST_MASS_LIMIT, Finding, Review, share_beyond
+from ...results.resolution import LOST_MASS_LIMIT, Finding, Review
 from ...results.snapshots import Snapshots
-from ...stepping.control import Stretch
+from ...stepping.state import Stretch
 from ..initial import initial_profile
+from ..linear_theory import growth_exponents
 from ..problem import Problem
 from ..profile import Profile
+from ..tables import Table
+from .landmarks import landmarks
+from .leaks import leaks
+from .sources import source_profile, telling_times, without_poles
 from .stiffness import longest_stable_step
-from .unseen import unseen
+from .unseen import HIDDEN_LIMIT, unseen
 
-_MOST_TIMES = 6
 _MOST_POINTS = 4096
-_CUBICS = np.linalg.inv(np.vander(np.arange(4.0)))
 
 
 def review(
-    problem: Problem, run: Snapshots, stretches: Sequence[Stretch], chosen: Sequence[Finding] | None
+    problem: Problem,
+    run: Snapshots,
+    stretches: Sequence[Stretch],
+    known: Sequence[Finding],
+    chosen: bool,
 ) -> Review:
-    """`chosen` are the findings of an `AutoGrid`, which has seen to the data, if there was one."""
+    """With the findings that are `known`. A grid that was `chosen` has seen to the data."""
     model = problem.model
     ends = {float(run.times[k]): run.snapshot(k) for k in (0, -1)}
+    # A grid that was chosen leaves out on purpose what tol does not need.
+    gain = min(1.0, HIDDEN_LIMIT / (10 * (problem.tol or 1e-6))) if chosen else 1.0
     with np.errstate(all="ignore"):
-        findings = list(_unseen_sources(problem, ends, stretches))
-        findings += _unseen_data(problem, run) if chosen is None else []
+        findings = list(_unseen_sources(problem, ends, stretches, gain))
+        findings += [] if chosen else _unseen_data(problem, run)
         if problem.dt:
             findings += [
                 *_short_pulses(stretches, problem.dt, model.has_memory),
                 *_instability(problem, ends),
             ]
-        limit = LOST_MASS_LIMIT if chosen is None else 10 * (problem.tol or 1e-6)
-        findings += _cut_off_integrals(problem, ends, limit)
+        limit = 10 * (problem.tol or 1e-6) if chosen else LOST_MASS_LIMIT
+        findings += leaks(model, problem.grid, ends, limit)
         coupled = _coupled(model, problem.grid, *ends.popitem())
     # Of several species that share a source or a seed, one tells the story.
     worst = {finding.kind: finding for finding in sorted(findings)}
-    return Review([*(chosen or []), *worst.values()], coupled, chosen is not None)
+    return Review([*known, *worst.values()], coupled, chosen)
+
+
+def nothing_found(problem: Problem, found: Mapping[str, bool], sources: bool) -> list[Finding]:
+    """For data that were not `found` to leave their far field, though they seem meant to."""
+    model, grid, findings = problem.model, problem.grid, []
+    for name in (name for name, there in found.items() if not there):
+        profile = initial_profile(model, grid, problem.initial, problem.times[0], name)
+        if not profile or not callable(profile.term) or isinstance(profile.term, Table):
+            continue
+        is_formula = isinstance(profile.term, Formula)
+        if is_formula and not profile.term.names & {*grid.axes}:  # type: ignore[attr-defined]
+            continue
+        # Beside other data, a function such as 0*x only says that this species starts at rest.
+        plain = {0.0, abs(model.far_field[name])}
+        telling = is_formula or {*np.abs(landmarks(profile.term, "x", np.zeros(0), {}))} - plain
+        if telling or not (sources or any(found.values())):
+            text = (
+                f"the initial {name} is {model.far_field[name]:g} wherever it was looked at. If "
+                "that is meant, give the number. If not, give a table with its coordinates, or a "
+                "Grid that is centred on the data."
+            )
+            findings.append(Finding("data", 1.0, text))
+    if not (findings or sources or any(found.values())) and model.inputs & {*grid.axes}:
+        text = (
+            "neither the data nor a source leave the far field wherever they were looked at, so "
+            "nothing happens. If a source is narrow, give a Grid that is centred on it."
+        )
+        findings.append(Finding("data", 1.0, text))
+    return findings
 
 
 def _look(
-    profile: Profile, problem: Problem, subject: str, *, weigh: bool = True
+    profile: Profile, problem: Problem, subject: str, *, weigh: bool, **options: Any
 ) -> Iterator[Finding]:
-    spreads = any(map(problem.model.spreads, problem.model.species))
+    weigh &= any(map(problem.model.spreads, problem.model.species))
     # A function may be tied to the grid's shape, and then fails in a way of its own.
     with contextlib.suppress(*[Exception] * (not isinstance(profile.term, Formula))):
-        if finding := unseen(profile, problem.grid, subject, weigh=weigh and spreads):
+        if finding := unseen(profile, problem.grid, subject, weigh=weigh, **options):
             yield finding
 
 
-def _unseen_data(problem: Problem, run: Snapshots) -> Iterator[Finding]:
-    for name in problem.model.species:
-        profile = initial_profile(problem.model, problem.grid, problem.initial, run.times[0], name)
+def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
+    model, grid, findings = problem.model, problem.grid, list[Finding]()
+    profiles = {
+        k: initial_profile(model, grid, problem.initial, run.times[0], k) for k in model.species
+    }
+
+    def gain() -> float:
+        times = np.linspace(run.times[0], run.times[-1], 9)
+        return math.exp(min(growth_exponents(model, grid, None, times)[-1], 700))
+
+    for name, profile in profiles.items():
         if profile:
-            yield from _look(profile, problem, f"the initial {name}")
+            findings += _look(profile, problem, f"the initial {name}", weigh=True, gain=gain)
+    found = {
+        name: bool(first.size) for name, first in zip(model.species, run.readings[0], strict=True)
+    }
+    moved = any(reading.size for reading in run.readings[-1])
+    return findings or nothing_found(problem, found, moved)
 
 
 def _unseen_sources(
-    problem: Problem, states: Mapping[float, Mapping[str, Array]], stretches: Sequence[Stretch]
+    problem: Problem,
+    states: Mapping[float, Mapping[str, Array]],
+    stretches: Sequence[Stretch],
+    gain: float,
 ) -> Iterator[Finding]:
     model, grid = problem.model, problem.grid
     for name, term in model.terms.items():
@@ -79,78 +135,21 @@ def _unseen_sources(
         for t, fields in cases:
             # What is guessed between a state's nodes would spoil an integral.
             profile = source_profile(model, grid, name, t, fields)
-            yield from _look(profile, problem, subject, weigh=fields is None)
-
-
-def telling_times(stretches: Sequence[Stretch]) -> list[float]:
-    """A few times at which a source may be at its strongest."""
-    start, end = stretches[0].start, stretches[-1].end
-    marks = sorted(time for stretch in stretches for time in stretch.stops)
-    chosen = marks if len(marks) <= _MOST_TIMES else marks[:4] + marks[4 :: len(marks) // 3 | 1]
-    return [start, *chosen, start + (end - start) * 0.382, end]
-
-
-def source_profile(
-    model: Model,
-    grid: Grid,
-    name: str,
-    t: float,
-    fields: Mapping[str, Array] | None = None,
-    shift: Mapping[str, float] | None = None,
-) -> Profile:
-    """The reaction of `name` at `t`: for `fields` on `grid`, or at the far field + `shift`."""
-    constants = {**model.parameters, "t": t}
-
-    def at(points: Sequence[Array]) -> Array:
-        shape, state = tuple(map(len, points)), {}
-        for key, far in model.far_field.items():
-            level = far + (shift or {}).get(key, 0)
-            state[key] = (
-                far + _between_nodes(grid, fields[key] - far, points)
-                if fields
-                else np.broadcast_to(level, shape)
+            look = partial(
+                _look, problem=problem, subject=subject, weigh=not fields, gain=lambda: gain
             )
-        coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
-        return np.broadcast_to(model.terms[name](constants | state | coords), shape)
-
-    return Profile(at, model.terms[name], constants)
-
-
-def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
-    """Cubics through the four nearest nodes, which neither ring nor add a feature of their own."""
-    for axis in np.argsort([len(along) for along in points]):
-        basis, lines = grid.bases[axis], np.moveaxis(values, axis, -1)
-        index = np.interp(points[axis], basis.nodes, np.arange(basis.size))
-        first = (index.astype(int) - 1).clip(0, max(basis.size - 4, 0))
-        near = [lines[..., np.minimum(first + k, basis.size - 1)] for k in range(4)]
-        weights = np.vander(index - first, 4) @ _CUBICS
-        lines, lowest = np.einsum("k...p,pk->...p", near, weights), np.min(near, axis=0)
-        lines = np.where(lowest >= 0, np.maximum(lines, lowest / 2), lines)
-        if basis.decays and not basis.bounded:  # a coefficient such as x would blow a tail up
-            lines *= np.abs(points[axis] - basis.center) <= 1.01 * (basis.nodes[-1] - basis.center)
-        values = np.moveaxis(lines, -1, axis)
-    return values
-
-
-def _cut_off_integrals(
-    problem: Problem, states: Mapping[float, Mapping[str, Array]], limit: float
-) -> Iterator[Finding]:
-    model, grid = problem.model, problem.grid
-    for t, fields in states.items() if "integral" in model.nonlocal_terms.kinds else ():
-        for term, operand in model.operands(grid, fields, t):
-            share = share_beyond(grid, np.abs(operand), model.orders) * (term.kind == "integral")
-            if share > limit:
-                yield Finding(
-                    "space",
-                    min(share, 1.0),
-                    f"integral(…) at t = {t:g} lacks what lies beyond the grid's reach, roughly "
-                    f"{share:.0e} of it. Take a grid that reaches further.",
-                )
+            if not any(look(profile)):
+                continue
+            if fields:  # a source may cancel the rest, and leave only the errors of that guess
+                profile = profile.less(source_profile(model, grid, name, t))
+            if isinstance(term, Formula) and term.names & {*model.species}:
+                profile = without_poles(profile, grid.dim)
+            yield from look(profile)
 
 
 def _short_pulses(stretches: Sequence[Stretch], dt: float, graded: bool) -> Iterator[Finding]:
     """If the first step is `graded`, its pieces follow a source that starts like a power of t."""
-    start, _, _, first = stretches[0]
+    start, first = stretches[0].start, stretches[0].turns
     onset = min((width for time, width in first.items() if time - start < 1e-9 * dt), default=dt)
     turns = [
         (width, time)
@@ -158,6 +157,7 @@ def _short_pulses(stretches: Sequence[Stretch], dt: float, graded: bool) -> Iter
         for time, width in stretch.turns.items()
         if 2 * width < stretch.end - stretch.start
         and not (graded and time - start < 20 * width and (width >= onset or time - start < dt))
+        and not (graded and width == onset < 1e-9 * dt)
     ]
     if turns and (shortest := min(turns))[0] < dt:
         width, time = shortest

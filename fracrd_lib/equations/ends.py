@@ -1,0 +1,120 @@
+"""What the operand of a term does at the ends of an axis, read from its form.
+
+Between Neumann walls u is a cosine series, but D·dx(u) is a sine series, whatever D is. So no
+value is tried that the solution need not take: what is not known at the ends is NaN, and a product
+with zero is zero all the same.
+"""
+
+import ast
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from ..bases import Basis
+from ..grid import AXES, Grid
+from .formula import Formula
+from .operations import DIVIDE, EVEN, FUNCTIONS, ODD, OPERATORS, Operation
+from .terms import DERIVATIVES, Terms
+
+_TIMES, _WHERE = OPERATORS[ast.Mult], FUNCTIONS["where"]
+_SUMS = OPERATORS[ast.Add], OPERATORS[ast.Sub]
+_ROUND_OFF = 1e-9  # of a coefficient's size, as in sin(pi*x) at x = 1
+
+
+class _End(NamedTuple):
+    value: Any  # at the two ends, or NaN
+    parity: int  # about them: 1 if even, −1 if odd, and 0 if neither
+
+
+_EVEN, _ODD = _End(np.nan, 1), _End(0.0, -1)
+
+
+def vanishing_operands(
+    terms: Terms, grid: Grid, constants: Mapping[str, float]
+) -> dict[str, tuple[bool, ...]]:
+    """For each term and axis: whether the operand, less its value far away, is 0 at both ends.
+
+    One that is even about a wall counts as flat. `constants` hold the species' far fields.
+    """
+    axes = [_along(terms, *pair, constants) for pair in zip(grid.axes, grid.bases, strict=True)]
+    return {term.name: tuple(each[term.name] for each in axes) for term in terms}
+
+
+def _along(
+    terms: Terms, axis: str, basis: Basis, constants: Mapping[str, float]
+) -> dict[str, bool]:
+    walls, found = basis.odd_at_walls is not None, {}
+    held = bool(basis.odd_at_walls) if basis.bounded else basis.decays
+    numbers = {name: value for name, value in constants.items() if name not in terms.species}
+    ends = {name: _End(value, 1) for name, value in numbers.items()}
+    ends |= dict.fromkeys([*AXES, "t"], _EVEN)
+    for name in terms.species:
+        ends[name] = _End(constants[name], 0 if constants[name] else -1) if held else _EVEN
+    fixed = {*constants, "t"}  # what depends on these alone is its own value far away
+    for term in terms:
+        value, parity = _at_ends(term.operand, ends, axis, basis, numbers)
+        zero = bool(np.all(value == 0)) or (held and term.operand.names <= fixed)
+        zero |= not (held or basis.bounded) and _grows(term.operand, axis, basis, numbers)
+        found[term.name] = odd = zero and (parity != 1 if walls else True)
+        if walls and term.kind in ("frac", "convolve"):  # the box's own modes define these
+            found[term.name] = odd = held
+        ends[term.name] = _ODD if odd != (DERIVATIVES.get(term.kind) == axis) else _EVEN
+        if term.kind == "integral":
+            ends[term.name] = _EVEN
+        elif odd and not basis.bounded and held:  # all slopes of what decays vanish with it
+            ends[term.name] = _EVEN if term.kind == "convolve" else _ODD
+        if term.kind == "integral" or np.all(ends[term.name].value == 0):
+            fixed.add(term.name)
+    return found
+
+
+def _grows(formula: Formula, axis: str, basis: Basis, numbers: Mapping[str, float]) -> bool:
+    """Whether it would grow far away, as x·u does, unless the solution makes it vanish."""
+    places = basis.center + (basis.nodes[-1] - basis.center) * np.array([0.01, 1])
+    values = formula({**dict.fromkeys(formula.names, 0.37), **numbers, axis: places})
+    near, far = np.abs(np.broadcast_to(values, 2))
+    return bool(far > 10 * near)
+
+
+def _at_ends(
+    formula: Formula,
+    ends: Mapping[str, _End],
+    axis: str,
+    basis: Basis,
+    numbers: Mapping[str, float],
+) -> _End:
+    low, high = basis.span if basis.bounded else basis.nodes[[0, -1]]
+    # On the ends, and a little to either side of them.
+    places = np.array([low, high]) + np.array([[0], [1], [-1]]) * (high - low) / 17
+    found: list[_End] = []
+    for index, (step, names) in enumerate(zip(formula.steps, formula.dependencies, strict=True)):
+        if axis in names and names <= {axis, *numbers}:
+            found.append(_coefficient(*formula.results([index], {**numbers, axis: places})))
+        elif isinstance(step, tuple):
+            found.append(_combined(step[0], [found[k] for k in step[1]]))
+        else:
+            found.append(ends[step] if isinstance(step, str) else _End(step, 1))
+    return found[-1]
+
+
+def _coefficient(values: Array) -> _End:
+    on, before, after = values
+    slack = _ROUND_OFF * np.abs(values[np.isfinite(values)]).max(initial=0)
+    even, odd = (bool((np.abs(before - sign * after) <= slack).all()) for sign in (1, -1))
+    return _End(np.where(np.abs(on) <= slack, 0, on), 1 if even else -odd)
+
+
+def _combined(operation: Operation, operands: list[_End]) -> _End:
+    values, parities = zip(*operands, strict=True)
+    with np.errstate(all="ignore"):
+        value = np.where(np.isnan(sum(values)), np.nan, operation.on_arrays(*values))
+    if operation in (_TIMES, DIVIDE):
+        zero = (values[0] == 0) | (values[1] == 0) & (operation is _TIMES)
+        return _End(np.where(zero, 0, value), parities[0] * parities[1])
+    if operation is _WHERE:
+        value = np.where(values[1] == values[2], values[1], value)
+    if set(parities) == {1} or (operation in EVEN and all(parities)):
+        return _End(value, 1)
+    return _End(value, -(set(parities) == {-1} and (operation in ODD or operation in _SUMS)))

@@ -1,0 +1,56 @@
+"""A source such as t^(−0.2), which is infinite at the start but has a finite integral."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..results.resolution import Finding
+from ..stepping.state import shortest_step
+from ..stepping.undefined import rates_on
+from .problem import Problem
+
+_HELD_STEPS = 256  # of the shortest that the times can tell apart, so that the steps can follow
+_FURTHER = 16.0  # the ratio of the two times that give the power
+
+
+def with_singular_start(problem: Problem) -> Problem:
+    """Such a source is held at a finite value for an instant, and a finding says if that shows."""
+    model, (start, end) = problem.model, problem.times[:2].tolist()
+    if "t" not in model.inputs:
+        return problem
+    instant = _HELD_STEPS * float(shortest_step(start, end - start))
+    margins = list(_margins(problem, start, instant))
+    if not margins or min(margins) < 0.01:  # there is no such source, or its integral is infinite
+        return problem
+    missed = (instant / (end - start)) ** min(margins)
+    text = (
+        f"a source is so nearly not integrable at t = {start:g} that about {missed:.0e} of it "
+        "comes before the shortest step. Start at t = 0, or solve for u less that singular part."
+    )
+    findings = [Finding("time", missed, text)] * (missed > 3 * (problem.tol or 1e-6))
+    return replace(
+        problem, model=model.held_until(start + instant), findings=[*problem.findings, *findings]
+    )
+
+
+def _margins(problem: Problem, start: float, instant: float) -> Iterator[float]:
+    """For each reaction with no value at the start: the power of t that its integral has."""
+    model, grid = problem.model, problem.grid
+    state = {
+        k: np.full(grid.shape, far + (abs(far) or 1) / 3) for k, far in model.far_field.items()
+    }
+    try:
+        first = rates_on(model, grid, np.float64(start), state)
+    except (ValueError, IndexError):  # the run itself says what is wrong with a function
+        return
+    for name, rate in first.items():
+        if not np.isfinite(rate).all():
+            near, further = (
+                np.abs(rates_on(model, grid, start + k * instant, state)[name]).max()
+                for k in (1, _FURTHER)
+            )
+            if np.isfinite(near + further):
+                power = math.log(near / further, _FURTHER) if near and further else 0.0
+                yield 1 - power
