@@ -90,6 +90,8 @@ class Description:
         for name, values in fields.items():
             first, far = entries[0].field(name), self.model.far_field[name]
             slack = np.finfo(first.dtype).eps * (100 * abs(first - far).max() + 4 * abs(far))
+            if self.auto and manifest["format_version"] == 2:  # and by another quadrature
+                slack += (self.settings["tol"] or 1e-6) * abs(first - far).max()
             if abs(first - values).max() > slack:
                 found.append(f"its initial data for {name} differ")
         if not found and not all(self.stops_alike(entries[k]) for k in saved):

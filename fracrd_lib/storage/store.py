@@ -119,12 +119,13 @@ class Store:
 
     def _latest_with_past(self) -> Entry:
         path = past_path(self._folder, self.count - 1)
-        if not path.exists() or (entry := read_entry(path)).run != self._manifest["run"]:
-            raise ValueError(
-                f"the store {self._folder} lacks {path.name}, the past that its run needs to go "
-                "on. It was left untouched; choose another path or delete it."
-            )
-        return entry
+        with suppress(FileNotFoundError, netcdf.DamagedFile):
+            if (entry := read_entry(path)).run == self._manifest["run"]:
+                return entry
+        raise ValueError(
+            f"the store {self._folder} lacks {path.name}, the past that its run needs to go "
+            "on, or it is damaged. It was left untouched; choose another path or delete it."
+        )
 
     def _write(self, path: Path, state: State, **extra: Any) -> Entry:
         problem, clock = self._problem, state.clock

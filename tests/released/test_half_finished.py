@@ -38,3 +38,16 @@ def test_a_file_with_all_that_format_2_brought_opens_whole():
     assert sol.times == pytest.approx([0, 0.5])
     assert sol["u"].attrs == {"remembers_since": 0}
     assert "max_nodes = 30" in sol.resolution.attrs["warning"]
+
+
+def test_a_store_whose_data_were_smoothed_by_the_quadrature_of_format_2_is_extended(tmp_path):
+    store = shutil.copytree(FIXTURES / "format_2_disc_store", tmp_path / "store")
+    model = fr.Model({"u": fr.FractionalLaplacian(1)}, {"u": "u*(1-u)*(u-.3)"})
+
+    def extended(radius):
+        disc = {"u": lambda x, y: (x - 0.2) ** 2 + y**2 < radius**2}
+        return fr.solve(model, fr.AutoGrid(2), disc, [0, 1, 2], tol=1e-3, store=store)
+
+    with pytest.raises(ValueError, match="initial data for u differ"):
+        extended(1.002)
+    assert extended(1).reused == 1

@@ -48,14 +48,13 @@ class FirstGrid:
         self._finest: dict[int, float] = {}
         self._smoothed: dict[str, Smoothed] = {}
         self.axes = self._first_axes(limits.tol)
+        self._breaks = Breaks(problem, found, limits, self.axes, healed)
         if _drifts(problem.model):
             # A drift can hold a solution in place, where the nodes' errors add up all the while.
             turns = found.turnovers(min(axis.needs.finest for axis in self.axes))
             limits.tighten(1 + min(turns / _HARMLESS_TURNS, 1e3))
-            self.axes = self._first_axes(limits.tol)
-        self._breaks = Breaks(problem, found, limits, self.axes, healed)
         self._finest, self._smoothed = self._breaks.finest, self._breaks.smoothed
-        if self._finest:
+        if self._finest or _drifts(problem.model):
             self.axes = self._first_axes(limits.tol)
         self.grid, _ = limits.fit(self.axes, limits.tol)
         model, start = problem.model, float(problem.times[0])
