@@ -12,7 +12,7 @@ from .._machine import available_memory
 
 Job = Sequence[Callable[[], Any]]  # calls to make in turn
 
-_MANY_NODES = 2 * 10**5  # fewer are placed at once, and left to the memory guard of a run
+_MANY_NODES = 2 * 10**6  # fewer are placed at once, and left to the memory guard of a run
 _CHUNK = 2**22  # entries of an interpolation matrix held at a time
 _RIPPLE_BAND = 0.25  # the share of the wavenumbers, at the top, that counts as ripple
 
