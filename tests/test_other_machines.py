@@ -15,9 +15,9 @@ from fracrd_lib.kinds import parameter_files
 from fracrd_lib.results.snapshots import Snapshots
 
 KERNELS = {
-    "helper.py": "from fracrd_lib._compiled import compiled\n"
+    "helper.py": "from fracrd_lib._fast.compiled import compiled\n"
     "@compiled(inline='always')\ndef helper(): return {}\n",
-    "kernel.py": "from fracrd_lib._compiled import compiled\nfrom helper import helper\n"
+    "kernel.py": "from fracrd_lib._fast.compiled import compiled\nfrom helper import helper\n"
     "@compiled()\ndef kernel(): return helper()\n"
     "print(kernel(), len(kernel.stats.cache_hits))\n",
 }

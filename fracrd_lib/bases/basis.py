@@ -1,28 +1,18 @@
 """What the rest of the library asks of a one-dimensional basis."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 import numpy as np
 
 from .._checks import Array, ignoring_underflow
+from .._fast.threads import Job
 from .._machine import available_memory
-
-Job = Sequence[Callable[[], Any]]  # calls to make in turn
 
 _MANY_NODES = 2 * 10**6  # fewer are placed at once, and left to the memory guard of a run
 _CHUNK = 2**22  # entries of an interpolation matrix held at a time
 _RIPPLE_BAND = 0.25  # the share of the wavenumbers, at the top, that counts as ripple
-
-
-class Pieces(list[Callable[[], Any]]):
-    """Calls that may be made in any order, or side by side. Calling this makes them in turn."""
-
-    def __call__(self) -> None:
-        for call in self:
-            call()
 
 
 class AxisTransform(Protocol):

@@ -8,7 +8,8 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from .basis import Basis, Job
+from .._fast.threads import Job
+from .basis import Basis
 
 
 class Modes(NamedTuple):

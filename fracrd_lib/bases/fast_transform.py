@@ -11,10 +11,10 @@ import numpy as np
 from scipy import fft
 
 from .._checks import Array
-from . import lane_transform
-from .basis import Job, Pieces
+from .._fast import lane_transform
+from .._fast.lanes import BYTES
+from .._fast.threads import Job, Pieces
 from .dense import MatrixTransform
-from .lanes import BYTES
 
 LEAST_VALUES_FOR_LANES = 2**13  # a smaller field does not repay their compilation
 _BATCH_BYTES, _FEWEST_LINES = 2**21, 128

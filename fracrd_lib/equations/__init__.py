@@ -1,1 +1,1 @@
-"""What is to be solved, apart from any grid: operators, formulas and the `Model`."""
+"""What is to be solved, apart from any grid: operators, terms and the `Model`."""

@@ -13,9 +13,9 @@ import numpy as np
 
 from .._checks import Array
 from ..bases import Basis
+from ..formulas.formula import Formula
+from ..formulas.operations import DIVIDE, EVEN, FUNCTIONS, ODD, OPERATORS, Operation
 from ..grid import AXES, Grid
-from .formula import Formula
-from .operations import DIVIDE, EVEN, FUNCTIONS, ODD, OPERATORS, Operation
 from .terms import DERIVATIVES, Terms
 
 _TIMES, _WHERE = OPERATORS[ast.Mult], FUNCTIONS["where"]

@@ -9,15 +9,15 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from ..formulas.calculus import filled
+from ..formulas.formula import Formula
+from ..formulas.named_call import NamedCall
+from ..formulas.operations import FUNCTIONS
+from ..formulas.parser import KEYWORDS
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
-from .calculus import filled
-from .formula import Formula
-from .named_call import NamedCall
 from .operands import check_decay
-from .operations import FUNCTIONS
 from .operators import Operator
-from .parser import KEYWORDS
 from .symbol import operator_from_description
 from .terms import Term, Terms
 from .terms_on_grid import TermsOnGrid

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from ..formulas.calculus import NoRule, derivative, filled
+from ..formulas.formula import Formula
 from ..grid.parity import ParityLayout
-from .calculus import NoRule, derivative, filled
 from .ends import vanishing_operands
-from .formula import Formula
 from .model import Model
 from .operands import constant_far_away
 

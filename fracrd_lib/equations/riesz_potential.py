@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._checks import Array
-from ..bases.basis import Basis, Job
+from .._fast.threads import Job, run_in_turn
+from ..bases.basis import Basis
 from ..exact import laplacian_of_gaussian
 from ..grid.parity import ParityLayout
-from ..grid.threads import run_in_turn
 
 
 def missing_potential(

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from .formula import Formula
+from ..formulas.formula import Formula
 from .operators import FractionalLaplacian, Operator, Riesz, Sum
 
 _WAVENUMBERS = 2.0 ** np.arange(-60, 61)

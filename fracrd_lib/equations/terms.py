@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
+from ..formulas.calculus import NoRule, derivative, filled
+from ..formulas.formula import Formula, Tree
+from ..formulas.operations import NONLOCAL
+from ..formulas.parser import WAVENUMBER
 from ..grid import AXES, Grid
-from .calculus import NoRule, derivative, filled
-from .formula import Formula, Tree
-from .operations import NONLOCAL
-from .parser import WAVENUMBER
 
 _KINDS = {operation: name for name, operation in NONLOCAL.items()}
 DERIVATIVES = {f"d{axis}": axis for axis in AXES}

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..bases.basis import Job
+from .._fast.threads import Job, run_in_turn
 from ..grid import Grid
 from ..grid.derivative import bind_derivative
 from ..grid.parity import ParityLayout
-from ..grid.threads import run_in_turn
 from ..grid.transform import Transform
 from .ends import vanishing_operands
 from .operands import constant_far_away

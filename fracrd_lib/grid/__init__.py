@@ -1,4 +1,4 @@
-"""Products of bases: the grid, its even and odd parts, its transform and the threads for it."""
+"""Products of bases: the grid, its even and odd parts, and its transform."""
 
 from ..bases import BASIS_NAMES, named_basis
 from .tensor import AXES, Grid

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from .._checks import Array
-from ..bases.basis import Basis, Job
+from .._fast.threads import Job
+from ..bases.basis import Basis
 
 _LONGEST_FOR_MATRICES = 400  # half-lines; beyond this the basis's own way is faster
 

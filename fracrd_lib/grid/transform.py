@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..bases.basis import Job
+from .._fast.threads import Job, run_in_turn
+from .._fast.tiles import Tiling
 from .parity import ParityLayout
-from .threads import run_in_turn
-from .tiles import Tiling
 
 _ALL = slice(None)
 

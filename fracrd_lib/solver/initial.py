@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..equations.formula import Formula
 from ..equations.model import Model
-from ..equations.named_call import NamedCall
+from ..formulas.formula import Formula
+from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
 from ..grid.labels import labelled, on_nodes, own_bases
 from ..results.resolution import Finding

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..equations.calculus import filled
-from ..equations.formula import Formula, Tree
 from ..equations.model import Model
-from ..equations.operations import NONLOCAL, OPERATORS, QUANTIFIERS
+from ..formulas.calculus import filled
+from ..formulas.formula import Formula, Tree
+from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..grid import Grid
 from ..results.resolution import COARSE_LIMIT
 

@@ -11,10 +11,9 @@ from functools import partial
 import numpy as np
 
 from .._checks import Array
-from ..bases.basis import Job
+from .._fast.threads import Job, Threads, blas_threads
 from ..equations.model import Model
 from ..grid.parity import ParityLayout
-from ..grid.threads import Threads, blas_threads
 from ..grid.transform import Transform
 
 LEAST_SHARED_WORK = 10**7  # multiplications in a field's transform; with fewer, waiting costs more

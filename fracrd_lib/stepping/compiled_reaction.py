@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from .._fast.threads import Threads
 from ..grid.parity import ParityLayout
-from ..grid.threads import Threads
 from .limits import number_range
 from .reaction_code import Pass, ReactionWriter
 from .undefined import STAGE_MARGIN, Floors

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from .._checks import Array
-from .._compiled import compiled
+from .._fast.compiled import compiled
 
 Phi = tuple[float, float, float, float]
 SERIES_RADIUS = 1.0

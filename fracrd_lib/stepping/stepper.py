@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
-from ..bases.basis import Job
-from ..grid.threads import run_in_turn
+from .._fast.threads import Job, run_in_turn
 from . import limits, phi
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
 from .interface import Scheme

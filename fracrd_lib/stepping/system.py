@@ -8,8 +8,8 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
-from ..equations.operations import DIVIDE, FUNCTIONS, POWER
 from ..equations.outer_term import outer_term
+from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import Grid
 from ..grid.parity import ParityLayout
 from .blocks import Block, divide

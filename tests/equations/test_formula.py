@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fracrd_lib as fr
-from fracrd_lib.equations.formula import Formula
-from fracrd_lib.equations.operations import FUNCTIONS
+from fracrd_lib.formulas.formula import Formula
+from fracrd_lib.formulas.operations import FUNCTIONS
 from fracrd_lib.stepping import compiled_reaction
 
 GRID = fr.Grid(fr.MappedChebyshev(6))

@@ -8,10 +8,10 @@ import pytest
 
 import fracrd_lib as fr
 from fracrd_lib import kinds
-from fracrd_lib.equations.formula import Formula
-from fracrd_lib.equations.operations import FUNCTIONS
+from fracrd_lib._fast.threads import Threads
+from fracrd_lib.formulas.formula import Formula
+from fracrd_lib.formulas.operations import FUNCTIONS
 from fracrd_lib.grid.parity import ParityLayout
-from fracrd_lib.grid.threads import Threads
 from fracrd_lib.kinds import parameter_files
 from fracrd_lib.stepping.staged_reaction import compiled_reaction
 

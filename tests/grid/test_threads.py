@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 
 import fracrd_lib as fr
 from benchmarks.plain import PlainSolver
-from fracrd_lib.grid import tiles
-from fracrd_lib.grid.threads import blas_threads
+from fracrd_lib._fast import tiles
+from fracrd_lib._fast.threads import blas_threads
 from fracrd_lib.stepping import blocks
 
 pytestmark = [

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from ...equations.formula import Formula
-from ...equations.named_call import NamedCall
-from ...equations.operations import COMPARISONS
+from ...formulas.formula import Formula
+from ...formulas.named_call import NamedCall
+from ...formulas.operations import COMPARISONS
 from ...grid import AXES
 from ..profile import Profile
 

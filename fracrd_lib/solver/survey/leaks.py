@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ..._checks import Array
-from ...equations.calculus import NoRule, derivative
 from ...equations.ends import vanishing_operands
-from ...equations.formula import Formula
 from ...equations.model import Model
 from ...equations.terms import DERIVATIVES, Term
+from ...formulas.calculus import NoRule, derivative
+from ...formulas.formula import Formula
 from ...grid import Grid
 from ...results.resolution import Finding, share_beyond
 

@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ..._checks import Array
-from ...equations.formula import Formula
 from ...equations.model import Model
 from ...equations.slopes import stirred
+from ...formulas.formula import Formula
 from ...grid import Grid
 from ...stepping.state import Stretch, shortest_step
 from .landmarks import around, landmarks, parts

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from ...equations.formula import Formula
 from ...equations.model import Model
 from ...equations.slopes import signed_sizes, stirred
+from ...formulas.formula import Formula
 from ...grid import Grid
 from ...results.resolution import LOST_MASS_LIMIT, Finding, Review
 from ...results.snapshots import Snapshots

@@ -9,9 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..bases.basis import Job, Pieces
-
+Job = Sequence[Callable[[], Any]]  # calls to make in turn
 _BLAS_ON_LOAN = threading.Lock()
+
+
+class Pieces(list[Callable[[], Any]]):
+    """Calls that may be made in any order, or side by side. Calling this makes them in turn."""
+
+    def __call__(self) -> None:
+        for call in self:
+            call()
 
 
 @cache

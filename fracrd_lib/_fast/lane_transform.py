@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from .._checks import Array
-from .._compiled import compiled
+from .compiled import compiled
 from .lanes import BYTES, lane_count, load, spread, store
 
 LARGEST_FACTOR = 13
