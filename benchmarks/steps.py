@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 import fracrd_lib as fr
 from fracrd_lib.grid.parity import ParityLayout
-from fracrd_lib.stepping.stepper import Stepper
+from fracrd_lib.stepping.etdrk4_scheme import Stepper
 from fracrd_lib.stepping.system import System
 
 from .common import Row, Step, best_steps, best_times, duration

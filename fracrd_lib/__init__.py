@@ -1,23 +1,23 @@
 """Fractional reaction-diffusion equations, u_t = −D(−Δ)^s u + f(u), on all of R^d."""
 
 from . import exact, measure, models
+from .adaptive_grid.auto_grid import AutoGrid
 from .bases.box import Box
 from .bases.chebyshev import MappedChebyshev
 from .bases.cosine import MappedCosine
 from .bases.fourier import MappedFourier
 from .bases.radial import Radial
 from .bases.sinc import MappedSinc
+from .diagnostics.stiffness_watch import StiffnessWarning
 from .equations.model import Model
 from .equations.operators import FractionalLaplacian, Riesz
 from .equations.symbol import Symbol
 from .grid import Grid
 from .noise import random_field
 from .results.resolution import ResolutionWarning
-from .solver.auto.grid import AutoGrid
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
 from .solver.solution import BlowUpError, Solution, load
-from .solver.stiffness_watch import StiffnessWarning
 from .stepping.stability import amplification_factor, phi_functions
 
 __all__ = [

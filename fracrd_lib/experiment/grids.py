@@ -1,8 +1,8 @@
 """The grid that a notebook's parameters name."""
 
+from ..adaptive_grid.auto_grid import AutoGrid
 from ..bases import named_basis
 from ..grid import Grid
-from ..solver.auto.grid import AutoGrid
 
 
 def named_grid(

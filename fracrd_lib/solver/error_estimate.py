@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import Grid
+from ..integration.initial import initial_fields
+from ..integration.problem import SMALLEST_TOL
 from ..results.resolution import ResolutionWarning
 from ..stepping.undefined import rates_on
-from .auto.grid import AutoGrid
-from .initial import initial_fields
-from .problem import SMALLEST_TOL
 from .run import solve
 from .solution import Solution
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks
+from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import Grid
+from ..integration.initial import Initial, table_findings
+from ..integration.problem import Callback, Problem, Symmetry
+from ..integration.singular_start import with_singular_start
+from ..integration.stop_condition import Condition, Stop
 from ..results.resolution import ResolutionWarning
-from .auto.grid import AutoGrid
-from .condition import Condition, Stop
-from .initial import Initial, table_findings
-from .problem import Callback, Problem, Symmetry
-from .singular_start import with_singular_start
 from .solution import Solution
 
 
@@ -72,7 +72,7 @@ def solve(
             nodes or the fixed steps miss part of the data or of a source.
         StiffnessWarning: as soon as terms such as dx(·) are found to force short steps.
     """
-    from .course import Course  # it loads Numba
+    from .simulation import Course  # it loads Numba
 
     auto = grid if isinstance(grid, AutoGrid) else None
     on = auto.stand_in() if auto else grid
@@ -90,7 +90,7 @@ def solve(
     interval = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
     course = Course(store, interval, callback, progress)
     if auto:
-        from .auto.run import solve_on_auto_grid
+        from .on_auto_grid import solve_on_auto_grid
 
         solution = solve_on_auto_grid(problem, auto, course)
     else:

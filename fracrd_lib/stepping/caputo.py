@@ -23,9 +23,9 @@ from ..equations.slopes import own_slopes
 from . import phi
 from .anderson import Anderson
 from .collocation import CUBICS, POINTS, step_weights
-from .interface import Scheme
 from .power_kernel import Kernel, KernelRange
 from .scales import rate_noise
+from .scheme import Scheme
 from .system import System
 
 _MANY_ITERATIONS, _MOST_ITERATIONS = 12, 80

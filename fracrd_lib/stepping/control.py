@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import Array
-from .judge import Judge
+from .error_weights import Judge
 from .state import FEWEST_STEPS, Clock, Stretch, shortest_step
 
 if TYPE_CHECKING:
-    from .interface import Scheme
+    from .scheme import Scheme
 
 RUNGS_PER_OCTAVE = 4  # adaptive steps are 2^(rung/4), so that φ tables can be reused
 _SAFETY = 0.92

@@ -142,7 +142,7 @@ def test_a_store_is_extended_unless_an_unstable_far_field_forbids(tmp_path):
 def test_at_its_limits_it_carries_on_and_warns(monkeypatch):
     sol, message = warned(NAGUMO, fr.AutoGrid(max_nodes=100), PLATEAU, [0, 200], tol=1e-4)
     assert (sol.grid.shape, sol.times[-1], "max_nodes = 100" in message) == ((100,), 200, True)
-    monkeypatch.setattr("fracrd_lib.solver.auto.limits.available_memory", lambda: 1.5e6)
+    monkeypatch.setattr("fracrd_lib.adaptive_grid.budget.available_memory", lambda: 1.5e6)
     sol, message = warned(
         NAGUMO, fr.AutoGrid(2), {"u": "exp(-((x^2 + y^2)/64)^2)"}, [0, 100], tol=1e-4
     )

@@ -9,7 +9,7 @@ from helpers import BUMP, LINE, L, quiet
 from pymittagleffler import mittag_leffler
 
 import fracrd_lib as fr
-from fracrd_lib.solver import problem
+from fracrd_lib.integration import problem
 from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.stepping.power_kernel import KernelRange
 

@@ -1,0 +1,97 @@
+"""What an automatic grid aims for, and what it may spend."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks import Array
+from .._machine import available_memory
+from ..bases import Basis
+from ..grid import Grid
+from ..integration.problem import DEFAULT_TOL, Problem
+from ..stepping.caputo_range import arrays_needed
+from ..stepping.limits import number_range
+from .auto_grid import AutoGrid
+from .fitting import MOST_DENSE_NODES, Axis, fitted_grid
+
+_MOST_NODES = {1: 2**17, 2: 6000, 3: 500}  # an axis, by default
+_FEWEST_IN_ALL = {1: 500, 2: 60**2, 3: 30**3}  # with room for fewer, hardly any run meets tol
+_LOOSEST = 3e-4  # below the limits of the resolution indicators
+NOISE = {"float64": 1e-14, "float32": 3e-6}  # of a species' size
+_ARRAYS = 22  # for each species: the stepper's, and those of a change of grid
+
+
+class Limits:
+    def __init__(self, auto: AutoGrid, problem: Problem, tighter: float, *, stored: bool) -> None:
+        dtype = problem.layout.dtype
+        self.asked = problem.tol or DEFAULT_TOL[dtype.name]
+        self.tighter = tighter  # the run aims this far below what is asked
+        self.noise = NOISE[dtype.name]
+        self.underflow = 1e3 * number_range(dtype)[0]  # modes are set to zero near this
+        self.tol = max(min(self.asked / tighter, _LOOSEST), self.noise)
+        self.span = (-auto.window, auto.window) if auto.window else (-math.inf, math.inf)
+        self._padding = 0.0
+        self.most_each = auto.max_nodes or _MOST_NODES[auto.dim]
+        snapshots = 0 if stored else 2 * len(problem.times)
+        node_bytes = len(problem.model.species) * (8 * _ARRAYS + dtype.itemsize * snapshots)
+        if problem.model.has_memory:  # and as much again while it moves to a new grid
+            node_bytes += 16 * arrays_needed(problem.model, problem.kernel_range())
+        memory = available_memory() / 2
+        self._most_in_all = memory / node_bytes
+        if snapshots > _ARRAYS and self._most_in_all < _FEWEST_IN_ALL[auto.dim]:
+            raise ValueError(
+                f"{len(problem.times):,} snapshots leave memory for only "
+                f"{self._most_in_all:,.0f} nodes. Save fewer times, or pass store="
+            )
+        # Setting up a basis takes memory too: 56·N² bytes if it is dense, and less if not.
+        self._by_memory = max(math.sqrt(memory / 2 / 56), memory / 2 / 12_000)
+
+    def threshold(self, growth_ahead: float, growth_so_far: float) -> float:
+        """The relative error allowed now. The growths are exponents, of errors at the far field."""
+        noise = self.noise * math.exp(min(growth_so_far, 700))
+        return min(max(self.tol * math.exp(-growth_ahead), noise), max(1e-2, self.tol))
+
+    def tighten(self, factor: float) -> None:
+        """The steps too, or the grid would chase their errors."""
+        self.tighter, self.tol = self.tighter * factor, max(self.tol / factor, self.noise)
+
+    def settle_for(self, error: float) -> None:
+        """There is no use in a grid far better than an error that is already made."""
+        self.tol = min(max(self.tol, error), _LOOSEST)
+
+    def narrow(self, low: float, high: float) -> None:
+        self.span = max(low, self.span[0]), min(high, self.span[1])
+
+    def pad(self, distance: float) -> None:
+        """What lies this far outside the window can still be felt in it."""
+        self._padding = min(distance, 0.3 * (self.span[1] - self.span[0]))
+
+    @property
+    def padded(self) -> tuple[float, float]:
+        return self.span[0] - self._padding, self.span[1] + self._padding
+
+    @property
+    def far_from_window(self) -> float:
+        """A reach at which the edge no longer matters inside the window."""
+        return 3e3 * (self.padded[1] - self.padded[0])
+
+    def inside(self, basis: Basis, points: Array) -> Array:
+        """Which `points` lie within the window and among the nodes."""
+        low, high = np.clip(basis.nodes[[0, -1]], *self.span)
+        return (low <= points) & (points <= high)
+
+    def fit(self, axes: Sequence[Axis], threshold: float) -> tuple[Grid, bool]:
+        most = int(min(self.most_each, self._by_memory))
+        return fitted_grid(axes, threshold, most, self._most_in_all)
+
+    def limit_text(self, grid: Grid) -> str:
+        """What stops `grid` from growing, and what to do."""
+        shape = " × ".join(map(str, grid.shape))
+        if max(grid.shape) > 0.85 * self.most_each:
+            cause, remedy = f"max_nodes = {self.most_each} allows", "Raise max_nodes or tol"
+        elif max(grid.shape) == MOST_DENSE_NODES:
+            cause, remedy = "a basis for data that do not decay can have", "Raise tol"
+        else:
+            cause, remedy = "the free memory allows", "Use symmetry, float32 or store; raise tol"
+        return f"the {shape} nodes that {cause}. {remedy}, or give AutoGrid a window"

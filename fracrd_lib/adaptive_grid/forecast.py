@@ -1,0 +1,66 @@
+"""By how much the equations are going to amplify what is small, beside the solution itself."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .._checks import Array
+from ..diagnostics.linear_theory import growth_exponents
+from ..diagnostics.seeds import exponents_anywhere, telling_moments
+from ..equations.model import Model
+from ..equations.slopes import stirred
+from ..grid import Grid
+from ..stepping.state import Stretch
+from ..stepping.undefined import rates_on
+
+_FAR_LARGER = 2.0**100  # times the data: a reaction that is still linear there never saturates
+
+
+class Forecast:
+    """For a run that starts from `fields`, and whose sources act until the time `forced`."""
+
+    def __init__(
+        self,
+        model: Model,
+        grid: Grid,
+        fields: Mapping[str, Array],
+        stretches: Sequence[Stretch],
+        forced: float,
+    ) -> None:
+        self._model, self._fields, self.forced = model, fields, forced
+        self._times = telling_moments(model, stretches)
+        self._exponents = growth_exponents(model, grid, fields, self._times)
+        middles = ((self._times[1:] + self._times[:-1]) / 2).tolist()
+        self._saturates = not all(self._is_linear(grid, t) for t in middles[::-4])
+
+    def _is_linear(self, grid: Grid, t: float) -> bool:
+        far, state = self._model.far_field, stirred(self._model, self._fields)
+        at_rest, small, large = (
+            np.array([*rates_on(self._model, grid, t, scaled).values()])
+            for factor in (0, 1, _FAR_LARGER)
+            for scaled in [{k: far[k] + factor * (u - far[k]) for k, u in state.items()}]
+        )
+        misfit = np.abs((large - at_rest) / _FAR_LARGER - (small - at_rest)).max()
+        return bool(misfit <= 1e-9 * np.abs(small).max())
+
+    def far_away(self, t: float, rate: float) -> float:
+        """The exponent from `t` on, if the far field now has the growth `rate`.
+
+        Under linear equations the solution grows as much as its errors do.
+        """
+        if not self._saturates:
+            return 0.0
+        if "t" not in self._model.inputs:
+            return rate * float(self._times[-1] - t)
+        return float(self._exponents[-1] - np.interp(t, self._times, self._exponents))
+
+    def since(self, then: float, now: float, rate: float) -> float:
+        """The exponent between two times, at the first of which the growth was `rate`."""
+        exponent = rate * (now - then)
+        if "t" in self._model.inputs:  # that may have been the top of a pulse
+            exponent = min(exponent, np.ptp(np.interp([then, now], self._times, self._exponents)))
+        return float(exponent)
+
+    def anywhere(self, points: Sequence[Array]) -> float:
+        """The exponent over the whole run, where it is largest on the product of `points`."""
+        return float(exponents_anywhere(self._model, self._fields, points, self._times)[-1])

@@ -1,0 +1,136 @@
+"""One look at a state: what its grid fails to hold, and what it needs."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from ..diagnostics.linear_theory import ripple_share, tail_power
+from ..equations.model import Model
+from ..stepping.state import FADED, State
+from .budget import Limits
+from .forecast import Forecast
+from .history import Memory
+from .size_field import Needs, measured_needs, roughness
+
+_MOST_LINES = 160
+
+
+class Fault(NamedTuple):
+    excess: float  # over the threshold
+    text: str
+
+
+class Look:
+    """`threshold` is the ripple that is allowed in `state`, relative to each species' size."""
+
+    def __init__(
+        self,
+        model: Model,
+        state: State,
+        times: Array,
+        memory: Memory,
+        limits: Limits,
+        forecast: Forecast,
+        *,
+        snapshot: bool,
+    ) -> None:
+        self.state, self._model, self._limits, clock = state, model, limits, state.clock
+        deviations = [state.fields[name] - far for name, far in model.far_field.items()]
+        self.sizes = [float(np.abs(u).max()) for u in deviations]
+        # An error matters only as it grows beside the solution, which may grow too.
+        grown = _least_exponent(self.sizes, memory.sizes)
+        self.growth = max(
+            0.0, memory.growth + forecast.since(memory.t, clock.t, memory.growth_rate) - grown
+        )
+        room = _least_exponent(memory.peaks, self.sizes)
+        ahead = max(0.0, forecast.far_away(clock.t, memory.growth_rate) - room)
+        self.threshold = limits.threshold(ahead * ripple_share(model), self.growth)
+        self._tail_weight = self.threshold / limits.threshold(ahead, self.growth)
+        # A species that is only being born must be right by the next snapshot, and not before.
+        expected = np.multiply(clock.expected or 0, 1e-6 if snapshot else 1e-2)
+        rounding = limits.noise * np.abs(list(model.far_field.values())) + limits.underflow
+        rounding += np.multiply(clock.noise or 0, clock.t - times[0])
+        # A source takes a species back to zero without its errors, and fixed steps cannot tell.
+        lost = np.array([t is not None for t in clock.lost] or True) | (clock.t < forecast.forced)
+        faded = FADED * lost * np.array(memory.peaks)
+        floors = np.maximum(np.maximum(faded, expected), rounding / self.threshold)
+        scales = np.maximum(self.sizes, floors)
+        scaled = [u / (scale or 1) for u, scale in zip(deviations, scales, strict=True)]
+        self._lines = [_lines(scaled, axis) for axis in range(state.grid.dim)]
+
+    def worst_fault(self) -> Fault:
+        faults = []
+        for axis, (name, basis) in enumerate(
+            zip(self.state.grid.axes, self.state.grid.bases, strict=True)
+        ):
+            inside = self._limits.inside(basis, basis.nodes)
+            ripple = np.maximum(
+                inside * roughness(self._lines[axis], self.threshold), self._strays(axis)
+            )
+            edges = self._edges(axis)
+            # A ripple rings out to the edge, and a cut-off tail makes a ripple there.
+            size, kind, node = max(
+                (ripple.max(), "detail between the nodes", ripple.argmax()),
+                (edges.max(), "a tail beyond the reach", -edges.argmax()),
+            )
+            text = f"{kind} near {name} = {basis.nodes[node]:.3g}"
+            faults.append(Fault(float(size / self.threshold), text))
+        return max(faults)
+
+    def needs(self, axis: int, aim: float) -> Needs:
+        basis = self.state.grid.bases[axis]
+        return measured_needs(basis, self._lines[axis], aim).within(*self._limits.padded)
+
+    def reach(self, axis: int, aim: float) -> float:
+        """One that leaves less than `aim` outside, and room to spread."""
+        basis, edge = self.state.grid.bases[axis], self._edges(axis).max()
+        power = tail_power(self._model, self.state.grid.dim, decays=basis.decays)
+        distances = np.abs(basis.nodes - basis.center)
+        if edge > aim:
+            return distances[-1] * 3 * min(1e4, (3 * edge / aim) ** (1 / min(power, 8)))
+        if power < math.inf or math.isfinite(self._limits.far_from_window):
+            return distances[-1]
+        return max(distances[-1], 2.5 * distances[self._outline(axis) > aim].max(initial=0))
+
+    def strayed(self, axis: int, aim: float) -> float:
+        """How far from the centre detail has left the core of a `MappedFourier`, or 0."""
+        basis, strays = self.state.grid.bases[axis], self._strays(axis)
+        return np.abs(basis.nodes - basis.center)[strays > max(aim, strays.max() / 3)].max(
+            initial=0
+        )
+
+    def _outline(self, axis: int) -> Array:
+        return np.abs(self.state.grid.bases[axis].unsettled(self._lines[axis], 1)).max(axis=0)
+
+    def _edges(self, axis: int) -> Array:
+        """On the left and on the right: how far the state still is from its limits."""
+        basis = self.state.grid.bases[axis]
+        matters = basis.nodes[-1] - basis.center < 0.9 * self._limits.far_from_window
+        rim = self._outline(axis)[basis.edge_nodes].reshape(2, -1).max(axis=1)
+        return matters * self._tail_weight * rim
+
+    def _strays(self, axis: int) -> Array:
+        basis = self.state.grid.bases[axis]
+        return basis.strays(self._lines[axis], 1).max(axis=0) * self._limits.inside(
+            basis, basis.nodes
+        )
+
+
+def _least_exponent(after: Sequence[float], before: Sequence[float]) -> float:
+    """By which every species is larger `after` than `before`, or 0."""
+    ratios = [a / b for a, b in zip(after, before, strict=False) if b]
+    return math.log(max(min(ratios, default=1), 1))
+
+
+def _lines(fields: Sequence[Array], axis: int) -> Array:
+    """Lines along `axis`. A field that is resolved across them needs only a sample of them."""
+    bundles = []
+    for values in (np.moveaxis(each, axis, -1) for each in fields):
+        stride = min(3, math.ceil(values[..., 0].size / _MOST_LINES))
+        bundles.append(
+            values[(slice(None, None, stride),) * (values.ndim - 1)].reshape(-1, values.shape[-1])
+        )
+    return np.vstack(bundles).astype(float, copy=False)

@@ -1,0 +1,178 @@
+"""Cutting an axis into panels on which data are polynomials, with no grid and no unit of length.
+
+The panels find the data's features on any scale, and shrink to nothing at a jump or a kink.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+
+FARTHEST = 1e20
+_DEGREE = 8
+_POINTS = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
+_TO_CHEBYSHEV = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _POINTS - 1, _DEGREE)).T
+_OCTAVES = 0.7317 * 2 ** np.arange(-66, 67, 1 / 3)  # off the round numbers, where kinks tend to be
+EVERYWHERE = np.concatenate([-_OCTAVES[::-1], _OCTAVES])
+_NEAR = np.concatenate([0.37 * 0.25 ** np.arange(23), -0.41 * 0.25 ** np.arange(23)])
+_MOST_PANELS = 20_000
+_MEMORY = 5  # halvings over which an error that falls slowly marks a break
+_KINK_ORDER = 3.5  # that is, more slowly than this power of the width; smooth data have 7
+_TABLE_PIECES = 32  # to start with; far smaller panels would not show how the data bend
+_CONFINED = 30.0  # times the width of their bulk: roughness within this is a table's
+_NEAR_ENOUGH = FARTHEST / 1e3  # and a wider bulk goes on for ever
+
+
+class Panels(NamedTuple):
+    edges: Array
+    size: float  # of the data
+    lengths: Array  # of each panel: the scale on which the data vary there, or infinity
+    heights: Array  # of each panel: how far the data are from their limit on that side
+    breaks: Array  # the places of jumps and kinks
+    limits: Array  # `[line, side]`: the values far away
+    endless: float  # if the data never stop varying: the distance within which they were followed
+
+    @property
+    def middles(self) -> Array:
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+
+def panels(
+    lines: Callable[[Array], Array],
+    landmarks: Array,
+    knots: Array,
+    span: tuple[float, float],
+    accuracy: float,
+    floor: float,
+    tol: float,
+) -> Panels:
+    """The panels of `lines(points)`, which has a row for each line, within `span`.
+
+    They close in on the `landmarks`, and on the highest peaks at a table's `knots`. Their
+    error is below `accuracy` times the data's size, or within the data's own round-off, `floor`.
+    Breaks that are all too slight for `tol`, as at the knots of a spline, count as none.
+    """
+    places = np.append(landmarks, _table_peaks(lines, knots))
+    near = (places + np.abs(places) * _NEAR[:, None]).ravel()
+    edges = np.unique(
+        np.concatenate([EVERYWHERE, near, knots[:: 1 + knots.size // _TABLE_PIECES]]).clip(*span)
+    )
+    low, high, history = edges[:-1], edges[1:], np.full((edges.size - 1, _MEMORY), np.inf)
+    limits, size, done, count = lines(np.array([-FARTHEST, FARTHEST])), 0.0, [], 0
+    while low.size:
+        points = low[:, None] + (high - low)[:, None] * _POINTS
+        values = lines(points.ravel()).reshape(-1, *points.shape)
+        size = max(size, float(np.abs(values).max()))
+        terms = np.abs(values @ _TO_CHEBYSHEV).max(axis=0)
+        # The rounding of x itself makes noise.
+        allowed = max(accuracy * size, 3 * floor)
+        noise = allowed + 8 * terms[:, 1] * np.spacing(np.abs(high)) / (high - low) * (
+            terms[:, -1] < 1e-4 * terms[:, 1]
+        )
+        errors = terms[:, -2:].max(axis=1)
+        atomic = high - low < 64 * np.spacing(
+            np.maximum(np.abs(low), np.abs(high)).clip(_OCTAVES[0] * 1e3)
+        )
+        count += low.size
+        rough = errors > noise
+        split = rough & ~atomic & (count < _MOST_PANELS)
+        slow = (history[:, 0] < 2 ** (_KINK_ORDER * _MEMORY) * errors) & (
+            errors > max(allowed / 300, floor)
+        )
+        if (slow := slow & ~rough).any():
+            slow[slow] = _stays_rough(lines, low[slow], high[slow], errors[slow], floor)
+        # The fourth Chebyshev coefficient is f⁗·(width/2)⁴/192.
+        with np.errstate(all="ignore"):
+            lengths = (high - low) / 2 * (size / (192 * terms[:, 4])) ** 0.25
+        lengths[~(terms[:, 4] > 3 * noise)] = np.inf
+        side = limits[:, (low > 0).astype(int), None]
+        heights = np.abs(values - side).max(axis=(0, 2))
+        done.append(
+            np.array([low, lengths, heights, rough & atomic | slow, rough & ~atomic, errors])[
+                :, ~split
+            ]
+        )
+        middle = low[split] + 0.4937 * (high - low)[split]
+        history = np.tile(np.column_stack([history[:, 1:], errors])[split], (2, 1))
+        low, high = np.append(low[split], middle), np.append(middle, high[split])
+    table = np.hstack(done)
+    starts, lengths, heights, broken, unfinished, errors = table[:, np.argsort(table[0])]
+    edges = np.append(starts, edges[-1])
+    middles, unfinished = (edges[1:] + edges[:-1]) / 2, unfinished > 0
+    bulk = np.append(middles[(heights > 0.1 * heights.max()) & np.isfinite(lengths)], knots)
+    if unfinished.any() and np.ptp(middles[unfinished]) < _CONFINED * np.ptp(bulk) < _NEAR_ENOUGH:
+        # Too many kinks to close in on, as in a long table.
+        broken, unfinished = broken + unfinished, np.zeros_like(unfinished)
+    breaks, errors = middles[broken > 0], errors[broken > 0]
+    if knots.size and breaks.size:
+        worst = breaks[np.argsort(-errors)[:_TABLE_PIECES]]
+        sample = np.append(worst, breaks[:: 1 + breaks.size // _TABLE_PIECES])
+        breaks = breaks[:0] if _wrinkle(lines, sample, np.ptp(knots)) < tol * size else breaks
+    breaks = np.sort(np.append(breaks, _kinks(lines, np.append(landmarks, 0), allowed)))
+    breaks = breaks[(span[0] <= breaks) & (breaks <= span[1])]
+    return Panels(
+        edges,
+        size,
+        lengths,
+        heights,
+        breaks,
+        limits,
+        float(np.abs(starts[unfinished]).min()) if unfinished.any() else 0.0,
+    )
+
+
+def _table_peaks(lines: Callable[[Array], Array], knots: Array) -> Array:
+    if knots.size < 3:
+        return knots
+    heights = np.pad(np.abs(lines(knots)).max(axis=0), 1)
+    tops = np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
+    return knots[tops[np.argsort(-heights[tops + 1])[:_TABLE_PIECES]]]
+
+
+def _wrinkle(lines: Callable[[Array], Array], places: Array, extent: float) -> float:
+    """About the most by which the data differ from something smooth, around these breaks."""
+    widths = extent * 2.0 ** np.arange(-30, 1)
+    points = places[:, None, None] + widths[:, None] * (_POINTS - 0.43)
+    terms = np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
+    errors = terms[..., -2:].max(axis=(0, 2))
+    # The smooth part shows once a doubling raises the error far more than it would a kink's.
+    smooth = np.flatnonzero((errors[1:] > 32 * errors[:-1]) & (errors[1:] > 1e-13 * terms.max()))
+    return 5 * float(errors[: max(smooth[0], 1)].max() if smooth.size else errors.max())
+
+
+def _stays_rough(
+    lines: Callable[[Array], Array], low: Array, high: Array, errors: Array, floor: float
+) -> Array:
+    """Whether quarters of these panels keep much of their `errors`, as they do at a kink.
+
+    Smooth data can fall slowly too, if the wider panels saw only their rim.
+    """
+    width = (high - low)[:, None, None] / 4
+    points = low[:, None, None] + width * (np.arange(-1, 8)[:, None] / 2 + _POINTS)
+    terms = np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
+    rounding = floor / 10 + 8 * (
+        np.spacing(terms[..., 0])
+        + terms[..., 1] * np.spacing(np.abs(points[..., 0])) / width[..., 0]
+    )
+    return (terms[..., -2:].max(axis=-1) - rounding).max(axis=1) > errors / 4 ** (_KINK_ORDER + 1)
+
+
+def _kinks(lines: Callable[[Array], Array], places: Array, noise: float) -> Array:
+    """Those of `places` that have a kink. The panels close in on them too soon to see it."""
+    widths = 2.0 ** np.arange(-66, 66)
+    points = np.unique(places)[:, None, None] + widths[:, None] * (_POINTS - 0.43)
+    terms = np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
+    rounding = 64 * terms[..., 1] * np.spacing(np.abs(points[..., 0])) / widths
+    errors, found = terms[..., -2:].max(axis=-1), []
+    for place, error, floor in zip(np.unique(places), errors, 100 * noise + rounding, strict=True):
+        first = int(np.argmax(error > floor))
+        # As a panel doubles, the error of a smooth function grows 128 times, and a kink's twice.
+        growth = (
+            error[first + 1 : first + 5]
+            / error[first : first + 4][: max(0, error.size - first - 1)]
+        )
+        if error[first] > floor[first] and growth.size and 1.05 < growth.min() <= growth.max() < 12:
+            found.append(place)
+    return np.array(found)

@@ -1,0 +1,127 @@
+"""Data with jumps or kinks, smoothed so little that the difference is gone by the first snapshot.
+
+Sampled at nodes, a jump has the wrong mass for ever. So it is convolved with a kernel whose
+transform is exp(−z)·(1 + z + … + z^(p−1)/(p−1)!), with z = (εk)². That keeps the mass and the next
+2p − 1 moments, and changes only waves that diffusion is about to remove.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy import sparse, special
+
+from .._checks import Array
+from ..integration.profile import Profile
+
+_KERNEL_REACH = 14  # in units of ε
+_GAUSS_POINTS = {1: 7, 2: 6, 3: 3}  # on a panel no wider than ε
+_WORK = 2**23  # points on which a jump that follows no axis is integrated
+_MOST_BREAKS = 1000  # that get panels of their own there; a table can have far more
+_SLAB = 2**21
+_NONLINEAR_SHARE = 0.1
+
+
+def harmless_width(
+    damping: Callable[[Array], Array],
+    height: Callable[[Array], Array],
+    elapsed: float,
+    nonlinearity: float,
+    order: int,
+    tol: float,
+    widest: float,
+) -> float:
+    """The largest ε whose effect is below `tol` after the time `elapsed`.
+
+    `damping(k)` is the rate at which a wave fades, `height(ε)` the change across a break, and
+    `nonlinearity` the rate at which a reaction tells the smoothed data from the true ones.
+    """
+    widths = widest * 2 ** -np.arange(0, 40, 0.25)
+    k = 2 ** np.arange(-30, 45, 0.25) / widest
+    surviving = np.exp(-damping(k) * elapsed)
+    linear = special.gammainc(order, np.outer(widths, k) ** 2) @ surviving * math.log(2) / 4 / np.pi
+    # The reaction errs on a layer ε wide until diffusion fills it, and that error then spreads.
+    spread = 1 / k[np.argmax(damping(k) > max(1 / elapsed, nonlinearity))]
+    layer = nonlinearity * np.minimum(1 / damping(1 / widths), elapsed) * widths / spread
+    # Across a thin slab there is no change at all, so look closely too.
+    closer = np.maximum.accumulate(height(widths)[::-1])[::-1]
+    change = np.maximum(height(np.maximum(widths, min(spread, widest))), closer)
+    errors = linear * change.clip(0.1) + _NONLINEAR_SHARE * layer * height(widths) ** 2
+    return float(widths[np.argmax(np.append(errors[:-1], 0) < tol)])
+
+
+class Smoothed:
+    """`profile`, convolved along each axis around its `breaks`. Call it on a product of points."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        breaks: Sequence[Array],
+        edges: Sequence[Array],
+        width: float,
+        order: int,
+    ) -> None:
+        self._profile, self._breaks, self._edges = profile, breaks, edges
+        self.width, self._order = width, order
+        self._last: tuple[object, Array] = None, np.zeros(0)
+
+    def __call__(self, points: Sequence[Array], *, effort: float = 1.0) -> Array:
+        key = effort, *(along.tobytes() for along in points)
+        if key != self._last[0]:
+            self._last = key, self._convolved(points, effort)
+        return self._last[1]
+
+    def _convolved(self, points: Sequence[Array], effort: float) -> Array:
+        rough = sum(bool(breaks.size) for breaks in self._breaks)
+        count = effort * _WORK ** (1 / rough) if rough > 1 else 0
+        rules = [self._rule(axis, along, count) for axis, along in enumerate(points)]
+        samples = [rule[0] for rule in rules]
+        total = np.zeros(tuple(map(len, points)))
+        pieces = 1 + math.prod(map(len, samples)) // _SLAB
+        for slab in np.array_split(np.arange(samples[0].size), min(pieces, samples[0].size)):
+            values = self._profile.at([samples[0][slab], *samples[1:]])
+            for axis in reversed(range(len(points))):
+                matrix = rules[axis][1] if axis else rules[0][1][:, slab]
+                lines = np.moveaxis(values, axis, 0)
+                summed = matrix @ lines.reshape(len(lines), -1)
+                values = np.moveaxis(summed.reshape(-1, *lines.shape[1:]), 0, axis)
+            total += values
+        return total
+
+    def _rule(self, axis: int, points: Array, count: float) -> tuple[Array, sparse.csc_matrix]:
+        """Samples, and the matrix that takes values there to smoothed values at `points`."""
+        breaks, width = self._breaks[axis], self.width
+        if not breaks.size:
+            return points, sparse.identity(points.size, format="csc")
+        low, high = breaks.min() - 24 * width, breaks.max() + 24 * width
+
+        def share(x: Array) -> Array:
+            """How much of the data is smoothed: all around the breaks, and none at the ends."""
+            inside = np.minimum(x - low, high - x) / width - 12
+            return np.where(np.abs(inside) < 12, special.erfc(-inside / 2) / 2, inside > 0)
+
+        # Panels end at each break. One that follows no axis only gets many more points.
+        edges, even = self._edges[axis], np.linspace(low, high, math.ceil((high - low) / width))
+        abscissae, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS[len(self._breaks)])
+        crowd = np.linspace(breaks.min(), breaks.max(), int(count / weights.size))
+        few = breaks[:: 1 + breaks.size // _MOST_BREAKS]
+        edges = edges[(low < edges) & (edges < high)] if not count else few
+        edges = np.unique(np.concatenate([even, crowd, edges]))
+        halves = np.diff(edges)[:, None] / 2
+        samples = (edges[:-1, None] + halves * (1 + abscissae)).ravel()
+        weights = (halves * weights).ravel() * share(samples)
+        first, last = np.searchsorted(
+            samples, points + _KERNEL_REACH * width * np.array([[-1], [1]])
+        )
+        row = np.repeat(np.arange(points.size), last - first)
+        column = np.arange(row.size) + np.repeat(last - np.cumsum(last - first), last - first)
+        z = ((points[row] - samples[column]) / (2 * width)) ** 2
+        kernel = np.exp(-z) * special.eval_genlaguerre(self._order - 1, 0.5, z)
+        entries = kernel * weights[column] / (2 * width * np.sqrt(np.pi))
+        matrix = sparse.csc_matrix((entries, (row, column)), (points.size, samples.size))
+        kept = np.flatnonzero(share(points) < 1)
+        plain = sparse.diags(1 - share(points), format="csc")[:, kept]
+        used = np.unique(column)
+        return np.append(samples[used], points[kept]), sparse.hstack(
+            [matrix[:, used], plain], format="csc"
+        )

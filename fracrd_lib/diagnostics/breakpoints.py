@@ -1,0 +1,191 @@
+"""Where a narrow feature can hide from even a fine sampling.
+
+It sits where some part of its formula vanishes, as x − 3 does in exp(−((x − 3)/w)²). A function
+shows its parts when it is given coordinates that note what is done to them. What it hands to other
+libraries stays hidden, so every number and every table that it can see stands in for such a place.
+"""
+
+import contextlib
+import functools
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping
+from types import CodeType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..formulas.formula import Formula
+from ..formulas.named_call import NamedCall
+from ..formulas.operations import COMPARISONS
+from ..grid import AXES
+from ..integration.profile import Profile
+
+_MOST_CONSTANTS = 40
+_MOST_PARTS, _MOST_KNOTS = 200, 4000
+_TESTS = np.less, np.less_equal, np.greater, np.greater_equal, np.maximum, np.minimum
+_COMPARISONS = set(COMPARISONS.values())
+_HALO = np.concatenate([[0], 0.25 ** np.arange(24), -(0.25 ** np.arange(24))])
+
+
+def parts(
+    formula: Formula, inputs: Mapping[str, Any], variable: str, fixed: Collection[str]
+) -> list[Array]:
+    """The values of those parts of `formula` that vary with `variable` alone.
+
+    A comparison adds the difference of its sides. `fixed` names the inputs that are numbers.
+    """
+    allowed = {variable, *fixed}
+    wanted = [
+        k
+        for k, names in enumerate(formula.dependencies)
+        if variable in names and names <= allowed and formula.first_alike[k] == k
+    ]
+    steps = (formula.steps[k] for k in wanted)
+    sides = [k for s in steps if isinstance(s, tuple) and s[0] in _COMPARISONS for k in s[1]]
+    values = formula.results(wanted + sides, inputs)
+    left, right = values[len(wanted) :: 2], values[len(wanted) + 1 :: 2]
+    return [*values[: len(wanted)], *map(np.subtract, left, right)]
+
+
+def landmarks(term: object, variable: str, points: Array, fixed: Mapping[str, float]) -> Array:
+    """Such places on the axis `variable`. A formula's are sought between the sorted `points`."""
+    if not isinstance(term, Formula):
+        seen = dict.fromkeys([*(a for a in _numbers(term) if np.ndim(a) == 0), *fixed.values()])
+        constants = np.array(list(seen)[:_MOST_CONSTANTS], float)
+        return np.unique(np.concatenate([constants, -constants]))
+    return _zeros(lambda at: parts(term, {**fixed, variable: at}, variable, fixed), points)
+
+
+def landmarks_along(profile: Profile, axis: int, dim: int, points: Array) -> Array:
+    """Those of a profile in space: the surest first, and among them the nearest to the origin."""
+
+    def traced_parts(at: Array) -> list[Array]:
+        coordinates, found = [np.zeros(1)] * dim, list[Array]()
+        coordinates[axis] = _Traced.of(at, found)
+        with contextlib.suppress(Exception):  # a function that minds has no parts to show
+            profile.at(coordinates)
+        return [part.ravel() for part in found if part.size == at.size]
+
+    groups = [landmarks(profile.term, AXES[axis], points, profile.constants)]
+    if callable(profile.term) and not isinstance(profile.term, Formula):
+        with contextlib.suppress(ValueError, IndexError):  # its parts may depend on the points
+            groups.insert(0, _zeros(traced_parts, points)[:_MOST_PARTS])
+    ordered = np.concatenate([places[np.argsort(np.abs(places))] for places in groups])
+    return ordered[np.sort(np.unique(ordered, return_index=True)[1])]
+
+
+def knots(profile: Profile) -> Array:
+    """The entries of each sorted table that a profile can see, which may be its coordinates."""
+    tables = [a for a in _numbers(profile.term) if np.ndim(a)]
+    found = np.unique(np.concatenate([[], *tables]))
+    return found[:: 1 + found.size // _MOST_KNOTS]
+
+
+class _Traced(np.ndarray):
+    """An array that adds to `parts` all that NumPy computes from it."""
+
+    parts: list[Array]
+
+    @classmethod
+    def of(cls, values: Any, parts: list[Array]) -> "_Traced":
+        traced = np.asarray(values).view(cls)
+        traced.parts = parts
+        return traced
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.parts = getattr(source, "parts", [])
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        plain = [np.asarray(a) if isinstance(a, _Traced) else a for a in inputs]
+        options.pop("out", None)  # `a += b` takes the result all the same
+        result = getattr(ufunc, method)(*plain, **options)
+        if method != "__call__" or ufunc.nout > 1:
+            return result
+        if len(self.parts) < _MOST_PARTS:
+            part = np.subtract(*plain, dtype=float) if ufunc in _TESTS else result
+            self.parts += [part] * (part.dtype.kind == "f")
+        return _Traced.of(result, self.parts)
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        if function is np.interp and len(arguments) > 2:
+            x, places, values = map(np.asarray, arguments[:3])
+            self.parts += [x - places[k] for k in (0, np.abs(values).argmax(), -1)]
+        return super().__array_function__(function, types, arguments, options)
+
+
+def _zeros(parts_at: Callable[[Array], list[Array]], points: Array) -> Array:
+    def values(at: Array) -> Array:
+        return np.array(parts_at(at)).reshape(-1, at.size)
+
+    sampled = values(points)
+    signs = np.sign(sampled)
+    part, k = np.nonzero(
+        (signs[:, :-1] < 0) & (signs[:, 1:] >= 0) | (signs[:, :-1] > 0) & (signs[:, 1:] <= 0)
+    )
+    # A zero that is followed by more of them is underflow, or the edge of a plateau.
+    crossing = signs[part, np.minimum(k + 2, points.size - 1)] != 0
+    part, k = part[crossing], k[crossing]
+    a, b, at_a, at_b = points[k], points[k + 1], sampled[part, k], sampled[part, k + 1]
+    for _ in range(4 * at_b.any()):  # the secant method, kept between the two points
+        secant = np.clip(b - at_b * (b - a) / (at_b - at_a), points[k], points[k + 1])
+        a, b = b, np.where(np.isfinite(secant), secant, b)
+        if (a == b).all():
+            break
+        at_a, at_b = at_b, values(b)[part, np.arange(b.size)]
+    return np.unique(b)
+
+
+def around(places: Array, widths: Array | float) -> Array:
+    """Points that close in on each of `places` from `widths` away, down to round-off."""
+    return (places + _HALO[:, None] * widths).ravel()
+
+
+def _numbers(item: Any, depth: int = 3) -> Iterator[Any]:
+    """The numbers in a function's code, and in the variables and helpers that it refers to.
+
+    A long sorted array comes whole, after its ends.
+    """
+    if isinstance(item, int | float | np.integer | np.floating):
+        with contextlib.suppress(OverflowError):
+            yield from filter(math.isfinite, [float(item)])
+    elif isinstance(item, NamedCall):
+        yield from _numbers(item.function)
+    elif (table := _long_array(item)) is not None:
+        if np.isfinite(table).all() and abs(np.sign(np.diff(table)).sum()) == table.size - 1:
+            yield from (float(table[0]), float(table[-1]), table)
+    elif depth and not isinstance(item, str | ModuleType | type | Formula):
+        for inner in list(_contents(item))[:_MOST_CONSTANTS]:
+            yield from _numbers(inner, depth - (not isinstance(item, CodeType | tuple)))
+
+
+def _long_array(item: Any) -> Array | None:
+    is_array = isinstance(item, list) or getattr(item, "ndim", None) == 1
+    if is_array and len(item) > _MOST_CONSTANTS:
+        with contextlib.suppress(ValueError, TypeError):
+            return np.asarray(item, float).reshape(len(item))
+    return None
+
+
+def _contents(item: Any) -> Iterator[Any]:
+    if isinstance(item, CodeType):
+        yield from item.co_consts
+    elif isinstance(item, Mapping):
+        yield from item.values()
+    elif isinstance(item, list | tuple):
+        yield from item
+    elif isinstance(item, np.ndarray):
+        yield from item.flat if item.size <= _MOST_CONSTANTS else ()
+    elif hasattr(item, "to_xarray") or hasattr(item, "to_pandas"):  # its coordinates and columns
+        yield from getattr(item, "axes", None) or item.indexes.values()
+        yield from (item[name] for name in list(getattr(item, "columns", []))[:_MOST_CONSTANTS])
+    elif isinstance(item, functools.partial):
+        yield from (item.func, item.args, item.keywords)
+    elif code := getattr(item, "__code__", None):
+        yield from (code, item.__defaults__, getattr(item, "__self__", None))
+        yield from (item.__globals__.get(name) for name in code.co_names)
+        for cell in item.__closure__ or ():
+            with contextlib.suppress(ValueError):  # it is not bound yet
+                yield cell.cell_contents
+    else:
+        yield from getattr(item, "__dict__", {}).values()

@@ -1,0 +1,103 @@
+"""What a model's terms lose at the ends of a grid."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.ends import vanishing_operands
+from ..equations.model import Model
+from ..equations.terms import DERIVATIVES, Term
+from ..formulas.calculus import NoRule, derivative
+from ..formulas.formula import Formula
+from ..grid import Grid
+from ..results.resolution import Finding, share_beyond
+
+_RIM = 4  # nodes; on the last the solution is held down
+
+
+def leaks(
+    model: Model, grid: Grid, states: Mapping[float, Mapping[str, Array]], limit: float
+) -> Iterator[Finding]:
+    """Those above the share `limit` of the mass, in a run through these `states`."""
+    if not model.nonlocal_terms.kinds & {"integral", *DERIVATIVES}:
+        return
+    vanishes = vanishing_operands(
+        model.nonlocal_terms, grid, {**model.parameters, **model.far_field}
+    )
+    heavy_tails = any(s % 1 for s in model.orders)
+    duration = max(states) - min(states)
+    for t, fields in states.items():
+        for term, operand in model.operands(grid, fields, t):
+            if term.kind == "integral":
+                yield from _cut_off(share_beyond(grid, np.abs(operand), model.orders), t, limit)
+            for name, factor in _divergences(model, term, t):
+                axis = grid.axes.index(DERIVATIVES[term.kind])
+                basis, deviation = grid.bases[axis], fields[name] - model.far_field[name]
+                closed = vanishes[term.name][axis]
+                if basis.odd_at_walls is False and not closed:
+                    moved, mass = duration * factor * operand, grid.integrate(np.abs(deviation))
+                    yield from _through_walls(grid, axis, name, moved / (mass or np.inf), limit)
+                elif basis.decays and not basis.bounded and closed and heavy_tails:
+                    far = float(operand.flat[0]) * (not term.operand.names & {*grid.axes})
+                    moved = duration * factor * (operand - far) * np.sign(deviation)
+                    mass = grid.integrate(np.abs(deviation))
+                    yield from _from_beyond(grid, axis, name, moved / (mass or np.inf), limit)
+
+
+def _divergences(model: Model, term: Term, t: float) -> Iterator[tuple[str, float]]:
+    """The species whose reaction holds a constant times this derivative, and that constant."""
+    constants = {**model.parameters, "t": t}
+    for name, formula in model.pointwise.items() if term.kind in DERIVATIVES else ():
+        if isinstance(formula, Formula) and term.name in formula.names and model.diffuses(name):
+            try:
+                factor = formula.rewritten(derivative(formula.tree, term.name))
+            except NoRule:
+                continue
+            if factor.names <= constants.keys():
+                yield name, float(factor(constants))
+
+
+def _across(grid: Grid, axis: int, values: Array) -> Array:
+    """The integral over the other axes."""
+    for other in reversed(range(grid.dim)):
+        if other != axis:
+            values = np.moveaxis(values, other, -1) @ grid.bases[other].weights
+    return values
+
+
+def _cut_off(share: float, t: float, limit: float) -> Iterator[Finding]:
+    if share > limit:
+        yield Finding(
+            "space",
+            min(share, 1.0),
+            f"integral(…) at t = {t:g} lacks what lies beyond the grid's reach, roughly "
+            f"{share:.0e} of it. Take a grid that reaches further.",
+        )
+
+
+def _through_walls(
+    grid: Grid, axis: int, name: str, moved: Array, limit: float
+) -> Iterator[Finding]:
+    basis, walls = grid.bases[axis], np.array(grid.bases[axis].span)
+    on_walls = basis.without_walls().interpolate(np.moveaxis(moved, axis, -1), walls)
+    shares = _across(grid, axis, np.abs(np.moveaxis(on_walls, -1, axis)))
+    if shares.max() > limit:
+        yield Finding(
+            "wall",
+            min(float(shares.max()), 1.0),
+            f"a flux of {name} passes the wall at {grid.axes[axis]} = {walls[shares.argmax()]:g}. "
+            "A Neumann wall has zero slope, which stops diffusion but not a drift. To keep the "
+            "mass in, let the drift vanish on the walls.",
+        )
+
+
+def _from_beyond(grid: Grid, axis: int, name: str, moved: Array, limit: float) -> Iterator[Finding]:
+    inwards = _across(grid, axis, moved)
+    if (share := inwards[-_RIM:].mean() - inwards[:_RIM].mean()) > limit:
+        yield Finding(
+            "space",
+            min(float(share), 1.0),
+            f"the drift should bring {name} back from beyond the grid's reach, which changes its "
+            f"mass by up to {min(share, 1):.0e}. Take a grid that reaches further.",
+        )

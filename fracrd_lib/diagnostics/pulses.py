@@ -1,0 +1,145 @@
+"""The times that steps must land on, so that no pulse of a source falls between them.
+
+Between two such times each part of a reaction only rises or only falls. So the two ends of a step
+see all of its change, and the error estimate does the rest.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..equations.slopes import stirred
+from ..formulas.formula import Formula
+from ..grid import Grid
+from ..stepping.state import Stretch, shortest_step
+from .breakpoints import around, landmarks, parts
+
+_SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 256, 2**18
+_FUNCTION_WORK = 10**7  # samples × nodes, since a function takes the whole grid at each time
+_WITNESSES = 16  # nodes at which a formula is watched
+
+
+def stretches(model: Model, grid: Grid, fields: Mapping[str, Array], times: Array) -> list[Stretch]:
+    """The stretch from each snapshot to the next. None depends on a later snapshot."""
+    pairs = list(itertools.pairwise(times.tolist()))
+    if "t" not in model.inputs:
+        return [Stretch(start, end) for start, end in pairs]
+    timed = [term for term in model.terms.values() if "t" in term.names]
+    compiled = all(isinstance(term, Formula) for term in timed)
+    samples = _SAMPLES if compiled else min(_SAMPLES, _FUNCTION_WORK // math.prod(grid.shape))
+    signals, found = _signals(model, grid, fields), []
+    with np.errstate(all="ignore"):
+        for start, end in pairs:
+            count = max(_FEWEST_SAMPLES, int(samples * (end - start) / (end - times[0])))
+            while True:
+                t = _uneven(start, end, count)
+                places = np.concatenate([landmarks(f, "t", t, model.parameters) for f in timed])
+                places = places[(start <= places) & (places <= end)]
+                if not compiled or places.size < count / 8 or 4 * count > _MOST_SAMPLES:
+                    break
+                count *= 4  # a fast rhythm, of which some beats may have slipped through
+            halo = around(places, (end - start) / count)
+            t = np.unique(np.clip(np.concatenate([t, halo]), start, end))
+            found.append(_stretch(*_refined(signals, t, 8 if compiled else 2)))
+    return found
+
+
+def _uneven(start: float, end: float, count: int) -> Array:
+    """Evenly spaced times could fall in step with a periodic source."""
+    k = np.arange(1, count)
+    inner = start + (end - start) * (k + 0.3 * np.sin(k**2.0)) / count
+    return np.concatenate([[start], inner, [end]])
+
+
+def _signals(model: Model, grid: Grid, fields: Mapping[str, Array]) -> Callable[[Array], Array]:
+    """A function of times, each of whose rows shows a way in which the reactions change."""
+    state = stirred(model, fields)
+    coords = dict(zip(grid.axes, grid.coords, strict=True))
+    chosen = np.linspace(0.3, 0.7, _WITNESSES)  # along the diagonal, away from the far tails
+    nodes = tuple((chosen * (size - 1)).astype(int) for size in grid.shape)
+    at_nodes = {
+        k: np.broadcast_to(v, grid.shape)[nodes][:, None] for k, v in (state | coords).items()
+    }
+    weights = 1 + np.cos(np.arange(math.prod(grid.shape))) / 2
+
+    def summary(name: str, t: float) -> tuple[float, float]:
+        rate = model.terms[name]({**model.parameters, **state, **coords, "t": t})
+        rate = grid.field(f"the reaction of {name}", rate, finite=False).ravel()
+        return float(rate @ weights), np.abs(rate).max()
+
+    def signals(t: Array) -> Array:
+        rows: list[Array] = []
+        for name, term in model.terms.items():
+            if "t" in term.names and isinstance(term, Formula):
+                rows += parts(term, {**model.parameters, "t": t}, "t", model.parameters)
+                if term.names & set(grid.axes):  # as for a source that moves
+                    rows += list(term({**model.parameters, **at_nodes, "t": t}))
+            elif "t" in term.names:
+                rows += list(np.transpose([summary(name, time) for time in t.tolist()]))
+        return np.nan_to_num(rows, posinf=0, neginf=0)
+
+    return signals
+
+
+def _changes(values: Array) -> Array:
+    """The differences along each row as shares of its range, less those that could be round-off."""
+    high, low = values.max(axis=1, keepdims=True), values.min(axis=1, keepdims=True)
+    changes = np.diff(values)
+    changes[np.abs(changes) <= 1e-12 * np.maximum(high, -low)] = 0
+    changes /= np.where(high > low, high - low, 1)
+    return changes
+
+
+def _sudden(t: Array, shares: Array) -> Array:
+    """Which intervals hold much of a row's range, or a slope far above their neighbours'."""
+    slopes, steep = shares / np.diff(t), shares > 1e-7
+    limits = 4 * slopes
+    steep[:, 1:] &= slopes[:, 1:] > limits[:, :-1]
+    steep[:, :-1] &= slopes[:, :-1] > limits[:, 1:]
+    return np.asarray((steep | (shares > 0.1)).any(axis=0))
+
+
+def _refined(
+    signals: Callable[[Array], Array], t: Array, pieces: int
+) -> tuple[Array, Array, Array]:
+    """`t` with more times where the signals jump or turn, their `_changes`, and the `_sudden`."""
+    values, most = signals(t), min(4 * t.size, t.size + _MOST_SAMPLES) + 2000
+    while True:
+        changes = _changes(values)
+        shares, rising, falling = np.abs(changes), changes > 0, changes < 0
+        turning = rising[:, :-1] & falling[:, 1:] | falling[:, :-1] & rising[:, 1:]
+        turning = np.pad(turning, ((0, 0), (1, 1)))
+        peaked = ((turning[:, :-1] | turning[:, 1:]) & (shares > 1e-4)).any(axis=0)
+        wide, sudden = np.diff(t) > shortest_step(t[1:], t[-1] - t[0]) / 2, _sudden(t, shares)
+        split = np.flatnonzero(wide & (peaked | sudden))
+        if not split.size or t.size > most:
+            return t, changes, sudden
+        added = (t[split] + np.arange(1, pieces)[:, None] / pieces * np.diff(t)[split]).ravel()
+        t, order = np.unique(np.concatenate([t, added]), return_index=True)
+        values = np.hstack([values, signals(added)])[:, order]
+
+
+def _stretch(t: Array, changes: Array, sudden: Array) -> Stretch:
+    start, end = float(t[0]), float(t[-1])
+    least = shortest_step(t[1:], end - start)
+    jumps = np.flatnonzero((np.diff(t) <= least) & sudden)
+    # A little apart, since the time of a step's last stage is rounded.
+    sides = np.concatenate([t[jumps] - least[jumps] / 4, t[jumps + 1] + least[jumps] / 4])
+    turns: dict[float, float] = {}
+    changes[:, jumps] = 0
+    for row in changes:
+        moving = np.flatnonzero(row)
+        for run in np.split(moving, 1 + np.flatnonzero(np.diff(np.sign(row[moving])))):
+            progress = np.cumsum(np.abs(row[run]))
+            if run.size and progress[-1] > 1e-9:
+                early, late = run[np.searchsorted(progress / progress[-1], [0.25, 0.75])]
+                # A small rise at either end may be a slow one that the stretch cuts short.
+                cut_short = (run[0] == 0) != (run[-1] == row.size - 1) and progress[-1] < 0.5
+                width = math.inf if cut_short else 2 * float(t[late + 1] - t[early])
+                for time in t[[run[0], run[-1] + 1]].tolist():
+                    turns[time] = min(width, turns.get(time, math.inf))
+    return Stretch(start, end, tuple(s for s in sorted(sides.tolist()) if start < s < end), turns)

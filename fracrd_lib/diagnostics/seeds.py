@@ -1,0 +1,89 @@
+"""What is too faint in the data for the error estimate to see, and is going to grow."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..equations.slopes import growth, jacobians, signed_sizes
+from ..integration.problem import Problem
+from ..stepping.state import Stretch
+from .linear_theory import growth_exponents
+
+_FAINT = 1e-2  # of a species' size; the error estimate sees to anything higher
+_EVEN_TIMES, _MOST_BREAKPOINTS = 33, 32  # at which a rate that changes is looked at
+_STEP_FACTOR = 2.0  # times tol^¼/rate: Runge-Kutta then errs by 3·tol in twenty e-foldings
+_SPARE_EXPONENT = 4.0  # since diffusion holds a seed back
+_MOST_POINTS = 4096  # at which a formula's growth is looked at
+
+
+def faint_peaks(heights: Array, least: float) -> Array:
+    """The places of the faint bumps above `least` that stand apart from the highest one."""
+    heights, top = np.maximum(heights, least), int(heights.argmax())
+    dips = np.append(
+        np.minimum.accumulate(heights[top::-1])[:0:-1], np.minimum.accumulate(heights[top:])
+    )
+    around = np.pad(heights, 1, "edge")
+    peaks = (heights >= around[:-2]) & (heights > around[2:])
+    return np.flatnonzero(peaks & (heights > math.e * dips) & (heights < _FAINT))
+
+
+def telling_moments(model: Model, stretches: Sequence[Stretch]) -> Array:
+    """From the start to the end, times between which the reactions hardly change."""
+    start, end = stretches[0].start, stretches[-1].end
+    stops = [t for stretch in stretches for t in stretch.stops]
+    even = np.linspace(start, end, _EVEN_TIMES if "t" in model.inputs else 2)
+    return np.union1d(even, stops[:: 1 + len(stops) // _MOST_BREAKPOINTS])
+
+
+def exponents_anywhere(
+    model: Model, fields: Mapping[str, Array], points: Sequence[Array], times: Array
+) -> Array:
+    """Like `growth_exponents` at rest, but at the best place on the product of `points`."""
+    if not (model.inputs & {"x", "y", "z"} and model.inputs & {*model.species}):
+        return np.zeros(times.size)
+    shape = tuple(map(len, points))
+    at_rest = {name: np.full(shape, far) for name, far in model.far_field.items()}
+    nudges = {name: 1e-7 * size for name, size in signed_sizes(model, fields).items()}
+    rates = [
+        np.linalg.eigvals(jacobians(model, at_rest, np.ix_(*points), t, nudges)).real.max()
+        for t in ((times[1:] + times[:-1]) / 2).tolist()
+    ]
+    return np.append(0, np.cumsum(np.diff(times) * [growth(model, rate) for rate in rates]))
+
+
+def with_seed_steps(
+    problem: Problem, fields: Mapping[str, Array], stretches: list[Stretch]
+) -> list[Stretch]:
+    """With steps that are short enough for a seed's growth, until it shows."""
+    model, grid = problem.model, problem.grid
+    if not problem.tol or (height := _faintest(problem, fields)) >= _FAINT:
+        return stretches
+    times = telling_moments(model, stretches)
+    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
+    points = [basis.nodes[:: stride if model.compiles else 1] for basis in grid.bases]
+    exponents = np.maximum(
+        growth_exponents(model, grid, fields, times),
+        exponents_anywhere(model, fields, points, times),
+    )
+    rates = np.maximum(np.diff(exponents) / np.diff(times), 1e-300)
+    shows = np.interp(_SPARE_EXPONENT - math.log(height), exponents, times)
+    steps = _STEP_FACTOR * problem.tol**0.25 / rates
+    longest = list(zip(np.minimum(times[1:], shows).tolist(), steps.tolist(), strict=True))
+    return [stretch._replace(longest=longest) for stretch in stretches]
+
+
+def _faintest(problem: Problem, fields: Mapping[str, Array]) -> float:
+    """The relative height of the faintest bump, or of the wrinkles on a nearly uniform state."""
+    least, faintest = 1e3 * float(np.finfo(problem.layout.dtype).eps), 1.0
+    for name in problem.model.inputs & {*fields}:
+        sizes = np.abs(fields[name] - problem.model.far_field[name])
+        if size := sizes.max():
+            found = [np.ptp(fields[name]) / size or 1]
+            for axis in range(sizes.ndim):
+                outline = sizes.max(axis=tuple({*range(sizes.ndim)} - {axis})) / size
+                found += outline[faint_peaks(outline, least)].tolist()
+            faintest = min(faintest, *found)
+    return faintest

@@ -1,0 +1,96 @@
+"""A reaction as a function of position, to look for its sources and coefficients."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..grid import Grid
+from ..integration.profile import Profile
+from ..stepping.state import Stretch
+from .breakpoints import landmarks_along
+
+_MOST_TIMES = 6
+_CUBICS = np.linalg.inv(np.vander(np.arange(4.0)))
+_SEARCHED = np.outer([-1, 1], np.geomspace(1e-15, 1e15, 400)).ravel()
+
+
+def telling_times(stretches: Sequence[Stretch]) -> list[float]:
+    """A few times at which a source may be at its strongest."""
+    start, end = stretches[0].start, stretches[-1].end
+    marks = sorted(time for stretch in stretches for time in stretch.stops)
+    chosen = marks if len(marks) <= _MOST_TIMES else marks[:4] + marks[4 :: len(marks) // 3 | 1]
+    return [start, *chosen, start + (end - start) * 0.382, end]
+
+
+def source_profile(
+    model: Model,
+    grid: Grid,
+    name: str,
+    t: float,
+    fields: Mapping[str, Array] | None = None,
+    shift: Mapping[str, float] | None = None,
+) -> Profile:
+    """The reaction of `name` at `t`: for `fields` on `grid`, or at the far field + `shift`."""
+    constants = {**model.parameters, "t": t}
+
+    def at(points: Sequence[Array]) -> Array:
+        shape, state = tuple(map(len, points)), {}
+        for key, far in model.far_field.items():
+            level = far + (shift or {}).get(key, 0)
+            state[key] = (
+                far + _between_nodes(grid, fields[key] - far, points)
+                if fields
+                else np.broadcast_to(level, shape)
+            )
+        coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
+        return np.broadcast_to(model.terms[name](constants | state | coords), shape)
+
+    return Profile(at, model.terms[name], constants)
+
+
+def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
+    """Cubics through the four nearest nodes, which neither ring nor add a feature of their own."""
+    for axis in np.argsort([len(along) for along in points]):
+        basis, lines = grid.bases[axis], np.moveaxis(values, axis, -1)
+        index = np.interp(np.asarray(points[axis]), basis.nodes, np.arange(basis.size))
+        first = (index.astype(int) - 1).clip(0, max(basis.size - 4, 0))
+        near = [lines[..., np.minimum(first + k, basis.size - 1)] for k in range(4)]
+        weights = np.vander(index - first, 4) @ _CUBICS
+        lines, lowest = np.einsum("k...p,pk->...p", near, weights), np.min(near, axis=0)
+        lines = np.where(lowest >= 0, np.maximum(lines, lowest / 2), lines)
+        settled = basis.decays or np.abs(values.take([0, -1], axis)).max() < 1e-6 * values.max()
+        if settled and not basis.bounded:  # a coefficient such as x would blow a tail up
+            lines *= np.abs(points[axis] - basis.center) <= 1.01 * (basis.nodes[-1] - basis.center)
+        values = np.moveaxis(lines, -1, axis)
+    return values
+
+
+def without_poles(profile: Profile, dim: int) -> Profile:
+    """Times (x − p)ⁿ for each p at which it grows like 1/(x − p)ⁿ.
+
+    Such a coefficient hides from no node. It has a meaning only where the solution cancels it, as
+    in 2/x·dx(u), and the snapshots show if that fails.
+    """
+    poles = []
+    for axis in range(dim):
+        for place in landmarks_along(profile, axis, dim, np.sort(_SEARCHED))[:8].tolist():
+            distances = (abs(place) or 1e-3) * np.array([1e-12, 1e-11, 1e-10])
+            points = [place + distances if k == axis else np.array([0.37]) for k in range(dim)]
+            sizes = np.abs(profile.at(points)).ravel()
+            powers = -np.diff(np.log10(sizes))
+            if np.ptp(powers) < 0.05 and powers[0] > 0.95:
+                poles.append((axis, place, powers[0].round()))
+
+    def at(points: Sequence[Array]) -> Array:
+        points = list(points)
+        for axis, place, _ in poles:  # on the pole itself there is only a limit
+            near = 1e-9 * (abs(place) or 1e-30)
+            points[axis] = np.where(np.abs(points[axis] - place) < near, place + near, points[axis])
+        values, coordinates = profile.at(points), np.ix_(*points)
+        for axis, place, power in poles:
+            values = values * (coordinates[axis] - place) ** power
+        return values
+
+    return profile._replace(at=at) if poles else profile

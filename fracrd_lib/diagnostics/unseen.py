@@ -1,0 +1,145 @@
+"""What data and sources do between the nodes, and beyond them."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._checks import Array
+from ..bases import Basis
+from ..grid import Grid
+from ..integration.profile import Profile
+from ..results.resolution import Finding
+from .breakpoints import around, knots, landmarks_along
+
+HIDDEN_LIMIT = 1e-4  # of the largest value
+_FAINTEST = 1e-12  # likewise; below it interpolation is no longer exact
+MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
+_LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
+_MOST_CHECKED = 2**24  # entries of an interpolation matrix
+_BEYOND = 2 ** np.arange(0.25, 30, 0.25)  # times the reach
+_MOST_ANCHORS = {1: 0, 2: 24, 3: 6}
+
+
+def unseen(
+    profile: Profile,
+    grid: Grid,
+    subject: str,
+    *,
+    weigh: bool,
+    gain: Callable[[], float] = lambda: 1.0,
+) -> Finding | None:
+    """The worst that the nodes miss of `profile`; if `weigh`, also by misjudging its integral.
+
+    It follows lines along each axis, through every landmark of the other axes. What is faint
+    counts `gain()` times.
+    """
+    lines, anchors = [], []
+    for axis, basis in enumerate(grid.bases):
+        points, places = _sample_axis(profile, axis, grid)
+        lines.append(points)
+        nearest = places[np.argsort(np.abs(places - basis.center))[: _MOST_ANCHORS[grid.dim]]]
+        anchors.append(np.append(nearest, basis.nodes[basis.size // 2]))
+    if grid.dim > 1:
+        anchors = list(map(np.append, anchors, _most_surprising_point(profile, grid)))
+    findings = []
+    for axis, (name, basis) in enumerate(zip(grid.axes, grid.bases, strict=True)):
+        values = profile.finite_at([*anchors[:axis], lines[axis], *anchors[axis + 1 :]])
+        values = np.moveaxis(values, axis, -1).reshape(-1, lines[axis].size)
+        if not (size := np.abs(values).max()):
+            continue
+        nodes = np.searchsorted(lines[axis], basis.nodes)
+        share, place = _hidden(values / size, lines[axis], nodes, basis, gain)
+        fault = "has a feature that no node sees"
+        if share <= HIDDEN_LIMIT:
+            share, place = (
+                _misjudged(values / size, lines[axis], nodes, basis.bounded) if weigh else (0, 0)
+            )
+            fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
+            if share <= MASS_LIMITS[grid.dim]:
+                continue
+        where = float(lines[axis][place])
+        advice = basis.coarse_advice(where)
+        if np.isinf(basis.span[1]) and abs(where - basis.center) > basis.nodes[-1] - basis.center:
+            advice = f"Move center, or {basis.edge_advice()}"
+        text = (
+            f"{subject} {fault}, near {name} = {where:.3g}. {advice}; or make it wider and smooth."
+        )
+        findings.append(Finding("space", float(share), text))
+    return max(findings, default=None)
+
+
+def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]:
+    """Sorted points, with the nodes among them, that are fine enough to find any feature.
+
+    The landmarks come second.
+    """
+    basis = grid.bases[axis]
+    nodes, (low, high) = basis.nodes, basis.span
+    pieces = max(2, min(16 if hasattr(profile.term, "steps") else 64, _LINE_POINTS // basis.size))
+    beyond = (nodes[-1] - basis.center) * _BEYOND
+    points = np.concatenate(
+        [basis.center - beyond[::-1], _between(nodes, pieces), basis.center + beyond]
+    ).clip(low, high)
+    places = landmarks_along(profile, axis, grid.dim, points)
+    places = places[(low <= places) & (places <= high)]
+    if places.size > basis.size:  # a fast rhythm, whose beats are all alike
+        places = places[np.argsort(np.abs(places - basis.center))[: basis.size]]
+    widths = np.maximum(np.interp(places, nodes, basis.spacings) / pieces, 1e-3 * np.abs(places))
+    closer = np.append(around(places, widths), knots(profile)).clip(low, high)
+    return np.union1d(points, closer), places
+
+
+def _between(nodes: Array, pieces: int) -> Array:
+    inner = nodes[:-1, None] + np.diff(nodes)[:, None] * (np.arange(pieces) / pieces)
+    return np.append(inner, nodes[-1])
+
+
+def _hidden(
+    values: Array, points: Array, nodes: Array, basis: Basis, gain: Callable[[], float]
+) -> tuple[float, int]:
+    """How far a value sticks out from the four nearest nodes', beyond their own spread."""
+    padded = values[:, np.concatenate([nodes[[0, 0]], nodes, nodes[[-1, -1]]])]
+    near = np.array([padded[:, k : k + nodes.size + 1] for k in range(4)])
+    high, low = near.max(axis=0), near.min(axis=0)
+    counts = np.diff(nodes, prepend=0, append=values.shape[1])
+    middle, allowed = (np.repeat(a, counts, axis=1) for a in (high + low, 3 * (high - low)))
+    excess = (np.abs(2 * values - middle) - allowed).max(axis=0) / 2
+    rim = np.abs(values[:, nodes[[0, -1]]]).max()  # if it goes on from there, that is no feature
+    for beyond in excess[: nodes[0]], excess[nodes[-1] :]:
+        beyond[(beyond <= 2 * rim) | (rim > HIDDEN_LIMIT)] = 0
+    factor = min(gain(), HIDDEN_LIMIT / _FAINTEST) if excess.max() > _FAINTEST else 1.0
+    # A short wave sticks out too, but the nodes' interpolant has it.
+    suspects = np.flatnonzero(excess[nodes[0] : nodes[-1]] > HIDDEN_LIMIT / factor) + nodes[0]
+    if 0 < suspects.size * basis.size < _MOST_CHECKED:
+        misfit = np.abs(basis.interpolate(values[:, nodes], points[suspects]) - values[:, suspects])
+        excess[suspects] = np.minimum(excess[suspects], misfit.max(axis=0))
+    return min(1.0, factor * excess.max()), int(excess.argmax())
+
+
+def _misjudged(values: Array, points: Array, nodes: Array, walls: bool) -> tuple[float, int]:
+    """The error of the nodes in ∫|f|, in the coordinate in which they are evenly spaced."""
+    index = np.interp(points, points[nodes], np.arange(nodes.size))
+    sizes = np.abs(values) if values.min() >= 0 or values.max() <= 0 else values**2
+    true = np.add.reduceat((sizes[:, 1:] + sizes[:, :-1]) * np.diff(index), nodes[:-1], axis=1)
+    errors = sizes[:, nodes[1:]] + sizes[:, nodes[:-1]] - true
+    # The half cells beside walls. Without them a slope there would count as an error.
+    errors[:, [0, -1]] += walls * (sizes[:, nodes[[0, -1]]] - sizes[:, [0, -1]]) / 2
+    line = np.abs(errors.sum(axis=1)).argmax()
+    share = abs(errors[line].sum()) / (true.sum(axis=1).max() or 1)
+    return min(1.0, share), int(nodes[np.abs(errors[line]).argmax()])
+
+
+def _most_surprising_point(profile: Profile, grid: Grid) -> list[float]:
+    """Of a lattice between the nodes, the point that most exceeds the corners of its cell."""
+    side = int(_LATTICE_POINTS ** (1 / grid.dim))
+    corners = [basis.nodes[:: math.ceil(2 * basis.size / side)] for basis in grid.bases]
+    pieces = [min(4, side // nodes.size) for nodes in corners]
+    lattice = list(map(_between, corners, pieces))
+    sizes = np.abs(profile.finite_at(lattice))
+    expected = sizes[tuple(slice(None, None, step) for step in pieces)]
+    for axis, (step, points) in enumerate(zip(pieces, lattice, strict=True)):
+        k = np.arange(points.size)
+        expected = np.maximum(expected.take(k // step, axis), expected.take(-(-k // step), axis))
+    worst = np.unravel_index((sizes - expected).argmax(), sizes.shape)
+    return [float(points[k]) for points, k in zip(lattice, worst, strict=True)]

@@ -1,0 +1,1 @@
+"""From a checked problem to its snapshots: initial data, events and the loop."""

@@ -1,0 +1,120 @@
+"""Initial data in all their forms: at the nodes, and anywhere else where they can tell."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.model import Model
+from ..formulas.formula import Formula
+from ..formulas.named_call import NamedCall
+from ..grid import AXES, Grid
+from ..grid.labels import labelled, on_nodes, own_bases
+from ..results.resolution import Finding
+from ..results.snapshots import MEMORY_ATTRIBUTE
+from ..solver.solution import Solution
+from .profile import Profile
+from .tables import Table, as_array
+
+Initial = Mapping[str, Any] | Solution
+
+
+def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
+    if isinstance(initial, Solution):
+        if initial.grid.dim != dim:
+            raise ValueError(f"a {initial.grid.dim}-D solution cannot start a {dim}-D run")
+        initial = {name: initial[name][-1] for name in initial.model.species}
+    given = model.by_species("initial", initial)
+    if missing := [name for name in model.species if name not in given]:
+        raise ValueError(f"initial is missing the species {', '.join(map(repr, missing))}")
+    for name, data in given.items() if model.has_memory else ():
+        since = getattr(data, "attrs", {}).get(MEMORY_ATTRIBUTE)
+        if since is not None and not np.array_equal(data.coords.get("t"), since):
+            raise ValueError(
+                f"initial[{name!r}] comes from a run with a time_order, and starting from it would "
+                "forget its past. To go on, solve with store= and add later times. To forget it "
+                "on purpose, give the snapshot's .values."
+            )
+    return {name: as_array(data, name, AXES[:dim]) for name, data in given.items()}
+
+
+def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
+    """For each table whose ends may not be meant as they are taken."""
+    given = () if isinstance(initial, Solution) else by_species(model, grid.dim, initial).items()
+    profiles = (_evaluator(model, grid, initial, 0, name) for name, data in given if labelled(data))
+    tables = (profile.term for profile in profiles if profile and isinstance(profile.term, Table))
+    return [Finding("data", 0.0, table.doubt) for table in tables if table.doubt]
+
+
+def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict[str, Array]:
+    """Each species' initial values on the whole grid."""
+    given, fields = by_species(model, grid.dim, initial), {}
+    nodes = [basis.nodes for basis in grid.bases]
+    for name in model.species:
+        data = _evaluator(model, grid, initial, t, name)
+        # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
+        with np.errstate(all="ignore"):
+            fields[name] = grid.field(f"initial[{name!r}]", data.at(nodes) if data else given[name])
+    return fields
+
+
+def initial_profile(
+    model: Model, grid: Grid, initial: Initial, t: float, name: str
+) -> Profile | None:
+    """The data of one species, less its far field; None if they are given only at the nodes."""
+    if not (data := _evaluator(model, grid, initial, t, name)):
+        return None
+
+    far = model.far_field[name]
+
+    def at(points: Sequence[Array]) -> Array:
+        return np.broadcast_to(np.asarray(data.at(points), float) - far, tuple(map(len, points)))
+
+    return data._replace(at=at).above(1e-14 * abs(far))
+
+
+def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
+    given, role = by_species(model, grid.dim, initial)[name], f"initial[{name!r}]"
+    constants = {**model.parameters, "t": float(t)}
+
+    def coords(points: Sequence[Array]) -> dict[str, Array]:
+        return dict(zip(grid.axes, np.ix_(*points), strict=True))
+
+    if isinstance(given, str):
+        formula = Formula(given, (*model.parameters, *grid.axes, "t"), role)
+        return Profile(lambda points: formula(constants | coords(points)), formula, constants)
+    if callable(given):
+        return Profile(lambda points: _call(given, coords(points), role), given, {})
+    if labelled(given) and (bases := own_bases(given, grid.axes, grid.bases)):
+        origin = Grid(*bases)
+        far = (initial.model if isinstance(initial, Solution) else model).far_field[name]
+        values = origin.field(role, given) - far
+        peak = np.unravel_index(np.abs(values).argmax(), values.shape)
+        places = {
+            a: float(b.nodes[k]) for a, b, k in zip(grid.axes, origin.bases, peak, strict=True)
+        }
+        origin = model.grid_for(name, origin)
+        return Profile(lambda points: far + origin.interpolate(values, points), None, places)
+    if (
+        labelled(given)
+        and Table.suits(given, grid.axes)
+        and not on_nodes(given, grid.axes, grid.bases)
+    ):
+        table = Table(given, role, grid, model.far_field[name])
+        return Profile(table, table, table.peak())
+    return None
+
+
+def _call(function: Any, coords: dict[str, Array], role: str) -> Any:
+    """Call by argument name where the names say which axis is meant, or else by position."""
+    try:
+        call = NamedCall(function, coords, role)
+    except (TypeError, ValueError):
+        call = None
+    if call and call.names:
+        return call(coords)
+    try:
+        return function(*coords.values())
+    except TypeError as error:
+        raise TypeError(f"{role} must be a function of {', '.join(coords)}: {error}") from error

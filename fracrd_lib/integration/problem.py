@@ -1,0 +1,190 @@
+"""The arguments of `solve`, checked before any work."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _checks
+from .._checks import Array
+from .._machine import available_memory
+from ..equations.model import Model
+from ..grid import Grid
+from ..grid.parity import ParityLayout
+from ..results.resolution import Finding
+from ..stepping.caputo_range import arrays_needed, kernel_range
+from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
+from ..stepping.power_kernel import KernelRange
+from .initial import Initial, initial_fields
+from .stop_condition import Condition
+
+Callback = Callable[[float, Mapping[str, Array]], object]
+Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
+
+DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
+SMALLEST_TOL = {"float64": 1e-13, "float32": 1e-5}
+_MOST_STEPS = 1e12
+_SNAPSHOT_BYTES = 2000  # its clock and its readings, as Python objects
+_TRIFLING_BYTES = 2**22  # asking the system for its free memory would slow a run this small
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that decides a run's result."""
+
+    model: Model
+    grid: Grid
+    initial: Initial
+    times: Array
+    dt: float | None
+    tol: float | None
+    layout: ParityLayout
+    max_step: float | None
+    stop: Condition | None = None
+    findings: Sequence[Finding] = ()  # what is known to limit it before it runs
+
+    @classmethod
+    def checked(
+        cls,
+        model: Model,
+        grid: object,
+        initial: Initial,
+        times: ArrayLike,
+        dt: float | None = None,
+        tol: float | None = None,
+        symmetry: Symmetry = None,
+        dtype: DTypeLike = np.float64,
+        max_step: float | None = None,
+    ) -> "Problem":
+        if not isinstance(model, Model):
+            raise TypeError(f"model must be a Model, not {_checks.describe(model)}")
+        if not isinstance(grid, Grid):
+            raise TypeError(
+                f"grid must be a Grid(basis) or an AutoGrid, not {_checks.describe(grid)}"
+            )
+        model.check_grid(grid)
+        layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
+        times = _times(times)
+        dt, tol = _step_settings(dt, tol, times, layout.dtype.name)
+        if max_step is not None:
+            if dt:
+                raise ValueError("max_step caps adaptive steps, so it does not go with dt")
+            max_step = _long_enough("max_step", max_step, times)
+        return cls(model, grid, initial, times, dt, tol, layout, max_step)
+
+    def on(self, grid: Grid) -> "Problem":
+        """The same problem on another grid."""
+        if grid is self.grid:
+            return self
+        layout = ParityLayout(grid, self.layout.mirrored, self.layout.dtype)
+        return replace(self, grid=grid, layout=layout)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keyword arguments of `solve` that repeat this run, as plain data."""
+        symmetry = dict.fromkeys(self.layout.mirrored, "even") or None
+        return {
+            "dt": self.dt,
+            "tol": self.tol,
+            "symmetry": symmetry,
+            "dtype": self.layout.dtype.name,
+        } | ({"max_step": self.max_step} if self.max_step else {})
+
+    def kernel_range(self, fastest: float = 0.0) -> KernelRange:
+        """The lags over which a Caputo derivative must hold."""
+        return kernel_range(self.times, self.tol, fastest, event=self.stop is not None)
+
+    def check_memory(self, *, stored: bool) -> None:
+        species, itemsize = len(self.model.species), self.layout.dtype.itemsize
+        nodes = math.prod(self.grid.shape)
+        state = species * self.layout.size * itemsize
+        tables = min(TABLE_BYTES, 128 * state)
+        matrices = sum(basis.transform_bytes for basis in set(self.grid.bases))
+        working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
+        if terms := len(self.model.nonlocal_terms):  # compiled, and for NumPy in float64
+            working += nodes * (2 * terms + 2) * (itemsize + 12)
+        if self.model.has_memory:
+            working += 8 * nodes * arrays_needed(self.model, self.kernel_range())
+        snapshots = len(self.times) * (_SNAPSHOT_BYTES + (not stored) * species * nodes * itemsize)
+        if working + snapshots < _TRIFLING_BYTES:
+            return
+        available = available_memory()
+        if working + snapshots > available:
+            remedy = "Save fewer times, or pass store=" if working < available else "Lower N"
+            raise ValueError(
+                f"this run needs about {(working + snapshots) / 1e9:,.1f} GB of memory "
+                f"({snapshots / 1e9:,.1f} GB of it for snapshots), but {available / 1e9:.1f} GB "
+                f"are available. {remedy}; symmetry='even' and dtype=np.float32 also save memory."
+            )
+
+    def initial_fields(self) -> dict[str, Array]:
+        """Each species' initial values on the whole grid."""
+        fields = initial_fields(self.model, self.grid, self.initial, self.times[0])
+        for name, far in self.model.far_field.items():
+            for axis, odd_part in self.layout.asymmetry(fields[name], far).items():
+                if odd_part > symmetry_tolerance(self.layout.dtype):
+                    raise ValueError(
+                        f"symmetry='even' does not fit: initial[{name!r}] differs from its mirror "
+                        f"image in {axis} by {odd_part:.1e} of its size"
+                    )
+        return fields
+
+
+def _times(times: ArrayLike) -> Array:
+    checked = _checks.real_array("times", times).copy()
+    if checked.ndim != 1 or checked.size < 2:
+        raise ValueError("times must list the start and at least one later time, as in [0, 10]")
+    if (wrong := np.flatnonzero(np.diff(checked) <= 0)).size:
+        first, second = checked[wrong[0] : wrong[0] + 2]
+        raise ValueError(f"times must be strictly increasing, but {second:g} follows {first:g}")
+    return checked
+
+
+def _precision(dtype: DTypeLike) -> np.dtype:
+    try:
+        if np.dtype(dtype).name in DEFAULT_TOL:
+            return np.dtype(dtype)
+    except TypeError:
+        pass
+    raise ValueError(f"dtype must be np.float64 or np.float32, not {dtype!r}")
+
+
+def _step_settings(
+    dt: float | None, tol: float | None, times: Array, dtype: str
+) -> tuple[float | None, float | None]:
+    if dt is None:
+        tol = DEFAULT_TOL[dtype] if tol is None else _checks.positive("tol", tol)
+        if not SMALLEST_TOL[dtype] <= tol < 1:
+            raise ValueError(
+                f"in {dtype}, tol must be at least {SMALLEST_TOL[dtype]:g} and below 1, not {tol:g}"
+            )
+        return None, tol
+    if tol is not None:
+        raise ValueError("give dt for fixed steps or tol for adaptive ones, not both")
+    return _long_enough("dt", dt, times), None
+
+
+def _long_enough(name: str, step: object, times: Array) -> float:
+    step, latest = _checks.positive(name, step), np.abs(times).max()
+    if latest / step > _MOST_STEPS:
+        raise ValueError(f"{name} = {step:g} is too small to advance times as large as {latest:g}")
+    return step
+
+
+def _mirrored_axes(symmetry: Symmetry, grid: Grid) -> tuple[str, ...]:
+    by_axis: dict[Any, Any] = {"unreadable": symmetry}
+    if isinstance(symmetry, str | None):
+        by_axis = dict.fromkeys(grid.axes, symmetry)
+    elif isinstance(symmetry, Mapping):
+        by_axis = dict(symmetry)
+    elif isinstance(symmetry, Iterable) and len(entries := list(symmetry)) == grid.dim:
+        by_axis = dict(zip(grid.axes, entries, strict=True))
+    if any(axis not in grid.axes or kind not in ("even", None) for axis, kind in by_axis.items()):
+        raise ValueError(
+            f"symmetry must be None, 'even', one of these for each of the axes {grid.axes}, "
+            f"or a dict such as {{'x': 'even'}}, not {symmetry!r}"
+        )
+    return tuple(axis for axis in grid.axes if by_axis.get(axis))

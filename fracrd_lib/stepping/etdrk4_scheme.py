@@ -1,0 +1,157 @@
+"""Running the scheme of `etdrk4`: its arrays, its φ tables, and its work for each thread."""
+
+from collections import OrderedDict
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._fast.threads import Job, run_in_turn
+from . import limits, phi
+from .etdrk4 import DEFECT_WEIGHTS, krogstad
+from .scheme import Scheme
+from .system import System
+
+_MAX_TABLES = 32
+
+
+@phi.kernel
+def _accumulate(total: Array, keep: float, weight: float, values: Array) -> None:
+    """total = keep·total + weight·values, where keep = 0 also clears NaN."""
+    for i in range(total.size):
+        total[i] = (keep * total[i] if keep else keep) + weight * values[i]
+
+
+class RecordedStep:
+    """Notes down what a scheme asks for, so that it can be replayed at little cost.
+
+    The threads must meet for each reaction, so the notes fall into `rounds` between the
+    reactions. A round has one job for each block of the state. Each block's decay at its one of
+    `rates` has been moved from N to L.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        slopes: list[Array],
+        defect: Array | None,
+        tables: list[Array],
+        h: float,
+        rates: list[float],
+    ) -> None:
+        self._system, self._slopes, self._defect, self._tables = system, slopes, defect, tables
+        self._real = system.values.dtype.type
+        self._h, self._rates = self._real(h), rates
+        self.estimates_error = defect is not None
+        self.rounds: list[list[list[Callable[[], Any]]]] = [[[] for _ in system.blocks]]
+        self.reaction_times: list[float] = []  # in units of h
+
+    def N(self, state: Array, at: float) -> Array:
+        """The array that will hold the modes of N at `state`."""
+        slope = self._slopes[len(self.reaction_times)]
+        self.probe(state, at)
+        for job, block, rate in zip(self.rounds[-1], self._system.blocks, self._rates, strict=True):
+            job += block.rates_to_modes(slope)
+            job += self._adding(slope[block.span], 1, rate, state[block.span])
+        return slope
+
+    def probe(self, state: Array, at: float) -> None:
+        """Evaluate N at the nodes only, where it counts towards the defect."""
+        system, stage = self._system, len(self.reaction_times)
+        self.reaction_times.append(at)
+        self.rounds.append([[] for _ in system.blocks])
+        for before, after, block, rate in zip(
+            *self.rounds[-2:], system.blocks, self._rates, strict=True
+        ):
+            before += block.to_nodes(state)
+            if self._defect is not None:
+                defect, values = self._defect[block.span], system.values[block.span]
+                before += self._adding(defect, stage > 0, DEFECT_WEIGHTS[stage] * rate, values)
+                after += self._adding(
+                    defect, stage > 0 or bool(rate), DEFECT_WEIGHTS[stage], values
+                )
+
+    def _adding(self, total: Array, keep: float, weight: float, values: Array) -> Job:
+        call = partial(_accumulate, total, self._real(keep), self._real(weight), values)
+        return [call] if weight else []
+
+    def compute(self, stage: Callable[..., Any], *arrays: Array, extra: Any = ()) -> None:
+        """Call `stage(*arrays, table, h, *extra)` on each block."""
+        for job, block, table in zip(
+            self.rounds[-1], self._system.blocks, self._tables, strict=True
+        ):
+            job.append(partial(stage, *[a[block.span] for a in arrays], table, self._h, *extra))
+
+    def finish(self, stage: Callable[..., int], *arrays: Array) -> None:
+        """`compute` the last stage, which also takes the range of numbers and counts overflows."""
+        self.compute(stage, *arrays, extra=tuple(map(self._real, limits.number_range(self._real))))
+
+
+class _StepSize(NamedTuple):
+    """What is kept for one h: each block's φ table, and the step from either array of `u`."""
+
+    tables: list[Array]
+    steps: dict[int, RecordedStep]
+
+
+class Stepper(Scheme):
+    """ETDRK4. It `estimate`s its error only if asked to."""
+
+    def __init__(self, system: System, u: Array, *, estimate: bool = False) -> None:
+        super().__init__(system, u)
+        self._L = system.linear_part()
+        self._defect = np.empty_like(u) if estimate else None
+        self._slopes = [np.empty_like(u) for _ in range(4)]
+        self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
+        self._capacity = min(_MAX_TABLES, 1 + limits.TABLE_BYTES // (4 * u.nbytes))
+        self._rates = [0.0] * len(system.blocks)
+
+    def take_exactly(self, decay_rates: list[float]) -> None:
+        if any(decay_rates) and not any(self._rates):
+            self._rates = np.repeat(decay_rates, len(self._rates) // len(decay_rates)).tolist()
+            for block, rate in zip(self.system.blocks, self._rates, strict=True):
+                self._L[block.span] -= rate
+            self._sizes.clear()
+
+    def _step(self, h: float) -> RecordedStep:
+        if h not in self._sizes:
+            self._sizes[h] = _StepSize(self._tabulate(h), {})
+        self._sizes.move_to_end(h)
+        tables, steps = self._sizes[h]
+        if id(self.u) not in steps:
+            steps[id(self.u)] = RecordedStep(
+                self.system, self._slopes, self._defect, tables, h, self._rates
+            )
+            krogstad(steps[id(self.u)], self.u, self.trial)
+        return steps[id(self.u)]
+
+    def _tabulate(self, h: float) -> list[Array]:
+        L = [self._L[block.span] for block in self.system.blocks]
+        if len(self._sizes) < self._capacity:
+            tables = [np.empty((4, piece.size), self.u.dtype) for piece in L]
+        else:
+            _, (tables, _) = self._sizes.popitem(last=False)
+        pairs = zip(L, tables, strict=True)
+        self.system.threads.run([[partial(phi.tabulate, a, h / 4, b)] for a, b in pairs])
+        return tables
+
+    def attempt(self, t: float, h: float) -> bool:
+        system, step, self._attempted = self.system, self._step(h), (t, h)
+        run = system.threads.run if system.threads.size > 1 else run_in_turn
+        for stage, at in enumerate(step.reaction_times):
+            run(step.rounds[stage])
+            if stage == len(self._slopes):  # the probe
+                self.size = system.largest(system.values).tolist()
+            system.react(t + at * h)
+        overflows = run(step.rounds[-1])
+        if self._defect is not None:
+            system.finish_rates(self._defect)
+            self.error = (h * system.largest(self._defect)).tolist()
+        return not any(overflows)
+
+    def overflows(self) -> Array:
+        """The `largest` values of the first stage that overflowed."""
+        stages = [self.system.largest(values) for values in (*self._slopes, self.trial)]
+        return next((sizes for sizes in stages if not np.isfinite(sizes).all()), stages[-1])
