@@ -9,7 +9,9 @@ from numpy.typing import DTypeLike
 
 import fracrd_lib as fr
 from fracrd_lib.grid.parity import ParityLayout
-from fracrd_lib.stepping.etdrk4_scheme import Stepper
+from fracrd_lib.stepping.etdrk4_scheme import ETDRK4
+from fracrd_lib.stepping.scheme import Plan
+from fracrd_lib.stepping.state import Clock, State
 from fracrd_lib.stepping.system import System
 
 from .common import Row, Step, best_steps, best_times, duration
@@ -32,7 +34,7 @@ def stepping(
     """A step, and only its eight transforms."""
     fields = bump(model, grid, height)
     system = System(model, ParityLayout(grid, mirrored, dtype), fields, 0.0)
-    stepper = Stepper(system, system.encode(fields))
+    stepper = ETDRK4(system, State(grid, fields, Clock(0.0)), Plan(np.array([0, DT]), DT))
 
     def step() -> None:
         stepper.attempt(0.0, DT)

@@ -25,7 +25,7 @@ def someone_is_watching() -> bool:
 
 @contextmanager
 def progress_bar(
-    wanted: bool | None, start: float, now: float, end: float
+    wanted: bool | None, start: float, end: float
 ) -> Iterator[Callable[[float], object]]:
     """Gives a function to call with the time after each step."""
     if not (someone_is_watching() if wanted is None else wanted):
@@ -35,7 +35,6 @@ def progress_bar(
 
     with tqdm(
         total=1.0,
-        initial=(now - start) / (end - start),
         desc=f"solving to t = {end:g}",
         bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
         delay=0 if wanted else _DELAY_SECONDS,

@@ -10,7 +10,6 @@ from .._machine import available_memory
 from ..bases import Basis
 from ..grid import Grid
 from ..integration.problem import DEFAULT_TOL, Problem
-from ..stepping.caputo_range import arrays_needed
 from ..stepping.limits import number_range
 from .auto_grid import AutoGrid
 from .fitting import MOST_DENSE_NODES, Axis, fitted_grid
@@ -22,7 +21,7 @@ NOISE = {"float64": 1e-14, "float32": 3e-6}  # of a species' size
 _ARRAYS = 22  # for each species: the stepper's, and those of a change of grid
 
 
-class Limits:
+class Budget:
     def __init__(self, auto: AutoGrid, problem: Problem, tighter: float, *, stored: bool) -> None:
         dtype = problem.layout.dtype
         self.asked = problem.tol or DEFAULT_TOL[dtype.name]
@@ -35,8 +34,8 @@ class Limits:
         self.most_each = auto.max_nodes or _MOST_NODES[auto.dim]
         snapshots = 0 if stored else 2 * len(problem.times)
         node_bytes = len(problem.model.species) * (8 * _ARRAYS + dtype.itemsize * snapshots)
-        if problem.model.has_memory:  # and as much again while it moves to a new grid
-            node_bytes += 16 * arrays_needed(problem.model, problem.kernel_range())
+        # And as much again while the scheme's past moves to a new grid.
+        node_bytes += 16 * problem.scheme.arrays_needed(problem.model, problem.plan)
         memory = available_memory() / 2
         self._most_in_all = memory / node_bytes
         if snapshots > _ARRAYS and self._most_in_all < _FEWEST_IN_ALL[auto.dim]:

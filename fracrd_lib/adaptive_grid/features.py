@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from .._checks import Array
-from ..diagnostics.breakpoints import knots, landmarks_along
+from ..diagnostics.breakpoints import breakpoints_along, knots
 from ..diagnostics.seeds import faint_peaks
 from ..integration.profile import Profile
 from .panels import EVERYWHERE, Panels, panels
-from .size_field import Needs
+from .size_field import SizeField
 
 _MOST_ANCHORS = {1: 1, 2: 7, 3: 3}
 _LATTICE_SIDES = {2: 150, 3: 22}
-# Distances to try, and from how many landmarks besides the origin: the usual units first.
+# Distances to try, and from how many breakpoints besides the origin: the usual units first.
 _LADDERS = ((1e-2, 1e3), 0), ((1e-12, 1e12), 2)
 _NODES_A_SEED = 8  # enough to see it, and so to measure what it needs
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 6
@@ -27,13 +27,13 @@ class Features:
 
     profile: Profile
     anchors: list[Array]
-    landmarks: list[Array]
+    breakpoints: list[Array]
     panels: list[Panels]
     is_table: bool
 
     @classmethod
     def of(cls, profile: Profile, dim: int, span: tuple[float, float], tol: float) -> "Features":
-        places = [landmarks_along(profile, axis, dim, EVERYWHERE)[:100] for axis in range(dim)]
+        places = [breakpoints_along(profile, axis, dim, EVERYWHERE)[:100] for axis in range(dim)]
         tables, accuracy = knots(profile), max(1e-12, tol * 1e-6)
         found = cls(profile, [np.zeros(1)] * dim, places, [], bool(tables.size))
         if dim > 1:
@@ -73,7 +73,7 @@ class Features:
 
     @property
     def rough(self) -> bool:
-        return any(each.breaks.size for each in self.panels)
+        return any(each.singularities.size for each in self.panels)
 
     def bulk(self, axis: int) -> tuple[float, float]:
         """Where most of the change happens."""
@@ -83,13 +83,15 @@ class Features:
         """Beyond this interval the profile is at its limits."""
         each = self.panels[axis]
         varying = np.isfinite(each.lengths) & (each.heights > threshold * self.size)
-        ends = np.concatenate([each.edges[:-1][varying], each.edges[1:][varying], each.breaks])
+        ends = np.concatenate(
+            [each.edges[:-1][varying], each.edges[1:][varying], each.singularities]
+        )
         return (float(ends.min()), float(ends.max())) if ends.size else (0.0, 0.0)
 
     def decays(self, axis: int, threshold: float) -> bool:
-        return bool(np.abs(self.panels[axis].limits).max() <= threshold * self.size)
+        return bool(np.abs(self.panels[axis].far_values).max() <= threshold * self.size)
 
-    def first_needs(self, axis: int, threshold: float, finest: float = 0.0) -> Needs:
+    def first_needs(self, axis: int, threshold: float, finest: float = 0.0) -> SizeField:
         """A guess that lets the nodes see every feature. At a break the spacing is `finest`."""
         each = self.panels[axis]
         matters = np.isfinite(each.lengths) & (each.heights > threshold * self.size)
@@ -99,18 +101,18 @@ class Features:
             wrinkles = np.abs(_FOURTH_DIFFERENCE @ around.reshape(-1, 5, places.size)).max(axis=0)
             high = wrinkles > threshold * self.size
             places, lengths = places[high], lengths[high]
-        return Needs.at(places, lengths) | Needs.at(each.breaks, finest)
+        return SizeField.at(places, lengths) | SizeField.at(each.singularities, finest)
 
-    def seeds(self, axis: int, least: float) -> tuple[Needs, float]:
+    def seeds(self, axis: int, least: float) -> tuple[SizeField, float]:
         """What lets the nodes see each faint bump above `least`, and the height of the lowest."""
-        each, needs = self.panels[axis], Needs()
+        each, needs = self.panels[axis], SizeField()
         heights = each.heights / self.size
         tops = faint_peaks(heights, least)
         for top in tops:
             lower = np.flatnonzero(heights < heights[top] / 2)
             k = np.searchsorted(lower, top)
             ends = each.edges[lower.take([k - 1, k], mode="clip") + np.array([1, 0])]
-            needs |= Needs.at(ends, (np.ptp(ends) or np.diff(each.edges)[top]) / _NODES_A_SEED)
+            needs |= SizeField.at(ends, (np.ptp(ends) or np.diff(each.edges)[top]) / _NODES_A_SEED)
         return needs, float(heights[tops].min(initial=1))
 
     def witnesses(self, axis: int) -> Array:

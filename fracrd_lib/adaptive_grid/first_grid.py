@@ -14,14 +14,14 @@ from ..equations.terms import DERIVATIVES
 from ..grid import AXES
 from ..integration.initial import initial_fields
 from ..integration.problem import Problem
-from ..stepping.state import Stretch
-from .budget import Limits
+from ..stepping.state import OutputInterval
+from .budget import Budget
 from .features import Features
 from .fitting import Axis
-from .forecast import Forecast
-from .problem_features import Ingredients
-from .singularities import Breaks
-from .size_field import Needs, measured_needs, roughness
+from .forecast import GrowthForecast
+from .problem_features import ProblemFeatures
+from .singularities import Singularities
+from .size_field import SizeField, measured_size_field, roughness
 from .smoothing import Smoothed
 
 _MOST_ROUNDS = 14
@@ -39,36 +39,38 @@ class FirstGrid:
     """
 
     def __init__(
-        self, problem: Problem, stretches: Sequence[Stretch], limits: Limits, healed: float
+        self, problem: Problem, intervals: Sequence[OutputInterval], budget: Budget, healed: float
     ) -> None:
-        self._problem, self.limits, self._dim = problem, limits, problem.grid.dim
+        self._problem, self.budget, self._dim = problem, budget, problem.grid.dim
         self.healed = healed
-        self._found = found = Ingredients(problem, stretches, limits)
+        self._found = found = ProblemFeatures(problem, intervals, budget)
         self.initial, self.findings = found.initial, found.findings
         self._finest: dict[int, float] = {}
         self._smoothed: dict[str, Smoothed] = {}
-        self.axes = self._first_axes(limits.tol)
-        self._breaks = Breaks(problem, found, limits, self.axes, healed)
+        self.axes = self._first_axes(budget.tol)
+        self._singularities = Singularities(problem, found, budget, self.axes, healed)
         if _drifts(problem.model):
             # A drift can hold a solution in place, where the nodes' errors add up all the while.
             turns = found.turnovers(min(axis.needs.finest for axis in self.axes))
-            limits.tighten(1 + min(turns / _HARMLESS_TURNS, 1e3))
-        self._finest, self._smoothed = self._breaks.finest, self._breaks.smoothed
+            budget.tighten(1 + min(turns / _HARMLESS_TURNS, 1e3))
+        self._finest, self._smoothed = self._singularities.finest, self._singularities.smoothed
         if self._finest or _drifts(problem.model):
-            self.axes = self._first_axes(limits.tol)
-        self.grid, _ = limits.fit(self.axes, limits.tol)
+            self.axes = self._first_axes(budget.tol)
+        self.grid, _ = budget.fit(self.axes, budget.tol)
         model, start = problem.model, float(problem.times[0])
         raw = initial_fields(model, self.grid, problem.initial, start)
         self.growth_rate = edge_growth_rate(model, self.grid, raw, start)
-        self.forecast = Forecast(model, self.grid, raw, stretches, found.forced_until(stretches))
+        self.forecast = GrowthForecast(
+            model, self.grid, raw, intervals, found.forced_until(intervals)
+        )
         far_away = self.forecast.far_away(start, self.growth_rate)
         anywhere = max(far_away, self.forecast.anywhere(found.places()))
         # A faint bump that will grow, or outlast the others, is held to tol in its own right.
-        least = limits.threshold(anywhere + self._thinning(), 0.0)
-        seeds = max(least, limits.tol * found.faintest_peak(least))
-        if far_away or seeds < limits.tol:
-            self.axes = self._first_axes(min(seeds, limits.threshold(far_away, 0.0)))
-        self._refine(min(seeds, limits.threshold(far_away * ripple_share(model), 0.0)))
+        least = budget.threshold(anywhere + self._thinning(), 0.0)
+        seeds = max(least, budget.tol * found.faintest_peak(least))
+        if far_away or seeds < budget.tol:
+            self.axes = self._first_axes(min(seeds, budget.threshold(far_away, 0.0)))
+        self._refine(min(seeds, budget.threshold(far_away * ripple_share(model), 0.0)))
 
     @property
     def smooths(self) -> bool:
@@ -80,20 +82,20 @@ class FirstGrid:
         return sum(math.log1p(length / axis.needs.finest) for axis in self.axes)
 
     def _first_axes(self, threshold: float) -> list[Axis]:
-        model, limits, axes = self._problem.model, self.limits, []
+        model, budget, axes = self._problem.model, self.budget, []
         span = float(np.ptp(self._problem.times))
         for axis in range(self._dim):
-            needs = Needs()
+            needs = SizeField()
             for found in self._found.everything + self._found.coefficients:
                 finest = self._finest.get(id(found)) or self._found.breadth(found) / 30
                 needs |= found.first_needs(
-                    axis, threshold, finest * bool(found.panels[axis].breaks.size)
+                    axis, threshold, finest * bool(found.panels[axis].singularities.size)
                 )
             needs |= self._found.seed_needs[axis]
             ends = [
                 end for found in self._found.everything for end in found.extent(axis, threshold / 3)
             ]
-            needs = needs.within(*limits.span) or Needs.at(
+            needs = needs.within(*budget.span) or SizeField.at(
                 np.zeros(1), self._found.diffusion_length()
             )
             decays = all(found.decays(axis, threshold) for found in self._found.everything)
@@ -103,27 +105,27 @@ class FirstGrid:
             beyond = expected_reach(model, self._dim, width, span, threshold, decays=decays)
             if decays and (power := tail_power(model, 0, decays=False)) < math.inf:
                 # The tail holds mass even where its values are negligible.
-                lost = max(3 * limits.tol if self._smoothed else 1e-4, 1e-4 * (self._dim - 1))
+                lost = max(3 * budget.tol if self._smoothed else 1e-4, 1e-4 * (self._dim - 1))
                 length, weighed = (
                     self._found.diffusion_length(span),
                     self._dim == 1 or self._smoothed,
                 )
                 # An integral counts that mass, and a drift that grows with x brings it back.
                 if _drifts(model) or "integral" in model.nonlocal_terms.kinds:
-                    lost, length, weighed = limits.tol, length + width, True
+                    lost, length, weighed = budget.tol, length + width, True
                 beyond = max(beyond, length * lost ** (-1 / power) * bool(weighed))
             extent = min([low - beyond, *ends]), max([high + beyond, *ends])
-            if math.isfinite(limits.far_from_window):
-                extent = center - limits.far_from_window, center + limits.far_from_window
+            if math.isfinite(budget.far_from_window):
+                extent = center - budget.far_from_window, center + budget.far_from_window
             axes.append(Axis(needs, center, extent, decays))
         return axes
 
-    def _center(self, axis: int, needs: Needs) -> float:
+    def _center(self, axis: int, needs: SizeField) -> float:
         """The middle of the fine part, or a nearby place about which the data may be symmetric."""
         low, high = needs.fine_part()
         marks = [
             0.0,
-            *(mark for found in self._found.everything for mark in found.landmarks[axis][:8]),
+            *(mark for found in self._found.everything for mark in found.breakpoints[axis][:8]),
         ]
         pairs = [(a + b) / 2 for k, a in enumerate(marks) for b in marks[:k]]
         middle, slack = (low + high) / 2, 0.1 * (high - low) + needs.finest
@@ -154,36 +156,36 @@ class FirstGrid:
                 (found, partial(_lines, smoothed, found) if smoothed else found.lines)
             ] * bool(found.size)
         for _ in range(_MOST_ROUNDS):
-            self.grid, short = self.limits.fit(self.axes, threshold)
+            self.grid, short = self.budget.fit(self.axes, threshold)
             held, axes = True, []
             for index, axis in enumerate(self.axes):
                 needs, enough = self._try(index, checks, threshold)
-                axes.append(replace(axis, needs=axis.needs | needs.within(*self.limits.padded)))
+                axes.append(replace(axis, needs=axis.needs | needs.within(*self.budget.padded)))
                 held &= enough
             if held or short:
                 break
             self.axes = axes
         if not held:
             self._found.warn(
-                1e-2, f"the data or a source need more than {self.limits.limit_text(self.grid)}."
+                1e-2, f"the data or a source need more than {self.budget.limit_text(self.grid)}."
             )
-        self._breaks.check_integrals(self.grid)
+        self._singularities.check_integrals(self.grid)
 
     def _try(
         self,
         axis: int,
         checks: Sequence[tuple[Features, Callable[[int, Array], Array]]],
         wanted: float,
-    ) -> tuple[Needs, bool]:
-        basis, needs, enough = self.grid.bases[axis], Needs(), True
-        inside = partial(self.limits.inside, basis)
+    ) -> tuple[SizeField, bool]:
+        basis, needs, enough = self.grid.bases[axis], SizeField(), True
+        inside = partial(self.budget.inside, basis)
         for found, lines in checks:
             threshold = found.attainable(wanted)
             points = found.witnesses(axis)
             points = points[inside(points)]
             values = lines(axis, np.append(basis.nodes, points)) / found.size
             at_nodes, true = values[:, : basis.size], values[:, basis.size :]
-            measured = measured_needs(basis, at_nodes, threshold / 4)
+            measured = measured_size_field(basis, at_nodes, threshold / 4)
             enough &= bool(
                 (roughness(at_nodes, threshold) * inside(basis.nodes)).max() < threshold / 2
             )
@@ -193,7 +195,7 @@ class FirstGrid:
                 missed = points[
                     misfit > max(10 * threshold, misfit.max() / 10, _INTERPOLATION_NOISE)
                 ]
-                needs |= Needs.at(missed, np.interp(missed, basis.nodes, basis.spacings) / 2)
+                needs |= SizeField.at(missed, np.interp(missed, basis.nodes, basis.spacings) / 2)
                 enough &= not missed.size
         return needs, enough
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..bases import Basis, MappedCosine, MappedFourier, MappedSinc
 from ..grid import Grid
 from .auto_grid import FEWEST_NODES
-from .size_field import Needs
+from .size_field import SizeField
 
 MOST_DENSE_NODES = 2400  # their decomposition grows as N³, and then takes some seconds
 _LONGEST = {True: 9e11, False: 9e13}  # reach over scale, by whether the basis decays
@@ -20,7 +20,7 @@ _TYPICAL_TRANSFORMS = 2000  # of a run on one grid
 class Axis:
     """What one axis must hold."""
 
-    needs: Needs
+    needs: SizeField
     center: float
     extent: tuple[float, float]  # the outermost nodes must lie this far out
     decays: bool

@@ -10,13 +10,13 @@ from ..diagnostics.seeds import exponents_anywhere, telling_moments
 from ..equations.model import Model
 from ..equations.slopes import stirred
 from ..grid import Grid
-from ..stepping.state import Stretch
+from ..stepping.state import OutputInterval
 from ..stepping.undefined import rates_on
 
 _FAR_LARGER = 2.0**100  # times the data: a reaction that is still linear there never saturates
 
 
-class Forecast:
+class GrowthForecast:
     """For a run that starts from `fields`, and whose sources act until the time `forced`."""
 
     def __init__(
@@ -24,11 +24,11 @@ class Forecast:
         model: Model,
         grid: Grid,
         fields: Mapping[str, Array],
-        stretches: Sequence[Stretch],
+        intervals: Sequence[OutputInterval],
         forced: float,
     ) -> None:
         self._model, self._fields, self.forced = model, fields, forced
-        self._times = telling_moments(model, stretches)
+        self._times = telling_moments(model, intervals)
         self._exponents = growth_exponents(model, grid, fields, self._times)
         middles = ((self._times[1:] + self._times[:-1]) / 2).tolist()
         self._saturates = not all(self._is_linear(grid, t) for t in middles[::-4])

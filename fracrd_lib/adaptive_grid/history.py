@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..grid import Grid
-from ..results.resolution import Finding
-from .budget import Limits
+from ..integration.finding import Finding
+from .budget import Budget
 from .fitting import Axis
-from .size_field import Needs
+from .size_field import SizeField
 
 FEWEST_STEPS = 4  # between two looks
 _NO_HELP = "More nodes did not help: look for a kink, a jump in a reaction, noise or a blow-up."
 
 
 @dataclass
-class Memory:
+class MeshHistory:
     """All that the watcher knows, as plain data: it travels in the clock, and so in a store.
 
     Its lists are replaced and never changed, so a shallow copy keeps a moment of it.
@@ -45,7 +45,7 @@ class Memory:
     judged: bool = False  # whether that was at the state which carries this memory
 
     def recall_axes(self) -> list[Axis]:
-        return [replace(Axis(**axis), needs=Needs(axis["needs"])) for axis in self.axes]
+        return [replace(Axis(**axis), needs=SizeField(axis["needs"])) for axis in self.axes]
 
     def keep_axes(self, axes: Sequence[Axis]) -> None:
         self.axes = [vars(axis) | {"needs": axis.needs.rows.tolist()} for axis in axes]
@@ -54,16 +54,16 @@ class Memory:
         entry = {"t": t, "shape": list(grid.shape), "grid": grid.description(), "reason": reason}
         self.grids = [*self.grids, entry]
 
-    def warnings(self, limits: Limits, end: float, grid: Grid) -> list[Finding]:
+    def warnings(self, budget: Budget, end: float, grid: Grid) -> list[Finding]:
         """What kept a run that has come to the time `end`, on `grid`, from its tolerance."""
-        found, tol = [Finding(*finding) for finding in self.findings], limits.asked
+        found, tol = [Finding(*finding) for finding in self.findings], budget.asked
         if self.worst:
             error, fault, t = self.worst
             text = (f"the solution has {fault} at t = {t:g}, about {error:.0e} of its size. ") + (
-                _NO_HELP if self.stuck else f"It needs more than {limits.limit_text(grid)}."
+                _NO_HELP if self.stuck else f"It needs more than {budget.limit_text(grid)}."
             )
             found.append(Finding("space", min(error, 1), text))
-        if (error := limits.noise / 50 * math.exp(min(self.growth, 700))) > 3 * tol:
+        if (error := budget.noise / 50 * math.exp(min(self.growth, 700))) > 3 * tol:
             text = (
                 "the far field is unstable, and has multiplied round-off by "
                 f"exp({self.growth:.0f}). No grid can then meet tol ahead of the front; stop "

@@ -9,11 +9,13 @@ import numpy as np
 from .._checks import Array
 from ..diagnostics.linear_theory import ripple_share, tail_power
 from ..equations.model import Model
-from ..stepping.state import FADED, State
-from .budget import Limits
-from .forecast import Forecast
-from .history import Memory
-from .size_field import Needs, measured_needs, roughness
+from ..grid.indicators import unsettled
+from ..stepping.error_weights import FADED, Scales
+from ..stepping.state import State
+from .budget import Budget
+from .forecast import GrowthForecast
+from .history import MeshHistory
+from .size_field import SizeField, measured_size_field, roughness
 
 _MOST_LINES = 160
 
@@ -23,7 +25,7 @@ class Fault(NamedTuple):
     text: str
 
 
-class Look:
+class ErrorIndicator:
     """`threshold` is the ripple that is allowed in `state`, relative to each species' size."""
 
     def __init__(
@@ -31,31 +33,32 @@ class Look:
         model: Model,
         state: State,
         times: Array,
-        memory: Memory,
-        limits: Limits,
-        forecast: Forecast,
+        history: MeshHistory,
+        budget: Budget,
+        forecast: GrowthForecast,
         *,
         snapshot: bool,
     ) -> None:
-        self.state, self._model, self._limits, clock = state, model, limits, state.clock
+        self.state, self._model, self._budget, clock = state, model, budget, state.clock
+        kept = clock.notes(Scales)
         deviations = [state.fields[name] - far for name, far in model.far_field.items()]
         self.sizes = [float(np.abs(u).max()) for u in deviations]
         # An error matters only as it grows beside the solution, which may grow too.
-        grown = _least_exponent(self.sizes, memory.sizes)
+        grown = _least_exponent(self.sizes, history.sizes)
         self.growth = max(
-            0.0, memory.growth + forecast.since(memory.t, clock.t, memory.growth_rate) - grown
+            0.0, history.growth + forecast.since(history.t, clock.t, history.growth_rate) - grown
         )
-        room = _least_exponent(memory.peaks, self.sizes)
-        ahead = max(0.0, forecast.far_away(clock.t, memory.growth_rate) - room)
-        self.threshold = limits.threshold(ahead * ripple_share(model), self.growth)
-        self._tail_weight = self.threshold / limits.threshold(ahead, self.growth)
+        room = _least_exponent(history.peaks, self.sizes)
+        ahead = max(0.0, forecast.far_away(clock.t, history.growth_rate) - room)
+        self.threshold = budget.threshold(ahead * ripple_share(model), self.growth)
+        self._tail_weight = self.threshold / budget.threshold(ahead, self.growth)
         # A species that is only being born must be right by the next snapshot, and not before.
-        expected = np.multiply(clock.expected or 0, 1e-6 if snapshot else 1e-2)
-        rounding = limits.noise * np.abs(list(model.far_field.values())) + limits.underflow
-        rounding += np.multiply(clock.noise or 0, clock.t - times[0])
+        expected = np.multiply(kept.expected or 0, 1e-6 if snapshot else 1e-2)
+        rounding = budget.noise * np.abs(list(model.far_field.values())) + budget.underflow
+        rounding += np.multiply(kept.noise or 0, clock.t - times[0])
         # A source takes a species back to zero without its errors, and fixed steps cannot tell.
-        lost = np.array([t is not None for t in clock.lost] or True) | (clock.t < forecast.forced)
-        faded = FADED * lost * np.array(memory.peaks)
+        lost = np.array([t is not None for t in kept.lost] or True) | (clock.t < forecast.forced)
+        faded = FADED * lost * np.array(history.peaks)
         floors = np.maximum(np.maximum(faded, expected), rounding / self.threshold)
         scales = np.maximum(self.sizes, floors)
         scaled = [u / (scale or 1) for u, scale in zip(deviations, scales, strict=True)]
@@ -66,7 +69,7 @@ class Look:
         for axis, (name, basis) in enumerate(
             zip(self.state.grid.axes, self.state.grid.bases, strict=True)
         ):
-            inside = self._limits.inside(basis, basis.nodes)
+            inside = self._budget.inside(basis, basis.nodes)
             ripple = np.maximum(
                 inside * roughness(self._lines[axis], self.threshold), self._strays(axis)
             )
@@ -80,9 +83,9 @@ class Look:
             faults.append(Fault(float(size / self.threshold), text))
         return max(faults)
 
-    def needs(self, axis: int, aim: float) -> Needs:
+    def needs(self, axis: int, aim: float) -> SizeField:
         basis = self.state.grid.bases[axis]
-        return measured_needs(basis, self._lines[axis], aim).within(*self._limits.padded)
+        return measured_size_field(basis, self._lines[axis], aim).within(*self._budget.padded)
 
     def reach(self, axis: int, aim: float) -> float:
         """One that leaves less than `aim` outside, and room to spread."""
@@ -91,7 +94,7 @@ class Look:
         distances = np.abs(basis.nodes - basis.center)
         if edge > aim:
             return distances[-1] * 3 * min(1e4, (3 * edge / aim) ** (1 / min(power, 8)))
-        if power < math.inf or math.isfinite(self._limits.far_from_window):
+        if power < math.inf or math.isfinite(self._budget.far_from_window):
             return distances[-1]
         return max(distances[-1], 2.5 * distances[self._outline(axis) > aim].max(initial=0))
 
@@ -103,18 +106,18 @@ class Look:
         )
 
     def _outline(self, axis: int) -> Array:
-        return np.abs(self.state.grid.bases[axis].unsettled(self._lines[axis], 1)).max(axis=0)
+        return unsettled(self.state.grid.bases[axis], self._lines[axis], 1)
 
     def _edges(self, axis: int) -> Array:
         """On the left and on the right: how far the state still is from its limits."""
         basis = self.state.grid.bases[axis]
-        matters = basis.nodes[-1] - basis.center < 0.9 * self._limits.far_from_window
+        matters = basis.nodes[-1] - basis.center < 0.9 * self._budget.far_from_window
         rim = self._outline(axis)[basis.edge_nodes].reshape(2, -1).max(axis=1)
         return matters * self._tail_weight * rim
 
     def _strays(self, axis: int) -> Array:
         basis = self.state.grid.bases[axis]
-        return basis.strays(self._lines[axis], 1).max(axis=0) * self._limits.inside(
+        return basis.strays(self._lines[axis], 1).max(axis=0) * self._budget.inside(
             basis, basis.nodes
         )
 

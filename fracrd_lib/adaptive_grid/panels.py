@@ -30,8 +30,8 @@ class Panels(NamedTuple):
     size: float  # of the data
     lengths: Array  # of each panel: the scale on which the data vary there, or infinity
     heights: Array  # of each panel: how far the data are from their limit on that side
-    breaks: Array  # the places of jumps and kinks
-    limits: Array  # `[line, side]`: the values far away
+    singularities: Array  # the places of jumps and kinks
+    far_values: Array  # `[line, side]`: the values far away
     endless: float  # if the data never stop varying: the distance within which they were followed
 
     @property
@@ -41,7 +41,7 @@ class Panels(NamedTuple):
 
 def panels(
     lines: Callable[[Array], Array],
-    landmarks: Array,
+    breakpoints: Array,
     knots: Array,
     span: tuple[float, float],
     accuracy: float,
@@ -50,17 +50,17 @@ def panels(
 ) -> Panels:
     """The panels of `lines(points)`, which has a row for each line, within `span`.
 
-    They close in on the `landmarks`, and on the highest peaks at a table's `knots`. Their
+    They close in on the `breakpoints`, and on the highest peaks at a table's `knots`. Their
     error is below `accuracy` times the data's size, or within the data's own round-off, `floor`.
     Breaks that are all too slight for `tol`, as at the knots of a spline, count as none.
     """
-    places = np.append(landmarks, _table_peaks(lines, knots))
+    places = np.append(breakpoints, _table_peaks(lines, knots))
     near = (places + np.abs(places) * _NEAR[:, None]).ravel()
     edges = np.unique(
         np.concatenate([EVERYWHERE, near, knots[:: 1 + knots.size // _TABLE_PIECES]]).clip(*span)
     )
     low, high, history = edges[:-1], edges[1:], np.full((edges.size - 1, _MEMORY), np.inf)
-    limits, size, done, count = lines(np.array([-FARTHEST, FARTHEST])), 0.0, [], 0
+    far_values, size, done, count = lines(np.array([-FARTHEST, FARTHEST])), 0.0, [], 0
     while low.size:
         points = low[:, None] + (high - low)[:, None] * _POINTS
         values = lines(points.ravel()).reshape(-1, *points.shape)
@@ -87,7 +87,7 @@ def panels(
         with np.errstate(all="ignore"):
             lengths = (high - low) / 2 * (size / (192 * terms[:, 4])) ** 0.25
         lengths[~(terms[:, 4] > 3 * noise)] = np.inf
-        side = limits[:, (low > 0).astype(int), None]
+        side = far_values[:, (low > 0).astype(int), None]
         heights = np.abs(values - side).max(axis=(0, 2))
         done.append(
             np.array([low, lengths, heights, rough & atomic | slow, rough & ~atomic, errors])[
@@ -105,20 +105,26 @@ def panels(
     if unfinished.any() and np.ptp(middles[unfinished]) < _CONFINED * np.ptp(bulk) < _NEAR_ENOUGH:
         # Too many kinks to close in on, as in a long table.
         broken, unfinished = broken + unfinished, np.zeros_like(unfinished)
-    breaks, errors = middles[broken > 0], errors[broken > 0]
-    if knots.size and breaks.size:
-        worst = breaks[np.argsort(-errors)[:_TABLE_PIECES]]
-        sample = np.append(worst, breaks[:: 1 + breaks.size // _TABLE_PIECES])
-        breaks = breaks[:0] if _wrinkle(lines, sample, np.ptp(knots)) < tol * size else breaks
-    breaks = np.sort(np.append(breaks, _kinks(lines, np.append(landmarks, 0), allowed)))
-    breaks = breaks[(span[0] <= breaks) & (breaks <= span[1])]
+    singularities, errors = middles[broken > 0], errors[broken > 0]
+    if knots.size and singularities.size:
+        worst = singularities[np.argsort(-errors)[:_TABLE_PIECES]]
+        sample = np.append(worst, singularities[:: 1 + singularities.size // _TABLE_PIECES])
+        singularities = (
+            singularities[:0]
+            if _wrinkle(lines, sample, np.ptp(knots)) < tol * size
+            else singularities
+        )
+    singularities = np.sort(
+        np.append(singularities, _kinks(lines, np.append(breakpoints, 0), allowed))
+    )
+    singularities = singularities[(span[0] <= singularities) & (singularities <= span[1])]
     return Panels(
         edges,
         size,
         lengths,
         heights,
-        breaks,
-        limits,
+        singularities,
+        far_values,
         float(np.abs(starts[unfinished]).min()) if unfinished.any() else 0.0,
     )
 

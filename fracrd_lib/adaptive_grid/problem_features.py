@@ -11,38 +11,40 @@ from .._checks import Array
 from ..diagnostics.linear_theory import damping
 from ..diagnostics.review import nothing_found
 from ..diagnostics.sources import source_profile, telling_times, without_poles
+from ..integration.finding import Finding
 from ..integration.initial import by_species, initial_profile
 from ..integration.problem import Problem
 from ..integration.profile import Profile
-from ..results.resolution import Finding
-from ..stepping.state import Stretch
-from .budget import Limits
+from ..stepping.state import OutputInterval
+from .budget import Budget
 from .features import Features
 from .panels import EVERYWHERE, FARTHEST
-from .size_field import Needs
+from .size_field import SizeField
 
 _AUDIBLE = 1e5  # times its round-off; a source that is less is passing through zero
 _MOST_PLACES = {1: 1000, 2: 50, 3: 12}  # an axis
 
 
-class Ingredients:
+class ProblemFeatures:
     """The `Features` of each. `findings` gathers what will keep the run from its tolerance."""
 
-    def __init__(self, problem: Problem, stretches: Sequence[Stretch], limits: Limits) -> None:
-        self._problem, self._limits, self._dim = problem, limits, problem.grid.dim
+    def __init__(
+        self, problem: Problem, intervals: Sequence[OutputInterval], budget: Budget
+    ) -> None:
+        self._problem, self._budget, self._dim = problem, budget, problem.grid.dim
         self.findings: list[Finding] = []
         self.initial = dict(by_species(problem.model, self._dim, problem.initial))
         span = float(np.ptp(problem.times))
-        self._influence = 2 * self.diffusion_length(span) * math.sqrt(math.log(1 / limits.tol))
-        self.seed_needs = [Needs()] * self._dim
-        self._find_features(stretches)
+        self._influence = 2 * self.diffusion_length(span) * math.sqrt(math.log(1 / budget.tol))
+        self.seed_needs = [SizeField()] * self._dim
+        self._find_features(intervals)
         if endless := [each for found in self.everything for each in found.panels if each.endless]:
             lengths = np.concatenate([p.lengths[np.abs(p.middles) < p.endless] for p in endless])
             length = min(lengths.min(initial=np.inf), FARTHEST)
             half = 100 / self._dim**2 * (length if length < FARTHEST else self.diffusion_length())
-            limits.narrow(-half, half)
-            limits.settle_for(1.0)
-            self._find_features(stretches)
+            budget.narrow(-half, half)
+            budget.settle_for(1.0)
+            self._find_features(intervals)
             self.warn(
                 1.0,
                 f"the data or a source never stop varying, so only what lies within {half:.3g} of "
@@ -52,12 +54,12 @@ class Ingredients:
         found = {name: bool(each.size) for name, each in self.data.items()}
         self.findings += nothing_found(problem, found, bool(self.sources))
 
-    def _find_features(self, stretches: Sequence[Stretch]) -> None:
-        self._limits.pad(self._influence)
+    def _find_features(self, intervals: Sequence[OutputInterval]) -> None:
+        self._budget.pad(self._influence)
         self.data = {name: self._features(self._profile(name)) for name in self.initial}
-        sources = map(self._features, self._source_profiles(stretches))
+        sources = map(self._features, self._source_profiles(intervals))
         self.sources = [found for found in sources if found.size > _AUDIBLE * found.profile.noise]
-        self.coefficients = list(self._find_coefficients(stretches[0].start))
+        self.coefficients = list(self._find_coefficients(intervals[0].start))
 
     def _find_coefficients(self, t: float) -> Iterator[Features]:
         """What a reaction does with x away from the far field, where the solution may come."""
@@ -72,10 +74,10 @@ class Ingredients:
                     source_profile(model, grid, name, t, shift=s) for s in (None, stir)
                 )
                 profile = stirred.less(at_rest)
-                span = np.clip([-near, near], *self._limits.padded)
+                span = np.clip([-near, near], *self._budget.padded)
                 profile = without_poles(profile, self._dim)
                 found = self._features(profile, tuple(span))
-                wide = self._features(profile, tuple(np.clip(30 * span, *self._limits.padded)))
+                wide = self._features(profile, tuple(np.clip(30 * span, *self._budget.padded)))
                 # A smooth one further out can wait until the solution shows that it is there.
                 found = (
                     wide if wide.rough and not any(each.endless for each in wide.panels) else found
@@ -99,17 +101,17 @@ class Ingredients:
                 "a function, a number, or a Solution or its snapshot."
             )
         if profile and callable(given):
-            _check_repeatable(profile, name, self._dim, self._limits.tol)
+            _check_repeatable(profile, name, self._dim, self._budget.tol)
         level = (
             0.0 if profile else float(problem.grid.field(f"initial[{name!r}]", given).flat[0]) - far
         )
         return profile or Profile(lambda points: np.full(tuple(map(len, points)), level), None, {})
 
-    def _source_profiles(self, stretches: Sequence[Stretch]) -> list[Profile]:
+    def _source_profiles(self, intervals: Sequence[OutputInterval]) -> list[Profile]:
         """Each reaction at the far field."""
         model, grid, profiles = self._problem.model, self._problem.grid, []
         for name, term in model.terms.items():
-            times = telling_times(stretches) if "t" in term.names else [stretches[0].start]
+            times = telling_times(intervals) if "t" in term.names else [intervals[0].start]
             for t in times:
                 profile = source_profile(model, grid, name, t)
                 typical = source_profile(model, grid, name, t, shift=self._stir(0)).less(profile)
@@ -122,15 +124,15 @@ class Ingredients:
         return profiles
 
     def _features(self, profile: Profile, span: Any = None) -> Features:
-        return Features.of(profile, self._dim, span or self._limits.padded, self._limits.tol)
+        return Features.of(profile, self._dim, span or self._budget.padded, self._budget.tol)
 
-    def forced_until(self, stretches: Sequence[Stretch]) -> float:
+    def forced_until(self, intervals: Sequence[OutputInterval]) -> float:
         """A time after which no source was found."""
         if any("t" not in getattr(found.profile.term, "names", ()) for found in self.sources):
             return math.inf
         strongest = max((found.size for found in self.sources), default=0)
         active = [f.profile.constants["t"] for f in self.sources if f.size > strongest / _AUDIBLE]
-        later = (t for t in telling_times(stretches) if t > max(active))
+        later = (t for t in telling_times(intervals) if t > max(active))
         return min(later, default=math.inf) if active else -math.inf
 
     def places(self) -> list[Array]:
@@ -141,7 +143,7 @@ class Ingredients:
             points = np.concatenate([[0], *(each.middles[each.heights > 0] for each in panels)])
             points = np.append(
                 points[:: 1 + points.size // _MOST_PLACES[self._dim]],
-                [mark for found in self.everything for mark in found.landmarks[axis][:8]],
+                [mark for found in self.everything for mark in found.breakpoints[axis][:8]],
             )
             places.append(points)
         return places
@@ -162,7 +164,7 @@ class Ingredients:
         for name, found in self.data.items():
             for axis, each in enumerate(found.panels):
                 nearer = np.abs(found.lines(axis, np.array([-0.1, 0.1]) * FARTHEST)).max()
-                if np.abs(each.limits).max() > 1.2 * nearer > 1e-3 * found.size:
+                if np.abs(each.far_values).max() > 1.2 * nearer > 1e-3 * found.size:
                     raise ValueError(
                         f"initial[{name!r}] grows without bound; it must level off far away"
                     )
@@ -184,9 +186,11 @@ class Ingredients:
         """The width of the bulk, or on a line of the narrowest piece between two breaks."""
         widths = [float(np.ptp(found.bulk(axis))) for axis in range(self._dim)]
         if self._dim == 1 and not found.is_table:
-            widths += [gap for gap in np.diff(found.panels[0].breaks) if gap > widths[0] / 50]
+            widths += [
+                gap for gap in np.diff(found.panels[0].singularities) if gap > widths[0] / 50
+            ]
         # A lone step has none of its own.
-        places = max(np.abs(each.breaks).max(initial=1e-15) for each in found.panels)
+        places = max(np.abs(each.singularities).max(initial=1e-15) for each in found.panels)
         return min(
             (w for w in widths if w > 1e-10 * places + 1e-17), default=3 * self.diffusion_length()
         )

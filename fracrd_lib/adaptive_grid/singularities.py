@@ -12,18 +12,18 @@ from ..grid import Grid
 from ..integration.initial import initial_fields
 from ..integration.problem import Problem
 from ..stepping.undefined import rates_on
-from .budget import Limits
+from .budget import Budget
 from .features import Features
 from .fitting import Axis, node_count
-from .problem_features import Ingredients
-from .size_field import Needs
+from .problem_features import ProblemFeatures
+from .size_field import SizeField
 from .smoothing import Smoothed, harmless_width
 
 _KERNEL_ORDER = 6
 _NODES_FOR_BREAKS = {1: 8000, 2: 700, 3: 130}  # an axis; more would cost more than they bring
 
 
-class Breaks:
+class Singularities:
     """Settles that, given `axes` that hold all else. Rough data get a function in `found.initial`.
 
     They are smoothed so little that it makes no difference after the time `healed`.
@@ -34,9 +34,14 @@ class Breaks:
     """
 
     def __init__(
-        self, problem: Problem, found: Ingredients, limits: Limits, axes: list[Axis], healed: float
+        self,
+        problem: Problem,
+        found: ProblemFeatures,
+        budget: Budget,
+        axes: list[Axis],
+        healed: float,
     ) -> None:
-        self._problem, self._found, self._limits, self._axes = problem, found, limits, axes
+        self._problem, self._found, self._budget, self._axes = problem, found, budget, axes
         self._dim, self._healed = problem.grid.dim, healed
         self.smoothed: dict[str, Smoothed] = {}
         self.finest: dict[int, float] = {}
@@ -54,13 +59,17 @@ class Breaks:
             model = self._problem.model  # under a Caputo derivative, too, a jump never quite heals
             if width > 2 * wanted or not model.diffuses(name) or model.time_order[name] < 1:
                 self._found.warn(
-                    self._limits.tol * min(1e3, (width / wanted) ** 2),
+                    self._budget.tol * min(1e3, (width / wanted) ** 2),
                     f"the initial {name} has a jump or a kink, which was smoothed over "
                     f"{4 * width:.1e}. That keeps its mass, but changes the result by more than "
                     "tol nearby. Smooth it yourself, or ask for less.",
                 )
-            breaks, edges = zip(*((each.breaks, each.edges) for each in found.panels), strict=True)
-            smoothed = self.smoothed[name] = Smoothed(found.profile, breaks, edges, width, order)
+            singularities, edges = zip(
+                *((each.singularities, each.edges) for each in found.panels), strict=True
+            )
+            smoothed = self.smoothed[name] = Smoothed(
+                found.profile, singularities, edges, width, order
+            )
             self._found.initial[name] = partial(
                 _on_coords, smoothed, self._problem.model.far_field[name]
             )
@@ -73,23 +82,23 @@ class Breaks:
             breadth = self._found.breadth(found)
             spacings = breadth * 2 ** -np.arange(4, 40, 0.5)
             errors = self._heights(found, spacings) * spacings / breadth
-            wanted = float(spacings[np.argmax(np.append(errors[:-1], 0) < 3 * self._limits.tol)])
+            wanted = float(spacings[np.argmax(np.append(errors[:-1], 0) < 3 * self._budget.tol)])
             self.finest[id(found)] = spacing = self._within_budget(
                 found, wanted, min(900, _NODES_FOR_BREAKS[self._dim])
             )
-            if (error := float(np.interp(-spacing, -spacings, errors))) > 10 * self._limits.tol:
+            if (error := float(np.interp(-spacing, -spacings, errors))) > 10 * self._budget.tol:
                 self._found.warn(
                     error,
                     "a source or coefficient has a jump or a kink, which the nodes place only to "
                     f"about {error:.0e} of its width. Replace it by a tanh.",
                 )
-                self._limits.settle_for(error / 10)
+                self._budget.settle_for(error / 10)
 
     def _heights(self, found: Features, widths: Array) -> Array:
         """How much the profile changes within each of `widths` of a break, relative to its size."""
         heights = np.zeros(widths.size)
         for axis, each in enumerate(found.panels):
-            for place in each.breaks[:: 1 + each.breaks.size // 8]:
+            for place in each.singularities[:: 1 + each.singularities.size // 8]:
                 around = found.lines(axis, (place + np.outer([-1, 0, 1], widths)).ravel())
                 heights = np.maximum(
                     heights, np.ptp(around.reshape(-1, 3, widths.size), axis=1).max(axis=0)
@@ -111,22 +120,22 @@ class Breaks:
             self._healed,
             nonlinearity,
             order,
-            self._limits.tol / (10 if found.is_table else 1),  # which is rough all over
+            self._budget.tol / (10 if found.is_table else 1),  # which is rough all over
             breadth / 12,
         )
 
     def _within_budget(self, found: Features, width: float, most: int) -> float:
-        most = min(self._limits.most_each, most)
+        most = min(self._budget.most_each, most)
         for index, axis in enumerate(self._axes):
-            places = found.panels[index].breaks
+            places = found.panels[index].singularities
             limit = most if axis.decays else min(most, 1000)
-            least = 1.3 * node_count(axis, self._limits.tol)
+            least = 1.3 * node_count(axis, self._budget.tol)
             while places.size:
-                needs = axis.needs | Needs.at(
+                needs = axis.needs | SizeField.at(
                     np.append(places - 8 * width, places + 8 * width), width / 1.3
                 )
                 if (
-                    node_count(replace(axis, needs=needs), self._limits.tol) <= max(limit, least)
+                    node_count(replace(axis, needs=needs), self._budget.tol) <= max(limit, least)
                     or width > axis.needs.finest
                 ):
                     break
@@ -136,7 +145,7 @@ class Breaks:
     def _nonlinearity(self) -> tuple[float, int]:
         """The rate at which the reactions bend over the data's range, and the kernel to use."""
         model, start = self._problem.model, float(self._problem.times[0])
-        grid, _ = self._limits.fit(self._axes, self._limits.tol)
+        grid, _ = self._budget.fit(self._axes, self._budget.tol)
         fields = initial_fields(model, grid, self._problem.initial, start)
 
         def state(share: float) -> dict[str, Array]:
@@ -169,7 +178,7 @@ class Breaks:
                 nodes = [basis.nodes for basis in grid.bases]
                 coarse, fine = (smoothed(nodes, effort=effort) for effort in (0.61, 1.0))
                 error = abs(grid.integrate(fine - coarse)) / grid.integrate(np.abs(fine))
-                if error > 10 * self._limits.tol:
+                if error > 10 * self._budget.tol:
                     self._found.warn(
                         error,
                         f"the initial {name} jumps along a curve, and its mass is known only to "

@@ -8,29 +8,30 @@ import numpy as np
 
 from .._checks import Array
 from ..bases import Basis
+from ..grid.indicators import unsettled
 
 _LEVELS_PER_OCTAVE = 12
 _STRIDES = np.array([1, 2, 3, 5, 10, 25, 75, 300])
 
 
-class Needs:
+class SizeField:
     """Spacings, each with the interval that needs it or a finer one."""
 
     def __init__(self, rows: Iterable[Iterable[float]] = ()) -> None:
         self.rows = np.array(list(rows), float).reshape(-1, 3)  # spacing, low, high; ascending
 
     @classmethod
-    def at(cls, places: Array, spacings: Array | float) -> "Needs":
+    def at(cls, places: Array, spacings: Array | float) -> "SizeField":
         return cls() | cls(np.transpose(np.broadcast_arrays(spacings, places, places)))
 
-    def __or__(self, other: "Needs") -> "Needs":
+    def __or__(self, other: "SizeField") -> "SizeField":
         rows = np.vstack([self.rows, other.rows])
         levels = np.floor(_LEVELS_PER_OCTAVE * np.log2(rows[:, 0]) + 1e-9)
         order = np.argsort(levels)
         low, high = np.minimum.accumulate(rows[order, 1]), np.maximum.accumulate(rows[order, 2])
         last = np.flatnonzero(np.diff(levels[order], append=np.inf))
         merged = np.transpose([2 ** (levels[order] / _LEVELS_PER_OCTAVE), low, high])[last]
-        return Needs(merged[np.diff(merged[:, 1:], axis=0, prepend=np.nan).any(axis=1)])
+        return SizeField(merged[np.diff(merged[:, 1:], axis=0, prepend=np.nan).any(axis=1)])
 
     def __bool__(self) -> bool:
         return bool(self.rows.size)
@@ -47,16 +48,16 @@ class Needs:
         _, low, high = self.rows[self.rows[:, 0] <= 1.6 * self.finest][-1]
         return float(low), float(high)
 
-    def within(self, low: float, high: float) -> "Needs":
+    def within(self, low: float, high: float) -> "SizeField":
         rows = self.rows[(self.rows[:, 1] <= high) & (self.rows[:, 2] >= low)]
-        return Needs(np.column_stack([rows[:, 0], rows[:, 1:].clip(low, high)]))
+        return SizeField(np.column_stack([rows[:, 0], rows[:, 1:].clip(low, high)]))
 
-    def no_finer_than(self, spacing: float) -> "Needs":
-        return Needs() | Needs(np.maximum(self.rows, [spacing, -np.inf, -np.inf]))
+    def no_finer_than(self, spacing: float) -> "SizeField":
+        return SizeField() | SizeField(np.maximum(self.rows, [spacing, -np.inf, -np.inf]))
 
-    def moved(self, down: float, up: float, factor: float) -> "Needs":
+    def moved(self, down: float, up: float, factor: float) -> "SizeField":
         """With the intervals' ends moved outwards, and `factor` times the spacings."""
-        return Needs(self.rows * [factor, 1, 1] + [0, -down, up])
+        return SizeField(self.rows * [factor, 1, 1] + [0, -down, up])
 
 
 @cache
@@ -76,7 +77,7 @@ def roughness(lines: Array, threshold: float) -> Array:
     return np.abs(correlate1d(lines, _stencil(order), mode="reflect")).max(axis=0)
 
 
-def measured_needs(basis: Basis, lines: Array, threshold: float) -> Needs:
+def measured_size_field(basis: Basis, lines: Array, threshold: float) -> SizeField:
     """The spacings at which the `roughness` of `lines` would equal `threshold`."""
     from scipy.ndimage import maximum_filter1d
 
@@ -93,5 +94,5 @@ def measured_needs(basis: Basis, lines: Array, threshold: float) -> Needs:
     density = 1 / strides[coarse - 1] + share.clip(-2, 1) * (
         1 / strides[coarse] - 1 / strides[coarse - 1]
     )
-    matters = failing[0] | (np.abs(basis.unsettled(lines, 1)).max(axis=0) > threshold)
-    return Needs.at(basis.nodes[matters], (basis.spacings / density)[matters])
+    matters = failing[0] | (unsettled(basis, lines, 1) > threshold)
+    return SizeField.at(basis.nodes[matters], (basis.spacings / density)[matters])

@@ -51,17 +51,17 @@ def harmless_width(
 
 
 class Smoothed:
-    """`profile`, convolved along each axis around its `breaks`. Call it on a product of points."""
+    """`profile`, convolved along each axis around its `singularities`, on a product of points."""
 
     def __init__(
         self,
         profile: Profile,
-        breaks: Sequence[Array],
+        singularities: Sequence[Array],
         edges: Sequence[Array],
         width: float,
         order: int,
     ) -> None:
-        self._profile, self._breaks, self._edges = profile, breaks, edges
+        self._profile, self._singularities, self._edges = profile, singularities, edges
         self.width, self._order = width, order
         self._last: tuple[object, Array] = None, np.zeros(0)
 
@@ -72,7 +72,7 @@ class Smoothed:
         return self._last[1]
 
     def _convolved(self, points: Sequence[Array], effort: float) -> Array:
-        rough = sum(bool(breaks.size) for breaks in self._breaks)
+        rough = sum(bool(singularities.size) for singularities in self._singularities)
         count = effort * _WORK ** (1 / rough) if rough > 1 else 0
         rules = [self._rule(axis, along, count) for axis, along in enumerate(points)]
         samples = [rule[0] for rule in rules]
@@ -90,10 +90,10 @@ class Smoothed:
 
     def _rule(self, axis: int, points: Array, count: float) -> tuple[Array, sparse.csc_matrix]:
         """Samples, and the matrix that takes values there to smoothed values at `points`."""
-        breaks, width = self._breaks[axis], self.width
-        if not breaks.size:
+        singularities, width = self._singularities[axis], self.width
+        if not singularities.size:
             return points, sparse.identity(points.size, format="csc")
-        low, high = breaks.min() - 24 * width, breaks.max() + 24 * width
+        low, high = singularities.min() - 24 * width, singularities.max() + 24 * width
 
         def share(x: Array) -> Array:
             """How much of the data is smoothed: all around the breaks, and none at the ends."""
@@ -102,9 +102,11 @@ class Smoothed:
 
         # Panels end at each break. One that follows no axis only gets many more points.
         edges, even = self._edges[axis], np.linspace(low, high, math.ceil((high - low) / width))
-        abscissae, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS[len(self._breaks)])
-        crowd = np.linspace(breaks.min(), breaks.max(), int(count / weights.size))
-        few = breaks[:: 1 + breaks.size // _MOST_BREAKS]
+        abscissae, weights = np.polynomial.legendre.leggauss(
+            _GAUSS_POINTS[len(self._singularities)]
+        )
+        crowd = np.linspace(singularities.min(), singularities.max(), int(count / weights.size))
+        few = singularities[:: 1 + singularities.size // _MOST_BREAKS]
         edges = edges[(low < edges) & (edges < high)] if not count else few
         edges = np.unique(np.concatenate([even, crowd, edges]))
         halves = np.diff(edges)[:, None] / 2

@@ -48,7 +48,7 @@ def parts(
     return [*values[: len(wanted)], *map(np.subtract, left, right)]
 
 
-def landmarks(term: object, variable: str, points: Array, fixed: Mapping[str, float]) -> Array:
+def breakpoints(term: object, variable: str, points: Array, fixed: Mapping[str, float]) -> Array:
     """Such places on the axis `variable`. A formula's are sought between the sorted `points`."""
     if not isinstance(term, Formula):
         seen = dict.fromkeys([*(a for a in _numbers(term) if np.ndim(a) == 0), *fixed.values()])
@@ -57,7 +57,7 @@ def landmarks(term: object, variable: str, points: Array, fixed: Mapping[str, fl
     return _zeros(lambda at: parts(term, {**fixed, variable: at}, variable, fixed), points)
 
 
-def landmarks_along(profile: Profile, axis: int, dim: int, points: Array) -> Array:
+def breakpoints_along(profile: Profile, axis: int, dim: int, points: Array) -> Array:
     """Those of a profile in space: the surest first, and among them the nearest to the origin."""
 
     def traced_parts(at: Array) -> list[Array]:
@@ -67,7 +67,7 @@ def landmarks_along(profile: Profile, axis: int, dim: int, points: Array) -> Arr
             profile.at(coordinates)
         return [part.ravel() for part in found if part.size == at.size]
 
-    groups = [landmarks(profile.term, AXES[axis], points, profile.constants)]
+    groups = [breakpoints(profile.term, AXES[axis], points, profile.constants)]
     if callable(profile.term) and not isinstance(profile.term, Formula):
         with contextlib.suppress(ValueError, IndexError):  # its parts may depend on the points
             groups.insert(0, _zeros(traced_parts, points)[:_MOST_PARTS])

@@ -11,7 +11,8 @@ from ..equations.terms import DERIVATIVES, Term
 from ..formulas.calculus import NoRule, derivative
 from ..formulas.formula import Formula
 from ..grid import Grid
-from ..results.resolution import Finding, share_beyond
+from ..integration.finding import Finding
+from ..results.resolution import share_beyond
 
 _RIM = 4  # nodes; on the last the solution is held down
 

@@ -1,7 +1,7 @@
 """What the equations, linearised, say about how errors grow and how far a solution will reach."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,11 +9,6 @@ from .._checks import Array
 from ..equations.model import Model
 from ..equations.slopes import growth, jacobians, signed_sizes
 from ..grid import Grid
-from ..results.resolution import Finding
-from ..stepping.state import FADED, Clock
-
-_SAMPLES = 65  # times at which a rate that changes is looked at
-_HARMLESS_EXPONENT = 2.0
 
 
 def _least_symbol(model: Model, name: str, dim: int, k: Array) -> Array:
@@ -62,27 +57,6 @@ def growth_exponents(
     with np.errstate(all="ignore"):
         rates = [edge_growth_rate(model, grid, state, t) for t in middles.tolist()]
     return np.append(0, np.cumsum(rates * np.diff(times)))
-
-
-def lost_species(model: Model, grid: Grid, clock: Clock) -> Iterator[Finding]:
-    """Those whose relative accuracy was given up, and which the equations may have regrown."""
-    for k, name in enumerate(model.species if clock.abandoned else ()):
-        if clock.sizes[k] < FADED / 10 * clock.peaks[k]:
-            text = (
-                f"the solution dies out, and from t = {clock.lost[k]:.3g} on it is right only to "
-                f"{FADED:g}·tol of its peak. To follow {name} further, give a stop or dt."
-            )
-            yield Finding("round-off", 0.0, text)
-            break
-    for name, t in zip(model.species, clock.lost, strict=False):
-        if t is not None and t < clock.t:
-            exponent = growth_exponents(model, grid, None, np.linspace(t, clock.t, _SAMPLES))[-1]
-            if exponent > _HARMLESS_EXPONENT:
-                text = (
-                    f"{name} had faded into round-off by t = {t:.3g}, and what was left has since "
-                    f"been multiplied by up to exp({exponent:.0f}), so it cannot be trusted."
-                )
-                yield Finding("round-off", 1.0, text)
 
 
 def diffuses_backwards(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> bool:

@@ -15,19 +15,21 @@ from ..equations.model import Model
 from ..equations.slopes import stirred
 from ..formulas.formula import Formula
 from ..grid import Grid
-from ..stepping.state import Stretch, shortest_step
-from .breakpoints import around, landmarks, parts
+from ..stepping.state import OutputInterval, shortest_step
+from .breakpoints import around, breakpoints, parts
 
 _SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 256, 2**18
 _FUNCTION_WORK = 10**7  # samples × nodes, since a function takes the whole grid at each time
 _WITNESSES = 16  # nodes at which a formula is watched
 
 
-def stretches(model: Model, grid: Grid, fields: Mapping[str, Array], times: Array) -> list[Stretch]:
-    """The stretch from each snapshot to the next. None depends on a later snapshot."""
+def output_intervals(
+    model: Model, grid: Grid, fields: Mapping[str, Array], times: Array
+) -> list[OutputInterval]:
+    """The interval from each snapshot to the next. None depends on a later snapshot."""
     pairs = list(itertools.pairwise(times.tolist()))
     if "t" not in model.inputs:
-        return [Stretch(start, end) for start, end in pairs]
+        return [OutputInterval(start, end) for start, end in pairs]
     timed = [term for term in model.terms.values() if "t" in term.names]
     compiled = all(isinstance(term, Formula) for term in timed)
     samples = _SAMPLES if compiled else min(_SAMPLES, _FUNCTION_WORK // math.prod(grid.shape))
@@ -37,14 +39,14 @@ def stretches(model: Model, grid: Grid, fields: Mapping[str, Array], times: Arra
             count = max(_FEWEST_SAMPLES, int(samples * (end - start) / (end - times[0])))
             while True:
                 t = _uneven(start, end, count)
-                places = np.concatenate([landmarks(f, "t", t, model.parameters) for f in timed])
+                places = np.concatenate([breakpoints(f, "t", t, model.parameters) for f in timed])
                 places = places[(start <= places) & (places <= end)]
                 if not compiled or places.size < count / 8 or 4 * count > _MOST_SAMPLES:
                     break
                 count *= 4  # a fast rhythm, of which some beats may have slipped through
             halo = around(places, (end - start) / count)
             t = np.unique(np.clip(np.concatenate([t, halo]), start, end))
-            found.append(_stretch(*_refined(signals, t, 8 if compiled else 2)))
+            found.append(_interval(*_refined(signals, t, 8 if compiled else 2)))
     return found
 
 
@@ -123,7 +125,7 @@ def _refined(
         values = np.hstack([values, signals(added)])[:, order]
 
 
-def _stretch(t: Array, changes: Array, sudden: Array) -> Stretch:
+def _interval(t: Array, changes: Array, sudden: Array) -> OutputInterval:
     start, end = float(t[0]), float(t[-1])
     least = shortest_step(t[1:], end - start)
     jumps = np.flatnonzero((np.diff(t) <= least) & sudden)
@@ -137,9 +139,11 @@ def _stretch(t: Array, changes: Array, sudden: Array) -> Stretch:
             progress = np.cumsum(np.abs(row[run]))
             if run.size and progress[-1] > 1e-9:
                 early, late = run[np.searchsorted(progress / progress[-1], [0.25, 0.75])]
-                # A small rise at either end may be a slow one that the stretch cuts short.
+                # A small rise at either end may be a slow one that the interval cuts short.
                 cut_short = (run[0] == 0) != (run[-1] == row.size - 1) and progress[-1] < 0.5
                 width = math.inf if cut_short else 2 * float(t[late + 1] - t[early])
                 for time in t[[run[0], run[-1] + 1]].tolist():
                     turns[time] = min(width, turns.get(time, math.inf))
-    return Stretch(start, end, tuple(s for s in sorted(sides.tolist()) if start < s < end), turns)
+    return OutputInterval(
+        start, end, tuple(s for s in sorted(sides.tolist()) if start < s < end), turns
+    )

@@ -13,14 +13,15 @@ from ..equations.model import Model
 from ..equations.slopes import signed_sizes, stirred
 from ..formulas.formula import Formula
 from ..grid import Grid
+from ..integration.finding import Finding
 from ..integration.initial import initial_profile
 from ..integration.problem import Problem
 from ..integration.profile import Profile
 from ..integration.tables import Table
-from ..results.resolution import LOST_MASS_LIMIT, Finding, Review
+from ..results.resolution import LOST_MASS_LIMIT, Review
 from ..results.snapshots import Snapshots
-from ..stepping.state import Stretch
-from .breakpoints import landmarks
+from ..stepping.state import OutputInterval
+from .breakpoints import breakpoints
 from .leaks import leaks
 from .linear_theory import growth_exponents
 from .sources import source_profile, telling_times, without_poles
@@ -33,7 +34,7 @@ _MOST_POINTS = 4096
 def review(
     problem: Problem,
     run: Snapshots,
-    stretches: Sequence[Stretch],
+    intervals: Sequence[OutputInterval],
     known: Sequence[Finding],
     chosen: bool,
 ) -> Review:
@@ -43,11 +44,11 @@ def review(
     # A grid that was chosen leaves out on purpose what tol does not need.
     gain = min(1.0, HIDDEN_LIMIT / (10 * (problem.tol or 1e-6))) if chosen else 1.0
     with np.errstate(all="ignore"):
-        findings = list(_unseen_sources(problem, ends, stretches, gain))
+        findings = list(_unseen_sources(problem, ends, intervals, gain))
         findings += [] if chosen else _unseen_data(problem, run)
         if problem.dt:
             findings += [
-                *_short_pulses(stretches, problem.dt, model.has_memory),
+                *_short_pulses(intervals, problem.dt, model.has_memory),
                 *_instability(problem, ends),
             ]
         limit = 10 * (problem.tol or 1e-6) if chosen else LOST_MASS_LIMIT
@@ -70,7 +71,7 @@ def nothing_found(problem: Problem, found: Mapping[str, bool], sources: bool) ->
             continue
         # Beside other data, a function such as 0*x only says that this species starts at rest.
         plain = {0.0, abs(model.far_field[name])}
-        telling = is_formula or {*np.abs(landmarks(profile.term, "x", np.zeros(0), {}))} - plain
+        telling = is_formula or {*np.abs(breakpoints(profile.term, "x", np.zeros(0), {}))} - plain
         if telling or not (sources or any(found.values())):
             text = (
                 f"the initial {name} is {model.far_field[name]:g} wherever it was looked at. If "
@@ -120,7 +121,7 @@ def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
 def _unseen_sources(
     problem: Problem,
     states: Mapping[float, Mapping[str, Array]],
-    stretches: Sequence[Stretch],
+    intervals: Sequence[OutputInterval],
     gain: float,
 ) -> Iterator[Finding]:
     model, grid = problem.model, problem.grid
@@ -128,7 +129,7 @@ def _unseen_sources(
         if not term.names & set(grid.axes) and not getattr(term, "takes_all", False):
             continue
         subject = f"the source or coefficient in the reaction of {name}"
-        times = telling_times(stretches) if "t" in term.names else [stretches[0].start]
+        times = telling_times(intervals) if "t" in term.names else [intervals[0].start]
         cases = [(t, None) for t in times] + list(states.items()) * bool(
             term.names & {*model.species}
         )
@@ -147,15 +148,17 @@ def _unseen_sources(
             yield from look(profile)
 
 
-def _short_pulses(stretches: Sequence[Stretch], dt: float, graded: bool) -> Iterator[Finding]:
+def _short_pulses(
+    intervals: Sequence[OutputInterval], dt: float, graded: bool
+) -> Iterator[Finding]:
     """If the first step is `graded`, its pieces follow a source that starts like a power of t."""
-    start, first = stretches[0].start, stretches[0].turns
+    start, first = intervals[0].start, intervals[0].turns
     onset = min((width for time, width in first.items() if time - start < 1e-9 * dt), default=dt)
     turns = [
         (width, time)
-        for stretch in stretches
-        for time, width in stretch.turns.items()
-        if 2 * width < stretch.end - stretch.start
+        for interval in intervals
+        for time, width in interval.turns.items()
+        if 2 * width < interval.end - interval.start
         and not (graded and time - start < 20 * width and (width >= onset or time - start < dt))
         and not (graded and width == onset < 1e-9 * dt)
     ]

@@ -9,7 +9,7 @@ from .._checks import Array
 from ..equations.model import Model
 from ..equations.slopes import growth, jacobians, signed_sizes
 from ..integration.problem import Problem
-from ..stepping.state import Stretch
+from ..stepping.state import OutputInterval
 from .linear_theory import growth_exponents
 
 _FAINT = 1e-2  # of a species' size; the error estimate sees to anything higher
@@ -30,10 +30,10 @@ def faint_peaks(heights: Array, least: float) -> Array:
     return np.flatnonzero(peaks & (heights > math.e * dips) & (heights < _FAINT))
 
 
-def telling_moments(model: Model, stretches: Sequence[Stretch]) -> Array:
+def telling_moments(model: Model, intervals: Sequence[OutputInterval]) -> Array:
     """From the start to the end, times between which the reactions hardly change."""
-    start, end = stretches[0].start, stretches[-1].end
-    stops = [t for stretch in stretches for t in stretch.stops]
+    start, end = intervals[0].start, intervals[-1].end
+    stops = [t for interval in intervals for t in interval.stops]
     even = np.linspace(start, end, _EVEN_TIMES if "t" in model.inputs else 2)
     return np.union1d(even, stops[:: 1 + len(stops) // _MOST_BREAKPOINTS])
 
@@ -55,13 +55,13 @@ def exponents_anywhere(
 
 
 def with_seed_steps(
-    problem: Problem, fields: Mapping[str, Array], stretches: list[Stretch]
-) -> list[Stretch]:
+    problem: Problem, fields: Mapping[str, Array], intervals: list[OutputInterval]
+) -> list[OutputInterval]:
     """With steps that are short enough for a seed's growth, until it shows."""
     model, grid = problem.model, problem.grid
     if not problem.tol or (height := _faintest(problem, fields)) >= _FAINT:
-        return stretches
-    times = telling_moments(model, stretches)
+        return intervals
+    times = telling_moments(model, intervals)
     stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
     points = [basis.nodes[:: stride if model.compiles else 1] for basis in grid.bases]
     exponents = np.maximum(
@@ -72,7 +72,7 @@ def with_seed_steps(
     shows = np.interp(_SPARE_EXPONENT - math.log(height), exponents, times)
     steps = _STEP_FACTOR * problem.tol**0.25 / rates
     longest = list(zip(np.minimum(times[1:], shows).tolist(), steps.tolist(), strict=True))
-    return [stretch._replace(longest=longest) for stretch in stretches]
+    return [interval._replace(longest=longest) for interval in intervals]
 
 
 def _faintest(problem: Problem, fields: Mapping[str, Array]) -> float:

@@ -8,18 +8,18 @@ from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
 from ..integration.profile import Profile
-from ..stepping.state import Stretch
-from .breakpoints import landmarks_along
+from ..stepping.state import OutputInterval
+from .breakpoints import breakpoints_along
 
 _MOST_TIMES = 6
 _CUBICS = np.linalg.inv(np.vander(np.arange(4.0)))
 _SEARCHED = np.outer([-1, 1], np.geomspace(1e-15, 1e15, 400)).ravel()
 
 
-def telling_times(stretches: Sequence[Stretch]) -> list[float]:
+def telling_times(intervals: Sequence[OutputInterval]) -> list[float]:
     """A few times at which a source may be at its strongest."""
-    start, end = stretches[0].start, stretches[-1].end
-    marks = sorted(time for stretch in stretches for time in stretch.stops)
+    start, end = intervals[0].start, intervals[-1].end
+    marks = sorted(time for interval in intervals for time in interval.stops)
     chosen = marks if len(marks) <= _MOST_TIMES else marks[:4] + marks[4 :: len(marks) // 3 | 1]
     return [start, *chosen, start + (end - start) * 0.382, end]
 
@@ -75,7 +75,7 @@ def without_poles(profile: Profile, dim: int) -> Profile:
     """
     poles = []
     for axis in range(dim):
-        for place in landmarks_along(profile, axis, dim, np.sort(_SEARCHED))[:8].tolist():
+        for place in breakpoints_along(profile, axis, dim, np.sort(_SEARCHED))[:8].tolist():
             distances = (abs(place) or 1e-3) * np.array([1e-12, 1e-11, 1e-10])
             points = [place + distances if k == axis else np.array([0.37]) for k in range(dim)]
             sizes = np.abs(profile.at(points)).ravel()

@@ -1,13 +1,13 @@
 """Saying so, early, when a model's nonlocal terms force short steps. They are explicit."""
 
 import warnings
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from ..stepping.scheme import Scheme
-    from ..stepping.state import Clock
+from ..integration.observer import Observer, Run
+from ..stepping.scheme import Scheme
+from ..stepping.state import State
 
 ADVICE = (
     "Terms such as dx(·) and lap(·) are explicit, so their shortest waves limit the step. Move "
@@ -24,40 +24,49 @@ class StiffnessWarning(UserWarning):
     """Stability, and not accuracy, keeps the steps short. The message says what helps."""
 
 
-class StiffnessWatch:
+@dataclass
+class StiffnessNotes:
+    stiffness: str = ""  # the text of the warning
+
+
+class StiffnessWatch(Observer):
     """Looks after 16, 32, 64, … adaptive steps, until it has warned once."""
 
-    def __init__(self, end: float) -> None:
-        self._end, self._count, self._next = end, 0, _FIRST_LOOK
+    def __init__(self) -> None:
+        self._text, self._count, self._next = "", 0, _FIRST_LOOK
         self._last = 0, 0.0
 
-    def after_step(self, stepper: "Scheme", clock: "Clock") -> None:
+    def begin(self, run: Run, start: State) -> None:
+        notes = run.clock.notes(StiffnessNotes)
+        self._text = notes.stiffness = self._text or notes.stiffness
+
+    def after_step(self, run: Run) -> None:
+        clock, scheme, end = run.clock, run.scheme, run.problem.times[-1]
         self._count += 1
         if self._count == self._next * 3 // 4:
             self._last = self._count, clock.t
-        if self._count != self._next:
+        if self._count != self._next or self._text:
             return
         self._next = min(2 * self._next, self._next + 2048)
         h = (clock.t - self._last[1]) / (self._count - self._last[0])
-        if h <= 0 or (remaining := (self._end - clock.t) / h) + self._count < _MANY_STEPS:
+        if h <= 0 or (remaining := (end - clock.t) / h) + self._count < _MANY_STEPS:
             return
         crawls = self._count >= _MANY_STEPS and remaining > _CRAWL
-        if crawls or _amplification(stepper, clock.t, 2 * h) > _UNSTABLE:
-            self._next = 0
-            clock.stiffness = (
+        if crawls or _amplification(scheme, clock.t, 2 * h) > _UNSTABLE:
+            self._text = clock.notes(StiffnessNotes).stiffness = (
                 f"the equations are stiff: at t = {clock.t:.3g} the step is {h:.1e}, so about "
                 f"{remaining:,.0f} more are needed. {ADVICE}"
             )
-            warnings.warn(clock.stiffness, StiffnessWarning, stacklevel=2)
+            warnings.warn(self._text, StiffnessWarning, stacklevel=2)
 
 
-def _amplification(stepper: "Scheme", t: float, h: float) -> float:
+def _amplification(scheme: Scheme, t: float, h: float) -> float:
     """By how much a step of `h` multiplies the worst small disturbance: the power method."""
-    state, species = stepper.u.copy(), len(stepper.system.model.species)
-    if not stepper.attempt(t, h):
+    state, species = scheme.u.copy(), len(scheme.system.model.species)
+    if not scheme.attempt(t, h):
         return np.inf
-    undisturbed, growths = stepper.trial.copy(), []
-    sizes = np.repeat(stepper.system.largest(state), state.size // species)
+    undisturbed, growths = scheme.trial.copy(), []
+    sizes = np.repeat(scheme.system.largest(state), state.size // species)
     sizes *= np.finfo(state.dtype).eps ** 0.6
     # What the step has just changed holds its unstable waves already, and keeps any symmetry.
     change = undisturbed - state
@@ -66,10 +75,10 @@ def _amplification(stepper: "Scheme", t: float, h: float) -> float:
             growths.append(np.abs(change / np.where(sizes, sizes, np.inf)).max())
             if not growths[-1]:
                 return 0.0
-            stepper.u[...] = state + change / growths[-1]
-            if not stepper.attempt(t, h):
+            scheme.u[...] = state + change / growths[-1]
+            if not scheme.attempt(t, h):
                 return np.inf
-            change = stepper.trial - undisturbed
+            change = scheme.trial - undisturbed
     finally:
-        stepper.u[...] = state
+        scheme.u[...] = state
     return float(np.median(growths[-3:]))

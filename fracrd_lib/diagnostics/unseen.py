@@ -8,9 +8,9 @@ import numpy as np
 from .._checks import Array
 from ..bases import Basis
 from ..grid import Grid
+from ..integration.finding import Finding
 from ..integration.profile import Profile
-from ..results.resolution import Finding
-from .breakpoints import around, knots, landmarks_along
+from .breakpoints import around, breakpoints_along, knots
 
 HIDDEN_LIMIT = 1e-4  # of the largest value
 _FAINTEST = 1e-12  # likewise; below it interpolation is no longer exact
@@ -31,7 +31,7 @@ def unseen(
 ) -> Finding | None:
     """The worst that the nodes miss of `profile`; if `weigh`, also by misjudging its integral.
 
-    It follows lines along each axis, through every landmark of the other axes. What is faint
+    It follows lines along each axis, through every breakpoint of the other axes. What is faint
     counts `gain()` times.
     """
     lines, anchors = [], []
@@ -72,7 +72,7 @@ def unseen(
 def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]:
     """Sorted points, with the nodes among them, that are fine enough to find any feature.
 
-    The landmarks come second.
+    The breakpoints come second.
     """
     basis = grid.bases[axis]
     nodes, (low, high) = basis.nodes, basis.span
@@ -81,7 +81,7 @@ def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]
     points = np.concatenate(
         [basis.center - beyond[::-1], _between(nodes, pieces), basis.center + beyond]
     ).clip(low, high)
-    places = landmarks_along(profile, axis, grid.dim, points)
+    places = breakpoints_along(profile, axis, grid.dim, points)
     places = places[(low <= places) & (places <= high)]
     if places.size > basis.size:  # a fast rhythm, whose beats are all alike
         places = places[np.argsort(np.abs(places - basis.center))[: basis.size]]

@@ -11,6 +11,7 @@ from .._checks import Array
 from ..bases import Basis, basis_from_description
 
 BASIS_ATTRIBUTE = "basis"  # of a coordinate: the basis whose nodes it holds, as JSON
+MEMORY_ATTRIBUTE = "remembers_since"  # of a snapshot with a past: the time at which that began
 
 
 def labelled(values: object) -> bool:

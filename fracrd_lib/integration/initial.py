@@ -1,7 +1,7 @@
 """Initial data in all their forms: at the nodes, and anywhere else where they can tell."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, TypeGuard, cast
 
 import numpy as np
 
@@ -10,22 +10,34 @@ from ..equations.model import Model
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
-from ..grid.labels import labelled, on_nodes, own_bases
-from ..results.resolution import Finding
-from ..results.snapshots import MEMORY_ATTRIBUTE
-from ..solver.solution import Solution
+from ..grid.labels import MEMORY_ATTRIBUTE, labelled, on_nodes, own_bases
+from .finding import Finding
 from .profile import Profile
 from .tables import Table, as_array
 
-Initial = Mapping[str, Any] | Solution
+
+class EarlierRun(Protocol):
+    """Such as a `Solution`, whose last snapshot starts this run."""
+
+    model: Model
+    grid: Grid
+
+    def __getitem__(self, species: str) -> Any: ...
+
+
+Initial = Mapping[str, Any] | EarlierRun
+
+
+def _is_run(initial: object) -> TypeGuard[EarlierRun]:
+    return isinstance(getattr(initial, "model", None), Model)
 
 
 def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
-    if isinstance(initial, Solution):
+    if _is_run(initial):
         if initial.grid.dim != dim:
             raise ValueError(f"a {initial.grid.dim}-D solution cannot start a {dim}-D run")
         initial = {name: initial[name][-1] for name in initial.model.species}
-    given = model.by_species("initial", initial)
+    given = model.by_species("initial", cast(Mapping[str, Any], initial))
     if missing := [name for name in model.species if name not in given]:
         raise ValueError(f"initial is missing the species {', '.join(map(repr, missing))}")
     for name, data in given.items() if model.has_memory else ():
@@ -41,7 +53,7 @@ def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
 
 def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
     """For each table whose ends may not be meant as they are taken."""
-    given = () if isinstance(initial, Solution) else by_species(model, grid.dim, initial).items()
+    given = () if _is_run(initial) else by_species(model, grid.dim, initial).items()
     profiles = (_evaluator(model, grid, initial, 0, name) for name, data in given if labelled(data))
     tables = (profile.term for profile in profiles if profile and isinstance(profile.term, Table))
     return [Finding("data", 0.0, table.doubt) for table in tables if table.doubt]
@@ -88,7 +100,7 @@ def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) 
         return Profile(lambda points: _call(given, coords(points), role), given, {})
     if labelled(given) and (bases := own_bases(given, grid.axes, grid.bases)):
         origin = Grid(*bases)
-        far = (initial.model if isinstance(initial, Solution) else model).far_field[name]
+        far = (initial.model if _is_run(initial) else model).far_field[name]
         values = origin.field(role, given) - far
         peak = np.unravel_index(np.abs(values).argmax(), values.shape)
         places = {

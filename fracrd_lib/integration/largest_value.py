@@ -12,7 +12,7 @@ from ..formulas.calculus import filled
 from ..formulas.formula import Formula, Tree
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..grid import Grid
-from ..results.resolution import COARSE_LIMIT
+from ..grid.indicators import COARSE_LIMIT, ripple
 
 # For each test, a number that is positive where it holds.
 _MARGINS = {
@@ -124,8 +124,8 @@ class LargestValue:
 
 def _is_smooth(grid: Grid, values: Array) -> bool:
     """The interpolant of a jump overshoots."""
-    ripple = max(np.abs(basis.ripple(values, k)).max() for k, basis in enumerate(grid.bases))
-    return bool(ripple <= COARSE_LIMIT * np.abs(values).max())
+    worst = max(ripple(basis, values, k).max() for k, basis in enumerate(grid.bases))
+    return bool(worst <= COARSE_LIMIT * np.abs(values).max())
 
 
 def _margin(tree: Tree) -> Tree:

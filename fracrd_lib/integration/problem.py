@@ -14,10 +14,9 @@ from .._machine import available_memory
 from ..equations.model import Model
 from ..grid import Grid
 from ..grid.parity import ParityLayout
-from ..results.resolution import Finding
-from ..stepping.caputo_range import arrays_needed, kernel_range
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
-from ..stepping.power_kernel import KernelRange
+from ..stepping.scheme import Plan, Scheme
+from .finding import Finding
 from .initial import Initial, initial_fields
 from .stop_condition import Condition
 
@@ -93,9 +92,20 @@ class Problem:
             "dtype": self.layout.dtype.name,
         } | ({"max_step": self.max_step} if self.max_step else {})
 
-    def kernel_range(self, fastest: float = 0.0) -> KernelRange:
-        """The lags over which a Caputo derivative must hold."""
-        return kernel_range(self.times, self.tol, fastest, event=self.stop is not None)
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.times, self.dt, self.tol, self.stop is not None)
+
+    @property
+    def scheme(self) -> type[Scheme]:
+        """The one that suits it. They load Numba, so each is imported on its first use."""
+        if self.model.has_memory:
+            from ..stepping.caputo import CaputoCollocation
+
+            return CaputoCollocation
+        from ..stepping.etdrk4_scheme import ETDRK4
+
+        return ETDRK4
 
     def check_memory(self, *, stored: bool) -> None:
         species, itemsize = len(self.model.species), self.layout.dtype.itemsize
@@ -106,8 +116,7 @@ class Problem:
         working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
         if terms := len(self.model.nonlocal_terms):  # compiled, and for NumPy in float64
             working += nodes * (2 * terms + 2) * (itemsize + 12)
-        if self.model.has_memory:
-            working += 8 * nodes * arrays_needed(self.model, self.kernel_range())
+        working += 8 * nodes * self.scheme.arrays_needed(self.model, self.plan)
         snapshots = len(self.times) * (_SNAPSHOT_BYTES + (not stored) * species * nodes * itemsize)
         if working + snapshots < _TRIFLING_BYTES:
             return

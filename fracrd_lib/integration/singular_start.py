@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..results.resolution import Finding
 from ..stepping.state import shortest_step
 from ..stepping.undefined import rates_on
+from .finding import Finding
 from .problem import Problem
 
 _HELD_STEPS = 256  # of the shortest that the times can tell apart, so that the steps can follow

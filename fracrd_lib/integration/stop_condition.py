@@ -10,8 +10,7 @@ from .. import _checks
 from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
-from ..results.resolution import Finding
-from ..stepping.state import Clock
+from .finding import Finding
 from .largest_value import LargestValue
 
 Stop = Callable[[float, Mapping[str, Array]], Any] | str
@@ -53,14 +52,14 @@ class Condition:
             )
         return float(number.item()) - (number.dtype == bool) / 2
 
-    def findings(self, clock: Clock) -> Iterator[Finding]:
-        """Where a test may not mean what its writer did."""
+    def findings(self, first: float, *, stopped: bool) -> Iterator[Finding]:
+        """Where a test, whose `first` value is given, may not mean what its writer did."""
         if not (self.largest and self.largest.is_test):
             return
         doubts, bare = [], self.largest.is_bare
         if self.largest.bounds_a_field:
             doubts.append("holds as soon as it does anywhere, and not only when it does everywhere")
-        if clock.stop_values[0] > 0 and (bare or not clock.stopped):
+        if first > 0 and (bare or not stopped):
             doubts.append("holds at the start, so the run ends only when it ceases to")
         if doubts:
             remedy = " Write all(…) or any(…) around the test to say which you mean." * bare

@@ -1,63 +1,28 @@
-"""Where a run keeps its snapshots: the interface, and the record that lives in memory."""
-
-from dataclasses import replace
-from typing import Protocol
+"""The recorder of a run with no store."""
 
 import numpy as np
 
 from .._checks import Array
 from ..grid import Grid
 from ..integration.problem import Problem
-from ..stepping.state import Clock, State
-from .resolution import Reading, Review, read_snapshot
-from .snapshots import Snapshots
+from ..integration.recorder import Recorder
+from ..stepping.state import State
+from .resolution import Reading, read_snapshot
+from .snapshots import Snapshots, statistics
 
 
-class Record(Protocol):
-    reused: int  # how many snapshots an earlier call had computed
-    resumable: bool  # whether it wants all that a later run would need
+class InMemory(Recorder):
+    """`clock` is that of the last snapshot."""
 
-    @property
-    def count(self) -> int:
-        """How many of the problem's times have their snapshot."""
+    reused = 0
 
-    def starting_point(self) -> State:
-        """The latest state there is. It is handed over once."""
-
-    def add(self, state: State) -> None: ...
-
-    @property
-    def clock(self) -> Clock:
-        """That of the last snapshot."""
-
-    @property
-    def grid(self) -> Grid:
-        """Likewise."""
-
-    def checkpoint_due(self) -> bool: ...
-
-    def checkpoint(self, state: State) -> None: ...
-
-    def keep_review(self, review: Review) -> None: ...
-
-    def snapshots(self, last: State | None = None) -> Snapshots:
-        """The snapshots so far, followed by `last` if it is later than they are, on its grid."""
-
-
-class MemoryRecord:
-    resumable = False
-
-    def __init__(self, problem: Problem, fields: dict[str, Array]) -> None:
-        self.count = self.reused = 0
-        self._problem = problem
-        self._start = [fields]
-        self._clocks: list[Clock] = []
+    def __init__(self, problem: Problem, start: State) -> None:
+        super().__init__(start)
+        self._problem, self.clock = problem, start.clock
+        self._times: list[float] = []
         self._readings: list[list[Reading]] = []
         # For each grid in turn: its first snapshot's index, and room for all from there on.
         self._sheets: list[tuple[Grid, int, dict[str, Array]]] = []
-
-    def starting_point(self) -> State:
-        return State(self._problem.grid, self._start.pop(), Clock(float(self._problem.times[0])))
 
     def _room(self, grid: Grid, count: int) -> dict[str, Array]:
         shape, dtype = (count, *grid.shape), self._problem.layout.dtype
@@ -70,30 +35,15 @@ class MemoryRecord:
         _, first, sheet = self._sheets[-1]
         for name, values in state.fields.items():
             sheet[name][self.count - first] = values
-        self._clocks.append(replace(state.clock))
+        self.clock = state.clock
+        self._times.append(state.clock.t)
         self._readings.append(read_snapshot(self._problem.model, state.grid, state.fields))
         self.count += 1
 
-    @property
-    def clock(self) -> Clock:
-        return self._clocks[-1]
-
-    @property
-    def grid(self) -> Grid:
-        return self._sheets[-1][0]
-
-    def checkpoint_due(self) -> bool:
-        return False
-
-    def checkpoint(self, state: State) -> None:
-        """Memory does not outlive the run, so there is nothing to keep."""
-
-    def keep_review(self, review: Review) -> None:
-        """Likewise."""
-
-    def snapshots(self, last: State | None = None) -> Snapshots:
-        if last and last.clock.t > self._clocks[-1].t:
-            self.add(last)
+    def snapshots(self) -> Snapshots:
+        """Those so far, and the state at which the run was cut short, on the latest grid."""
+        if self.cut_short and self.cut_short.clock.t > self.clock.t:
+            self.add(self.cut_short)
         grid, _, fields = self._sheets[-1]
         if len(self._sheets) > 1:
             fields, ends = self._room(grid, self.count), [first for _, first, _ in self._sheets[1:]]
@@ -105,9 +55,9 @@ class MemoryRecord:
         return Snapshots(
             self._problem.model,
             grid,
-            np.array([clock.t for clock in self._clocks]),
+            np.array(self._times),
             {name: values[: self.count] for name, values in fields.items()},
             settings=self._problem.settings,
-            stats=self.clock.stats,
+            stats=statistics(self.clock),
             readings=self._readings,
         )

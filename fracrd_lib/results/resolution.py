@@ -8,12 +8,13 @@ import numpy as np
 from .._checks import Array
 from ..bases.basis import Basis
 from ..equations.model import Model
-from ..grid import Grid
+from ..grid import Grid, indicators
+from ..grid.indicators import COARSE_LIMIT
+from ..integration.finding import Finding
 
 if TYPE_CHECKING:
     import xarray as xr
 
-COARSE_LIMIT = 6e-4
 EDGE_LIMIT = 1e-3
 LOST_MASS_LIMIT = 1e-3
 FEWEST_NODES = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
@@ -34,14 +35,6 @@ class Reading(NamedTuple):
     axis: int  # the axis along which the ripple is largest
     position: float  # and its place on that axis
     carriers: float  # roughly how many nodes along an axis carry the field
-
-
-class Finding(NamedTuple):
-    """Something that a run missed, of which its snapshots show nothing."""
-
-    kind: str  # "space" or "time" if it is an error that `estimate_error` should count
-    error: float  # roughly how large an error it makes, relative to the solution
-    text: str
 
 
 class Review(NamedTuple):
@@ -68,13 +61,10 @@ def _read(grid: Grid, field: Array, far: float) -> Reading:
     values[np.abs(values) < 1e-15] = 0
     ripples, edges, carriers = [], [], []
     for axis, basis in enumerate(grid.bases):
-        others = tuple(k for k in range(grid.dim) if k != axis)
-        ripple = basis.ripple(values, axis)
-        ripple = np.abs(ripple, out=ripple).max(axis=others)
+        ripple, outline = indicators.ripple(basis, values, axis), indicators.outline(values, axis)
         ripples.append((float(ripple.max()), axis, float(basis.nodes[ripple.argmax()])))
-        outline = np.abs(values).max(axis=others)
-        rim = basis.unsettled(values, axis).take(basis.edge_nodes, axis)
-        edges.append(float(np.abs(rim).max(initial=0)))
+        rim = indicators.unsettled(basis, values, axis)[basis.edge_nodes]
+        edges.append(float(rim.max(initial=0)))
         carriers.append(float(outline.sum() ** 2 / (outline**2).sum()))
     worst, axis, position = max(ripples)
     return Reading(size, size * worst, size * max(edges), axis, position, min(carriers))

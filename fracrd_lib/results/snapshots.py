@@ -13,13 +13,22 @@ from .. import _checks
 from .._checks import Array
 from ..equations.model import Model
 from ..grid import AXES, Grid
-from ..grid.labels import BASIS_ATTRIBUTE
+from ..grid.labels import BASIS_ATTRIBUTE, MEMORY_ATTRIBUTE
+from ..stepping.state import Clock
 from . import resolution
 
 if TYPE_CHECKING:
     import xarray as xr
 
-MEMORY_ATTRIBUTE = "remembers_since"
+
+def statistics(clock: Clock) -> dict[str, Any]:
+    """The `stats` of a run that has come to `clock`."""
+    data = clock.plain()
+    stats = {key: data[key] for key in ("steps", "rejected", "seconds")}
+    if choice := data.get("choice"):
+        stats |= {key: choice[key] for key in ("grids", "repeated", "auto")}
+    stats |= {"stopped": clock.stopped} if data.get("stop_values") else {}
+    return stats | ({"stiffness": data["stiffness"]} if data.get("stiffness") else {})
 
 
 class Snapshots:

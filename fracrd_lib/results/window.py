@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from ..grid.indicators import unsettled
 from .snapshots import Snapshots
 
 Window = float | tuple[float, float] | None
@@ -45,8 +46,7 @@ def _half_width(solution: Snapshots) -> float:
             for axis, basis in enumerate(grid.bases):
                 if basis.bounded:
                     continue
-                size = np.abs(basis.unsettled(deviation, axis))
-                outline = size.max(axis=tuple(k for k in range(grid.dim) if k != axis))
+                outline = unsettled(basis, deviation, axis)
                 visible = outline > _VISIBLE[grid.dim] * outline.max()
                 if visible[basis.edge_nodes].any():
                     visible = basis.spacings < _CROWDED * basis.spacings.min()

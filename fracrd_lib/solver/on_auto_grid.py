@@ -1,21 +1,19 @@
 """A run on an `AutoGrid`."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from .._checks import Array
 from ..adaptive_grid.auto_grid import AutoGrid
-from ..adaptive_grid.budget import Limits
+from ..adaptive_grid.budget import Budget
 from ..adaptive_grid.first_grid import FirstGrid
-from ..adaptive_grid.remeshing import HARMLESS_AMPLIFICATION, Watcher
-from ..diagnostics.pulses import stretches
+from ..adaptive_grid.remeshing import HARMLESS_AMPLIFICATION, Remesher
+from ..diagnostics.pulses import output_intervals
 from ..diagnostics.stiffness_watch import StiffnessWarning
 from ..integration.problem import Problem
 from ..results.resolution import ResolutionWarning
-from .simulation import Course
+from .simulation import Options, simulate
 from .solution import BlowUpError, Solution
 
 # Of the time by which smoothed data are within tol. By the first they have nearly stopped ringing.
@@ -23,27 +21,27 @@ _BLIND_SHARES = np.array([1 / 64, 1 / 8, 0.9])
 _MOST_TRIALS = 8  # each looks sixteen times earlier
 
 
-def solve_on_auto_grid(problem: Problem, auto: AutoGrid, course: Course) -> Solution:
+def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> Solution:
     """`problem` is on the stand-in grid. A run that amplified its errors is made again."""
-    problem.check_memory(stored=course.store is not None)
-    final = course.store is not None or course.callback is not None
-    solution, amplification = _attempt(problem, auto, course, 1.0, final)
+    problem.check_memory(stored=options.store is not None)
+    final = options.store is not None or options.callback is not None
+    solution, amplification = _attempt(problem, auto, options, 1.0, final)
     if final or problem.dt or amplification <= HARMLESS_AMPLIFICATION:
         return solution
     if any(finding.error for finding in solution.review.findings):
         return solution
-    return _attempt(problem, auto, course, amplification / 3, final)[0]
+    return _attempt(problem, auto, options, amplification / 3, final)[0]
 
 
 def _first_grid(
-    problem: Problem, auto: AutoGrid, course: Course, tighter: float, healed: float
+    problem: Problem, auto: AutoGrid, options: Options, tighter: float, healed: float
 ) -> FirstGrid:
-    model, limits = problem.model, Limits(auto, problem, tighter, stored=course.store is not None)
+    model, budget = problem.model, Budget(auto, problem, tighter, stored=options.store is not None)
     at_rest = {name: np.full(problem.grid.shape, far) for name, far in model.far_field.items()}
     try:
         with np.errstate(all="ignore"):
-            found = stretches(model, problem.grid, at_rest, problem.times)
-            return FirstGrid(problem, found, limits, healed)
+            found = output_intervals(model, problem.grid, at_rest, problem.times)
+            return FirstGrid(problem, found, budget, healed)
     except (ValueError, IndexError) as error:
         if "broadcast" not in str(error) and "has shape" not in str(error):
             raise
@@ -70,10 +68,10 @@ def _early_event(problem: Problem, auto: AutoGrid, first: FirstGrid) -> tuple[fl
     start = float(problem.times[0])
     for blind in first.healed * _BLIND_SHARES:
         trial = replace(_started(problem, first, blind), times=start + np.array([0, first.healed]))
-        watcher = Watcher(trial, auto, first, first.initial, final=False)
+        remesher = Remesher(trial, auto, first, first.initial, final=False)
         try:
             with warnings.catch_warnings(action="ignore", category=StiffnessWarning):
-                solution = Course(None, 0.0, None, False).follow(trial, watcher)
+                solution = simulate(trial, Options(), remesher)
         except BlowUpError:
             return None
         if not solution.stats["stopped"]:
@@ -84,36 +82,27 @@ def _early_event(problem: Problem, auto: AutoGrid, first: FirstGrid) -> tuple[fl
 
 
 def _attempt(
-    problem: Problem, auto: AutoGrid, course: Course, tighter: float, final: bool
+    problem: Problem, auto: AutoGrid, options: Options, tighter: float, final: bool
 ) -> tuple[Solution, float]:
     given = problem.initial
-    first = _first_grid(problem, auto, course, tighter, float(np.diff(problem.times)[0]))
+    first = _first_grid(problem, auto, options, tighter, float(np.diff(problem.times)[0]))
     plain, blind = first.initial, first.healed / 2
     # Smoothed data must have healed by the event, as they must by the first snapshot.
     for _ in range(_MOST_TRIALS if problem.stop and first.smooths else 0):
         if not (found := _early_event(problem, auto, first)):
             break
         soonest, sure = found
-        first, blind = _first_grid(problem, auto, course, tighter, soonest / 2), soonest / 4
+        first, blind = _first_grid(problem, auto, options, tighter, soonest / 2), soonest / 4
         if sure:
             break
     problem = _started(problem, first, blind)
-    watcher = Watcher(problem, auto, first, plain, final=final)
-    if report := course.callback:
-
-        def labelled(t: float, fields: Mapping[str, Array]) -> object:
-            assert watcher.trusted
-            return report(t, watcher.trusted.grid.labelled(fields))  # type: ignore[misc]
-
-        course = replace(course, callback=labelled)
+    remesher = Remesher(problem, auto, first, plain, final=final)
     try:
-        solution = course.follow(problem, watcher)
+        solution = simulate(problem, options, remesher)
     except BlowUpError as error:
         error.solution.initial = given
-        if watcher.trusted and (
-            causes := watcher.findings(watcher.trusted.clock, error.solution.grid)
-        ):
+        if causes := remesher.findings(None, error.solution.grid):
             warnings.warn(" Also, ".join(f.text for f in causes), ResolutionWarning, stacklevel=5)
         raise
     solution.initial = given
-    return solution, watcher.memory.amplification
+    return solution, remesher.history.amplification

@@ -72,7 +72,7 @@ def solve(
             nodes or the fixed steps miss part of the data or of a source.
         StiffnessWarning: as soon as terms such as dx(·) are found to force short steps.
     """
-    from .simulation import Course  # it loads Numba
+    from .simulation import Options, simulate  # it loads Numba
 
     auto = grid if isinstance(grid, AutoGrid) else None
     on = auto.stand_in() if auto else grid
@@ -87,14 +87,14 @@ def solve(
         raise TypeError(
             f"callback must be a function (t, fields), not {_checks.describe(callback)}"
         )
-    interval = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
-    course = Course(store, interval, callback, progress)
+    seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
+    options = Options(store, seconds, callback, progress)
     if auto:
         from .on_auto_grid import solve_on_auto_grid
 
-        solution = solve_on_auto_grid(problem, auto, course)
+        solution = solve_on_auto_grid(problem, auto, options)
     else:
-        solution = course.follow(problem)
+        solution = simulate(problem, options)
     if advice := solution.assessment.advice():
         warnings.warn(advice, ResolutionWarning, stacklevel=3)
     return solution

@@ -1,114 +1,153 @@
-"""From a checked problem to its `Solution`: the survey, the record, the run and the review."""
+"""From a checked problem to its `Solution`: the survey, the loop with its observers, the review."""
 
 import contextlib
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Array
-from ..diagnostics.linear_theory import lost_species
+from ..adaptive_grid.remeshing import Remesher
+from ..diagnostics.failures import DomainCheck, failure_text
+from ..diagnostics.notes import noted_findings
 from ..diagnostics.precision import check_single_precision
-from ..diagnostics.pulses import stretches as find_stretches
+from ..diagnostics.pulses import output_intervals
 from ..diagnostics.review import review
-from ..diagnostics.ripple_watch import ripple_findings
+from ..diagnostics.ripple_watch import RippleWatch, ripple_findings
 from ..diagnostics.seeds import with_seed_steps
-from ..diagnostics.stiffness_watch import StiffnessWarning
+from ..diagnostics.stiffness_watch import StiffnessNotes, StiffnessWarning, StiffnessWatch
 from ..grid import Grid
-from ..integration.loop import Guide, march
+from ..integration.events import Event
+from ..integration.finding import Finding
+from ..integration.loop import integrate
+from ..integration.observer import Observer, Run
 from ..integration.problem import Callback, Problem
-from ..results.in_memory import MemoryRecord, Record
-from ..results.resolution import Finding, Review
-from ..stepping.caputo_range import early_event
-from ..stepping.state import Clock, State, Stretch
-from .solution import Solution
+from ..progress import progress_bar
+from ..results.in_memory import InMemory
+from ..results.resolution import Review
+from ..stepping.control import StepFailure
+from ..stepping.error_weights import Scales
+from ..stepping.state import Clock, OutputInterval, State
+from .solution import BlowUpError, Solution
 
-
-class Chooser(Guide, Protocol):
-    """A guide that has chosen the grid, and so has more to say."""
-
-    def identity(self) -> Mapping[str, Any]:
-        """The parts of a `Description` by which a store knows the choice."""
-
-    def findings(self, clock: Clock, grid: Grid) -> list[Finding]: ...
+if TYPE_CHECKING:
+    from ..storage.store import Store
 
 
 @dataclass(frozen=True)
-class Course:
+class Options:
     """How a run is carried out, as against what it computes."""
 
-    store: Any
-    checkpoint_seconds: float
-    callback: Callback | None
-    progress: bool | None
-
-    def follow(self, problem: Problem, chooser: Chooser | None = None) -> Solution:
-        problem.check_memory(stored=self.store is not None)
-        fields = problem.initial_fields()
-        problem.model.check_operands(problem.grid, fields, float(problem.times[0]))
-        if problem.layout.dtype == np.float32:
-            check_single_precision(problem, fields)
-        stretches = find_stretches(problem.model, problem.grid, fields, problem.times)
-        stretches = with_seed_steps(problem, fields, stretches)
-        with self._record(problem, fields, stretches, chooser) as record:
-            del fields  # the record hands them on; in 3-D an idle copy is worth freeing
-
-            def after_snapshot(t: float, fields: Mapping[str, Array]) -> None:
-                if record.resumable:  # so that a run that is cut short keeps its warnings too
-                    found = _so_far(problem, record.clock, record.grid, chooser)
-                    record.keep_review(Review(found, (), bool(chooser)))
-                if self.callback:
-                    self.callback(t, fields)
-
-            if record.count and record.clock.stiffness:
-                warnings.warn(record.clock.stiffness, StiffnessWarning, stacklevel=4)
-            if record.count < len(problem.times) and not (record.count and record.clock.stopped):
-                march(problem, stretches, record, after_snapshot, self.progress, chooser)
-            solution = Solution(record.snapshots(), problem.initial, reused=record.reused)
-            known = _so_far(problem, record.clock, solution.grid, chooser)
-            covered = stretches[: len(solution.times) - 1]
-            solution.review = review(
-                problem.on(solution.grid), solution, covered, known, bool(chooser)
-            )
-            pairs = zip(problem.model.species, record.clock.lost, strict=False)
-            followed = [name for name, lost in pairs if lost is None]
-            solution.review = solution.review._replace(followed=followed)
-            if record.clock.worst_ripple and not solution.assessment.advice():
-                findings = list(ripple_findings(record.clock, solution.grid))
-                solution.review = solution.review._replace(findings=findings)
-            record.keep_review(solution.review)
-        return solution
-
-    def _record(
-        self,
-        problem: Problem,
-        fields: dict[str, Array],
-        stretches: Sequence[Stretch],
-        chooser: Chooser | None,
-    ) -> contextlib.AbstractContextManager[Record]:
-        if self.store is None:
-            return contextlib.nullcontext(MemoryRecord(problem, fields))
-        from ..storage.description import Description
-        from ..storage.store import open_store
-
-        marks = [time for stretch in stretches for time in stretch.stops]
-        description = Description(
-            problem.model, problem.grid, problem.settings, problem.times, marks, problem.stop
-        )
-        if chooser:
-            description = replace(description, **chooser.identity())
-        start = State(problem.grid, fields, Clock(float(problem.times[0])))
-        return open_store(self.store, description, start, self.checkpoint_seconds)
+    store: Any = None
+    checkpoint_seconds: float = 0.0
+    callback: Callback | None = None
+    progress: bool | None = False
 
 
-def _so_far(problem: Problem, clock: Clock, grid: Grid, chooser: Chooser | None) -> list[Finding]:
-    """What the problem and the clock of a snapshot on `grid` have to say."""
-    return [
-        *problem.findings,
-        *(chooser.findings(clock, grid) if chooser else ()),
-        *(problem.stop.findings(clock) if problem.stop else ()),
-        *early_event(clock, float(problem.times[0]), problem.tol),
-        *lost_species(problem.model, grid, clock),
-    ]
+def simulate(problem: Problem, options: Options, remesher: Remesher | None = None) -> Solution:
+    problem.check_memory(stored=options.store is not None)
+    start = State(problem.grid, problem.initial_fields(), Clock(float(problem.times[0])))
+    problem.model.check_operands(problem.grid, start.fields, start.clock.t)
+    if problem.layout.dtype == np.float32:
+        check_single_precision(problem, start.fields)
+    intervals = output_intervals(problem.model, problem.grid, start.fields, problem.times)
+    intervals = with_seed_steps(problem, start.fields, intervals)
+
+    def findings(clock: Clock, grid: Grid) -> list[Finding]:
+        chosen = remesher.findings(clock, grid) if remesher else ()
+        return [*problem.findings, *chosen, *noted_findings(problem, clock, grid)]
+
+    with _recorder(problem, start, intervals, options, remesher) as recorder:
+        del start
+
+        def report(state: State) -> None:
+            if not isinstance(recorder, InMemory):  # a run that is cut short keeps its warnings too
+                recorder.keep_review(Review(findings(state.clock, state.grid), (), bool(remesher)))
+            if options.callback:
+                labelled = state.grid.labelled(state.fields) if remesher else state.fields
+                options.callback(state.clock.t, labelled)
+
+        if recorder.count and (text := recorder.clock.notes(StiffnessNotes).stiffness):
+            warnings.warn(text, StiffnessWarning, stacklevel=4)
+        if recorder.count < len(problem.times) and not (recorder.count and recorder.clock.stopped):
+            with progress_bar(options.progress, *problem.times[[0, -1]]) as show:
+                observers = [*_observers(problem, remesher), _Reporter(show, report)]
+                _run(problem, recorder, observers, intervals)
+        solution = Solution(recorder.snapshots(), problem.initial, reused=recorder.reused)
+        clock, grid, covered = recorder.clock, solution.grid, intervals[: len(solution.times) - 1]
+        found = review(problem.on(grid), solution, covered, findings(clock, grid), bool(remesher))
+        lost = zip(problem.model.species, clock.notes(Scales).lost, strict=False)
+        solution.review = found._replace(followed=[name for name, t in lost if t is None])
+        if (shock := list(ripple_findings(clock, grid))) and not solution.assessment.advice():
+            solution.review = solution.review._replace(findings=shock)
+        if not isinstance(recorder, InMemory):
+            recorder.keep_review(solution.review)
+    return solution
+
+
+def _observers(problem: Problem, remesher: Remesher | None) -> list[Observer]:
+    observers: list[Observer] = [remesher] if remesher else []
+    if problem.stop:
+        observers.append(Event(problem.stop))
+    if problem.model.nonlocal_terms and not problem.dt:
+        observers.append(StiffnessWatch())
+    if problem.model.nonlocal_terms and not remesher:
+        observers.append(RippleWatch())
+    return [*observers, DomainCheck()]
+
+
+class _Reporter(Observer):
+    def __init__(self, show: Callable[[float], object], report: Callable[[State], None]) -> None:
+        self._show, self._report = show, report
+
+    def after_step(self, run: Run) -> None:
+        self._show(run.clock.t)
+
+    def after_snapshot(self, run: Run, state: State) -> None:
+        self._report(state)
+
+
+def _run(
+    problem: Problem,
+    recorder: "InMemory | Store",
+    observers: Sequence[Observer],
+    intervals: Sequence[OutputInterval],
+) -> None:
+    """The loop. If it is cut short, the error holds the solution so far."""
+    try:
+        integrate(problem, problem.scheme, recorder, observers, intervals)
+    except StepFailure as failure:
+        last, species = recorder.cut_short, problem.model.species[failure.species_index]
+        assert last
+        if not recorder.count:
+            recorder = InMemory(problem, last)
+            recorder.add(last)
+        text = failure_text(problem, last, species, failure.reason)
+        so_far = Solution(recorder.snapshots(), problem.initial)
+        raise BlowUpError(text, last.clock.t, species, so_far) from None
+    except KeyboardInterrupt as interrupt:
+        if recorder.count:
+            interrupt.solution = Solution(recorder.snapshots(), problem.initial)  # type: ignore[attr-defined]
+        raise
+
+
+def _recorder(
+    problem: Problem,
+    start: State,
+    intervals: Sequence[OutputInterval],
+    options: Options,
+    remesher: Remesher | None,
+) -> "contextlib.AbstractContextManager[InMemory | Store]":
+    if options.store is None:
+        return contextlib.nullcontext(InMemory(problem, start))
+    from ..storage.description import Description
+    from ..storage.store import open_store
+
+    marks = [time for interval in intervals for time in interval.stops]
+    description = Description(
+        problem.model, problem.grid, problem.settings, problem.times, marks, problem.stop
+    )
+    if remesher:
+        description = replace(description, **remesher.identity())
+    return open_store(options.store, description, start, options.checkpoint_seconds)

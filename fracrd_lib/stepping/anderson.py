@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from .._checks import Array
-from .limits import ANDERSON_DEPTH as DEPTH
+
+DEPTH = 6  # earlier iterates that are mixed
 
 
 class Anderson:

@@ -13,22 +13,27 @@ N must be implicit too: h^α is not small for a small α, however short the step
 found by iteration, in which L and a constant share −σ of N′ are solved for exactly.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 
 import numpy as np
 
 from .._checks import Array
+from ..equations.model import Model
 from ..equations.slopes import own_slopes
 from . import phi
-from .anderson import Anderson
+from .anderson import DEPTH, Anderson
+from .caputo_range import kernel_range, settled_range
 from .collocation import CUBICS, POINTS, step_weights
-from .power_kernel import Kernel, KernelRange
+from .power_kernel import Kernel
 from .scales import rate_noise
-from .scheme import Scheme
+from .scheme import Plan, Scheme
+from .state import OutputInterval, State
 from .system import System
 
 _MANY_ITERATIONS, _MOST_ITERATIONS = 12, 80
+_HALVINGS = 30  # of the first fixed step
 _ERROR_SHARE = 0.1  # a cubic is far further off at the start of a step than on average
 
 
@@ -41,14 +46,24 @@ def _advance(new: Array, y: Array, decay: Array, B: Array, F: Array) -> None:
             new[j, i] = value if abs(value) > 1e-150 else 0.0
 
 
-class CaputoStepper(Scheme):
-    """`times` are those of the snapshots, and `past` is what an earlier stepper's `past` gave."""
+class CaputoCollocation(Scheme):
+    """For a model with a `time_order` below 1."""
 
-    def __init__(
-        self, system: System, u: Array, times: Array, lags: KernelRange, past: Mapping[str, Array]
-    ) -> None:
-        super().__init__(system, u)
-        model, self._times = system.model, times
+    advice = (
+        "With a time_order below 1 each step is found by iteration, which very stiff reactions or "
+        "terms defeat: move their linear part into the operator, as in Symbol('k^2 + 100')."
+    )
+
+    @classmethod
+    def arrays_needed(cls, model: Model, plan: Plan) -> int:
+        """The past twice for the steps and twice for saving, and the iteration's."""
+        kernels = map(kernel_range(plan).kernel, model.time_order.values())
+        rows = sum(1 + kernel.rates.size for kernel in kernels)
+        return 4 * rows + len(model.species) * (8 * DEPTH + 56)
+
+    def __init__(self, system: System, start: State, plan: Plan) -> None:
+        super().__init__(system, start, plan)
+        model, u, lags = system.model, self.u, settled_range(system.model, start, plan)
         self._earliest = lags.shortest / lags.error  # from then on the kernel is exact
         self._alphas = np.array(list(model.time_order.values()))
         self._L = system.linear_part().astype(float).reshape(len(model.species), -1)
@@ -66,26 +81,34 @@ class CaputoStepper(Scheme):
         ]
         self._weights = [lru_cache(256)(partial(step_weights, kernel)) for kernel in kernels]
         y = [np.zeros((kernel.rates.size, self._L.shape[1])) for kernel in kernels]
-        for rows, start in zip(y, u.reshape(len(y), -1), strict=True):
-            rows[0] = start
+        for rows, first in zip(y, u.reshape(len(y), -1), strict=True):
+            rows[0] = first
         # Each array of the state has its own past, so that Ctrl-C never finds one half advanced.
         self._y = {id(self.u): y, id(self.trial): list(map(np.empty_like, y))}
         self._F: Array = np.empty(0)
         self._failure = np.zeros(len(y))
         self._start: tuple[float, Array, Array] | None = None
-        self._recall(past)
+        self._recall(start.past if start.clock.t > plan.times[0] else {})
 
-    def restart(self, fields: Mapping[str, Array], past: Mapping[str, Array]) -> None:
-        super().restart(fields, past)
-        self._recall(past)
+    def graded(self, interval: OutputInterval) -> OutputInterval:
+        """The first fixed step is halved again and again, as u starts like t^α."""
+        if not (dt := self.plan.dt):
+            return interval
+        times = (float(self.plan.times[0]) + math.ldexp(dt, -k) for k in range(1, _HALVINGS))
+        inside = {t for t in times if interval.start < t < interval.end}
+        return interval._replace(jumps=tuple(sorted({*interval.jumps, *inside})))
+
+    def restart(self, state: State) -> None:
+        super().restart(state)
+        self._recall(state.past)
 
     def _recall(self, past: Mapping[str, Array]) -> None:
         self._start = None
         for k, fields in enumerate(past.values()):
             self._y[id(self.u)][k][...] = [self.system.encode_one(k, field) for field in fields]
 
-    def attempt(self, t: float, h: float) -> bool:
-        self._attempted, weights = (t, h), [each(h) for each in self._weights]
+    def step(self, t: float, h: float) -> bool:
+        weights = [each(h) for each in self._weights]
         u = self.u.reshape(self._L.shape)
         if not self._start or self._start[0] != t:
             self._start = t, self._N(u, t).astype(float), self._shifts(t)
@@ -109,7 +132,7 @@ class CaputoStepper(Scheme):
         self, U: Array, stages: Callable[[Array], Array], sigma: Array, mass: Array
     ) -> Array | None:
         """The stages over (species, point, mode), if they converge. It keeps their F."""
-        (t, h), system, N = self._attempted, self.system, np.empty(U.shape)
+        (t, h), system, N = self.attempted, self.system, np.empty(U.shape)
         moments = list(enumerate((t + POINTS * h).tolist()))
         for count in range(_MOST_ITERATIONS):
             for i, moment in moments:
@@ -131,16 +154,16 @@ class CaputoStepper(Scheme):
                 self._F = N - sigma * residual + self._L[:, None] * image
                 return image
             U = self._anderson.next_guess(image, scaled)
-        self._failure = misfits.max(axis=1)
+        self._failure, self._start = misfits.max(axis=1), None
         return None
 
     def _estimate(self, F_start: Array, mass: Array, sigma: Array) -> None:
         """From the distance of F at the start from the cubic, which stiff modes feel less."""
-        (t, h), times = self._attempted, self._times
+        (t, h), times = self.attempted, self.plan.times
         error = mass * (F_start - CUBICS[0] @ self._F) / (1 + mass * np.maximum(sigma - self._L, 0))
         # By the next snapshot an error has faded like the kernel. An event may come much sooner.
         wait = times[np.searchsorted(times, t, "right")] - t
-        if self.before_accepting:
+        if self.plan.has_event:
             wait = min(wait, t - times[0] + self._earliest)
         fading = min(1, h / wait) ** (1 - self._alphas)
         self.error = (_ERROR_SHARE * fading * self._largest(error)).tolist()
@@ -165,12 +188,13 @@ class CaputoStepper(Scheme):
         self.system.threads.run(self._to_nodes)
         return self.system.largest(self.system.values)
 
-    def _remember(self) -> None:
+    def accept(self) -> None:
         pasts = self._y[id(self.trial)], self._y[id(self.u)]
         for new, y, weights, F in zip(*pasts, self._weights, self._F, strict=True):
-            w = weights(self._attempted[1])
+            w = weights(self.attempted[1])
             _advance(new, y, w.decay[-1], w.B, F)
         self._start = None
+        super().accept()
 
     def past(self) -> dict[str, Array]:
         return {
@@ -180,9 +204,5 @@ class CaputoStepper(Scheme):
             )
         }
 
-    def overflows(self) -> Array:
+    def blame(self) -> Array:
         return self._failure
-
-    def what_is_undefined(self) -> tuple[str, str] | None:
-        self._start = None
-        return super().what_is_undefined()

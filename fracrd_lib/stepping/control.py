@@ -2,17 +2,14 @@
 
 import bisect
 import math
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._checks import Array
-from .error_weights import Judge
-from .state import FEWEST_STEPS, Clock, Stretch, shortest_step
-
-if TYPE_CHECKING:
-    from .scheme import Scheme
+from .error_weights import Accuracy, ErrorWeights
+from .scheme import Scheme
+from .state import FEWEST_STEPS, Clock, OutputInterval, shortest_step
 
 RUNGS_PER_OCTAVE = 4  # adaptive steps are 2^(rung/4), so that φ tables can be reused
 _SAFETY = 0.92
@@ -20,84 +17,107 @@ _MOST_RUNGS = 2 * RUNGS_PER_OCTAVE  # a step changes at most fourfold at a time
 
 
 class StepFailure(ArithmeticError):
-    """No step leads on from the clock's time. `errors` is largest for the species to blame."""
+    """The run cannot go on. `errors` is largest for the species to blame."""
 
-    def __init__(self, errors: Array) -> None:
+    def __init__(self, errors: Array, reason: str = "") -> None:
         self.species_index = int(np.argmax(np.nan_to_num(errors, nan=np.inf)))
+        self.reason = reason
 
 
-def fixed_steps(stepper: "Scheme", clock: Clock, stretch: Stretch, dt: float) -> Iterator[None]:
+class FixedSteps:
     """Steps of `dt` from the start, and a last shorter one. They break where a source jumps."""
-    start, end, jumps, *_ = stretch
-    slack = 1e-9 * dt + 2 * math.ulp(max(abs(start), abs(end)))
-    count = max(1, math.ceil((end - start - slack) / dt))
-    done = count if clock.t == end else min(count - 1, int((clock.t - start + slack) / dt))
-    for step in range(done + 1, count + 1):
-        target = end if step == count else start + step * dt
-        inside = jumps and jumps[bisect.bisect(jumps, clock.t) : bisect.bisect_left(jumps, target)]
-        for stop in (*inside, target):
-            whole = not jumps and abs(stop - clock.t - dt) <= slack
-            if not stepper.attempt(clock.t, dt if whole else _tidy(stop, clock.t, dt)):
-                raise StepFailure(stepper.overflows())
-            stepper.accept()
-            clock.t = stop
-            clock.steps += stop == target
-            yield
+
+    def __init__(self, scheme: Scheme, clock: Clock, interval: OutputInterval, dt: float) -> None:
+        self._scheme, self._clock, self._interval, self._dt = scheme, clock, interval, dt
+        start, end, *_ = interval
+        self._slack = 1e-9 * dt + 2 * math.ulp(max(abs(start), abs(end)))
+        self._count = max(1, math.ceil((end - start - self._slack) / dt))
+        self._step = min(self._count, 1 + int((clock.t - start + self._slack) / dt))
+
+    def find_step(self) -> None:
+        """Leave the next step in the scheme's `trial`."""
+        (start, end, jumps, *_), t, dt = self._interval, self._clock.t, self._dt
+        self._target = end if self._step == self._count else start + self._step * dt
+        self._stop = min([*jumps[(k := bisect.bisect(jumps, t)) : k + 1], self._target])
+        # `dt` itself has its φ table at hand.
+        slack = math.ulp(self._stop) if jumps else self._slack
+        whole = abs(t + dt - self._stop) <= slack
+        if not self._scheme.attempt(t, dt if whole else self._stop - t):
+            raise StepFailure(self._scheme.blame())
+
+    def accept(self) -> None:
+        self._scheme.accept()
+        self._clock.t = self._stop
+        if self._stop == self._target:
+            self._clock.steps += 1
+            self._step += 1
 
 
-def _tidy(stop: float, t: float, dt: float) -> float:
-    """The step to `stop`: `dt` itself, whose φ table is at hand, if only the last bit differs."""
-    return dt if abs(t + dt - stop) <= math.ulp(stop) else stop - t
+@dataclass
+class _StepSize:
+    rung: int | None = None  # of the next step
 
 
-def adaptive_steps(
-    stepper: "Scheme",
-    clock: Clock,
-    stretch: Stretch,
-    tol: Callable[[], float],
-    max_step: float | None,
-) -> Iterator[None]:
-    """Steps whose estimated error, relative to each species' size, stays below `tol()`.
+class AdaptiveSteps:
+    """Steps whose estimated error, relative to each species' size, meets `accuracy`.
 
-    They depend on no later stretch, so a run extended later equals an unbroken one.
+    They depend on no later interval, so a run extended later equals an unbroken one.
     """
-    model, span, stops = stepper.system.model, stretch.end - stretch.start, stretch.stops
-    cautious = _rung_below(max(span / FEWEST_STEPS, 4 * shortest_step(stretch.end, span)))
-    highest = min(
-        cautious if "t" in model.inputs else math.inf,
-        _rung_below(max_step) + 1 if max_step else math.inf,
-    )
-    rung = cautious if clock.rung is None else clock.rung
-    if not (model.reaction or model.has_memory) and clock.t == stretch.start:
-        rung = _rung_below(span) + 1  # one step is exact
-    judge = Judge(stepper, clock, stretch, tol)
-    while clock.t < stretch.end:
-        longest = next((step for until, step in stretch.longest if clock.t < until), 1e300)
-        rung = int(min(rung, highest, _rung_below(longest)))
-        stop = [*stops[(k := bisect.bisect(stops, clock.t)) : k + 1], stretch.end][0]
-        nominal = min(2.0 ** (rung / RUNGS_PER_OCTAVE), max_step or math.inf)
-        lands = nominal * (1 + 1e-9) >= stop - clock.t
-        h = stop - clock.t if lands else nominal
-        finite = stepper.attempt(clock.t, h)
-        excesses = judge.excesses(h) if finite else []
-        excess = max(excesses) if finite and sum(excesses) < math.inf else math.inf
-        if lands and finite and stop < stretch.end and h < 4 * shortest_step(stop, span):
-            excess = 0  # the instant of a jump
-        # The error goes as h⁴, so it doubles with each rung.
-        change = math.log2(_SAFETY**4 / min(max(excess, 1e-9), 1e9)) * RUNGS_PER_OCTAVE / 4
-        change = min(max(math.floor(change), -_MOST_RUNGS), _MOST_RUNGS)
-        if excess > 1:
-            judge.rejected()
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        clock: Clock,
+        interval: OutputInterval,
+        accuracy: Accuracy,
+        max_step: float | None,
+    ) -> None:
+        self._scheme, self._clock, self._interval = scheme, clock, interval
+        self._span = span = interval.end - interval.start
+        self._stops, self._max_step = [*interval.stops, interval.end], max_step or math.inf
+        cautious = _rung_below(max(span / FEWEST_STEPS, 4 * shortest_step(interval.end, span)))
+        self._highest = min(
+            cautious if "t" in scheme.system.model.inputs else math.inf,
+            _rung_below(max_step) + 1 if max_step else math.inf,
+        )
+        self._size = clock.notes(_StepSize)
+        self._rung = cautious if self._size.rung is None else self._size.rung
+        if scheme.is_exact and clock.t == interval.start:
+            self._rung = _rung_below(span) + 1
+        self._weights = ErrorWeights(scheme, clock, interval, accuracy)
+
+    def find_step(self) -> None:
+        """Leave in the scheme's `trial` the first attempt that is good enough."""
+        scheme, t, span = self._scheme, self._clock.t, self._span
+        longest = next((step for until, step in self._interval.longest if t < until), 1e300)
+        stop = self._stops[bisect.bisect(self._stops, t)]
+        rung = int(min(self._rung, self._highest, _rung_below(longest)))
+        while True:
+            nominal = min(2.0 ** (rung / RUNGS_PER_OCTAVE), self._max_step)
+            lands = nominal * (1 + 1e-9) >= stop - t
+            h = stop - t if lands else nominal
+            finite = scheme.attempt(t, h)
+            excesses = self._weights.excesses(h) if finite else []
+            excess = max(excesses) if finite and sum(excesses) < math.inf else math.inf
+            if lands and finite and stop < self._interval.end and h < 4 * shortest_step(stop, span):
+                excess = 0  # the instant of a jump
+            # The error goes as h⁴, so it doubles with each rung.
+            change = math.log2(_SAFETY**4 / min(max(excess, 1e-9), 1e9)) * RUNGS_PER_OCTAVE / 4
+            change = min(max(math.floor(change), -_MOST_RUNGS), _MOST_RUNGS)
+            if change < 0 and h < shortest_step(t, span):
+                raise StepFailure(np.array(excesses) if finite else scheme.blame())
+            if excess <= 1:
+                break
+            self._weights.rejected()
             rung = min(rung, _rung_below(h)) + change
-        else:
-            stepper.accept()
-            clock.t = stop if lands else clock.t + h
-            rung += 0 if h < nominal else change
-            clock.rung = rung
-            judge.accepted(h)
-            yield
-        if change < 0 and h < shortest_step(clock.t, span):
-            raise StepFailure(np.array(excesses) if finite else stepper.overflows())
+        self._step = h, stop if lands else t + h
+        self._rung = rung if h < nominal else rung + change
+
+    def accept(self) -> None:
+        self._scheme.accept()
+        h, self._clock.t = self._step
+        self._size.rung = self._rung
+        self._weights.accepted(h)
 
 
 def _rung_below(h: float) -> int:

@@ -11,7 +11,8 @@ from .._checks import Array
 from .._fast.threads import Job, run_in_turn
 from . import limits, phi
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
-from .scheme import Scheme
+from .scheme import Plan, Scheme
+from .state import State
 from .system import System
 
 _MAX_TABLES = 32
@@ -96,13 +97,14 @@ class _StepSize(NamedTuple):
     steps: dict[int, RecordedStep]
 
 
-class Stepper(Scheme):
-    """ETDRK4. It `estimate`s its error only if asked to."""
+class ETDRK4(Scheme):
+    """Krogstad's scheme, which integrates the operator exactly and the reaction explicitly."""
 
-    def __init__(self, system: System, u: Array, *, estimate: bool = False) -> None:
-        super().__init__(system, u)
+    def __init__(self, system: System, start: State, plan: Plan) -> None:
+        super().__init__(system, start, plan)
+        u, self.is_exact = self.u, not system.model.reaction
         self._L = system.linear_part()
-        self._defect = np.empty_like(u) if estimate else None
+        self._defect = None if plan.dt else np.empty_like(u)
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
         self._capacity = min(_MAX_TABLES, 1 + limits.TABLE_BYTES // (4 * u.nbytes))
@@ -115,7 +117,7 @@ class Stepper(Scheme):
                 self._L[block.span] -= rate
             self._sizes.clear()
 
-    def _step(self, h: float) -> RecordedStep:
+    def _recorded(self, h: float) -> RecordedStep:
         if h not in self._sizes:
             self._sizes[h] = _StepSize(self._tabulate(h), {})
         self._sizes.move_to_end(h)
@@ -137,8 +139,8 @@ class Stepper(Scheme):
         self.system.threads.run([[partial(phi.tabulate, a, h / 4, b)] for a, b in pairs])
         return tables
 
-    def attempt(self, t: float, h: float) -> bool:
-        system, step, self._attempted = self.system, self._step(h), (t, h)
+    def step(self, t: float, h: float) -> bool:
+        system, step = self.system, self._recorded(h)
         run = system.threads.run if system.threads.size > 1 else run_in_turn
         for stage, at in enumerate(step.reaction_times):
             run(step.rounds[stage])
@@ -151,7 +153,7 @@ class Stepper(Scheme):
             self.error = (h * system.largest(self._defect)).tolist()
         return not any(overflows)
 
-    def overflows(self) -> Array:
+    def blame(self) -> Array:
         """The `largest` values of the first stage that overflowed."""
         stages = [self.system.largest(values) for values in (*self._slopes, self.trial)]
         return next((sizes for sizes in stages if not np.isfinite(sizes).all()), stages[-1])

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 TABLE_BYTES = 2**27  # φ tables kept for reuse, beyond the one in use
-ANDERSON_DEPTH = 6  # earlier iterates that a Caputo step mixes
 
 
 def number_range(dtype: DTypeLike) -> tuple[float, float]:

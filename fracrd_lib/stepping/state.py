@@ -1,8 +1,7 @@
-"""Where a run stands, and the stretch of time that lies before it."""
+"""Where a run stands, and the interval up to its next snapshot."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,40 +9,50 @@ from .._checks import Array
 from ..grid import Grid
 
 FEWEST_STEPS = 16  # between snapshots, at the start and with a source in t
-FADED = 1e-3  # of its peak: a species that cannot be followed further down is judged by this
+Notes = TypeVar("Notes")
 
 
-@dataclass
 class Clock:
-    """How far a run has come, and all that the stepping remembers. Most lists go by species."""
+    """How far a run has come, with the `notes` that its parts keep on the way.
 
-    t: float
-    steps: int = 0
-    rejected: int = 0
-    seconds: float = 0.0
-    rung: int | None = None
-    peaks: list[float] = field(default_factory=list)
-    expected: list[float] = field(default_factory=list)
-    noise: list[float] = field(default_factory=list)
-    ceilings: list[float] = field(default_factory=list)  # on the sizes, for an event's time
-    lost: list[float | None] = field(default_factory=list)  # since when it is judged by `FADED`
-    decay_rates: list[float] = field(default_factory=list)  # that the scheme takes exactly
-    abandoned: bool = False  # whether all were `lost` because following them would be slow
-    sizes: list[float] = field(default_factory=list)  # in the last step
-    extremes: list[float] = field(default_factory=list)  # those of the system's reaction
-    choice: dict[str, Any] = field(default_factory=dict)  # the memory of an `AutoGrid`
-    stop_values: list[float] = field(default_factory=list)  # of `stop`: its first but 0, its last
-    stopped: bool = False
-    lags: list[float] = field(default_factory=list)  # the `KernelRange` of a Caputo derivative
-    worst_ripple: list[Any] = field(default_factory=list)  # that was seen between two snapshots
-    stiffness: str = ""  # the text of a `StiffnessWarning`
+    Each part has notes of its own, and keeps nothing else that would change a result. So a `copy`
+    takes all of them back to one moment, and a store needs only their `plain` data.
+    """
 
-    @property
-    def stats(self) -> dict[str, Any]:
-        grids = {key: self.choice[key] for key in ("grids", "repeated", "auto") if self.choice}
-        grids |= {"stopped": self.stopped} if self.stop_values else {}
-        grids |= {"stiffness": self.stiffness} if self.stiffness else {}
-        return {"steps": self.steps, "rejected": self.rejected, "seconds": self.seconds, **grids}
+    def __init__(
+        self,
+        t: float,
+        steps: int = 0,
+        rejected: int = 0,
+        seconds: float = 0.0,
+        stopped: bool = False,
+        **notes: Any,
+    ) -> None:
+        self.t, self.steps, self.rejected = t, steps, rejected
+        self.seconds, self.stopped = seconds, stopped
+        self._earlier = notes
+        self._notes: dict[type, Any] = {}
+
+    def notes(self, kind: type[Notes]) -> Notes:
+        """This clock's instance of a dataclass, whose fields are plain data with defaults.
+
+        No two kinds share a field's name, and a list is replaced, never changed in place.
+        """
+        if kind not in self._notes:
+            names = vars(kind()).keys() & self._earlier.keys()
+            self._notes[kind] = kind(**{name: self._earlier[name] for name in names})
+        return self._notes[kind]
+
+    def plain(self) -> dict[str, Any]:
+        """The arguments that make this clock again."""
+        data = self._earlier | vars(self)
+        for notes in self._notes.values():
+            data |= vars(notes)
+        del data["_earlier"], data["_notes"]
+        return data
+
+    def copy(self) -> "Clock":
+        return Clock(**self.plain())
 
 
 class State(NamedTuple):
@@ -52,19 +61,17 @@ class State(NamedTuple):
     grid: Grid
     fields: dict[str, Array]
     clock: Clock
-    past: Mapping[str, Array] = {}  # for a Caputo derivative: a stack of fields for each species
+    past: Mapping[str, Array] = {}  # what the scheme remembers: a stack of fields for each species
 
 
-class Stretch(NamedTuple):
+class OutputInterval(NamedTuple):
     """The time from one snapshot to the next, and what the sources do in it."""
 
     start: float
     end: float
     jumps: tuple[float, ...] = ()  # the times just before and just after each
     turns: Mapping[float, float] = {}  # when a rise or a fall begins or ends, and how long it takes
-    longest: Sequence[
-        tuple[float, float]
-    ] = ()  # times in order, each with a cap on steps before it
+    longest: Sequence[tuple[float, float]] = ()  # times, each with a cap on the steps before it
 
     @property
     def stops(self) -> list[float]:

@@ -13,6 +13,8 @@ import numpy as np
 from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
+from ..integration.events import EventNotes
+from ..stepping.scheme import ReactionNotes
 from ..stepping.state import Clock
 from ..stepping.undefined import rates_on
 from . import netcdf
@@ -106,10 +108,11 @@ class Description:
 
     def stops_alike(self, entry: Entry) -> bool:
         """Whether our `stop` has the value there that the store's had."""
-        if not (self.stop and entry.clock.stop_values):
-            return not (self.stop or entry.clock.stop_values)
+        stored = entry.clock.notes(EventNotes).stop_values
+        if not (self.stop and stored):
+            return not (self.stop or stored)
         fields = {name: entry.field(name) for name in self.model.species}
-        first, value = entry.clock.stop_values
+        first, value = stored
         ours = self.stop(entry.clock.t, entry.grid(self.grid), fields)
         return ours == value or abs(ours - value) <= 1e-12 * max(abs(first), abs(value))
 
@@ -152,7 +155,10 @@ class Description:
     def _fingerprint(self, grid: Grid, clock: Clock, times: Sequence[float]) -> list[list[float]]:
         model = self.model
         index = np.arange(math.prod(grid.shape)).reshape(grid.shape)
-        weights, ranges = 2 + np.cos(index), np.reshape(clock.extremes, (-1, 2))
+        weights, ranges = (
+            2 + np.cos(index),
+            np.reshape(clock.notes(ReactionNotes).extremes, (-1, 2)),
+        )
         # Multiples of unrelated roots fill the ranges evenly, and afresh at each time.
         strides = np.sqrt(2 + 1.7 * np.arange(len(ranges)))
 

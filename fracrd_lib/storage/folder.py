@@ -17,7 +17,7 @@ from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
 from ..results.resolution import Review, read_snapshot
-from ..results.snapshots import Snapshots
+from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
 from . import netcdf
 
@@ -177,7 +177,13 @@ def lazy_snapshots(
     }
     times = np.array([clock.t for clock in clocks])
     return Snapshots(
-        model, grid, times, fields, settings=settings, stats=clocks[-1].stats, readings=readings
+        model,
+        grid,
+        times,
+        fields,
+        settings=settings,
+        stats=statistics(clocks[-1]),
+        readings=readings,
     )
 
 

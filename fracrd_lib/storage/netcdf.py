@@ -17,7 +17,8 @@ from .._files import replacing
 from ..equations.model import Model
 from ..grid import Grid
 from ..grid.labels import BASIS_ATTRIBUTE
-from ..results.resolution import Finding, Reading, Review
+from ..integration.finding import Finding
+from ..results.resolution import Reading, Review
 from ..results.snapshots import Snapshots
 from .interrupts import ctrl_c_deferred
 

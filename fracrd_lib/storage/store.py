@@ -13,7 +13,6 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,8 +23,9 @@ from filelock import FileLock, Timeout
 
 from .._checks import Array
 from .._files import PARTIAL, user_path, write_bytes
+from ..integration.recorder import Recorder
 from ..results.resolution import Review, read_snapshot
-from ..results.snapshots import Snapshots
+from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
 from . import netcdf
 from .description import Description
@@ -61,14 +61,15 @@ class _AnotherProblem(ValueError):
     pass
 
 
-class Store:
-    """The `Record` of a run on disk. Use `open_store`, which holds the folder's lock."""
+class Store(Recorder):
+    """The `Recorder` of a run on disk. Use `open_store`, which holds the folder's lock."""
 
     resumable = True
 
     def __init__(self, folder: Path, problem: Description, start: State, interval: float) -> None:
-        self._folder, self._problem, self._start = folder, problem, [start]
-        self.grid = start.grid
+        super().__init__(start)
+        self._folder, self._problem, self._grid = folder, problem, start.grid
+        self._checkpointed: object = None
         self._interval, self._written = interval, time.monotonic()
         entries = read_entries(folder)
         self._manifest = read_manifest(folder) if entries else problem.manifest()
@@ -78,6 +79,7 @@ class Store:
                 "It was left untouched; choose another path or delete it."
             )
         self._entries = leading(entries)[: len(problem.times)]
+        self.count = len(self._entries)
         self.reused = max(0, self.count - 1)
         if self.reused and (found := self._manifest["versions"]["fracrd"]) != version("fracrd"):
             logging.getLogger("fracrd").warning(
@@ -85,12 +87,8 @@ class Store:
                 f"left in {folder}. Delete it, or pass --force to fracrd run, to solve afresh."
             )
 
-    @property
-    def count(self) -> int:
-        return len(self._entries)
-
     def starting_point(self) -> State:
-        start, times = self._start.pop(), self._problem.times
+        start, times = super().starting_point(), self._problem.times
         for leftover in self._folder.glob(f".*{PARTIAL}"):
             leftover.unlink()
         if not self._entries:
@@ -115,7 +113,7 @@ class Store:
         model, start = self._problem.model, self._problem.times[0]
         fields = {name: entry.field(name) for name in model.species}
         past = {k: entry.past(k) for k in fields if model.has_memory and entry.clock.t > start}
-        return State(entry.grid(self.grid), fields, replace(entry.clock), past)
+        return State(entry.grid(self._grid), fields, entry.clock.copy(), past)
 
     def _latest_with_past(self) -> Entry:
         path = past_path(self._folder, self.count - 1)
@@ -137,14 +135,14 @@ class Store:
             np.array([clock.t]),
             {name: np.asarray(values, dtype)[None] for name, values in state.fields.items()},
             settings=problem.settings,
-            stats=clock.stats,
+            stats=statistics(clock),
             readings=[readings],
         )
         # Built in memory, so that a full disk is one plain OSError and never troubles HDF5.
         image = io.BytesIO()
         since = self._entries[-1].clock.t if self._entries else clock.t
         probe = problem.probe(state.grid, since, clock)
-        extra |= {"clock": asdict(clock), "run": self._manifest.get("run"), "probe": probe}
+        extra |= {"clock": clock.plain(), "run": self._manifest.get("run"), "probe": probe}
         with ctrl_c_deferred():  # h5py spends much of its time in finalisers
             netcdf.write(image, single, state.past, **extra)
             with h5netcdf.File(image, "r") as written:
@@ -156,12 +154,13 @@ class Store:
     def add(self, state: State) -> None:
         if not self._entries:
             write_bytes(self._folder / MANIFEST, json.dumps(self._manifest, indent=1).encode())
-        self.grid = state.grid
+        self._grid = state.grid
         past = past_path(self._folder, self.count)
         if state.past and self._entries:  # first, so that no snapshot is ever without it
             self._write(past, state)
         path = snapshot_path(self._folder, self.count)
         self._entries.append(self._write(path, state._replace(past={})))
+        self.count += 1
         for older in range(max(self.count - 3, 0), self.count - 1):  # a kill may have left two
             past_path(self._folder, older).unlink(missing_ok=True)
         (self._folder / CHECKPOINT).unlink(missing_ok=True)
@@ -183,12 +182,18 @@ class Store:
         return time.monotonic() - self._written >= self._interval
 
     def checkpoint(self, state: State) -> None:
-        heading = [self.count, self._problem.times[self.count]]
-        self._write(self._folder / CHECKPOINT, state, heading=heading)
+        moment = self.count, state.clock.t, state.grid
+        if moment != self._checkpointed and (state.clock.t, state.grid) != (
+            self.clock.t,
+            self._grid,
+        ):
+            heading = [self.count, self._problem.times[self.count]]
+            self._write(self._folder / CHECKPOINT, state, heading=heading)
+            self._checkpointed = moment
 
-    def snapshots(self, last: State | None = None) -> Snapshots:
-        problem = self._problem
-        return lazy_snapshots(self._entries, problem.model, self.grid, problem.settings, last)
+    def snapshots(self) -> Snapshots:
+        model, settings = self._problem.model, self._problem.settings
+        return lazy_snapshots(self._entries, model, self._grid, settings, self.cut_short)
 
 
 @contextmanager

@@ -1,0 +1,32 @@
+"""Whether the nodes resolve a field: the measures that every judge of a grid is built from.
+
+A grid fails inside, where it leaves a ripple; at its edge, if the field has not settled there; or
+between its nodes, if they miss a feature altogether.
+"""
+
+import numpy as np
+
+from .._checks import Array
+from ..bases import Basis
+
+COARSE_LIMIT = 6e-4  # a ripple above this share of a field's size means errors of about 1e-3
+
+
+def outline(values: Array, axis: int) -> Array:
+    """The largest magnitude at each node of `axis`, over the other axes."""
+    return np.abs(values).max(axis=tuple(k for k in range(values.ndim) if k != axis))
+
+
+def ripple(basis: Basis, values: Array, axis: int) -> Array:
+    """At each node of `axis`, the size of what varies too fast for the nodes."""
+    return outline(basis.ripple(values, axis), axis)
+
+
+def unsettled(basis: Basis, values: Array, axis: int) -> Array:
+    """At each node of `axis`, how far `values` are from their limits far away."""
+    return outline(basis.unsettled(values, axis), axis)
+
+
+def misfit(basis: Basis, lines: Array, points: Array, true: Array, *, local: bool) -> Array:
+    """At each of `points`, the distance of the interpolant of `lines` from the `true` values."""
+    return outline(basis.interpolate(lines, points, local=local) - true, 1)
