@@ -12,7 +12,13 @@ _ASYMPTOTIC_FROM = 100.0  # r² beyond which 30 terms of the series reach round-
 
 @ignoring_underflow
 def laplacian_of_gaussian(s: float, r2: ArrayLike, dim: int) -> Array:
-    """(−Δ)^s exp(−r²) in `dim` dimensions, at squared distances `r2`."""
+    """(−Δ)^s exp(−r²) in `dim` dimensions, at squared distances `r2`.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> float(fr.exact.laplacian_of_gaussian(1, r2=0, dim=3).round(9))  # 2·dim, for s = 1
+        6.0
+    """
     from scipy.special import hyp1f1, rgamma
 
     r2 = np.asarray(r2, dtype=float)
@@ -29,5 +35,11 @@ def laplacian_of_gaussian(s: float, r2: ArrayLike, dim: int) -> Array:
 
 @ignoring_underflow
 def poisson_kernel(t: float, r2: ArrayLike, dim: int) -> Array:
-    """(1+t)/((1+t)² + r²)^((dim+1)/2), which solves u_t = −(−Δ)^½ u."""
+    """(1+t)/((1+t)² + r²)^((dim+1)/2), which solves u_t = −(−Δ)^½ u.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> fr.exact.poisson_kernel(t=1, r2=[0, 4], dim=1).tolist()
+        [0.5, 0.25]
+    """
     return (1 + t) / ((1 + t) ** 2 + np.asarray(r2, dtype=float)) ** ((dim + 1) / 2)

@@ -45,6 +45,13 @@ def front_position(
     """The last point along `axis`, through the centre, where the species crosses `level`.
 
     It is found on the spectral interpolant, and is NaN where there is no crossing.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+        >>> sol = fr.solve(heat, fr.Grid(fr.MappedSinc(200)), {"u": "1/(1 + x^2)"}, [0, 1])
+        >>> fr.measure.front_position(sol, level=0.25).round(4).tolist()
+        [1.7321, 2.0]
     """
     from scipy.optimize import brentq
 
@@ -77,7 +84,15 @@ def front_position(
 def tail_slope(
     solution: Snapshots, start: float, stop: float, species: str = "u", axis: str = "x"
 ) -> Array:
-    """The p in `|u − its limit| ~ distance^p`, fitted at the nodes from `start` to `stop`."""
+    """The p in `|u − its limit| ~ distance^p`, fitted at the nodes from `start` to `stop`.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+        >>> sol = fr.solve(heat, fr.Grid(fr.MappedSinc(200)), {"u": "1/(1 + x^2)"}, [0, 1])
+        >>> fr.measure.tail_slope(sol, 100, 1000).round(2).tolist()  # −1 − 2s
+        [-2.0, -2.0]
+    """
     basis, lines = _ray(solution, species, axis)
     distance = basis.nodes - basis.center
     inside = (distance >= _checks.positive("start", start)) & (distance <= stop)
@@ -88,7 +103,13 @@ def tail_slope(
 
 
 def power_law(x: ArrayLike, y: ArrayLike) -> float:
-    """The p of the best fit y ~ x^p, such as an order of convergence."""
+    """The p of the best fit y ~ x^p, such as an order of convergence.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> round(fr.measure.power_law([0.1, 0.05], [16e-8, 1e-8]), 6)
+        4.0
+    """
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
 
 
@@ -97,6 +118,13 @@ def mass(solution: Snapshots, species: str = "u") -> Array:
     """The integral of the deviation from the far field.
 
     It warns if the tail beyond the outermost nodes holds more than a thousandth of it.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+        >>> sol = fr.solve(heat, fr.Grid(fr.MappedSinc(200)), {"u": "1/(1 + x^2)"}, [0, 1])
+        >>> fr.measure.mass(sol).round(4).tolist()
+        [3.1416, 3.1416]
     """
     field, far = solution[species], solution.model.far_field[species]
     operator = solution.model.diffusion[species]
@@ -130,6 +158,13 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
     """∫ ½·u·(operator)u + potential(u), which falls in time if the reaction is −potential′.
 
     For `models.allen_cahn` the potential is u²(u − 1)²/4.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+        >>> sol = fr.solve(heat, fr.Grid(fr.MappedSinc(200)), {"u": "1/(1 + x^2)"}, [0, 1])
+        >>> fr.measure.energy(sol, lambda u: 0 * u).round(4).tolist()  # π/(8(1 + t)²)
+        [0.3927, 0.0982]
     """
     field, grid = solution[species], solution.grid
     operator, far = solution.model.diffusion[species], solution.model.far_field[species]
@@ -151,7 +186,17 @@ def _spacings(field: "DataArray") -> list[float]:
 
 
 def area_above(field: "DataArray", level: float) -> float:
-    """The length, area or volume in which `field` exceeds `level`."""
+    """The length, area or volume in which `field` exceeds `level`.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> import xarray as xr
+        >>> x = np.linspace(-2, 2, 400)
+        >>> cone = xr.DataArray(1 - np.hypot(x[:, None], x), {"x": x, "y": x})  # above 0 in a disc
+        >>> round(fr.measure.area_above(cone, 0), 2)
+        3.14
+    """
     return float((field.values > level).sum() * np.prod(_spacings(field)))
 
 
@@ -160,6 +205,15 @@ def boundary_size(field: "DataArray", level: float) -> float:
 
     It counts crossings along the axes (Cauchy-Crofton), so it holds for boundaries with no
     preferred direction.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> import xarray as xr
+        >>> x = np.linspace(-2, 2, 400)
+        >>> cone = xr.DataArray(1 - np.hypot(x[:, None], x), {"x": x, "y": x})  # above 0 in a disc
+        >>> round(fr.measure.boundary_size(cone, 0), 1)
+        6.3
     """
     spacings, above = _spacings(field), field.values > level
     shadows = sum(np.diff(above, axis=k).sum() / h for k, h in enumerate(spacings))
@@ -170,6 +224,15 @@ def spot_share(field: "DataArray", level: float) -> float:
     """The share of the 2-D area above `level` that lies in round spots rather than stripes.
 
     A connected patch is a spot if it has at most twice the area of the largest disc inside it.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> import xarray as xr
+        >>> x = np.linspace(-2, 2, 400)
+        >>> cone = xr.DataArray(1 - np.hypot(x[:, None], x), {"x": x, "y": x})  # above 0 in a disc
+        >>> fr.measure.spot_share(cone, 0)
+        1.0
     """
     from scipy import ndimage
 
@@ -188,6 +251,14 @@ def wavelength(field: "DataArray") -> float:
     """The length of the strongest waves in `field`, whatever their direction; NaN if it is flat.
 
     It is 2π over the mean wavenumber of the peak in the power spectrum.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> import xarray as xr
+        >>> x = np.linspace(0, 100, 500)
+        >>> round(fr.measure.wavelength(xr.DataArray(np.sin(x), {"x": x})), 2)
+        6.28
     """
     spacings, values = _spacings(field), field.values.astype(float)
     if not np.ptp(values):

@@ -9,6 +9,15 @@ def fisher(s: float = 0.8, D: float = 0.1, r: float = 0.25, K: float = 1.0) -> M
     """Fisher-Kolmogorov: u_t = −D(−Δ)^s u + r·u(1 − u/K).
 
     For s < 1 the front runs away exponentially, at a rate that tends to r/(d + 2s).
+
+    Try s = 0.5, 0.8 and 1, from a small bump, up to t = 40.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model = fr.models.fisher(s=0.8)
+        >>> sol = fr.solve(model, fr.AutoGrid(), {"u": "exp(-x^2)"}, [0, 20], tol=1e-4)
+        >>> fr.measure.front_position(sol).round(1).tolist()
+        [0.8, 5.6]
     """
     return Model(
         {"u": FractionalLaplacian(s, D)},
@@ -22,6 +31,13 @@ def allen_cahn(s: float = 0.9, epsilon: float = 0.02, *, fast: bool = False) -> 
 
     With `fast`, time runs 1/ε² times faster: u_t = −(−Δ)^s u − f(u)/ε². At s = 1 interfaces
     then move by their mean curvature. Try ε = 0.01 to 0.1; interfaces are about 10·ε^(1/s) wide.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model, disc = fr.models.allen_cahn(1, 0.05, fast=True), "(1 - tanh((x - 1)/0.2))/2"
+        >>> sol = fr.solve(model, fr.Grid(fr.Radial(100, 2, core=1.5)), {"u": disc}, [0, 0.18])
+        >>> fr.measure.front_position(sol).round(1).tolist()  # the radius is √(1 − 2t)
+        [1.0, 0.8]
     """
     square = _checks.positive("epsilon", epsilon) ** 2
     return Model(
@@ -40,6 +56,11 @@ def gray_scott(
         v_t = −Kv(−Δ)^s v + (1 − u)v² − (F + κ)v
 
     The paper takes κ = 0.055 and 0.061, and s = 0.75, 0.85 and 1.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> dict(fr.models.gray_scott(s=0.85, kappa=0.061).parameters)
+        {'F': 0.03, 'kappa': 0.061}
     """
     return Model(
         {"u": FractionalLaplacian(s, Ku), "v": FractionalLaplacian(s, Kv)},
@@ -64,6 +85,11 @@ def fitzhugh_nagumo(
 
     The paper takes K = 1e-4, 5e-5 and 1e-5. With δ ≠ 0 the rest state is not zero, and needs
     a `Model` with that `far_field`.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> dict(fr.models.fitzhugh_nagumo(s=0.85).diffusion)
+        {'u': FractionalLaplacian(s=0.85, D=0.0001), 'v': None}
     """
     return Model(
         {"u": FractionalLaplacian(s, K), "v": None},

@@ -20,6 +20,15 @@ def random_field(
     It is white noise of that `period` along each axis, less all waves below the length `shortest`.
     If `even`, it is mirror-symmetric about 0 in each axis. It takes coordinates as `Grid.coords`
     has them, each along its own axis.
+
+    Try a `period` as wide as the region of interest, and a `shortest` of a few pattern widths.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> noise = fr.random_field(dim=1, period=10, shortest=1, seed=3)
+        >>> round(float(noise(np.arange(0, 10, 0.1)).std()), 6)
+        1.0
     """
     dim, period = _checks.integer("dim", dim, least=1), _checks.positive("period", period)
     most = period / _checks.positive("shortest", shortest)

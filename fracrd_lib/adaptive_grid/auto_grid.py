@@ -11,16 +11,27 @@ FEWEST_NODES = 12
 
 @dataclass(frozen=True)
 class AutoGrid:
-    """In place of a `Grid`: `solve` chooses one, and changes it on the way, to meet `tol`.
+    """In place of a `Grid`: `solve` chooses the nodes, and changes them on the way, to meet `tol`.
 
-    It covers all of R^dim. The solution's `grid` is the last one, which holds every snapshot.
+    It covers all of R^dim, and is the place to start. The data must be formulas, functions, numbers
+    or tables, since there are no nodes yet to give an array on. The solution's `grid` is the last
+    one, which holds every snapshot, and `sol.stats["grids"]` says when and why it changed.
+
+    Try `tol=1e-6` in 1-D, 1e-4 in 2-D, and 1e-3 with `symmetry="even"` in 3-D.
 
     Args:
         dim: 1, 2 or 3.
         window: only what lies within this distance of the origin, along each axis, must be
-            resolved. By default everything must.
+            resolved. By default everything must. Give it for data that never stop varying.
         max_nodes: the most nodes on an axis. At that, or at half of the free memory, the run
             carries on and warns of what it could not resolve.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+        >>> sol = fr.solve(heat, fr.AutoGrid(), {"u": "1/(1 + x^2)"}, [0, 3], tol=1e-8)
+        >>> round(sol.sample("u", t=3, x=4).item(), 7)  # (1 + t)/((1 + t)² + x²)
+        0.125
     """
 
     dim: int = 1

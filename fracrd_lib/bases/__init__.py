@@ -25,7 +25,13 @@ def basis_from_description(description: Mapping[str, Any]) -> Basis:
 
 
 def named_basis(name: str, N: int, scale: float = 1.0, core: float = 0.0) -> Basis:
-    """The basis that a notebook's `basis` parameter names. Only "sinc" has a `core`."""
+    """The basis that a notebook's `basis` parameter names. Only "sinc" has a `core`.
+
+    Example:
+        >>> from fracrd_lib.grid import named_basis
+        >>> named_basis("chebyshev", 100, scale=2)
+        MappedChebyshev(N=100, scale=2, center=0)
+    """
     if name not in BASIS_NAMES:
         raise ValueError(f"there is no basis {name!r}. {suggestion(name, BASIS_NAMES)}")
     return MappedSinc(N, scale, core=core) if name == "sinc" else MappedChebyshev(N, scale)

@@ -127,7 +127,14 @@ class Basis(ABC):
 
     @property
     def eigenvalues(self) -> Array:
-        """The eigenvalues of −d²/dx², ascending."""
+        """The eigenvalues of −d²/dx², ascending. They stand in for k².
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> fr.Box(5, 0, 2 * np.pi).eigenvalues.round(9).tolist()
+            [0.0, 1.0, 1.0, 4.0, 4.0]
+        """
         even, *odd = map(self.parity_eigenvalues, range(self.parities))
         return np.sort(np.concatenate([even, *(values[self.size % 2 :] for values in odd)]))
 
@@ -159,6 +166,14 @@ class Basis(ABC):
         """The matrix that takes values at the nodes to values at `points`.
 
         If `local`, a `taper` lets only nearby nodes count.
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> basis = fr.MappedChebyshev(100, scale=3)
+            >>> matrix = basis.interpolation_matrix(np.array([0.0, 1.0]))
+            >>> (matrix @ np.exp(-basis.nodes**2)).round(6).tolist()
+            [1.0, 0.367879]
         """
 
     @ignoring_underflow

@@ -21,10 +21,19 @@ class Box(Basis):
     is not the operator of the whole line restricted to the box.
 
     Args:
-        N: any number works. An even one with small factors is fastest.
+        N: any number works. An even one with small factors is fastest, such as 64 or 256.
         low, high: the ends.
         boundary: "periodic"; "neumann", for walls with zero slope, which nothing passes by
             diffusion (a drift does); or "dirichlet", for walls held at each species' `far_field`.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> ring = fr.Grid(fr.Box(32, 0, 2 * np.pi))
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+        >>> sol = fr.solve(heat, ring, {"u": "cos(2*x)"}, [0, 1])
+        >>> round(sol.sample("u", t=1, x=0).item(), 6)  # exp(−2t)
+        0.135335
     """
 
     def __init__(self, N: int, low: float, high: float, boundary: str = "periodic") -> None:

@@ -11,11 +11,22 @@ from .dense import DenseBasis
 
 
 class MappedChebyshev(DenseBasis):
-    """The functions sin θ·cos nθ, n = 0..N, with x = center + scale·cot θ.
+    """The paper's basis for the whole line: sin θ·cos nθ, n = 0 … N, with x = center + scale·cot θ.
 
-    Half of the N+1 nodes lie within `scale` of the centre. The spacing at distance x is about
-    π(scale² + x²)/(N·scale), so a good `scale` is the half-width of the region that matters.
-    The paper has scale = 1. Algebraic tails converge slowly; `MappedSinc` resolves them.
+    It converges slowly on the heavy tails that s < 1 makes. `MappedSinc` resolves those.
+
+    Args:
+        N: there are N + 1 nodes. Try 100 to 500.
+        scale: half of the nodes lie within this distance of the centre, so take the half-width of
+            the region that matters. The paper has 1. At a distance x the nodes are about
+            π(scale² + x²)/(N·scale) apart.
+        center: the point that the nodes are symmetric about.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> basis = fr.MappedChebyshev(99, scale=5)
+        >>> int((abs(basis.nodes) < 5).sum())
+        50
     """
 
     def __init__(self, N: int, scale: float = 1.0, center: float = 0.0) -> None:
@@ -28,7 +39,13 @@ class MappedChebyshev(DenseBasis):
         )
 
     def stiffness_matrix(self) -> Array:
-        """S[m, n] = ∫ T′_m T′_n dx for the orthonormal functions T_n."""
+        """S[m, n] = ∫ T′_m T′_n dx for the orthonormal functions T_n.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> fr.MappedChebyshev(2).stiffness_matrix().diagonal().round(4).tolist()
+            [0.125, 0.5, 1.5625]
+        """
         derivative = self._derivative(np.arange(self.size))
         return derivative.T @ derivative
 

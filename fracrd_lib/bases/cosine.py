@@ -15,7 +15,15 @@ class MappedCosine(SinhMapped):
     error is about `reach` to the power −2s.
 
     Args:
-        N, scale, center, core, reach, bend: as for `MappedSinc`.
+        N, scale, center, core, reach, bend: as for `MappedSinc`. For a front, take a `core` that
+            covers its path, and about four nodes for each width of the front.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+        >>> sol = fr.solve(heat, fr.Grid(fr.MappedCosine(150)), {"u": "arctan(x)"}, [0, 1])
+        >>> round(sol.sample("u", t=1, x=2).item(), 4)  # arctan(x/(1 + t))
+        0.7854
     """
 
     decays = False

@@ -95,7 +95,16 @@ class DenseBasis(Basis):
 
     @property
     def eigenfunctions(self) -> Array:
-        """The Fourier-like functions at the nodes: column k belongs to `eigenvalues[k]`."""
+        """The Fourier-like functions at the nodes: column k belongs to `eigenvalues[k]`.
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> basis = fr.MappedChebyshev(20)
+            >>> modes = basis.eigenfunctions
+            >>> np.allclose(modes.T @ (basis.weights[:, None] * modes), np.eye(21))
+            True
+        """
         if self.parities == 1:
             return self.modes(0).to_nodes
         even, odd = self.modes(0), self.modes(1)

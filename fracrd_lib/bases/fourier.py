@@ -44,10 +44,18 @@ class MappedFourier(Basis):
     within the core, where it is as accurate as in a periodic box; the tail holds heavy tails.
 
     Args:
-        half_width: of the core.
-        spacing: the nodes in the core are at most this far apart.
+        half_width: of the core, which must hold the whole pattern.
+        spacing: the nodes in the core are at most this far apart. Try a quarter of the width
+            of the finest feature.
         center: the point that the nodes are symmetric about.
         reach: the distance of the outermost node; by default 30000 times `half_width`.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> basis = fr.MappedFourier(half_width=100, spacing=0.1)
+        >>> bool(np.diff(basis.nodes[abs(basis.nodes) < 100]).max() <= 0.1)
+        True
     """
 
     @_checks.ignoring_underflow

@@ -27,9 +27,17 @@ class Radial(SinhMapped):
     It is a `Grid`'s only axis. `x` is then the radius, and `integrate` covers R^dim.
 
     Args:
-        N: the number of nodes.
+        N: the number of nodes. Try 60 to 200.
         dim: the dimension of space, from 1 to 8.
         scale, core, reach: as for `MappedSinc`.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> space = fr.Grid(fr.Radial(60, dim=3))
+        >>> (r,) = space.coords
+        >>> round(space.integrate(np.exp(-r**2)), 6)  # π^(3/2)
+        5.568328
     """
 
     parities = 1

@@ -14,14 +14,22 @@ class MappedSinc(SinhMapped):
     solutions converge almost exponentially in N.
 
     Args:
-        N: there are N+1 nodes.
+        N: there are N+1 nodes. Try 100 for a single bump, and 300 or more for a pattern.
         scale: the spacing is nearly even within `scale` of the centre and grows like `|x|` outside.
+            Take about the width of the data.
         center: the point that the nodes are symmetric about.
         core: if positive, nodes are evenly spaced (to 7 %) within `core` of the centre, which
             suits patterns. `scale` is then the width of the bend from even to growing spacing,
             held to a range in which the core keeps most nodes and the tails stay smooth.
         reach: the distance of the outermost node from the centre. By default it grows with N.
         bend: with a core, the exact width of the bend, in place of `scale`.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> grid = fr.Grid(fr.MappedSinc(200))
+        >>> (x,) = grid.coords
+        >>> round(grid.integrate(1 / (1 + x**2)), 5)  # π, though the tail is heavy
+        3.14159
     """
 
     def __init__(

@@ -44,8 +44,7 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> tuple[str, str] |
         if undefined := describe_undefined(grid, fields, rates, sizes):
             return undefined
     ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
-    system.to_nodes(run.scheme.u)
-    system.react(t)
+    system.reaction_at(run.scheme.u, t)
     if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
         return None
     lowest = min(fields, key=lambda name: fields[name].min() / (sizes[name] or 1))

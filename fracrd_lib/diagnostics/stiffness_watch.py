@@ -21,7 +21,14 @@ _UNSTABLE = 3.0  # no wave that a step follows accurately grows by this in two
 
 
 class StiffnessWarning(UserWarning):
-    """Stability, and not accuracy, keeps the steps short. The message says what helps."""
+    """Stability, and not accuracy, keeps the steps short. The message says what helps.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="ignore", category=fr.StiffnessWarning):
+        ...     sol = fr.solve(fr.models.fisher(), fr.AutoGrid(), {"u": "exp(-x^2)"}, [0, 1])
+    """
 
 
 @dataclass

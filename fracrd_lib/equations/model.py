@@ -29,15 +29,30 @@ _RESERVED = (*AXES, "t", *KEYWORDS)
 class Model:
     """The equations u_t = −(operator)u + reaction, one for each species.
 
+    A model knows no grid and no data, so one model serves any number of runs. `fracrd_lib.models`
+    has the paper's four, ready made.
+
     Args:
         diffusion: each species' operator, or None for a species that does not diffuse.
         reaction: for each species that reacts, a formula such as "r*u*(1-u)" or a NumPy function
             whose argument names choose among the species, the parameters, x, y, z and t.
-            Formulas are compiled, and run faster. They may hold dx(·), lap(·) and other operators.
-        parameters: numbers, by name. Changing a value compiles nothing again.
-        far_field: each species' constant value at infinity; 0 by default.
+            Formulas run faster, and may hold dx(·), lap(·) and other operators.
+        parameters: numbers, by name, for the reactions to use.
+        far_field: the constant that each species tends to at infinity; 0 by default.
         time_order: the order α in (0, 1] of a Caputo derivative in place of u_t, which remembers
-            the whole run: one number, or a dict or list with one for each species.
+            the whole run: one number, or a dict or list with one for each species. Try 0.8.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> epidemic = fr.Model(
+        ...     diffusion={"S": None, "I": fr.FractionalLaplacian(0.7, D=0.1)},
+        ...     reaction={"S": "-b*S*I", "I": "b*S*I - I"},
+        ...     parameters={"b": 2},
+        ...     far_field={"S": 1},  # far away, nobody has met the disease
+        ... )
+        >>> sol = fr.solve(epidemic, fr.AutoGrid(), {"S": 1, "I": "0.1*exp(-x^2)"}, [0, 10])
+        >>> round(sol.sample("S", t=10, x=0).item(), 2)
+        0.16
     """
 
     def __init__(

@@ -69,7 +69,17 @@ class Operator(ABC):
 
     @_checks.ignoring_underflow
     def apply(self, grid: Grid, values: object) -> Array:
-        """The operator applied to a function given at the nodes of `grid`."""
+        """The operator applied to a function given at the nodes of `grid`.
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> ring = fr.Grid(fr.Box(16, 0, 2 * np.pi))
+            >>> (x,) = ring.coords
+            >>> wave = np.sin(3 * x)
+            >>> np.allclose(fr.FractionalLaplacian(0.5).apply(ring, wave), 3 * wave)
+            True
+        """
         if not isinstance(grid, Grid):
             raise TypeError(f"grid must be a Grid, not {_checks.describe(grid)}")
         self.check_grid(grid)
@@ -81,10 +91,19 @@ class Operator(ABC):
 
 @dataclass(frozen=True, init=False)
 class FractionalLaplacian(Operator):
-    """D(−Δ)^s, for 0 < s ≤ 2 and a constant D ≥ 0.
+    """The operator D(−Δ)^s, which damps a wave of wavenumber k at the rate `D·|k|^(2s)`.
 
-    s = 1 is ordinary diffusion. Below 1, particles make long jumps and solutions get tails
-    like `|x|^(−d−2s)`. Above 1, solutions can change sign.
+    Args:
+        s: the order, with 0 < s ≤ 2. At 1 it is ordinary diffusion. Below 1, particles make long
+            jumps, and solutions get tails like `|x|^(−d−2s)`. Above 1, solutions can change sign.
+            Try 0.5, which has closed forms, and 0.8.
+        D: a constant of at least 0, in units of length^(2s)/time.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> mixed = fr.FractionalLaplacian(0.5, D=0.1) + fr.FractionalLaplacian(1)
+        >>> fr.Model({"u": mixed}).diffusion["u"]
+        FractionalLaplacian(s=0.5, D=0.1) + FractionalLaplacian(s=1.0, D=1.0)
     """
 
     s: float
@@ -111,9 +130,16 @@ class FractionalLaplacian(Operator):
 
 @dataclass(frozen=True, init=False)
 class Riesz(Operator):
-    """The sum of D_k(−∂²_k)^(s_k) over the axes: jumps run along the axes only.
+    """The operator D₁(−∂²/∂x²)^s₁ + D₂(−∂²/∂y²)^s₂ + …, whose jumps run along the axes only.
 
-    `s` has one entry per axis. So has `D`, or it is one number for all.
+    Args:
+        s: one order for each axis, with 0 < s ≤ 2. Try (0.5, 1) for long jumps along x alone.
+        D: one constant for each axis, or one number for all.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> fr.Riesz(s=(0.5, 1), D=2)
+        Riesz(s=(0.5, 1.0), D=(2.0, 2.0))
     """
 
     s: tuple[float, ...]

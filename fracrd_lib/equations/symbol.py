@@ -18,11 +18,24 @@ class Symbol(Operator):
     """The operator that multiplies each wave by a formula in the length `k` of its wavenumber.
 
     The equation is u_t = −(symbol)u + reaction, so a positive symbol damps. It may be negative
-    where waves should grow. Like every operator, it is integrated exactly. Examples:
+    where waves should grow. Like every operator, it is integrated exactly. Try:
 
     - tempered flights: `Symbol("sqrt(m^2 + k^2) - m", m=1)`
     - jumps at the rate 1 with a Gaussian kernel: `Symbol("1 - exp(-(w*k)^2/2)", w=2)`
     - Swift-Hohenberg: `Symbol("(1 - k^2)^2 - r", r=0.2)`
+
+    Args:
+        formula: in `k` and the parameters.
+        parameters: numbers, by name.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> ring = fr.Grid(fr.Box(16, 0, 2 * np.pi))
+        >>> (x,) = ring.coords
+        >>> tempered = fr.Symbol("sqrt(m^2 + k^2) - m", m=4)
+        >>> np.allclose(tempered.apply(ring, np.sin(3 * x)), np.sin(3 * x))
+        True
     """
 
     def __init__(self, formula: str, /, **parameters: float) -> None:

@@ -43,6 +43,15 @@ class Experiment:
 
     `namespace` is the notebook's `globals()`, and each keyword gives a parameter's kind, from
     `fracrd_lib.kinds`. Files go to `self.out`: the parameter `out`, or else `results/NAME`.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> from fracrd_lib.experiment import Experiment
+        >>> run = Experiment("my_study", {"s": "0.8"}, s=kinds.order)
+        >>> run.claim("s is below 1", measured=0.8, expected="< 1", holds=run.parameters["s"] < 1)
+        >>> run.measure("tail", -1 - 2 * run.parameters["s"])
+        >>> run.parameters
+        {'s': 0.8}
     """
 
     def __init__(self, name: str, namespace: MutableMapping[str, Any], /, **kinds: Kind[Any]):

@@ -28,6 +28,13 @@ def with_absorbing_rim(
 
     The added `rate` sets in smoothly over `width`, so that a pattern ends there in place of
     running on to nodes that cannot hold it.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> from fracrd_lib.experiment import with_absorbing_rim
+        >>> model = with_absorbing_rim(fr.models.gray_scott(), "v", beyond=1, width=0.2, rate=0.1)
+        >>> model.parameters["rim_rate"]
+        0.1
     """
     depths = (f"clip((abs({axis}) - rim_start)/rim_width, 0, 1)" for axis in "xy")
     damping = " + ".join(f"{q}^2*(3 - 2*{q})" for q in depths)
@@ -54,6 +61,15 @@ def follow_pattern(
 
     The data lie within `start` of the origin along each axis. The pattern spreads no faster than
     `speed`, and no further than `limit`. `options` go to `solve`.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> from fracrd_lib.experiment import follow_pattern
+        >>> model, data = fr.models.fisher(s=1, D=1, r=1), {"u": "exp(-x^2 - y^2)"}
+        >>> sizes = {"spacing": 0.4, "start": 4, "speed": 3, "limit": 30}
+        >>> first, second = follow_pattern(fr.solve, model, data, [0, 1, 5], **sizes, tol=1e-3)
+        >>> first.grid.shape < second.grid.shape
+        True
     """
     extents, sol = [np.array([-start, start])] * 2, None
     last: dict[str, Array] = {}

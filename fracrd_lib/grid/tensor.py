@@ -17,10 +17,23 @@ AXES = ("x", "y", "z")
 class Grid:
     """One basis per axis: `Grid(basis, dim=2)` or `Grid(bx, by, bz)`.
 
+    Its nodes stay as they are, so check the result with `estimate_error`, or take an `AutoGrid`.
+
+    Args:
+        bases: one for each axis, or one for all. They may be of different kinds.
+        dim: the number of axes, from 1 to 3.
+
     Attributes:
         shape: the number of nodes along each axis.
         coords: the nodes of each axis, shaped to broadcast against each other in `ij` order.
         axes: the names of the axes, from "x", "y", "z".
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> channel = fr.Grid(fr.MappedSinc(100), fr.Box(16, 0, 1, "neumann"))
+        >>> x, y = channel.coords
+        >>> (x * y).shape
+        (101, 16)
     """
 
     def __init__(self, *bases: Basis, dim: int | None = None) -> None:
@@ -50,6 +63,11 @@ class Grid:
 
         It is a `MappedSinc` with that core, and tails that reach 1000 times as far.
         Take for `spacing` a quarter of the width of the finest feature.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> fr.Grid.covering(half_width=20, spacing=0.5, dim=2).shape
+            (131, 131)
         """
         half_width = _checks.positive("half_width", half_width)
         spacing = _checks.positive("spacing", spacing)
@@ -103,7 +121,16 @@ class Grid:
 
     @_checks.ignoring_underflow
     def integrate(self, values: object) -> float:
-        """The integral over all of space, or the box, of a function given at the nodes."""
+        """The integral over all of space, or the box, of a function given at the nodes.
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> plane = fr.Grid(fr.MappedSinc(80), dim=2)
+            >>> x, y = plane.coords
+            >>> round(plane.integrate(np.exp(-x**2 - y**2)), 6)
+            3.141593
+        """
         total = self.field("values", values)
         for basis in reversed(self.bases):
             total = total @ basis.weights
@@ -124,7 +151,13 @@ class Grid:
         return self.interpolate(values, [basis.nodes for basis in target.bases], local=True)
 
     def refined(self, factor: float = 1.5) -> "Grid":
-        """A grid with `factor` times the nodes an axis, finer everywhere and reaching further."""
+        """A grid with `factor` times the nodes an axis, finer everywhere and reaching further.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> fr.Grid(fr.MappedSinc(100)).refined(2).shape
+            (201,)
+        """
         finer = {basis: basis.refined(factor) for basis in self.bases}
         return Grid(*(finer[basis] for basis in self.bases))
 
@@ -134,7 +167,13 @@ class Grid:
 
     @classmethod
     def from_description(cls, description: list[dict[str, Any]]) -> "Grid":
-        """The inverse of `description`."""
+        """The grid whose `description()` this is.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> fr.Grid.from_description(fr.Grid(fr.Box(8, 0, 1)).description())
+            Grid(Box(N=8, low=0, high=1, boundary='periodic'), dim=1)
+        """
         bases = list(map(basis_from_description, description))
         # Equal axes share one basis, and so one diagonalisation.
         return cls(*(bases[description.index(axis)] for axis in description))

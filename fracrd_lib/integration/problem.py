@@ -16,6 +16,7 @@ from ..grid import Grid
 from ..grid.parity import ParityLayout
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
 from ..stepping.scheme import Plan, Scheme
+from ..stepping.state import Clock, State
 from .finding import Finding
 from .initial import Initial, initial_fields
 from .stop_condition import Condition
@@ -128,6 +129,9 @@ class Problem:
                 f"({snapshots / 1e9:,.1f} GB of it for snapshots), but {available / 1e9:.1f} GB "
                 f"are available. {remedy}; symmetry='even' and dtype=np.float32 also save memory."
             )
+
+    def start(self) -> State:
+        return State(self.grid, self.initial_fields(), Clock(float(self.times[0])))
 
     def initial_fields(self) -> dict[str, Array]:
         """Each species' initial values on the whole grid."""

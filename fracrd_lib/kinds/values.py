@@ -32,7 +32,13 @@ class _UnfitText(ValueError, TypeError):
 
 
 def real(name: str, value: Any) -> float:
-    """A finite number, or its text: `0.5`, `1e-4`, `1/3`."""
+    """A finite number, or its text: `0.5`, `1e-4`, `1/3`.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.real("s", "1/4")
+        0.25
+    """
     value = _unwrap(name, value)
     if isinstance(value, str):
         value = _parse_number(name, value)
@@ -40,17 +46,35 @@ def real(name: str, value: Any) -> float:
 
 
 def positive(name: str, value: Any) -> float:
-    """A number above 0."""
+    """A number above 0.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.positive("D", "1e-4")
+        0.0001
+    """
     return _checks.positive(name, real(name, value))
 
 
 def nonnegative(name: str, value: Any) -> float:
-    """A number of at least 0."""
+    """A number of at least 0.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.nonnegative("core", "0")
+        0.0
+    """
     return _checks.nonnegative(name, real(name, value))
 
 
 def order(name: str, value: Any) -> float:
-    """The order of a fractional Laplacian, 0 < s ≤ 2."""
+    """The order of a fractional Laplacian, 0 < s ≤ 2.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.order("s", "0.8")
+        0.8
+    """
     number = real(name, value)
     if not 0 < number <= 2:
         raise ValueError(f"{name} must be above 0 and at most 2, not {number:g}")
@@ -58,19 +82,37 @@ def order(name: str, value: Any) -> float:
 
 
 def integer(name: str, value: Any) -> int:
-    """A whole number of at least 0; `500.0` and `1e3` are whole."""
+    """A whole number of at least 0; `500.0` and `1e3` are whole.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.integer("seed", "1e3")
+        1000
+    """
     number = _checks.integer(name, real(name, value), 0)
     # A long seed would lose digits on its way through a float.
     return int(value) if str(value).isdecimal() else number
 
 
 def size(name: str, value: Any) -> int:
-    """A whole number of at least 4, such as N."""
+    """A whole number of at least 4, such as N.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.size("N", 500.0)
+        500
+    """
     return _checks.integer(name, real(name, value), 4)
 
 
 def flag(name: str, value: Any) -> bool:
-    """True or false; also `yes`, `no`, `on`, `off`, 1 and 0."""
+    """True or false; also `yes`, `no`, `on`, `off`, 1 and 0.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.flag("movie", "no")
+        False
+    """
     word = str(_unwrap(name, value)).lower()
     if word not in _FLAGS:
         raise ValueError(f"{name} must be true or false, not {_checks.describe(value)}")
@@ -78,7 +120,13 @@ def flag(name: str, value: Any) -> bool:
 
 
 def text(name: str, value: Any) -> str:
-    """Text. A number or a path becomes text."""
+    """Text. A number or a path becomes text.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.text("title", 12)
+        '12'
+    """
     value = _unwrap(name, value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | os.PathLike):
         raise TypeError(f"{name} must be text, not {_checks.describe(value)}")
@@ -86,7 +134,13 @@ def text(name: str, value: Any) -> str:
 
 
 def formula(name: str, value: Any) -> str:
-    """A formula or a number, kept as text for the library to parse."""
+    """A formula or a number, kept as text for the library to parse.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.formula("initial", 0.5)
+        '0.5'
+    """
     value = _unwrap(name, value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real) or value == "":
         raise _UnfitText(f"{name} must be a formula or a number, not {_checks.describe(value)}")
@@ -96,7 +150,13 @@ def formula(name: str, value: Any) -> str:
 
 
 def choice(*names: T) -> Kind[T]:
-    """One of `names`, in any letter case."""
+    """One of `names`, in any letter case.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.choice("gif", "mp4")("movie", "GIF")
+        'gif'
+    """
     spellings = {str(option): option for option in names}
     by_lower_case = {word.lower(): option for word, option in spellings.items()}
 
@@ -112,7 +172,13 @@ def choice(*names: T) -> Kind[T]:
 
 
 def optional(kind: Kind[T]) -> Kind[T | None]:
-    """A value of `kind`, or None, which may be typed as `none`, `null` or nothing."""
+    """A value of `kind`, or None, which may be typed as `none`, `null` or nothing.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.optional(kinds.positive)("dt", "none") is None
+        True
+    """
 
     def convert(name: str, value: Any) -> T | None:
         return None if _is_nothing(value) else kind(name, value)
@@ -121,7 +187,13 @@ def optional(kind: Kind[T]) -> Kind[T | None]:
 
 
 def many(kind: Kind[T]) -> Kind[list[T]]:
-    """A non-empty list of `kind`. One value is a list of one."""
+    """A non-empty list of `kind`. One value is a list of one.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.many(kinds.order)("s", "[0.6, 0.9]")
+        [0.6, 0.9]
+    """
 
     def convert(name: str, value: Any) -> list[T]:
         value = _unwrap(name, value)
@@ -139,7 +211,13 @@ def many(kind: Kind[T]) -> Kind[list[T]]:
 
 
 def times(name: str, value: Any) -> list[float]:
-    """A strictly increasing list of numbers."""
+    """A strictly increasing list of numbers.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.times("times", "[0, 5, 10]")
+        [0.0, 5.0, 10.0]
+    """
     moments = many(real)(name, value)
     for earlier, later in itertools.pairwise(moments):
         if later <= earlier:
@@ -148,7 +226,13 @@ def times(name: str, value: Any) -> list[float]:
 
 
 def mapping(kind: Kind[T]) -> Kind[dict[str, T]]:
-    """A dict of `kind` by name, or its YAML or JSON text. It may be empty."""
+    """A dict of `kind` by name, or its YAML or JSON text. It may be empty.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.mapping(kinds.real)("parameters", "{r: 2}")
+        {'r': 2.0}
+    """
 
     def convert(name: str, value: Any) -> dict[str, T]:
         if _is_nothing(value):
@@ -176,7 +260,13 @@ def mapping(kind: Kind[T]) -> Kind[dict[str, T]]:
 
 
 def one_or_mapping(kind: Kind[T]) -> Kind[T | dict[str, T]]:
-    """One value of `kind` for all names, or a `mapping` with one for each."""
+    """One value of `kind` for all names, or a `mapping` with one for each.
+
+    Example:
+        >>> from fracrd_lib import kinds
+        >>> kinds.one_or_mapping(kinds.order)("s", "0.5")
+        0.5
+    """
 
     def convert(name: str, value: Any) -> T | dict[str, T]:
         by_name = isinstance(value, Mapping) or (isinstance(value, str) and ":" in value)

@@ -61,7 +61,19 @@ def isosurface_grid(
     *,
     columns: int = 3,
 ) -> Figure:
-    """Lettered panels with the surface at `level` of each 3-D snapshot from `Solution.sample`."""
+    """Lettered panels with the surface at `level` of each 3-D snapshot from `Solution.sample`.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> from fracrd_lib.surfaces import isosurface_grid
+        >>> heat = fr.Model({"u": fr.FractionalLaplacian(1)})
+        >>> cube = fr.Grid(fr.Box(8, -np.pi, np.pi), dim=3)
+        >>> sol = fr.solve(heat, cube, {"u": "cos(x) + cos(y) + cos(z)"}, [0, 1])
+        >>> x = np.linspace(-3, 3, 20)
+        >>> field = sol.sample("u", t=1, x=x, y=x, z=x)
+        >>> figure = isosurface_grid([field], ["t = 1"], level=0.5)
+    """
     columns = min(columns, len(fields))
     rows = -(-len(fields) // columns)
     figure = plt.figure(figsize=(3.7 * columns, 3.9 * rows + 0.2), layout="constrained")

@@ -35,31 +35,68 @@ _PANEL_INCHES = 2.3
 
 
 def use_style() -> None:
-    """Make the project's style Matplotlib's default."""
+    """Make the project's style Matplotlib's default.
+
+    Example:
+        >>> from fracrd_lib import plots
+        >>> plots.use_style()
+    """
     mpl.rcParams.update(STYLE)
 
 
 def shades(count: int) -> Array:
-    """Colours for an ordered family of curves, such as successive times."""
+    """Colours for an ordered family of curves, such as successive times.
+
+    Example:
+        >>> from fracrd_lib import plots
+        >>> plots.shades(5).shape  # red, green, blue and opacity
+        (5, 4)
+    """
     return mpl.colormaps["viridis"](np.linspace(0, 0.85, count))
 
 
 def letter_panels(axes: Any) -> None:
-    """Put (a), (b), … in front of the titles of `axes`."""
+    """Put (a), (b), … in front of the titles of `axes`.
+
+    Example:
+        >>> import matplotlib.pyplot as plt
+        >>> from fracrd_lib import plots
+        >>> figure, axes = plt.subplots(1, 2)
+        >>> plots.letter_panels(axes)
+        >>> axes[1].get_title()
+        '(b) '
+    """
     for k, ax in enumerate(np.ravel(axes)):
         letter = chr(ord("a") + k % 26) * (1 + k // 26)
         ax.set_title(f"({letter}) {ax.get_title()}")
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Label a logarithmic axis that spans a decade or two at 1, 2, 5, 10, …"""
+    """Label a logarithmic axis that spans a decade or two at 1, 2, 5, 10, …
+
+    Example:
+        >>> import matplotlib.pyplot as plt
+        >>> from fracrd_lib import plots
+        >>> (line,) = plt.loglog([1, 20], [1, 400])
+        >>> plots.plain_log_ticks(line.axes.xaxis)
+    """
     axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())
 
 
 def show_field(ax: Axes, field: "DataArray", **options: Any) -> AxesImage:
-    """Draw one evenly sampled 2-D snapshot, with its first axis running to the right."""
+    """Draw one evenly sampled 2-D snapshot, with its first axis running to the right.
+
+    Example:
+        >>> import numpy as np
+        >>> import matplotlib.pyplot as plt
+        >>> from fracrd_lib import plots
+        >>> import xarray as xr
+        >>> x = np.linspace(-3, 3, 50)
+        >>> field = xr.DataArray(np.outer(np.sin(x), np.cos(x)), {"x": x, "y": x})
+        >>> image = plots.show_field(plt.gca(), field, cmap="RdBu")
+    """
     horizontal, vertical = map(str, field.dims)
     x, y = field[horizontal].values, field[vertical].values
     if not all(np.allclose(gaps, gaps[0], rtol=1e-3, atol=0) for gaps in map(np.diff, (x, y))):
@@ -78,7 +115,16 @@ def panel_grid(
     limits: tuple[float, float] | None = None,
     inches: float = _PANEL_INCHES,
 ) -> Figure:
-    """Rows of lettered 2-D snapshots, as `Solution.sample` gives them, under one colour bar."""
+    """Rows of lettered 2-D snapshots, as `Solution.sample` gives them, under one colour bar.
+
+    Example:
+        >>> import numpy as np
+        >>> from fracrd_lib import plots
+        >>> import xarray as xr
+        >>> x = np.linspace(-3, 3, 50)
+        >>> field = xr.DataArray(np.outer(np.sin(x), np.cos(x)), {"x": x, "y": x})
+        >>> figure = plots.panel_grid([[field, field / 2]], [["before", "after"]])
+    """
     rows, columns = len(fields), len(fields[0])
     flat = [field for row in fields for field in row]
     least, most = min(float(f.min()) for f in flat), max(float(f.max()) for f in flat)

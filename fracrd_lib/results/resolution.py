@@ -23,7 +23,17 @@ _ROUND_OFF = 1e5  # or if it was followed down, against this many last digits, w
 
 
 class ResolutionWarning(UserWarning):
-    """The grid is too coarse or too short for the solution. The message says what to change."""
+    """The grid is too coarse or too short for the solution. The message says what to change.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> import warnings
+        >>> model, coarse = fr.models.fisher(), fr.Grid(fr.MappedSinc(20))
+        >>> with warnings.catch_warnings(action="error"):  # which makes it an error
+        ...     fr.solve(model, coarse, {"u": "exp(-x^2)"}, [0, 20])
+        Traceback (most recent call last):
+        fracrd_lib.results.resolution.ResolutionWarning: ... the grid is too coarse, ...
+    """
 
 
 class Reading(NamedTuple):

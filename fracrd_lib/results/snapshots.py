@@ -53,7 +53,15 @@ class Snapshots:
 
     @cached_property
     def dataset(self) -> "xr.Dataset":
-        """All species as one xarray `Dataset`. Those of a store are read from disk on demand."""
+        """All species as one xarray `Dataset`. Those of a store are read from disk on demand.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+            >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+            >>> dict(sol.dataset.sizes)
+            {'t': 3, 'x': 121}
+        """
         import xarray as xr
 
         dims = ("t", *self.grid.axes)
@@ -88,6 +96,13 @@ class Snapshots:
         `coarse` is the grid-scale ripple, largest at `position` along `axis`, and `edge` is what
         remains at the outermost nodes; both are relative to the species' size. `status` is
         "ok", "coarse" or "edge". The attribute `warning` is the advice, or "" if all is well.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+            >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+            >>> sol.resolution.status.sel(species="u").values.tolist()
+            ['ok', 'ok', 'ok']
         """
         return self.assessment.dataset()
 
@@ -131,6 +146,13 @@ class Snapshots:
         `t` chooses among the saved times in the same way. `local` tapers the interpolant to
         nearby nodes, so that a jump or noise in one place does not ring across a whole picture.
         On a `Radial` grid, giving `y` (and `z`) as well makes them all Cartesian.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+            >>> sol = fr.solve(heat, fr.Grid(fr.MappedSinc(200)), {"u": "1/(1 + x^2)"}, [0, 1])
+            >>> sol.sample("u", t=1, x=[0, 2, 6]).values.round(5).tolist()  # 2/(4 + x²)
+            [0.5, 0.25, 0.05]
         """
         import xarray as xr
 

@@ -20,7 +20,13 @@ from .solution import Solution
 
 @dataclass(frozen=True)
 class ErrorEstimate:
-    """Largest errors over the nodes, snapshots and species, relative to each species' size."""
+    """Largest errors over the nodes, snapshots and species, relative to each species' size.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> print(fr.ErrorEstimate(space=2e-3, time=1e-6))
+        space error 2.0e-03, time error 1.0e-06: a better grid would help most
+    """
 
     space: float
     time: float
@@ -39,6 +45,14 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     longer reach. Where convergence is slow (rough data, or tails under `MappedChebyshev`),
     the true space error can be a few times the difference that is reported. Data or a source that
     the nodes missed count by their share, whether or not the finer grid sees them.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+        >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+        >>> error = fr.estimate_error(sol)
+        >>> error.space < 1e-5 and error.time < 1e-5
+        True
     """
     if not isinstance(solution, Solution):
         raise TypeError(f"estimate_error takes a Solution, not {_checks.describe(solution)}")

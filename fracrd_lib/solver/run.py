@@ -37,7 +37,10 @@ def solve(
     progress: bool | None = None,
     checkpoint_seconds: float = 60.0,
 ) -> Solution:
-    """Solve `model` on all of R^d with Krogstad's ETDRK4.
+    """Solve u_t = −(operator)u + reaction from `initial`, and keep a snapshot at each of `times`.
+
+    Start with `solve(model, AutoGrid(dim), initial, times)`. A `tol` of 1e-3 is enough for a
+    picture, and 1e-9 suits a table.
 
     Args:
         model: the equations.
@@ -71,6 +74,14 @@ def solve(
         ResolutionWarning: if the grid is too coarse or too short for the solution, or the
             nodes or the fixed steps miss part of the data or of a source.
         StiffnessWarning: as soon as terms such as dx(·) are found to force short steps.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model = fr.Model({"u": fr.FractionalLaplacian(0.5)}, {"u": "-u"})
+        >>> data = {"u": "1/(1 + x^2)"}
+        >>> sol = fr.solve(model, fr.AutoGrid(), data, [0, 1, 9], stop="all(u < 0.1)")
+        >>> sol.times.round(4).tolist()  # the peak is exp(−t)/(1 + t)
+        [0.0, 1.0, 1.4192]
     """
     from .simulation import Options, simulate  # it loads Numba
 

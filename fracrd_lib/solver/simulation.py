@@ -47,7 +47,7 @@ class Options:
 
 def simulate(problem: Problem, options: Options, remesher: Remesher | None = None) -> Solution:
     problem.check_memory(stored=options.store is not None)
-    start = State(problem.grid, problem.initial_fields(), Clock(float(problem.times[0])))
+    start = problem.start()
     problem.model.check_operands(problem.grid, start.fields, start.clock.t)
     if problem.layout.dtype == np.float32:
         check_single_precision(problem, start.fields)

@@ -25,6 +25,13 @@ class Solution(Snapshots):
         stats: `steps` taken, steps `rejected` and `seconds` spent, earlier resumed work included.
         initial: the initial data as given to `solve`; None for a loaded solution.
         reused: how many snapshots after the first came from a store, and were not computed now.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+        >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+        >>> sol["u"].sel(t=2).shape  # the values at the nodes
+        (121,)
     """
 
     def __init__(self, snapshots: Snapshots, initial: Any = None, *, reused: int = 0) -> None:
@@ -44,6 +51,12 @@ class Solution(Snapshots):
 
         By default it shows every species, a spread of the saved times, and a `window` (a
         half-width about the centre, or two limits) that holds the solution.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+            >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+            >>> figure = sol.plot(t=[0, 2], window=5)
         """
         from ..plots.solution_figure import plot_solution
 
@@ -61,6 +74,12 @@ class Solution(Snapshots):
         """A movie of the snapshots that plays in a notebook; `path` also writes a .gif or .mp4.
 
         In 3-D it shows the slice through the centre of z.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+            >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+            >>> movie = sol.animate("front.gif", window=5)
         """
         from ..plots.movie import Movie
 
@@ -70,7 +89,15 @@ class Solution(Snapshots):
         return movie
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write one netCDF file, which `load` and plain xarray open."""
+        """Write one netCDF file, which `load` and plain xarray open.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+            >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+            >>> sol.save("front.nc").name
+            'front.nc'
+        """
         from ..storage.netcdf import save
 
         return save(self, user_path(path))
@@ -85,6 +112,15 @@ class Solution(Snapshots):
         """Write one 3-D snapshot, by default the last, as a .vtr or .vtk file for ParaView.
 
         It holds the values at the nodes within `window`; by default, at all nodes.
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> heat = fr.Model({"u": fr.FractionalLaplacian(1)})
+            >>> cube = fr.Grid(fr.Box(8, -np.pi, np.pi), dim=3)
+            >>> sol = fr.solve(heat, cube, {"u": "cos(x) + cos(y) + cos(z)"}, [0, 1])
+            >>> sol.to_vtk("last.vtr").name
+            'last.vtr'
         """
         from ..plots.isosurfaces import write_vtk
 
@@ -98,6 +134,15 @@ class BlowUpError(RuntimeError):
         t: the last time at which it was finite.
         species: the species that failed.
         solution: the snapshots so far, ending with the last finite state.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model = fr.Model({"u": None}, {"u": "u^2"})
+        >>> try:
+        ...     fr.solve(model, fr.Grid(fr.Box(4, 0, 1)), {"u": 1}, [0, 2])
+        ... except fr.BlowUpError as error:
+        ...     print(error.species, round(error.t, 4))  # u is 1/(1 − t)
+        u 1.0
     """
 
     def __init__(self, message: str, t: float, species: str, solution: Solution) -> None:
@@ -113,6 +158,13 @@ def load(path: str | os.PathLike[str]) -> Solution:
 
     A store may be unfinished or still in use: the result holds its snapshots so far, and reads
     them from the disk on demand.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
+        >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
+        >>> fr.load(sol.save("front.nc")).times.tolist()
+        [0.0, 1.0, 2.0]
     """
     from ..storage import folder, netcdf
 

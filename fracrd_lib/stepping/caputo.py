@@ -70,10 +70,6 @@ class CaputoCollocation(Scheme):
         rounding = 30 * float(np.finfo(u.dtype).eps)
         self._tolerance = max(lags.error, rounding)
         self._rounding = rounding * np.abs(list(model.far_field.values()))
-        flat = np.empty_like(u)
-        self._buffer = flat.reshape(self._L.shape)
-        self._to_nodes = [block.to_nodes(flat) for block in system.blocks]
-        self._to_modes = [block.rates_to_modes(flat) for block in system.blocks]
         self._anderson = Anderson(4 * u.size)
         kernels = [lags.kernel(alpha) for alpha in self._alphas]
         kernels = [
@@ -111,7 +107,7 @@ class CaputoCollocation(Scheme):
         weights = [each(h) for each in self._weights]
         u = self.u.reshape(self._L.shape)
         if not self._start or self._start[0] != t:
-            self._start = t, self._N(u, t).astype(float), self._shifts(t)
+            self._start = t, self.system.reaction_at(u, t).astype(float), self._shifts(t)
         _, N_start, sigma = self._start
         H = np.array([w.decay @ y for w, y in zip(weights, self._y[id(self.u)], strict=True)])
         A, values, vectors, inverse = (np.array([w[k] for w in weights]) for k in (1, 3, 4, 5))
@@ -136,7 +132,7 @@ class CaputoCollocation(Scheme):
         moments = list(enumerate((t + POINTS * h).tolist()))
         for count in range(_MOST_ITERATIONS):
             for i, moment in moments:
-                N[:, i] = self._N(U[:, i], moment)
+                N[:, i] = system.reaction_at(U[:, i], moment)
             image = stages(N + sigma * U)
             if count < len(U):  # each species counts in its own units, once all have been born
                 norms = np.linalg.norm(image, axis=(1, 2), keepdims=True) + 1e-300
@@ -175,18 +171,8 @@ class CaputoCollocation(Scheme):
         slopes = own_slopes(system.model, system.decode(self.u), system.layout.grid.coords, t)
         return np.maximum(0, -slopes.min(axis=0)[:, None] / 2)
 
-    def _N(self, state: Array, t: float) -> Array:
-        """In an array that the next call overwrites."""
-        self._buffer[...] = state
-        self.system.threads.run(self._to_nodes)
-        self.system.react(t)
-        self.system.threads.run(self._to_modes)
-        return self._buffer
-
     def _largest(self, state: Array) -> Array:
-        self._buffer[...] = state
-        self.system.threads.run(self._to_nodes)
-        return self.system.largest(self.system.values)
+        return self.system.largest(self.system.at_nodes(state))
 
     def accept(self) -> None:
         pasts = self._y[id(self.trial)], self._y[id(self.u)]

@@ -8,7 +8,15 @@ from .._checks import Array
 
 
 def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
-    """φ₁, φ₂ and φ₃ at real z, with a series near 0, where the closed forms cancel."""
+    """φ₁, φ₂ and φ₃ at real z, where φ₁ = (e^z − 1)/z and φ_(k+1) = (φ_k − 1/k!)/z.
+
+    Near 0 these closed forms cancel, so a series is summed there.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> [round(float(phi), 6) for phi in fr.phi_functions(1e-12)]
+        [1.0, 0.5, 0.166667]
+    """
     from .phi import tabulate
 
     points = _checks.real_array("z", z)
@@ -24,6 +32,11 @@ def amplification_factor(x: ArrayLike, y: ArrayLike) -> Array:
 
     Here y = λτ (real) is the part integrated exactly, and x = ρτ (complex) is the reaction.
     The scheme is stable where `|r| ≤ 1`. This is the paper's quartic c₀ + c₁x + … + c₄x⁴.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> abs(fr.amplification_factor([-2.7, -2.9], 0)).round(2).tolist()  # RK4's limit is −2.79
+        [0.88, 1.19]
     """
     y = _checks.real_array("y", y)
     p1, p2, p3 = phi_functions(y)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from .._fast.threads import Job
 from ..equations.model import Model
 from ..equations.outer_term import outer_term
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
@@ -99,6 +100,26 @@ class System:
                 f"symmetry='even' does not fit: at t = {t:g} a reaction, source or term is not "
                 "mirror-symmetric about the grid's center"
             )
+
+    def reaction_at(self, state: Array, t: float) -> Array:
+        """N, in the shape of `state`, in an array that the next call overwrites."""
+        rates, to_nodes, to_modes = self._round_trip
+        rates[...] = state.ravel()
+        self.threads.run(to_nodes)
+        self.react(t)
+        self.threads.run(to_modes)
+        return rates.reshape(state.shape)
+
+    def at_nodes(self, state: Array) -> Array:
+        """The folded `values` of any array like a state, which the next call overwrites."""
+        self._spare[...] = state.ravel()
+        self.threads.run(self._round_trip[1])
+        return self.values
+
+    @cached_property
+    def _round_trip(self) -> tuple[Array, list[Job], list[Job]]:
+        spare, blocks = self._spare, self.blocks
+        return spare, [b.to_nodes(spare) for b in blocks], [b.rates_to_modes(spare) for b in blocks]
 
     def finish_rates(self, rates: Array) -> None:
         """Turn what `react` left, or a combination of such, into rates at the nodes."""
