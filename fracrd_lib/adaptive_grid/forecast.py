@@ -11,7 +11,6 @@ from ..equations.model import Model
 from ..equations.slopes import stirred
 from ..grid import Grid
 from ..stepping.state import OutputInterval
-from ..stepping.undefined import rates_on
 
 _FAR_LARGER = 2.0**100  # times the data: a reaction that is still linear there never saturates
 
@@ -36,7 +35,7 @@ class GrowthForecast:
     def _is_linear(self, grid: Grid, t: float) -> bool:
         far, state = self._model.far_field, stirred(self._model, self._fields)
         at_rest, small, large = (
-            np.array([*rates_on(self._model, grid, t, scaled).values()])
+            np.array([*self._model.rates_on(grid, t, scaled).values()])
             for factor in (0, 1, _FAR_LARGER)
             for scaled in [{k: far[k] + factor * (u - far[k]) for k, u in state.items()}]
         )

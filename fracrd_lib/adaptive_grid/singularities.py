@@ -11,7 +11,6 @@ from ..diagnostics.linear_theory import damping, diffuses_backwards
 from ..grid import Grid
 from ..integration.initial import initial_fields
 from ..integration.problem import Problem
-from ..stepping.undefined import rates_on
 from .budget import Budget
 from .features import Features
 from .fitting import Axis, node_count
@@ -152,7 +151,7 @@ class Singularities:
             return {k: u.min() + share * (u - u.min()) for k, u in fields.items()}
 
         def rates(share: float) -> Array:
-            return np.array(list(rates_on(model, grid, start, state(share)).values()))
+            return np.array(list(model.rates_on(grid, start, state(share)).values()))
 
         bend = np.max(
             [abs(rates(a - 0.25) + rates(a + 0.25) - 2 * rates(a)) for a in (0.25, 0.75)], axis=0

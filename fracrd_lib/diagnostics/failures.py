@@ -8,8 +8,7 @@ from ..integration.problem import Problem
 from ..results.resolution import read_snapshot
 from ..stepping.control import StepFailure
 from ..stepping.state import State
-from ..stepping.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates, rates_on
-from . import stiffness_watch
+from ..stepping.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates
 from .ripple_watch import ripple_findings
 
 _RIPPLE_MARGIN = 30  # the ripple that is read is only the top of the band that a coarse grid spoils
@@ -48,7 +47,7 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> tuple[str, str] |
     if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
         return None
     lowest = min(fields, key=lambda name: fields[name].min() / (sizes[name] or 1))
-    return describe_undefined(grid, fields, rates_on(model, grid, t, fields), sizes) or (
+    return describe_undefined(grid, fields, model.rates_on(grid, t, fields), sizes) or (
         lowest,
         f"The reactions are undefined where {lowest} passes 0, "
         f"yet it falls to {fields[lowest].min():.3g}.",
@@ -56,15 +55,12 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> tuple[str, str] |
 
 
 def failure_text(problem: Problem, last: State, species: str, undefined: str) -> str:
-    dt, t, model = problem.dt, last.clock.t, problem.model
+    dt, t = problem.dt, last.clock.t
     causes = [undefined] if undefined else []
     if (dt and t > problem.times[0]) or not undefined:
         too_long = f"dt = {dt or 0:g} may be too large; try tol= instead."
         causes.append(too_long if dt else "No step is small enough.")
-        if advice := problem.scheme.advice:
-            causes.append(advice)
-        elif dt and model.nonlocal_terms:
-            causes.append(stiffness_watch.ADVICE)
+        causes += [problem.scheme.advice] * bool(problem.scheme.advice)
     causes += [finding.text for finding in ripple_findings(last.clock, last.grid)]
     if "undefined" not in undefined and t > problem.times[0]:
         causes.append(

@@ -178,7 +178,7 @@ def _instability(
 ) -> Iterator[Finding]:
     model, grid = problem.model, problem.grid
     dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
-    if not model.inputs & set(model.species) or model.has_memory:  # whose steps are implicit
+    if not model.inputs & set(model.species) or problem.scheme.name != "etdrk4":
         return
     cases = list(states.items())
     if len(model.species) == 1 and "t" not in model.inputs:
@@ -200,7 +200,7 @@ def _instability(
                 "time",
                 1.0,
                 f"dt = {problem.dt:g} is too long for the reactions, which makes the steps "
-                f"unstable. Give tol= instead, or a dt below {longest:.1e}.",
+                f"unstable. Give tol= or method='implicit' instead, or a dt below {longest:.1e}.",
             )
             return
 

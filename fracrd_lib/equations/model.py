@@ -1,7 +1,8 @@
 """A system of reaction-diffusion equations, apart from any grid."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from types import MappingProxyType
 from typing import Any
 
@@ -221,6 +222,11 @@ class Model:
         """Each of the `nonlocal_terms` on the whole grid."""
         if not self.nonlocal_terms:
             return {}
+        with self.terms_on_whole(grid) as terms, np.errstate(all="ignore"):
+            return terms.evaluate(self.inputs_at(state, grid.coords, t))
+
+    @contextmanager
+    def terms_on_whole(self, grid: Grid) -> Iterator[TermsOnGrid]:
         # Taken away while in use, since another thread may be solving the same model.
         cached = vars(self).pop("_on_grid", None)
         if not cached or cached[0] is not grid:
@@ -229,10 +235,13 @@ class Model:
                 grid,
                 self.terms_on(layout, np.empty((len(self.nonlocal_terms), *layout.shape))),
             )
-        with np.errstate(all="ignore"):
-            values = cached[1].evaluate(self.inputs_at(state, grid.coords, t))
+        yield cached[1]
         self._on_grid = cached
-        return values
+
+    def rates_on(self, grid: Grid, t: float, fields: Mapping[str, Array]) -> dict[str, Array]:
+        """Each species' reaction on the whole grid, by NumPy."""
+        rates = self.rates({**fields, **self.nonlocal_values(grid, fields, t)}, grid.coords, t)
+        return {k: grid.field(f"the reaction of {k}", f, finite=False) for k, f in rates.items()}
 
     def rates(
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float

@@ -225,7 +225,7 @@ def _order(s: object) -> float:
 def _coefficient(D: object) -> float:
     if callable(D) or isinstance(D, str | list | tuple) or getattr(D, "ndim", 0) > 0:
         raise TypeError(
-            f"D must be one constant, not {_checks.describe(D)}. For a space-dependent D, keep "
-            "its largest value here, and put the rest into the reaction, as in dx((D - Dmax)*dx(u))"
+            f"D must be one constant, not {_checks.describe(D)}. For a space-dependent D, take "
+            "the operator None and the reaction dx(D*dx(u))"
         )
     return _checks.nonnegative("D", D)

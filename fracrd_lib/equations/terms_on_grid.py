@@ -31,7 +31,7 @@ class TermsOnGrid:
         self._even = tuple(map(slice, layout.halves))
         self._even_parts = [field[self._even] for field in fields]
         self._work = np.empty((2, *layout.shape), layout.dtype)
-        self._vanishes = vanishing_operands(terms, layout.grid, constants)
+        self.vanishes = vanishing_operands(terms, layout.grid, constants)
         self._transforms: dict[tuple[Any, ...], tuple[ParityLayout, Transform, Transform]] = {}
         self._jobs = [self._bind(term, field) for term, field in zip(terms, fields, strict=True)]
         # Far away every term is a constant, which may change with t or with an integral.
@@ -65,6 +65,19 @@ class TermsOnGrid:
         if result := self._far_away[term.name]:
             even_part += result
 
+    def linear(self, index: int, columns: Array) -> Array:
+        """The term's linear map, on `columns[node, :]` of the whole grid that vanish far away."""
+        layout, field, results = self._layout, self._fields[index], np.empty(columns.shape)
+        for column, result in zip(columns.T, results.T, strict=True):
+            field[...] = layout.fold(column.reshape(layout.grid.shape))
+            for jobs in self._jobs[index]:
+                run_in_turn(jobs)
+            is_integral = self._terms[index].kind == "integral"
+            result[...] = (
+                self._integrate(field[self._even]) if is_integral else layout.unfold(field).ravel()
+            )
+        return results
+
     def _integrate(self, even_part: Array) -> float:
         for basis in reversed(self._layout.grid.bases):
             even_part = even_part @ basis.half_weights
@@ -72,7 +85,7 @@ class TermsOnGrid:
 
     def _bind(self, term: Term, field: Array) -> list[list[Job]]:
         """Rounds of jobs that may run side by side."""
-        grid, walls = self._layout.grid, self._vanishes[term.name]
+        grid, walls = self._layout.grid, self.vanishes[term.name]
         if term.kind == "integral" or (term.kind == "frac" and not term.order):
             return []
         if term.kind in DERIVATIVES:

@@ -38,28 +38,31 @@ class ParityLayout:
         )
 
     def fold(self, values: Array) -> Array:
-        for axis, basis in enumerate(self.grid.bases):
-            count, half = self.parities[axis], basis.half
-            folded = np.empty(self.shape[: axis + 1] + values.shape[axis + 1 :], values.dtype)
-            source, target = values.swapaxes(0, axis), folded.swapaxes(0, axis)
-            right, left = source[basis.right], source[basis.left]
+        """Any axes before those of the grid are kept."""
+        for axis, basis in enumerate(self.grid.bases, values.ndim - self.grid.dim):
+            source, half = values.swapaxes(0, axis), basis.half
+            values = self._resized(values, axis, self.shape)
+            right, left, target = source[basis.right], source[basis.left], values.swapaxes(0, axis)
             np.add(right, left, out=target[:half])
-            if count == 2:
+            if len(target) > half:
                 np.subtract(right, left, out=target[half:])
-            values = folded
         values *= 0.5**self.grid.dim
         return values
 
     def unfold(self, folded: Array) -> Array:
-        for axis, basis in enumerate(self.grid.bases):
-            count, half = self.parities[axis], basis.half
-            values = np.empty(self.grid.shape[: axis + 1] + self.shape[axis + 1 :], folded.dtype)
-            source, target = folded.swapaxes(0, axis), values.swapaxes(0, axis)
-            even, odd = source[:half], source[half:] if count == 2 else 0
-            np.subtract(even, odd, out=target[basis.left])
-            np.add(even, odd, out=target[basis.right])
-            folded = values
+        for axis, basis in enumerate(self.grid.bases, folded.ndim - self.grid.dim):
+            source, half = folded.swapaxes(0, axis), basis.half
+            folded = self._resized(folded, axis, self.grid.shape)
+            even, odd = source[:half], source[half:] if len(source) > half else 0
+            np.subtract(even, odd, out=folded.swapaxes(0, axis)[basis.left])
+            np.add(even, odd, out=folded.swapaxes(0, axis)[basis.right])
         return folded
+
+    @staticmethod
+    def _resized(array: Array, axis: int, shape: tuple[int, ...]) -> Array:
+        """An empty array like it, which along `axis` is as long as `shape` says."""
+        lengths = *array.shape[:axis], shape[axis - array.ndim], *array.shape[axis + 1 :]
+        return np.empty(lengths, array.dtype)
 
     def asymmetry(self, values: Array, far: float = 0.0) -> dict[str, float]:
         """For each mirrored axis, the size of the odd part of `values − far` over the whole's."""

@@ -112,6 +112,11 @@ class Grid:
             raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {self.shape}")
         return np.broadcast_to(array, self.shape)
 
+    def place(self, node: Sequence[Any]) -> str:
+        """The coordinates of a node, for a message."""
+        triples = zip(self.axes, self.bases, node, strict=True)
+        return ", ".join(f"{axis} = {basis.nodes[k]:.4g}" for axis, basis, k in triples)
+
     def labelled(self, fields: Mapping[str, Array]) -> dict[str, Any]:
         """The fields as xarray arrays, which carry their nodes."""
         import xarray as xr

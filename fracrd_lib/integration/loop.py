@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import Array
 from ..stepping.control import AdaptiveSteps, FixedSteps, StepFailure
 from ..stepping.error_weights import Accuracy
-from ..stepping.scheme import ReactionNotes, Scheme
+from ..stepping.scheme import MethodNotes, ReactionNotes, Scheme
 from ..stepping.state import Clock, OutputInterval, State
 from ..stepping.system import System
 from .observer import Observer, Restart
@@ -62,6 +62,7 @@ class _Integrator:
             if extremes := self.clock.notes(ReactionNotes).extremes:
                 system.reaction.extremes = extremes
             self.scheme = scheme(system, start, problem.plan)
+            self.clock.notes(MethodNotes).add(self.scheme.name, self.clock)
             system.to_nodes(self.scheme.u)
             system.react(self.clock.t)  # one that does not fit fails before anything is written
         if not recorder.count:

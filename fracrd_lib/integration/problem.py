@@ -1,6 +1,7 @@
 """The arguments of `solve`, checked before any work."""
 
 import math
+import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -24,6 +25,12 @@ from .stop_condition import Condition
 Callback = Callable[[float, Mapping[str, Array]], object]
 Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
 
+METHODS = {
+    "auto": "switching:Switching",
+    "etdrk4": "etdrk4_scheme:ETDRK4",
+    "implicit": "radau:Radau",
+}
+_STEPPING = Scheme.__module__.rpartition(".")[0]
 DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
 SMALLEST_TOL = {"float64": 1e-13, "float32": 1e-5}
 _MOST_STEPS = 1e12
@@ -43,6 +50,7 @@ class Problem:
     tol: float | None
     layout: ParityLayout
     max_step: float | None
+    method: str
     stop: Condition | None = None
     findings: Sequence[Finding] = ()  # what is known to limit it before it runs
 
@@ -58,6 +66,7 @@ class Problem:
         symmetry: Symmetry = None,
         dtype: DTypeLike = np.float64,
         max_step: float | None = None,
+        method: str = "auto",
     ) -> "Problem":
         if not isinstance(model, Model):
             raise TypeError(f"model must be a Model, not {_checks.describe(model)}")
@@ -73,7 +82,15 @@ class Problem:
             if dt:
                 raise ValueError("max_step caps adaptive steps, so it does not go with dt")
             max_step = _long_enough("max_step", max_step, times)
-        return cls(model, grid, initial, times, dt, tol, layout, max_step)
+        if not isinstance(method, str) or method.lower() not in METHODS:
+            raise ValueError(
+                f"there is no method {method!r}. {_checks.suggestion(method, METHODS)}"
+            )
+        if model.has_memory and method.lower() == "etdrk4":
+            raise ValueError(
+                "a time_order below 1 has an implicit scheme of its own; leave method out"
+            )
+        return cls(model, grid, initial, times, dt, tol, layout, max_step, method.lower())
 
     def on(self, grid: Grid) -> "Problem":
         """The same problem on another grid."""
@@ -86,12 +103,14 @@ class Problem:
     def settings(self) -> dict[str, Any]:
         """The keyword arguments of `solve` that repeat this run, as plain data."""
         symmetry = dict.fromkeys(self.layout.mirrored, "even") or None
-        return {
+        settings: dict[str, Any] = {
             "dt": self.dt,
             "tol": self.tol,
             "symmetry": symmetry,
             "dtype": self.layout.dtype.name,
-        } | ({"max_step": self.max_step} if self.max_step else {})
+        }
+        settings |= {"max_step": self.max_step} if self.max_step else {}
+        return settings | ({"method": self.method} if self.method != "auto" else {})
 
     @property
     def plan(self) -> Plan:
@@ -101,12 +120,9 @@ class Problem:
     def scheme(self) -> type[Scheme]:
         """The one that suits it. They load Numba, so each is imported on its first use."""
         if self.model.has_memory:
-            from ..stepping.caputo import CaputoCollocation
-
-            return CaputoCollocation
-        from ..stepping.etdrk4_scheme import ETDRK4
-
-        return ETDRK4
+            return pkgutil.resolve_name(f"{_STEPPING}.caputo:CaputoCollocation")
+        method = "etdrk4" if self.method == "auto" and self.dt else self.method
+        return pkgutil.resolve_name(f"{_STEPPING}.{METHODS[method]}")
 
     def check_memory(self, *, stored: bool) -> None:
         species, itemsize = len(self.model.species), self.layout.dtype.itemsize

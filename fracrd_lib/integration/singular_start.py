@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..stepping.state import shortest_step
-from ..stepping.undefined import rates_on
 from .finding import Finding
 from .problem import Problem
 
@@ -42,13 +41,13 @@ def _margins(problem: Problem, start: float, instant: float) -> Iterator[float]:
         k: np.full(grid.shape, far + (abs(far) or 1) / 3) for k, far in model.far_field.items()
     }
     try:
-        first = rates_on(model, grid, np.float64(start), state)
+        first = model.rates_on(grid, np.float64(start), state)
     except (ValueError, IndexError):  # the run itself says what is wrong with a function
         return
     for name, rate in first.items():
         if not np.isfinite(rate).all():
             near, further = (
-                np.abs(rates_on(model, grid, start + k * instant, state)[name]).max()
+                np.abs(model.rates_on(grid, start + k * instant, state)[name]).max()
                 for k in (1, _FURTHER)
             )
             if np.isfinite(near + further):

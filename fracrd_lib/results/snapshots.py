@@ -28,7 +28,7 @@ def statistics(clock: Clock) -> dict[str, Any]:
     if choice := data.get("choice"):
         stats |= {key: choice[key] for key in ("grids", "repeated", "auto")}
     stats |= {"stopped": clock.stopped} if data.get("stop_values") else {}
-    return stats | ({"stiffness": data["stiffness"]} if data.get("stiffness") else {})
+    return stats | {key: data[key] for key in ("methods", "stiffness") if data.get(key)}
 
 
 class Snapshots:

@@ -13,7 +13,6 @@ from ..grid import Grid
 from ..integration.initial import initial_fields
 from ..integration.problem import SMALLEST_TOL
 from ..results.resolution import ResolutionWarning
-from ..stepping.undefined import rates_on
 from .run import solve
 from .solution import Solution
 
@@ -72,6 +71,7 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         "tol": tol and max(tol / 100, SMALLEST_TOL["float64"]),
         "max_step": max_step and max_step / 2,
         "symmetry": solution.settings["symmetry"],
+        "method": solution.settings.get("method", "auto"),
     }
     if auto := solution.stats.get("auto"):
         return _estimate_on_auto_grid(solution, AutoGrid(**auto), options, missed["space"])
@@ -110,7 +110,7 @@ def _estimate_on_auto_grid(
 
 def _check_portable(model: Model, grid: Grid, initial: Any, t: float) -> None:
     try:
-        rates_on(model, grid, t, initial_fields(model, grid, initial, t))
+        model.rates_on(grid, t, initial_fields(model, grid, initial, t))
     except (ValueError, IndexError) as error:
         if "which a file cannot hold" in str(error):
             raise

@@ -29,6 +29,7 @@ def solve(
     dt: float | None = None,
     tol: float | None = None,
     max_step: float | None = None,
+    method: str = "auto",
     stop: Stop | None = None,
     symmetry: Symmetry = None,
     dtype: DTypeLike = np.float64,
@@ -53,6 +54,8 @@ def solve(
         tol: adapt the steps to this relative error instead. With neither `dt` nor `tol`,
             it is 1e-6 (1e-4 in float32).
         max_step: a cap on adaptive steps.
+        method: "etdrk4" is Krogstad's explicit scheme, and "implicit" is Radau IIA, for stiff
+            equations. "auto" takes whichever is cheaper as it goes, and with `dt` the first.
         stop: a function `stop(t, fields)`, or a formula, which stands for its largest value.
             The run ends where it first changes sign, with a last snapshot there. A test says
             where it must hold, as in "all(u < 1e-3)" or "any(u > 0.5 and x > 20)".
@@ -73,7 +76,7 @@ def solve(
     Warns:
         ResolutionWarning: if the grid is too coarse or too short for the solution, or the
             nodes or the fixed steps miss part of the data or of a source.
-        StiffnessWarning: as soon as terms such as dx(·) are found to force short steps.
+        StiffnessWarning: if the steps crawl for another reason than accuracy.
 
     Example:
         >>> import fracrd_lib as fr
@@ -87,7 +90,7 @@ def solve(
 
     auto = grid if isinstance(grid, AutoGrid) else None
     on = auto.stand_in() if auto else grid
-    problem = Problem.checked(model, on, initial, times, dt, tol, symmetry, dtype, max_step)
+    problem = Problem.checked(model, on, initial, times, dt, tol, symmetry, dtype, max_step, method)
     if stop is not None:
         condition = Condition.checked(stop, model, problem.grid, labelled=bool(auto))
         problem = replace(problem, stop=condition)

@@ -90,7 +90,7 @@ def _observers(problem: Problem, remesher: Remesher | None) -> list[Observer]:
     observers: list[Observer] = [remesher] if remesher else []
     if problem.stop:
         observers.append(Event(problem.stop))
-    if problem.model.nonlocal_terms and not problem.dt:
+    if not problem.dt:
         observers.append(StiffnessWatch())
     if problem.model.nonlocal_terms and not remesher:
         observers.append(RippleWatch())

@@ -49,6 +49,7 @@ def _advance(new: Array, y: Array, decay: Array, B: Array, F: Array) -> None:
 class CaputoCollocation(Scheme):
     """For a model with a `time_order` below 1."""
 
+    name = "caputo"
     advice = (
         "With a time_order below 1 each step is found by iteration, which very stiff reactions or "
         "terms defeat: move their linear part into the operator, as in Symbol('k^2 + 100')."

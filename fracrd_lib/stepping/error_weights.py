@@ -72,24 +72,32 @@ class ErrorWeights:
         born, fields = [peak > 0 for peak in self._scales.peaks], system.decode(self._scheme.u)
         return expected_sizes(system.model, system.layout.grid, fields, born, start, moments)
 
+    def allowed(self, sizes: list[float], h: float) -> list[float]:
+        """The error that each species may have in a step of `h` that ends with these `sizes`."""
+        share, ceilings, found = self._accuracy.tol / _ERROR_FACTOR, self._accuracy.ceilings, []
+        for k, size in enumerate(sizes):
+            if ceilings:
+                size = min(size, max(ceilings[k], size * self._tightest / share))
+            found.append(share * max(size, self._floor(k)) + self._rounding[k] + self._noise(k, h))
+        return found
+
+    def _floor(self, k: int) -> float:
+        scales = self._scales
+        faded = FADED * scales.peaks[k] * (scales.lost[k] is not None)
+        return max(_BIRTH_FLOOR * scales.expected[k], faded)
+
     def excesses(self, h: float) -> list[float]:
         """Each species' error in the last attempt, over what is allowed."""
         scheme, scales, found = self._scheme, self._scales, []
-        share = self._accuracy.tol / _ERROR_FACTOR
         instant = h < _INSTANT * (self._interval.end - self._interval.start)
-        for k, (error, size) in enumerate(zip(scheme.error, scheme.size, strict=True)):
-            if ceilings := self._accuracy.ceilings:
-                size = min(size, max(ceilings[k], size * self._tightest / share))
-            floor = _BIRTH_FLOOR * scales.expected[k]
-            if scales.lost[k] is not None:
-                floor = max(floor, FADED * scales.peaks[k])
-            allowed = share * max(size, floor) + self._rounding[k] + self._noise(k, h)
-            unforeseen = instant and not (floor or scales.peaks[k])
-            found.append(0.0 if unforeseen else error / (allowed or 1e-300))
-            least = max(scheme.size[k], floor, self._rounding[k], self._smallest)
-            if (scales.sizes or scales.peaks)[k] > 10 * least and self._orders[k] == 1:
-                fall = math.log(max(self._present_sizes()[k] / least, 1))
-                found[k] = max(found[k], (fall / _MOST_DECAY) ** 4)
+        for k, allowed in enumerate(self.allowed(scheme.size, h)):
+            unforeseen = instant and not (scales.peaks[k] or self._floor(k))
+            found.append(0.0 if unforeseen else scheme.error[k] / (allowed or 1e-300))
+            if (scales.sizes or scales.peaks)[k] > 10 * scheme.size[k] and self._orders[k] == 1:
+                least = max(scheme.size[k], self._floor(k), self._rounding[k], self._smallest)
+                if (scales.sizes or scales.peaks)[k] > 10 * least:
+                    fall = math.log(max(self._present_sizes()[k] / least, 1))
+                    found[k] = max(found[k], (fall / _MOST_DECAY) ** 4)
         return found
 
     def _present_sizes(self) -> list[float]:
@@ -148,7 +156,7 @@ class ErrorWeights:
             scales.lost, scales.abandoned = [clock.t] * len(own), True
 
     def _noise(self, k: int, h: float) -> float:
-        return float(self._scales.noise[k] * h ** self._orders[k])
+        return self._scales.noise[k] * h ** self._orders[k] / (1 + h * self._scheme.damping[k])
 
     def _drowns(self, k: int, h: float, fresh_noise: bool) -> bool:
         """Whether a species that has faded cannot keep its relative accuracy."""

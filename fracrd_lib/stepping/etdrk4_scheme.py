@@ -100,6 +100,9 @@ class _StepSize(NamedTuple):
 class ETDRK4(Scheme):
     """Krogstad's scheme, which integrates the operator exactly and the reaction explicitly."""
 
+    name = "etdrk4"
+    advice = "If a reaction or a term is stiff, give tol= with method='auto', or method='implicit'."
+
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         super().__init__(system, start, plan)
         u, self.is_exact = self.u, not system.model.reaction

@@ -11,7 +11,6 @@ from .._checks import Array
 from ..equations.model import Model
 from ..equations.slopes import jacobians
 from ..grid import Grid
-from .undefined import rates_on
 
 
 def expected_sizes(
@@ -27,13 +26,13 @@ def expected_sizes(
     `moments` are times to look at, each with a duration. A species that is not `born` yet gains
     its whole reaction, and any other the change in it. Gains are passed on from one to the next.
     """
-    present = rates_on(model, grid, start, fields)
+    present = model.rates_on(grid, start, fields)
     state, sizes = dict(fields), dict.fromkeys(model.species, 0.0)
     for _ in model.species:
         gains = {}
         waiting = {name: old for name, old in zip(sizes, born, strict=True) if not sizes[name]}
         for t, duration in moments if waiting else ():
-            rates = rates_on(model, grid, t, state)
+            rates = model.rates_on(grid, t, state)
             for name, old in waiting.items():
                 gain = duration * (rates[name] - present[name] if old else rates[name])
                 gain = np.where(np.isfinite(gain), gain, 0)
@@ -50,13 +49,13 @@ def rate_noise(
 ) -> list[float]:
     """How much each reaction changes with the last digits of its inputs."""
     fields = {name: field.astype(float) for name, field in fields.items()}
-    rates, nudge = rates_on(model, grid, t, fields), 32 * float(np.finfo(dtype).eps)
+    rates, nudge = model.rates_on(grid, t, fields), 32 * float(np.finfo(dtype).eps)
     noise = np.zeros(len(rates))
     for name in [*model.species, "t"]:
         changes = []
         for sign in 1, -1:  # a jump in the reaction shows on one side only
             moved = {k: f * (1 + sign * nudge * (k == name)) for k, f in fields.items()}
-            after = rates_on(model, grid, t * (1 + sign * 4e-16 * (name == "t")), moved)
+            after = model.rates_on(grid, t * (1 + sign * 4e-16 * (name == "t")), moved)
             changes.append([np.nan_to_num(np.abs(after[k] - rates[k])).max() for k in rates])
         noise += np.min(changes, axis=0)
     return noise.tolist()

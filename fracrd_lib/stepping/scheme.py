@@ -1,14 +1,15 @@
 """What the loop and the step control ask of a time-stepping scheme."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
-from .state import OutputInterval, State
+from .state import Clock, OutputInterval, State
 
 if TYPE_CHECKING:
     from .system import System
@@ -28,6 +29,15 @@ class ReactionNotes:
     extremes: list[float] = field(default_factory=list)  # that the reaction has met so far
 
 
+@dataclass
+class MethodNotes:
+    methods: list[dict[str, Any]] = field(default_factory=list)  # which scheme took over when
+
+    def add(self, name: str, clock: Clock) -> None:
+        if not self.methods or self.methods[-1]["method"] != name:
+            self.methods = [*self.methods, {"method": name, "t": clock.t, "step": clock.steps}]
+
+
 class Scheme(ABC):
     """Steps the flat array `u`. `attempt` computes a step, and `accept` makes it the state.
 
@@ -35,6 +45,7 @@ class Scheme(ABC):
     `error`, which goes as h⁴, and its `size`, both as largest values at the nodes.
     """
 
+    name = ""  # in a solution's `stats`
     advice = ""  # a sentence for the user whose run it could not carry on
     is_exact = False  # whether one step of any length makes no error
 
@@ -44,6 +55,15 @@ class Scheme(ABC):
         self.trial = np.empty_like(self.u)
         self.error = self.size = [0.0]
         self.attempted = start.clock.t, 0.0  # the t and h of the last attempt
+        self.damping = [0.0] * len(start.fields)  # rates at which a step forgets round-off
+        self.failure = ""  # a sentence on why that failed, if there is more to say
+        # The error that each species may have, for these sizes and h. The step control sets it.
+        self.allowed: Callable[[list[float], float], list[float]] = self._nearly_exact
+
+    def _nearly_exact(self, sizes: list[float], h: float) -> list[float]:
+        pairs = zip(sizes, self.system.model.far_field.values(), strict=True)
+        rounding = 1e3 * float(np.finfo(self.u.dtype).eps)
+        return [max(1e-11, rounding) * size + rounding * abs(far) for size, far in pairs]
 
     @classmethod
     def arrays_needed(cls, model: Model, plan: Plan) -> int:
@@ -61,6 +81,18 @@ class Scheme(ABC):
     def accept(self) -> None:
         self.u, self.trial = self.trial, self.u
         self.system.reaction.accept()
+
+    def idleness(self, h: float) -> float:
+        """How many times less the step just taken changed the species than accuracy would allow.
+
+        A step whose error goes as h⁴ may change one by about the fourth root of its tolerance.
+        """
+        changes = self.system.largest(self.system.at_nodes(self.u - self.trial))
+        allowed = np.array(self.allowed(self.size, h))
+        possible = allowed**0.25 * np.maximum(self.size, allowed) ** 0.75
+        return float(
+            ((possible + 1e-300) / (changes + 1e-300)).min(where=changes > 0, initial=np.inf)
+        )
 
     def blame(self) -> Array:
         """After a failed attempt, a number for each species: largest for the one at fault."""

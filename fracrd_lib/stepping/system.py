@@ -19,7 +19,7 @@ from .limits import symmetry_tolerance
 from .numpy_reaction import NumpyReaction, unfolded
 from .phi import kernel
 from .staged_reaction import StagedReaction, compiled_reaction
-from .undefined import Floors, describe_undefined, rates_on
+from .undefined import Floors, describe_undefined
 
 _POLES = (
     DIVIDE,
@@ -116,6 +116,26 @@ class System:
         self.threads.run(self._round_trip[1])
         return self.values
 
+    def to_modes(self, values: Array) -> Array:
+        """The inverse of `at_nodes`."""
+        self.values[...] = values.ravel()
+        self.threads.run([block.to_modes(self._spare) for block in self.blocks])
+        return self._spare
+
+    def rates_at_nodes(self, values: Array, t: float) -> Array:
+        """Lu + N at the nodes, for the folded deviations `values` there."""
+        modes = self._L * self.to_modes(values)
+        self.react(t)
+        if self._outer_blocks:
+            self.threads.run(self._round_trip[2])
+            return self.at_nodes(modes + self._spare).astype(float)
+        reaction = self.values.astype(float)
+        return np.add(reaction, self.at_nodes(modes), out=reaction)
+
+    @cached_property
+    def _L(self) -> Array:
+        return self.linear_part()
+
     @cached_property
     def _round_trip(self) -> tuple[Array, list[Job], list[Job]]:
         spare, blocks = self._spare, self.blocks
@@ -208,4 +228,4 @@ def _has_poles(formula: Any, species: tuple[str, ...]) -> bool:
 def _singular_at_rest(model: Model, grid: Grid, floors: Floors, t: float) -> bool:
     """Whether only NumPy's search for a limit can give the reaction at the far field."""
     at_rest = floors.raised({k: np.full(grid.shape, far) for k, far in model.far_field.items()})
-    return not all(np.isfinite(rate).all() for rate in rates_on(model, grid, t, at_rest).values())
+    return not all(np.isfinite(rate).all() for rate in model.rates_on(grid, t, at_rest).values())

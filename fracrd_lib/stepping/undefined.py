@@ -24,11 +24,6 @@ _MOST_NOISE = 1e-6  # of a species' size
 Fields = Mapping[str, Array]
 
 
-def rates_on(model: Model, grid: Grid, t: float, fields: Fields) -> dict[str, Array]:
-    rates = model.rates({**fields, **model.nonlocal_values(grid, fields, t)}, grid.coords, t)
-    return {k: grid.field(f"the reaction of {k}", rate, finite=False) for k, rate in rates.items()}
-
-
 class Floors:
     """For a reaction that has no value where its species vanish, such as S·I/(S + I).
 
@@ -46,7 +41,7 @@ class Floors:
         cls, model: Model, grid: Grid, fields: Fields, t: float, dtype: np.dtype
     ) -> "Floors | None":
         def rates(state: Mapping[str, Any]) -> Fields:
-            return rates_on(model, grid, t, {k: grid.field(k, v) for k, v in state.items()})
+            return model.rates_on(grid, t, {k: grid.field(k, v) for k, v in state.items()})
 
         states = [model.far_field, *[dict.fromkeys(fields, 0.0)] * any(model.far_field.values())]
         if all(np.isfinite(rate).all() for state in states for rate in rates(state).values()):
@@ -98,7 +93,7 @@ def limiting_rates(
 
     To `verify` that a limit exists takes two more evaluations.
     """
-    evaluate = partial(rates_on, model, grid, t)
+    evaluate = partial(model.rates_on, grid, t)
     rates, furthest = evaluate(fields), 0.0
     lacking = {k: ~np.isfinite(rate) for k, rate in rates.items() if not np.isfinite(rate.sum())}
     if not lacking or not all(np.isfinite(field).all() for field in fields.values()):
@@ -151,13 +146,9 @@ def describe_undefined(
             # Of many such nodes, the tail's would say little.
             depth = sum(np.abs(f) / (sizes[k] or 1) for k, f in fields.items()) + 1
             node = np.unravel_index(np.where(finite, 0, np.nan_to_num(depth)).argmax(), grid.shape)
-            place = [
-                f"{a} = {b.nodes[k]:.4g}"
-                for a, b, k in zip(grid.axes, grid.bases, node, strict=True)
-            ]
             values = [f"{key} = {field[node]:.4g}" for key, field in fields.items()]
             return name, (
                 f"The reaction of {name} is {'undefined' if np.isnan(rate[node]) else 'infinite'} "
-                f"at {', '.join(place)}, where {', '.join(values)}."
+                f"at {grid.place(node)}, where {', '.join(values)}."
             )
     return None

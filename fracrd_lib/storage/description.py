@@ -16,7 +16,6 @@ from ..grid import Grid
 from ..integration.events import EventNotes
 from ..stepping.scheme import ReactionNotes
 from ..stepping.state import Clock
-from ..stepping.undefined import rates_on
 from . import netcdf
 from .folder import Entry, foreign
 
@@ -163,7 +162,7 @@ class Description:
         strides = np.sqrt(2 + 1.7 * np.arange(len(ranges)))
 
         def sums(state: Mapping[str, Array], t: float) -> list[float]:
-            rates = rates_on(model, grid, t, state).values()
+            rates = model.rates_on(grid, t, state).values()
             finite = [np.where(np.isfinite(rate), rate, 0) for rate in rates]
             return [float((weights * (rate + 2 * np.abs(rate))).sum()) for rate in finite]
 

@@ -32,7 +32,7 @@ def snapshot_path(folder: Path, index: int) -> Path:
 
 
 def past_path(folder: Path, index: int) -> Path:
-    """The latest snapshot again, with the past that a Caputo derivative needs to go on from it."""
+    """The latest snapshot again, with the past that its scheme needs to go on from it."""
     return folder / f"past_{index:06d}.nc"
 
 
@@ -42,6 +42,7 @@ class Entry:
     def __init__(self, path: Path, file: h5netcdf.File) -> None:
         self.path, self._stamp = path, _stamp(file)
         self.clock = Clock(**json.loads(self._stamp[0]))
+        self.has_past = any(name.startswith(netcdf.past_of("")) for name in file.variables)
         (self.readings,) = netcdf.readings_in(file)
         # Format 1 has no `run` and no `probe`, and only a checkpoint has a `heading`.
         self.run, self.probe, self.heading, self.model, self.settings, self._grid = (

@@ -106,24 +106,24 @@ class Store(Recorder):
                     and self._problem.stops_alike(checkpoint)
                 ):
                     return self._state(checkpoint)
-        remembers = self._problem.model.has_memory and self.count > 1
-        return self._state(self._latest_with_past() if remembers else self._entries[-1])
+        return self._state(self._latest_with_past() or self._entries[-1])
 
     def _state(self, entry: Entry) -> State:
-        model, start = self._problem.model, self._problem.times[0]
-        fields = {name: entry.field(name) for name in model.species}
-        past = {k: entry.past(k) for k in fields if model.has_memory and entry.clock.t > start}
+        fields = {name: entry.field(name) for name in self._problem.model.species}
+        past = {name: entry.past(name) for name in fields if entry.has_past}
         return State(entry.grid(self._grid), fields, entry.clock.copy(), past)
 
-    def _latest_with_past(self) -> Entry:
+    def _latest_with_past(self) -> Entry | None:
         path = past_path(self._folder, self.count - 1)
         with suppress(FileNotFoundError, netcdf.DamagedFile):
-            if (entry := read_entry(path)).run == self._manifest["run"]:
+            if (entry := read_entry(path)).run == self._manifest.get("run"):
                 return entry
-        raise ValueError(
-            f"the store {self._folder} lacks {path.name}, the past that its run needs to go "
-            "on, or it is damaged. It was left untouched; choose another path or delete it."
-        )
+        if self._problem.model.has_memory and self.count > 1:
+            raise ValueError(
+                f"the store {self._folder} lacks {path.name}, the past that its run needs to go "
+                "on, or it is damaged. It was left untouched; choose another path or delete it."
+            )
+        return None
 
     def _write(self, path: Path, state: State, **extra: Any) -> Entry:
         problem, clock = self._problem, state.clock

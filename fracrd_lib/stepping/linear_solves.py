@@ -1,0 +1,287 @@
+"""Solving (c − L − N′)x = r, as Newton's method needs for an implicit step or a steady state.
+
+A small problem gets the LU factors of its matrix. Any other gets GMRES, and the preconditioner
+
+    (c + σ − J̄)·(c + σ̃ − J̄)⁻¹·(c + σ̃ − N′).
+
+Here σ = −L, and J̄ is a typical pointwise slope of the reactions, so the first two factors act mode
+by mode. The last acts near each node: without terms σ̃ = 0 and it is one small matrix a node; with
+them σ̃ is a power of −Δ like σ, and it is a sparse matrix of finite differences. The product is
+exact where N′ is uniform, and where σ = σ̃, however large the rates are beside c.
+
+Vectors are folded values at the nodes, `[species, x, …]`, real or complex.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import LinearOperator, gmres, spilu, splu
+
+from .._checks import Array
+from .._fast.threads import Job, run_in_turn
+from ..equations.jacobian import Jacobian
+from ..equations.model import Model
+from ..equations.terms import DERIVATIVES
+from ..grid import differences
+from ..grid.parity import ParityLayout
+from ..grid.transform import Transform
+
+KRYLOV_VECTORS = 30
+_MOST_FOR_SPARSE_LU = {1: math.inf, 2: 3e5, 3: 1e4}  # unknowns; more get an incomplete one
+_FILL = 8  # of that, beside the matrix
+_FEW_SPECIES = 5  # for more, LAPACK inverts the small matrices faster than array arithmetic does
+Solve = Callable[[Array], Array]
+
+
+class LinearParts:
+    """All that does not change with the state: L in the modes, and L and the terms as matrices."""
+
+    def __init__(
+        self, model: Model, layout: ParityLayout, run: Callable[[Sequence[Job]], Any] = run_in_turn
+    ) -> None:
+        self.model, self.grid, self._run = model, layout.grid, run
+        self.layout = layout = ParityLayout(layout.grid, layout.mirrored)
+        self.shape = len(model.species), *layout.shape
+        self.unknowns = len(model.species) * math.prod(self.grid.shape)
+        self._values, self._modes, work = np.empty((3, *self.shape))
+        forth, back = (Transform(layout, inverse=inverse) for inverse in (False, True))
+        triples = list(zip(self._values, self._modes, work, strict=True))
+        self._forth = [forth.bind(values, modes, spare) for values, modes, spare in triples]
+        self._back = [back.bind(modes, values, spare) for values, modes, spare in triples]
+        self.sigma = np.array([self._symbol(k, layout.eigenvalues()) for k in model.species])
+        self.sigma = self.sigma.reshape(len(model.species), -1)
+        self._dense_terms: dict[int, Array] = {}
+
+    def _symbol(self, name: str, eigenvalues: Sequence[Array]) -> Array:
+        operator, zero = self.model.diffusion[name], 0 * np.asarray(sum(eigenvalues))
+        return zero + operator.symbol(eigenvalues) if operator else zero
+
+    def by_modes(self, act: Solve, values: Array) -> Array:
+        """`act` on the modes `[species, mode]` of `values`, and back."""
+        modes = np.empty((len(values), self.layout.size), values.dtype)
+        for source, target in zip(_real_parts(values), _real_parts(modes), strict=True):
+            self._values[...] = source
+            self._run(self._forth)
+            target[...] = self._modes.reshape(target.shape)
+        result = np.empty_like(values)
+        for source, target in zip(_real_parts(act(modes)), _real_parts(result), strict=True):
+            self._modes.reshape(source.shape)[...] = source
+            self._run(self._back)
+            target[...] = self._values
+        return result
+
+    def L(self, values: Array) -> Array:
+        return self.by_modes(partial(np.multiply, -self.sigma), values)
+
+    # Dense matrices
+
+    @cached_property
+    def dense_sigma(self) -> Array:
+        whole, size = LinearParts(self.model, ParityLayout(self.grid)), math.prod(self.grid.shape)
+        units = whole.layout.fold(np.eye(size).reshape(size, *self.grid.shape))
+        columns = np.array([whole.L(np.broadcast_to(unit, whole.shape).copy()) for unit in units])
+        return -whole.layout.unfold(columns).reshape(size, -1, size).transpose(1, 2, 0)
+
+    def dense_term(self, index: int, operand: Array) -> Array:
+        if index not in self._dense_terms:
+            with self.model.terms_on_whole(self.grid) as terms:
+                self._dense_terms[index] = terms.linear(index, np.eye(len(operand)))
+        return self._dense_terms[index] @ operand
+
+    # Finite differences
+
+    @cached_property
+    def surrogates(self) -> tuple[Array, Any]:
+        """σ̃ − σ in the modes, which is 0 on the shortest waves, and σ̃ in finite differences."""
+        walls = [bool(b.odd_at_walls) if b.bounded else b.decays for b in self.grid.bases]
+        axes = [differences.minus_second(self.grid, k, vanishes=v) for k, v in enumerate(walls)]
+        tops = np.diag([values.max() for values in self.layout.eigenvalues()])
+        symbols, matrices = [], []
+        for name in self.model.species:
+            top, lower = (np.abs(self._symbol(name, list(share * tops))) for share in (1, 0.5))
+            power = 2 if top.max() > 3 * lower.max() else 1
+            factors = top ** (1 / power) / tops.diagonal()
+            symbols.append(sum(map(np.multiply, factors, self.layout.eigenvalues())) ** power)
+            matrix: Any = sum(float(a) * axis for a, axis in zip(factors, axes, strict=True))
+            matrices.append(matrix @ matrix if power == 2 else matrix)
+        excess = np.reshape(symbols, self.sigma.shape) - self.sigma
+        return np.where(np.abs(excess) > 1e-9 * np.abs(self.sigma), excess, 0), sparse.block_diag(
+            matrices
+        )
+
+    @cached_property
+    def sparse_terms(self) -> list[tuple[Any, Any]]:
+        """Two copies of each term. Nested one-sided differences alternate, in both orders."""
+        grid, copies = self.grid, []
+        top = sum(values.max() for values in self.layout.eigenvalues())
+        with self.model.terms_on_whole(grid) as terms:
+            walls = terms.vanishes
+        for term in self.model.nonlocal_terms:
+            if term.kind in DERIVATIVES:
+                axis = grid.axes.index(DERIVATIVES[term.kind])
+                sides = (1, -1) if term.level % 2 else (-1, 1)
+                first = partial(differences.first, vanishes=walls[term.name][axis])
+                copies.append((first(grid, axis, sides[0]), first(grid, axis, sides[1])))
+                continue
+            pairs = enumerate(walls[term.name])
+            matrix: Any = sum(differences.minus_second(grid, k, vanishes=v) for k, v in pairs)
+            power = 2 if term.order > 1.5 else 1
+            symbol = self.model.nonlocal_terms.symbol(term, top) if term.order > 0 else 0.0
+            matrix = (matrix @ matrix if power == 2 else matrix) * float(symbol / top**power)
+            copies.append((matrix, matrix))
+        return copies
+
+
+class Linearisation:
+    """L + N′ at one state. If it is `dense`, it is held as a matrix.
+
+    `typical` is J̄. With `damping_only`, the pointwise factor has J̄ and any damping beyond it, so
+    that it stays regular however small c is.
+    """
+
+    def __init__(
+        self,
+        parts: LinearParts,
+        jacobian: Jacobian,
+        *,
+        dense: bool,
+        typical: Array | None = None,
+    ) -> None:
+        self.parts, self.jacobian, self.dense = parts, jacobian, dense
+        self.sparse = bool(parts.model.nonlocal_terms) and not dense
+        self.typical = jacobian.pointwise.mean(axis=2) if typical is None else typical
+
+    def __call__(self, values: Array) -> Array:
+        layout, result = self.parts.layout, self.parts.L(values)
+        for source, target in zip(_real_parts(values), _real_parts(result), strict=True):
+            target += layout.fold(self.jacobian(layout.unfold(source)))
+        return result
+
+    @cached_property
+    def matrix(self) -> Any:
+        """On the whole grid: L + N′ if it is dense, and else N′ in finite differences."""
+        parts, species = self.parts, self.parts.model.species
+        size = parts.unknowns // len(species)
+        if self.dense:
+            matrix = linalg.block_diag(*-parts.dense_sigma).reshape(len(species), size, -1, size)
+            for j, name in enumerate(species):
+                for i, block in enumerate(
+                    self.jacobian.chain({name: np.eye(size)}, parts.dense_term)
+                ):
+                    matrix[i, :, j] += 0 if block is None else block
+            return matrix.reshape(parts.unknowns, -1)
+        one, other = map(self._sparse_copy, zip(*parts.sparse_terms, strict=True))
+        centred, bias = (one + other) / 2, (one - other) / 2
+        # A centred odd derivative is blind to the shortest waves, so lean upwind where it leads.
+        upwind = np.sign(bias.diagonal()) * (abs(bias.diagonal()) > abs(centred.diagonal()))
+        terms = centred - sparse.diags_array(upwind) @ bias
+        return terms
+
+    @cached_property
+    def term_rate(self) -> float:
+        """A typical one, which joins J̄. A preconditioner that is too large would hide errors."""
+        return float(np.median(abs(self.matrix).sum(axis=1))) if self.sparse else 0.0
+
+    def _sparse_copy(self, terms: Sequence[Any]) -> Any:
+        species, size = self.parts.model.species, terms[0].shape[0]
+        unit, zero = sparse.eye_array(size, format="csr"), sparse.csr_array((size, size))
+        columns = (self.jacobian.chain({k: unit}, lambda n, a: terms[n] @ a) for k in species)
+        rows = [[zero if b is None else b for b in row] for row in zip(*columns, strict=True)]
+        return sparse.block_array(rows, format="csr")
+
+
+class Shifted:
+    """c − L − N′, for one real or complex c."""
+
+    def __init__(self, linearisation: Linearisation, c: complex) -> None:
+        self._linearisation, self._c, self._parts = linearisation, c, linearisation.parts
+        parts, self._by_modes = self._parts, None
+        identity = np.eye(parts.shape[0])[:, :, None]
+        if linearisation.dense:
+            matrix = c * np.eye(parts.unknowns) - linearisation.matrix
+            factor, solve = linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
+            factors, pivots, _ = factor(matrix.T, overwrite_a=True)
+            self._local: Solve = lambda r: solve(factors, pivots, r.ravel(), trans=1)[0]
+            return
+        excess = parts.surrogates[0] if linearisation.sparse else -parts.sigma
+        if excess.any():
+            shift = (c + linearisation.term_rate) * identity - linearisation.typical[:, :, None]
+            inverse = _inverse(shift + identity * parts.sigma)
+            self._by_modes = identity + excess[:, None] * inverse
+        if linearisation.sparse:
+            matrix = (
+                c * sparse.eye_array(parts.unknowns) + parts.surrogates[1] - linearisation.matrix
+            )
+            self._local = _sparse_solve(sparse.csc_array(matrix), parts.grid.dim)
+        else:
+            self._local = partial(_times, _inverse(c * identity - linearisation.jacobian.pointwise))
+
+    def roughly(self, r: Array) -> Array:
+        """x, by the preconditioner alone."""
+        layout = self._parts.layout
+        if self._by_modes is not None:
+            r = self._parts.by_modes(partial(_times, self._by_modes), r)
+        whole = layout.unfold(r)
+        return layout.fold(self._local(whole.reshape(len(r), -1)).reshape(whole.shape))
+
+    def solve(
+        self, r: Array, scales: Array, rtol: float, atol: float = 0.0, cycles: int = 1
+    ) -> tuple[Array, int]:
+        """x, and the number of products that it took, which is negative if they were too few.
+
+        Each species counts in units of its one of `scales`, and `atol` is a root mean square.
+        """
+        first, linearisation = self.roughly(r), self._linearisation
+        if linearisation.dense and not linearisation.jacobian.is_incomplete:
+            return first, 0
+        scales, count = scales.reshape(-1, *[1] * (r.ndim - 1)), 0
+
+        def product(vector: Array) -> Array:
+            nonlocal count
+            x, count = vector.reshape(r.shape) * scales, count + 1
+            return (self.roughly(self._c * x - linearisation(x)) / scales).ravel()
+
+        operator = LinearOperator((r.size, r.size), product, dtype=first.dtype)
+        limits = {"rtol": rtol, "atol": atol * math.sqrt(r.size), "restart": KRYLOV_VECTORS}
+        x, failed = gmres(operator, (first / scales).ravel(), maxiter=cycles, **limits)
+        return (x.reshape(r.shape) * scales if count else first), -count if failed else count
+
+
+def _sparse_solve(matrix: Any, dim: int) -> Solve:
+    try:
+        if matrix.shape[0] <= _MOST_FOR_SPARSE_LU[dim]:
+            factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+        else:
+            factors = spilu(matrix, 1e-3, _FILL, permc_spec="MMD_AT_PLUS_A")
+    except RuntimeError:  # it is singular, which the caller sees as a failed iteration
+        return partial(np.multiply, np.nan)
+    return lambda r: factors.solve(r.ravel())
+
+
+def _real_parts(values: Array) -> tuple[Array, ...]:
+    return (values.real, values.imag) if values.dtype.kind == "c" else (values,)
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    """`[i, j, point]` times `[j, point]`."""
+    total = matrices[:, 0] * vectors[0]
+    for j in range(1, len(vectors)):
+        total += matrices[:, j] * vectors[j]
+    return total
+
+
+def _inverse(matrices: Array) -> Array:
+    """Of `[i, j, point]`, in place: Gauss and Jordan's method on all points at once."""
+    if len(matrices) > _FEW_SPECIES:
+        return np.ascontiguousarray(np.linalg.inv(matrices.T).T)
+    for k, row in enumerate(matrices):
+        pivot, row[k] = 1 / row[k], 1
+        row *= pivot
+        for other in (*matrices[:k], *matrices[k + 1 :]):
+            factor, other[k] = other[k].copy(), 0
+            other -= factor * row
+    return matrices

@@ -1,0 +1,251 @@
+"""Radau IIA of order 5 for u′ = F(u, t) = Lu + N(u, t). It is L-stable: no rate limits a step.
+
+Within a step, u is the cubic whose slope is F at the three points t + c_i·h. With Z_i for its rise
+up to there, and a matrix D that differentiates such a cubic,
+
+    Σ_j D_ij·Z_j / h = F(u + Z_i, t + c_i·h),     u⁺ = u + Z_3.
+
+Newton's method solves that with one Jacobian F′. In the eigenvectors of D it falls apart into a
+real and a complex system (λ/h − F′)x = r. The error estimate is the distance of the cubic's slope
+from F at the start, put through the real system, as stiff components feel it less.
+See Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.8.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.jacobian import Jacobian
+from ..equations.model import Model
+from .linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
+from .scheme import Plan, Scheme
+from .state import State
+from .system import System
+
+POINTS = np.array([0.4 - math.sqrt(0.06), 0.4 + math.sqrt(0.06), 1])
+_POWERS = np.arange(1, 4)
+_TO_CUBIC = np.linalg.inv(POINTS[:, None] ** _POWERS)  # from Z to its coefficients of τ, τ² and τ³
+_D = _POWERS * POINTS[:, None] ** (_POWERS - 1) @ _TO_CUBIC
+_values, _vectors = np.linalg.eig(_D)
+_REAL, _COMPLEX = np.abs(_values.imag).argmin(), _values.imag.argmax()
+_SHIFTS = _values[_REAL].real, _values[_COMPLEX]
+# The real eigenvector, and the two parts of a complex one.
+_FROM_EIGEN = np.transpose(
+    [_vectors[:, _REAL].real, _vectors[:, _COMPLEX].real, -_vectors[:, _COMPLEX].imag]
+)
+_TO_EIGEN = np.linalg.inv(_FROM_EIGEN)
+
+_MOST_ITERATIONS = 12
+_NEWTON_SHARE = 0.1  # of a step's allowed error
+_SLOW, _STALE = 0.3, 0.02  # rates of convergence that call for GMRES, and for a new Jacobian
+_KRYLOV_RTOL, _KRYLOV_ATOL = 0.01, 0.003  # of Newton's correction, and of its tolerance
+_MOST_DENSE = {False: 100, True: 1100}  # unknowns, by whether the model has terms
+_MOST_HALVINGS = 40  # of a fixed step in which Newton's method fails
+_LOOSE = 0.1  # below this tolerance the estimate, of order 3, overstates the error more and more
+
+
+@dataclass
+class _Notes:
+    """What goes with the fields of `Radau.past`."""
+
+    last_h: float = 0.0
+    jacobian_time: float | None = None  # None asks for a new one
+    krylov: bool = False
+
+
+class _Memory(NamedTuple):
+    """What one step hands to the next. It only speeds up Newton's method."""
+
+    Z: Array
+    jacobian_at: Array
+    notes: _Notes
+
+
+class Radau(Scheme):
+    name = "implicit"
+    advice = (
+        "Look for a jump or a kink in a reaction, such as sign(u), which no implicit step can "
+        "cross; replace it by a tanh."
+    )
+
+    @classmethod
+    def arrays_needed(cls, model: Model, plan: Plan) -> int:
+        """The stages, the complex Krylov vectors, the small matrices, and any sparse factors."""
+        count = len(model.species)
+        return count * (40 + 2 * KRYLOV_VECTORS + count * (400 if model.nonlocal_terms else 10))
+
+    def __init__(self, system: System, start: State, plan: Plan) -> None:
+        super().__init__(system, start, plan)
+        self._parts = LinearParts(system.model, system.layout, system.threads.run)
+        self._dense = self._parts.unknowns <= _MOST_DENSE[bool(system.model.nonlocal_terms)]
+        self._notes = start.clock.notes(_Notes)
+        self._recall(start)
+
+    def restart(self, state: State) -> None:
+        super().restart(state)
+        self._recall(state)
+
+    def _recall(self, state: State) -> None:
+        self._memory = self._next = _Memory(np.zeros((3, *self._parts.shape)), self.u, _Notes())
+        if state.past:
+            past = self._parts.layout.fold(np.array([*state.past.values()], float).swapaxes(0, 1))
+            self._memory = _Memory(past[:3], past[3], _Notes(**vars(self._notes)))
+        self._linearised: tuple[Array, Linearisation] | None = None
+        self._shifted: tuple[float, Shifted, Shifted] | None = None
+        self._start: tuple[float, Array, Array] | None = None
+
+    def past(self) -> dict[str, Array]:
+        Z, jacobian_at, notes = self._memory
+        if not notes.last_h:
+            return {}
+        fields = self._parts.layout.unfold(np.array([*Z, jacobian_at])).swapaxes(0, 1)
+        return dict(zip(self.system.model.species, fields, strict=True))
+
+    def accept(self) -> None:
+        self._memory, self._start = self._next, None
+        vars(self._notes).update(vars(self._next.notes))
+        super().accept()
+
+    def step(self, t: float, h: float) -> bool:
+        system, again = self.system, bool(self._start) and not self.failure
+        if not self._start:
+            y = system.at_nodes(self.u).reshape(self._parts.shape).astype(float)
+            self._start = t, y, self._F(y, t)
+        _, y, F_start = self._start
+        self.failure, self._blame = "", np.zeros(len(y))
+        if (
+            rise := self._advance(y, t, h, self._memory, _MOST_HALVINGS * bool(self.plan.dt))
+        ) is None:
+            return False
+        np.add(self.u, system.to_modes(rise), out=self.trial)
+        sizes = _largest(y + rise)
+        self.size = sizes.tolist()
+        if not self.plan.dt:
+            allowed, slope = (
+                self._allowed(sizes, h),
+                np.tensordot(_TO_CUBIC[0] / h, self._next.Z, 1),
+            )
+            share = np.minimum(allowed / (sizes + allowed) / _LOOSE, 1) ** 0.25
+            error = self._solve(0, F_start - slope, allowed / share)
+            if (again or not self._memory.notes.last_h) and (
+                share * _largest(error) > allowed
+            ).any():
+                # The start may lie off the slow states, by a distance that the step removes.
+                error = self._solve(0, self._F(y + error, t) - slope, allowed / share)
+            self.error = (share * _largest(error)).tolist()
+        return True
+
+    def _advance(
+        self, y: Array, t: float, h: float, memory: _Memory, halvings: int
+    ) -> Array | None:
+        """The rise over the step. Newton's method gets a new Jacobian and GMRES before it fails."""
+        notes = _Notes(**vars(memory.notes))
+        at, notes.krylov = memory.jacobian_at, notes.krylov or self._needs_krylov
+        if notes.jacobian_time is None:
+            at, notes.jacobian_time = y, t
+        while True:
+            self._factorise(at, notes.jacobian_time, h)
+            self._krylov, self._products = notes.krylov, 0
+            Z, rate = self._newton(y, t, h, _extrapolated(memory, h))
+            if Z is not None or (at is y and (notes.krylov or self._dense)):
+                break
+            notes.krylov |= at is y or not self._dense
+            at, notes.jacobian_time = y, t
+        if Z is None:
+            if not halvings or (first := self._advance(y, t, h / 2, memory, halvings - 1)) is None:
+                return None
+            second = self._advance(y + first, t + h / 2, h / 2, self._next, halvings - 1)
+            return None if second is None else first + second
+        notes.krylov = self._products > 3 if notes.krylov else rate > _SLOW and at is y
+        if rate > _STALE:
+            notes.jacobian_time = None
+        notes.last_h, self._next, self.failure = h, _Memory(Z, at, notes), ""
+        return Z[2]
+
+    @property
+    def _needs_krylov(self) -> bool:
+        return bool(self.system.model.nonlocal_terms) and not self._dense
+
+    def _factorise(self, y: Array, t: float, h: float) -> None:
+        if not self._linearised or self._linearised[0] is not y:
+            model, parts = self.system.model, self._parts
+            whole = zip(model.far_field.items(), parts.layout.unfold(y), strict=True)
+            jacobian = Jacobian(model, parts.grid, {k: far + u for (k, far), u in whole}, t)
+            self.damping[:] = (-jacobian.pointwise.diagonal().min(axis=0).clip(max=0)).tolist()
+            self._linearised, self._shifted = (
+                (y, Linearisation(parts, jacobian, dense=self._dense)),
+                None,
+            )
+        if not self._shifted or self._shifted[0] != h:
+            self._shifted = None  # frees the old factors first
+            self._shifted = h, *(Shifted(self._linearised[1], c / h) for c in _SHIFTS)  # type: ignore[assignment]
+
+    def _newton(self, y: Array, t: float, h: float, Z: Array) -> tuple[Array | None, float]:
+        """The stages if they converge, and the rate at which they did."""
+        last, rate, flat, residual = math.inf, 0.0, Z.reshape(3, -1), np.empty_like(Z)
+        for count in range(_MOST_ITERATIONS):
+            for i, c in enumerate(POINTS.tolist()):
+                residual[i] = self._F(y + Z[i], t + c * h)
+            if not np.isfinite(residual.sum()):
+                self._blame = _largest(residual.sum(axis=0))
+                return None, rate
+            r = (_TO_EIGEN @ (residual.reshape(3, -1) - _D / h @ flat)).reshape(Z.shape)
+            allowed = _NEWTON_SHARE * self._allowed(_largest(y + Z[2]), h)
+            pair = self._solve(1, r[1] + 1j * r[2], allowed)
+            r[0], r[1], r[2] = self._solve(0, r[0], allowed), pair.real, pair.imag
+            change = (_FROM_EIGEN @ r.reshape(3, -1)).reshape(Z.shape)
+            Z += change
+            if not allowed.min() > 1e-200:  # a species has just been born
+                allowed = _NEWTON_SHARE * self._allowed(_largest(y + Z[2]), h)
+            self._blame = np.abs(change.reshape(3, len(y), -1)).max(axis=(0, 2)) / allowed
+            size = float(self._blame.max())
+            rate, last = size / last, size
+            if size < 0.1 or (count and rate < 1 and size * min(rate / (1 - rate), 10) < 1):
+                return Z, rate
+            if (
+                count >= len(y) + self._krylov
+                and not size * min(rate, 1) ** (_MOST_ITERATIONS - count) < 1
+            ):
+                break
+        self.failure = self._where(change[2, self._blame.argmax()])
+        return None, rate
+
+    def _F(self, values: Array, t: float) -> Array:
+        return self.system.rates_at_nodes(values, t).reshape(values.shape)
+
+    def _allowed(self, sizes: Array, h: float) -> Array:
+        return np.maximum(self.allowed(sizes.tolist(), h), 1e-300)
+
+    def _solve(self, which: int, r: Array, allowed: Array) -> Array:
+        assert self._shifted
+        shifted = self._shifted[1:][which]
+        if not self._krylov:
+            return shifted.roughly(r)
+        scales = np.maximum(allowed, 1e-6 * _largest(r) * self._shifted[0] * (allowed < 1e-200))
+        x, products = shifted.solve(r, scales, _KRYLOV_RTOL, _KRYLOV_ATOL)
+        self._products = max(self._products, abs(products))
+        return x
+
+    def _where(self, change: Array) -> str:
+        grid, sizes = self._parts.grid, np.abs(self._parts.layout.unfold(change))
+        place = grid.place(np.unravel_index(np.nan_to_num(sizes).argmax(), grid.shape))
+        return f"Newton's method does not converge near {place}."
+
+    def blame(self) -> Array:
+        return self._blame
+
+
+def _extrapolated(memory: _Memory, h: float) -> Array:
+    """The last step's cubic, carried on to the new stages."""
+    Z, last_h = memory.Z, memory.notes.last_h
+    if not h < 10 * last_h:
+        return np.zeros_like(Z)
+    weights = ((1 + POINTS[:, None] * h / last_h) ** _POWERS - 1) @ _TO_CUBIC
+    return (weights @ Z.reshape(3, -1)).reshape(Z.shape)
+
+
+def _largest(values: Array) -> Array:
+    return np.abs(values.reshape(len(values), -1)).max(axis=1)

@@ -1,0 +1,112 @@
+"""ETDRK4 while accuracy sets its steps, and the implicit scheme while stability would.
+
+Every so many steps, the scheme that is resting tries one. It takes over if that meets the
+tolerance, at a length that pays for its cost. Only counts decide, and no clock.
+"""
+
+import bisect
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array
+from .._machine import available_memory
+from .etdrk4_scheme import ETDRK4
+from .scheme import MethodNotes, Plan, Scheme
+from .state import State
+from .system import System
+
+# An implicit step costs 10 to 20 explicit ones. The gap between these keeps a choice stable.
+_GAIN, _LOSS = 16, 4
+_FIRST_WAIT, _LONGEST_WAIT = 16, 128  # steps; the wait doubles after a trial that was in vain
+_SHORT_RUN = 500  # steps, so far or up to the next snapshot; fewer are left to ETDRK4
+_NO_GAIN = (
+    "The implicit scheme does no better, or lacks the memory. Look for a jump in a reaction, such "
+    "as sign(u), or for fast waves."
+)
+
+
+@dataclass
+class _Notes:
+    next_trial: int = _FIRST_WAIT
+    wait: int = _FIRST_WAIT
+
+
+class Switching(Scheme):
+    def __init__(self, system: System, start: State, plan: Plan) -> None:
+        self.system, self.plan, self._clock = system, plan, start.clock
+        self._notes, self._methods = start.clock.notes(_Notes), start.clock.notes(MethodNotes)
+        stiff = bool(self._methods.methods) and self._methods.methods[-1]["method"] == "implicit"
+        self._resting: Scheme | None = None
+        self._wake(_kind(stiff)(system, start, plan))
+        self.allowed, self.is_exact = self._active.allowed, self._active.is_exact
+        self.attempted, self._tried = self._active.attempted, -1
+
+    def _wake(self, scheme: Scheme) -> None:
+        self._active, self.u, self.trial = scheme, scheme.u, scheme.trial
+        self.name, self.damping = scheme.name, scheme.damping
+        self.advice = scheme.advice if scheme.name == "implicit" else _NO_GAIN
+        self.blame, self.past = scheme.blame, scheme.past  # type: ignore[method-assign]
+        self.take_exactly = scheme.take_exactly  # type: ignore[method-assign]
+
+    def step(self, t: float, h: float) -> bool:
+        if self._clock.steps >= self._notes.next_trial:
+            self._consider(t, h)
+        scheme = self._active
+        scheme.allowed = self.allowed
+        succeeded = scheme.attempt(t, h)
+        self.error, self.size, self.failure = scheme.error, scheme.size, scheme.failure
+        return succeeded
+
+    def accept(self) -> None:
+        self._active.accept()
+        self.u, self.trial = self.trial, self.u
+
+    def restart(self, state: State) -> None:
+        self._active.restart(state)
+
+    def _consider(self, t: float, h: float) -> None:
+        clock, notes, explicit = self._clock, self._notes, self.name != "implicit"
+        notes.next_trial = clock.steps + notes.wait
+        if explicit and not self._may_pay(t, h):
+            return
+        state = State(self.system.layout.grid, self.system.decode(self.u), clock)
+        other = self._resting = self._resting or _kind(explicit)(self.system, state, self.plan)
+        other.restart(state)
+        other.u[...], other.allowed = self.u, self.allowed
+        h = h * _GAIN if explicit else h / _LOSS
+        if not explicit:  # a step from a smooth state would hide that it is unstable
+            other.u += self._disturbance(h)
+        if other.attempt(t, h) and np.less_equal(other.error, self.allowed(other.size, h)).all():
+            other.u[...], self._resting, notes.wait = self.u, self._active, _FIRST_WAIT
+            self._wake(other)
+            self._methods.add(other.name, clock)
+        elif explicit:
+            notes.wait = min(2 * notes.wait, _LONGEST_WAIT)
+
+    def _disturbance(self, h: float) -> Array:
+        """Rough, and a quarter of the allowed error."""
+        layout = self.system.layout
+        rough = np.random.default_rng(0).uniform(-0.25, 0.25, (*layout.grid.shape, len(self.size)))
+        rough = np.moveaxis(rough * self.allowed(self.size, h), -1, 0)
+        return self.system.to_modes(layout.fold(rough))
+
+    def _may_pay(self, t: float, h: float) -> bool:
+        times, model = self.plan.times, self.system.model
+        k = bisect.bisect(times, t)
+        if times[k] - t < (_GAIN if self._clock.steps > _SHORT_RUN else _SHORT_RUN) * h:
+            return False
+        if not self.system.model.reaction or self.idleness(h) < _GAIN / 4:
+            return False
+        needed = (
+            8 * np.prod(self.system.layout.grid.shape) * _kind(True).arrays_needed(model, self.plan)
+        )
+        return bool(self._resting or needed < available_memory())
+
+
+def _kind(stiff: bool) -> type[Scheme]:
+    if not stiff:
+        return ETDRK4
+    from .radau import Radau  # it loads SciPy's sparse solvers
+
+    return Radau
