@@ -2,10 +2,17 @@
 
 from . import exact, measure, models
 from .adaptive_grid.auto_grid import AutoGrid
+from .analysis.branch import Bifurcation, Branch
+from .analysis.continuation import continuation
+from .analysis.files import load
+from .analysis.spectrum import Spectrum, spectrum
+from .analysis.steady import AnalysisWarning, ConvergenceError, SteadyState, steady_state
+from .bases.ball import Ball
 from .bases.box import Box
 from .bases.chebyshev import MappedChebyshev
 from .bases.cosine import MappedCosine
 from .bases.fourier import MappedFourier
+from .bases.interval import Interval
 from .bases.radial import Radial
 from .bases.sinc import MappedSinc
 from .diagnostics.stiffness_watch import StiffnessWarning
@@ -17,16 +24,22 @@ from .noise import random_field
 from .results.resolution import ResolutionWarning
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
-from .solver.solution import BlowUpError, Solution, load
+from .solver.solution import BlowUpError, Solution
 from .stepping.stability import amplification_factor, phi_functions
 
 __all__ = [
+    "AnalysisWarning",
     "AutoGrid",
+    "Ball",
+    "Bifurcation",
     "BlowUpError",
     "Box",
+    "Branch",
+    "ConvergenceError",
     "ErrorEstimate",
     "FractionalLaplacian",
     "Grid",
+    "Interval",
     "MappedChebyshev",
     "MappedCosine",
     "MappedFourier",
@@ -36,9 +49,12 @@ __all__ = [
     "ResolutionWarning",
     "Riesz",
     "Solution",
+    "Spectrum",
+    "SteadyState",
     "StiffnessWarning",
     "Symbol",
     "amplification_factor",
+    "continuation",
     "estimate_error",
     "exact",
     "load",
@@ -47,4 +63,6 @@ __all__ = [
     "phi_functions",
     "random_field",
     "solve",
+    "spectrum",
+    "steady_state",
 ]

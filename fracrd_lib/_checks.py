@@ -47,6 +47,13 @@ def integer(name: str, value: object, least: int) -> int:
     return int(number)
 
 
+def span(low: object, high: object) -> tuple[float, float]:
+    ends = real("low", low), real("high", high)
+    if ends[0] >= ends[1]:
+        raise ValueError(f"low must lie below high, but they are {ends[0]:g} and {ends[1]:g}")
+    return ends
+
+
 def real_array(name: str, values: object, *, finite: bool = True) -> Array:
     if getattr(values, "_mask", None) is not None and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; give them a value with .filled()")

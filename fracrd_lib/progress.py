@@ -43,3 +43,17 @@ def progress_bar(
         leave=False,
     ) as bar:
         yield lambda t: bar.update((t - start) / (end - start) - bar.n)
+
+
+@contextmanager
+def counter(wanted: bool | None, title: str) -> Iterator[Callable[[str], object]]:
+    """For work of unknown length: gives a function to call with a remark on each piece."""
+    if not (someone_is_watching() if wanted is None else wanted):
+        yield lambda remark: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        desc=title, unit=" points", delay=0 if wanted else _DELAY_SECONDS, leave=False
+    ) as bar:
+        yield lambda remark: (bar.set_postfix_str(remark, refresh=False), bar.update())

@@ -7,9 +7,10 @@ transform is exp(−z)·(1 + z + … + z^(p−1)/(p−1)!), with z = (εk)². Th
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
-from scipy import sparse, special
+import scipy
 
 from .._checks import Array
 from ..integration.profile import Profile
@@ -39,7 +40,13 @@ def harmless_width(
     widths = widest * 2 ** -np.arange(0, 40, 0.25)
     k = 2 ** np.arange(-30, 45, 0.25) / widest
     surviving = np.exp(-damping(k) * elapsed)
-    linear = special.gammainc(order, np.outer(widths, k) ** 2) @ surviving * math.log(2) / 4 / np.pi
+    linear = (
+        scipy.special.gammainc(order, np.outer(widths, k) ** 2)
+        @ surviving
+        * math.log(2)
+        / 4
+        / np.pi
+    )
     # The reaction errs on a layer ε wide until diffusion fills it, and that error then spreads.
     spread = 1 / k[np.argmax(damping(k) > max(1 / elapsed, nonlinearity))]
     layer = nonlinearity * np.minimum(1 / damping(1 / widths), elapsed) * widths / spread
@@ -88,17 +95,17 @@ class Smoothed:
             total += values
         return total
 
-    def _rule(self, axis: int, points: Array, count: float) -> tuple[Array, sparse.csc_matrix]:
+    def _rule(self, axis: int, points: Array, count: float) -> tuple[Array, Any]:
         """Samples, and the matrix that takes values there to smoothed values at `points`."""
         singularities, width = self._singularities[axis], self.width
         if not singularities.size:
-            return points, sparse.identity(points.size, format="csc")
+            return points, scipy.sparse.identity(points.size, format="csc")
         low, high = singularities.min() - 24 * width, singularities.max() + 24 * width
 
         def share(x: Array) -> Array:
             """How much of the data is smoothed: all around the breaks, and none at the ends."""
             inside = np.minimum(x - low, high - x) / width - 12
-            return np.where(np.abs(inside) < 12, special.erfc(-inside / 2) / 2, inside > 0)
+            return np.where(np.abs(inside) < 12, scipy.special.erfc(-inside / 2) / 2, inside > 0)
 
         # Panels end at each break. One that follows no axis only gets many more points.
         edges, even = self._edges[axis], np.linspace(low, high, math.ceil((high - low) / width))
@@ -118,12 +125,12 @@ class Smoothed:
         row = np.repeat(np.arange(points.size), last - first)
         column = np.arange(row.size) + np.repeat(last - np.cumsum(last - first), last - first)
         z = ((points[row] - samples[column]) / (2 * width)) ** 2
-        kernel = np.exp(-z) * special.eval_genlaguerre(self._order - 1, 0.5, z)
+        kernel = np.exp(-z) * scipy.special.eval_genlaguerre(self._order - 1, 0.5, z)
         entries = kernel * weights[column] / (2 * width * np.sqrt(np.pi))
-        matrix = sparse.csc_matrix((entries, (row, column)), (points.size, samples.size))
+        matrix = scipy.sparse.csc_matrix((entries, (row, column)), (points.size, samples.size))
         kept = np.flatnonzero(share(points) < 1)
-        plain = sparse.diags(1 - share(points), format="csc")[:, kept]
+        plain = scipy.sparse.diags(1 - share(points), format="csc")[:, kept]
         used = np.unique(column)
-        return np.append(samples[used], points[kept]), sparse.hstack(
+        return np.append(samples[used], points[kept]), scipy.sparse.hstack(
             [matrix[:, used], plain], format="csc"
         )

@@ -4,17 +4,28 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._checks import suggestion
+from .ball import Ball
 from .basis import Basis
 from .box import Box
 from .chebyshev import MappedChebyshev
 from .cosine import MappedCosine
 from .fourier import MappedFourier
+from .interval import Interval
 from .radial import Radial
 from .sinc import MappedSinc
 
 BASES: dict[str, type[Basis]] = {
     kind.__name__: kind
-    for kind in (MappedChebyshev, MappedSinc, MappedCosine, MappedFourier, Box, Radial)
+    for kind in (
+        MappedChebyshev,
+        MappedSinc,
+        MappedCosine,
+        MappedFourier,
+        Box,
+        Radial,
+        Interval,
+        Ball,
+    )
 }
 BASIS_NAMES = ("chebyshev", "sinc")
 

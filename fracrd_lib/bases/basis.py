@@ -43,6 +43,10 @@ class Basis(ABC):
         parities: 1 if every function on it is even, and otherwise 2.
         decays: whether a function must tend to its far field, if the domain has no end.
         dense: whether its transform is a matrix product.
+        periodic: whether its ends are joined.
+        takes_walls: whether a model may give its walls values and fluxes.
+        lopsided: whether its transform mixes the even and the odd part.
+        alone: whether it must be a grid's only axis.
         odd_at_walls: whether its modes vanish at walls, or are flat there; None with no walls.
     """
 
@@ -52,6 +56,7 @@ class Basis(ABC):
     dim = 1
     parities = 2
     dense = False
+    periodic = takes_walls = alone = lopsided = False
     decays = True
     odd_at_walls: bool | None = None
 
@@ -109,6 +114,13 @@ class Basis(ABC):
     @abstractmethod
     def refined(self, factor: float) -> "Basis":
         """A basis with `factor` times the nodes, finer everywhere and reaching further."""
+
+    def for_harmonic(self, degree: int) -> "Basis":
+        """On a radius: the basis whose operator acts on g as ours would on g(r)·r^m·Y_m.
+
+        That is the same one in 2m more dimensions (Bochner's relation).
+        """
+        raise ValueError(f"angular must be 0 on {self!r}; it is for round states, on Radial")
 
     # The transform
 

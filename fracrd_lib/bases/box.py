@@ -38,17 +38,17 @@ class Box(Basis):
 
     def __init__(self, N: int, low: float, high: float, boundary: str = "periodic") -> None:
         self.N = _checks.integer("N", N, least=2)
-        self.low, self.high = self.span = _checks.real("low", low), _checks.real("high", high)
-        if self.low >= self.high:
-            raise ValueError(
-                f"low must lie below high, but they are {self.low:g} and {self.high:g}"
-            )
+        self.low, self.high = self.span = _checks.span(low, high)
         self.boundary = str(boundary).lower()
         if self.boundary not in _ODD_AT_WALL:
             hint = _checks.suggestion(boundary, _ODD_AT_WALL)
-            raise ValueError(f"there is no boundary {boundary!r}. {hint}")
+            raise ValueError(
+                f"there is no boundary {boundary!r}. {hint} For any other wall, such as Robin's, "
+                "take Interval(N, low, high) and Model(walls={'u': {'x+': {'flux': '2*(1 - u)'}}})."
+            )
         super().__init__(self.N, (self.low + self.high) / 2)
         self.odd_at_walls = {"neumann": False, "dirichlet": True}.get(self.boundary)
+        self.periodic = self.boundary == "periodic"
         self._h = (self.high - self.low) / self.N
         self._place(self._h * (np.arange(self.N) - (self.N - 1) / 2), np.full(self.N, self._h))
 
@@ -80,7 +80,7 @@ class Box(Basis):
         from scipy import fft
 
         k = np.pi / (self.high - self.low) * np.arange(self.N + 1)
-        if self.boundary != "periodic":
+        if not self.periodic:
             return series_derivative(lines, k, sines=vanishes)
         # The inverse transform drops the last wave, whose slope vanishes at every node.
         return fft.irfft(1j * k[::2].astype(lines.dtype) * fft.rfft(lines), self.N)
@@ -95,13 +95,13 @@ class Box(Basis):
 
     def index(self, points: Array) -> Array:
         outside = np.abs(points - self.center) > (self.N / 2 + 1e-6) * self._h
-        if self.boundary != "periodic" and outside.any():
+        if not self.periodic and outside.any():
             raise ValueError(f"the point {points[outside.argmax()]:g} lies outside {self!r}")
         return (points - self.center) / self._h + (self.N - 1) / 2
 
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         index = self.index(points)
-        if self.boundary == "periodic":
+        if self.periodic:
             return cardinal.periodic(index[:, None] - np.arange(self.N), self.N, local=local)
         return cardinal.reflected(
             index, self.N, 1 if self.boundary == "neumann" else -1, local=local

@@ -16,7 +16,6 @@ from .._checks import Array
 from .cardinal import taper
 from .sinh_map import SinhMapped
 
-_MOST_DIMENSIONS = 8
 _GAUSS_POINTS = 0.5 + math.sqrt(0.15) * np.array([-1, 0, 1])
 _GAUSS_WEIGHTS = np.array([5, 8, 5]) / 18
 
@@ -40,8 +39,9 @@ class Radial(SinhMapped):
         5.568328
     """
 
-    parities = 1
+    parities, alone = 1, True
     span = 0.0, np.inf
+    _most_dimensions = 8
 
     def __init__(
         self, N: int, dim: int, scale: float = 1.0, core: float = 0.0, reach: float | None = None
@@ -50,17 +50,13 @@ class Radial(SinhMapped):
 
         super().__init__(N, scale, 0.0)
         self.dim = _checks.integer("dim", dim, least=1)
-        if self.dim > _MOST_DIMENSIONS:
-            raise ValueError(f"dim must be at most {_MOST_DIMENSIONS}, not {self.dim}")
+        if self.dim > self._most_dimensions:
+            raise ValueError(f"dim must be at most {self._most_dimensions}, not {self.dim}")
         self.size = self.half = self.N
         self.right = self.left = slice(None)
         self._order = self.dim / 2 - 1
         self._z = _bessel_zeros(self._order, self.N)
-        # In more dimensions a tail falls faster, and far nodes weigh more in the round-off.
-        self._step, self._max_reach = (
-            3.03 / math.sqrt(self.dim + 1),
-            10 ** min(12, 1 + 24 / self.dim),
-        )
+        self._step, self._max_reach = 3.03 / math.sqrt(self.dim + 1), _longest(self.dim)
         self._lay_out(2 * self._z[-1] / np.pi, core, reach)
         self.nodes, slope = self._radius(self._z)
         self._spacings = np.pi * slope
@@ -80,6 +76,14 @@ class Radial(SinhMapped):
     def refined(self, factor: float) -> "Radial":
         reach = self._further(factor)
         return Radial(round(self.N * factor), self.dim, self.scale, self.core, reach)
+
+    def for_harmonic(self, degree: int) -> "Radial":
+        dim = self.dim + 2 * degree
+        if dim > _Harmonic._most_dimensions:
+            most = (_Harmonic._most_dimensions - self.dim) // 2
+            raise ValueError(f"angular must be at most {most} on {self!r}, not {degree}")
+        reach = min(self.reach, _longest(dim) * (self.core or self.scale))
+        return _Harmonic(self.N, dim, self.scale, self.core, reach)
 
     def _radius(self, z: Array) -> tuple[Array, Array]:
         """r and dr/dz."""
@@ -155,13 +159,24 @@ class Radial(SinhMapped):
         return super().coarse_advice(position).removesuffix(", or move center")
 
 
+class _Harmonic(Radial):
+    """Only eigenvalues are asked of it, which hold in more dimensions than a solution does."""
+
+    _most_dimensions = 15
+
+
+def _longest(dim: int) -> float:
+    """In more dimensions a tail falls faster, and far nodes weigh more in the round-off."""
+    return float(10 ** min(12, 1 + 24 / dim))
+
+
 def _bessel_zeros(order: float, count: int) -> Array:
     """Newton's method from McMahon's expansion."""
     from scipy.special import jv
 
     z = (np.arange(1, count + 1) + order / 2 - 0.25) * np.pi
     z -= (4 * order**2 - 1) / (8 * z)
-    for _ in range(4):
+    for _ in range(4 + 4 * (order > 4)):
         J = jv(order, z)
         z -= J / (order / z * J - jv(order + 1, z))
     return z

@@ -7,6 +7,7 @@ see all of its change, and the error estimate does the rest.
 import itertools
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -30,16 +31,19 @@ def output_intervals(
     pairs = list(itertools.pairwise(times.tolist()))
     if "t" not in model.inputs:
         return [OutputInterval(start, end) for start, end in pairs]
-    timed = [term for term in model.terms.values() if "t" in term.names]
-    compiled = all(isinstance(term, Formula) for term in timed)
+    formulas = model.terms | {f"{w.species} at {w.side}": w.formula for w in model.wall_list}
+    timed = {name: term for name, term in formulas.items() if "t" in term.names}
+    compiled = all(isinstance(term, Formula) for term in timed.values())
     samples = _SAMPLES if compiled else min(_SAMPLES, _FUNCTION_WORK // math.prod(grid.shape))
-    signals, found = _signals(model, grid, fields), []
+    signals, found = _signals(model, timed, grid, fields), []
     with np.errstate(all="ignore"):
         for start, end in pairs:
             count = max(_FEWEST_SAMPLES, int(samples * (end - start) / (end - times[0])))
             while True:
                 t = _uneven(start, end, count)
-                places = np.concatenate([breakpoints(f, "t", t, model.parameters) for f in timed])
+                places = np.concatenate(
+                    [breakpoints(f, "t", t, model.parameters) for f in timed.values()]
+                )
                 places = places[(start <= places) & (places <= end)]
                 if not compiled or places.size < count / 8 or 4 * count > _MOST_SAMPLES:
                     break
@@ -57,7 +61,9 @@ def _uneven(start: float, end: float, count: int) -> Array:
     return np.concatenate([[start], inner, [end]])
 
 
-def _signals(model: Model, grid: Grid, fields: Mapping[str, Array]) -> Callable[[Array], Array]:
+def _signals(
+    model: Model, timed: Mapping[str, Any], grid: Grid, fields: Mapping[str, Array]
+) -> Callable[[Array], Array]:
     """A function of times, each of whose rows shows a way in which the reactions change."""
     state = stirred(model, fields)
     coords = dict(zip(grid.axes, grid.coords, strict=True))
@@ -69,18 +75,18 @@ def _signals(model: Model, grid: Grid, fields: Mapping[str, Array]) -> Callable[
     weights = 1 + np.cos(np.arange(math.prod(grid.shape))) / 2
 
     def summary(name: str, t: float) -> tuple[float, float]:
-        rate = model.terms[name]({**model.parameters, **state, **coords, "t": t})
+        rate = timed[name]({**model.parameters, **state, **coords, "t": t})
         rate = grid.field(f"the reaction of {name}", rate, finite=False).ravel()
         return float(rate @ weights), np.abs(rate).max()
 
     def signals(t: Array) -> Array:
         rows: list[Array] = []
-        for name, term in model.terms.items():
-            if "t" in term.names and isinstance(term, Formula):
+        for name, term in timed.items():
+            if isinstance(term, Formula):
                 rows += parts(term, {**model.parameters, "t": t}, "t", model.parameters)
                 if term.names & set(grid.axes):  # as for a source that moves
                     rows += list(term({**model.parameters, **at_nodes, "t": t}))
-            elif "t" in term.names:
+            else:
                 rows += list(np.transpose([summary(name, time) for time in t.tolist()]))
         return np.nan_to_num(rows, posinf=0, neginf=0)
 

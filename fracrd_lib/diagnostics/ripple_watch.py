@@ -31,7 +31,7 @@ class RippleWatch(Observer):
         if clock.steps < self._next:
             return
         self._next = clock.steps + max(_FEWEST_STEPS, clock.steps // _SHARE)
-        readings = read_snapshot(model, run.problem.grid, scheme.system.decode(scheme.u))
+        readings = read_snapshot(model, run.problem.grid, scheme.system.decode(scheme.u, clock.t))
         notes, peaks = clock.notes(_RippleNotes), clock.notes(Scales).peaks or [0] * len(readings)
         ripples = [
             r.ripple / (max(r.size, peak) or 1) for r, peak in zip(readings, peaks, strict=True)

@@ -21,14 +21,20 @@ _LEAST_SHARE = 1e-2  # of a field's size: the nudge where it is small
 
 
 class Jacobian:
-    """At `fields` on the whole `grid`. Call it on changes `[species, x, …]`."""
+    """At `fields` on the whole `grid`. Call it on changes `[species, x, …]`.
+
+    A term whose value is among the `fields` takes that, and does not change if it is an integral.
+    """
 
     def __init__(self, model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> None:
         self.model, self.grid, self._fields, self._t = model, grid, fields, t
-        self._varying = {**fields, **model.nonlocal_values(grid, fields, t)}
+        self._varying = {**model.nonlocal_values(grid, fields, t), **fields}
         self._inputs = model.inputs_at(self._varying, grid.coords, t)
         self._reactions = [self._slopes(each) for each in model.pointwise.values()]
-        self._operands = [self._slopes(term.operand) for term in model.nonlocal_terms]
+        self._operands = [
+            {} if term.kind == "integral" and term.name in fields else self._slopes(term.operand)
+            for term in model.nonlocal_terms
+        ]
 
     def _slopes(self, formula: Any) -> dict[str, Array]:
         """With respect to each species and term that it reads: exact, or else by differences."""
@@ -57,15 +63,18 @@ class Jacobian:
                 row[species.index(name)] = slopes[name][:, 0]
         return blocks
 
-    def chain(self, changes: Mapping[str, Any], term: Callable[[int, Any], Any]) -> list[Any]:
+    def chain(
+        self, changes: Mapping[str, Any], term: Callable[[int, Any], Any], nodes: Any = slice(None)
+    ) -> list[Any]:
         """The change of each reaction, or None. Each of `changes` is a matrix with a row a node.
 
         `term(k, operand)` applies the linear map of term k to such a matrix.
+        With `nodes`, it has only their rows.
         """
         known = dict(changes)
 
         def total(slopes: Mapping[str, Array]) -> Any:
-            parts = [slope * known[name] for name, slope in slopes.items() if name in known]
+            parts = [slope[nodes] * known[name] for name, slope in slopes.items() if name in known]
             return sum(parts[1:], parts[0]) if parts else None
 
         for k, slopes in enumerate(self._operands):

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -10,18 +11,21 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from ..bases import Ball
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula
+from ..formulas.formula import Formula, Tree
 from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS
 from ..formulas.parser import KEYWORDS
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
+from . import boundaries
 from .operands import check_decay
 from .operators import Operator
 from .symbol import operator_from_description
 from .terms import Term, Terms
 from .terms_on_grid import TermsOnGrid
+from .walls import read_walls
 
 Reaction = str | float | Callable[..., Any]
 _RESERVED = (*AXES, "t", *KEYWORDS)
@@ -42,6 +46,9 @@ class Model:
         far_field: the constant that each species tends to at infinity; 0 by default.
         time_order: the order α in (0, 1] of a Caputo derivative in place of u_t, which remembers
             the whole run: one number, or a dict or list with one for each species. Try 0.8.
+        walls: for a species on an `Interval`, the "value" or the total inward "flux" at each of
+            the sides "x-", "x+", "y-" and so on, as in `{"u": {"x-": {"value": "sin(t)"}}}`. A
+            flux may hold the species. A wall that is not named is closed.
 
     Example:
         >>> import fracrd_lib as fr
@@ -63,6 +70,7 @@ class Model:
         parameters: Mapping[str, float] | None = None,
         far_field: Mapping[str, float] | None = None,
         time_order: float | Mapping[str, float] | Sequence[float] | None = None,
+        walls: Mapping[str, Mapping[str, Mapping[str, str | float]]] | None = None,
     ) -> None:
         self.diffusion = MappingProxyType(_by_name("diffusion", diffusion))
         self.species = tuple(self.diffusion)
@@ -84,11 +92,23 @@ class Model:
             raise ValueError(f"{shared.pop()!r} is both a species and one of the parameters")
         self.names = (*self.species, *self.parameters, *AXES, "t")  # that a formula may use
         far = self.by_species("far_field", far_field)
+        if any(
+            callable(value) or isinstance(value, str) or np.ndim(value) for value in far.values()
+        ):
+            raise TypeError(
+                "each far_field must be one real number. For a value that differs from side to "
+                "side or moves in time, take Interval and walls={'u': {'x-': {'value': 't'}}}; "
+                "on the whole line, take MappedCosine."
+            )
         self.far_field = MappingProxyType(
             {name: _checks.real(f"far_field[{name!r}]", far.get(name, 0)) for name in self.species}
         )
         self.time_order = MappingProxyType(self._time_orders(time_order))
         self.has_memory = min(self.time_order.values()) < 1
+        self.wall_list = read_walls(self.by_species("walls", walls), self.species, self.names)
+        self.walls: dict[str, Any] = {wall.species: {} for wall in self.wall_list}
+        for wall in self.wall_list:
+            self.walls[wall.species][wall.side] = {wall.kind: wall.formula.text}
         given = self.by_species("reaction", reaction)
         self.reaction = MappingProxyType({k: f for k, f in given.items() if f is not None})
         self._take({name: self._parse(name) for name in self.species})
@@ -96,7 +116,7 @@ class Model:
     def _take(self, reactions: Mapping[str, Formula | NamedCall]) -> None:
         # `pointwise` reads the `nonlocal_terms` by name. `terms` has their operands in their
         # place, so that it shows every source and coefficient, wherever that stands.
-        self.nonlocal_terms = Terms(self.species, self.parameters)
+        self._reactions, self.nonlocal_terms = reactions, Terms(self.species, self.parameters)
         pairs: dict[str, tuple[Formula | NamedCall, ...]] = {
             name: self.nonlocal_terms.split(f) if isinstance(f, Formula) else (f, f)
             for name, f in reactions.items()
@@ -104,7 +124,10 @@ class Model:
         self.pointwise, self.terms = ({k: pair[i] for k, pair in pairs.items()} for i in (0, 1))
         self._on_grid: tuple[Grid, TermsOnGrid] | None = None
         self.compiles = all(isinstance(term, Formula) for term in self.terms.values())
-        self.inputs = frozenset().union(*(term.names for term in self.terms.values()))
+        formulas = [*self.terms.values(), *(wall.formula for wall in self.wall_list)]
+        self.inputs = frozenset().union(*(formula.names for formula in formulas))
+        self.written, self._trees = self, {name: each.tree for name, each in reactions.items()}
+        self.wall_values: dict[str, Formula] = {}
 
     def by_species(self, argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:
         """`values` as a dict, checked to have only this model's species as keys."""
@@ -158,9 +181,59 @@ class Model:
 
     def held_until(self, earliest: float) -> "Model":
         """The same model, whose reactions take every earlier time for `earliest`."""
-        other, reactions = copy.copy(self), {name: self._parse(name) for name in self.species}
-        other._take({name: reaction.held_until(earliest) for name, reaction in reactions.items()})
+        other = copy.copy(self)
+        other._take({name: each.held_until(earliest) for name, each in self._reactions.items()})
         return other
+
+    def extended(self, change: Callable[[str, Tree], Tree]) -> "Model":
+        """A copy in which `change(species, tree)` gives each reaction. It may add terms.
+
+        Its `terms` and its description still show the model as it was `written`.
+        """
+        other = copy.copy(self)
+        other._trees = {name: change(name, tree) for name, tree in self._trees.items()}
+        other._on_grid, other.pointwise = None, {}
+        other.nonlocal_terms = Terms(self.species, self.parameters)
+        for name, reaction in self._reactions.items():
+            whole = reaction if isinstance(reaction, Formula) else Formula("0", ())
+            other.pointwise[name], _ = other.nonlocal_terms.split(
+                whole.rewritten(other._trees[name])
+            )
+        return other
+
+    def on(self, grid: Grid) -> "Model":
+        """The model as it was written, checked for `grid`, and with what its walls add."""
+        written = self.written
+        written.check_grid(grid)
+        if not any(basis.takes_walls or isinstance(basis, Ball) for basis in grid.bases):
+            return written
+        other = written.extended(partial(boundaries.reaction_on, written, grid))
+        trees = boundaries.wall_values(written, grid).items()
+        other.wall_values = {name: Formula("0", ()).rewritten(tree) for name, tree in trees}
+        return other
+
+    def with_wall_values(self, grid: Grid, t: float, fields: dict[str, Array]) -> dict[str, Array]:
+        """`fields`, with the values of the held walls on their nodes."""
+        inputs = self.inputs_at(fields, grid.coords, t) if self.wall_values else {}
+        return fields | {k: f(inputs).astype(fields[k].dtype) for k, f in self.wall_values.items()}
+
+    def free_nodes(self, name: str, grid: Grid) -> Array:
+        """1 at each node of `grid`, but 0 where a wall holds that species."""
+        free = np.ones(grid.shape)
+        for wall in self.wall_list:
+            if (wall.species, wall.kind) == (name, "value"):
+                free.swapaxes(0, wall.axis)[wall.end] = 0
+        return free
+
+    def layout_for(self, name: str, layout: ParityLayout) -> ParityLayout:
+        """`layout`, with the modes of that species. They vanish on its held walls."""
+        grid = boundaries.held_grid(self, name, layout.grid)
+        for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True):
+            if count == 1 and basis.lopsided:
+                raise ValueError(
+                    f"symmetry='even' does not fit: {name} is held on one side of {axis}"
+                )
+        return layout if grid is layout.grid else ParityLayout(grid, layout.mirrored, layout.dtype)
 
     def diffuses(self, name: str) -> bool:
         """Whether the species has an operator that is not zero."""
@@ -169,7 +242,14 @@ class Model:
 
     def spreads(self, name: str) -> bool:
         """Whether its operator or a term couples each node to its neighbours."""
-        return self.diffuses(name) or self.nonlocal_terms.spread(self.pointwise[name].names)
+        terms, formula = self.written.nonlocal_terms, self.written.pointwise[name]
+        return self.diffuses(name) or terms.spread(formula.names)
+
+    @property
+    def couples_nodes(self) -> bool:
+        """Whether a term ties the species at one node to those at its neighbours."""
+        terms = (term for term in self.nonlocal_terms if term.kind not in ("integral", "map"))
+        return any(term.operand.names & {*self.species} for term in terms)
 
     def grid_for(self, name: str, grid: Grid) -> Grid:
         """`grid`, as it interpolates that species. Walls hold only one that spreads."""
@@ -183,6 +263,7 @@ class Model:
 
     def check_grid(self, grid: Grid) -> None:
         """Raise `ValueError` unless the equations make sense on `grid`."""
+        boundaries.check(self, grid)
         for operator in filter(None, self.diffusion.values()):
             operator.check_grid(grid)
         self.nonlocal_terms.check_grid(grid)
@@ -206,7 +287,8 @@ class Model:
             far_away = {name: np.full(grid.shape, far) for name, far in self.far_field.items()}
             cases = (self.operands(grid, state, t) for state in (far_away, fields))
             for (term, at_rest), (_, at_start) in zip(*cases, strict=True):
-                check_decay(term, grid, at_rest, at_start)
+                if term.kind != "map":
+                    check_decay(term, grid, at_rest, at_start)
 
     def inputs_at(
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
@@ -253,7 +335,7 @@ class Model:
 
     def description(self) -> dict[str, Any]:
         """The model as plain data. A Python function cannot be stored, and appears as None."""
-        return {
+        data: dict[str, Any] = {
             "species": list(self.species),
             "diffusion": {
                 name: operator and operator.description for name, operator in self.diffusion.items()
@@ -265,7 +347,9 @@ class Model:
             },
             "parameters": dict(self.parameters),
             "far_field": dict(self.far_field),
-        } | ({"time_order": dict(self.time_order)} if self.has_memory else {})
+        }
+        data |= {"time_order": dict(self.time_order)} if self.has_memory else {}
+        return data | ({"walls": self.walls} if self.walls else {})
 
     @classmethod
     def from_description(cls, description: Mapping[str, Any]) -> "Model":
@@ -284,11 +368,12 @@ class Model:
             description["parameters"],
             description["far_field"],
             description.get("time_order"),
+            description.get("walls"),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = self.diffusion, self.reaction, self.parameters, self.far_field, self.time_order
-        return Model, tuple(map(dict, parts))
+        return Model, tuple(map(dict, (*parts, self.walls)))
 
     def __repr__(self) -> str:
         names = (
@@ -297,6 +382,7 @@ class Model:
             "parameters",
             "far_field",
             *["time_order"] * self.has_memory,
+            *["walls"] * bool(self.walls),
         )
         return f"Model({', '.join(f'{name}={dict(getattr(self, name))}' for name in names)})"
 

@@ -36,7 +36,7 @@ def jacobians(
     rates = np.empty((1 + len(nudges), len(model.species), *shape))
     states = state, *({**state, name: state[name] + nudge} for name, nudge in nudges.items())
     for rows, fields in zip(rates, states, strict=True):
-        for row, rate in zip(rows, model.rates(fields, coords, t).values(), strict=True):
+        for row, rate in zip(rows, model.written.rates(fields, coords, t).values(), strict=True):
             row[...] = rate
     changes = (rates[1:] - rates[0]).reshape(len(nudges), len(model.species), -1)
     matrices = changes.T / list(nudges.values())

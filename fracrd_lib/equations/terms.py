@@ -13,7 +13,7 @@ import numpy as np
 from .._checks import Array
 from ..formulas.calculus import NoRule, derivative, filled
 from ..formulas.formula import Formula, Tree
-from ..formulas.operations import NONLOCAL
+from ..formulas.operations import NONLOCAL, LinearMap, Operation
 from ..formulas.parser import WAVENUMBER
 from ..grid import AXES, Grid
 
@@ -32,11 +32,16 @@ class Term(NamedTuple):
     """`kind` applied to the pointwise `operand`, which may read the terms of a lower `level`."""
 
     name: str
-    kind: str  # dx, dy, dz, lap, frac, convolve or integral
+    kind: str  # dx, dy, dz, lap, frac, convolve, integral, or map for a `LinearMap`
     operand: Formula
     level: int
     order: float  # the s of frac, and 1 for lap
     transform: Formula | None  # of convolve's kernel
+    operation: Operation
+
+
+def _kind(operation: Operation) -> str | None:
+    return "map" if isinstance(operation, LinearMap) else _KINDS.get(operation)
 
 
 class Terms(list[Term]):
@@ -49,7 +54,7 @@ class Terms(list[Term]):
 
     def split(self, formula: Formula) -> tuple[Formula, Formula]:
         """The formula with names for its terms; and with their operands, to show all it holds."""
-        if not any(isinstance(step, tuple) and step[0] in _KINDS for step in formula.steps):
+        if not any(isinstance(step, tuple) and _kind(step[0]) for step in formula.steps):
             return formula, formula
         formula.rewritten(formula.tree)  # refuses one that is too large
         try:
@@ -70,7 +75,7 @@ class Terms(list[Term]):
         if not isinstance(tree, tuple):
             return tree
         operands = tuple(self._named(operand, whole) for operand in tree[1])
-        if not (kind := _KINDS.get(tree[0])):
+        if not (kind := _kind(tree[0])):
             return tree[0], operands
         self.kinds.add(kind)
         operand, *argument = map(whole.rewritten, operands)
@@ -86,7 +91,7 @@ class Terms(list[Term]):
             level = max((term.level + 1 for term in self if term.name in operand.names), default=0)
             transform = argument[0] if kind == "convolve" else None
             self._names[key] = f"{kind}({len(self)})"  # which no user's name can be
-            self.append(Term(self._names[key], kind, operand, level, order, transform))
+            self.append(Term(self._names[key], kind, operand, level, order, transform, tree[0]))
         return self._names[key]
 
     def _order(self, kind: str, argument: Formula) -> float:
@@ -138,7 +143,9 @@ class Terms(list[Term]):
                 )
             if DERIVATIVES.get(kind, "x") not in grid.axes:
                 raise ValueError(f"a reaction uses {kind}(…), but the grid is {grid.dim}-D")
-            if kind in _ONE_SIDED and (grid.dim > 1 or grid.bases[0].odd_at_walls is not None):
+            if kind in _ONE_SIDED and (
+                grid.dim > 1 or (grid.bases[0].bounded and not grid.bases[0].periodic)
+            ):
                 raise ValueError(f"{kind}(…) needs a 1-D grid with no walls, not {grid!r}")
         if endless := sum(basis.dim for basis in grid.bases if not basis.bounded):
             least = min((term.order for term in self), default=0)

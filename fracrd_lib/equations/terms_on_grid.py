@@ -50,7 +50,9 @@ class TermsOnGrid:
             self._fields[index].fill(0)
             even_part.fill(total)
             return
-        if term.name in self._changing or term.name not in self._far_away:
+        if term.kind == "map":
+            self._far_away[term.name] = self._operands_far_away[term.name] = 0.0
+        elif term.name in self._changing or term.name not in self._far_away:
             self._far_away["t"] = t
             constant = constant_far_away(term, self._layout.grid, self._far_away)
             gain = float(self._terms.symbol(term, np.zeros(()))) if term.transform else 0.0
@@ -88,6 +90,9 @@ class TermsOnGrid:
         grid, walls = self._layout.grid, self.vanishes[term.name]
         if term.kind == "integral" or (term.kind == "frac" and not term.order):
             return []
+        if term.kind == "map":
+            fold, unfold, act = self._layout.fold, self._layout.unfold, term.operation.on_arrays
+            return [[[lambda: np.copyto(field, fold(act(unfold(field))))]]]
         if term.kind in DERIVATIVES:
             axis = grid.axes.index(DERIVATIVES[term.kind])
             basis, work = grid.bases[axis], self._work[0]

@@ -1,5 +1,6 @@
-"""Derivatives of formulas that hold no species. They need no grid, and need not decay."""
+"""Making new formulas from old: substitution, and derivatives in closed form."""
 
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 
 from .formula import Formula, Tree
@@ -61,6 +62,23 @@ def filled(text: str, *operands: Tree) -> Tree:
         return operands["ab".index(tree)] if isinstance(tree, str) else tree
 
     return fill(_template(text))
+
+
+def replaced(tree: Tree, changes: Mapping[Tree, Tree], skip: Collection[Operation] = ()) -> Tree:
+    """With `changes` made to its parts, but not inside the operations to `skip`."""
+    if tree in changes:
+        return changes[tree]
+    if not isinstance(tree, tuple) or tree[0] in skip:
+        return tree
+    return tree[0], tuple(replaced(operand, changes, skip) for operand in tree[1])
+
+
+def parts(tree: Tree, skip: Collection[Operation] = ()) -> Iterator[Tree]:
+    """The tree and all that it holds, but nothing inside the operations to `skip`."""
+    yield tree
+    if isinstance(tree, tuple) and tree[0] not in skip:
+        for operand in tree[1]:
+            yield from parts(operand, skip)
 
 
 @cache

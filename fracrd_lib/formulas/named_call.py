@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import _checks
 from ..grid import AXES
+from .operations import Operation
 
 
 class NamedCall:
@@ -36,6 +37,15 @@ class NamedCall:
         self.names = frozenset(self._positional + self._keywords)
         if self.takes_all:  # it gets the axes that there are, and needs none in particular
             self.names -= set(AXES) - {argument.name for argument in arguments}
+
+    @property
+    def tree(self) -> Any:
+        """The call as one operation in a `Formula`, which only NumPy can then evaluate."""
+        names = tuple(sorted(self.names))
+        call = Operation(
+            lambda *inputs: self(dict(zip(names, inputs, strict=True))), "", len(names)
+        )
+        return call, names
 
     def held_until(self, earliest: float) -> "NamedCall":
         """With max(t, `earliest`) for t."""

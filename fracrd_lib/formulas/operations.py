@@ -17,6 +17,11 @@ class Operation:
     arity: int = 1
 
 
+@dataclass(frozen=True, eq=False)
+class LinearMap(Operation):
+    """A term that is made for one grid. `on_arrays` takes its operand's values on all the nodes."""
+
+
 def _numpy(name: str, arity: int = 1) -> Operation:
     return Operation(getattr(np, name), f"np.{name}({', '.join(['{}'] * arity)})", arity)
 

@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from ..bases import Basis
 from .tensor import Grid
@@ -23,29 +23,32 @@ def first(grid: Grid, axis: int, side: int, *, vanishes: bool) -> Any:
     matrix = _difference(basis, side, vanishes)
     if not basis.bounded:
         matrix = (matrix + _difference(basis, -side, vanishes)) / 2
-    return _along(grid, axis, sparse.diags_array(1 / basis.spacings) @ matrix)
+    return _along(grid, axis, scipy.sparse.diags_array(1 / basis.spacings) @ matrix)
 
 
 def minus_second(grid: Grid, axis: int, *, vanishes: bool) -> Any:
     """−∂² along an axis, as the mean of the stiffness matrices of both sides."""
     basis = grid.bases[axis]
-    conductances = sparse.diags_array(basis.weights / basis.spacings**2 / 2)
+    conductances = scipy.sparse.diags_array(basis.weights / basis.spacings**2 / 2)
     # A radius has no wall at its centre.
     left, right = (_difference(basis, k, vanishes and k + basis.parities > 0) for k in (-1, 1))
     stiffness = left.T @ conductances @ left + right.T @ conductances @ right
-    return _along(grid, axis, sparse.diags_array(1 / basis.weights) @ stiffness)
+    return _along(grid, axis, scipy.sparse.diags_array(1 / basis.weights) @ stiffness)
 
 
 def _difference(basis: Basis, side: int, vanishes: bool) -> Any:
     node = np.arange(basis.size)
-    periodic = basis.bounded and basis.odd_at_walls is None
-    neighbour = (node + side) % basis.size if periodic else (node + side).clip(0, basis.size - 1)
+    neighbour = (
+        (node + side) % basis.size if basis.periodic else (node + side).clip(0, basis.size - 1)
+    )
     share = np.where(vanishes & (neighbour == node), 0.0, 1.0)
-    shift = sparse.csr_array((share, (node, neighbour)), (basis.size,) * 2)
-    return side * (shift - sparse.eye_array(basis.size))
+    shift = scipy.sparse.csr_array((share, (node, neighbour)), (basis.size,) * 2)
+    return side * (shift - scipy.sparse.eye_array(basis.size))
 
 
 def _along(grid: Grid, axis: int, matrix: Any) -> Any:
     before, after = map(math.prod, (grid.shape[:axis], grid.shape[axis + 1 :]))
-    inner = sparse.kron(matrix, sparse.eye_array(after), format="csr")
-    return sparse.csr_array(sparse.kron(sparse.eye_array(before), inner, format="csr"))
+    inner = scipy.sparse.kron(matrix, scipy.sparse.eye_array(after), format="csr")
+    return scipy.sparse.csr_array(
+        scipy.sparse.kron(scipy.sparse.eye_array(before), inner, format="csr")
+    )

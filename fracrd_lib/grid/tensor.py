@@ -49,7 +49,7 @@ class Grid:
         if len(bases) not in (1, self.dim):
             raise ValueError(f"dim = {self.dim} needs one basis or {self.dim}, not {len(bases)}")
         self.bases = bases * self.dim if len(bases) == 1 else bases
-        if self.dim > 1 and (radial := [basis for basis in bases if basis.parities == 1]):
+        if self.dim > 1 and (radial := [basis for basis in bases if basis.alone]):
             raise ValueError(
                 f"{radial[0]!r} must be a Grid's only axis; its own dim sets the space"
             )

@@ -63,9 +63,9 @@ class Event(Observer):
         def fields_after(step: float) -> dict[str, Array]:
             if step != scheme.attempted[1]:
                 scheme.attempt(t, step)
-            return scheme.system.decode(scheme.trial)
+            return scheme.system.decode(scheme.trial, t + step)
 
-        last = scheme.system.decode(scheme.u)
+        last = scheme.system.decode(scheme.u, t)
         if not scheme.system.model.has_memory:  # whose solutions never settle quickly
             # An error of the fields is one of time, the more so the slower they change.
             slack = _TIME_SLACK * float(t + h - start) / h

@@ -131,7 +131,7 @@ class _Integrator:
     def state(self, fields: dict[str, Array] | None = None) -> State:
         system, self.clock.seconds = self.scheme.system, time.perf_counter() - self._began
         self.clock.notes(ReactionNotes).extremes = system.reaction.extremes
-        fields = fields or system.decode(self.scheme.u)
+        fields = fields or system.decode(self.scheme.u, self.clock.t)
         for observer in self._observers:
             observer.update_notes(self, fields)
         past = self.scheme.past() if self.trusted or self._recorder.resumable else {}

@@ -74,7 +74,7 @@ class Problem:
             raise TypeError(
                 f"grid must be a Grid(basis) or an AutoGrid, not {_checks.describe(grid)}"
             )
-        model.check_grid(grid)
+        model = model.on(grid)
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)
         dt, tol = _step_settings(dt, tol, times, layout.dtype.name)

@@ -30,7 +30,9 @@ def with_singular_start(problem: Problem) -> Problem:
     )
     findings = [Finding("time", missed, text)] * (missed > 3 * (problem.tol or 1e-6))
     return replace(
-        problem, model=model.held_until(start + instant), findings=[*problem.findings, *findings]
+        problem,
+        model=model.written.held_until(start + instant).on(problem.grid),
+        findings=[*problem.findings, *findings],
     )
 
 

@@ -1,5 +1,6 @@
 """`Solution.plot`: a first look at a solution in any dimension."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -32,13 +33,17 @@ def plot_solution(
     points: dict[str, Any] = window_points(solution, window, _POINTS[dim])
     names = [species] if species else solution.model.species
     fields = [solution.sample(name, t=times, local=True, **points) for name in names]
+    if dim == 3:
+        return styled_figure(lambda _: _isosurfaces(fields, level))
+    return styled_figure(lambda _: _curves(fields) if dim == 1 else _maps(fields))
+
+
+def styled_figure(draw: Callable[[Any], Figure]) -> Figure:
+    """What `draw(pyplot)` makes, in the project's style, so that a notebook shows it once."""
     # Start the backend out here: leaving rc_context would undo what a notebook's backend sets.
     plt.close(plt.figure())
     with mpl.rc_context(panels.STYLE):
-        if dim == 3:
-            figure = _isosurfaces(fields, level)
-        else:
-            figure = _curves(fields) if dim == 1 else _maps(fields)
+        figure = draw(plt)
     if "inline" in mpl.get_backend():
         # A notebook shows a cell's value, and then every figure that is still open.
         figure._ipython_display_ = partial(_show_and_close, figure)  # type: ignore[attr-defined]
@@ -61,7 +66,8 @@ def _curves(fields: list[Any]) -> Figure:
             ax.plot(line.x, line, color=colour, label=f"$t$ = {float(line.t):.4g}")
         ax.set_ylabel(field.name)
     axes[-1, 0].set_xlabel("$x$")
-    axes[0, 0].legend(loc="upper left", bbox_to_anchor=(1, 1))
+    if len(fields[0]) > 1 or fields[0].t[0]:
+        axes[0, 0].legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
 

@@ -179,7 +179,8 @@ class Assessment:
 
     def _subject(self, i: int, k: int) -> str:
         name = self._model.species[k]
-        return f"{name} at t = {self._times[i]:g}" if i else f"the initial {name}"
+        first = f"the initial {name}" if len(self._times) > 1 else name
+        return f"{name} at t = {self._times[i]:g}" if i else first
 
     def _alarms(self, k: int) -> list[int]:
         """The snapshots to warn of: all that fail, except a rough start that smooths out."""

@@ -57,6 +57,11 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         raise TypeError(f"estimate_error takes a Solution, not {_checks.describe(solution)}")
     if _checks.real("refine", refine) <= 1:
         raise ValueError(f"refine must be greater than 1, not {refine:g}")
+    if len(solution.times) < 2:
+        raise ValueError(
+            "estimate_error repeats a run, but this has only one snapshot. For a steady state, "
+            "compare with steady_state(model, grid.refined(), state)."
+        )
     model, grid, times = solution.model, solution.grid, solution.times
     dt, tol = solution.settings["dt"], solution.settings["tol"]
     findings = solution.review.findings

@@ -92,7 +92,7 @@ def _observers(problem: Problem, remesher: Remesher | None) -> list[Observer]:
         observers.append(Event(problem.stop))
     if not problem.dt:
         observers.append(StiffnessWatch())
-    if problem.model.nonlocal_terms and not remesher:
+    if problem.model.written.nonlocal_terms and not remesher:
         observers.append(RippleWatch())
     return [*observers, DomainCheck()]
 

@@ -151,22 +151,3 @@ class BlowUpError(RuntimeError):
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (str(self), self.t, self.species, self.solution)
-
-
-def load(path: str | os.PathLike[str]) -> Solution:
-    """The `Solution` in a file from `Solution.save`, or in a `store` folder.
-
-    A store may be unfinished or still in use: the result holds its snapshots so far, and reads
-    them from the disk on demand.
-
-    Example:
-        >>> import fracrd_lib as fr
-        >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
-        >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
-        >>> fr.load(sol.save("front.nc")).times.tolist()
-        [0.0, 1.0, 2.0]
-    """
-    from ..storage import folder, netcdf
-
-    path = user_path(path)
-    return Solution(folder.read_store(path) if path.is_dir() else netcdf.read(path))

@@ -5,6 +5,7 @@ that keeps to one such block keeps it in its own cache, and waits for the others
 the reaction. BLAS threads meet in every product, and idle through the compiled passes.
 """
 
+import itertools
 from collections.abc import Mapping
 from functools import partial
 
@@ -68,20 +69,25 @@ def divide(model: Model, layout: ParityLayout, values: Array) -> tuple[Threads, 
     diffuses = [model.diffuses(name) for name in model.species]
     large = layout.grid.dim > 1 and layout.size * sum(layout.halves) >= LEAST_SHARED_WORK
     threads = blas_threads() if large and any(diffuses) else None
-    halves = layout.parities[0] if threads else 1
+    layouts = [model.layout_for(name, layout) for name in model.species]
+    splits = threads and not any(each.grid.bases[0].lopsided for each in layouts)
+    halves = layout.parities[0] if splits else 1
     loads = np.repeat(diffuses, halves)
     uneven = bool(threads and len({loads[k::threads].sum() for k in range(threads)}) > 1)
     if uneven:  # BLAS shares out a matrix product by itself, but nothing shares out an FFT
         threads, halves = None if any(b.dense for b in layout.grid.bases) else threads, 1
     transforms = {
-        inverse: Transform(layout, inverse=inverse, one_blas_thread=threads is not None)
-        for inverse in (False, True)
-        if any(diffuses)
+        each: {i: Transform(each, inverse=i, one_blas_thread=bool(threads)) for i in (False, True)}
+        for each in set(itertools.compress(layouts, diffuses))
     }
     size, blocks = layout.size // halves, []
     for index in range(len(diffuses) * halves):
         species, parity = divmod(index, halves)
         span = slice(index * size, (index + 1) * size)
         x_parities = slice(parity, parity + 1) if halves == 2 else slice(None)
-        blocks.append(Block(span, x_parities, values, transforms if diffuses[species] else {}))
+        blocks.append(
+            Block(
+                span, x_parities, values, transforms[layouts[species]] if diffuses[species] else {}
+            )
+        )
     return Threads(threads or 1, by_pieces=uneven), blocks

@@ -140,7 +140,7 @@ class CaputoCollocation(Scheme):
                 allowed = self._tolerance * self._largest(image[:, -1]) + self._rounding
                 self._anderson.restart()
             elif count == _MANY_ITERATIONS:  # a species may consist of round-off alone
-                fields, layout = system.decode(self.u), system.layout
+                fields, layout = system.decode(self.u, t), system.layout
                 allowed += mass * rate_noise(system.model, layout.grid, fields, t, layout.dtype)
             residual = image - U
             scaled = residual / norms
@@ -169,7 +169,7 @@ class CaputoCollocation(Scheme):
     def _shifts(self, t: float) -> Array:
         """σ for each species: half of the fastest rate at which its own reaction damps it."""
         system = self.system
-        slopes = own_slopes(system.model, system.decode(self.u), system.layout.grid.coords, t)
+        slopes = own_slopes(system.model, system.decode(self.u, t), system.layout.grid.coords, t)
         return np.maximum(0, -slopes.min(axis=0)[:, None] / 2)
 
     def _largest(self, state: Array) -> Array:

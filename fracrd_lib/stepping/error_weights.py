@@ -69,7 +69,10 @@ class ErrorWeights:
         marks = sorted((min(width, step), t) for t, width in {**turns, **gaps}.items())
         marks = [mark for mark in marks if mark[0] > 4 * shortest_step(mark[1], end - start)]
         moments = [(t, width) for width, t in marks[:8]] or [(start, step)]
-        born, fields = [peak > 0 for peak in self._scales.peaks], system.decode(self._scheme.u)
+        born, fields = (
+            [peak > 0 for peak in self._scales.peaks],
+            system.decode(self._scheme.u, self._clock.t),
+        )
         return expected_sizes(system.model, system.layout.grid, fields, born, start, moments)
 
     def allowed(self, sizes: list[float], h: float) -> list[float]:
@@ -167,7 +170,7 @@ class ErrorWeights:
         if scales.sizes and scales.sizes[k] < FADED * scales.peaks[k]:
             return False  # it had faded before
         system = self._scheme.system
-        fields, name = system.decode(self._scheme.u), system.model.species[k]
+        fields, name = system.decode(self._scheme.u, self._clock.t), system.model.species[k]
         return not is_smooth_at_rest(
             system.model, system.layout.grid, fields, name, self._clock.t, scales.peaks[k]
         )
@@ -180,7 +183,7 @@ class ErrorWeights:
     def _measure_noise(self) -> None:
         """Steps that crawl may be chasing round-off, in a species that consists of nothing else."""
         system = self._scheme.system
-        fields, layout = system.decode(self._scheme.u), system.layout
+        fields, layout = system.decode(self._scheme.u, self._clock.t), system.layout
         self._scales.noise = rate_noise(
             system.model, layout.grid, fields, self._clock.t, layout.dtype
         )

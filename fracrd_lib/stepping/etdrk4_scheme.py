@@ -105,7 +105,7 @@ class ETDRK4(Scheme):
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         super().__init__(system, start, plan)
-        u, self.is_exact = self.u, not system.model.reaction
+        u, self.is_exact = self.u, not (system.model.reaction or system.model.walls)
         self._L = system.linear_part()
         self._defect = None if plan.dt else np.empty_like(u)
         self._slopes = [np.empty_like(u) for _ in range(4)]

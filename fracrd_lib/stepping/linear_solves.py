@@ -14,19 +14,19 @@ Vectors are folded values at the nodes, `[species, x, …]`, real or complex.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import LinearOperator, gmres, spilu, splu
+import scipy
 
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
+from ..bases import Basis
 from ..equations.jacobian import Jacobian
 from ..equations.model import Model
 from ..equations.terms import DERIVATIVES
-from ..grid import differences
+from ..grid import Grid, differences
 from ..grid.parity import ParityLayout
 from ..grid.transform import Transform
 
@@ -48,11 +48,14 @@ class LinearParts:
         self.shape = len(model.species), *layout.shape
         self.unknowns = len(model.species) * math.prod(self.grid.shape)
         self._values, self._modes, work = np.empty((3, *self.shape))
-        forth, back = (Transform(layout, inverse=inverse) for inverse in (False, True))
-        triples = list(zip(self._values, self._modes, work, strict=True))
-        self._forth = [forth.bind(values, modes, spare) for values, modes, spare in triples]
-        self._back = [back.bind(modes, values, spare) for values, modes, spare in triples]
-        self.sigma = np.array([self._symbol(k, layout.eigenvalues()) for k in model.species])
+        self._layouts = {name: model.layout_for(name, layout) for name in model.species}
+        self._forth, self._back = list[Job](), list[Job]()
+        for each, values, modes, spare in zip(
+            self._layouts.values(), self._values, self._modes, work, strict=True
+        ):
+            self._forth.append(Transform(each, inverse=False).bind(values, modes, spare))
+            self._back.append(Transform(each, inverse=True).bind(modes, values, spare))
+        self.sigma = np.array([self._symbol(k, v.eigenvalues()) for k, v in self._layouts.items()])
         self.sigma = self.sigma.reshape(len(model.species), -1)
         self._dense_terms: dict[int, Array] = {}
 
@@ -80,11 +83,12 @@ class LinearParts:
     # Dense matrices
 
     @cached_property
-    def dense_sigma(self) -> Array:
-        whole, size = LinearParts(self.model, ParityLayout(self.grid)), math.prod(self.grid.shape)
-        units = whole.layout.fold(np.eye(size).reshape(size, *self.grid.shape))
-        columns = np.array([whole.L(np.broadcast_to(unit, whole.shape).copy()) for unit in units])
-        return -whole.layout.unfold(columns).reshape(size, -1, size).transpose(1, 2, 0)
+    def dense_sigma(self) -> list[Array]:
+        matrices = []
+        for name, layout in self._layouts.items():
+            forth, back, eigenvalues = _dense_transforms(layout.grid.bases)
+            matrices.append(back * self._symbol(name, eigenvalues).ravel() @ forth)
+        return matrices
 
     def dense_term(self, index: int, operand: Array) -> Array:
         if index not in self._dense_terms:
@@ -101,17 +105,20 @@ class LinearParts:
         axes = [differences.minus_second(self.grid, k, vanishes=v) for k, v in enumerate(walls)]
         tops = np.diag([values.max() for values in self.layout.eigenvalues()])
         symbols, matrices = [], []
-        for name in self.model.species:
+        for name, layout in self._layouts.items():
             top, lower = (np.abs(self._symbol(name, list(share * tops))) for share in (1, 0.5))
             power = 2 if top.max() > 3 * lower.max() else 1
             factors = top ** (1 / power) / tops.diagonal()
-            symbols.append(sum(map(np.multiply, factors, self.layout.eigenvalues())) ** power)
+            symbols.append(sum(map(np.multiply, factors, layout.eigenvalues())) ** power)
             matrix: Any = sum(float(a) * axis for a, axis in zip(factors, axes, strict=True))
+            if name in self.model.wall_values:
+                free = self.model.free_nodes(name, self.grid)
+                matrix = free.reshape(-1, 1) * matrix * free.ravel()
             matrices.append(matrix @ matrix if power == 2 else matrix)
         excess = np.reshape(symbols, self.sigma.shape) - self.sigma
-        return np.where(np.abs(excess) > 1e-9 * np.abs(self.sigma), excess, 0), sparse.block_diag(
-            matrices
-        )
+        return np.where(
+            np.abs(excess) > 1e-9 * np.abs(self.sigma), excess, 0
+        ), scipy.sparse.block_diag(matrices)
 
     @cached_property
     def sparse_terms(self) -> list[tuple[Any, Any]]:
@@ -139,21 +146,13 @@ class LinearParts:
 class Linearisation:
     """L + N′ at one state. If it is `dense`, it is held as a matrix.
 
-    `typical` is J̄. With `damping_only`, the pointwise factor has J̄ and any damping beyond it, so
-    that it stays regular however small c is.
+    The preconditioner takes `typical` for J̄, and without terms `pointwise` for N′.
     """
 
-    def __init__(
-        self,
-        parts: LinearParts,
-        jacobian: Jacobian,
-        *,
-        dense: bool,
-        typical: Array | None = None,
-    ) -> None:
+    def __init__(self, parts: LinearParts, jacobian: Jacobian, *, dense: bool) -> None:
         self.parts, self.jacobian, self.dense = parts, jacobian, dense
-        self.sparse = bool(parts.model.nonlocal_terms) and not dense
-        self.typical = jacobian.pointwise.mean(axis=2) if typical is None else typical
+        self.sparse = parts.model.couples_nodes and not dense
+        self.pointwise, self.typical = jacobian.pointwise, jacobian.pointwise.mean(axis=2)
 
     def __call__(self, values: Array) -> Array:
         layout, result = self.parts.layout, self.parts.L(values)
@@ -167,7 +166,9 @@ class Linearisation:
         parts, species = self.parts, self.parts.model.species
         size = parts.unknowns // len(species)
         if self.dense:
-            matrix = linalg.block_diag(*-parts.dense_sigma).reshape(len(species), size, -1, size)
+            matrix = -scipy.linalg.block_diag(*parts.dense_sigma).reshape(
+                len(species), size, -1, size
+            )
             for j, name in enumerate(species):
                 for i, block in enumerate(
                     self.jacobian.chain({name: np.eye(size)}, parts.dense_term)
@@ -178,7 +179,7 @@ class Linearisation:
         centred, bias = (one + other) / 2, (one - other) / 2
         # A centred odd derivative is blind to the shortest waves, so lean upwind where it leads.
         upwind = np.sign(bias.diagonal()) * (abs(bias.diagonal()) > abs(centred.diagonal()))
-        terms = centred - sparse.diags_array(upwind) @ bias
+        terms = centred - scipy.sparse.diags_array(upwind) @ bias
         return terms
 
     @cached_property
@@ -188,10 +189,13 @@ class Linearisation:
 
     def _sparse_copy(self, terms: Sequence[Any]) -> Any:
         species, size = self.parts.model.species, terms[0].shape[0]
-        unit, zero = sparse.eye_array(size, format="csr"), sparse.csr_array((size, size))
+        unit, zero = (
+            scipy.sparse.eye_array(size, format="csr"),
+            scipy.sparse.csr_array((size, size)),
+        )
         columns = (self.jacobian.chain({k: unit}, lambda n, a: terms[n] @ a) for k in species)
         rows = [[zero if b is None else b for b in row] for row in zip(*columns, strict=True)]
-        return sparse.block_array(rows, format="csr")
+        return scipy.sparse.block_array(rows, format="csr")
 
 
 class Shifted:
@@ -203,7 +207,7 @@ class Shifted:
         identity = np.eye(parts.shape[0])[:, :, None]
         if linearisation.dense:
             matrix = c * np.eye(parts.unknowns) - linearisation.matrix
-            factor, solve = linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
+            factor, solve = scipy.linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
             factors, pivots, _ = factor(matrix.T, overwrite_a=True)
             self._local: Solve = lambda r: solve(factors, pivots, r.ravel(), trans=1)[0]
             return
@@ -214,11 +218,13 @@ class Shifted:
             self._by_modes = identity + excess[:, None] * inverse
         if linearisation.sparse:
             matrix = (
-                c * sparse.eye_array(parts.unknowns) + parts.surrogates[1] - linearisation.matrix
+                c * scipy.sparse.eye_array(parts.unknowns)
+                + parts.surrogates[1]
+                - linearisation.matrix
             )
-            self._local = _sparse_solve(sparse.csc_array(matrix), parts.grid.dim)
+            self._local = _sparse_solve(scipy.sparse.csc_array(matrix), parts.grid.dim)
         else:
-            self._local = partial(_times, _inverse(c * identity - linearisation.jacobian.pointwise))
+            self._local = partial(_times, _inverse(c * identity - linearisation.pointwise))
 
     def roughly(self, r: Array) -> Array:
         """x, by the preconditioner alone."""
@@ -245,18 +251,40 @@ class Shifted:
             x, count = vector.reshape(r.shape) * scales, count + 1
             return (self.roughly(self._c * x - linearisation(x)) / scales).ravel()
 
-        operator = LinearOperator((r.size, r.size), product, dtype=first.dtype)
+        operator = scipy.sparse.linalg.LinearOperator((r.size, r.size), product, dtype=first.dtype)
         limits = {"rtol": rtol, "atol": atol * math.sqrt(r.size), "restart": KRYLOV_VECTORS}
-        x, failed = gmres(operator, (first / scales).ravel(), maxiter=cycles, **limits)
+        x, failed = scipy.sparse.linalg.gmres(
+            operator, (first / scales).ravel(), maxiter=cycles, **limits
+        )
         return (x.reshape(r.shape) * scales if count else first), -count if failed else count
+
+
+@lru_cache(maxsize=6)  # along a branch the model changes, and the grid does not
+def _dense_transforms(bases: tuple[Basis, ...]) -> tuple[Array, Array, tuple[Array, ...]]:
+    """The matrices from the nodes to the modes and back, and the eigenvalues of those modes."""
+    forth: Array = np.ones((1, 1))
+    back: Array = np.ones((1, 1))
+    for basis in bases:
+        line = ParityLayout(Grid(basis))
+        to_modes, to_nodes = np.empty((line.size, basis.size)), np.empty((line.size, line.size))
+        for matrix, units in (
+            (to_modes, line.fold(np.eye(basis.size))),
+            (to_nodes, np.eye(line.size)),
+        ):
+            transform = basis.transform(basis.parities, line.dtype, inverse=matrix is to_nodes)
+            shape = basis.parities, basis.half
+            job = transform.bind(units.reshape(-1, *shape), matrix.reshape(*shape, -1), slice(None))
+            run_in_turn([job])
+        forth, back = np.kron(forth, to_modes), np.kron(back, line.unfold(to_nodes.T).T)
+    return forth, back, ParityLayout(Grid(*bases)).eigenvalues()
 
 
 def _sparse_solve(matrix: Any, dim: int) -> Solve:
     try:
         if matrix.shape[0] <= _MOST_FOR_SPARSE_LU[dim]:
-            factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+            factors = scipy.sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
         else:
-            factors = spilu(matrix, 1e-3, _FILL, permc_spec="MMD_AT_PLUS_A")
+            factors = scipy.sparse.linalg.spilu(matrix, 1e-3, _FILL, permc_spec="MMD_AT_PLUS_A")
     except RuntimeError:  # it is singular, which the caller sees as a failed iteration
         return partial(np.multiply, np.nan)
     return lambda r: factors.solve(r.ravel())

@@ -75,12 +75,12 @@ class Radau(Scheme):
     def arrays_needed(cls, model: Model, plan: Plan) -> int:
         """The stages, the complex Krylov vectors, the small matrices, and any sparse factors."""
         count = len(model.species)
-        return count * (40 + 2 * KRYLOV_VECTORS + count * (400 if model.nonlocal_terms else 10))
+        return count * (40 + 2 * KRYLOV_VECTORS + count * (400 if model.couples_nodes else 10))
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         super().__init__(system, start, plan)
         self._parts = LinearParts(system.model, system.layout, system.threads.run)
-        self._dense = self._parts.unknowns <= _MOST_DENSE[bool(system.model.nonlocal_terms)]
+        self._dense = self._parts.unknowns <= _MOST_DENSE[system.model.couples_nodes]
         self._notes = start.clock.notes(_Notes)
         self._recall(start)
 
@@ -167,7 +167,7 @@ class Radau(Scheme):
 
     @property
     def _needs_krylov(self) -> bool:
-        return bool(self.system.model.nonlocal_terms) and not self._dense
+        return self.system.model.couples_nodes and not self._dense
 
     def _factorise(self, y: Array, t: float, h: float) -> None:
         if not self._linearised or self._linearised[0] is not y:

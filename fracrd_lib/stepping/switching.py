@@ -70,7 +70,7 @@ class Switching(Scheme):
         notes.next_trial = clock.steps + notes.wait
         if explicit and not self._may_pay(t, h):
             return
-        state = State(self.system.layout.grid, self.system.decode(self.u), clock)
+        state = State(self.system.layout.grid, self.system.decode(self.u, t), clock)
         other = self._resting = self._resting or _kind(explicit)(self.system, state, self.plan)
         other.restart(state)
         other.u[...], other.allowed = self.u, self.allowed
@@ -96,7 +96,7 @@ class Switching(Scheme):
         k = bisect.bisect(times, t)
         if times[k] - t < (_GAIN if self._clock.steps > _SHORT_RUN else _SHORT_RUN) * h:
             return False
-        if not self.system.model.reaction or self.idleness(h) < _GAIN / 4:
+        if self.is_exact or self.idleness(h) < _GAIN / 4:
             return False
         needed = (
             8 * np.prod(self.system.layout.grid.shape) * _kind(True).arrays_needed(model, self.plan)

@@ -84,7 +84,7 @@ class System:
         L = np.zeros(self._shape, self.layout.dtype)
         for row, (name, operator) in zip(L, self.model.diffusion.items(), strict=True):
             if operator and self.model.diffuses(name):
-                row -= operator.symbol(self.layout.eigenvalues())
+                row -= operator.symbol(self.model.layout_for(name, self.layout).eigenvalues())
                 if not np.isfinite(row).all():
                     raise ValueError(
                         f"{operator!r} is not finite at some of the grid's wavenumbers"
@@ -162,7 +162,10 @@ class System:
 
     def _fold(self, fields: Mapping[str, Array]) -> None:
         for values, (name, far) in zip(self._values, self.model.far_field.items(), strict=True):
-            values[...] = self.layout.fold(fields[name] - far if far else fields[name])
+            field = fields[name] - far if far else fields[name]
+            if name in self.model.wall_values:
+                field = field * self.model.free_nodes(name, self.layout.grid)
+            values[...] = self.layout.fold(field)
 
     def encode(self, fields: Mapping[str, Array]) -> Array:
         """The state that has these values on the whole grid."""
@@ -171,10 +174,11 @@ class System:
         self.threads.run([block.to_modes(state) for block in self.blocks])
         return state
 
-    def decode(self, state: Array) -> dict[str, Array]:
-        """Each species' values on the whole grid."""
+    def decode(self, state: Array, t: float) -> dict[str, Array]:
+        """Each species' values on the whole grid. A state lacks those of held walls at `t`."""
         self.to_nodes(state)
-        return unfolded(self.model, self.layout, self._values)
+        fields = unfolded(self.model, self.layout, self._values)
+        return self.model.with_wall_values(self.layout.grid, t, fields)
 
     def encode_one(self, index: int, field: Array) -> Array:
         """One species' part of a state, for a `field` that is measured from 0."""

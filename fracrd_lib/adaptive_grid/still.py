@@ -1,0 +1,56 @@
+"""The grid for a state that does not change: that of its guess, and then what it needs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from .._checks import Array
+from ..integration.finding import Finding
+from ..integration.problem import Problem
+from ..stepping.state import Clock, OutputInterval, State
+from .auto_grid import AutoGrid
+from .budget import Budget
+from .first_grid import FirstGrid
+from .history import MeshHistory
+from .indicator import ErrorIndicator
+
+_MOST_GRIDS = 12
+_MARGIN = 10.0  # a new grid aims this far below the threshold, as an error has for ever to spread
+_MOST_FINER = 2.0  # a state that is not resolved overstates what it needs
+
+
+class GridSearch:
+    """`problem` is on the stand-in grid, with the guess as its data."""
+
+    def __init__(self, problem: Problem, auto: AutoGrid) -> None:
+        self._problem, self._budget = problem, Budget(auto, problem, _MARGIN, stored=True)
+        # The guess needs no more than to be seen.
+        rough = Budget(auto, replace(problem, tol=max(problem.tol or 0, 1e-4)), 1, stored=True)
+        self._first = FirstGrid(problem, [OutputInterval(*problem.times)], rough, 1.0)
+        self._budget.span = rough.span
+        self.grid, self._axes, self._count = self._first.grid, self._first.axes, 1
+        self.findings: list[Finding] = []
+
+    def improves(self, fields: Mapping[str, Array]) -> bool:
+        """Whether `grid` does not hold these `fields`, and has been replaced by a better one."""
+        problem, budget = self._problem, self._budget
+        history = MeshHistory({}, [0.0] * len(fields), 0.0, 0.0, [])
+        state = State(self.grid, dict(fields), Clock(0.0))
+        parts = problem.times, history, budget, self._first.forecast
+        indicator = ErrorIndicator(problem.model, state, *parts, snapshot=True)
+        if (fault := indicator.worst_fault()).excess <= 1:
+            return False
+        aim = max(indicator.threshold / 3, budget.noise / 2)
+        for k, (axis, basis) in enumerate(zip(self._axes, self.grid.bases, strict=True)):
+            needs = indicator.needs(k, aim).no_finer_than(basis.spacings.min() / _MOST_FINER)
+            reach = indicator.reach(k, aim)
+            extent = axis.center - reach, axis.center + reach
+            self._axes[k] = replace(axis, needs=axis.needs | needs, extent=extent)
+        grid, short = budget.fit(self._axes, aim)
+        if self._count == _MOST_GRIDS or (short and grid.shape <= self.grid.shape):
+            if (error := fault.excess * indicator.threshold) > 10 * budget.asked:
+                cause = f"It needs more than {budget.limit_text(grid)}" if short else "Raise tol"
+                text = f"the state has {fault.text}, about {error:.0e} of its size. {cause}."
+                self.findings.append(Finding("space", min(error, 1), text))
+            return False
+        self.grid, self._count = grid, self._count + 1
+        return True

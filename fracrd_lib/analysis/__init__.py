@@ -1,0 +1,1 @@
+"""Questions above a single run: steady states, their spectra and their branches."""

@@ -1,0 +1,229 @@
+"""A branch of steady states, as data: its points, its diagram and its file."""
+
+import io
+import json
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .._files import user_path, write_bytes
+from ..equations.model import Model
+from ..grid import Grid
+from .steady import SteadyState, state_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+_COLUMNS = "parameter", "growth_rate", "stable", "kind", "angular", "frequency"
+_MARKERS = {"fold": "o", "hopf": "D", "branch": "s"}
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """A point of a `Branch` at which an eigenvalue crosses the imaginary axis.
+
+    Attributes:
+        kind: "fold", where the branch turns back; "hopf", where an oscillation sets in; or
+            "branch", where another branch crosses.
+        parameter, state: p, and the `SteadyState` there.
+        angular: the degree of the disturbance that crosses.
+        frequency: the angular frequency at a Hopf point, or else 0.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> def family(r):
+        ...     return fr.Model({"u": fr.FractionalLaplacian(0.5)}, {"u": "r*u - u^3"}, {"r": r})
+        >>> zero = fr.steady_state(family(1), fr.Grid(fr.Box(32, 0, 2, "dirichlet")), {"u": 0})
+        >>> (point,) = fr.continuation(family, zero, 1, (0, 2)).bifurcations
+        >>> point.kind, round(point.parameter, 8)  # π/2
+        ('branch', 1.57079633)
+        >>> side = fr.continuation(family, point.state, point.parameter, (0, 2))
+        >>> bool(side.stable.all())
+        True
+    """
+
+    kind: str
+    parameter: float
+    state: SteadyState = field(repr=False)
+    angular: int = 0
+    frequency: float = 0.0
+
+
+class Branch:
+    """What `continuation` gives: steady states in their order along the branch.
+
+    Attributes:
+        parameters, stable: an array with an entry for each point.
+        states: the `SteadyState` at each.
+        bifurcations: the special points among them, each a `Bifurcation`.
+        ends: why it ends at its first point, and at its last.
+        dataset: all of it as an xarray dataset over `point` and the grid's axes. Beside the species
+            it has `parameter`, `stable`, the leading `growth_rate`, `kind`, `speed` and `residual`.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> def family(s):
+        ...     return fr.Model({"u": fr.FractionalLaplacian(s)}, {"u": "u^2 - u"})
+        >>> soliton = fr.steady_state(family(1), fr.Grid(fr.MappedSinc(120)), {"u": "sech(x/2)"})
+        >>> branch = fr.continuation(family, soliton, 1, (0.5, 1))
+        >>> branch.dataset["u"].max("x").values[[0, -1]].round(4).tolist()
+        [2.0, 1.5]
+        >>> figure = branch.plot()
+        >>> fr.load(branch.save("solitons.nc")).ends
+        ('reached p = 0.5', 'reached p = 1')
+    """
+
+    def __init__(
+        self, states: Sequence[SteadyState], columns: dict[str, Array], ends: Sequence[str]
+    ) -> None:
+        self.states, self._columns, self.ends = list(states), columns, tuple(ends)
+        self.grid = states[0].grid
+        self.parameters, self.stable = columns["parameter"], columns["stable"].astype(bool)
+        self.bifurcations = []
+        for k in np.flatnonzero(columns["kind"] != "").tolist():
+            p, _, _, kind, angular, frequency = (columns[name][k].item() for name in _COLUMNS)
+            self.bifurcations.append(Bifurcation(kind, p, states[k], angular, frequency))
+            if kind == "branch":
+                before, after = max(k - 1, 0), min(k + 1, len(states) - 1)
+                change = _deviations(states[after]) - _deviations(states[before])
+                states[k].arrival = (
+                    change,
+                    self.parameters[after] - self.parameters[before],
+                    angular,
+                )
+
+    @classmethod
+    def of(
+        cls, states: Sequence[SteadyState], rows: Sequence[Any], ends: Sequence[str]
+    ) -> "Branch":
+        columns = map(np.array, zip(*rows, strict=True))
+        return cls(states, dict(zip(_COLUMNS, columns, strict=True)), ends)
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def __repr__(self) -> str:
+        points = "".join(f", {each.kind} at p = {each.parameter:.9g}" for each in self.bifurcations)
+        low, high = self.parameters.min(), self.parameters.max()
+        return f"<Branch of {len(self)} states from p = {low:g} to {high:g}{points}>"
+
+    @cached_property
+    def dataset(self) -> "xr.Dataset":
+        import xarray as xr
+
+        species, grid = self.states[0].model.species, self.grid
+        columns = self._columns | {
+            key: np.array([state.stats[key] for state in self.states])
+            for key in ("speed", "residual")
+        }
+        # A species may have the name of a column.
+        coords: dict[str, Any] = {
+            k + "_" * (k in species): ("point", v) for k, v in columns.items()
+        }
+        coords |= {axis: basis.nodes for axis, basis in zip(grid.axes, grid.bases, strict=True)}
+        fields = {
+            name: (
+                ("point", *grid.axes),
+                np.array([state.fields[name][0] for state in self.states]),
+            )
+            for name in species
+        }
+        return xr.Dataset(fields, coords)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write one netCDF file, which `load` and plain xarray open."""
+        from ..storage import netcdf
+
+        first = self.states[0]
+        header = netcdf.header(first.model, self.grid, first.settings) | {
+            "branch": {
+                "models": [state.model.description() for state in self.states],
+                "stats": [state.stats for state in self.states],
+                "ends": self.ends,
+            }
+        }
+        attributes = {name: json.dumps(value) for name, value in header.items()}
+        dataset = self.dataset.assign_attrs(attributes, format_version=netcdf.FORMAT_VERSION)
+        dataset.to_netcdf(image := io.BytesIO(), engine="h5netcdf")  # type: ignore[call-overload]
+        write_bytes(path := user_path(path), image.getbuffer())
+        return path
+
+    @classmethod
+    def read(cls, path: Path) -> "Branch":
+        import xarray as xr
+
+        dataset = xr.load_dataset(path, engine="h5netcdf")
+        about, settings = (json.loads(dataset.attrs[name]) for name in ("branch", "settings"))
+        grid, states = Grid.from_description(json.loads(dataset.attrs["grid"])), []
+        for k, model in enumerate(map(Model.from_description, about["models"])):
+            fields = {name: dataset[name].values[k] for name in model.species}
+            states.append(state_of(model, grid, fields, about["stats"][k], settings["tol"]))
+        names = {name: name + "_" * (name in dataset.data_vars) for name in _COLUMNS}
+        columns = {name: np.array(dataset[key].values.tolist()) for name, key in names.items()}
+        return cls(states, columns, about["ends"])
+
+    @_checks.ignoring_underflow
+    def plot(
+        self, measure: str | Callable[[SteadyState], float] | None = None, *, ax: Any = None
+    ) -> "Figure":
+        """The bifurcation diagram: stable parts solid, unstable ones dashed, special points marked.
+
+        `measure` is a species, whose value furthest from its far field is shown; "speed"; or a
+        function of a state. By default it is a wave's speed, or else the first species.
+        """
+        from ..plots.solution_figure import styled_figure
+
+        first = self.states[0]
+        measure = measure or ("speed" if first.stats["travelling"] else first.model.species[0])
+        if callable(measure):
+            label, y = (
+                measure.__name__.strip("<>").replace("lambda", ""),
+                [*map(measure, self.states)],
+            )
+        elif measure in first.model.species:
+            k, label = first.model.species.index(measure), f"peak of {measure}"
+            y = [s.fields[measure].flat[np.abs(_deviations(s)[k]).argmax()] for s in self.states]
+        elif measure == "speed":
+            label, y = "speed", [state.speed for state in self.states]
+        else:
+            hint = _checks.suggestion(measure, [*first.model.species, "speed"])
+            raise ValueError(f"there is nothing called {measure!r} to plot. {hint}")
+        if ax:
+            return self._draw(ax, np.array(y), label)
+        return styled_figure(
+            lambda plt: self._draw(plt.subplots(figsize=(6, 4))[1], np.array(y), label)
+        )
+
+    def _draw(self, ax: Any, y: Array, label: str) -> "Figure":
+        p, kinds = self.parameters, self._columns["kind"]
+        # A special point is on the edge, so a piece is as stable as its ordinary end.
+        ordinary = np.where(kinds[:-1] == "", self.stable[:-1], self.stable[1:])
+        colour, named = None, set(ax.get_legend_handles_labels()[1])
+        for piece in np.split(np.arange(len(ordinary)), 1 + np.flatnonzero(np.diff(ordinary))):
+            if piece.size:
+                name, style = ("stable", "-") if ordinary[piece[0]] else ("unstable", "--")
+                part = slice(piece[0], piece[-1] + 2)
+                (line,) = ax.plot(
+                    p[part], y[part], style, color=colour, label="_" * (name in named) + name
+                )
+                colour, named = line.get_color(), named | {name}
+        for kind, marker in _MARKERS.items():
+            if (there := kinds == kind).any():
+                ax.plot(
+                    p[there], y[there], marker, color="black", label="_" * (kind in named) + kind
+                )
+        ax.set(xlabel="parameter", ylabel=label)
+        ax.legend()
+        return ax.figure
+
+
+def _deviations(state: SteadyState) -> Array:
+    return np.array([state.fields[name][0] - far for name, far in state.model.far_field.items()])

@@ -1,0 +1,140 @@
+"""The fractional Laplacian of the whole space, for functions that vanish outside a ball.
+
+Its solutions behave like (1 − r²)^s at the wall. With P_n the polynomials that are orthogonal under
+that weight, (−Δ)^s[(1 − r²)₊^s·P_n] = μ_n·P_n inside (Dyda, Kuznetsov and Kwaśnicki, 2017), so
+Galerkin's stiffness matrix is diagonal. Gauss's nodes for the weight (1 − r²)^(2s) make the mass
+diagonal too, and one singular value decomposition joins the two.
+"""
+
+import copy
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .polynomial import PolynomialBasis
+
+_LEAST_ORDER = 0.02  # the eigenvalues are kept as μ^(1/s), which would overflow
+_MOST_DIMENSIONS = 15
+
+
+class Ball(PolynomialBasis):
+    """The restricted fractional Laplacian: Lévy flights that end when they leave a ball.
+
+    Each species equals its `far_field` everywhere outside, and `sample` gives that. In 1-D the ball
+    is the interval from −radius to radius. In more dimensions solutions are round, and `x` is the
+    radius. It is a `Grid`'s only axis, and its `eigenvalues**s` are those of (−Δ)^s.
+
+    Args:
+        N: the number of nodes. Try 40 to 100.
+        s: the one order that it serves, from 0.02 to 1. The model's must be the same.
+        dim: the dimension of space.
+        radius: of the ball.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> model = fr.Model({"T": fr.FractionalLaplacian(0.5)}, {"T": 1})  # the mean time to leave
+        >>> state = fr.steady_state(model, fr.Grid(fr.Ball(40, s=0.5)), {"T": 0})
+        >>> state.sample("T", t=0, x=[0, 0.6, 2]).values.round(8).tolist()  # √(1 − x²)
+        [1.0, 0.8, 0.0]
+    """
+
+    alone = odd_at_walls = True
+
+    def __init__(self, N: int, s: float, dim: int = 1, radius: float = 1.0) -> None:
+        super().__init__(N, 0.0)
+        self.s = self._power = _checks.real("s", s)
+        self.dim, self.radius = _checks.integer("dim", dim, 1), _checks.positive("radius", radius)
+        if not _LEAST_ORDER <= self.s <= 1 or self.dim > _MOST_DIMENSIONS:
+            raise ValueError(
+                f"a Ball needs s from {_LEAST_ORDER} to 1 and dim at most {_MOST_DIMENSIONS}, "
+                f"not {self.s:g} and {self.dim}"
+            )
+        self.span = -self.radius * (self.dim == 1), self.radius
+        r, weights = self._rule(2 * self.s)
+        weights *= self.radius**self.dim / (1 - r**2) ** (2 * self.s)
+        if self.dim == 1:
+            self._place(self.radius * r, weights)
+        else:
+            self.parities, self.half = 1, self.N
+            self.right = self.left = slice(None)
+            self.nodes, self.weights = self.radius * r, weights
+            self._check_nodes()
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("N", "s", "dim", "radius")}
+
+    @property
+    def spacings(self) -> Array:
+        return np.gradient(self.nodes)
+
+    def refined(self, factor: float) -> "Ball":
+        return Ball(round(self.N * factor), self.s, self.dim, self.radius)
+
+    def for_harmonic(self, degree: int) -> "Ball":
+        if self.dim == 1:
+            raise ValueError("angular must be 0 on a 1-D Ball, whose modes are both even and odd")
+        return Ball(self.N, self.s, self.dim + 2 * degree, self.radius)
+
+    def _rule(self, power: float) -> tuple[Array, Array]:
+        """Gauss's for ∫ f·(1 − r²)^power over the unit ball. In 1-D it is in x, and else in r²."""
+        from scipy.special import roots_jacobi
+
+        if self.dim == 1:
+            return roots_jacobi(self.N, power, power)  # type: ignore[no-any-return]
+        z, weights = roots_jacobi(self.N, power, self.dim / 2 - 1)
+        sphere = 2 * np.pi ** (self.dim / 2) / math.gamma(self.dim / 2)
+        return np.sqrt((1 + z) / 2), weights * sphere / 2 ** (power + self.dim / 2 + 1)
+
+    def _jacobi(self, r: Array) -> Array:
+        from scipy.special import eval_jacobi
+
+        beta, z = (self.s, r) if self.dim == 1 else (self.dim / 2 - 1, 2 * r**2 - 1)
+        return eval_jacobi(np.arange(self.N), self.s, beta, z[:, None])  # type: ignore[no-any-return]
+
+    @cached_property
+    def _norms(self) -> Array:
+        r, weights = self._rule(self.s)
+        return np.sqrt(self.radius**self.dim * weights @ self._jacobi(r) ** 2)
+
+    def _functions(self, points: Array) -> Array:
+        r = (points / self.radius).clip(-1, 1)
+        envelope = (1 - r**2) ** self._power * (np.abs(points) <= self.radius)
+        return envelope[:, None] * self._jacobi(r) / self._norms
+
+    def _modes(self, parity: int) -> tuple[Array, Array]:
+        from scipy.special import poch
+
+        n, s = np.arange(self.N)[parity :: self.parities], self.s
+        mu = (
+            4**s * poch(n + 1, s) * poch(n + self.dim / 2, s)
+            if self.dim > 1
+            else poch(n + 1, 2 * s)
+        )
+        inverse = (
+            np.sqrt(self.weights)[:, None] * self._functions(self.nodes)[:, n] / np.sqrt(mu)
+        ).T
+        _, singular, rows = np.linalg.svd(
+            self._restrict(inverse, parity) if self.dim == 1 else inverse
+        )
+        return singular ** (-2 / s) / self.radius**2, rows.T
+
+    def without_walls(self) -> "Ball":
+        plain = copy.copy(self)
+        plain._power = 0.0
+        plain._to_series = np.linalg.inv(plain._functions(self.nodes))
+        vars(plain).pop("_to_ripple", None)
+        return plain
+
+    @cached_property
+    def source_correction(self) -> Array:
+        """The matrix that gives what to add to a smooth source, for Galerkin's loads to be exact.
+
+        The nodes would take it for one that vanishes at the wall, as the solution does.
+        """
+        loads = self._to_series.T @ self.without_walls()._to_series
+        return loads / self.weights[:, None] - np.eye(self.N)

@@ -1,0 +1,145 @@
+"""An interval with any walls: Galerkin's method on the Legendre-Gauss-Lobatto nodes.
+
+The mass matrix is diagonal, and the stiffness is GᵀG with G the weighted derivative. Left to itself
+that closes both walls. A wall that is held takes its node out of the modes.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .._fast.threads import Job
+from .polynomial import PolynomialBasis
+
+
+class Interval(PolynomialBasis):
+    """N nodes from `low` to `high`, the walls among them, with polynomials for the modes.
+
+    A wall is closed: nothing passes it, by diffusion or by drift. `Model(walls=...)` gives it a
+    value or a flux. For s < 1 the operator is the spectral one, as in a `Box`.
+
+    Args:
+        N: the number of nodes, which crowd towards the walls. Try 16 to 64.
+        low, high: the walls.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> walls = {"u": {"x-": {"value": 1}, "x+": {"flux": "-u"}}}  # hot, and cooled by air
+        >>> rod = fr.Model({"u": fr.FractionalLaplacian(1)}, walls=walls)
+        >>> sol = fr.solve(rod, fr.Grid(fr.Interval(16, 0, 1)), {"u": 0}, [0, 10])
+        >>> sol.sample("u", t=10, x=[0, 0.5, 1]).values.round(5).tolist()
+        [1.0, 0.75, 0.5]
+    """
+
+    takes_walls = True
+
+    def __init__(self, N: int, low: float, high: float) -> None:
+        from scipy.special import eval_legendre, roots_jacobi
+
+        self.low, self.high = self.span = _checks.span(low, high)
+        super().__init__(N, (self.low + self.high) / 2)
+        self._radius = (self.high - self.low) / 2
+        z = np.concatenate([[-1], roots_jacobi(self.N - 2, 1, 1)[0], [1]])
+        self._legendre = eval_legendre(self.N - 1, z)
+        self._place(
+            self._radius * z, self._radius * 2 / (self.N * (self.N - 1) * self._legendre**2)
+        )
+        self.nodes = np.concatenate([[self.low], self.nodes[1:-1], [self.high]])
+        self._check_nodes()
+        gaps = self._radius * (z[:, None] - z)
+        self._derivative = np.outer(self._legendre, 1 / self._legendre) / (gaps + np.eye(self.N))
+        self._derivative -= np.diag(self._derivative.sum(axis=1))  # a constant has none
+        self._held: Sequence[int] = ()
+        self._variants: dict[tuple[int, ...], Interval] = {(): self}
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"N": self.N, "low": self.low, "high": self.high}
+
+    def refined(self, factor: float) -> "Interval":
+        return Interval(round(self.N * factor), self.low, self.high)
+
+    def _functions(self, points: Array) -> Array:
+        z = (points - self.center) / self._radius
+        if (outside := np.abs(z) > 1 + 1e-9).any():
+            raise ValueError(f"the point {points[outside.argmax()]:g} lies outside {self!r}")
+        return np.polynomial.legendre.legvander(z, self.N - 1)
+
+    def derivative(self, lines: Array, *, vanishes: bool) -> Array:
+        return lines @ self._derivative.T
+
+    @cached_property
+    def _G(self) -> Array:
+        """It acts on √w·u."""
+        return np.sqrt(self.weights)[:, None] * self._derivative / np.sqrt(self.weights)
+
+    def _modes(self, parity: int) -> tuple[Array, Array]:
+        eigenvalues, vectors = _free_modes(self._restrict(self._G, parity), self._held[1:])
+        if not (parity or self._held):
+            eigenvalues[0] = 0
+        return eigenvalues, vectors
+
+    def holding(self, ends: tuple[int, ...]) -> "Interval":
+        """The same nodes, with modes that vanish at these `ends`: 0, −1 or both."""
+        if ends not in self._variants:
+            self._variants[ends] = (_Lopsided if len(ends) == 1 else Interval)(**self.arguments)
+            self._variants[ends]._held = ends
+        return self._variants[ends]
+
+    def wall_load(self, end: int) -> Array:
+        """What ∂² gives the other nodes, of a function that is 1 on that wall and 0 on them."""
+        load = -self._derivative.T @ (self.weights * self._derivative[:, end]) / self.weights
+        load[end] = 0
+        return load
+
+
+def _free_modes(G: Array, held: Sequence[int]) -> tuple[Array, Array]:
+    """Those of GᵀG without the `held` nodes. Each of those is a mode of its own, with λ = 0."""
+    size = G.shape[1]
+    free = np.delete(np.arange(size), held)
+    _, singular, rows = np.linalg.svd(G[:, free], full_matrices=False)
+    vectors = np.eye(size)[:, [*held, *free]]
+    vectors[free, len(held) :] = rows[::-1].T
+    return np.append(np.zeros(len(held)), singular[::-1] ** 2), vectors
+
+
+class _Lopsided(Interval):
+    """With one wall held, the modes are neither even nor odd."""
+
+    lopsided = True
+
+    @cached_property
+    def _whole(self) -> tuple[Array, Array, Array]:
+        """The eigenvalues, and the matrices from both parts of a function to the modes and back."""
+        eigenvalues, vectors = _free_modes(self._G, self._held)
+        unit, root, spare = np.eye(self.size), np.sqrt(self.weights), 2 * self.half - self.size
+        fold = (
+            np.vstack([unit[self.right] + unit[self.left], unit[self.right] - unit[self.left]]) / 2
+        )
+        unfold = fold.T * np.tile(self.half_weights / self.weights[self.right], 2)
+        to_modes = np.pad((vectors.T * root) @ unfold, ((0, spare), (0, 0)))
+        to_nodes = np.pad(fold @ (vectors / root[:, None]), ((0, 0), (0, spare)))
+        return np.pad(eigenvalues, (0, spare)), to_modes, to_nodes
+
+    def parity_eigenvalues(self, parity: int) -> Array:
+        return self._whole[0].reshape(2, -1)[parity]
+
+    def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> Any:
+        return _WholeTransform(self._whole[1 + inverse].astype(dtype))
+
+
+class _WholeTransform:
+    """An `AxisTransform` that takes both parities at once."""
+
+    matrices = None
+
+    def __init__(self, matrix: Array) -> None:
+        self._matrix = matrix
+
+    def bind(self, source: Array, target: Array, parities: slice) -> Job:
+        lines, out = source.reshape(len(source), -1).T, target.reshape(len(self._matrix), -1)
+        return [partial(np.matmul, self._matrix, lines, out)]

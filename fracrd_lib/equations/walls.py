@@ -1,0 +1,60 @@
+"""The conditions that a model sets on walls, as they were written."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+from .. import _checks
+from ..formulas.formula import Formula
+from ..grid import AXES
+
+SIDES = [axis + sign for axis in AXES for sign in "-+"]
+_FORM = "as in walls={'u': {'x-': {'value': 1}, 'x+': {'flux': '2*(1 - u)'}}}"
+
+
+class Wall(NamedTuple):
+    species: str
+    side: str
+    kind: str  # "value" or "flux"
+    formula: Formula
+
+    @property
+    def axis(self) -> int:
+        return AXES.index(self.side[0])
+
+    @property
+    def end(self) -> int:
+        """The index of its node."""
+        return -(self.side[1] == "+")
+
+
+def read_walls(
+    given: Mapping[str, Any], species: Collection[str], names: Collection[str]
+) -> list[Wall]:
+    """`given` is by species. The formulas may use the `names`."""
+    walls = []
+    for name, sides in given.items():
+        if not isinstance(sides, Mapping):
+            raise TypeError(f"walls[{name!r}] must be a dict by side, {_FORM}")
+        for side, condition in sides.items():
+            where = f"walls[{name!r}][{side!r}]"
+            if side not in SIDES:
+                raise ValueError(
+                    f"walls[{name!r}] has no side {side!r}; "
+                    f"the sides are {', '.join(SIDES)}, {_FORM}"
+                )
+            if not isinstance(condition, Mapping):
+                raise TypeError(f"{where} must say whether it is a value or a flux, {_FORM}")
+            if list(condition) not in (["value"], ["flux"]):
+                raise ValueError(
+                    f"{where} must have one condition, 'value' or 'flux', not {list(condition)}. "
+                    f"Robin's is a flux that holds the species, {_FORM}"
+                )
+            ((kind, text),) = condition.items()
+            role = f"the {kind} of {name} at {side}"
+            if callable(text):
+                raise TypeError(f"{role} must be a number or a formula, {_FORM}")
+            text = text if isinstance(text, str) else repr(_checks.real(role, text))
+            walls.append(Wall(name, side, kind, formula := Formula(text, names, role)))
+            if kind == "value" and formula.names & {*species}:
+                raise formula.error(f"holds a species, which only a flux may, {_FORM}")
+    return walls
