@@ -76,7 +76,6 @@ def on_sinc(row):
     return run("sinc", **FEATURES[row] | {"shown": False, "dtype": float})
 
 
-@pytest.mark.filterwarnings("ignore::fracrd_lib.StiffnessWarning")
 @pytest.mark.parametrize("name", BASES)
 @pytest.mark.parametrize("row", TABLE)
 def test_a_cell(row, name, tmp_path):

@@ -18,6 +18,9 @@ _MOST_NODES = {1: 2**17, 2: 6000, 3: 500}  # an axis, by default
 _FEWEST_IN_ALL = {1: 500, 2: 60**2, 3: 30**3}  # with room for fewer, hardly any run meets tol
 _LOOSEST = 3e-4  # below the limits of the resolution indicators
 NOISE = {"float64": 1e-14, "float32": 3e-6}  # of a species' size
+_COARSEST = 0.01  # a threshold; beyond it a field has no shape left to measure
+_MOST_PADDING = 0.3  # of a window's width; the user asked to ignore what lies outside
+_FAR_FROM_WINDOW = 3000.0  # widths; from there an edge changes the window by under 1e-6
 _ARRAYS = 22  # for each species: the stepper's, and those of a change of grid
 
 
@@ -49,7 +52,7 @@ class Budget:
     def threshold(self, growth_ahead: float, growth_so_far: float) -> float:
         """The relative error allowed now. The growths are exponents, of errors at the far field."""
         noise = self.noise * math.exp(min(growth_so_far, 700))
-        return min(max(self.tol * math.exp(-growth_ahead), noise), max(1e-2, self.tol))
+        return min(max(self.tol * math.exp(-growth_ahead), noise), max(_COARSEST, self.tol))
 
     def tighten(self, factor: float) -> None:
         """The steps too, or the grid would chase their errors."""
@@ -64,7 +67,7 @@ class Budget:
 
     def pad(self, distance: float) -> None:
         """What lies this far outside the window can still be felt in it."""
-        self._padding = min(distance, 0.3 * (self.span[1] - self.span[0]))
+        self._padding = min(distance, _MOST_PADDING * (self.span[1] - self.span[0]))
 
     @property
     def padded(self) -> tuple[float, float]:
@@ -73,7 +76,7 @@ class Budget:
     @property
     def far_from_window(self) -> float:
         """A reach at which the edge no longer matters inside the window."""
-        return 3e3 * (self.padded[1] - self.padded[0])
+        return _FAR_FROM_WINDOW * (self.padded[1] - self.padded[0])
 
     def inside(self, basis: Basis, points: Array) -> Array:
         """Which `points` lie within the window and among the nodes."""

@@ -9,14 +9,18 @@ import numpy as np
 from .._checks import Array
 from ..diagnostics.breakpoints import breakpoints_along, knots
 from ..diagnostics.seeds import faint_peaks
+from ..grid.indicators import outline
 from ..integration.profile import Profile
 from .panels import EVERYWHERE, Panels, panels
 from .size_field import SizeField
 
-_MOST_ANCHORS = {1: 1, 2: 7, 3: 3}
-_LATTICE_SIDES = {2: 150, 3: 22}
+_MOST_ANCHORS = {1: 1, 2: 7, 3: 3}  # each is a line to follow along every other axis
+_LATTICE_SIDES = {2: 150, 3: 22}  # points each way, for a search of some milliseconds
 # Distances to try, and from how many breakpoints besides the origin: the usual units first.
 _LADDERS = ((1e-2, 1e3), 0), ((1e-12, 1e12), 2)
+_MOST_BREAKPOINTS = 100  # an axis; a rhythm has more, and they are all alike
+_BULK = 0.1  # of the largest change: where there is more, the data have their bulk
+_MOST_WITNESSES = 400  # enough for every feature, at a cost far below a fit's
 _NODES_A_SEED = 8  # enough to see it, and so to measure what it needs
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 6
 
@@ -33,7 +37,10 @@ class Features:
 
     @classmethod
     def of(cls, profile: Profile, dim: int, span: tuple[float, float], tol: float) -> "Features":
-        places = [breakpoints_along(profile, axis, dim, EVERYWHERE)[:100] for axis in range(dim)]
+        places = [
+            breakpoints_along(profile, axis, dim, EVERYWHERE)[:_MOST_BREAKPOINTS]
+            for axis in range(dim)
+        ]
         tables, accuracy = knots(profile), max(1e-12, tol * 1e-6)
         found = cls(profile, [np.zeros(1)] * dim, places, [], bool(tables.size))
         if dim > 1:
@@ -60,8 +67,7 @@ class Features:
         return found
 
     def lines(self, axis: int, points: Array) -> Array:
-        values = self.profile.finite_at([*self.anchors[:axis], points, *self.anchors[axis + 1 :]])
-        return np.moveaxis(values, axis, -1).reshape(-1, points.size)
+        return self.profile.lines(self.anchors, axis, points)
 
     @property
     def size(self) -> float:
@@ -77,7 +83,7 @@ class Features:
 
     def bulk(self, axis: int) -> tuple[float, float]:
         """Where most of the change happens."""
-        return self.extent(axis, 0.1 * self.panels[axis].heights.max() / (self.size or 1))
+        return self.extent(axis, _BULK * self.panels[axis].heights.max() / (self.size or 1))
 
     def extent(self, axis: int, threshold: float) -> tuple[float, float]:
         """Beyond this interval the profile is at its limits."""
@@ -119,7 +125,9 @@ class Features:
         """Points that show whether a grid holds every feature."""
         each = self.panels[axis]
         points = each.middles[np.isfinite(each.lengths)]
-        return np.append(points[:: 1 + points.size // 400], each.middles[each.heights.argmax()])
+        return np.append(
+            points[:: 1 + points.size // _MOST_WITNESSES], each.middles[each.heights.argmax()]
+        )
 
 
 def _anchors(profile: Profile, places: Sequence[Array], span: tuple[float, float]) -> list[Array]:
@@ -136,8 +144,8 @@ def _anchors(profile: Profile, places: Sequence[Array], span: tuple[float, float
             break
     peak, anchors = np.unravel_index(sizes.argmax(), sizes.shape), []
     for axis, (points, marks) in enumerate(zip(lattice, places, strict=True)):
-        outline = sizes.max(axis=tuple(k for k in range(dim) if k != axis))[: 1 + marks[:20].size]
-        best = points[np.argsort(-outline, kind="stable")[: np.count_nonzero(outline)]]
+        heights = outline(sizes, axis)[: 1 + marks[:20].size]
+        best = points[np.argsort(-heights, kind="stable")[: np.count_nonzero(heights)]]
         anchors.append(
             np.array(list(dict.fromkeys([points[peak[axis]], *best]))[: _MOST_ANCHORS[dim]])
         )

@@ -24,9 +24,12 @@ from .singularities import Singularities
 from .size_field import SizeField, measured_size_field, roughness
 from .smoothing import Smoothed
 
-_MOST_ROUNDS = 14
+_ROUGH_EFFORT = 0.1  # of the quadrature of smoothed data, while only their needs are asked
+_LOST_MASS = 0.0001  # that a heavy tail may keep beyond the reach, unless tol is about it
+_NODES_A_JUMP = 30  # across the breadth of rough data, until their smoothing is settled
+_MOST_ROUNDS = 14  # each about halves a spacing that was too coarse
 _HARMLESS_TURNS = 5.0  # times that diffusion crosses the finest feature
-_INTERPOLATION_NOISE = 1e-12
+_INTERPOLATION_NOISE = 1e-12  # the local interpolant is no better
 
 
 class FirstGrid:
@@ -87,7 +90,7 @@ class FirstGrid:
         for axis in range(self._dim):
             needs = SizeField()
             for found in self._found.everything + self._found.coefficients:
-                finest = self._finest.get(id(found)) or self._found.breadth(found) / 30
+                finest = self._finest.get(id(found)) or self._found.breadth(found) / _NODES_A_JUMP
                 needs |= found.first_needs(
                     axis, threshold, finest * bool(found.panels[axis].singularities.size)
                 )
@@ -105,7 +108,9 @@ class FirstGrid:
             beyond = expected_reach(model, self._dim, width, span, threshold, decays=decays)
             if decays and (power := tail_power(model, 0, decays=False)) < math.inf:
                 # The tail holds mass even where its values are negligible.
-                lost = max(3 * budget.tol if self._smoothed else 1e-4, 1e-4 * (self._dim - 1))
+                lost = max(
+                    3 * budget.tol if self._smoothed else _LOST_MASS, _LOST_MASS * (self._dim - 1)
+                )
                 length, weighed = (
                     self._found.diffusion_length(span),
                     self._dim == 1 or self._smoothed,
@@ -208,5 +213,6 @@ def _drifts(model: Model) -> bool:
 
 def _lines(smoothed: Smoothed, found: Features, axis: int, points: Array) -> Array:
     anchors = [along[: 2 if len(found.anchors) < 3 else 1] for along in found.anchors]
-    values = smoothed([*anchors[:axis], points, *anchors[axis + 1 :]], effort=0.1)
-    return np.moveaxis(values, axis, -1).reshape(-1, points.size)
+    return found.profile._replace(at=partial(smoothed, effort=_ROUGH_EFFORT)).lines(
+        anchors, axis, points
+    )

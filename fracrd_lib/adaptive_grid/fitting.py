@@ -13,6 +13,10 @@ from .size_field import SizeField
 
 MOST_DENSE_NODES = 2400  # their decomposition grows as N³, and then takes some seconds
 _LONGEST = {True: 9e11, False: 9e13}  # reach over scale, by whether the basis decays
+_ROOM = 1.3  # times the radius of the needs, so that the edge does not sit on them
+_WORTH_MOVING = 0.85  # of the nodes; a move costs an interpolation and a decomposition
+_CORE_SPACING = 0.15  # of the distance: a finer need cannot be left to a Fourier tail
+_STEEPEST, _SINC_DECAY = 0.6, 6.5  # on a step h in ξ, a power of x is held to about e^(−6.5/h)
 _TYPICAL_TRANSFORMS = 2000  # of a run on one grid
 
 
@@ -30,7 +34,7 @@ class Axis:
     def reach(self) -> float:
         """With room for the needs, and for a few nodes beyond them."""
         ends = max(self.center - self.extent[0], self.extent[1] - self.center)
-        return max(ends, 1.3 * self.needs.radii(self.center).max() + 4 * self.needs.finest)
+        return max(ends, _ROOM * self.needs.radii(self.center).max() + 4 * self.needs.finest)
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ def _fourier(axis: Axis) -> tuple[float, float, float]:
     """The half-width and spacing of a `MappedFourier`, and about how many nodes it would have."""
     spacings, radii = axis.needs.rows[:, 0], axis.needs.radii(axis.center)
     least = max([spacings[0], *(abs(place - axis.center) for place in axis.core)])
-    core = radii[spacings < 0.15 * radii].max(initial=least) / spacings[0]
+    core = radii[spacings < _CORE_SPACING * radii].max(initial=least) / spacings[0]
     bend = MappedFourier.bend_for(core)
     core += 4 * bend  # fine detail is felt this far away
     tail = bend * (2.5 + math.log1p(axis.reach / spacings[0] / bend))
@@ -96,11 +100,7 @@ def _basis(axis: Axis, dim: int, steepest: float, most: int) -> tuple[Basis, boo
     sinh = _sinh_map(axis, steepest)
     half_width, spacing, count = _fourier(axis)
     cheaper = _cost(count, dim, dense=False) < _cost(sinh.nodes, dim, dense=True)
-    if (
-        axis.decays
-        and most > 600
-        and ((cheaper and count <= most) or min(sinh.nodes, most) > MOST_DENSE_NODES)
-    ):
+    if axis.decays and ((cheaper and count <= most) or min(sinh.nodes, most) > MOST_DENSE_NODES):
         coarser = max(1.0, count / most)
         while True:
             reach = min(max(axis.reach, 3 * half_width), 9e10 * spacing * coarser)
@@ -125,7 +125,7 @@ def node_count(axis: Axis, threshold: float) -> float:
 
 def _steepest(threshold: float) -> float:
     """The largest step in ξ at which the sinc functions still hold a power of x."""
-    return min(0.6, 6.5 / math.log(1 / threshold))
+    return min(_STEEPEST, _SINC_DECAY / math.log(1 / threshold))
 
 
 def fitted_grid(
@@ -147,6 +147,8 @@ def fitted_grid(
 def recentred(axis: Axis, threshold: float) -> Axis:
     """About the middle of its fine part, if that saves many nodes."""
     moved = replace(axis, center=sum(axis.needs.fine_part()) / 2)
-    if abs(moved.center - axis.center) < 3 * axis.needs.finest:
-        return axis
-    return moved if node_count(moved, threshold) < 0.85 * node_count(axis, threshold) else axis
+    return (
+        moved
+        if node_count(moved, threshold) < _WORTH_MOVING * node_count(axis, threshold)
+        else axis
+    )

@@ -12,6 +12,7 @@ from .fitting import Axis
 from .size_field import SizeField
 
 FEWEST_STEPS = 4  # between two looks
+_TAIL_NOISE = 50  # round-off in a tail is this far below that in the bulk
 _NO_HELP = "More nodes did not help: look for a kink, a jump in a reaction, noise or a blow-up."
 
 
@@ -63,7 +64,7 @@ class MeshHistory:
                 _NO_HELP if self.stuck else f"It needs more than {budget.limit_text(grid)}."
             )
             found.append(Finding("space", min(error, 1), text))
-        if (error := budget.noise / 50 * math.exp(min(self.growth, 700))) > 3 * tol:
+        if (error := budget.noise / _TAIL_NOISE * math.exp(min(self.growth, 700))) > 3 * tol:
             text = (
                 "the far field is unstable, and has multiplied round-off by "
                 f"exp({self.growth:.0f}). No grid can then meet tol ahead of the front; stop "

@@ -17,7 +17,9 @@ from .forecast import GrowthForecast
 from .history import MeshHistory
 from .size_field import SizeField, measured_size_field, roughness
 
-_MOST_LINES = 160
+_FURTHER, _MOST_FURTHER = 3, 1e4  # a reach grows by these at least and at most, for a new grid
+_LIGHTEST_TAIL = 8  # the power by which even an exponential tail is taken to fall
+_MOST_LINES = 160  # beyond these, every second or third will do
 
 
 class Fault(NamedTuple):
@@ -36,30 +38,25 @@ class ErrorIndicator:
         history: MeshHistory,
         budget: Budget,
         forecast: GrowthForecast,
-        *,
-        snapshot: bool,
     ) -> None:
         self.state, self._model, self._budget, clock = state, model, budget, state.clock
         kept = clock.notes(Scales)
         deviations = [state.fields[name] - far for name, far in model.far_field.items()]
         self.sizes = [float(np.abs(u).max()) for u in deviations]
         # An error matters only as it grows beside the solution, which may grow too.
-        grown = _least_exponent(self.sizes, history.sizes)
+        ratios = [a / b for a, b in zip(self.sizes, history.sizes, strict=False) if b]
+        grown = math.log(max(min(ratios, default=1), 1))
         self.growth = max(
             0.0, history.growth + forecast.since(history.t, clock.t, history.growth_rate) - grown
         )
-        room = _least_exponent(history.peaks, self.sizes)
-        ahead = max(0.0, forecast.far_away(clock.t, history.growth_rate) - room)
+        ahead = forecast.far_away(clock.t, history.growth_rate)
         self.threshold = budget.threshold(ahead * ripple_share(model), self.growth)
-        self._tail_weight = self.threshold / budget.threshold(ahead, self.growth)
-        # A species that is only being born must be right by the next snapshot, and not before.
-        expected = np.multiply(kept.expected or 0, 1e-6 if snapshot else 1e-2)
         rounding = budget.noise * np.abs(list(model.far_field.values())) + budget.underflow
         rounding += np.multiply(kept.noise or 0, clock.t - times[0])
         # A source takes a species back to zero without its errors, and fixed steps cannot tell.
         lost = np.array([t is not None for t in kept.lost] or True) | (clock.t < forecast.forced)
         faded = FADED * lost * np.array(history.peaks)
-        floors = np.maximum(np.maximum(faded, expected), rounding / self.threshold)
+        floors = np.maximum(faded, rounding / self.threshold)
         scales = np.maximum(self.sizes, floors)
         scaled = [u / (scale or 1) for u, scale in zip(deviations, scales, strict=True)]
         self._lines = [_lines(scaled, axis) for axis in range(state.grid.dim)]
@@ -88,15 +85,17 @@ class ErrorIndicator:
         return measured_size_field(basis, self._lines[axis], aim).within(*self._budget.padded)
 
     def reach(self, axis: int, aim: float) -> float:
-        """One that leaves less than `aim` outside, and room to spread."""
+        """One that leaves less than `aim` outside."""
         basis, edge = self.state.grid.bases[axis], self._edges(axis).max()
         power = tail_power(self._model, self.state.grid.dim, decays=basis.decays)
         distances = np.abs(basis.nodes - basis.center)
         if edge > aim:
-            return distances[-1] * 3 * min(1e4, (3 * edge / aim) ** (1 / min(power, 8)))
-        if power < math.inf or math.isfinite(self._budget.far_from_window):
-            return distances[-1]
-        return max(distances[-1], 2.5 * distances[self._outline(axis) > aim].max(initial=0))
+            return (
+                distances[-1]
+                * _FURTHER
+                * min(_MOST_FURTHER, (3 * edge / aim) ** (1 / min(power, _LIGHTEST_TAIL)))
+            )
+        return distances[-1]
 
     def strayed(self, axis: int, aim: float) -> float:
         """How far from the centre detail has left the core of a `MappedFourier`, or 0."""
@@ -113,19 +112,13 @@ class ErrorIndicator:
         basis = self.state.grid.bases[axis]
         matters = basis.nodes[-1] - basis.center < 0.9 * self._budget.far_from_window
         rim = self._outline(axis)[basis.edge_nodes].reshape(2, -1).max(axis=1)
-        return matters * self._tail_weight * rim
+        return matters * rim
 
     def _strays(self, axis: int) -> Array:
         basis = self.state.grid.bases[axis]
         return basis.strays(self._lines[axis], 1).max(axis=0) * self._budget.inside(
             basis, basis.nodes
         )
-
-
-def _least_exponent(after: Sequence[float], before: Sequence[float]) -> float:
-    """By which every species is larger `after` than `before`, or 0."""
-    ratios = [a / b for a, b in zip(after, before, strict=False) if b]
-    return math.log(max(min(ratios, default=1), 1))
 
 
 def _lines(fields: Sequence[Array], axis: int) -> Array:

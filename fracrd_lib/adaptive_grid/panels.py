@@ -10,14 +10,15 @@ import numpy as np
 
 from .._checks import Array
 
-FARTHEST = 1e20
-_DEGREE = 8
+FARTHEST = 1e20  # stands for infinity, in any units
+_DEGREE = 8  # high enough to tell a kink from a bend within a few halvings
 _POINTS = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
 _TO_CHEBYSHEV = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _POINTS - 1, _DEGREE)).T
 _OCTAVES = 0.7317 * 2 ** np.arange(-66, 67, 1 / 3)  # off the round numbers, where kinks tend to be
 EVERYWHERE = np.concatenate([-_OCTAVES[::-1], _OCTAVES])
 _NEAR = np.concatenate([0.37 * 0.25 ** np.arange(23), -0.41 * 0.25 ** np.arange(23)])
-_MOST_PANELS = 20_000
+_MOST_PANELS = 20_000  # data that need more never stop varying
+_SPLIT = 0.4937  # off the middle, where kinks tend to be
 _MEMORY = 5  # halvings over which an error that falls slowly marks a break
 _KINK_ORDER = 3.5  # that is, more slowly than this power of the width; smooth data have 7
 _TABLE_PIECES = 32  # to start with; far smaller panels would not show how the data bend
@@ -50,12 +51,11 @@ def panels(
 ) -> Panels:
     """The panels of `lines(points)`, which has a row for each line, within `span`.
 
-    They close in on the `breakpoints`, and on the highest peaks at a table's `knots`. Their
+    They close in on the `breakpoints`, and begin at a table's `knots`. Their
     error is below `accuracy` times the data's size, or within the data's own round-off, `floor`.
     Breaks that are all too slight for `tol`, as at the knots of a spline, count as none.
     """
-    places = np.append(breakpoints, _table_peaks(lines, knots))
-    near = (places + np.abs(places) * _NEAR[:, None]).ravel()
+    near = (breakpoints + np.abs(breakpoints) * _NEAR[:, None]).ravel()
     edges = np.unique(
         np.concatenate([EVERYWHERE, near, knots[:: 1 + knots.size // _TABLE_PIECES]]).clip(*span)
     )
@@ -81,8 +81,7 @@ def panels(
         slow = (history[:, 0] < 2 ** (_KINK_ORDER * _MEMORY) * errors) & (
             errors > max(allowed / 300, floor)
         )
-        if (slow := slow & ~rough).any():
-            slow[slow] = _stays_rough(lines, low[slow], high[slow], errors[slow], floor)
+        slow &= ~rough
         # The fourth Chebyshev coefficient is f⁗·(width/2)⁴/192.
         with np.errstate(all="ignore"):
             lengths = (high - low) / 2 * (size / (192 * terms[:, 4])) ** 0.25
@@ -94,7 +93,7 @@ def panels(
                 :, ~split
             ]
         )
-        middle = low[split] + 0.4937 * (high - low)[split]
+        middle = low[split] + _SPLIT * (high - low)[split]
         history = np.tile(np.column_stack([history[:, 1:], errors])[split], (2, 1))
         low, high = np.append(low[split], middle), np.append(middle, high[split])
     table = np.hstack(done)
@@ -129,47 +128,27 @@ def panels(
     )
 
 
-def _table_peaks(lines: Callable[[Array], Array], knots: Array) -> Array:
-    if knots.size < 3:
-        return knots
-    heights = np.pad(np.abs(lines(knots)).max(axis=0), 1)
-    tops = np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
-    return knots[tops[np.argsort(-heights[tops + 1])[:_TABLE_PIECES]]]
-
-
 def _wrinkle(lines: Callable[[Array], Array], places: Array, extent: float) -> float:
     """About the most by which the data differ from something smooth, around these breaks."""
     widths = extent * 2.0 ** np.arange(-30, 1)
     points = places[:, None, None] + widths[:, None] * (_POINTS - 0.43)
-    terms = np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
+    terms = _chebyshev(lines, points)
     errors = terms[..., -2:].max(axis=(0, 2))
     # The smooth part shows once a doubling raises the error far more than it would a kink's.
     smooth = np.flatnonzero((errors[1:] > 32 * errors[:-1]) & (errors[1:] > 1e-13 * terms.max()))
     return 5 * float(errors[: max(smooth[0], 1)].max() if smooth.size else errors.max())
 
 
-def _stays_rough(
-    lines: Callable[[Array], Array], low: Array, high: Array, errors: Array, floor: float
-) -> Array:
-    """Whether quarters of these panels keep much of their `errors`, as they do at a kink.
-
-    Smooth data can fall slowly too, if the wider panels saw only their rim.
-    """
-    width = (high - low)[:, None, None] / 4
-    points = low[:, None, None] + width * (np.arange(-1, 8)[:, None] / 2 + _POINTS)
-    terms = np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
-    rounding = floor / 10 + 8 * (
-        np.spacing(terms[..., 0])
-        + terms[..., 1] * np.spacing(np.abs(points[..., 0])) / width[..., 0]
-    )
-    return (terms[..., -2:].max(axis=-1) - rounding).max(axis=1) > errors / 4 ** (_KINK_ORDER + 1)
+def _chebyshev(lines: Callable[[Array], Array], points: Array) -> Array:
+    """The largest Chebyshev coefficients over the lines, on panels that hold these `_POINTS`."""
+    return np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
 
 
 def _kinks(lines: Callable[[Array], Array], places: Array, noise: float) -> Array:
     """Those of `places` that have a kink. The panels close in on them too soon to see it."""
     widths = 2.0 ** np.arange(-66, 66)
     points = np.unique(places)[:, None, None] + widths[:, None] * (_POINTS - 0.43)
-    terms = np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
+    terms = _chebyshev(lines, points)
     rounding = 64 * terms[..., 1] * np.spacing(np.abs(points[..., 0])) / widths
     errors, found = terms[..., -2:].max(axis=-1), []
     for place, error, floor in zip(np.unique(places), errors, 100 * noise + rounding, strict=True):

@@ -21,6 +21,9 @@ from .features import Features
 from .panels import EVERYWHERE, FARTHEST
 from .size_field import SizeField
 
+_UNBORN = 0.001  # stands in for the size of a species that has none yet
+_ENDLESS_WINDOW = 100  # lengths of the data in 1-D, which a grid can still afford
+_WIDER = 30  # times the reach of the data, within which a coefficient's jumps are sought
 _AUDIBLE = 1e5  # times its round-off; a source that is less is passing through zero
 _MOST_PLACES = {1: 1000, 2: 50, 3: 12}  # an axis
 
@@ -41,7 +44,11 @@ class ProblemFeatures:
         if endless := [each for found in self.everything for each in found.panels if each.endless]:
             lengths = np.concatenate([p.lengths[np.abs(p.middles) < p.endless] for p in endless])
             length = min(lengths.min(initial=np.inf), FARTHEST)
-            half = 100 / self._dim**2 * (length if length < FARTHEST else self.diffusion_length())
+            half = (
+                _ENDLESS_WINDOW
+                / self._dim**2
+                * (length if length < FARTHEST else self.diffusion_length())
+            )
             budget.narrow(-half, half)
             budget.settle_for(1.0)
             self._find_features(intervals)
@@ -66,18 +73,16 @@ class ProblemFeatures:
         model, grid = self._problem.model, self._problem.grid
         ends = [end for found in self.everything for k in range(self._dim) for end in found.bulk(k)]
         near = max(map(abs, ends), default=0) + self._influence
-        fed = max((found.size for found in self.sources), default=0) * np.ptp(self._problem.times)
-        stir = self._stir(fed / 10 or 1e-3)
+        stir = self._stir(_UNBORN)
         for name, term in model.terms.items():
             if term.names & set(grid.axes) and term.names & set(model.species):
                 at_rest, stirred = (
                     source_profile(model, grid, name, t, shift=s) for s in (None, stir)
                 )
-                profile = stirred.less(at_rest)
+                profile = without_poles(stirred.less(at_rest), self._dim)
                 span = np.clip([-near, near], *self._budget.padded)
-                profile = without_poles(profile, self._dim)
                 found = self._features(profile, tuple(span))
-                wide = self._features(profile, tuple(np.clip(30 * span, *self._budget.padded)))
+                wide = self._features(profile, tuple(np.clip(_WIDER * span, *self._budget.padded)))
                 # A smooth one further out can wait until the solution shows that it is there.
                 found = (
                     wide if wide.rough and not any(each.endless for each in wide.panels) else found

@@ -29,6 +29,11 @@ _TIME_SHARE, _LEAST_TIME_SHARE = 0.7, 0.02  # of tol, for the steps
 HARMLESS_AMPLIFICATION = 12.0  # a run that speeds up more passes 10·tol
 # A run stalls if this share of its time makes its grid so much larger and finer, beyond this size.
 _STALL, _FINER, _MANY_NODES = 0.05, 3.5, 4000
+_CALM = 0.03  # of the threshold: with less, the looks can grow rarer
+_MOST_RETRIES = 12  # grids in a row that fail their first look
+_HOPELESS = 0.001  # a threshold that round-off has pushed so high measures only noise
+_BLIND_MARGIN = 1.15  # by which a grid is finer than needed, while there is no trend yet
+_FIRST_FINER, _RETRY_FINER = 1.25, 1.5  # at most, on the word of a state that is spoilt
 _HARMLESS_PATH = 35.0  # a longer one adds up enough errors to pass a few times tol
 
 
@@ -96,9 +101,6 @@ class Remesher(Observer):
             with np.errstate(all="ignore"):
                 self._inspect(run, state, snapshot=True)
 
-    def after_failure(self, run: Run) -> None:
-        self._inspect(run, run.state(), snapshot=False)  # the grid may be to blame
-
     def _inspect(self, run: Run, state: State, *, snapshot: bool) -> None:
         self._judge(run, state, snapshot=snapshot)
         # Its choices can hang on round-off, so go on just as a run that resumes from here.
@@ -123,14 +125,13 @@ class Remesher(Observer):
             return found or [Finding("time", error, text)]
         return found
 
-    def _indicator(self, state: State, *, snapshot: bool) -> ErrorIndicator:
+    def _indicator(self, state: State) -> ErrorIndicator:
         model, times = self._problem.model, self._problem.times
-        parts = self.history, self._budget, self._forecast
-        return ErrorIndicator(model, state, times, *parts, snapshot=snapshot)
+        return ErrorIndicator(model, state, times, self.history, self._budget, self._forecast)
 
     def _judge(self, run: Run, state: State, *, snapshot: bool) -> None:
         history, model, t = self.history, self._problem.model, state.clock.t
-        indicator = self._indicator(state, snapshot=snapshot)
+        indicator = self._indicator(state)
         fault = indicator.worst_fault()
         may_change = run.trusted or snapshot  # a new grid gets a few steps first
         if fault.excess > 1 and may_change and not history.full:
@@ -143,7 +144,7 @@ class Remesher(Observer):
             pairs = zip(history.recall_axes(), needs, strict=True)
             history.keep_axes([replace(axis, needs=axis.needs | more) for axis, more in pairs])
             history.trend = history.trend or [t, *map(_fine, needs)]
-        calm = fault.excess < 0.03 or history.full
+        calm = fault.excess < _CALM or history.full
         history.interval = min(
             _MOST_STEPS, max(FEWEST_STEPS, int(history.interval * (2 if calm else 0.75)))
         )
@@ -184,7 +185,7 @@ class Remesher(Observer):
             max(indicator.threshold / _MARGIN, self._budget.noise / 2),
         )
         failed = trusted if fault.excess > _FAILED else None
-        back = self._indicator(failed, snapshot=False) if failed else indicator
+        back = self._indicator(failed) if failed else indicator
         plans = [
             self._plan(k, axis, indicator, back, aim)
             for k, axis in enumerate(history.recall_axes())
@@ -236,7 +237,7 @@ class Remesher(Observer):
     def _ahead(self, k: int, needs: SizeField, t: float, center: float) -> SizeField:
         """The needs, carried on as they have changed since the last grid, for a while."""
         if not needs or not self.history.trend or not (before := self.history.trend[1 + k]):
-            return needs.moved(0, 0, 1 / 1.15)
+            return needs.moved(0, 0, 1 / _BLIND_MARGIN)
         (low, high, spacing), then = _fine(needs), self.history.trend[0]
         remaining = (self._problem.times[-1] - t) / (t - then) if t > then else 0
         most = _MOST_AHEAD * max(center - low, high - center, 10 * spacing)
@@ -255,7 +256,7 @@ class Remesher(Observer):
         if stalls:
             then = Grid.from_description(recent[0])
             stalls = min(size / max(then.shape), _finest(then) / _finest(grid)) > _FINER
-        return bool(runaway or stalls or len(futile) >= 12 or threshold > 1e-3)
+        return bool(runaway or stalls or len(futile) >= _MOST_RETRIES or threshold > _HOPELESS)
 
 
 def _tempered(basis: Basis, spoilt: SizeField, sound: SizeField, retries: int) -> SizeField:
@@ -265,7 +266,9 @@ def _tempered(basis: Basis, spoilt: SizeField, sound: SizeField, retries: int) -
     ends, before = spoilt.fine_part(), sound.fine_part()
     if not retries and np.interp(ends, basis.nodes, basis.spacings).max() > 1.2 * sound.finest:
         return sound.moved(max(0, before[0] - ends[0]), max(0, ends[1] - before[1]), 1)  # it moved
-    return spoilt.no_finer_than(min(basis.spacings.min(), sound.finest / 1.25) / 1.5**retries)
+    return spoilt.no_finer_than(
+        min(basis.spacings.min(), sound.finest / _FIRST_FINER) / _RETRY_FINER**retries
+    )
 
 
 def _finest(grid: Grid) -> float:

@@ -18,7 +18,11 @@ from .problem_features import ProblemFeatures
 from .size_field import SizeField
 from .smoothing import Smoothed, harmless_width
 
-_KERNEL_ORDER = 6
+_NODES_FOR_SOURCES = 900  # an axis; a source's jump converges only to first order
+_NODES_FOR_FRONTS = 1000  # their basis is dense, and its set-up grows as N³
+_NODES_A_WIDTH = 1.3  # at which the smoothed jump is resolved
+_WIDEST, _WIDEST_AT_REST = 12, 200  # the breadth over the smoothing; the second if nothing spreads
+_KERNEL_ORDER = 6  # a higher one changes long waves less, but needs finer nodes
 _NODES_FOR_BREAKS = {1: 8000, 2: 700, 3: 130}  # an axis; more would cost more than they bring
 
 
@@ -83,7 +87,7 @@ class Singularities:
             errors = self._heights(found, spacings) * spacings / breadth
             wanted = float(spacings[np.argmax(np.append(errors[:-1], 0) < 3 * self._budget.tol)])
             self.finest[id(found)] = spacing = self._within_budget(
-                found, wanted, min(900, _NODES_FOR_BREAKS[self._dim])
+                found, wanted, min(_NODES_FOR_SOURCES, _NODES_FOR_BREAKS[self._dim])
             )
             if (error := float(np.interp(-spacing, -spacings, errors))) > 10 * self._budget.tol:
                 self._found.warn(
@@ -112,26 +116,26 @@ class Singularities:
             name if model.diffuses(name) else next(filter(model.diffuses, model.species), None)
         )
         if spreading is None:
-            return breadth / 200
+            return breadth / _WIDEST_AT_REST
         return harmless_width(
             partial(damping, model, spreading, self._dim),
             partial(self._heights, found),
             self._healed,
             nonlinearity,
             order,
-            self._budget.tol / (10 if found.is_table else 1),  # which is rough all over
-            breadth / 12,
+            self._budget.tol,
+            breadth / _WIDEST,
         )
 
     def _within_budget(self, found: Features, width: float, most: int) -> float:
         most = min(self._budget.most_each, most)
         for index, axis in enumerate(self._axes):
             places = found.panels[index].singularities
-            limit = most if axis.decays else min(most, 1000)
+            limit = most if axis.decays else min(most, _NODES_FOR_FRONTS)
             least = 1.3 * node_count(axis, self._budget.tol)
             while places.size:
                 needs = axis.needs | SizeField.at(
-                    np.append(places - 8 * width, places + 8 * width), width / 1.3
+                    np.append(places - 8 * width, places + 8 * width), width / _NODES_A_WIDTH
                 )
                 if (
                     node_count(replace(axis, needs=needs), self._budget.tol) <= max(limit, least)

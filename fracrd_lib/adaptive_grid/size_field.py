@@ -10,8 +10,10 @@ from .._checks import Array
 from ..bases import Basis
 from ..grid.indicators import unsettled
 
-_LEVELS_PER_OCTAVE = 12
-_STRIDES = np.array([1, 2, 3, 5, 10, 25, 75, 300])
+_FINE = 1.6  # times the finest spacing: what needs no more belongs to the fine part
+_ORDER_PER_E = 1.2  # a difference of this order for each e-folding reads the true error
+_LEVELS_PER_OCTAVE = 12  # spacings are rounded down by 6 % at most
+_STRIDES = np.array([1, 2, 3, 5, 10, 25, 75, 300])  # coarser copies of a line, to measure on
 
 
 class SizeField:
@@ -45,7 +47,7 @@ class SizeField:
 
     def fine_part(self) -> tuple[float, float]:
         """The interval that needs about the finest spacing."""
-        _, low, high = self.rows[self.rows[:, 0] <= 1.6 * self.finest][-1]
+        _, low, high = self.rows[self.rows[:, 0] <= _FINE * self.finest][-1]
         return float(low), float(high)
 
     def within(self, low: float, high: float) -> "SizeField":
@@ -73,7 +75,7 @@ def roughness(lines: Array, threshold: float) -> Array:
     """
     from scipy.ndimage import correlate1d
 
-    order = round(1.2 * math.log(1 / threshold))
+    order = round(_ORDER_PER_E * math.log(1 / threshold))
     return np.abs(correlate1d(lines, _stencil(order), mode="reflect")).max(axis=0)
 
 

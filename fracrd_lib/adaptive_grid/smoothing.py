@@ -19,8 +19,8 @@ _KERNEL_REACH = 14  # in units of ε
 _GAUSS_POINTS = {1: 7, 2: 6, 3: 3}  # on a panel no wider than ε
 _WORK = 2**23  # points on which a jump that follows no axis is integrated
 _MOST_BREAKS = 1000  # that get panels of their own there; a table can have far more
-_SLAB = 2**21
-_NONLINEAR_SHARE = 0.1
+_SLAB = 2**21  # samples held at a time
+_NONLINEAR_SHARE = 0.1  # of its bound, which is what the layer's error comes to
 
 
 def harmless_width(

@@ -36,7 +36,7 @@ class GridSearch:
         history = MeshHistory({}, [0.0] * len(fields), 0.0, 0.0, [])
         state = State(self.grid, dict(fields), Clock(0.0))
         parts = problem.times, history, budget, self._first.forecast
-        indicator = ErrorIndicator(problem.model, state, *parts, snapshot=True)
+        indicator = ErrorIndicator(problem.model, state, *parts)
         if (fault := indicator.worst_fault()).excess <= 1:
             return False
         aim = max(indicator.threshold / 3, budget.noise / 2)

@@ -123,9 +123,6 @@ def _zeros(parts_at: Callable[[Array], list[Array]], points: Array) -> Array:
     part, k = np.nonzero(
         (signs[:, :-1] < 0) & (signs[:, 1:] >= 0) | (signs[:, :-1] > 0) & (signs[:, 1:] <= 0)
     )
-    # A zero that is followed by more of them is underflow, or the edge of a plateau.
-    crossing = signs[part, np.minimum(k + 2, points.size - 1)] != 0
-    part, k = part[crossing], k[crossing]
     a, b, at_a, at_b = points[k], points[k + 1], sampled[part, k], sampled[part, k + 1]
     for _ in range(4 * at_b.any()):  # the secant method, kept between the two points
         secant = np.clip(b - at_b * (b - a) / (at_b - at_a), points[k], points[k + 1])
@@ -176,9 +173,6 @@ def _contents(item: Any) -> Iterator[Any]:
         yield from item
     elif isinstance(item, np.ndarray):
         yield from item.flat if item.size <= _MOST_CONSTANTS else ()
-    elif hasattr(item, "to_xarray") or hasattr(item, "to_pandas"):  # its coordinates and columns
-        yield from getattr(item, "axes", None) or item.indexes.values()
-        yield from (item[name] for name in list(getattr(item, "columns", []))[:_MOST_CONSTANTS])
     elif isinstance(item, functools.partial):
         yield from (item.func, item.args, item.keywords)
     elif code := getattr(item, "__code__", None):

@@ -180,21 +180,11 @@ def _instability(
     dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
     if not model.inputs & set(model.species) or problem.scheme.name != "etdrk4":
         return
-    cases = list(states.items())
-    if len(model.species) == 1 and "t" not in model.inputs:
-        # On its way, a lone species took every value in between.
-        ((name, first),), (last,) = cases[0][1].items(), cases[-1][1].values()
-        share = (0.618034 * np.arange(first.size) % 1).reshape(first.shape)
-        cases.append((cases[0][0], {name: first + share * (last - first)}))
     stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
     thin = (slice(None, None, stride if model.compiles else 1),) * grid.dim
     coords = tuple(x[thin] for x in grid.coords)
-    samples = [
-        (t, {k: field[thin].astype(float) for k, field in each.items()}) for t, each in cases
-    ]
-    if model.compiles and "t" not in model.inputs:  # then one evaluation takes them all
-        samples = [(0.0, {k: np.array([each[k] for _, each in samples]) for k in model.species})]
-    for t, state in samples:
+    for t, fields in states.items():
+        state = {name: field[thin].astype(float) for name, field in fields.items()}
         if (longest := longest_stable_step(model, state, coords, t, dt)) < dt:
             yield Finding(
                 "time",

@@ -8,6 +8,7 @@ import numpy as np
 from .._checks import Array
 from ..equations.model import Model
 from ..equations.slopes import growth, jacobians, signed_sizes
+from ..grid.indicators import outline
 from ..integration.problem import Problem
 from ..stepping.state import OutputInterval
 from .linear_theory import growth_exponents
@@ -83,7 +84,7 @@ def _faintest(problem: Problem, fields: Mapping[str, Array]) -> float:
         if size := sizes.max():
             found = [np.ptp(fields[name]) / size or 1]
             for axis in range(sizes.ndim):
-                outline = sizes.max(axis=tuple({*range(sizes.ndim)} - {axis})) / size
-                found += outline[faint_peaks(outline, least)].tolist()
+                heights = outline(sizes, axis) / size
+                found += heights[faint_peaks(heights, least)].tolist()
             faintest = min(faintest, *found)
     return faintest

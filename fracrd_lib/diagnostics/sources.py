@@ -58,8 +58,7 @@ def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
         first = (index.astype(int) - 1).clip(0, max(basis.size - 4, 0))
         near = [lines[..., np.minimum(first + k, basis.size - 1)] for k in range(4)]
         weights = np.vander(index - first, 4) @ _CUBICS
-        lines, lowest = np.einsum("k...p,pk->...p", near, weights), np.min(near, axis=0)
-        lines = np.where(lowest >= 0, np.maximum(lines, lowest / 2), lines)
+        lines = np.einsum("k...p,pk->...p", near, weights)
         settled = basis.decays or np.abs(values.take([0, -1], axis)).max() < 1e-6 * values.max()
         if settled and not basis.bounded:  # a coefficient such as x would blow a tail up
             lines *= np.abs(points[axis] - basis.center) <= 1.01 * (basis.nodes[-1] - basis.center)

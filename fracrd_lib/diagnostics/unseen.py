@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 from .._checks import Array
-from ..bases import Basis
 from ..grid import Grid
 from ..integration.finding import Finding
 from ..integration.profile import Profile
@@ -16,7 +15,6 @@ HIDDEN_LIMIT = 1e-4  # of the largest value
 _FAINTEST = 1e-12  # likewise; below it interpolation is no longer exact
 MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
 _LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
-_MOST_CHECKED = 2**24  # entries of an interpolation matrix
 _BEYOND = 2 ** np.arange(0.25, 30, 0.25)  # times the reach
 _MOST_ANCHORS = {1: 0, 2: 24, 3: 6}
 
@@ -44,12 +42,11 @@ def unseen(
         anchors = list(map(np.append, anchors, _most_surprising_point(profile, grid)))
     findings = []
     for axis, (name, basis) in enumerate(zip(grid.axes, grid.bases, strict=True)):
-        values = profile.finite_at([*anchors[:axis], lines[axis], *anchors[axis + 1 :]])
-        values = np.moveaxis(values, axis, -1).reshape(-1, lines[axis].size)
+        values = profile.lines(anchors, axis, lines[axis])
         if not (size := np.abs(values).max()):
             continue
         nodes = np.searchsorted(lines[axis], basis.nodes)
-        share, place = _hidden(values / size, lines[axis], nodes, basis, gain)
+        share, place = _hidden(values / size, nodes, gain)
         fault = "has a feature that no node sees"
         if share <= HIDDEN_LIMIT:
             share, place = (
@@ -83,8 +80,6 @@ def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]
     ).clip(low, high)
     places = breakpoints_along(profile, axis, grid.dim, points)
     places = places[(low <= places) & (places <= high)]
-    if places.size > basis.size:  # a fast rhythm, whose beats are all alike
-        places = places[np.argsort(np.abs(places - basis.center))[: basis.size]]
     widths = np.maximum(np.interp(places, nodes, basis.spacings) / pieces, 1e-3 * np.abs(places))
     closer = np.append(around(places, widths), knots(profile)).clip(low, high)
     return np.union1d(points, closer), places
@@ -95,9 +90,7 @@ def _between(nodes: Array, pieces: int) -> Array:
     return np.append(inner, nodes[-1])
 
 
-def _hidden(
-    values: Array, points: Array, nodes: Array, basis: Basis, gain: Callable[[], float]
-) -> tuple[float, int]:
+def _hidden(values: Array, nodes: Array, gain: Callable[[], float]) -> tuple[float, int]:
     """How far a value sticks out from the four nearest nodes', beyond their own spread."""
     padded = values[:, np.concatenate([nodes[[0, 0]], nodes, nodes[[-1, -1]]])]
     near = np.array([padded[:, k : k + nodes.size + 1] for k in range(4)])
@@ -109,11 +102,6 @@ def _hidden(
     for beyond in excess[: nodes[0]], excess[nodes[-1] :]:
         beyond[(beyond <= 2 * rim) | (rim > HIDDEN_LIMIT)] = 0
     factor = min(gain(), HIDDEN_LIMIT / _FAINTEST) if excess.max() > _FAINTEST else 1.0
-    # A short wave sticks out too, but the nodes' interpolant has it.
-    suspects = np.flatnonzero(excess[nodes[0] : nodes[-1]] > HIDDEN_LIMIT / factor) + nodes[0]
-    if 0 < suspects.size * basis.size < _MOST_CHECKED:
-        misfit = np.abs(basis.interpolate(values[:, nodes], points[suspects]) - values[:, suspects])
-        excess[suspects] = np.minimum(excess[suspects], misfit.max(axis=0))
     return min(1.0, factor * excess.max()), int(excess.argmax())
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from .._checks import Array
 from ..bases import Ball
-from ..formulas.calculus import NoRule, derivative, filled, parts, replaced
-from ..formulas.formula import Tree
+from ..formulas.calculus import NoRule, derivative, filled
+from ..formulas.formula import Tree, parts, replaced
 from ..formulas.operations import NONLOCAL, LinearMap
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout

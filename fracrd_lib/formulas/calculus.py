@@ -1,9 +1,8 @@
 """Making new formulas from old: substitution, and derivatives in closed form."""
 
-from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 
-from .formula import Formula, Tree
+from .formula import Formula, Tree, replaced
 from .operations import Operation
 
 # An operation on a and b, and its derivative with respect to each. What can jump has no rule.
@@ -55,30 +54,7 @@ def _template(text: str) -> Tree:
 
 def filled(text: str, *operands: Tree) -> Tree:
     """The formula `text`, with `operands` for its a and b."""
-
-    def fill(tree: Tree) -> Tree:
-        if isinstance(tree, tuple):
-            return tree[0], tuple(map(fill, tree[1]))
-        return operands["ab".index(tree)] if isinstance(tree, str) else tree
-
-    return fill(_template(text))
-
-
-def replaced(tree: Tree, changes: Mapping[Tree, Tree], skip: Collection[Operation] = ()) -> Tree:
-    """With `changes` made to its parts, but not inside the operations to `skip`."""
-    if tree in changes:
-        return changes[tree]
-    if not isinstance(tree, tuple) or tree[0] in skip:
-        return tree
-    return tree[0], tuple(replaced(operand, changes, skip) for operand in tree[1])
-
-
-def parts(tree: Tree, skip: Collection[Operation] = ()) -> Iterator[Tree]:
-    """The tree and all that it holds, but nothing inside the operations to `skip`."""
-    yield tree
-    if isinstance(tree, tuple) and tree[0] not in skip:
-        for operand in tree[1]:
-            yield from parts(operand, skip)
+    return replaced(_template(text), dict(zip("ab", operands, strict=False)))
 
 
 @cache

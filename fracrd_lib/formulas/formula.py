@@ -1,6 +1,6 @@
 """A formula that has been parsed: its value by NumPy, and what its form shows."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -109,13 +109,7 @@ class Formula:
 
     def held_until(self, earliest: float) -> "Formula":
         """With max(t, `earliest`) for t."""
-
-        def held(tree: Tree) -> Tree:
-            if isinstance(tree, tuple):
-                return tree[0], tuple(map(held, tree[1]))
-            return (FUNCTIONS["max"], (tree, earliest)) if tree == "t" else tree
-
-        return self.rewritten(held(self.tree))
+        return self.rewritten(replaced(self.tree, {"t": (FUNCTIONS["max"], ("t", earliest))}))
 
     def applies(self, operation: Operation, names: Collection[str]) -> bool:
         """Whether it applies `operation` to anything that depends on one of `names`."""
@@ -140,3 +134,20 @@ class Formula:
 
 def _renumbered(step: Step, places: Sequence[int]) -> Step:
     return (step[0], tuple(places[k] for k in step[1])) if isinstance(step, tuple) else step
+
+
+def replaced(tree: Tree, changes: Mapping[Tree, Tree], skip: Collection[Operation] = ()) -> Tree:
+    """With `changes` made to its parts, but not inside the operations to `skip`."""
+    if tree in changes:
+        return changes[tree]
+    if not isinstance(tree, tuple) or tree[0] in skip:
+        return tree
+    return tree[0], tuple(replaced(operand, changes, skip) for operand in tree[1])
+
+
+def parts(tree: Tree, skip: Collection[Operation] = ()) -> Iterator[Tree]:
+    """The tree and all that it holds, but nothing inside the operations to `skip`."""
+    yield tree
+    if isinstance(tree, tuple) and tree[0] not in skip:
+        for operand in tree[1]:
+            yield from parts(operand, skip)

@@ -1,7 +1,6 @@
 """Whether the nodes resolve a field: the measures that every judge of a grid is built from.
 
-A grid fails inside, where it leaves a ripple; at its edge, if the field has not settled there; or
-between its nodes, if they miss a feature altogether.
+A grid fails inside, where it leaves a ripple, or at its edge, if the field has not settled there.
 """
 
 import numpy as np
@@ -25,8 +24,3 @@ def ripple(basis: Basis, values: Array, axis: int) -> Array:
 def unsettled(basis: Basis, values: Array, axis: int) -> Array:
     """At each node of `axis`, how far `values` are from their limits far away."""
     return outline(basis.unsettled(values, axis), axis)
-
-
-def misfit(basis: Basis, lines: Array, points: Array, true: Array, *, local: bool) -> Array:
-    """At each of `points`, the distance of the interpolant of `lines` from the `true` values."""
-    return outline(basis.interpolate(lines, points, local=local) - true, 1)

@@ -53,4 +53,4 @@ class Observer:
         """The recorder has it."""
 
     def after_failure(self, run: Run) -> None:
-        """No step leads on. Raise `Restart` to try another way, or `StepFailure` to say why."""
+        """No step leads on. Raise `StepFailure` to say why, or `Restart` to try another way."""

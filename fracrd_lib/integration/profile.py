@@ -26,6 +26,11 @@ class Profile(NamedTuple):
     def less(self, other: "Profile") -> "Profile":
         return self._replace(at=lambda points: self.at(points) - other.at(points))
 
+    def lines(self, anchors: Sequence[Array], axis: int, points: Array) -> Array:
+        """`[line, point]`: along `axis`, through the `anchors` on each of the other axes."""
+        values = self.finite_at([*anchors[:axis], points, *anchors[axis + 1 :]])
+        return np.moveaxis(values, axis, -1).reshape(-1, points.size)
+
     def finite_at(self, points: Sequence[Array]) -> Array:
         """`at`, with the value beside a point that has none, as for sin(x)/x; or else with 0."""
         values = self.at(points)

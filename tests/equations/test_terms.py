@@ -13,7 +13,6 @@ from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.stepping import system
 
-pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.StiffnessWarning")
 LINES = {
     "sinc": fr.MappedSinc(240, 2, reach=1e3),
     "even sinc": fr.MappedSinc(211, 2, center=0.3, reach=1e4),

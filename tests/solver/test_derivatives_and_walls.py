@@ -8,7 +8,6 @@ from helpers import BUMP, L, quiet, warned
 
 import fracrd_lib as fr
 
-pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.StiffnessWarning")
 GRIDS = {
     "sinc": fr.Grid(fr.MappedSinc(300)),
     "core": fr.Grid(fr.MappedSinc(200, core=6)),

@@ -8,7 +8,27 @@ from scipy.special import erf, erfcx
 import fracrd_lib as fr
 
 # Each of these once ended wrong, or with a warning that was false.
-HARD = [78, 219, 304, 348, 349, 833, 894, 1016, 1150, 1630, 1954, 2192, 3311]
+HARD = [
+    78,
+    219,
+    304,
+    348,
+    349,
+    833,
+    54,
+    135,
+    339,
+    576,
+    638,
+    833,
+    894,
+    1016,
+    1150,
+    1630,
+    1954,
+    2192,
+    3311,
+]
 
 
 @pytest.mark.parametrize("seed", [*range(19, 47), *HARD])

@@ -1,38 +1,10 @@
-"""What a run with nonlocal terms says of stiffness and of shocks."""
+"""What a run with nonlocal terms says of shocks."""
 
-import warnings
 
 import numpy as np
-import pytest
 from helpers import BUMP, L, quiet, warned
 
 import fracrd_lib as fr
-
-GRID = fr.Grid(fr.MappedSinc(200, 2, reach=100))
-D = "(1 + exp(-x^2)/2)"
-
-
-def test_stiffness_is_told_at_once_and_the_advice_works():
-    steps = []
-
-    def count(t, fields):
-        steps.append(t)
-        return 1
-
-    explicit = fr.Model({"u": None}, {"u": f"dx({D}*dx(u))"})
-    with (
-        warnings.catch_warnings(action="error"),
-        pytest.raises(fr.StiffnessWarning, match="constant part into the operator"),
-    ):
-        fr.solve(explicit, GRID, BUMP, [0, 5], stop=count)
-    assert len(steps) < 150
-    with pytest.warns(fr.StiffnessWarning):
-        slow = fr.solve(explicit, GRID, BUMP, [0, 5])
-    fast = quiet(fr.Model({"u": L(1, 1.5)}, {"u": f"dx(({D} - 1.5)*dx(u))"}), GRID, BUMP, [0, 5])
-    assert fast.stats["steps"] < slow.stats["steps"] / 10
-    assert abs(fast["u"] - slow["u"]).max() < 1e-5
-    with pytest.raises(fr.BlowUpError, match="constant part into the operator"):
-        fr.solve(explicit, GRID, BUMP, [0, 5], dt=0.01)
 
 
 def test_many_steps_for_accuracy_are_no_stiffness():
