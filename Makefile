@@ -20,6 +20,7 @@ $(BIN)/python:
 
 $(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP_INSTALL) --editable '.[dask,docs,dev]'
+	$(BIN)/python -m compileall -q fracrd_lib
 	@touch $@
 
 figures: install

@@ -34,6 +34,7 @@ def stepping(
     """A step, and only its eight transforms."""
     fields = bump(model, grid, height)
     system = System(model, ParityLayout(grid, mirrored, dtype), fields, 0.0)
+    system.compile_if_due(10**9)
     stepper = ETDRK4(system, State(grid, fields, Clock(0.0)), Plan(np.array([0, DT]), DT))
 
     def step() -> None:

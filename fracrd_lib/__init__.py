@@ -1,12 +1,10 @@
 """Fractional reaction-diffusion equations, u_t = −D(−Δ)^s u + f(u), on all of R^d."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from . import exact, measure, models
 from .adaptive_grid.auto_grid import AutoGrid
-from .analysis.branch import Bifurcation, Branch
-from .analysis.continuation import continuation
-from .analysis.files import load
-from .analysis.spectrum import Spectrum, spectrum
-from .analysis.steady import AnalysisWarning, ConvergenceError, SteadyState, steady_state
 from .bases.ball import Ball
 from .bases.box import Box
 from .bases.chebyshev import MappedChebyshev
@@ -26,6 +24,20 @@ from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
 from .solver.solution import BlowUpError, Solution
 from .stepping.stability import amplification_factor, phi_functions
+
+if TYPE_CHECKING:
+    from .analysis import (
+        AnalysisWarning,
+        Bifurcation,
+        Branch,
+        ConvergenceError,
+        Spectrum,
+        SteadyState,
+        continuation,
+        load,
+        spectrum,
+        steady_state,
+    )
 
 __all__ = [
     "AnalysisWarning",
@@ -66,3 +78,14 @@ __all__ = [
     "spectrum",
     "steady_state",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The names of `analysis` are loaded on their first use, which keeps the import quick."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(".analysis", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -13,3 +13,9 @@ def _close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture
+def compiling(monkeypatch):
+    """Runs of any size are compiled at once."""
+    monkeypatch.setattr("fracrd_lib._fast.payoff.ALWAYS_COMPILED", 0)

@@ -6,13 +6,18 @@ SciPy's `svd` computes the left vectors too, which takes 1.7 times as long. So w
 import ctypes
 
 import numpy as np
-from numba.extending import get_cython_function_address
+from scipy.linalg import cython_lapack
 
 from .._checks import Array
 
-_dgesvd = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 14)(
-    get_cython_function_address("scipy.linalg.cython_lapack", "dgesvd")
+_capsule = cython_lapack.__pyx_capi__["dgesvd"]
+_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
+    ("PyCapsule_GetName", ctypes.pythonapi)
 )
+_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+_dgesvd = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 14)(_pointer(_capsule, _name(_capsule)))
 
 
 def graded_modes(G: Array) -> tuple[Array, Array]:

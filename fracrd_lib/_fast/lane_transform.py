@@ -15,8 +15,8 @@ from scipy import sparse
 from .._checks import Array
 from .compiled import compiled
 from .lanes import BYTES, lane_count, load, spread, store
+from .radices import radices
 
-LARGEST_FACTOR = 13
 # Nothing here allocates, and counting references to the arrays would take as long as the sums.
 _compiled = compiled(nogil=True, _nrt=False, forceinline=True, error_model="numpy")
 
@@ -26,16 +26,6 @@ class Plan(NamedTuple):
     after: tuple[Array, Array]
     radices: Array
     roots: Array  # cos and −sin of 2πj/n
-
-
-def radices(length: int) -> list[int] | None:
-    """The passes of the FFT for lines of this length, if it suits."""
-    rest = length // 2
-    found: list[int] = []
-    for radix in 4, *range(2, LARGEST_FACTOR + 1):
-        while rest % radix == 0 and rest:
-            rest, found = rest // radix, [*found, radix]
-    return found if rest == 1 and length % 2 == 0 else None
 
 
 def plan(odd_at_centre: bool, odd_at_wall: bool, factors: Array, *, inverse: bool) -> Plan:

@@ -13,7 +13,8 @@ from numba import types
 from numba.extending import intrinsic as numba_intrinsic
 from numba.extending import models, overload, register_model
 
-BYTES = 64
+from .radices import BYTES
+
 intrinsic: Any = numba_intrinsic  # its first argument is not the caller's, which misleads mypy
 
 

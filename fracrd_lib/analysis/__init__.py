@@ -1,1 +1,20 @@
 """Questions above a single run: steady states, their spectra and their branches."""
+
+from .branch import Bifurcation, Branch
+from .files import load
+from .following import continuation
+from .stability import Spectrum, spectrum
+from .steady import AnalysisWarning, ConvergenceError, SteadyState, steady_state
+
+__all__ = [
+    "AnalysisWarning",
+    "Bifurcation",
+    "Branch",
+    "ConvergenceError",
+    "Spectrum",
+    "SteadyState",
+    "continuation",
+    "load",
+    "spectrum",
+    "steady_state",
+]

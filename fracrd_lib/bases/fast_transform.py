@@ -5,14 +5,13 @@ import math
 import threading
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from .._checks import Array
-from .._fast import lane_transform
-from .._fast.lanes import BYTES
+from .._fast.radices import BYTES, radices
 from .._fast.threads import Job, Pieces
 from .dense import MatrixTransform
 
@@ -73,10 +72,12 @@ class FastTransform:
             np.array(np.zeros((0, 0)) if kind.mixing is None else kind.mixing.T, dtype, order="C")
             for kind in kinds
         ]
-        self._suits_lanes = not centre_node and lane_transform.radices(root_weights.size)
+        self._suits_lanes = not centre_node and radices(root_weights.size)
 
     @cached_property
-    def _plans(self) -> list[lane_transform.Plan]:
+    def _plans(self) -> list[Any]:
+        from .._fast import lane_transform
+
         return [
             lane_transform.plan(*k[:2], self._factors, inverse=self._inverse) for k in self._kinds
         ]
@@ -119,6 +120,8 @@ class FastTransform:
         target[:, first : first + len(lines)] = batch.T
 
     def _by_lanes(self, parity: int, lines: Array, k: int, target: Array, first: int) -> None:
+        from .._fast import lane_transform
+
         mixing, count = self._mixings[parity], len(lines)
         low = len(mixing)
         work, spare = _buffers(len(target), low * count, lines.dtype)

@@ -114,7 +114,7 @@ class SinhMapped(DenseBasis):
 
     @staticmethod
     def _graded_modes(G: Array) -> tuple[Array, Array]:
-        from .._fast.graded_svd import graded_modes  # it loads Numba and SciPy
+        from .._fast.graded_svd import graded_modes  # it loads SciPy
 
         return graded_modes(G)
 

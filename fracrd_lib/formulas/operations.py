@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -116,7 +117,8 @@ OPERATORS: dict[type, Operation] = COMPARISONS | {
 OPERATORS[ast.Invert] = OPERATORS[ast.Not]
 # Repeated products are many times faster than pow().
 WHOLE_POWERS: dict[float, Operation] = {
-    n: Operation(lambda base, n=n: base**n, " * ".join(["{0}"] * n)) for n in range(1, 17)
+    n: Operation(lambda base, n=n: reduce(np.multiply, [base] * n), " * ".join(["{0}"] * n))
+    for n in range(1, 17)
 }
 EVEN = {
     *(FUNCTIONS[name] for name in ("abs", "square", "cos", "cosh", "sech", "hypot")),

@@ -59,6 +59,7 @@ class _Integrator:
             for observer in observers:
                 observer.begin(self, start)
             system = System(problem.model, self.problem.layout, start.fields, self.clock.t)
+            system.compile_if_due(self.clock.steps)
             if extremes := self.clock.notes(ReactionNotes).extremes:
                 system.reaction.extremes = extremes
             self.scheme = scheme(system, start, problem.plan)
@@ -95,6 +96,7 @@ class _Integrator:
         else:
             control = AdaptiveSteps(scheme, clock, interval, self.accuracy, problem.max_step)
         while clock.t < interval.end:
+            scheme.system.compile_if_due(clock.steps)
             try:
                 control.find_step()
             except StepFailure:

@@ -118,7 +118,7 @@ class Problem:
 
     @property
     def scheme(self) -> type[Scheme]:
-        """The one that suits it. They load Numba, so each is imported on its first use."""
+        """The one that suits it. Each is imported on its first use, as some load SciPy."""
         if self.model.has_memory:
             return pkgutil.resolve_name(f"{_STEPPING}.caputo:CaputoCollocation")
         method = "etdrk4" if self.method == "auto" and self.dt else self.method

@@ -86,7 +86,9 @@ def solve(
         >>> sol.times.round(4).tolist()  # the peak is exp(−t)/(1 + t)
         [0.0, 1.0, 1.4192]
     """
-    from .simulation import Options, simulate  # it loads Numba
+    # These are half of the library, and `import fracrd_lib` can do without them.
+    from .on_auto_grid import solve_on_auto_grid
+    from .simulation import Options, simulate
 
     auto = grid if isinstance(grid, AutoGrid) else None
     on = auto.stand_in() if auto else grid
@@ -103,12 +105,7 @@ def solve(
         )
     seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
     options = Options(store, seconds, callback, progress)
-    if auto:
-        from .on_auto_grid import solve_on_auto_grid
-
-        solution = solve_on_auto_grid(problem, auto, options)
-    else:
-        solution = simulate(problem, options)
+    solution = solve_on_auto_grid(problem, auto, options) if auto else simulate(problem, options)
     if advice := solution.assessment.advice():
         warnings.warn(advice, ResolutionWarning, stacklevel=3)
     return solution

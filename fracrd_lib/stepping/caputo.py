@@ -18,11 +18,11 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from .._checks import Array
 from ..equations.model import Model
 from ..equations.slopes import own_slopes
-from . import phi
 from .anderson import DEPTH, Anderson
 from .caputo_range import kernel_range, settled_range
 from .collocation import CUBICS, POINTS, step_weights
@@ -35,15 +35,6 @@ from .system import System
 _MANY_ITERATIONS, _MOST_ITERATIONS = 12, 80
 _HALVINGS = 30  # of the first fixed step
 _ERROR_SHARE = 0.1  # a cubic is far further off at the start of a step than on average
-
-
-@phi.kernel
-def _advance(new: Array, y: Array, decay: Array, B: Array, F: Array) -> None:
-    for j in range(len(y)):
-        for i in range(y.shape[1]):
-            gain = B[j, 0] * F[0, i] + B[j, 1] * F[1, i] + B[j, 2] * F[2, i] + B[j, 3] * F[3, i]
-            value = decay[j] * y[j, i] + gain
-            new[j, i] = value if abs(value) > 1e-150 else 0.0
 
 
 class CaputoCollocation(Scheme):
@@ -179,7 +170,8 @@ class CaputoCollocation(Scheme):
         pasts = self._y[id(self.trial)], self._y[id(self.u)]
         for new, y, weights, F in zip(*pasts, self._weights, self._F, strict=True):
             w = weights(self.attempted[1])
-            _advance(new, y, w.decay[-1], w.B, F)
+            np.multiply(y, w.decay[-1, :, None], out=new)
+            dgemm(1.0, F.T, w.B.T, 1.0, new.T, overwrite_c=True)  # adds B·F in place
         self._start = None
         super().accept()
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from . import phi
 from .power_kernel import Kernel
 
 POINTS = np.sort(np.polynomial.legendre.legroots([0, 0, 0, -1, 1]) + 1) / 2
 CUBICS = np.linalg.inv(np.vander(POINTS, increasing=True))  # column k is 1 at point k
 _INVERSE_FACTORIALS = np.array([1 / math.factorial(k) for k in range(26)])
+_SERIES = _INVERSE_FACTORIALS[np.arange(22)[:, None] + np.arange(1, 5)]
 # ∫ e^(−γ(ch − τ))·(τ/h)^p dτ from 0 to ch is h·c^(p+1)·p!·φ_(p+1)(z).
 _FROM_PHI = (POINTS[:, None] ** np.arange(1, 5) / _INVERSE_FACTORIALS[:4])[..., None] * CUBICS
 
@@ -38,18 +38,12 @@ def step_weights(kernel: Kernel, h: float) -> Weights:
     return Weights(np.exp(z), A, integrals[-1], values + kernel.instant, vectors, inverse, mass)
 
 
-@phi.kernel
-def _phi_functions(zs: Array) -> Array:
-    """φ₁ … φ₄ for z ≤ 0: upwards from e^z, or near 0 downwards by Horner's rule."""
-    values = np.empty((*zs.shape, 4))
-    for i, j in np.ndindex(zs.shape):
-        z = zs[i, j]
-        value = 0.0 if z > -2 else math.exp(z)
-        if z > -2:
-            for k in range(_INVERSE_FACTORIALS.size - 1, 0, -1):
-                value = _INVERSE_FACTORIALS[k] + z * value
-                values[i, j, min(k, 4) - 1] = value
-        else:
-            for k in range(4):
-                values[i, j, k] = value = (value - _INVERSE_FACTORIALS[k]) / z
+def _phi_functions(z: Array) -> Array:
+    """φ₁ … φ₄ for z ≤ 0, along a new last axis: upwards from e^z, or near 0 by their series."""
+    near, values = z > -2, np.empty((*z.shape, 4))
+    far = np.minimum(z, -2)
+    value = np.exp(far)
+    for k in range(4):
+        values[..., k] = value = (value - _INVERSE_FACTORIALS[k]) / far
+    values[near] = np.vander(z[near], len(_SERIES), increasing=True) @ _SERIES
     return values

@@ -1,18 +1,23 @@
-"""Pointwise formulas as one compiled pass over the nodes."""
+"""Pointwise formulas as one pass over the nodes: by NumPy at first, and compiled once that pays."""
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
+from .._fast import payoff
 from .._fast.threads import Threads
 from ..grid.parity import ParityLayout
+from .array_reaction import ArrayPass
 from .limits import number_range
 from .reaction_code import Pass, ReactionWriter
 from .undefined import STAGE_MARGIN, Floors
+
+_PRICE_A_LINE, _LONG = 2e3, 200  # of compiling, which beyond so many lines grows as their square
+_PASSES_A_STEP = 5
 
 
 class CompiledReaction:
@@ -41,7 +46,7 @@ class CompiledReaction:
             work, grid.axes, layout.parities, sides, floors.nonnegative if floors else None
         )
         self._source = writer.source(), layout.dtype.name
-        self._floors = floors
+        self._floors, self._compiled = floors, False
         self._raised = {key: k for key, k in writer.guards.items() if isinstance(key, int)}
         self.extremes, self.trespass = [0.0] * len(writer.guards), 0.0
         self._latest, self._values = self.extremes, values
@@ -60,22 +65,40 @@ class CompiledReaction:
             *(half.astype(layout.dtype) for half in halves),
         )
 
-    @cached_property
-    def _passes(self) -> list[Callable[[float], float]]:
-        kernel = _compile(*self._source)
-        pairs = zip(self._slabs, self._tallies, strict=True)
-        return [partial(kernel, slab, tallies, *self._arguments) for slab, tallies in pairs]
+        self._array_pass = ArrayPass(
+            work, layout, sides, floors, writer.guards, values, self._tallies[0]
+        )
+        self._passes: list[Callable[[float], float]] = [self._array_pass]
+        lines = self._source[0].count("\n")
+        self._price = payoff.IMPORT + _PRICE_A_LINE * lines * (1 + lines / _LONG)
+        self._loss = (
+            _PASSES_A_STEP
+            * self._array_pass.operations
+            * (payoff.CALL + layout.size * payoff.VALUE)
+        )
+
+    def compile_if_due(self, steps: float) -> None:
+        """Earlier runs count too, but only if both ways give the same bits."""
+        if self._compiled:
+            return
+        shared = self._array_pass.is_exact and payoff.pays(
+            self._source, self._loss, self._price / 2
+        )
+        if shared or steps * self._loss >= self._price:
+            kernel, self._compiled = _compile(*self._source), True
+            pairs = zip(self._slabs, self._tallies, strict=True)
+            self._passes = [partial(kernel, slab, each, *self._arguments) for slab, each in pairs]
 
     def __call__(self, t: float) -> float:
         """Returns the size of the discarded odd part, relative to the reaction."""
-        if len(self._slabs) == 1:
+        if len(self._passes) == 1:
             odd_part = self._passes[0](float(t))
         else:
             odd_part = max(
                 self._threads.share([[partial(each, float(t))] for each in self._passes])
             )
         if self.extremes:
-            tallies = self._tallies.max(axis=0) if len(self._slabs) > 1 else self._tallies[0]
+            tallies = self._tallies.max(axis=0) if len(self._passes) > 1 else self._tallies[0]
             beyond, tops = tallies.tolist()
             self._latest = list(map(max, self.extremes, tops))
             self.trespass = max(b and b / top for b, top in zip(beyond, self._latest, strict=True))
@@ -103,4 +126,4 @@ def _compile(source: str, dtype: str) -> Callable[..., float]:
 
     scope: dict[str, Any] = {"np": np, "math": math, "real": np.dtype(dtype).type}
     exec(source, scope)
-    return njit(scope["react"], nogil=True, error_model="numpy", fastmath={"contract"})
+    return njit(scope["react"], nogil=True, error_model="numpy")

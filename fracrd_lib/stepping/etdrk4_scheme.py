@@ -9,20 +9,13 @@ import numpy as np
 
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
-from . import limits, phi
+from . import limits
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
 from .scheme import Plan, Scheme
 from .state import State
 from .system import System
 
 _MAX_TABLES = 32
-
-
-@phi.kernel
-def _accumulate(total: Array, keep: float, weight: float, values: Array) -> None:
-    """total = keep·total + weight·values, where keep = 0 also clears NaN."""
-    for i in range(total.size):
-        total[i] = (keep * total[i] if keep else keep) + weight * values[i]
 
 
 class RecordedStep:
@@ -38,11 +31,17 @@ class RecordedStep:
         system: System,
         slopes: list[Array],
         defect: Array | None,
-        tables: list[Array],
+        tables: list[Any],
         h: float,
         rates: list[float],
     ) -> None:
-        self._system, self._slopes, self._defect, self._tables = system, slopes, defect, tables
+        self._stages, self._system, self._slopes, self._defect, self._tables = (
+            system.stages,
+            system,
+            slopes,
+            defect,
+            tables,
+        )
         self._real = system.values.dtype.type
         self._h, self._rates = self._real(h), rates
         self.estimates_error = defect is not None
@@ -55,7 +54,7 @@ class RecordedStep:
         self.probe(state, at)
         for job, block, rate in zip(self.rounds[-1], self._system.blocks, self._rates, strict=True):
             job += block.rates_to_modes(slope)
-            job += self._adding(slope[block.span], 1, rate, state[block.span])
+            job += self._adding(slope[block.span], True, rate, state[block.span])
         return slope
 
     def probe(self, state: Array, at: float) -> None:
@@ -74,26 +73,23 @@ class RecordedStep:
                     defect, stage > 0 or bool(rate), DEFECT_WEIGHTS[stage], values
                 )
 
-    def _adding(self, total: Array, keep: float, weight: float, values: Array) -> Job:
-        call = partial(_accumulate, total, self._real(keep), self._real(weight), values)
+    def _adding(self, total: Array, keep: bool, weight: float, values: Array) -> Job:
+        call = partial(self._stages.accumulate, total, keep, self._real(weight), values)
         return [call] if weight else []
 
-    def compute(self, stage: Callable[..., Any], *arrays: Array, extra: Any = ()) -> None:
-        """Call `stage(*arrays, table, h, *extra)` on each block."""
+    def compute(self, stage: str, out: Array, *arrays: Array) -> None:
+        """Put that stage of `arrays` in `out`, block by block."""
+        function = getattr(self._stages, stage)
         for job, block, table in zip(
             self.rounds[-1], self._system.blocks, self._tables, strict=True
         ):
-            job.append(partial(stage, *[a[block.span] for a in arrays], table, self._h, *extra))
-
-    def finish(self, stage: Callable[..., int], *arrays: Array) -> None:
-        """`compute` the last stage, which also takes the range of numbers and counts overflows."""
-        self.compute(stage, *arrays, extra=tuple(map(self._real, limits.number_range(self._real))))
+            job.append(partial(function, table, self._h, *[a[block.span] for a in (out, *arrays)]))
 
 
 class _StepSize(NamedTuple):
     """What is kept for one h: each block's φ table, and the step from either array of `u`."""
 
-    tables: list[Array]
+    tables: list[Any]
     steps: dict[int, RecordedStep]
 
 
@@ -110,8 +106,7 @@ class ETDRK4(Scheme):
         self._defect = None if plan.dt else np.empty_like(u)
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
-        self._capacity = min(_MAX_TABLES, 1 + limits.TABLE_BYTES // (4 * u.nbytes))
-        self._rates = [0.0] * len(system.blocks)
+        self._rates, self._stages = [0.0] * len(system.blocks), system.stages
 
     def take_exactly(self, decay_rates: list[float]) -> None:
         if any(decay_rates) and not any(self._rates):
@@ -121,6 +116,9 @@ class ETDRK4(Scheme):
             self._sizes.clear()
 
     def _recorded(self, h: float) -> RecordedStep:
+        if self._stages is not self.system.stages:  # they have been compiled
+            self._stages = self.system.stages
+            self._sizes.clear()
         if h not in self._sizes:
             self._sizes[h] = _StepSize(self._tabulate(h), {})
         self._sizes.move_to_end(h)
@@ -132,14 +130,15 @@ class ETDRK4(Scheme):
             krogstad(steps[id(self.u)], self.u, self.trial)
         return steps[id(self.u)]
 
-    def _tabulate(self, h: float) -> list[Array]:
-        L = [self._L[block.span] for block in self.system.blocks]
-        if len(self._sizes) < self._capacity:
-            tables = [np.empty((4, piece.size), self.u.dtype) for piece in L]
-        else:
-            _, (tables, _) = self._sizes.popitem(last=False)
-        pairs = zip(L, tables, strict=True)
-        self.system.threads.run([[partial(phi.tabulate, a, h / 4, b)] for a, b in pairs])
+    def _tabulate(self, h: float) -> list[Any]:
+        blocks, room = self.system.blocks, limits.TABLE_BYTES // (self._stages.ROWS * self.u.nbytes)
+        full = len(self._sizes) == min(_MAX_TABLES, 1 + room)
+        tables = self._sizes.popitem(last=False)[1].tables if full else [None] * len(blocks)
+
+        def fill(k: int) -> None:
+            tables[k] = self._stages.table(self._L[blocks[k].span], h, tables[k])
+
+        self.system.threads.run([[partial(fill, k)] for k in range(len(blocks))])
         return tables
 
     def step(self, t: float, h: float) -> bool:

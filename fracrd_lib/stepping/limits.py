@@ -1,4 +1,4 @@
-"""The limits that the checks of a problem share with the stepping, which is slow to import."""
+"""The limits that the checks of a problem share with the stepping."""
 
 import numpy as np
 from numpy.typing import DTypeLike

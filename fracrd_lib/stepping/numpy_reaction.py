@@ -45,6 +45,9 @@ class NumpyReaction:
         pairs = enumerate(zip(self.extremes or self._latest, self._latest, strict=True))
         return [max(pair) if k % 2 else min(pair) for k, pair in pairs]
 
+    def compile_if_due(self, steps: float) -> None:
+        """Functions are never compiled."""
+
     def accept(self) -> None:
         self.extremes = self._widened()
 

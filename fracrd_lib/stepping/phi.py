@@ -1,61 +1,58 @@
-"""The φ functions, compiled: φ₁(z) = (e^z − 1)/z and φ_(k+1) = (φ_k − 1/k!)/z.
+"""The φ functions: φ₁(z) = (e^z − 1)/z and φ_(k+1) = (φ_k − 1/k!)/z.
 
-A step of size h needs φ functions at hL/2, 3hL/4 and hL. A table holds them at hL/4 only, as
-(e^z − 1, φ₁, φ₂, φ₃). The rest come from addition formulas, whose terms are all
-positive for L ≤ 0: arithmetic is cheaper than reading more arrays.
+A step of size h needs them at hL/2, 3hL/4 and hL. A table holds them at hL/4 only, as
+(e^z − 1, φ₁, φ₂, φ₃). The rest come from addition formulas, whose terms are all positive for L ≤ 0:
+on a large grid, arithmetic is cheaper than reading more arrays.
+
+Each formula takes numbers or arrays alike.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from .._fast.compiled import compiled
 
-Phi = tuple[float, float, float, float]
-SERIES_RADIUS = 1.0
+Phi = tuple[Any, Any, Any, Any]
+SERIES_RADIUS = 1.0  # within it the closed forms cancel
 _SERIES = np.array([1 / math.factorial(k + 3) for k in reversed(range(17))])
-kernel = compiled(nogil=True, error_model="numpy", fastmath={"contract"})
-inline = compiled(error_model="numpy", fastmath={"contract"}, inline="always")
 
-# Numba widens float32 on meeting a Python number, but not on meeting one of these.
+# Compiled code widens float32 on meeting a Python number, but not on meeting one of these.
 ONE, TWO, THREE, FOUR, HALF, QUARTER = np.array([1, 2, 3, 4, 0.5, 0.25], np.float32)
 
 
-@kernel
+def by_series(z: Any) -> Phi:
+    phi3 = 0.0
+    for k in range(_SERIES.size):
+        phi3 = phi3 * z + _SERIES[k]
+    phi2 = 0.5 + z * phi3
+    phi1 = 1 + z * phi2
+    return z * phi1, phi1, phi2, phi3
+
+
+def by_recurrence(z: Any, exponential: Any) -> Phi:
+    growth = exponential - 1.0
+    phi1 = growth / z
+    phi2 = (phi1 - 1) / z
+    return growth, phi1, phi2, (phi2 - 0.5) / z
+
+
+def exponentials(L: Array, h: float, out: Array) -> None:
+    """e^(hL). Below e^(−40) it makes no difference, and would be slow."""
+    np.exp(np.maximum(np.multiply(L, h, out=out), -40, out=out), out=out)
+
+
 def tabulate(L: Array, h: float, table: Array) -> None:
-    """Fill the four rows of `table` with e^z − 1, φ₁, φ₂ and φ₃ at z = hL."""
-    # Two loops, since the first is vectorised only while it has no branch.
-    for i in range(L.size):
-        z = min(max(h * L[i], -SERIES_RADIUS), SERIES_RADIUS)
-        phi3 = 0.0
-        for k in range(_SERIES.size):
-            phi3 = phi3 * z + _SERIES[k]
-        phi2 = 0.5 + z * phi3
-        phi1 = 1 + z * phi2
-        table[0, i], table[1, i], table[2, i], table[3, i] = z * phi1, phi1, phi2, phi3
-    for i in range(L.size):
-        z = h * L[i]
-        if abs(z) > SERIES_RADIUS:
-            growth = math.exp(z) - 1 if z > -40 else -1.0
-            phi1 = growth / z
-            phi2 = (phi1 - 1) / z
-            table[0, i], table[1, i], table[2, i], table[3, i] = (
-                growth,
-                phi1,
-                phi2,
-                (phi2 - 0.5) / z,
-            )
+    """Fill the four rows of `table` at z = hL. The first comes with its `exponentials`."""
+    z = h * L.astype(float)
+    far = np.abs(z) > SERIES_RADIUS
+    closed = by_recurrence(np.where(far, z, 1), table[0].astype(float))
+    table[...] = np.where(far, closed, by_series(np.where(far, 0, z)))
 
 
-@inline
-def _quarter(table: Array, i: int) -> Phi:
-    return table[0, i], table[1, i], table[2, i], table[3, i]
-
-
-@inline
-def _doubled(phi: Phi) -> Phi:
-    """The table's four functions at 2z, from their values at z."""
+def doubled(phi: Phi) -> Phi:
+    """The four functions at 2z, from their values at z."""
     growth, phi1, phi2, phi3 = phi
     both = TWO + growth
     return (
@@ -66,21 +63,14 @@ def _doubled(phi: Phi) -> Phi:
     )
 
 
-@inline
-def half_step(table: Array, i: int) -> Phi:
-    return _doubled(_quarter(table, i))
+def whole(quarter: Phi) -> Phi:
+    return doubled(doubled(quarter))
 
 
-@inline
-def whole_step(table: Array, i: int) -> Phi:
-    return _doubled(half_step(table, i))
-
-
-@inline
-def three_quarter_step(table: Array, i: int) -> Phi:
+def three_quarters(quarter: Phi) -> Phi:
     """e^(θhL) − 1 and θ^k·φ_k(θhL) at θ = 3/4: half a step, then a quarter more."""
-    a0, a1, a2, a3 = _quarter(table, i)
-    b0, b1, b2, b3 = _doubled((a0, a1, a2, a3))
+    a0, a1, a2, a3 = quarter
+    b0, b1, b2, b3 = doubled(quarter)
     decay = ONE + a0
     return (
         a0 + decay * b0,

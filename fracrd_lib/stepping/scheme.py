@@ -3,16 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
 from .state import Clock, OutputInterval, State
-
-if TYPE_CHECKING:
-    from .system import System
+from .system import System
 
 
 class Plan(NamedTuple):
@@ -49,7 +47,7 @@ class Scheme(ABC):
     advice = ""  # a sentence for the user whose run it could not carry on
     is_exact = False  # whether one step of any length makes no error
 
-    def __init__(self, system: "System", start: State, plan: Plan) -> None:
+    def __init__(self, system: System, start: State, plan: Plan) -> None:
         self.system, self.plan = system, plan
         self.u = system.encode(start.fields)
         self.trial = np.empty_like(self.u)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from .phi import exponentials, tabulate
 
 
 def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
@@ -17,11 +18,11 @@ def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
         >>> [round(float(phi), 6) for phi in fr.phi_functions(1e-12)]
         [1.0, 0.5, 0.166667]
     """
-    from .phi import tabulate
-
     points = _checks.real_array("z", z)
     table = np.empty((4, points.size))
-    tabulate(points.flatten(), 1.0, table)
+    with np.errstate(all="ignore"):
+        exponentials(points.ravel(), 1.0, table[0])
+        tabulate(points.ravel(), 1.0, table)
     _, phi1, phi2, phi3 = table.reshape(4, *points.shape)
     return phi1, phi2, phi3
 

@@ -101,6 +101,10 @@ class StagedReaction:
         for each in self._passes:
             each.extremes = list(itertools.islice(rest, len(each.extremes)))
 
+    def compile_if_due(self, steps: float) -> None:
+        for each in self._passes:
+            each.compile_if_due(steps)
+
     def accept(self) -> None:
         for each in self._passes:
             each.accept()

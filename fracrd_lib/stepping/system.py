@@ -1,5 +1,6 @@
 """A model on a grid, as the diagonal L and the N that the integrator steps."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
@@ -7,35 +8,27 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from .._fast import payoff
 from .._fast.threads import Job
 from ..equations.model import Model
 from ..equations.outer_term import outer_term
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import Grid
 from ..grid.parity import ParityLayout
+from . import array_stages
 from .blocks import Block, divide
 from .compiled_reaction import CompiledReaction
 from .limits import symmetry_tolerance
 from .numpy_reaction import NumpyReaction, unfolded
-from .phi import kernel
 from .staged_reaction import StagedReaction, compiled_reaction
 from .undefined import Floors, describe_undefined
 
+_STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = (
     DIVIDE,
     POWER,
     *(FUNCTIONS[name] for name in ("log", "log2", "log10", "cot", "coth", "csch")),
 )
-
-
-@kernel
-def _largest_bits(rows: Array, unsigned: int, out: Array) -> None:
-    """Without its sign a float sorts like its bits, NaN last; and integers are vectorised."""
-    for k in range(len(rows)):
-        largest = unsigned & 0
-        for i in range(rows.shape[1]):
-            largest = max(largest, rows[k, i] & unsigned)
-        out[k] = largest
 
 
 class System:
@@ -48,6 +41,7 @@ class System:
     def __init__(
         self, model: Model, layout: ParityLayout, fields: Mapping[str, Array], t: float
     ) -> None:
+        self.stages: Any = array_stages
         self.model, self.layout = model, layout
         self._shape = (len(model.species), *layout.shape)
         rows = np.empty(
@@ -56,9 +50,6 @@ class System:
         self._values = rows[: len(model.species)]
         self.values = self._values.reshape(-1)
         self.threads, self.blocks = divide(model, layout, self.values)
-        self._bits = np.dtype(f"i{layout.dtype.itemsize}")
-        self._unsigned = self._bits.type(np.iinfo(self._bits).max)
-        self._largest = np.empty(len(model.species), layout.dtype)
         self._lopsided = symmetry_tolerance(layout.dtype)
         floors = None
         if not model.compiles or any(_has_poles(f, model.species) for f in model.terms.values()):
@@ -70,6 +61,22 @@ class System:
             self.reaction = compiled_reaction(model, formulas, layout, rows, self.threads, floors)
         else:
             self.reaction = NumpyReaction(model, layout, self._values, floors)
+        self._loss = _STAGE_OPERATIONS * (
+            len(self.blocks) * payoff.CALL + self.values.size * payoff.VALUE
+        )
+
+    def compile_if_due(self, steps: int) -> None:
+        """Call it before each step, with the number of those that the run has taken."""
+        large = self.values.size >= payoff.ALWAYS_COMPILED
+        if self.stages is array_stages and (
+            large
+            or steps * self._loss > payoff.IMPORT
+            or payoff.pays("stages", self._loss, payoff.IMPORT)
+        ):
+            from . import compiled_stages
+
+            self.stages = compiled_stages
+        self.reaction.compile_if_due(math.inf if large else steps)
 
     def _formula(self, index: int, name: str) -> object:
         """What is left to compute at the nodes, once the species' blocks have any outer term."""
@@ -156,9 +163,7 @@ class System:
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
-        rows, out = values.view(self._bits).reshape(self._shape[0], -1), self._largest
-        _largest_bits(rows, self._unsigned, out.view(self._bits))
-        return out.astype(np.float64)
+        return self.stages.largest(values.reshape(self._shape[0], -1))
 
     def _fold(self, fields: Mapping[str, Array]) -> None:
         for values, (name, far) in zip(self._values, self.model.far_field.items(), strict=True):

@@ -71,13 +71,13 @@ class Floors:
         self.table[1, index] = min(4 * max(-lowest, 0), _MOST_NOISE * size)
 
     def raised(self, fields: Fields) -> dict[str, Array]:
-        rows = zip(fields.items(), self.nonnegative, *self.table, strict=True)
-        return {
-            name: np.maximum(least, np.minimum(u, 2 * (u - noise)))
-            if lift
-            else np.where(u, u, least)
-            for (name, u), lift, least, noise in rows
-        }
+        return {name: self.raise_one(k, u) for k, (name, u) in enumerate(fields.items())}
+
+    def raise_one(self, index: int, u: Array) -> Array:
+        least, noise = self.table[:, index]
+        if self.nonnegative[index]:
+            return np.maximum(least, np.minimum(u, 2 * (u - noise)))
+        return np.where(u, u, least)
 
 
 def limiting_rates(

@@ -79,7 +79,7 @@ def test_any_text_evaluates_or_is_refused(text):
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
-def test_every_operation_compiles_to_what_numpy_gives(dtype):
+def test_every_operation_compiles_to_what_numpy_gives(dtype, compiling):
     first = {"arccosh": "u + 2", **dict.fromkeys(["csc", "cot", "csch", "coth"], "u")}
     calls = [
         f"{name}({', '.join([first.get(name, 'u/9'), '0.1', 't'][: f.arity])})/9"
@@ -96,7 +96,7 @@ def test_every_operation_compiles_to_what_numpy_gives(dtype):
     np.testing.assert_allclose(compiled["u"], plain["u"], rtol=20 * np.finfo(dtype).eps)
 
 
-def test_new_values_compile_nothing():
+def test_new_values_compile_nothing(compiling):
     def run(r, c):
         model = fr.Model({"u": fr.FractionalLaplacian(r, c)}, {"u": f"r*u - {c}*u^2"}, {"r": r})
         return float(fr.solve(model, GRID, {"u": "exp(-x^2)"}, [0, 1], dt=0.5)["u"][-1].max())

@@ -1,6 +1,5 @@
 """What a run with nonlocal terms says of shocks."""
 
-
 import numpy as np
 from helpers import BUMP, L, quiet, warned
 

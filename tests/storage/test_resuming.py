@@ -84,7 +84,7 @@ def test_it_keeps_a_warning_of_stiffness(tmp_path):
     stiff, ring = fr.Model({"u": None}, {"u": "dx(dx(u))"}), fr.Grid(fr.Box(64, 0, 2 * np.pi))
     for _ in range(2):
         with pytest.warns(fr.StiffnessWarning) as caught:
-            fr.solve(stiff, ring, {"u": "exp(sin(x))"}, [0, 5], store=tmp_path)
+            fr.solve(stiff, ring, {"u": "exp(sin(x))"}, [0, 20], store=tmp_path, method="etdrk4")
         assert len(caught) == 1
     assert fr.load(tmp_path).stats["stiffness"] == str(caught[0].message)
 

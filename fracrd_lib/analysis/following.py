@@ -19,7 +19,7 @@ from ..results.resolution import ResolutionWarning
 from ..solver.solution import Solution
 from .arclength import Arclength, NoCorrection, Point
 from .branch import Branch
-from .spectrum import NEUTRAL, eigenpairs, harmonic_grid
+from .stability import NEUTRAL, eigenpairs, harmonic_grid
 from .steady import AnalysisWarning, SteadyState, as_state, steady_state
 
 # Arclengths, of which the whole range of the parameter is 1.

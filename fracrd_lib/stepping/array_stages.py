@@ -1,0 +1,56 @@
+"""The stages of `etdrk4` on whole arrays, by NumPy. `compiled_stages` gives the same bits."""
+
+import numpy as np
+
+from .._checks import Array
+from . import etdrk4, phi
+from .limits import number_range
+from .phi import Phi
+
+ROWS = 12  # of a table
+Table = tuple[Phi, Phi, Phi]  # for half a step, three quarters, and all of it
+
+
+def table(L: Array, h: float, spare: object = None) -> Table:
+    quarter = np.empty((4, L.size), L.dtype)
+    phi.exponentials(L, h / 4, quarter[0])
+    phi.tabulate(L, h / 4, quarter)
+    rows = quarter[0], quarter[1], quarter[2], quarter[3]
+    return (half := phi.doubled(rows)), phi.three_quarters(rows), phi.doubled(half)
+
+
+def second_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
+    out[...] = etdrk4.second_stage(table[0], h, *arrays)
+
+
+def third_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
+    out[...] = etdrk4.third_stage(table[0], h, *arrays)
+
+
+def fourth_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
+    out[...] = etdrk4.fourth_stage(table[2], h, *arrays)
+
+
+def probe_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
+    out[...] = etdrk4.under_parabola(table[1], h, *arrays)
+
+
+def new_state(table: Table, h: float, out: Array, *arrays: Array) -> bool:
+    """With tiny values set to zero. Returns whether it overflowed."""
+    tiny, huge = number_range(out.dtype)
+    sizes = np.abs(values := etdrk4.under_parabola(table[2], h, *arrays))
+    np.multiply(values, sizes >= tiny, out=out)
+    return not sizes.max() < huge
+
+
+def accumulate(total: Array, keep: bool, weight: float, values: Array) -> None:
+    """Add weight·values to `total`, or unless it is to `keep` that, put them in its place."""
+    if keep:
+        total += weight * values
+    else:
+        np.multiply(values, weight, out=total)
+
+
+def largest(rows: Array) -> Array:
+    """The largest magnitude in each; NaN if it holds one."""
+    return np.abs(rows).max(axis=1).astype(float)

@@ -1,0 +1,122 @@
+"""`array_stages` as compiled loops, each one pass over its arrays. Importing this loads Numba."""
+
+import numpy as np
+from numba.extending import register_jitable
+
+from .._checks import Array
+from .._fast.compiled import compiled
+from . import etdrk4, phi
+from .limits import number_range
+from .phi import SERIES_RADIUS, Phi
+
+for _formula in (
+    *(phi.by_series, phi.by_recurrence, phi.doubled, phi.whole, phi.three_quarters),
+    *(etdrk4.second_stage, etdrk4.third_stage, etdrk4.fourth_stage, etdrk4.under_parabola),
+):
+    register_jitable(error_model="numpy", forceinline=True)(_formula)
+
+ROWS = 4  # of a table
+_kernel = compiled(nogil=True, error_model="numpy")
+_SINGLE, _DOUBLE = number_range(np.float32), number_range(np.float64)
+
+
+def table(L: Array, h: float, spare: Array | None = None) -> Array:
+    """For a quarter of the step. It takes the place of one that is `spare`."""
+    quarter = np.empty((4, L.size), L.dtype) if spare is None else spare
+    phi.exponentials(L, h / 4, quarter[0])
+    _tabulate(L, h / 4, quarter)
+    return quarter
+
+
+@_kernel
+def _tabulate(L: Array, h: float, table: Array) -> None:
+    # Two loops, since the first is vectorised only while it has no branch.
+    for i in range(L.size):
+        z = min(max(h * L[i], -SERIES_RADIUS), SERIES_RADIUS)
+        _, table[1, i], table[2, i], table[3, i] = series = phi.by_series(z)
+        table[0, i] = series[0] if z == h * L[i] else table[0, i]
+    for i in range(L.size):
+        exponent = h * L[i]
+        if abs(exponent) > SERIES_RADIUS:
+            closed = phi.by_recurrence(exponent, np.float64(table[0, i]))
+            table[0, i], table[1, i], table[2, i], table[3, i] = closed
+
+
+@compiled(inline="always")
+def _at(table: Array, i: int) -> Phi:
+    return table[0, i], table[1, i], table[2, i], table[3, i]
+
+
+@_kernel
+def second_stage(table: Array, h: float, out: Array, u: Array, N1: Array) -> None:
+    for i in range(out.size):
+        out[i] = etdrk4.second_stage(phi.doubled(_at(table, i)), h, u[i], N1[i])
+
+
+@_kernel
+def third_stage(table: Array, h: float, out: Array, _: Array, N1: Array, N2: Array) -> None:
+    """In place: under two names, one array would keep the loop from being vectorised."""
+    for i in range(out.size):
+        out[i] = etdrk4.third_stage(phi.doubled(_at(table, i)), h, out[i], N1[i], N2[i])
+
+
+@_kernel
+def fourth_stage(table: Array, h: float, out: Array, u: Array, N1: Array, N3: Array) -> None:
+    for i in range(out.size):
+        out[i] = etdrk4.fourth_stage(phi.whole(_at(table, i)), h, u[i], N1[i], N3[i])
+
+
+@_kernel
+def probe_stage(
+    table: Array, h: float, out: Array, u: Array, N1: Array, N2: Array, N3: Array, N4: Array
+) -> None:
+    for i in range(out.size):
+        part = phi.three_quarters(_at(table, i))
+        out[i] = etdrk4.under_parabola(part, h, u[i], N1[i], N2[i], N3[i], N4[i])
+
+
+@_kernel
+def new_state(
+    table: Array, h: float, out: Array, u: Array, N1: Array, N2: Array, N3: Array, N4: Array
+) -> bool:
+    limits = _SINGLE if out.itemsize == 4 else _DOUBLE
+    tiny, huge, overflows = out.dtype.type(limits[0]), out.dtype.type(limits[1]), 0
+    for i in range(out.size):
+        value = etdrk4.under_parabola(phi.whole(_at(table, i)), h, u[i], N1[i], N2[i], N3[i], N4[i])
+        overflows += not abs(value) < huge
+        out[i] = value - value if abs(value) < tiny else value
+    return overflows > 0
+
+
+@_kernel
+def accumulate(total: Array, keep: bool, weight: float, values: Array) -> None:
+    for i in range(total.size):
+        total[i] = total[i] + weight * values[i] if keep else weight * values[i]
+
+
+def largest(rows: Array) -> Array:
+    return _largest_single(rows) if rows.itemsize == 4 else _largest_double(rows)
+
+
+@_kernel
+def _largest_single(rows: Array) -> Array:
+    return (
+        _largest_bits(rows.view(np.int32), np.int32(2**31 - 1)).view(np.float32).astype(np.float64)
+    )
+
+
+@_kernel
+def _largest_double(rows: Array) -> Array:
+    return _largest_bits(rows.view(np.int64), np.int64(2**63 - 1)).view(np.float64)
+
+
+@_kernel
+def _largest_bits(rows: Array, unsigned: np.integer) -> Array:
+    """Without its sign a float sorts like its bits, NaN last; and integers are vectorised."""
+    out = np.empty(len(rows), rows.dtype)
+    for k in range(len(rows)):
+        most = unsigned & 0
+        for i in range(rows.shape[1]):
+            most = max(most, rows[k, i] & unsigned)
+        out[k] = most
+    return out
