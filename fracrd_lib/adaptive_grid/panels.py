@@ -81,7 +81,8 @@ def panels(
         slow = (history[:, 0] < 2 ** (_KINK_ORDER * _MEMORY) * errors) & (
             errors > max(allowed / 300, floor)
         )
-        slow &= ~rough
+        if (slow := slow & ~rough).any():
+            slow[slow] = _stays_rough(lines, low[slow], high[slow], errors[slow], floor)
         # The fourth Chebyshev coefficient is f⁗·(width/2)⁴/192.
         with np.errstate(all="ignore"):
             lengths = (high - low) / 2 * (size / (192 * terms[:, 4])) ** 0.25
@@ -142,6 +143,23 @@ def _wrinkle(lines: Callable[[Array], Array], places: Array, extent: float) -> f
 def _chebyshev(lines: Callable[[Array], Array], points: Array) -> Array:
     """The largest Chebyshev coefficients over the lines, on panels that hold these `_POINTS`."""
     return np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
+
+
+def _stays_rough(
+    lines: Callable[[Array], Array], low: Array, high: Array, errors: Array, floor: float
+) -> Array:
+    """Whether quarters of these panels keep much of their `errors`, as they do at a kink.
+
+    Smooth data can fall slowly too, if the wider panels saw only their rim.
+    """
+    width = (high - low)[:, None, None] / 4
+    points = low[:, None, None] + width * (np.arange(-1, 8)[:, None] / 2 + _POINTS)
+    terms = _chebyshev(lines, points)
+    rounding = floor / 10 + 8 * (
+        np.spacing(terms[..., 0])
+        + terms[..., 1] * np.spacing(np.abs(points[..., 0])) / width[..., 0]
+    )
+    return (terms[..., -2:].max(axis=-1) - rounding).max(axis=1) > errors / 4 ** (_KINK_ORDER + 1)
 
 
 def _kinks(lines: Callable[[Array], Array], places: Array, noise: float) -> Array:

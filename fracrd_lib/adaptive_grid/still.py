@@ -13,6 +13,7 @@ from .first_grid import FirstGrid
 from .history import MeshHistory
 from .indicator import ErrorIndicator
 
+_FIRST_NODES = {1: 300, 2: 120, 3: 40}  # a jump in the guess would take any number
 _MOST_GRIDS = 12
 _MARGIN = 10.0  # a new grid aims this far below the threshold, as an error has for ever to spread
 _MOST_FINER = 2.0  # a state that is not resolved overstates what it needs
@@ -24,7 +25,8 @@ class GridSearch:
     def __init__(self, problem: Problem, auto: AutoGrid) -> None:
         self._problem, self._budget = problem, Budget(auto, problem, _MARGIN, stored=True)
         # The guess needs no more than to be seen.
-        rough = Budget(auto, replace(problem, tol=max(problem.tol or 0, 1e-4)), 1, stored=True)
+        few = replace(auto, max_nodes=min(auto.max_nodes or 10**9, _FIRST_NODES[auto.dim]))
+        rough = Budget(few, replace(problem, tol=max(problem.tol or 0, 1e-4)), 1, stored=True)
         self._first = FirstGrid(problem, [OutputInterval(*problem.times)], rough, 1.0)
         self._budget.span = rough.span
         self.grid, self._axes, self._count = self._first.grid, self._first.axes, 1
@@ -44,7 +46,8 @@ class GridSearch:
             needs = indicator.needs(k, aim).no_finer_than(basis.spacings.min() / _MOST_FINER)
             reach = indicator.reach(k, aim)
             extent = axis.center - reach, axis.center + reach
-            self._axes[k] = replace(axis, needs=axis.needs | needs, extent=extent)
+            needs = needs | axis.needs if self._count > 1 or not needs else needs
+            self._axes[k] = replace(axis, needs=needs, extent=extent)
         grid, short = budget.fit(self._axes, aim)
         if self._count == _MOST_GRIDS or (short and grid.shape <= self.grid.shape):
             if (error := fault.excess * indicator.threshold) > 10 * budget.asked:

@@ -2,6 +2,7 @@
 
 from .branch import Bifurcation, Branch
 from .files import load
+from .fitting import Fit, fit
 from .following import continuation
 from .stability import Spectrum, spectrum
 from .steady import AnalysisWarning, ConvergenceError, SteadyState, steady_state
@@ -11,9 +12,11 @@ __all__ = [
     "Bifurcation",
     "Branch",
     "ConvergenceError",
+    "Fit",
     "Spectrum",
     "SteadyState",
     "continuation",
+    "fit",
     "load",
     "spectrum",
     "steady_state",

@@ -116,9 +116,9 @@ class Arclength:
                 tangent = solve(0 * residual, 1.0, _TANGENT_RTOL)
                 if np.isfinite(tangent).all():
                     return Point(x, self.unit(tangent), count)
-            if not size < min(last, 1):
+            if not size < (1 if count < 3 else last):
                 break
-            solve, last = solve if size < _STALE * last else None, size
+            solve, last = solve if size < _STALE * min(last, 0.1) else None, size
         raise NoCorrection
 
     def _inside(self, x: Array) -> float:

@@ -13,7 +13,7 @@ from ..equations.terms import DERIVATIVES
 from ..stepping.linear_solves import Linearisation
 from .equations import Bordered
 
-_MOST_FOR_ALL = 700  # unknowns; of more, only the leading eigenvalues are sought
+_MOST_FOR_ALL = 700  # unknowns; along a branch of more, only the leading ones are sought
 _MOST_VECTORS, _BETWEEN_LOOKS = 450, 15
 _ACCURACY = 1e-10  # of each solve and of each eigenvalue of the inverse
 _LOST = 1e-10  # of the largest: smaller eigenvalues of the inverse are round-off
@@ -41,16 +41,13 @@ def rightmost(
     inverse = Bordered(linearisation, shift, sizes, [], [])
     units = np.broadcast_to(sizes, (len(sizes), *parts.grid.shape))
     modes: Array | None
-    if (
-        linearisation.dense
-        and (size <= _MOST_FOR_ALL or 4 * count > _MOST_VECTORS)
-        and not linearisation.jacobian.is_incomplete
-    ):
+    converged = False
+    if not linearisation.dense or (size > _MOST_FOR_ALL and not vectors):
+        mu, modes, converged = _arnoldi(inverse, units, shift, edge + 1e-6 * rate, count)
+    if linearisation.dense and not converged:
         matrix = inverse.solve(np.diag(units.ravel()), _ACCURACY) / units.reshape(-1, 1)
         mu, modes = np.linalg.eig(matrix) if vectors else (np.linalg.eigvals(matrix), None)
         converged = True
-    else:
-        mu, modes, converged = _arnoldi(inverse, units, shift, edge + 1e-6 * rate, count)
     kept = np.flatnonzero(np.abs(mu) > _LOST * np.abs(mu).max())
     values = shift - 1 / mu[kept]
     order = np.lexsort([-values.imag, -values.real])

@@ -167,9 +167,7 @@ class Bordered:
     def solve(self, r: Array, rtol: float) -> Array:
         units, size, free = self._units, self._size, self._free
         first = (self._roughly((r.T * free).T).T * free).T
-        if self._linearisation.dense and not self._linearisation.jacobian.is_incomplete:
-            return first
-        if not np.isfinite(first).all():
+        if self._linearisation.dense or not np.isfinite(first).all():
             return first
 
         def product(scaled: Array) -> Array:

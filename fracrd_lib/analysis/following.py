@@ -26,7 +26,9 @@ from .steady import AnalysisWarning, SteadyState, as_state, steady_state
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 0.02, 0.08, 1e-7
 _MOST_TURN = 0.25  # radians in a step
 _MOST_POINTS = 300  # each way
-_UNRESOLVED = 30 * COARSE_LIMIT  # with such a ripple the branch is the grid's, and it ends
+_UNRESOLVED = 10 * COARSE_LIMIT  # with such a ripple the branch is the grid's, and it ends
+_AROUND = np.array([-3, -1, 1, 3]) * 0.004  # of a step; a cubic there is exact to 1e-11
+_ASYMPTOTE = 1e-6  # of the range: a branch so near to a bound, and along it, never gets there
 _SPARE = 4  # eigenvalues beyond the unstable ones
 
 
@@ -189,6 +191,8 @@ class _Follower:
 
     def _station(self, point: Point) -> _Station:
         equations, iterate = self._path.equations(point.parameter), self._path.iterate(point.x)
+        if np.abs(iterate.u / self._path.sizes).max() < 1e-13:  # round-off would look unresolved
+            iterate = replace(iterate, u=0 * iterate.u)
         eigenvalues, growth, neutral = {}, -math.inf, 0.0
         for degree in self._degrees:
             while True:
@@ -211,8 +215,11 @@ class _Follower:
                 if self._largest.any():
                     self._rescale(here)
             p, heading = here.point.parameter, here.point.tangent[-1]
-            if p == path.bounds[int(heading > 0)]:
+            if p == (bound := path.bounds[int(heading > 0)]):
                 self.end = f"reached p = {p:g}"
+                return
+            if max(abs(p - bound), abs(heading)) < _ASYMPTOTE * np.ptp(path.bounds) and count:
+                self.end = f"runs off to infinity as p tends to {bound:g}"
                 return
             while not (found := self._step(here, step)):
                 if (step := step / 2) < _SHORTEST_STEP:
@@ -290,7 +297,10 @@ class _Follower:
     def _root(
         self, a: _Station, b: _Station, test: Callable[[Any], float], *, eigenvalues: bool = True
     ) -> tuple[float, _Station]:
-        """Where `test` changes sign, or the nearest to that which Newton's method can reach."""
+        """Where `test` changes sign.
+
+        Newton's method fails at a branch point, so that is interpolated from either side.
+        """
         seen = {0.0: a, 1.0: b}
 
         def value(share: float) -> float:
@@ -299,14 +309,19 @@ class _Follower:
                 seen[share] = self._station(point) if eigenvalues else replace(a, point=point)
             return test(seen[share])
 
-        if value(0.0) * value(1.0) < 0:
-            with contextlib.suppress(NoCorrection):
-                # The parameter is flat at a fold, so half of the digits give all of its own.
-                scipy.optimize.brentq(
-                    value, 0.0, 1.0, xtol=1e-10 if eigenvalues else 1e-7, maxiter=40, disp=False
-                )
-        best = min(seen, key=lambda share: abs(value(share)))
-        return best, replace(seen[best]) if eigenvalues else self._station(seen[best].point)
+        with contextlib.suppress(NoCorrection):
+            if value(0.0) * value(1.0) < 0:
+                scipy.optimize.brentq(value, 0.0, 1.0, xtol=_AROUND[2] / 3)
+        share = min(seen, key=lambda share: abs(value(share)))
+        point = seen[share].point
+        with contextlib.suppress(NoCorrection):
+            values = [value(share + offset) for offset in _AROUND]
+            roots = np.roots(np.polyfit(_AROUND, values, 3))
+            if roots.size and abs(root := roots[np.abs(roots).argmin()]) < _AROUND[-1]:
+                weights = np.vander([root.real], 4) @ np.linalg.inv(np.vander(_AROUND))
+                x = weights[0] @ [seen[share + offset].point.x for offset in _AROUND]
+                share, point = share + root.real, replace(point, x=x)
+        return share, self._station(point)
 
 
 def _growth(station: _Station, degree: int, index: int) -> float:

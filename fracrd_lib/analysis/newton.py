@@ -7,6 +7,7 @@ that axis joins the unknowns. A wave keeps its drift along x. Any other must end
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from .._checks import Array
 from .equations import Bordered, SteadyEquations, phase_row
@@ -18,6 +19,7 @@ _KRYLOV_RTOL = 1e-4
 # conservation law makes F′ singular, and that solution keeps what is conserved.
 _SHIFT = 1e-4
 _ROUND_OFF = 1e-7  # a correction below this that no longer falls is noise
+_HEIGHTS = 1 / 10, 4  # times a guess, between which a ground state is sought
 _TIME_STEP_CHANGE = 0.15  # of a species' size
 
 
@@ -93,10 +95,29 @@ def damped_newton(equations: SteadyEquations, point: Iterate, tol: float) -> Ite
     return point
 
 
-def by_time_steps(equations: SteadyEquations, point: Iterate, tol: float) -> Iterate:
+def balanced(equations: SteadyEquations, point: Iterate) -> Iterate | None:
+    """`point`, scaled to the height at which it neither grows nor fades, if that is near.
+
+    That takes away the one unstable direction of a ground state (Nehari's constraint).
+    """
+
+    def growth(factor: float) -> float:
+        residual = residual_at(equations, replace(point, u=factor * point.u))
+        products = (residual * point.u / sizes**2).sum(axis=0)
+        return equations.grid.integrate(np.nan_to_num(products))
+
+    sizes = equations.sizes(point.u)
+    if not growth(_HEIGHTS[0]) < 0 < growth(_HEIGHTS[1]):
+        return None
+    return replace(point, u=point.u * scipy.optimize.brentq(growth, *_HEIGHTS, rtol=1e-6))
+
+
+def by_time_steps(
+    equations: SteadyEquations, point: Iterate, tol: float, *, balancing: bool = False
+) -> Iterate:
     """Implicit Euler steps that grow as the state settles, and then Newton's method.
 
-    This finds a stable state from further away.
+    This finds a stable state from further away; and with `balancing`, a ground state.
     """
     residual, first = residual_at(equations, point), np.abs(point.u)
     c = (rate_along(point.u, residual, equations.sizes(point.u)) or 1) / _TIME_STEP_CHANGE
@@ -111,6 +132,10 @@ def by_time_steps(equations: SteadyEquations, point: Iterate, tol: float) -> Ite
             c *= 4
             continue
         settled = size < 1e-3 and c < 0.02 * rate_along(change, residual, sizes)
+        if balancing and (scaled := balanced(equations, trial)):
+            size = float(np.abs((scaled.u - point.u) / sizes).max())
+            trial, after = scaled, residual_at(equations, scaled)
+            settled, c = size < 1e-3, c / max(size / _TIME_STEP_CHANGE, 0.6)
         point, residual = trial, after
         if settled or size < tol or np.abs(point.u).max() > 1e6 * (first.max() or np.inf):
             break

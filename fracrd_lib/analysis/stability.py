@@ -97,8 +97,9 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     if angular:
         modes = modes * grid.bases[0].nodes ** angular
     far = _share_far_away(equations, u, grid, pairs.vectors[:k]) > _FAR_SHARE
+    far |= np.abs(values - pairs.edge) < 10 * NEUTRAL * pairs.rate
     kinds = np.where(
-        far & (values.real <= pairs.edge + NEUTRAL * pairs.rate), "continuous", "discrete"
+        far & (values.real <= pairs.edge + 10 * NEUTRAL * pairs.rate), "continuous", "discrete"
     )
     kinds[shifts[shifts < k]] = "shift"
     flat = modes.reshape(len(modes), -1)

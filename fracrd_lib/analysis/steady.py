@@ -18,7 +18,7 @@ from ..results.resolution import ResolutionWarning, Review, read_snapshot
 from ..results.snapshots import Snapshots
 from ..solver.solution import Solution
 from .equations import SteadyEquations
-from .newton import Iterate, by_time_steps, damped_newton, residual_at
+from .newton import Iterate, balanced, by_time_steps, damped_newton, residual_at
 
 _DEFAULT_TOL = {1: 1e-10, 2: 1e-6, 3: 1e-3}  # of an `AutoGrid`
 _NEWTON_TOL = 1e-10
@@ -183,7 +183,9 @@ def _on_grid(
         )
 
     tries = [damped_newton(equations, start, tol)]
-    if not tries[0].converged or fell(tries[0]):
+    if (not tries[0].converged or fell(tries[0])) and (scaled := balanced(equations, start)):
+        tries.append(by_time_steps(equations, scaled, tol, balancing=True))
+    if not tries[-1].converged or fell(tries[-1]):
         tries.append(by_time_steps(equations, start, tol))
     if not (found := sorted((point for point in tries if point.converged), key=fell)):
         states = [as_state(equations, point, tol) for point in (*tries, start)]

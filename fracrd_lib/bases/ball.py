@@ -8,7 +8,7 @@ diagonal too, and one singular value decomposition joins the two.
 
 import copy
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from .polynomial import PolynomialBasis
 
 _LEAST_ORDER = 0.02  # the eigenvalues are kept as μ^(1/s), which would overflow
 _MOST_DIMENSIONS = 15
+_SHARPENED, _LADDER = 3, (80, 160, 320)  # eigenvalues of each parity, and the N to extrapolate from
 
 
 class Ball(PolynomialBasis):
@@ -91,10 +92,14 @@ class Ball(PolynomialBasis):
         return np.sqrt((1 + z) / 2), weights * sphere / 2 ** (power + self.dim / 2 + 1)
 
     def _jacobi(self, r: Array) -> Array:
-        from scipy.special import eval_jacobi
-
         beta, z = (self.s, r) if self.dim == 1 else (self.dim / 2 - 1, 2 * r**2 - 1)
-        return eval_jacobi(np.arange(self.N), self.s, beta, z[:, None])  # type: ignore[no-any-return]
+        a, rows = self.s, [np.ones_like(z), (self.s - beta + (self.s + beta + 2) * z) / 2]
+        for n in range(2, self.N):  # SciPy would run through this recurrence for each n
+            k = 2 * n + a + beta
+            rising = (k - 1) * (k * (k - 2) * z + a**2 - beta**2) * rows[-1]
+            falling = 2 * (n + a - 1) * (n + beta - 1) * k * rows[-2]
+            rows.append((rising - falling) / (2 * n * (n + a + beta) * (k - 2)))
+        return np.transpose(rows)
 
     @cached_property
     def _norms(self) -> Array:
@@ -107,6 +112,13 @@ class Ball(PolynomialBasis):
         return envelope[:, None] * self._jacobi(r) / self._norms
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
+        """For small s the eigenvalues converge slowly, so the lowest are extrapolated in N."""
+        mu, vectors = self._galerkin(parity)
+        if self.s < 0.5 and _SHARPENED * 10 <= self.N < _LADDER[-1] * 2:
+            mu[:_SHARPENED] = _limits(self.s, self.dim, parity)
+        return mu ** (1 / self.s) / self.radius**2, vectors
+
+    def _galerkin(self, parity: int) -> tuple[Array, Array]:
         from scipy.special import poch
 
         n, s = np.arange(self.N)[parity :: self.parities], self.s
@@ -121,7 +133,7 @@ class Ball(PolynomialBasis):
         _, singular, rows = np.linalg.svd(
             self._restrict(inverse, parity) if self.dim == 1 else inverse
         )
-        return singular ** (-2 / s) / self.radius**2, rows.T
+        return singular**-2.0, rows.T
 
     def without_walls(self) -> "Ball":
         plain = copy.copy(self)
@@ -138,3 +150,11 @@ class Ball(PolynomialBasis):
         """
         loads = self._to_series.T @ self.without_walls()._to_series
         return loads / self.weights[:, None] - np.eye(self.N)
+
+
+@lru_cache(maxsize=32)
+def _limits(s: float, dim: int, parity: int) -> Array:
+    """The lowest eigenvalues of (−Δ)^s in the unit ball, by Aitken's rule."""
+    a, b, c = (Ball(N, s, dim)._galerkin(parity)[0][:_SHARPENED] for N in _LADDER)
+    falls = (a - b > 4 * (b - c)) & (b > c)  # or else only round-off is left
+    return np.asarray(c - falls * (b - c) ** 2 / np.where(falls, a - 2 * b + c, 1))

@@ -211,7 +211,7 @@ def _coupled(model: Model, grid: Grid, t: float, fields: Mapping[str, Array]) ->
     before, after = (model.rates(each, grid.coords, t) for each in (state, touched))
     found = []
     for name in suspects:
-        changed = np.abs(np.broadcast_to(after[name] - before[name], grid.shape)) > 0
+        changed = np.abs(np.broadcast_to(1.0 * after[name] - before[name], grid.shape)) > 0
         if changed.sum() > changed[centre]:
             found.append(name)
     return found

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from ..integration.observer import Observer, Run
 from ..stepping.state import State
 
-_FIRST_LOOK, _LONGEST_WAIT = 128, 2048  # steps; by the first, method="auto" has had its trials
+_FIRST_LOOK, _LONGEST_WAIT = 128, 2048  # steps
 _IDLE = 50  # far more than it takes method="auto" to change over
+_FAILING = 1 / 16  # of the steps: with so many failed iterations, those set the step
 _CRAWL = 5000  # steps still to go, which is some seconds even on a small grid
 
 
@@ -32,7 +33,7 @@ class StiffnessWatch(Observer):
 
     def __init__(self) -> None:
         self._text, self._count, self._next = "", 0, _FIRST_LOOK
-        self._since = 0, 0.0
+        self._since = 0, 0.0, 0
 
     def begin(self, run: Run, start: State) -> None:
         notes = run.clock.notes(StiffnessNotes)
@@ -42,19 +43,19 @@ class StiffnessWatch(Observer):
         clock, scheme, problem = run.clock, run.scheme, run.problem
         self._count += 1
         if self._count == self._next - _FIRST_LOOK // 2:
-            self._since = self._count, clock.t
+            self._since = self._count, clock.t, scheme.failures
         if self._count != self._next or self._text:
             return
         self._next += min(self._next, _LONGEST_WAIT)
+        if (problem.method, scheme.name) == ("auto", "etdrk4") and self._count < _LONGEST_WAIT:
+            return  # a fast start can take that long, and the implicit scheme has yet to try
         h = (clock.t - self._since[1]) / (self._count - self._since[0])
         # Steps that grow with the time so far, as after a rough start, soon get there.
         steady = 0 < h < 2 * (clock.t - problem.times[0]) / self._count
+        failing = scheme.failures - self._since[2] > _FAILING * (self._count - self._since[0])
         remaining = (problem.times[-1] - clock.t) / h if steady else 0
-        if (
-            remaining > _CRAWL
-            and h < (problem.max_step or 1e300) / 2
-            and scheme.idleness(h) > _IDLE
-        ):
+        idle = remaining > _CRAWL and h < (problem.max_step or 1e300) / 2
+        if (failing and remaining > _CRAWL / 20) or (idle and scheme.idleness(h) > _IDLE):
             self._text = clock.notes(StiffnessNotes).stiffness = (
                 f"the equations are stiff: at t = {clock.t:.3g} the step is {h:.1e}, so about "
                 f"{remaining:,.0f} more are needed. {scheme.advice}"

@@ -371,6 +371,11 @@ class Model:
             description.get("walls"),
         )
 
+    def __copy__(self) -> "Model":
+        other = object.__new__(Model)
+        vars(other).update(vars(self))
+        return other
+
     def __reduce__(self) -> tuple[Any, ...]:
         parts = self.diffusion, self.reaction, self.parameters, self.far_field, self.time_order
         return Model, tuple(map(dict, (*parts, self.walls)))

@@ -63,7 +63,7 @@ class _Integrator:
             if extremes := self.clock.notes(ReactionNotes).extremes:
                 system.reaction.extremes = extremes
             self.scheme = scheme(system, start, problem.plan)
-            self.clock.notes(MethodNotes).add(self.scheme.name, self.clock)
+            self.clock.notes(MethodNotes).add(self.scheme.name, self.clock.t, self.clock.steps)
             system.to_nodes(self.scheme.u)
             system.react(self.clock.t)  # one that does not fit fails before anything is written
         if not recorder.count:

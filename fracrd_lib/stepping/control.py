@@ -43,7 +43,7 @@ class FixedSteps:
         slack = math.ulp(self._stop) if jumps else self._slack
         whole = abs(t + dt - self._stop) <= slack
         if not self._scheme.attempt(t, dt if whole else self._stop - t):
-            raise StepFailure(self._scheme.blame(), self._scheme.failure)
+            raise StepFailure(self._scheme.blame(), self._scheme.trouble())
 
     def accept(self) -> None:
         self._scheme.accept()
@@ -106,7 +106,9 @@ class AdaptiveSteps:
             change = math.log2(_SAFETY**4 / min(max(excess, 1e-9), 1e9)) * RUNGS_PER_OCTAVE / 4
             change = min(max(math.floor(change), -_MOST_RUNGS), _MOST_RUNGS)
             if change < 0 and h < shortest_step(t, span):
-                raise StepFailure(np.array(excesses) if finite else scheme.blame(), scheme.failure)
+                raise StepFailure(
+                    np.array(excesses) if finite else scheme.blame(), scheme.trouble()
+                )
             if excess <= 1:
                 break
             self._weights.rejected()

@@ -14,6 +14,7 @@ FADED = 1e-3  # of its peak: a species that cannot be followed further down is j
 _ERROR_FACTOR = 4.0  # brings the error at the end close to tol
 _BIRTH_FLOOR = 1e-6  # of the size that a species is expected to grow to: it is judged by no less
 _MOST_DECAY = 4.0  # e-foldings in a step, which leaves the round-off of its start behind
+_USED_UP, _MOST_FALLS = 1e-12, 2000  # of its peak, and e-foldings, of which floats hold 700
 _INSTANT = 1e-7  # of an interval: in so short a step, an unforeseen species may come into being
 
 
@@ -167,6 +168,13 @@ class ErrorWeights:
         noise = self._rounding[k] + fresh_noise * self._noise(k, h)
         if size < self._smallest or noise > 100 * self._accuracy.tol * size:
             return True
+        if scales.sizes and size < _USED_UP * scales.peaks[k] and not self._scheme.plan.has_event:
+            # At this rate it will underflow before it is looked at, so nothing can come back.
+            falls = (
+                math.log(max(scales.sizes[k] / size, 1)) * (self._interval.end - self._clock.t) / h
+            )
+            if falls > _MOST_FALLS and not self._timed and not scales.decay_rates:
+                return True
         if scales.sizes and scales.sizes[k] < FADED * scales.peaks[k]:
             return False  # it had faded before
         system = self._scheme.system

@@ -32,6 +32,7 @@ from ..grid.transform import Transform
 
 KRYLOV_VECTORS = 30
 _MOST_FOR_SPARSE_LU = {1: math.inf, 2: 3e5, 3: 1e4}  # unknowns; more get an incomplete one
+_SPARE_VALUES = 3 * 10**5  # a small problem can afford more of them, which waves need
 _FILL = 8  # of that, beside the matrix
 _FEW_SPECIES = 5  # for more, LAPACK inverts the small matrices faster than array arithmetic does
 Solve = Callable[[Array], Array]
@@ -165,6 +166,10 @@ class Linearisation:
         """On the whole grid: L + N′ if it is dense, and else N′ in finite differences."""
         parts, species = self.parts, self.parts.model.species
         size = parts.unknowns // len(species)
+        if self.dense and self.jacobian.is_incomplete:
+            units = np.eye(parts.unknowns).reshape(-1, len(species), *parts.grid.shape)
+            columns = np.reshape([self.jacobian(unit) for unit in units], (parts.unknowns, -1))
+            return columns.T - scipy.linalg.block_diag(*parts.dense_sigma)
         if self.dense:
             matrix = -scipy.linalg.block_diag(*parts.dense_sigma).reshape(
                 len(species), size, -1, size
@@ -234,15 +239,13 @@ class Shifted:
         whole = layout.unfold(r)
         return layout.fold(self._local(whole.reshape(len(r), -1)).reshape(whole.shape))
 
-    def solve(
-        self, r: Array, scales: Array, rtol: float, atol: float = 0.0, cycles: int = 1
-    ) -> tuple[Array, int]:
+    def solve(self, r: Array, scales: Array, rtol: float, atol: float) -> tuple[Array, int]:
         """x, and the number of products that it took, which is negative if they were too few.
 
         Each species counts in units of its one of `scales`, and `atol` is a root mean square.
         """
         first, linearisation = self.roughly(r), self._linearisation
-        if linearisation.dense and not linearisation.jacobian.is_incomplete:
+        if linearisation.dense:
             return first, 0
         scales, count = scales.reshape(-1, *[1] * (r.ndim - 1)), 0
 
@@ -252,9 +255,10 @@ class Shifted:
             return (self.roughly(self._c * x - linearisation(x)) / scales).ravel()
 
         operator = scipy.sparse.linalg.LinearOperator((r.size, r.size), product, dtype=first.dtype)
-        limits = {"rtol": rtol, "atol": atol * math.sqrt(r.size), "restart": KRYLOV_VECTORS}
+        vectors = min(max(KRYLOV_VECTORS, _SPARE_VALUES // r.size), 5 * KRYLOV_VECTORS)
+        limits = {"rtol": rtol, "atol": atol * math.sqrt(r.size), "restart": vectors}
         x, failed = scipy.sparse.linalg.gmres(
-            operator, (first / scales).ravel(), maxiter=cycles, **limits
+            operator, (first / scales).ravel(), maxiter=1, **limits
         )
         return (x.reshape(r.shape) * scales if count else first), -count if failed else count
 

@@ -44,6 +44,7 @@ _SLOW, _STALE = 0.3, 0.02  # rates of convergence that call for GMRES, and for a
 _KRYLOV_RTOL, _KRYLOV_ATOL = 0.01, 0.003  # of Newton's correction, and of its tolerance
 _MOST_DENSE = {False: 100, True: 1100}  # unknowns, by whether the model has terms
 _MOST_HALVINGS = 40  # of a fixed step in which Newton's method fails
+_RATE_COST, _PRODUCT_COST = 0.5, 3  # in explicit steps, each with its share of the solves
 _LOOSE = 0.1  # below this tolerance the estimate, of order 3, overstates the error more and more
 
 
@@ -110,12 +111,12 @@ class Radau(Scheme):
         super().accept()
 
     def step(self, t: float, h: float) -> bool:
-        system, again = self.system, bool(self._start) and not self.failure
+        system, again = self.system, bool(self._start)
         if not self._start:
             y = system.at_nodes(self.u).reshape(self._parts.shape).astype(float)
             self._start = t, y, self._F(y, t)
         _, y, F_start = self._start
-        self.failure, self._blame = "", np.zeros(len(y))
+        self.cost = 0.0
         if (
             rise := self._advance(y, t, h, self._memory, _MOST_HALVINGS * bool(self.plan.dt))
         ) is None:
@@ -136,6 +137,7 @@ class Radau(Scheme):
                 # The start may lie off the slow states, by a distance that the step removes.
                 error = self._solve(0, self._F(y + error, t) - slope, allowed / share)
             self.error = (share * _largest(error)).tolist()
+            self._worst = "The error of a step is too large", (error.T / allowed).T
         return True
 
     def _advance(
@@ -162,7 +164,7 @@ class Radau(Scheme):
         notes.krylov = self._products > 3 if notes.krylov else rate > _SLOW and at is y
         if rate > _STALE:
             notes.jacobian_time = None
-        notes.last_h, self._next, self.failure = h, _Memory(Z, at, notes), ""
+        notes.last_h, self._next = h, _Memory(Z, at, notes)
         return Z[2]
 
     @property
@@ -174,6 +176,7 @@ class Radau(Scheme):
             model, parts = self.system.model, self._parts
             whole = zip(model.far_field.items(), parts.layout.unfold(y), strict=True)
             jacobian = Jacobian(model, parts.grid, {k: far + u for (k, far), u in whole}, t)
+            self._dense |= jacobian.is_incomplete and parts.unknowns <= _MOST_DENSE[True]
             self.damping[:] = (-jacobian.pointwise.diagonal().min(axis=0).clip(max=0)).tolist()
             self._linearised, self._shifted = (
                 (y, Linearisation(parts, jacobian, dense=self._dense)),
@@ -190,30 +193,32 @@ class Radau(Scheme):
             for i, c in enumerate(POINTS.tolist()):
                 residual[i] = self._F(y + Z[i], t + c * h)
             if not np.isfinite(residual.sum()):
-                self._blame = _largest(residual.sum(axis=0))
+                self._worst = "Newton's method finds no finite value", residual.sum(axis=0)
                 return None, rate
             r = (_TO_EIGEN @ (residual.reshape(3, -1) - _D / h @ flat)).reshape(Z.shape)
             allowed = _NEWTON_SHARE * self._allowed(_largest(y + Z[2]), h)
+            self._solved = True
             pair = self._solve(1, r[1] + 1j * r[2], allowed)
             r[0], r[1], r[2] = self._solve(0, r[0], allowed), pair.real, pair.imag
             change = (_FROM_EIGEN @ r.reshape(3, -1)).reshape(Z.shape)
             Z += change
             if not allowed.min() > 1e-200:  # a species has just been born
                 allowed = _NEWTON_SHARE * self._allowed(_largest(y + Z[2]), h)
-            self._blame = np.abs(change.reshape(3, len(y), -1)).max(axis=(0, 2)) / allowed
-            size = float(self._blame.max())
+            size = float((np.abs(change.reshape(3, len(y), -1)).max(axis=(0, 2)) / allowed).max())
             rate, last = size / last, size
-            if size < 0.1 or (count and rate < 1 and size * min(rate / (1 - rate), 10) < 1):
+            near = size < 0.1 or (count and rate < 1 and size * min(rate / (1 - rate), 10) < 1)
+            if near and self._solved:
                 return Z, rate
             if (
                 count >= len(y) + self._krylov
                 and not size * min(rate, 1) ** (_MOST_ITERATIONS - count) < 1
             ):
                 break
-        self.failure = self._where(change[2, self._blame.argmax()])
+        self._worst = "Newton's method does not converge", (change[2].T / allowed).T
         return None, rate
 
     def _F(self, values: Array, t: float) -> Array:
+        self.cost += _RATE_COST
         return self.system.rates_at_nodes(values, t).reshape(values.shape)
 
     def _allowed(self, sizes: Array, h: float) -> Array:
@@ -226,16 +231,18 @@ class Radau(Scheme):
             return shifted.roughly(r)
         scales = np.maximum(allowed, 1e-6 * _largest(r) * self._shifted[0] * (allowed < 1e-200))
         x, products = shifted.solve(r, scales, _KRYLOV_RTOL, _KRYLOV_ATOL)
+        self.cost += _PRODUCT_COST * abs(products)
+        self._solved &= products >= 0
         self._products = max(self._products, abs(products))
         return x
 
-    def _where(self, change: Array) -> str:
-        grid, sizes = self._parts.grid, np.abs(self._parts.layout.unfold(change))
-        place = grid.place(np.unravel_index(np.nan_to_num(sizes).argmax(), grid.shape))
-        return f"Newton's method does not converge near {place}."
+    def trouble(self) -> str:
+        grid, sizes = self._parts.grid, np.abs(self._parts.layout.unfold(self._worst[1]))
+        _, *node = np.unravel_index(np.nan_to_num(sizes, nan=np.inf).argmax(), sizes.shape)
+        return f"{self._worst[0]} near {grid.place(node)}."
 
     def blame(self) -> Array:
-        return self._blame
+        return _largest(self._worst[1])
 
 
 def _extrapolated(memory: _Memory, h: float) -> Array:

@@ -51,10 +51,12 @@ def rate_noise(
     fields = {name: field.astype(float) for name, field in fields.items()}
     rates, nudge = model.rates_on(grid, t, fields), 32 * float(np.finfo(dtype).eps)
     noise = np.zeros(len(rates))
+    # A wall reads one node, which has the round-off of the whole field.
+    digits = {k: f + np.abs(f).max() * bool(model.walls) for k, f in fields.items()}
     for name in [*model.species, "t"]:
         changes = []
         for sign in 1, -1:  # a jump in the reaction shows on one side only
-            moved = {k: f * (1 + sign * nudge * (k == name)) for k, f in fields.items()}
+            moved = {k: f + sign * nudge * digits[k] * (k == name) for k, f in fields.items()}
             after = model.rates_on(grid, t * (1 + sign * 4e-16 * (name == "t")), moved)
             changes.append([np.nan_to_num(np.abs(after[k] - rates[k])).max() for k in rates])
         noise += np.min(changes, axis=0)

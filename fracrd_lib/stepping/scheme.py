@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
-from .state import Clock, OutputInterval, State
+from .state import OutputInterval, State
 from .system import System
 
 
@@ -31,9 +31,9 @@ class ReactionNotes:
 class MethodNotes:
     methods: list[dict[str, Any]] = field(default_factory=list)  # which scheme took over when
 
-    def add(self, name: str, clock: Clock) -> None:
+    def add(self, name: str, t: float, step: int) -> None:
         if not self.methods or self.methods[-1]["method"] != name:
-            self.methods = [*self.methods, {"method": name, "t": clock.t, "step": clock.steps}]
+            self.methods = [*self.methods, {"method": name, "t": t, "step": step}]
 
 
 class Scheme(ABC):
@@ -45,6 +45,7 @@ class Scheme(ABC):
 
     name = ""  # in a solution's `stats`
     advice = ""  # a sentence for the user whose run it could not carry on
+    cost = 0.0  # of the last attempt, in explicit steps, if that can be far more than one
     is_exact = False  # whether one step of any length makes no error
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
@@ -54,7 +55,7 @@ class Scheme(ABC):
         self.error = self.size = [0.0]
         self.attempted = start.clock.t, 0.0  # the t and h of the last attempt
         self.damping = [0.0] * len(start.fields)  # rates at which a step forgets round-off
-        self.failure = ""  # a sentence on why that failed, if there is more to say
+        self.failures = 0  # attempts that did not succeed
         # The error that each species may have, for these sizes and h. The step control sets it.
         self.allowed: Callable[[list[float], float], list[float]] = self._nearly_exact
 
@@ -74,7 +75,9 @@ class Scheme(ABC):
 
     def attempt(self, t: float, h: float) -> bool:
         self.attempted = t, h
-        return self.step(t, h)
+        succeeded = self.step(t, h)
+        self.failures += not succeeded
+        return succeeded
 
     def accept(self) -> None:
         self.u, self.trial = self.trial, self.u
@@ -95,6 +98,10 @@ class Scheme(ABC):
     def blame(self) -> Array:
         """After a failed attempt, a number for each species: largest for the one at fault."""
         return self.system.largest(self.trial)
+
+    def trouble(self) -> str:
+        """A sentence on where and why the last attempt would not do, if there is more to say."""
+        return ""
 
     def graded(self, interval: OutputInterval) -> OutputInterval:
         """`interval`, with any further times at which this scheme's steps must break."""

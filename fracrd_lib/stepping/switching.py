@@ -19,6 +19,7 @@ from .system import System
 # An implicit step costs 10 to 20 explicit ones. The gap between these keeps a choice stable.
 _GAIN, _LOSS = 16, 4
 _FIRST_WAIT, _LONGEST_WAIT = 16, 128  # steps; the wait doubles after a trial that was in vain
+_MOST_DEBT = 1000  # a poor preconditioner can make the implicit scheme the dearer one
 _SHORT_RUN = 500  # steps, so far or up to the next snapshot; fewer are left to ETDRK4
 _NO_GAIN = (
     "The implicit scheme does no better, or lacks the memory. Look for a jump in a reaction, such "
@@ -30,6 +31,9 @@ _NO_GAIN = (
 class _Notes:
     next_trial: int = _FIRST_WAIT
     wait: int = _FIRST_WAIT
+    explicit_h: float = 0.0  # when the implicit scheme took over
+    debt: float = 0.0  # the explicit steps that it has cost since, less those that it has saved
+    penalty: int = _MOST_DEBT  # the wait after it has run up too much
 
 
 class Switching(Scheme):
@@ -40,27 +44,31 @@ class Switching(Scheme):
         self._resting: Scheme | None = None
         self._wake(_kind(stiff)(system, start, plan))
         self.allowed, self.is_exact = self._active.allowed, self._active.is_exact
-        self.attempted, self._tried = self._active.attempted, -1
+        self.attempted, self.failures = self._active.attempted, 0
 
     def _wake(self, scheme: Scheme) -> None:
         self._active, self.u, self.trial = scheme, scheme.u, scheme.trial
         self.name, self.damping = scheme.name, scheme.damping
         self.advice = scheme.advice if scheme.name == "implicit" else _NO_GAIN
         self.blame, self.past = scheme.blame, scheme.past  # type: ignore[method-assign]
-        self.take_exactly = scheme.take_exactly  # type: ignore[method-assign]
+        self.take_exactly, self.trouble = scheme.take_exactly, scheme.trouble  # type: ignore[method-assign]
 
     def step(self, t: float, h: float) -> bool:
-        if self._clock.steps >= self._notes.next_trial:
-            self._consider(t, h)
         scheme = self._active
         scheme.allowed = self.allowed
         succeeded = scheme.attempt(t, h)
-        self.error, self.size, self.failure = scheme.error, scheme.size, scheme.failure
+        self.error, self.size = scheme.error, scheme.size
+        self._notes.debt += scheme.cost
         return succeeded
 
     def accept(self) -> None:
         self._active.accept()
         self.u, self.trial = self.trial, self.u
+        if self._active.cost:
+            saved = 2 * self.attempted[1] / self._notes.explicit_h  # in doubt, few steps are better
+            self._notes.debt = max(self._notes.debt - saved, 0)
+        if self._clock.steps >= self._notes.next_trial or self._notes.debt > _MOST_DEBT:
+            self._consider(sum(self.attempted), self.attempted[1])
 
     def restart(self, state: State) -> None:
         self._active.restart(state)
@@ -68,21 +76,29 @@ class Switching(Scheme):
     def _consider(self, t: float, h: float) -> None:
         clock, notes, explicit = self._clock, self._notes, self.name != "implicit"
         notes.next_trial = clock.steps + notes.wait
-        if explicit and not self._may_pay(t, h):
+        landed = np.abs(self.plan.times - t).min() < 1e-6 * h  # with a step that was cut short
+        if (landed and notes.debt <= _MOST_DEBT) or (explicit and not self._may_pay(t, h)):
             return
         state = State(self.system.layout.grid, self.system.decode(self.u, t), clock)
         other = self._resting = self._resting or _kind(explicit)(self.system, state, self.plan)
         other.restart(state)
         other.u[...], other.allowed = self.u, self.allowed
-        h = h * _GAIN if explicit else h / _LOSS
-        if not explicit:  # a step from a smooth state would hide that it is unstable
+        if notes.debt > _MOST_DEBT:
+            notes.next_trial, notes.penalty = clock.steps + notes.penalty, 2 * notes.penalty
+        elif not self._would_do(other, t, h * _GAIN if explicit else h / _LOSS):
+            notes.wait = min(2 * notes.wait, _LONGEST_WAIT) if explicit else notes.wait
+            return
+        other.u[...], other.trial[...], self._resting = self.u, self.trial, self._active
+        notes.wait, notes.debt, notes.explicit_h = _FIRST_WAIT, 0.0, h
+        self._wake(other)
+        self._methods.add(other.name, t, clock.steps + 1)
+
+    def _would_do(self, other: Scheme, t: float, h: float) -> bool:
+        if other.name != "implicit":  # a step from a smooth state would hide that it is unstable
             other.u += self._disturbance(h)
-        if other.attempt(t, h) and np.less_equal(other.error, self.allowed(other.size, h)).all():
-            other.u[...], self._resting, notes.wait = self.u, self._active, _FIRST_WAIT
-            self._wake(other)
-            self._methods.add(other.name, clock)
-        elif explicit:
-            notes.wait = min(2 * notes.wait, _LONGEST_WAIT)
+        if not other.attempt(t, h):
+            return False
+        return bool(np.less_equal(other.error, self.allowed(other.size, h)).all())
 
     def _disturbance(self, h: float) -> Array:
         """Rough, and a quarter of the allowed error."""
@@ -93,7 +109,7 @@ class Switching(Scheme):
 
     def _may_pay(self, t: float, h: float) -> bool:
         times, model = self.plan.times, self.system.model
-        k = bisect.bisect(times, t)
+        k = min(bisect.bisect(times, t), len(times) - 1)
         if times[k] - t < (_GAIN if self._clock.steps > _SHORT_RUN else _SHORT_RUN) * h:
             return False
         if self.is_exact or self.idleness(h) < _GAIN / 4:

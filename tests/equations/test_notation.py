@@ -121,8 +121,8 @@ def random_formula(choose, depth):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("steps", [0, np.inf], ids=["arrays", "compiled"])
-def test_compiled_and_numpy_formulas_agree(seed, steps):
+@pytest.mark.parametrize("taken", [0, np.inf], ids=["arrays", "compiled"])
+def test_compiled_and_numpy_formulas_agree(seed, taken):
     choose, grid = random.Random(seed), fr.Grid(fr.MappedChebyshev(7))
     u = np.array([0.25, 0.375, 0.75, 1.5, 2.5, 0.625, 1.25, 3.0])  # these fold without round-off
     inputs = {"u": u, "x": grid.coords[0], "t": 0.7}
@@ -139,7 +139,7 @@ def test_compiled_and_numpy_formulas_agree(seed, steps):
     values = np.array([layout.fold(u)] * len(fields))
     formulas = [*model.pointwise.values()]
     reaction = compiled_reaction(model, formulas, layout, values, Threads(), None)
-    reaction.compile_if_due(steps)
+    reaction.compile_if_due(taken)
     with np.errstate(all="ignore"):
         reaction(0.7)
     for found, (text, wanted) in zip(map(layout.unfold, values[1:]), expected.items(), strict=True):

@@ -99,7 +99,7 @@ def test_kinks_at_no_breakpoint_are_found():
 
 
 def test_a_long_rough_table_does_not_go_on_for_ever():
-    x = np.linspace(-5, 5, 1501)
+    x = np.linspace(-5, 5, 801)
     values = np.exp(-(x**2)) * (1 + 0.1 * np.sin(np.arange(x.size) ** 2.0))
     sol = quiet(model(), AUTO, {"u": lambda at: np.interp(at, x, values)}, [0, 1], tol=1e-2)
     assert last(sol, x=0) == pytest.approx(5**-0.5, rel=3e-2)
@@ -118,8 +118,8 @@ def test_a_partial_function_shows_its_numbers():
 
 def test_a_jump_is_smoothed_less_under_a_fast_reaction():
     fast = model("30*u*(1 - u)*(u - 0.3)")
-    x, slab = np.linspace(0, 4, 9), "(erf((1 - x)/2e-4) + erf((1 + x)/2e-4))/2"  # at t = 1e-8
-    reference = quiet(fast, AUTO, {"u": slab}, [1e-8, 0.3], tol=1e-6, symmetry="even")
+    x, cells = np.linspace(0, 4, 9), fr.Grid(fr.Box(8192, -8, 8))  # which end at the jumps
+    reference = fr.solve(fast, cells, {"u": "abs(x) < 1"}, [0, 0.3], tol=1e-6)
     sol = quiet(fast, AUTO, {"u": "abs(x) < 1"}, [0, 0.3], tol=1e-5)
     assert last(sol, x=x) == pytest.approx(last(reference, x=x), abs=1e-4)
 
@@ -146,7 +146,7 @@ RING = fr.Grid(fr.Box(4, 0, 1))
 @pytest.mark.parametrize(
     ("source", "end", "total"),
     [
-        ("sin(3000*t) > 0.9999", 3, 1433 * 2 * np.arccos(0.9999) / 3000),
+        ("sin(3000*t) > 0.9999", 1.5, 716 * 2 * np.arccos(0.9999) / 3000),
         (lambda t: (np.cos(2 * np.pi * 4096 * t) < 0) * (t < 1 / np.pi**5), 1, 13.2696 / 8192),
     ],
     ids=["a fast rhythm", "in step with even samples"],

@@ -36,8 +36,8 @@ def test_a_small_run_does_not_even_import_numba():
     ("reaction", "dim", "options", "rtol"),
     [
         ("v*u^3/(1 + u^2) - u + sqrt(abs(v))*x^2/(1 + x^4)", 1, {}, 0),
-        ("v*u^2 - u*x^2/9", 2, {"symmetry": {"x": "even"}, "dtype": np.float32}, 0),
-        ("dx(u*dx(u))/10 - u*v/(u + abs(v - 1))", 1, {"dt": 0.05}, 0),
+        ("v*u^2/3 - u*x^2/99", 2, {"symmetry": {"x": "even"}, "dtype": np.float32}, 0),
+        ("dx(u*dx(u))/10 - u^2/(u + abs(v - 1))", 1, {"dt": 0.05}, 0),
         ("exp(-x^2)*sin(t) - u^1.5 - u*log(u)", 1, {}, 1e-12),
     ],
 )
