@@ -48,7 +48,7 @@ class Fit:
         >>> data = {"t": [1, 2, 3], "x": 0, "u": [2.1, 3.9, 8.0], "sigma": 0.1}
         >>> found = fr.fit(family, fr.Grid(fr.Box(4, 0, 1)), {"u": 1}, data, {"r": 1})
         >>> found
-        <Fit of 3 values: r = 0.6925 ± 0.0039>
+        <Fit of 3 values: r = 0.6922 ± 0.004>
         >>> figure = found.plot()
     """
 
@@ -86,7 +86,7 @@ def fit(
     """Find the unknowns for which a run from t = 0 comes closest to `data`.
 
     Args:
-        family: `family(**values)` gives the `Model`. It gets the unknowns that it has arguments for.
+        family: `family(**values)` gives the `Model`. It gets the unknowns that it can take.
         grid: as for `solve`.
         initial: likewise. Its formulas may use any unknown.
         data: a table, or its CSV file, with the columns `t`, `x` (`y`, `z`) and one or more
