@@ -89,7 +89,7 @@ def _through_walls(
             min(float(shares.max()), 1.0),
             f"a flux of {name} passes the wall at {grid.axes[axis]} = {walls[shares.argmax()]:g}. "
             "A Neumann wall has zero slope, which stops diffusion but not a drift. To keep the "
-            "mass in, let the drift vanish on the walls.",
+            "mass in, take Interval(N, low, high), or let the drift vanish on the walls.",
         )
 
 

@@ -21,6 +21,7 @@ from .breakpoints import around, breakpoints, parts
 
 _SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 256, 2**18
 _FUNCTION_WORK = 10**7  # samples × nodes, since a function takes the whole grid at each time
+_PEAK_SHARE = 1e-7  # of its range, to which a peak is climbed; a test may hold only at the very top
 _WITNESSES = 16  # nodes at which a formula is watched
 
 
@@ -50,7 +51,8 @@ def output_intervals(
                 count *= 4  # a fast rhythm, of which some beats may have slipped through
             halo = around(places, (end - start) / count)
             t = np.unique(np.clip(np.concatenate([t, halo]), start, end))
-            found.append(_interval(*_refined(signals, t, 8 if compiled else 2)))
+            pieces, spare = (8, _MOST_SAMPLES) if compiled else (2, 3 * t.size + 2000)
+            found.append(_interval(*_refined(signals, t, pieces, t.size + spare)))
     return found
 
 
@@ -112,16 +114,16 @@ def _sudden(t: Array, shares: Array) -> Array:
 
 
 def _refined(
-    signals: Callable[[Array], Array], t: Array, pieces: int
+    signals: Callable[[Array], Array], t: Array, pieces: int, most: int
 ) -> tuple[Array, Array, Array]:
     """`t` with more times where the signals jump or turn, their `_changes`, and the `_sudden`."""
-    values, most = signals(t), min(4 * t.size, t.size + _MOST_SAMPLES) + 2000
+    values = signals(t)
     while True:
         changes = _changes(values)
         shares, rising, falling = np.abs(changes), changes > 0, changes < 0
         turning = rising[:, :-1] & falling[:, 1:] | falling[:, :-1] & rising[:, 1:]
         turning = np.pad(turning, ((0, 0), (1, 1)))
-        peaked = ((turning[:, :-1] | turning[:, 1:]) & (shares > 1e-4)).any(axis=0)
+        peaked = ((turning[:, :-1] | turning[:, 1:]) & (shares > _PEAK_SHARE)).any(axis=0)
         wide, sudden = np.diff(t) > shortest_step(t[1:], t[-1] - t[0]) / 2, _sudden(t, shares)
         split = np.flatnonzero(wide & (peaked | sudden))
         if not split.size or t.size > most:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._checks import Array
+from ..bases import Basis
 from ..grid import Grid
 from ..integration.finding import Finding
 from ..integration.profile import Profile
@@ -15,6 +16,7 @@ HIDDEN_LIMIT = 1e-4  # of the largest value
 _FAINTEST = 1e-12  # likewise; below it interpolation is no longer exact
 MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
 _LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
+_MOST_CHECKED = 2**24  # entries of an interpolation matrix
 _BEYOND = 2 ** np.arange(0.25, 30, 0.25)  # times the reach
 _MOST_ANCHORS = {1: 0, 2: 24, 3: 6}
 
@@ -46,7 +48,7 @@ def unseen(
         if not (size := np.abs(values).max()):
             continue
         nodes = np.searchsorted(lines[axis], basis.nodes)
-        share, place = _hidden(values / size, nodes, gain)
+        share, place = _hidden(values / size, lines[axis], nodes, basis, gain)
         fault = "has a feature that no node sees"
         if share <= HIDDEN_LIMIT:
             share, place = (
@@ -90,7 +92,9 @@ def _between(nodes: Array, pieces: int) -> Array:
     return np.append(inner, nodes[-1])
 
 
-def _hidden(values: Array, nodes: Array, gain: Callable[[], float]) -> tuple[float, int]:
+def _hidden(
+    values: Array, points: Array, nodes: Array, basis: Basis, gain: Callable[[], float]
+) -> tuple[float, int]:
     """How far a value sticks out from the four nearest nodes', beyond their own spread."""
     padded = values[:, np.concatenate([nodes[[0, 0]], nodes, nodes[[-1, -1]]])]
     near = np.array([padded[:, k : k + nodes.size + 1] for k in range(4)])
@@ -102,6 +106,11 @@ def _hidden(values: Array, nodes: Array, gain: Callable[[], float]) -> tuple[flo
     for beyond in excess[: nodes[0]], excess[nodes[-1] :]:
         beyond[(beyond <= 2 * rim) | (rim > HIDDEN_LIMIT)] = 0
     factor = min(gain(), HIDDEN_LIMIT / _FAINTEST) if excess.max() > _FAINTEST else 1.0
+    # A short wave sticks out too, but the nodes' interpolant has it.
+    suspects = np.flatnonzero(excess[nodes[0] : nodes[-1]] > HIDDEN_LIMIT / factor) + nodes[0]
+    if 0 < suspects.size * basis.size < _MOST_CHECKED:
+        misfit = np.abs(basis.interpolate(values[:, nodes], points[suspects]) - values[:, suspects])
+        excess[suspects] = np.minimum(excess[suspects], misfit.max(axis=0))
     return min(1.0, factor * excess.max()), int(excess.argmax())
 
 

@@ -42,6 +42,7 @@ _MOST_ITERATIONS = 12
 _NEWTON_SHARE = 0.1  # of a step's allowed error
 _SLOW, _STALE = 0.3, 0.02  # rates of convergence that call for GMRES, and for a new Jacobian
 _KRYLOV_RTOL, _KRYLOV_ATOL = 0.01, 0.003  # of Newton's correction, and of its tolerance
+_MOST_STALLS = 2  # of GMRES in one step; after that a shorter step is cheaper
 _MOST_DENSE = {False: 100, True: 1100}  # unknowns, by whether the model has terms
 _MOST_HALVINGS = 40  # of a fixed step in which Newton's method fails
 _RATE_COST, _PRODUCT_COST = 0.5, 3  # in explicit steps, each with its share of the solves
@@ -83,6 +84,7 @@ class Radau(Scheme):
         self._parts = LinearParts(system.model, system.layout, system.threads.run)
         self._dense = self._parts.unknowns <= _MOST_DENSE[system.model.couples_nodes]
         self._notes = start.clock.notes(_Notes)
+        self._krylov, self._solved, self._products = False, True, 0
         self._recall(start)
 
     def restart(self, state: State) -> None:
@@ -152,7 +154,7 @@ class Radau(Scheme):
             self._factorise(at, notes.jacobian_time, h)
             self._krylov, self._products = notes.krylov, 0
             Z, rate = self._newton(y, t, h, _extrapolated(memory, h))
-            if Z is not None or (at is y and (notes.krylov or self._dense)):
+            if Z is not None or not self._solved or (at is y and (notes.krylov or self._dense)):
                 break
             notes.krylov |= at is y or not self._dense
             at, notes.jacobian_time = y, t
@@ -189,6 +191,7 @@ class Radau(Scheme):
     def _newton(self, y: Array, t: float, h: float, Z: Array) -> tuple[Array | None, float]:
         """The stages if they converge, and the rate at which they did."""
         last, rate, flat, residual = math.inf, 0.0, Z.reshape(3, -1), np.empty_like(Z)
+        stalls, self._solved = 0, True
         for count in range(_MOST_ITERATIONS):
             for i, c in enumerate(POINTS.tolist()):
                 residual[i] = self._F(y + Z[i], t + c * h)
@@ -209,6 +212,8 @@ class Radau(Scheme):
             near = size < 0.1 or (count and rate < 1 and size * min(rate / (1 - rate), 10) < 1)
             if near and self._solved:
                 return Z, rate
+            if (stalls := stalls + (not self._solved)) > _MOST_STALLS:
+                break
             if (
                 count >= len(y) + self._krylov
                 and not size * min(rate, 1) ** (_MOST_ITERATIONS - count) < 1

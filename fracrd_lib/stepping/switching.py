@@ -20,6 +20,7 @@ from .system import System
 _GAIN, _LOSS = 16, 4
 _FIRST_WAIT, _LONGEST_WAIT = 16, 128  # steps; the wait doubles after a trial that was in vain
 _MOST_DEBT = 1000  # a poor preconditioner can make the implicit scheme the dearer one
+_TRIAL_PAUSE = 2  # times its cost, so that trials in vain take at most a third of a run
 _SHORT_RUN = 500  # steps, so far or up to the next snapshot; fewer are left to ETDRK4
 _NO_GAIN = (
     "The implicit scheme does no better, or lacks the memory. Look for a jump in a reaction, such "
@@ -85,13 +86,20 @@ class Switching(Scheme):
         other.u[...], other.allowed = self.u, self.allowed
         if notes.debt > _MOST_DEBT:
             notes.next_trial, notes.penalty = clock.steps + notes.penalty, 2 * notes.penalty
-        elif not self._would_do(other, t, h * _GAIN if explicit else h / _LOSS):
+        elif not (self._pays(other, t, h) if explicit else self._would_do(other, t, h / _LOSS)):
             notes.wait = min(2 * notes.wait, _LONGEST_WAIT) if explicit else notes.wait
+            notes.next_trial += int(_TRIAL_PAUSE * other.cost)
             return
         other.u[...], other.trial[...], self._resting = self.u, self.trial, self._active
         notes.wait, notes.debt, notes.explicit_h = _FIRST_WAIT, 0.0, h
         self._wake(other)
         self._methods.add(other.name, t, clock.steps + 1)
+
+    def _pays(self, implicit: Scheme, t: float, h: float) -> bool:
+        """A step that needed many Krylov products must also be that much longer."""
+        if not self._would_do(implicit, t, h * _GAIN):
+            return False
+        return implicit.cost < 2 * _GAIN or self._would_do(implicit, t, h * implicit.cost)
 
     def _would_do(self, other: Scheme, t: float, h: float) -> bool:
         if other.name != "implicit":  # a step from a smooth state would hide that it is unstable

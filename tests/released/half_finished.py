@@ -12,6 +12,7 @@ import fracrd_lib as fr
 
 FIXTURES = Path(__file__).parent / "fixtures"
 L, RING = fr.FractionalLaplacian, fr.Grid(fr.Box(8, 0, 2 * np.pi))
+SWAYING = {"u": {"x-": {"value": "sin(2*t)"}, "x+": {"flux": "-u - exp(-1)*cos(2*t - 1)"}}}
 
 
 def slab(t, x):
@@ -43,6 +44,12 @@ PROBLEMS = {
         {"initial": {"u": "abs(x) < 1"}, "times": [0, 1, 9], "tol": 1e-5, "stop": "t - 6"},
         6,
         slab,
+    ),
+    "stiff_with_walls": (
+        (fr.Model({"u": None}, {"u": "dx(dx(u))"}, walls=SWAYING), fr.Grid(fr.Interval(16, 0, 1))),
+        {"initial": {"u": "-exp(-x)*sin(x)"}, "times": [0, 1, 9], "tol": 1e-5},
+        9,
+        lambda t, x: np.exp(-x) * np.sin(2 * t - x),
     ),
 }
 

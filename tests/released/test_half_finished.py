@@ -12,8 +12,10 @@ from .half_finished import FIXTURES, PROBLEMS
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize("name", PROBLEMS)
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize(
+    ("version", "name"),
+    [(v, name) for v in (2, 3) for name in PROBLEMS if (v, name) != (2, "stiff_with_walls")],
+)
 def test_it_resumes(version, name, tmp_path):
     store = shutil.copytree(FIXTURES / f"format_{version}_half_{name}", tmp_path / "store")
     arguments, options, end, truth = PROBLEMS[name]
@@ -38,6 +40,16 @@ def test_a_file_with_all_that_format_2_brought_opens_whole():
     assert sol.times == pytest.approx([0, 0.5])
     assert sol["u"].attrs == {"remembers_since": 0}
     assert "max_nodes = 30" in sol.resolution.attrs["warning"]
+
+
+def test_a_steady_state_and_a_branch_of_format_3_open_whole():
+    time = fr.load(FIXTURES / "format_3_steady_state.nc")
+    assert (type(time), time.speed, time.residual < 1e-8) == (fr.SteadyState, 0, True)
+    assert time.sample("T", t=0, x=0.6) == pytest.approx(0.8)
+    branch = fr.load(FIXTURES / "format_3_branch.nc")
+    (fold,) = branch.bifurcations
+    assert (fold.kind, fold.parameter) == ("fold", pytest.approx(3.513830719))
+    assert fold.state.model.parameters["p"] == fold.parameter
 
 
 def test_a_store_whose_data_were_smoothed_by_the_quadrature_of_format_2_is_extended(tmp_path):

@@ -147,13 +147,13 @@ RING = fr.Grid(fr.Box(4, 0, 1))
     ("source", "end", "total"),
     [
         ("sin(3000*t) > 0.9999", 1.5, 716 * 2 * np.arccos(0.9999) / 3000),
-        (lambda t: (np.cos(2 * np.pi * 4096 * t) < 0) * (t < 1 / np.pi**5), 1, 13.2696 / 8192),
+        (lambda t: (np.cos(2 * np.pi * 4096 * t) < 0) * (t < 0.1 / np.pi**3), 1, 13 / 8192),
     ],
     ids=["a fast rhythm", "in step with even samples"],
 )
 def test_no_beat_of_a_source_slips_through(source, end, total):
     sol = quiet(fr.Model({"u": None}, {"u": source}), RING, {"u": 0}, [0, end], tol=1e-3)
-    assert last(sol, x=0) == pytest.approx(total, rel=2e-2)
+    assert last(sol, x=0) == pytest.approx(total, rel=1e-2)
 
 
 def test_fixed_steps_break_at_a_small_jump():
