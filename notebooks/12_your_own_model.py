@@ -35,6 +35,9 @@
 # with $D = 0$ does not diffuse, and one with a `symbol` has that operator in place of `s` and `D`.
 # Formulas may use the species, the `constants`, `x`, `y`, `z` and `t`, and reactions also the
 # operators of `21_more_equations`. A `time_order` below 1 is that of `22_memory_in_time`.
+#
+# With `basis: interval` and `box: [0, 1]`, each wall is closed unless it has a value or an inward
+# flux, as in `walls: {u: {x-: {value: 1}, x+: {flux: -2*u}}}`.
 
 # %% tags=["parameters"]
 species = ["u", "v"]  # <many text>
@@ -45,15 +48,17 @@ time_order = 1.0  # of a Caputo derivative <one_or_mapping positive>
 reaction = {"u": "u*(r*(1 - u) - v)", "v": "v*(gain*u - death)"}  # <mapping formula>
 constants = {"r": 0.4, "gain": 1.0, "death": 0.4}  # <mapping real>
 far_field = 0.0  # the value at infinity <one_or_mapping real>
+walls = {}  # on an interval; see above <mapping mapping mapping formula>
 initial = {"u": "0.8*exp(-x^2)", "v": "0.3*exp(-x^2)"}  # <mapping formula>
 dim = 1  # <1 | 2 | 3>
-basis = None  # see below <auto | sinc | chebyshev | cosine | fourier | box | radial | none>
-N = None  # 600 if another grid parameter is given <optional size>
+basis = None  # <auto | sinc | chebyshev | cosine | fourier | box | interval | ball | radial | none>
+N = None  # 600; or 48 on an interval, and 80 in a ball <optional size>
 scale = None  # likewise 3 <optional positive>
 core = None  # evenly spaced nodes within this distance <optional nonnegative>
 reach = None  # the outermost node <optional positive>
 spacing = None  # fourier only: of the nodes in the core <optional positive>
-box = None  # box only: its two ends <optional times>
+box = None  # box and interval: the two ends <optional times>
+radius = 1.0  # ball only <positive>
 boundary = "periodic"  # box only <periodic | neumann | dirichlet>
 max_nodes = None  # auto only: the most on an axis <optional size>
 T = 30.0  # final time <positive>
@@ -101,7 +106,7 @@ diffusion = {key: fr.FractionalLaplacian(orders[key], coefficients[key]) for key
 named = {key: value for key, value in constants.items() if key != "k"}
 diffusion |= {key: fr.Symbol(text, **named) for key, text in symbols.items()}
 at_infinity = for_each_species("far_field", far_field, 0)
-model = fr.Model(diffusion, reaction, constants, at_infinity, time_order)
+model = fr.Model(diffusion, reaction, constants, at_infinity, time_order, walls)
 model
 
 # %% [markdown]
@@ -114,12 +119,14 @@ model
 # %%
 def chosen_grid():
     given = any(value is not None for value in (N, scale, core, reach))
-    name = basis or ("box" if box else "fourier" if spacing else "sinc" if given else "auto")
+    name = basis or ("interval" if walls else "box" if box else "fourier" if spacing else None)
+    name = name or ("sinc" if given else "auto")
     size, shape = N or 600, {"scale": scale or 3.0, "core": core or 0.0, "reach": reach}
-    if name == "box" and len(box or []) != 2:
-        raise ValueError("basis box needs its two ends, as in box: [0, 10]")
+    if name in ("box", "interval") and len(box or []) != 2:
+        raise ValueError(f"basis {name} needs its two ends, as in box: [0, 10]")
     if name == "fourier" and not (core and spacing):
         raise ValueError("basis fourier needs a core and a spacing")
+    ball_order = min(orders.values())
     return {
         "auto": lambda: fr.AutoGrid(dim, max_nodes=max_nodes),
         "sinc": lambda: fr.Grid(fr.MappedSinc(size, **shape), dim=dim),
@@ -127,6 +134,8 @@ def chosen_grid():
         "chebyshev": lambda: fr.Grid(fr.MappedChebyshev(size, shape["scale"]), dim=dim),
         "fourier": lambda: fr.Grid(fr.MappedFourier(core, spacing, reach=reach), dim=dim),
         "box": lambda: fr.Grid(fr.Box(size, *box, boundary), dim=dim),
+        "interval": lambda: fr.Grid(fr.Interval(N or 48, *box), dim=dim),
+        "ball": lambda: fr.Grid(fr.Ball(N or 80, ball_order, dim, radius)),
         "radial": lambda: fr.Grid(fr.Radial(size, dim, **shape)),
     }[name]()
 

@@ -185,7 +185,7 @@ run.finish()
 # ## Exercises
 #
 # 1. Solve $u_t = (Du_x)_x$ with $D = 1 + e^{-x^2}/2$ twice: with no operator, and with the largest
-#    $D$ in the operator. Read the warning, and count the steps.
+#    $D$ in the operator. Compare the results, and look at `stats["methods"]`.
 # 2. Let all compete for one resource: `u*(1 - integral(u))`. Show that the mass is logistic.
 #
 # Worked answers: `answers/21_more_equations.py`.

@@ -25,6 +25,8 @@ BASES = {
     "dirichlet": (1, fr.Box(160, -20, 20, "dirichlet")),
     "radial": (2, fr.Radial(70, 2, 2, reach=1e3)),
     "auto": (3, None),
+    "interval": (4, fr.Interval(90, -9, 9)),
+    "ball": (5, fr.Ball(50, 1, dim=2, radius=9)),
 }
 TERMS = "0.1*lap(u^2) - 0.1*frac(u, 1.5) + convolve(u, exp(-k^2)) - 0.2*u*integral(u)"
 ONE_SIDED = "0.05*(dleft(u, 1.9) + dright(u, 1.7)/2 + skew(u, 0.9))"
@@ -38,6 +40,8 @@ FEATURES = {
     "`dx`, `dy`, `dz`": {"reaction": "u*dy(u) - dx(u)"},
     "`dleft`, `dright`, `skew`, in 1-D": {"reaction": ONE_SIDED, "dim": 1},
     "`time_order`, `stop`": {"time_order": 0.7, "stop": "u - 0.7"},
+    "the implicit scheme": {"method": "implicit"},
+    "`walls`": {"walls": {"u": {"x-": {"value": 0}, "y+": {"flux": "-u"}}}},
     "`symmetry`": {"symmetry": "even"},
     "float32, `store`, `estimate_error`, plots, reaction functions": {
         "reaction": lambda u: -(u**2),
@@ -55,9 +59,10 @@ def run(name, folder=None, *, dim=2, beside=False, array=False, shown=False, **o
     elif beside:
         grid = fr.Grid(basis, fr.MappedChebyshev(60, 4))
     else:
-        grid = fr.Grid(basis, dim=1 if name == "radial" else dim)
+        grid = fr.Grid(basis, dim=1 if name in ("radial", "ball") else dim)
     operator, reaction = options.pop("operator", L(1, 0.3)), options.pop("reaction", "-u^2")
-    model = fr.Model({"u": operator}, {"u": reaction}, time_order=options.pop("time_order", None))
+    others = {key: options.pop(key, None) for key in ("time_order", "walls")}
+    model = fr.Model({"u": operator}, {"u": reaction}, **others)
 
     def bump(*coords):
         return np.exp(-sum(x**2 for x in coords))
@@ -73,7 +78,7 @@ def run(name, folder=None, *, dim=2, beside=False, array=False, shown=False, **o
 
 @cache
 def on_sinc(row):
-    return run("sinc", **FEATURES[row] | {"shown": False, "dtype": float})
+    return run("sinc", **FEATURES[row] | {"shown": False, "dtype": float, "walls": None})
 
 
 @pytest.mark.parametrize("name", BASES)
@@ -81,7 +86,9 @@ def on_sinc(row):
 def test_a_cell(row, name, tmp_path):
     cell, feature = TABLE[row][BASES[name][0]], FEATURES[row]
     if cell.startswith("refused") or (cell == "if periodic" and name != "periodic"):
-        with pytest.raises(ValueError, match=r"round|only axis|no walls|no nodes yet"):
+        with pytest.raises(
+            ValueError, match=r"round|only axis|no walls|no nodes yet|need Interval|serves"
+        ):
             run(name, **feature)
     else:
         found = run(name, tmp_path / "store" if "shown" in feature else None, **feature)

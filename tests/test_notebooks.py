@@ -108,6 +108,24 @@ def test_the_example_models_run_and_are_resolved(path, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("given", "middle"),
+    [
+        ({"s": 1, "box": [-1, 1], "walls": {"u": {"x-": {"value": 3}, "x+": {"flux": "-u"}}}}, 2),
+        ({"s": 0.5, "basis": "ball", "radius": 2, "reaction": {"u": 1}}, 2),
+    ],
+    ids=["interval", "ball"],
+)
+def test_your_own_model_takes_walls(given, middle, tmp_path):
+    rest = {"species": ["u"], "D": 1, "reaction": {}, "initial": {"u": 0}, "times": [0, 50]}
+    process, _ = papermill(
+        "12_your_own_model", tmp_path, "-y", json.dumps(rest | given | {"movie": "none"})
+    )
+    assert process.returncode == 0, process.stderr[-3000:]
+    sol = fr.load(tmp_path / "results" / "12_your_own_model" / "solution.nc")
+    assert abs(sol.sample("u", t=50, x=0) - middle) < 1e-5
+
+
+@pytest.mark.parametrize(
     "grid",
     [
         {"basis": "cosine", "N": 200, "reach": 1e4},

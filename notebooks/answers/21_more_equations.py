@@ -2,8 +2,6 @@
 # # Worked answers: `21_more_equations`
 
 # %%
-import warnings
-
 import numpy as np
 
 import fracrd_lib as fr
@@ -11,17 +9,16 @@ import fracrd_lib as fr
 grid, start = fr.Grid(fr.MappedSinc(200, 2, reach=100)), {"u": "exp(-x^2)"}
 
 # %% [markdown]
-# **1.** With no operator the step is tied to the square of the finest spacing.
+# **1.** They agree. With no operator the term is stiff, so the implicit scheme takes over.
 
 # %%
 term = {"u": "dx((1 + exp(-x^2)/2 - D)*dx(u))"}
-with warnings.catch_warnings(record=True, action="always") as caught:
-    slow = fr.solve(fr.Model({"u": None}, term, {"D": 0}), grid, start, [0, 5])
-fast = fr.solve(
+bare = fr.solve(fr.Model({"u": None}, term, {"D": 0}), grid, start, [0, 5])
+split = fr.solve(
     fr.Model({"u": fr.FractionalLaplacian(1, 1.5)}, term, {"D": 1.5}), grid, start, [0, 5]
 )
-print(caught[0].message, slow.stats["steps"], fast.stats["steps"], sep="\n")
-assert slow.stats["steps"] > 10 * fast.stats["steps"]
+assert np.allclose(bare["u"], split["u"], atol=1e-5)
+assert bare.stats["methods"][-1]["method"] == "implicit"
 
 # %% [markdown]
 # **2.** Diffusion keeps the mass $M$, so $M' = M(1 - M)$.
