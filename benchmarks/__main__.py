@@ -15,6 +15,7 @@ import fracrd_lib as fr
 # JAX comes last, since its threads stay alive.
 PARTS = (
     *("steps", "growth", "long_runs", "auto_grid", "memory_in_time"),
+    *("stiff", "walls", "steady_states"),
     *("peer_rkstiff", "peer_exponax", "fast_bases", "terms"),
 )
 TABLE = Path(__file__).parents[1] / "docs" / "benchmark-table.md"

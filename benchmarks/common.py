@@ -1,5 +1,6 @@
 """Timing, and the rows of the results table."""
 
+import statistics
 import time
 import timeit
 from collections.abc import Callable
@@ -25,8 +26,29 @@ def best_times(*functions: Callable[[], object], rounds: int) -> list[float]:
     """
     for function in functions:
         function()
+    return [min(times) for times in all_times(*functions, rounds=rounds)]
+
+
+class Ratio(NamedTuple):
+    """Of two times: the median over the rounds, and the extremes."""
+
+    median: float
+    least: float
+    most: float
+
+    def __str__(self) -> str:
+        return "{} × ({} to {})".format(*(f"{v:.0f}" if v >= 10 else f"{v:.2g}" for v in self))
+
+
+def ratio(above: list[float], below: list[float]) -> Ratio:
+    each = [a / b for a, b in zip(above, below, strict=True)]
+    return Ratio(statistics.median(each), min(each), max(each))
+
+
+def all_times(*functions: Callable[[], object], rounds: int) -> list[list[float]]:
+    """The times of each, taking turns. They must have run before, if they compile."""
     table = [[timeit.timeit(f, number=1) for f in functions] for _ in range(rounds)]
-    return [min(column) for column in zip(*table, strict=True)]
+    return [list(column) for column in zip(*table, strict=True)]
 
 
 class Step(NamedTuple):
