@@ -28,7 +28,10 @@ def our_fold() -> float:
 
 
 def their_fold() -> float:
-    """It gets as many Chebyshev nodes, and the equation in the form u = p·(−Δ)⁻¹eᵘ."""
+    """It gets as many Chebyshev nodes, and the equation in the form u = p·(−Δ)⁻¹eᵘ.
+
+    Its fold is only as good as its steps are short, and these stop well short of 1e-6.
+    """
     chebyshev, x = np.polynomial.chebyshev, np.cos(np.pi * np.arange(20) / 19)
     second = 4 * chebyshev.chebvander(x, 17) @ chebyshev.chebder(np.eye(20), 2)
     green = -np.linalg.inv((second @ np.linalg.inv(chebyshev.chebvander(x, 19)))[1:-1, 1:-1])
@@ -39,21 +42,21 @@ def their_fold() -> float:
     start = optimize.fsolve(residual, np.zeros(18), args=(2.0,), xtol=1e-12)
     options = {"param_min": 1.99, "initial_directions": "increase_p", "tolerance": 1e-10}
     found = pycont.arclengthContinuation(
-        residual, start, 2.0, 1e-6, 0.5, 0.1, 200, solver_parameters=options, verbosity="off"
+        residual, start, 2.0, 1e-6, 0.05, 0.05, 400, solver_parameters=options, verbosity="off"
     )
     return next(event.p for event in found.events if event.kind == "LP")
 
 
 class Spot:
-    """A Gray-Scott spot for s = 0.85 in a box. All methods start from the end of a short run."""
+    """A Gray-Scott spot for s = 0.85 in a box. All methods start 10 % above it."""
 
     def __init__(self) -> None:
         self.grid = fr.Grid(fr.Box(96, -15, 15, "neumann"), dim=2)
-        self.model = fr.models.gray_scott(0.85, 0.071, Ku=0.06, Kv=0.03)
-        r_squared = sum(x**2 for x in self.grid.coords)
-        bump = {"u": 0.7 * np.exp(-r_squared / 16), "v": 0.4 * np.exp(-r_squared / 9)}
-        run = fr.solve(self.model, self.grid, bump, [0, 200])
-        self.guess = {name: run.fields[name][-1] for name in "uv"}
+        self.model = fr.models.gray_scott(0.85, 0.069, Ku=0.06, Kv=0.03)
+        radius = fr.Grid(fr.Radial(130, 2, 1.5, core=12, reach=1e5))
+        bump = {"u": "exp(-(x/3)^2)/2", "v": "0.3*exp(-(x/3)^2)"}
+        spot, x = fr.steady_state(self.model, radius, bump), self.grid.coords[0].ravel()
+        self.guess = {name: 1.1 * spot.sample(name, t=0, x=x, y=x).values for name in "uv"}
 
     def ours(self, tol: float = 1e-6) -> np.ndarray:
         return fr.steady_state(self.model, self.grid, self.guess, tol=tol).fields["v"][-1]
@@ -65,7 +68,7 @@ class Spot:
         """Preconditioned by the inverse of the linear part."""
         k_squared = (np.pi / 30 * np.arange(96)) ** 2
         power = np.add.outer(k_squared, k_squared) ** 0.85
-        linear = np.array([0.06 * power + 0.03, 0.03 * power + 0.101])
+        linear = np.array([0.06 * power + 0.03, 0.03 * power + 0.099])
 
         def by_modes(factor: np.ndarray, y: np.ndarray) -> np.ndarray:
             return fft.idctn(factor * fft.dctn(y.reshape(linear.shape), axes=(1, 2)), axes=(1, 2))

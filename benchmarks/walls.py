@@ -13,6 +13,7 @@ import fracrd_lib as fr
 from .common import Row, all_times, duration, ratio
 
 T, TARGET = 0.2, 1e-6
+CELLS = 560  # py-pde's error is about 0.3/cells², and each size takes it long to compile
 # u = 0 at x = 0 and u′ + 2u = 0 at x = 1 allow the modes sin(kx) with k·cos k + 2·sin k = 0.
 WAVENUMBERS = [
     optimize.brentq(lambda k: k * np.cos(k) + 2 * np.sin(k), n * np.pi - 1.6, n * np.pi, xtol=1e-15)
@@ -87,8 +88,8 @@ def rows() -> Iterator[Row]:
             f"mixed walls, {dim}-D", f"differs from py-pde by {gap:.1e}", "≤ 1e-6", gap <= 1e-6
         )
     N = next(N for N in range(8, 40) if our_error(N) <= TARGET)
-    peers = map(Theirs, range(300, 3000, 100))
-    peer = next(p for p in peers if p.implicit() <= TARGET and p.explicit() <= TARGET)
+    peer = Theirs(CELLS)
+    assert TARGET / 2 < max(peer.implicit(), peer.explicit()) <= TARGET
     ours, *theirs = all_times(partial(our_error, N), peer.explicit, peer.implicit, rounds=9)
     for name, times in zip(("Euler steps", "rates in SciPy's BDF"), theirs, strict=True):
         gain = ratio(times, ours)

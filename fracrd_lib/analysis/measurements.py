@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _SIGMAS = "sigma", "sd", "std", "stdev", "σ"
 _EMPTY = {"", "na", "n/a", "#n/a", "nan", "<na>", "none", "null", "-", "–"}
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, as #DIV/0! is
 
 
 def read_measurements(data: Any, axes: Sequence[str], species: Sequence[str]) -> "pd.DataFrame":
@@ -34,6 +35,8 @@ def read_measurements(data: Any, axes: Sequence[str], species: Sequence[str]) ->
             raise TypeError(
                 f"data must be a table or its CSV file, not {_checks.describe(data)}"
             ) from None
+    if table.empty:
+        raise ValueError("data has no rows")
     taken = {"t", *axes, *species} & {*table.columns}
 
     def column(*names: str) -> Any:
@@ -60,6 +63,7 @@ def read_measurements(data: Any, axes: Sequence[str], species: Sequence[str]) ->
     for name, measured in values.items():
         own = column(*(form for s in _SIGMAS for form in (f"{s}_{name}", f"{name}_{s}")))
         sigma = column(*_SIGMAS) if own is None else own
+        sigma = None if sigma is None or sigma.isna().all() else sigma
         columns = {key: numbers for key, numbers in places.items() if numbers is not None}
         piece = pd.DataFrame(columns | {"value": measured, "sigma": sigma}, dtype=float)
         piece = piece[measured.notna()]
@@ -125,7 +129,7 @@ def _read_text(path: Any) -> "pd.DataFrame":
                 rows = {
                     k: row
                     for k, row in rows.items()
-                    if any(row) and row != header and row[0][:1] != "#"
+                    if any(row) and row != header and not _COMMENT.match(row[0])
                 }
                 if long := [k for k, row in rows.items() if any(row[len(header) :])]:
                     raise ValueError(

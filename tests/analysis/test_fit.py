@@ -125,6 +125,8 @@ def test_tables_as_people_save_them(text, encoding, tmp_path):
         ("t,x,u,u\n1,0,1,2\n", "2 columns for 'u'"),
         ("t,x,u,SD\n1,0,1,0\n", "row 2 .* positive sigma"),
         ("t,x,w\n1,0,1\n", "one or more of u, v"),
+        ("t,x,u\n", "no rows"),
+        ("t,x,u\n#DIV/0!,0,1\n2,0,1\n", "row 2 .* no number in the column 't'"),
         ("1,0,1\n", "names its columns"),
     ],
 )
