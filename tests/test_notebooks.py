@@ -10,8 +10,10 @@ import sys
 from pathlib import Path
 
 import jupytext
+import matplotlib
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
 import fracrd_lib as fr
@@ -30,6 +32,18 @@ def papermill(name, folder, *arguments):
     )
     path = folder / "results" / name / "results.json"
     return process, json.loads(path.read_text("utf-8")) if path.exists() else None
+
+
+def your_own_model(folder, parameters):
+    """Its solution and its notes. It runs in this process, which saves starting a kernel."""
+    cells = jupytext.read(FOLDER / "12_your_own_model.py").cells
+    defaults, *rest = (cell.source for cell in cells if cell.cell_type == "code")
+    exec(defaults, namespace := {})
+    namespace |= parameters | {"movie": "none", "out": str(folder)}
+    with matplotlib.rc_context():
+        exec("\n".join(rest), namespace)
+    results = json.loads((folder / "results.json").read_text("utf-8"))
+    return fr.load(folder / "solution.nc"), results["resolution_notes"]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -99,10 +113,8 @@ def test_own_parameters_may_make_a_claim_false(tmp_path):
     "path", sorted(FOLDER.glob("presets/models/*")), ids=lambda path: path.stem
 )
 def test_the_example_models_run_and_are_resolved(path, tmp_path):
-    process, results = papermill("12_your_own_model", tmp_path, "-f", path, "-p", "movie", "none")
-    assert process.returncode == 0, process.stderr[-3000:]
-    assert results["resolution_notes"] == []
-    sol = fr.load(tmp_path / "results" / "12_your_own_model" / "solution.nc")
+    sol, notes = your_own_model(tmp_path, yaml.safe_load(path.read_text("utf-8")))
+    assert notes == []
     first = sol.model.species[0]
     assert abs(sol[first][-1] - sol[first][0]).max() > 0.5
 
@@ -137,11 +149,8 @@ def test_your_own_model_takes_walls(given, middle, tmp_path):
 )
 def test_your_own_model_takes_each_basis_and_a_time_order(grid, tmp_path):
     heat = {"species": ["u"], "s": 0.5, "D": 1, "reaction": {}, "initial": {"u": "1/(1 + x^2)"}}
-    parameters = json.dumps(heat | grid | {"times": [0, 1], "movie": "none"})
-    process, results = papermill("12_your_own_model", tmp_path, "-y", parameters)
-    assert process.returncode == 0, process.stderr[-3000:]
-    assert results["resolution_notes"] == []
-    sol = fr.load(tmp_path / "results" / "12_your_own_model" / "solution.nc")
+    sol, notes = your_own_model(tmp_path, heat | grid | {"times": [0, 1]})
+    assert notes == []
     assert grid.get("basis", "sinc") in repr(sol.grid).lower()
     peak = 0.54363077582792 if "time_order" in grid else 0.5
     assert abs(sol.sample("u", t=1, x=0) - peak) < 1e-5

@@ -88,7 +88,6 @@ class Switching(Scheme):
             notes.next_trial, notes.penalty = clock.steps + notes.penalty, 2 * notes.penalty
         elif not (self._pays(other, t, h) if explicit else self._would_do(other, t, h / _LOSS)):
             notes.wait = min(2 * notes.wait, _LONGEST_WAIT) if explicit else notes.wait
-            notes.next_trial += int(_TRIAL_PAUSE * other.cost)
             return
         other.u[...], other.trial[...], self._resting = self.u, self.trial, self._active
         notes.wait, notes.debt, notes.explicit_h = _FIRST_WAIT, 0.0, h
@@ -96,10 +95,14 @@ class Switching(Scheme):
         self._methods.add(other.name, t, clock.steps + 1)
 
     def _pays(self, implicit: Scheme, t: float, h: float) -> bool:
-        """A step that needed many Krylov products must also be that much longer."""
+        """With terms, Krylov's products may grow with the step, so a dear one must be longer."""
         if not self._would_do(implicit, t, h * _GAIN):
             return False
-        return implicit.cost < 2 * _GAIN or self._would_do(implicit, t, h * implicit.cost)
+        if not self.system.model.couples_nodes or implicit.cost < 2 * _GAIN:
+            return self._would_do(implicit, t, 0.7 * h * _GAIN)  # one estimate may vanish by chance
+        if not (pays := self._would_do(implicit, t, h * implicit.cost)):
+            self._notes.next_trial += int(_TRIAL_PAUSE * implicit.cost)
+        return pays
 
     def _would_do(self, other: Scheme, t: float, h: float) -> bool:
         if other.name != "implicit":  # a step from a smooth state would hide that it is unstable
