@@ -18,15 +18,16 @@ PARTS = (
     *("stiff", "walls", "steady_states"),
     *("peer_rkstiff", "peer_exponax", "fast_bases", "terms"),
 )
+PACKAGES = (
+    *("numpy", "numba", "exponax", "jax", "rkstiff", "py-pde", "pycaputo"),
+    *("scikit-sundae", "pycont-lite"),
+)
 TABLE = Path(__file__).parents[1] / "docs" / "benchmark-table.md"
 
 
 def machine() -> str:
     blas = next(pool for pool in threadpool_info() if pool["user_api"] == "blas")
-    packages = ", ".join(
-        f"{p} {version(p)}"
-        for p in ("numpy", "numba", "exponax", "jax", "rkstiff", "py-pde", "pycaputo")
-    )
+    packages = ", ".join(f"{p} {version(p)}" for p in PACKAGES)
     return (
         f"Measured on {os.cpu_count()} {platform.machine()} cores, with {blas['internal_api']} "
         f"{blas['version']} ({blas.get('architecture')} kernel, {blas['num_threads']} threads); "

@@ -20,6 +20,7 @@ from .system import System
 _GAIN, _LOSS = 16, 4
 _FIRST_WAIT, _LONGEST_WAIT = 16, 128  # steps; the wait doubles after a trial that was in vain
 _MOST_DEBT = 1000  # a poor preconditioner can make the implicit scheme the dearer one
+_RECENT_STEPS = 4
 _TRIAL_PAUSE = 2  # times its cost, so that trials in vain take at most a third of a run
 _SHORT_RUN = 500  # steps, so far or up to the next snapshot; fewer are left to ETDRK4
 _NO_GAIN = (
@@ -32,6 +33,7 @@ _NO_GAIN = (
 class _Notes:
     next_trial: int = _FIRST_WAIT
     wait: int = _FIRST_WAIT
+    usual_h: float = 0.0  # a running mean, as one step may be short where a species passes 0
     explicit_h: float = 0.0  # when the implicit scheme took over
     debt: float = 0.0  # the explicit steps that it has cost since, less those that it has saved
     penalty: int = _MOST_DEBT  # the wait after it has run up too much
@@ -65,6 +67,7 @@ class Switching(Scheme):
     def accept(self) -> None:
         self._active.accept()
         self.u, self.trial = self.trial, self.u
+        self._notes.usual_h += (self.attempted[1] - self._notes.usual_h) / _RECENT_STEPS
         if self._active.cost:
             saved = 2 * self.attempted[1] / self._notes.explicit_h  # in doubt, few steps are better
             self._notes.debt = max(self._notes.debt - saved, 0)
@@ -76,7 +79,7 @@ class Switching(Scheme):
 
     def _consider(self, t: float, h: float) -> None:
         clock, notes, explicit = self._clock, self._notes, self.name != "implicit"
-        notes.next_trial = clock.steps + notes.wait
+        notes.next_trial, h = clock.steps + notes.wait, max(h, notes.usual_h) if explicit else h
         landed = np.abs(self.plan.times - t).min() < 1e-6 * h  # with a step that was cut short
         if (landed and notes.debt <= _MOST_DEBT) or (explicit and not self._may_pay(t, h)):
             return
@@ -99,7 +102,7 @@ class Switching(Scheme):
         if not self._would_do(implicit, t, h * _GAIN):
             return False
         if not self.system.model.couples_nodes or implicit.cost < 2 * _GAIN:
-            return self._would_do(implicit, t, 0.7 * h * _GAIN)  # one estimate may vanish by chance
+            return True
         if not (pays := self._would_do(implicit, t, h * implicit.cost)):
             self._notes.next_trial += int(_TRIAL_PAUSE * implicit.cost)
         return pays
