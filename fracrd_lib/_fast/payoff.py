@@ -10,10 +10,10 @@ ALWAYS_COMPILED = 2**18  # values in a state; NumPy's temporary arrays would lea
 IMPORT = 5e5  # of Numba, with the kernels from its cache
 CALL, VALUE = 1.0, 1e-3  # what an operation in NumPy loses, for each call and each value
 
-_lost: Counter[Hashable] = Counter()
+lost: Counter[Hashable] = Counter()
 
 
 def pays(code: Hashable, loss: float, price: float) -> bool:
     """Add `loss` to all that this process has lost on `code`, and compare."""
-    _lost[code] += loss  # type: ignore[assignment]
-    return _lost[code] >= price
+    lost[code] += loss  # type: ignore[assignment]
+    return lost[code] >= price

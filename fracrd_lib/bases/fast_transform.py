@@ -4,7 +4,7 @@ import itertools
 import math
 import threading
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,8 +17,8 @@ from .dense import MatrixTransform
 
 LEAST_VALUES_FOR_LANES = 2**13  # a smaller field does not repay their compilation
 _BATCH_BYTES, _FEWEST_LINES = 2**21, 128
+_MOST_UNSHARED = 2**14  # values; no threads work on so small a field
 _LONGEST_FOR_MATRICES = 160  # with few lines, calling an FFT takes longer than a product
-_scratch = threading.local()
 
 
 class HalfLine(NamedTuple):
@@ -75,12 +75,9 @@ class FastTransform:
         self._suits_lanes = not centre_node and radices(root_weights.size)
 
     @cached_property
-    def _plans(self) -> list[Any]:
-        from .._fast import lane_transform
-
-        return [
-            lane_transform.plan(*k[:2], self._factors, inverse=self._inverse) for k in self._kinds
-        ]
+    def _kernels(self) -> list[Any]:
+        factors = self._factors.tobytes(), self._factors.dtype
+        return [_kernel(*kind[:2], *factors, self._inverse) for kind in self._kinds]
 
     @cached_property
     def _as_matrices(self) -> MatrixTransform:
@@ -94,10 +91,11 @@ class FastTransform:
         large = len(source) >= 16 and source.size >= LEAST_VALUES_FOR_LANES
         if not large and self._factors.size <= _LONGEST_FOR_MATRICES:
             return self._as_matrices.bind(source, target, parities)
-        apply = self._by_lanes if large and self._suits_lanes and self._plans else self._by_scipy
+        apply = self._by_lanes if large and self._suits_lanes and self._kernels else self._by_scipy
         # An even number of batches, for two threads.
         most = max(_FEWEST_LINES, _BATCH_BYTES // source[0, 0].nbytes)
-        count = 2 * math.ceil(len(source) / most / 2) if len(source) >= _FEWEST_LINES else 1
+        shared = len(source) >= _FEWEST_LINES and source.size > _MOST_UNSHARED
+        count = 2 * math.ceil(len(source) / most / 2) if shared else 1
         edges = [*(len(source) * k // count // 16 * 16 for k in range(count)), len(source)]
         return [
             Pieces(
@@ -120,27 +118,46 @@ class FastTransform:
         target[:, first : first + len(lines)] = batch.T
 
     def _by_lanes(self, parity: int, lines: Array, k: int, target: Array, first: int) -> None:
-        from .._fast import lane_transform
-
         mixing, count = self._mixings[parity], len(lines)
         low = len(mixing)
-        work, spare = _buffers(len(target), low * count, lines.dtype)
-        low_in = spare[: self._inverse * spare.size].reshape(count, -1)
-        low_out = spare[low_in.size :].reshape(-1, count)
+        work, low_in, low_out = _scratch.buffers(
+            len(target), low, count, lines.dtype, self._inverse
+        )
         if low_in.size:
             np.matmul(lines[:, k, :low], mixing, out=low_in)
-        lane_transform.transform(
-            self._plans[parity], lines, k, low_in, low_out, target, first, work
-        )
+        self._kernels[parity](lines, k, low_in, low_out, target, first, work)
         if low_out.size:
             np.matmul(mixing, low_out, out=target[:low, first : first + count])
 
 
-def _buffers(length: int, spare: int, dtype: np.dtype) -> tuple[Array, Array]:
-    """In this thread's own memory: two aligned buffers for lanes, and `spare` numbers."""
-    lanes = 2 * (length + 9) * BYTES  # the odd rows keep the two apart in the cache
-    if len(getattr(_scratch, "memory", ())) < (size := lanes + spare * dtype.itemsize):
-        memory = np.empty(size + BYTES, np.uint8)
-        _scratch.memory = memory[-memory.ctypes.data % BYTES :][:size]
-    memory = _scratch.memory
-    return memory[:lanes].view(dtype).reshape(2, -1), memory[lanes:size].view(dtype)
+@lru_cache(maxsize=32)  # a plan takes as long as fifty transforms, and axes and species share it
+def _kernel(
+    odd_at_centre: bool, odd_at_wall: bool, factors: bytes, dtype: np.dtype, inverse: bool
+) -> Any:
+    from .._fast.lane_transform import plan, transform
+
+    values = np.frombuffer(factors, dtype)
+    return partial(transform, plan(odd_at_centre, odd_at_wall, values, inverse=inverse))
+
+
+class _Scratch(threading.local):
+    """Each thread's own memory. Cutting it anew would take as long as a small transform."""
+
+    def __init__(self) -> None:
+        self._memory, self.buffers = np.empty(0, np.uint8), lru_cache(maxsize=32)(self._cut)
+
+    def _cut(
+        self, length: int, low: int, count: int, dtype: np.dtype, inverse: bool
+    ) -> tuple[Array, Array, Array]:
+        """Two aligned buffers for lanes, and one for the `low` waves going in or coming out."""
+        lanes = 2 * (length + 9) * BYTES  # the odd rows keep the two apart in the cache
+        if len(self._memory) < (size := lanes + low * count * dtype.itemsize):
+            memory = np.empty(size + BYTES, np.uint8)
+            self._memory = memory[-memory.ctypes.data % BYTES :][:size]
+            self.buffers.cache_clear()
+        work, spare = np.split(self._memory[:size].view(dtype), [lanes // dtype.itemsize])
+        low_in, low_out = np.split(spare, [inverse * spare.size])
+        return work.reshape(2, -1), low_in.reshape(count, -1), low_out.reshape(-1, count)
+
+
+_scratch = _Scratch()

@@ -1,8 +1,7 @@
 """The derivative of a folded field along one axis. It turns even parts into odd ones, and back."""
 
 import math
-from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -17,13 +16,9 @@ def bind_derivative(basis: Basis, axis: int, field: Array, work: Array, *, vanis
     """The calls that differentiate `field` in place. It has both parities along `axis`."""
     shape = math.prod(field.shape[:axis]), 2, basis.half, -1
     parts, result = field.reshape(shape), work.reshape(shape)
-    derivative = partial(basis.derivative, vanishes=vanishes)
     if basis.half > _LONGEST_FOR_MATRICES:
-        return [partial(_differentiate, basis, derivative, np.moveaxis(parts, -1, 0))]
-    units = np.eye(2 * basis.half).reshape(-1, 2, basis.half)
-    _differentiate(basis, derivative, units)
-    # Row j of block p is the derivative of the unit vector j of parity p.
-    blocks = np.array([units[: basis.half, 1], units[basis.half :, 0]], field.dtype)
+        return [partial(_differentiate, basis, vanishes, np.moveaxis(parts, -1, 0))]
+    blocks = _matrices(basis, vanishes).astype(field.dtype, copy=False)
     if parts.shape[-1] == 1:
         lines, out = (a[..., 0].swapaxes(0, 1) for a in (parts, result))
         product = partial(np.matmul, lines, blocks, out)
@@ -32,12 +27,20 @@ def bind_derivative(basis: Basis, axis: int, field: Array, work: Array, *, vanis
     return [product, partial(np.copyto, parts, result[:, ::-1])]
 
 
-def _differentiate(basis: Basis, derivative: Callable[[Array], Array], parts: Array) -> None:
+@lru_cache(maxsize=6)  # each term of a run needs them, and so does its review
+def _matrices(basis: Basis, vanishes: bool) -> Array:
+    """Row j of block p is the derivative of the unit vector j of parity p."""
+    units = np.eye(2 * basis.half).reshape(-1, 2, basis.half)
+    _differentiate(basis, vanishes, units)
+    return np.array([units[: basis.half, 1], units[basis.half :, 0]])
+
+
+def _differentiate(basis: Basis, vanishes: bool, parts: Array) -> None:
     """`parts[..., parity, node]`, in place."""
     even, odd = parts[..., 0, :], parts[..., 1, :]
     whole = np.empty((*even.shape[:-1], basis.size), parts.dtype)
     whole[..., basis.left], whole[..., basis.right] = even - odd, even + odd
-    slope = derivative(whole)
+    slope = basis.derivative(whole, vanishes=vanishes)
     right, left = slope[..., basis.right], slope[..., basis.left]
     # A part that was exactly zero must not come back as round-off, which would break a symmetry.
     has_even, has_odd = even.any(), odd.any()

@@ -25,7 +25,7 @@ print("numba" in sys.modules)
 
 @pytest.fixture
 def new_process(monkeypatch):
-    monkeypatch.setattr(payoff, "_lost", Counter())
+    monkeypatch.setattr(payoff, "lost", Counter())
 
 
 def test_a_small_run_does_not_even_import_numba():
