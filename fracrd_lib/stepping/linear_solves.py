@@ -12,9 +12,10 @@ exact where N′ is uniform, and where σ = σ̃, however large the rates are be
 Vectors are folded values at the nodes, `[species, x, …]`, real or complex.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ import scipy
 
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
-from ..bases import Basis
+from ..bases import Basis, Box
 from ..equations.jacobian import Jacobian
 from ..equations.model import Model
 from ..equations.terms import DERIVATIVES
@@ -192,6 +193,19 @@ class Linearisation:
         """A typical one, which joins J̄. A preconditioner that is too large would hide errors."""
         return float(np.median(abs(self.matrix).sum(axis=1))) if self.sparse else 0.0
 
+    @cached_property
+    def sawteeth(self) -> list[tuple[Array, Array]]:
+        """The waves that a box's dx may not see, though differences do; and each species' rate."""
+        found, grid = [], self.parts.grid
+        shapes = [[np.ones(b.size), (-1.0) ** np.arange(b.size)] for b in grid.bases]
+        boxes = [each[: 1 + isinstance(b, Box)] for each, b in zip(shapes, grid.bases, strict=True)]
+        for lines in list(itertools.product(*boxes))[1:] if self.sparse else ():
+            if (wave := self.parts.layout.fold(reduce(np.multiply.outer, lines))).any():
+                wave /= np.linalg.norm(wave)
+                units = np.multiply.outer(np.eye(self.parts.shape[0]), wave)
+                found.append((wave.ravel(), np.array([np.vdot(u, self(u)) for u in units])))
+        return found
+
     def _sparse_copy(self, terms: Sequence[Any]) -> Any:
         species, size = self.parts.model.species, terms[0].shape[0]
         unit, zero = (
@@ -233,11 +247,13 @@ class Shifted:
 
     def roughly(self, r: Array) -> Array:
         """x, by the preconditioner alone."""
-        layout = self._parts.layout
-        if self._by_modes is not None:
-            r = self._parts.by_modes(partial(_times, self._by_modes), r)
-        whole = layout.unfold(r)
-        return layout.fold(self._local(whole.reshape(len(r), -1)).reshape(whole.shape))
+        parts, count = self._parts, len(r)
+        x = r if self._by_modes is None else parts.by_modes(partial(_times, self._by_modes), r)
+        x = parts.layout.unfold(x)
+        x = parts.layout.fold(self._local(x.reshape(count, -1)).reshape(x.shape)).reshape(count, -1)
+        for wave, rates in self._linearisation.sawteeth if self._c else ():
+            x += np.outer(r.reshape(count, -1) @ wave / (self._c - rates) - x @ wave, wave)
+        return x.reshape(r.shape)
 
     def solve(self, r: Array, scales: Array, rtol: float, atol: float) -> tuple[Array, int]:
         """x, and the number of products that it took, which is negative if they were too few.

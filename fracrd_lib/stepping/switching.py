@@ -79,7 +79,7 @@ class Switching(Scheme):
 
     def _consider(self, t: float, h: float) -> None:
         clock, notes, explicit = self._clock, self._notes, self.name != "implicit"
-        notes.next_trial, h = clock.steps + notes.wait, max(h, notes.usual_h) if explicit else h
+        notes.next_trial, h = clock.steps + _FIRST_WAIT, max(h, notes.usual_h) if explicit else h
         landed = np.abs(self.plan.times - t).min() < 1e-6 * h  # with a step that was cut short
         if (landed and notes.debt <= _MOST_DEBT) or (explicit and not self._may_pay(t, h)):
             return
@@ -87,6 +87,7 @@ class Switching(Scheme):
         other = self._resting = self._resting or _kind(explicit)(self.system, state, self.plan)
         other.restart(state)
         other.u[...], other.allowed = self.u, self.allowed
+        notes.next_trial = clock.steps + notes.wait
         if notes.debt > _MOST_DEBT:
             notes.next_trial, notes.penalty = clock.steps + notes.penalty, 2 * notes.penalty
         elif not (self._pays(other, t, h) if explicit else self._would_do(other, t, h / _LOSS)):

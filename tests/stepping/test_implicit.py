@@ -151,6 +151,16 @@ def test_a_varying_diffusion_in_more_dimensions(dim, monkeypatch):
     assert sol.stats["steps"] < 100
 
 
+def test_a_thin_film_in_a_box_whose_dx_is_blind_to_the_sawtooth():
+    """The fine grid's solves are iterative. A preconditioner that misjudges a wave hides errors."""
+    film = fr.Model({"u": None}, {"u": "-dx(u^3*dx(dx(dx(u))))"})
+    coarse, fine = (
+        quiet(film, fr.Grid(fr.Box(N, 0, TWO_PI)), {"u": "1 + cos(x)/2"}, [0, 1], method="implicit")
+        for N in (63, 1152)
+    )
+    assert abs(fine.sample("u", x=[1, 2]) - coarse.sample("u", x=[1, 2])).max() < 1e-6
+
+
 @pytest.mark.parametrize("tol", [1e-3, 1e-8])
 def test_the_porous_medium_equation(tol):
     x, k = np.arange(128) * TWO_PI / 128 + np.pi / 128, np.fft.rfftfreq(128, 1 / 128)
