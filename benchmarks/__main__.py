@@ -1,9 +1,10 @@
-"""`python -m benchmarks [PART ...]`. With no PART it runs all, and rewrites the table in docs/."""
+"""`python -m benchmarks [PART ...]`. With no PART it runs all, and rewrites the tables in docs/."""
 
 import importlib
 import os
 import platform
 import sys
+import time
 import warnings
 from importlib.metadata import version
 from pathlib import Path
@@ -12,17 +13,19 @@ from threadpoolctl import threadpool_info
 
 import fracrd_lib as fr
 
+from .common import Row
+
 # JAX comes last, since its threads stay alive.
 PARTS = (
-    *("steps", "growth", "long_runs", "auto_grid", "memory_in_time"),
-    *("stiff", "walls", "steady_states"),
+    *("start_up", "steps", "growth", "long_runs", "auto_grid", "memory_in_time"),
+    *("stiff", "walls", "steady_states", "radial"),
     *("peer_rkstiff", "peer_exponax", "fast_bases", "terms"),
 )
 PACKAGES = (
     *("numpy", "numba", "exponax", "jax", "rkstiff", "py-pde", "pycaputo"),
     *("scikit-sundae", "pycont-lite"),
 )
-TABLE = Path(__file__).parents[1] / "docs" / "benchmark-table.md"
+DOCS = Path(__file__).parents[1] / "docs"
 
 
 def machine() -> str:
@@ -35,18 +38,29 @@ def machine() -> str:
     )
 
 
+def table(rows: list[Row]) -> str:
+    return "\n".join(["| case | measured | target | |", "|---|---|---|---|", *map(str, rows), ""])
+
+
 def main(parts: list[str]) -> None:
     if unknown := set(parts) - set(PARTS):
         sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
     warnings.simplefilter("ignore", fr.ResolutionWarning)
-    lines = [machine(), "", "| case | measured | target | |", "|---|---|---|---|"]
-    print(*lines, sep="\n")
+    heading, rows, began = machine(), [], time.perf_counter()
+    print(heading)
     for part in parts or PARTS:
+        print(f"{part}, after {time.perf_counter() - began:.0f} s", flush=True)
         for row in importlib.import_module(f"benchmarks.{part}").rows():
             print(row, flush=True)
-            lines.append(str(row))
+            rows.append(row)
     if not parts:
-        TABLE.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        outcomes = [row.met for row in rows if row.met is not None]
+        heading += f" The run took {(time.perf_counter() - began) / 60:.0f} minutes, and met"
+        heading += f" {sum(outcomes)} of its {len(outcomes)} targets.\n\n"
+        headlines, rest = ([row for row in rows if row.headline == top] for top in (True, False))
+        (DOCS / "headline-table.md").write_text(table(headlines), encoding="utf-8")
+        (DOCS / "benchmark-table.md").write_text(heading + table(rest), encoding="utf-8")
 
 
-main(sys.argv[1:])
+if __name__ == "__main__":
+    main(sys.argv[1:])

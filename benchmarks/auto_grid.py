@@ -1,7 +1,6 @@
 """`AutoGrid` against the best grid that a search finds, and against a run on its own last grid."""
 
 import itertools
-import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,7 +9,8 @@ import numpy as np
 
 import fracrd_lib as fr
 
-from .common import Row, duration
+from .common import Row, cost_row
+from .timing import Contestant, in_new_processes, in_turns
 
 L = fr.FractionalLaplacian
 CUBIC = {"u": "u*(1 - u)*(u - 0.25)"}
@@ -113,32 +113,32 @@ def fewest_nodes(case: Case, truth: fr.Solution, target: float, most: int, cente
 
 
 def rows() -> Iterator[Row]:
-    for case in CASES:
+    for index, case in enumerate(CASES):
         truth, auto = case.solve(case.truth, 1e-11), case.solve(fr.AutoGrid(case.dim), case.tol)
         achieved, nodes = error(auto, truth), max(auto.grid.shape)
         by_hand = fewest_nodes(case, truth, achieved, nodes, case.truth.bases[0].center)
         name = f"`AutoGrid`, {case.name}, tol = {case.tol:g}"
         text = f"{nodes} nodes, off by {achieved:.1e}: {nodes / by_hand:.2f} × the best picked"
         yield Row(name, text, "≤ 2", nodes <= 2 * by_hand)
-        yield against_last_grid(name, partial(case.solve, tol=case.tol), case.dim, 3, rounds=5)
+        times = in_new_processes(with_last_grid, index, auto.grid.description(), rounds=2)
+        yield cost_row(name, *times, "a run on its last grid", 3)
+    last = pattern(fr.AutoGrid(2)).grid.description()
+    times = in_turns(*on_both(pattern, 2, last), rounds=5)
+    name = "`AutoGrid`, a spreading Gray-Scott pattern"
+    yield cost_row(name, *times, "a run on its last grid", 1)
 
+
+def pattern(grid: fr.Grid | fr.AutoGrid) -> fr.Solution:
     seed = "exp(-((x^2 + 1.3*y^2)/0.01)^2)"
-    data = {"u": f"{seed}/2", "v": f"{seed}/4"}
-
-    def pattern(grid: fr.Grid | fr.AutoGrid) -> fr.Solution:
-        model = fr.models.gray_scott(1)
-        return fr.solve(model, grid, data, [0, 800, 1600], tol=1e-3, symmetry="even")
-
-    yield against_last_grid("`AutoGrid`, a spreading Gray-Scott pattern", pattern, 2, 1, rounds=4)
+    model, data = fr.models.gray_scott(1), {"u": f"{seed}/2", "v": f"{seed}/4"}
+    return fr.solve(model, grid, data, [0, 800, 1600], tol=1e-3, symmetry="even")
 
 
-def against_last_grid(
-    name: str, solve: Callable[[Any], fr.Solution], dim: int, limit: float, rounds: int
-) -> Row:
-    """Both times include building their grids. The first call, which compiles, finds the last."""
-    last = solve(fr.AutoGrid(dim)).grid.description()
-    runs = lambda: solve(fr.AutoGrid(dim)), lambda: solve(fr.Grid.from_description(last))
-    turns = [[timeit.timeit(run, number=1) for run in runs] for _ in range(rounds)]
-    ours, fixed = np.min(turns, axis=0)
-    text = f"{duration(ours)}: {ours / fixed:.2f} × a run on its last grid"
-    return Row(name, text, f"≤ {limit}", bool(ours <= limit * fixed))
+def with_last_grid(index: int, last: Any) -> list[Contestant]:
+    case = CASES[index]
+    return on_both(partial(case.solve, tol=case.tol), case.dim, last)
+
+
+def on_both(solve: Callable[[Any], fr.Solution], dim: int, last: Any) -> list[Contestant]:
+    """Both times include building their grids."""
+    return [lambda: solve(fr.AutoGrid(dim)), lambda: solve(fr.Grid.from_description(last))]

@@ -1,10 +1,7 @@
-"""Timing, and the rows of the results table."""
+"""The rows of the results table. A ratio is judged by its median."""
 
 import statistics
-import time
-import timeit
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -13,66 +10,51 @@ class Row(NamedTuple):
     measured: str
     target: str = ""
     met: bool | None = None
+    headline: bool = False
 
     def __str__(self) -> str:
         outcome = {True: "met", False: "**missed**", None: ""}[self.met]
         return f"| {self.case} | {self.measured} | {self.target} | {outcome} |"
 
 
-def best_times(*functions: Callable[[], object], rounds: int) -> list[float]:
-    """The shortest time of each, taking turns so that all meet the same machine.
-
-    A first, untimed call leaves compilation out.
-    """
-    for function in functions:
-        function()
-    return [min(times) for times in all_times(*functions, rounds=rounds)]
-
-
 class Ratio(NamedTuple):
-    """Of two times: the median over the rounds, and the extremes."""
+    """Of two times: the median over the repeats, and the extremes."""
 
     median: float
     least: float
     most: float
 
     def __str__(self) -> str:
-        return "{} × ({} to {})".format(*(f"{v:.0f}" if v >= 10 else f"{v:.2g}" for v in self))
+        digits = 0 if self.median >= 20 else 1 if self.median >= 3 else 2
+        return "{} × ({} to {})".format(*(f"{value:.{digits}f}" for value in self))
 
 
-def ratio(above: list[float], below: list[float]) -> Ratio:
+def ratio(above: Sequence[float], below: Sequence[float]) -> Ratio:
     each = [a / b for a, b in zip(above, below, strict=True)]
     return Ratio(statistics.median(each), min(each), max(each))
 
 
-def all_times(*functions: Callable[[], object], rounds: int) -> list[list[float]]:
-    """The times of each, taking turns. They must have run before, if they compile."""
-    table = [[timeit.timeit(f, number=1) for f in functions] for _ in range(rounds)]
-    return [list(column) for column in zip(*table, strict=True)]
+def speed_row(
+    case: str, ours: Sequence[float], theirs: Sequence[float], name: str, least: float
+) -> Row:
+    """We should be at `least` so many times as fast as the contestant of that `name`."""
+    gain = ratio(theirs, ours)
+    text = f"{duration(ours)}: {gain} the speed of {name}"
+    return Row(case, text, f"≥ {least:g}", gain.median >= least)
 
 
-class Step(NamedTuple):
-    """A call to time, and the context that it runs in during a solve."""
-
-    call: Callable[[], object]
-    context: Callable[[], AbstractContextManager[object]] = nullcontext
-
-
-def best_steps(*steps: Step, rounds: int, burst: int) -> list[float]:
-    """As `best_times`, but each turn is a burst of calls, as in a solve."""
-
-    def turn(step: Step) -> float:
-        time.sleep(0.2)  # the idle threads of the last contestant spin for about half of this
-        with step.context():
-            return min(timeit.repeat(step.call, number=1, repeat=burst))
-
-    for step in steps:
-        step.call()
-    table = [[turn(step) for step in steps] for _ in range(rounds)]
-    return [min(column) for column in zip(*table, strict=True)]
+def cost_row(
+    case: str, ours: Sequence[float], theirs: Sequence[float], name: str, most: float | None
+) -> Row:
+    """We should take at `most` so many times as long."""
+    cost = ratio(ours, theirs)
+    text = f"{duration(ours)}: {cost} the time of {name}"
+    return Row(case, text, f"≤ {most:g}", cost.median <= most) if most else Row(case, text)
 
 
-def duration(seconds: float) -> str:
+def duration(times: Sequence[float]) -> str:
+    """Their median."""
+    seconds = statistics.median(times)
     if seconds < 1e-3:
         return f"{seconds * 1e6:.0f} µs"
     if seconds < 0.9995:

@@ -1,8 +1,8 @@
 """`MappedFourier`, `Box` and `Radial` beside exponax, py-pde and the dense bases, in float64."""
 
+import statistics
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import exponax
 import jax
@@ -12,9 +12,9 @@ import pde
 
 import fracrd_lib as fr
 
-from .common import Row, Step, best_steps, duration
+from .common import Row, cost_row, ratio, speed_row
 from .steps import DT, stepping
-from .tuning import Tuned, tune
+from .timing import Step, in_turns
 
 jax.config.update("jax_enable_x64", True)
 MODEL = fr.models.allen_cahn()
@@ -36,20 +36,11 @@ class QuickSinc(fr.MappedSinc):
         return np.abs(eigenvalues), vectors
 
 
-def against_exponax(case: str, ours: float, theirs: float, limit: float) -> Row:
-    text = f"{duration(ours)}: {ours / theirs:.2f} × exponax's time ({duration(theirs)})"
-    return Row(case, text, f"≤ {limit:g}", ours <= limit * theirs)
-
-
 def boxes() -> Iterator[Row]:
-    for dim, points, limit, rounds, burst in (
-        (2, 512, 1.1, 10, 8),
-        (2, 2048, 1, 3, 2),
-        (3, 128, 1, 3, 3),
-    ):
+    for dim, points, limit, rounds in (2, 512, 1.1, 9), (2, 2048, 1, 5), (3, 128, 1, 5):
         step, _ = stepping(MODEL, fr.Grid(fr.Box(points, -5, 5), dim=dim))
-        times = best_steps(step, exponax_step(dim, points), rounds=rounds, burst=burst)
-        yield against_exponax(f"step, periodic `Box`, {points}{'²³'[dim - 2]}", *times, limit)
+        times = in_turns(step, exponax_step(dim, points), rounds=rounds)
+        yield cost_row(f"step, periodic `Box`, {points}{'²³'[dim - 2]}", *times, "exponax", limit)
 
     # exponax has its nodes at the cells' left ends, and another scheme of order four.
     grid = fr.Grid(fr.Box(64, -np.pi / 64, 2 * np.pi - np.pi / 64), dim=2)
@@ -110,53 +101,26 @@ def whole_plane() -> Iterator[Row]:
         exponax_step(2, 2048),
         exponax_step(2, 4096),
     ]
-    ours_2048, ours_4096, theirs_2048, theirs_4096 = best_steps(*steps, rounds=4, burst=2)
+    ours_2048, ours_4096, theirs_2048, theirs_4096 = in_turns(*steps, rounds=5)
     for points, grid, ours, theirs in (
         (2048, small, ours_2048, theirs_2048),
         (4096, large, ours_4096, theirs_4096),
     ):
         case = f"step, `MappedFourier`, core of {points}² in {grid.shape[0]}²"
-        yield against_exponax(case, ours, theirs, 2)
-    growth = ours_4096 / ours_2048
-    yield Row("4 × the core's unknowns", f"{growth:.2f} × the time", "≤ 5.5", growth <= 5.5)
-    cost = whole / ours_2048 - sol.stats["steps"]
+        yield cost_row(case, ours, theirs, "exponax", 2)._replace(headline=points == 4096)
+    growth = ratio(ours_4096, ours_2048)
+    yield Row("4 × the core's unknowns", f"{growth} the time", "≤ 5.5", growth.median <= 5.5)
+    cost = whole / statistics.median(ours_2048) - sol.stats["steps"]
     yield Row(
         "all of a solve but its steps, core of 2048²", f"{cost:.1f} steps", "≤ 20", cost <= 20
     )
     del steps[2:], steps[0]
     dense = fr.Grid(QuickSinc(**fr.Grid.covering(5, 10 / 4096).bases[0].arguments), dim=2)
-    ours, theirs = best_steps(steps[0], stepping(MODEL, dense)[0], rounds=2, burst=1)
-    text = f"{theirs / ours:.1f} × faster than `Grid.covering` ({duration(theirs)})"
-    yield Row("step, `MappedFourier`, core of 4096²", text, "≥ 3", theirs >= 3 * ours)
-
-
-def round_fisher() -> Row:
-    """Each side gets the fewest nodes, then steps, that bring u at t = 30 within the target."""
-    model, x, target = fr.models.fisher(), np.linspace(0, 20, 81), 1e-8
-
-    def run(radial: bool, N: int, scale: float, steps: int) -> np.ndarray:
-        basis = fr.Radial(N, 2, scale, reach=1e4) if radial else fr.MappedSinc(N, scale, reach=1e4)
-        grid, data = fr.Grid(basis, dim=2 - radial), "0.8*exp(-x^2" + (")" if radial else " - y^2)")
-        sol = fr.solve(model, grid, {"u": data}, [0, 30], dt=30 / steps)
-        return sol.sample("u", t=30, x=x, y=0).values
-
-    truth = run(True, 400, 3, 3000)
-
-    def tuned(radial: bool, sizes: range) -> Tuned:
-        def method(*settings: Any) -> Callable[[], float]:
-            return lambda: abs(run(radial, *settings) - truth).max()
-
-        return tune(method, target, sizes, lambda _: (2, 4), range(200, 700, 100))
-
-    we, plane = tuned(True, range(60, 200, 10)), tuned(False, range(160, 400, 20))
-    ours, theirs = best_steps(Step(we.run), Step(plane.run), rounds=8, burst=3)
-    text = f"{duration(ours)} (N = {we.size}, {we.steps} steps): {theirs / ours:.0f} × faster "
-    text += f"than the plane (N = {plane.size}, {plane.steps} steps)"
-    return Row("round 2-D Fisher to 1e-8, `Radial`", text, "≥ 50", theirs >= 50 * ours)
+    times = in_turns(steps[0], stepping(MODEL, dense)[0], rounds=1)
+    yield speed_row("step, `MappedFourier`, core of 4096²", *times, "`Grid.covering`", 3)
 
 
 def rows() -> Iterator[Row]:
-    yield round_fisher()
     yield from walls()
     yield from boxes()
     yield from whole_plane()

@@ -12,7 +12,7 @@ from fracrd_lib.solver.error_estimate import distance
 from .common import Row, duration
 from .plain import PlainSolver
 
-BASELINE_STEPS = 50
+BASELINE_STEPS = 20
 
 
 def compare(
@@ -42,8 +42,8 @@ def compare(
     )
     return Row(
         case,
-        f"{duration(seconds)} in {sol.stats['steps']} steps, off by {error:.1e}: "
-        f"{plain / seconds:.0f} × faster than plain NumPy ({duration(plain)}, extrapolated)",
+        f"{duration([seconds])} in {sol.stats['steps']} steps, off by {error:.1e}: "
+        f"{plain / seconds:.0f} × faster than plain NumPy ({duration([plain])}, extrapolated)",
         f"≥ {gain:g}, within {within:g}",
         plain / seconds >= gain and error <= within,
     )
@@ -60,7 +60,7 @@ def rows() -> Iterator[Row]:
         tol=3e-5,
         dtype=np.float32,
         symmetry="even",
-    )
+    )._replace(headline=True)
     yield compare(
         "FitzHugh-Nagumo, s = 1, K = 1e-4, N = 800, to t = 200",
         fr.models.fitzhugh_nagumo(1, 1e-4),

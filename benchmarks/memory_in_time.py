@@ -1,6 +1,5 @@
 """Caputo derivatives: beside pycaputo on the same modes, and how the cost grows."""
 
-import time
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
@@ -15,7 +14,8 @@ from pycaputo.stepping import evolve
 
 import fracrd_lib as fr
 
-from .common import Row, Step, best_steps, best_times, duration
+from .common import Row, duration, ratio, speed_row
+from .timing import in_new_processes, in_turns
 
 ALPHA, S, D, R, T, TARGET = 0.7, 0.8, 0.1, 0.25, 30.0, 1e-5
 MODEL = fr.Model({"u": fr.FractionalLaplacian(S, D)}, {"u": "r*u*(1 - u)"}, {"r": R}, None, ALPHA)
@@ -57,11 +57,9 @@ def against_pycaputo(basis: fr.MappedSinc) -> Row:
     we = first(partial(ours, basis, tol=10 ** (-k / 2)) for k in range(4, 14))
     settings = product([round(100 * 2 ** (k / 3)) for k in range(15)], [(1, 1), (1.3, 2)])
     they = first(partial(theirs, basis, *scheme, steps) for steps, scheme in settings)
-    our_time, their_time = best_steps(Step(we), Step(they), rounds=4, burst=3)
-    gain = their_time / our_time
-    text = f"{duration(our_time)}: {gain:.0f} × faster than pycaputo "
-    text += f"({duration(their_time)}; {they.args[-1]} steps)"
-    return Row(f"Fisher with α = 0.7 to 1e-5, N = {basis.N}", text, "≥ 10", gain >= 10)
+    times = in_new_processes(list, [we, they], rounds=2)
+    case = f"Fisher with α = 0.7 to 1e-5, N = {basis.N}"
+    return speed_row(case, *times, f"pycaputo ({they.args[-1]} steps)", 10)
 
 
 def peak_bytes(steps: int) -> int:
@@ -74,18 +72,11 @@ def peak_bytes(steps: int) -> int:
 
 def rows() -> Iterator[Row]:
     yield from map(against_pycaputo, [fr.MappedSinc(100), line := fr.MappedSinc(200)])
-    few, many = best_times(*(partial(ours, line, dt=T / n) for n in (200, 2000)), rounds=2)
+    slower = ratio(*in_turns(*(partial(ours, line, dt=T / n) for n in (2000, 200)), rounds=3))
     _, short, long = map(peak_bytes, (2, 20, 200))  # the first fills the caches
-    memory = long / short
-    text = f"{many / few:.1f} × the time, {memory:.2f} × the memory"
-    yield Row(
-        "10 × the steps with α = 0.7", text, "≤ 12, ≤ 1.05", many <= 12 * few and memory <= 1.05
-    )
+    text = f"{slower} the time, {long / short:.2f} × the memory"
+    met = slower.median <= 12 and long <= 1.05 * short
+    yield Row("10 × the steps with α = 0.7", text, "≤ 12, ≤ 1.05", met)
     plane, data = fr.Grid(fr.MappedSinc(200, 2, reach=1e4), dim=2), {"u": "0.8*exp(-x^2 - y^2)"}
-    fr.solve(MODEL, plane, data, [0, 1e-3], tol=0.1)  # compiles
-    began = time.perf_counter()
-    steps = fr.solve(MODEL, plane, data, [0, T], tol=1e-4).stats["steps"]
-    yield Row(
-        "the same in 2-D, N = 200, tol = 1e-4",
-        f"{duration(time.perf_counter() - began)} in {steps} steps",
-    )
+    (times,) = in_turns(partial(fr.solve, MODEL, plane, data, [0, T], tol=1e-4), rounds=3)
+    yield Row("the same in 2-D, N = 200, tol = 1e-4", duration(times))

@@ -4,6 +4,7 @@ The problem is u_t = −(−Δ)^½ u − u² + g on the plane, with g chosen so 
 u = exp(−t)·(1+t)/((1+t)² + r²)^(3/2). The error is the largest at the nodes at t = 1.
 """
 
+import time
 from collections.abc import Callable, Iterator
 
 import equinox
@@ -14,13 +15,18 @@ import numpy as np
 
 import fracrd_lib as fr
 
-from .common import Row, Step, best_steps, duration
+from .common import Row, cost_row, speed_row
+from .curves import Curves
 from .steps import stepping
-from .tuning import tune
+from .timing import Contestant, in_new_processes, in_turns, warm_up
+from .tuning import Tuned, tune
 
 jax.config.update("jax_enable_x64", True)
 TARGET = 1e-7
 STEPS = (4, 5, 6, 7, 8, 10, 12, 16)
+# For the plot: a size, a reach or a half-width, and the steps.
+OUR_CURVE = (8, 10, 2), (16, 40, 3), (24, 100, 6), (36, 300, 12), (56, 2e3, 32), (80, 1e4, 100)
+THEIR_CURVE = (32, 8, 3), (72, 16, 4), (200, 38, 6), (512, 85, 10), (1200, 185, 14)
 EXACT = "(exp(-t)*(1 + t)/(((1 + t)^2 + x^2 + y^2)*sqrt((1 + t)^2 + x^2 + y^2)))"
 MODEL = fr.Model({"u": fr.FractionalLaplacian(0.5)}, {"u": f"{EXACT}*({EXACT} - 1) - u^2"})
 
@@ -73,27 +79,38 @@ def theirs(points: int, half_width: float, steps: int) -> Callable[[], float]:
     return lambda: float(advance(step, state, jnp.asarray(steps), true))
 
 
+def both(we: Tuned, they: Tuned) -> list[Contestant]:
+    return [ours(*we), theirs(*they)]
+
+
+def point(run: Callable[[], float]) -> tuple[float, float]:
+    warm_up(run, seconds=0.1)
+    began = time.perf_counter()
+    error = run()
+    return time.perf_counter() - began, error
+
+
 def rows() -> Iterator[Row]:
-    we = tune(ours, TARGET, range(24, 100, 4), lambda N: np.geomspace(100, 1000, 5), STEPS)
-    sizes = (1280, 1440, 1536, 1600, 1728, 2048)
-    they = tune(theirs, TARGET, sizes, lambda n: n * np.array([0.15, 0.16, 0.17]), STEPS)
-    gain = they.seconds / we.seconds
-    yield Row(
-        "2-D fractional problem to 1e-7",
-        f"{duration(we.seconds)} (N = {we.size}, {we.steps} steps): "
-        f"{gain:.0f} × faster than exponax "
-        f"({duration(they.seconds)}; {they.size}² points, half-width {they.length:.0f}, "
-        f"{they.steps} steps)",
-        "≥ 100",
-        gain >= 100,
-    )
+    we = tune(ours, TARGET, range(24, 100, 4), lambda N: np.geomspace(100, 1000, 5), STEPS[3:])
+    sizes = (1440, 1536, 1600, 1728, 2048)
+    they = tune(theirs, TARGET, sizes, lambda n: n * np.array([0.15, 0.16]), STEPS[-2:])
+    case = f"a 2-D fractional problem to 1e-7, N = {we.size}"
+    name = f"exponax ({they.size}² points, half-width {they.length:.0f})"
+    times = in_new_processes(both, we, they, rounds=1)
+    yield speed_row(case, *times, name, 100)._replace(headline=True)
+    plot = Curves("largest error")
+    curves = {
+        "fracrd, on the whole plane": [point(ours(*each)) for each in OUR_CURVE],
+        "exponax, in a box": [point(theirs(*each)) for each in THEIR_CURVE],
+    }
+    plot.add("A heavy tail in 2-D, $s$ = ½", curves)
+    plot.save("whole-plane-benchmark.png")
 
     stepper = exponax.stepper.reaction.AllenCahn(2, 10.0, 512, 0.1, order=4)
     step, state = (
         jax.jit(lambda u: stepper.step_fourier(u)),
         jnp.fft.rfft2(jnp.full((1, 512, 512), 0.3)),
     )
-    fourier_step = Step(lambda: step(state).block_until_ready())
     grid = fr.Grid(fr.MappedChebyshev(511), dim=2)
     for name, dtype, mirrored in [
         ("float64", np.float64, ""),
@@ -101,9 +118,5 @@ def rows() -> Iterator[Row]:
         ("float64 with even symmetry", np.float64, "xy"),
     ]:
         our_step, _ = stepping(fr.models.allen_cahn(), grid, dtype, mirrored)
-        seconds, fourier = best_steps(our_step, fourier_step, rounds=10, burst=8)
-        yield Row(
-            f"step at 512², {name}",
-            f"{duration(seconds)}: {seconds / fourier:.2f} × exponax's time in float64 "
-            f"({duration(fourier)})",
-        )
+        times = in_turns(our_step, lambda: step(state).block_until_ready(), rounds=7)
+        yield cost_row(f"dense step at 512², {name}", *times, "exponax in float64", None)

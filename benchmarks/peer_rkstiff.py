@@ -12,8 +12,9 @@ from scipy import fft
 
 import fracrd_lib as fr
 
-from .common import Row, Step, best_steps, duration
-from .tuning import OutOfReach, tune
+from .common import Row, speed_row
+from .timing import Contestant, in_new_processes, in_turns
+from .tuning import OutOfReach, Tuned, tune
 
 S, D, R, T = 0.3, 0.1, 0.25, 30.0
 FRONT = 43.57018  # converged; the tests hold it
@@ -54,6 +55,10 @@ def theirs(scheme: type, points: int, half_width: float, steps: int) -> Callable
     return run
 
 
+def both(we: Tuned, scheme: type, they: Tuned) -> list[Contestant]:
+    return [ours(*we), theirs(scheme, *they)]
+
+
 def rows() -> Iterator[Row]:
     we = tune(ours, TARGET, range(40, 200, 10), lambda N: np.geomspace(1e5, 1e7, 5), STEPS)
     sizes = [2**12 * n for n in (6, 8, 10, 12, 16, 20, 24, 32)]
@@ -61,17 +66,10 @@ def rows() -> Iterator[Row]:
     for scheme in ETD4, ETD5, IF4:
         with contextlib.suppress(OutOfReach):
             method = partial(theirs, scheme)
-            tuned[scheme.__name__] = tune(method, TARGET, sizes, lambda n: n * SPACINGS, STEPS)
-    name, they = min(tuned.items(), key=lambda item: item[1].seconds)
-    # Timed again in turns, since the machine's speed drifts during the long search.
-    our_time, their_time = best_steps(Step(we.run), Step(they.run), rounds=20, burst=3)
-    gain = their_time / our_time
-    yield Row(
-        "s = 0.3 Fisher front to 1e-3",
-        f"{duration(our_time)} (N = {we.size}, {we.steps} steps): "
-        f"{gain:.1f} × faster than rkstiff "
-        f"({duration(their_time)}; {name}, {they.size} cosines, half-width {they.length:.0f}, "
-        f"{they.steps} steps)",
-        "≥ 30",
-        gain >= 30,
-    )
+            tuned[scheme] = tune(method, TARGET, sizes, lambda n: n * SPACINGS, STEPS)
+    scheme = min(tuned, key=lambda k: min(in_turns(theirs(k, *tuned[k]), rounds=3)[0]))
+    they = tuned[scheme]
+    case = f"an s = 0.3 Fisher front to 1e-3, N = {we.size}"
+    name = f"rkstiff ({scheme.__name__}, {they.size} cosines, half-width {they.length:.0f})"
+    times = in_new_processes(both, we, scheme, they)
+    yield speed_row(case, *times, name, 30)._replace(headline=True)

@@ -1,6 +1,5 @@
 """A branch against pycont-lite, and a steady state against marching and SciPy's Newton-Krylov."""
 
-import statistics
 import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,7 +11,8 @@ from scipy.sparse.linalg import LinearOperator
 
 import fracrd_lib as fr
 
-from .common import Row, all_times, duration, ratio
+from .common import Row, duration, speed_row
+from .timing import in_new_processes, in_turns
 
 FOLD = 3.513830719
 
@@ -82,13 +82,6 @@ class Spot:
         )[1]
 
 
-def compared(case: str, ours: Callable[[], object], name: str, theirs: Callable[[], object]) -> Row:
-    our_times, their_times = all_times(ours, theirs, rounds=5)
-    gain = ratio(their_times, our_times)
-    text = f"{duration(statistics.median(our_times))}: {gain} the speed of {name}"
-    return Row(case, text, "≥ 10", gain.median >= 10)
-
-
 def plane() -> None:
     model = fr.Model({"u": fr.FractionalLaplacian(0.75)}, {"u": "u^2 - u"})
     grid = fr.Grid(fr.MappedSinc(199, 1, reach=1e4), dim=2)
@@ -98,7 +91,8 @@ def plane() -> None:
 def rows() -> Iterator[Row]:
     errors = [abs(fold() - FOLD) for fold in (our_fold, their_fold)]
     case = "Bratu's branch; the fold off by {:.0e}, and theirs by {:.0e}".format(*errors)
-    yield compared(case, our_fold, "pycont-lite", their_fold)
+    times = in_new_processes(list, [our_fold, their_fold], rounds=1)
+    yield speed_row(case, *times, "pycont-lite", 10)
     spot = Spot()
     truth = spot.ours(1e-10)
 
@@ -107,10 +101,13 @@ def rows() -> Iterator[Row]:
         return partial(method, next(good))
 
     tolerances, case = 10.0 ** -np.arange(4, 12), "a Gray-Scott spot on 96² to 1e-6"
-    ours = cheapest(spot.ours, tolerances)
-    yield compared(case, ours, "marching", cheapest(spot.marching, np.geomspace(1e3, 6.4e4, 13)))
-    yield compared(case, ours, "`newton_krylov`", cheapest(spot.newton_krylov, tolerances))
-    seconds = statistics.median(timeit.repeat(plane, number=1, repeat=3))
-    yield Row(
-        "a ground state and six eigenvalues on 200²", duration(seconds), "< 60 s", seconds < 60
-    )
+    theirs = {
+        "marching": cheapest(spot.marching, np.geomspace(1e3, 6.4e4, 13)),
+        "`newton_krylov`": cheapest(spot.newton_krylov, tolerances),
+    }
+    ours, *others = in_turns(cheapest(spot.ours, tolerances), *theirs.values(), rounds=5)
+    for name, times in zip(theirs, others, strict=True):
+        yield speed_row(case, ours, times, name, 10)
+    seconds = timeit.timeit(plane, number=1)
+    case = "a ground state and six eigenvalues on 200²"
+    yield Row(case, duration([seconds]), "< 60 s", seconds < 60)

@@ -1,8 +1,8 @@
 """One step, beside its own matrix products and beside plain NumPy."""
 
-import subprocess
-import sys
+import itertools
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -14,8 +14,9 @@ from fracrd_lib.stepping.scheme import Plan
 from fracrd_lib.stepping.state import Clock, State
 from fracrd_lib.stepping.system import System
 
-from .common import Row, Step, best_steps, best_times, duration
+from .common import Row, cost_row, duration, speed_row
 from .plain import PlainSolver
+from .timing import Contestant, Step, in_new_processes, in_turns
 
 DT = 0.1
 
@@ -47,42 +48,36 @@ def stepping(
     return Step(step, threads.working), Step(lambda: threads.run(jobs), threads.working)
 
 
+def with_baselines(model: str, N: int, dim: int) -> list[Contestant]:
+    equations, grid = getattr(fr.models, model)(), fr.Grid(fr.MappedChebyshev(N), dim=dim)
+    baseline = PlainSolver(equations, grid, bump(equations, grid), DT)
+    return [*stepping(equations, grid), baseline.step]
+
+
+def slider() -> list[Contestant]:
+    line, rates = fr.Grid(fr.MappedChebyshev(64, 5)), itertools.count(0.2, 1e-4)
+
+    def solve(**options: float) -> None:
+        fr.solve(fr.models.fisher(r=next(rates)), line, {"u": "0.8*exp(-x^2)"}, [0, 30], **options)
+
+    return [partial(solve, dt=0.01), partial(solve, tol=1e-4)]
+
+
 def rows() -> Iterator[Row]:
-    for name, model, N, dim, rounds, burst in [
-        ("2-D Allen-Cahn", fr.models.allen_cahn(), 500, 2, 20, 8),
-        ("2-D Gray-Scott", fr.models.gray_scott(), 800, 2, 12, 3),
-        ("3-D Allen-Cahn", fr.models.allen_cahn(), 200, 3, 6, 2),
+    for name, (step, products, plain) in [
+        ("2-D Allen-Cahn, N = 500", in_new_processes(with_baselines, "allen_cahn", 500, 2)),
+        ("2-D Gray-Scott, N = 800", in_turns(*with_baselines("gray_scott", 800, 2), rounds=7)),
+        ("3-D Allen-Cahn, N = 200", in_turns(*with_baselines("allen_cahn", 200, 3), rounds=5)),
     ]:
-        grid = fr.Grid(fr.MappedChebyshev(N), dim=dim)
-        baseline = PlainSolver(model, grid, bump(model, grid), DT)
-        contestants = *stepping(model, grid), Step(baseline.step)
-        step, products, plain = best_steps(*contestants, rounds=rounds, burst=burst)
-        case = f"step, {name}, N = {N}"
-        overhead, gain = step / products, plain / step
-        text = f"{duration(step)}: {overhead:.2f} × its matrix products"
-        yield Row(case, text, "≤ 1.25", overhead <= 1.25)
-        yield Row(
-            case, f"{gain:.2f} × faster than plain NumPy ({duration(plain)})", "≥ 2", gain >= 2
-        )
+        yield cost_row(f"step, {name}", step, products, "its matrix products", 1.25)
+        yield speed_row(f"step, {name}", step, plain, "plain NumPy", 2)
 
     grid = fr.Grid(fr.MappedChebyshev(400), dim=2)
     for dtype, height in (np.float64, 1e-310), (np.float32, 1e-40):
-        steps = [stepping(fr.models.gray_scott(), grid, dtype, height=h)[0] for h in (0.4, height)]
-        alive, dying = best_steps(*steps, rounds=15, burst=4)
+        steps = [stepping(fr.models.gray_scott(), grid, dtype, height=h)[0] for h in (height, 0.4)]
         case = f"step from subnormal data, {dtype.__name__}"
-        yield Row(case, f"{dying / alive:.2f} × an ordinary step", "≤ 1.1", dying < 1.1 * alive)
+        yield cost_row(case, *in_turns(*steps, rounds=9), "an ordinary step", 1.1)
 
-    line, start = fr.Grid(fr.MappedChebyshev(64, 5)), {"u": "0.8*exp(-x^2)"}
-    rates = iter(np.linspace(0.2, 0.3, 100))
-
-    def slider(**options: float) -> fr.Solution:
-        return fr.solve(fr.models.fisher(r=next(rates)), line, start, [0, 30], **options)
-
-    many, adaptive = best_times(lambda: slider(dt=0.01), lambda: slider(tol=1e-4), rounds=5)
-    yield Row("step, 1-D Fisher, N = 64", duration(many / 3000))
+    many, adaptive = in_new_processes(slider, rounds=1)
+    yield Row("step, 1-D Fisher, N = 64", duration([seconds / 3000 for seconds in many]))
     yield Row("the same to t = 30 with a new r, tol = 1e-4", duration(adaptive))
-    command = [sys.executable, "-c", "import fracrd_lib"]
-    (start_up,) = best_times(lambda: subprocess.run(command, check=True), rounds=3)
-    yield Row(
-        "Python's start and `import fracrd_lib`", duration(start_up), "< 0.3 s", start_up < 0.3
-    )

@@ -1,26 +1,22 @@
 """Robertson's reactions with fractional diffusion, against SciPy and CVODE on the same modes."""
 
-import statistics
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
 from scipy import fft, integrate, linalg
 from sksundae.cvode import CVODE, CVODEJacTimes, CVODEPrecond
 
 import fracrd_lib as fr
 
-from .common import Row, all_times, duration, ratio
+from .common import Row, speed_row
+from .curves import Curves
+from .timing import in_new_processes, warm_up
 
 ORDERS, D, T, TARGET = (0.5, 0.75, 1.0), 0.01, 40.0, 1e-6
 SIZES = np.array([1, 1e-5, 0.3])  # of the species, for the peers' absolute tolerances
 TOLERANCES = 10.0 ** -np.arange(3, 8.1, 0.5)
-WARM_UPS = 6  # by then we have compiled all that we will
-PLOT = Path(__file__).parents[1] / "docs" / "stiff-benchmark.png"
 Method = Callable[[float], np.ndarray]
 
 
@@ -102,7 +98,7 @@ class Robertson:
 
 
 def curve(method: Method, truth: np.ndarray) -> list[tuple[float, float, float]]:
-    """The tolerance, the time and the error, until the error is a tenth of the target."""
+    """The tolerance, the time and the error, until the error is well below the target."""
     points, sizes = [], abs(truth).reshape(3, -1).max(axis=1, keepdims=True)
     for tol in TOLERANCES:
         started = time.perf_counter()
@@ -114,32 +110,22 @@ def curve(method: Method, truth: np.ndarray) -> list[tuple[float, float, float]]
 
 
 def rows() -> Iterator[Row]:
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    for ax, dim, target in zip(figure.subplots(1, 2, sharey=True), (1, 2), (1, 5), strict=True):
-        problem, case = Robertson(128, dim), "N = 128" if dim == 1 else "128²"
+    plot = Curves("relative error", panels=2)
+    for dim, case, target in (1, "N = 128", 1), (2, "128²", 5):
+        problem = Robertson(128, dim)
         methods: dict[str, Method] = {"fracrd": problem.ours, "CVODE": problem.cvode}
         if dim == 1:
             methods |= {f"SciPy's {m}": partial(problem.scipy, m) for m in ("BDF", "Radau")}
-        truth, tuned = problem.cvode(1e-11), {}
-        for _ in range(WARM_UPS):
-            problem.ours(1e-6)
-        for name, method in methods.items():
-            points = curve(method, truth)
-            ax.loglog(*np.transpose(points)[1:], "o-", label=name)
-            tuned[name] = partial(method, next(p[0] for p in points if p[2] <= TARGET))
-        ax.set(title=f"Robertson, {case}", xlabel="seconds")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.xaxis.set_minor_formatter("")
-        ax.legend()
-        ours, *theirs = all_times(*tuned.values(), rounds=5)
-        for name, times in zip(list(tuned)[1:], theirs, strict=True):
-            gain = ratio(times, ours)
-            yield Row(
-                f"Robertson to 1e-6, {case}",
-                f"{duration(statistics.median(ours))}: {gain} the speed of {name}",
-                f"≥ {target}",
-                gain.median >= target,
-            )
-    figure.axes[0].set_ylabel("relative error")
-    figure.savefig(PLOT, dpi=110)
+        truth = problem.cvode(1e-10)
+        warm_up(partial(problem.ours, 1e-4))
+        curves = {name: curve(method, truth) for name, method in methods.items()}
+        plot.add(f"Robertson, {case}", {name: [p[1:] for p in c] for name, c in curves.items()})
+        tuned = [
+            partial(methods[name], next(tol for tol, _, error in points if error <= TARGET))
+            for name, points in curves.items()
+        ]
+        ours, *theirs = in_new_processes(list, tuned, rounds=3 if dim == 1 else 1)
+        for name, times in zip(list(methods)[1:], theirs, strict=True):
+            row = speed_row(f"Robertson to 1e-6, {case}", ours, times, name, target)
+            yield row._replace(headline=dim == 2)
+    plot.save("stiff-benchmark.png")

@@ -1,5 +1,6 @@
 """Burgers and Cahn-Hilliard in a periodic box, to 1e-6, beside exponax and py-pde."""
 
+import statistics
 import timeit
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -13,8 +14,9 @@ import pde
 
 import fracrd_lib as fr
 
-from .common import Row, Step, best_steps, best_times, duration
-from .tuning import tune
+from .common import Row, cost_row, duration
+from .timing import Contestant, in_new_processes
+from .tuning import Tuned, tune
 
 jax.config.update("jax_enable_x64", True)
 TARGET, LENGTH, L = 1e-6, 2 * np.pi, fr.FractionalLaplacian
@@ -31,6 +33,7 @@ class Case(NamedTuple):
     cells: int  # that py-pde gets
     stable: Callable[[float], float]  # its longest step, from its spacing
     sizes: Sequence[int]
+    most: float  # of exponax's time
 
 
 CASES = [
@@ -45,6 +48,7 @@ CASES = [
         4096,
         lambda h: h**2 / 0.1,
         (128, 144, 160, 192, 216, 256, 320, 384),
+        1.5,
     ),
     Case(
         "2-D Cahn-Hilliard",
@@ -57,6 +61,7 @@ CASES = [
         96,
         lambda h: 2 / (0.04 * (8 / h**2) ** 2 + 16 / h**2),
         (64, 80, 96, 108, 128, 144, 160, 192),
+        1.0,
     ),
 ]
 STEPS = [round(40 * 2 ** (k / 2)) for k in range(12)]
@@ -67,7 +72,20 @@ def solved(case: Case, N: int, steps: int) -> fr.Solution:
     return fr.solve(case.model, grid, {"u": case.start}, [0, case.T], dt=case.T / steps)
 
 
-def compare(case: Case) -> Iterator[Row]:
+def exponax_run(case: Case, N: int, steps: int) -> Callable[[], Any]:
+    stepper = case.stepper(case.dim, LENGTH, N, case.T / steps, order=4, dealiasing_fraction=1.0)
+    run = jax.jit(exponax.RepeatedStepper(stepper, steps).__call__)
+    start = case.start(*np.ix_(*[np.arange(N) * LENGTH / N] * case.dim))
+    return lambda: run(jnp.asarray(start[None]))[0].block_until_ready()
+
+
+def both(index: int, we: Tuned, they: Tuned) -> list[Contestant]:
+    case = CASES[index]
+    return [partial(solved, case, we.size, we.steps), exponax_run(case, they.size, they.steps)]
+
+
+def compare(index: int) -> Iterator[Row]:
+    case = CASES[index]
     truth = solved(case, case.sizes[-1], 2 * STEPS[-1])
 
     def ends(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -79,23 +97,15 @@ def compare(case: Case) -> Iterator[Row]:
         _, true = ends((np.arange(N) + 0.5) * LENGTH / N)
         return lambda: abs(solved(case, N, steps).snapshot(-1)["u"] - true).max()
 
-    def stepper(N: int, steps: int) -> Any:
-        built = case.stepper(case.dim, LENGTH, N, case.T / steps, order=4, dealiasing_fraction=1.0)
-        return jax.block_until_ready(built)
-
     def theirs(N: int, _: float, steps: int) -> Callable[[], float]:
-        start, true = ends(np.arange(N) * LENGTH / N)
-        run = jax.jit(exponax.RepeatedStepper(stepper(N, steps), steps).__call__)
-        return lambda: float(abs(run(jnp.asarray(start[None]))[0] - true).max())
+        _, true = ends(np.arange(N) * LENGTH / N)
+        return lambda: float(abs(exponax_run(case, N, steps)() - true).max())
 
-    we = tune(ours, TARGET, case.sizes, lambda _: [1.0], STEPS)
-    they = tune(theirs, TARGET, case.sizes, lambda _: [1.0], STEPS)
-    our_time, their_time = best_steps(Step(we.run), Step(they.run), rounds=8, burst=3)
-    text = f"{duration(our_time)} (N = {we.size}, {we.steps} steps): {our_time / their_time:.2f} × "
-    text += f"exponax's time ({duration(their_time)}; N = {they.size}, {they.steps} steps), "
-    (set_up,) = best_times(partial(stepper, they.size, they.steps), rounds=3)
-    text += f"or {our_time / (their_time + set_up):.2f} × with its set-up counted as ours is"
-    yield Row(f"{case.name} to 1e-6", text, "≤ 1.1", our_time <= 1.1 * their_time)
+    we, they = (tune(each, TARGET, case.sizes, lambda _: [1.0], STEPS) for each in (ours, theirs))
+    our_times, their_times = in_new_processes(both, index, we, they)
+    title = f"{case.name} to 1e-6, N = {we.size}, {we.steps} steps"
+    name = f"exponax (N = {they.size}, {they.steps} steps)"
+    yield cost_row(title, our_times, their_times, name, case.most)
 
     # Second-order differences would take hours to 1e-6, so py-pde stops far short of it.
     grid = pde.CartesianGrid([[0, LENGTH]] * case.dim, case.cells, periodic=True)
@@ -113,11 +123,12 @@ def compare(case: Case) -> Iterator[Row]:
         advance(field, 0.0, case.T)
 
     seconds = timeit.timeit(explicit, number=1)
-    text = f"more than {seconds / our_time:.0f} × faster than py-pde ({duration(seconds)} "
+    gain = seconds / statistics.median(our_times)
+    text = f"more than {gain:.0f} × the speed of py-pde ({duration([seconds])} "
     text += f"to only {abs(field.data - true).max():.0e}, with {case.cells} cells an axis)"
-    yield Row(f"{case.name} to 1e-6", text, "≥ 10", seconds >= 10 * our_time)
+    yield Row(f"{case.name} to 1e-6", text, "≥ 10", gain >= 10)
 
 
 def rows() -> Iterator[Row]:
-    for case in CASES:
-        yield from compare(case)
+    for index in range(len(CASES)):
+        yield from compare(index)

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from .common import best_times
-
 # Given a size, a length (a box's half-width, or our reach) and a step count, prepares a run.
 # Calling the run returns its error.
 Method = Callable[[int, float, int], Callable[[], float]]
@@ -16,11 +14,9 @@ class OutOfReach(RuntimeError):
 
 
 class Tuned(NamedTuple):
-    seconds: float
     size: int
     length: float
     steps: int
-    run: Callable[[], float]
 
 
 def tune(
@@ -41,6 +37,5 @@ def tune(
             _, length = min(reached)
             attempt = partial(method, size, length)
             count = next(count for count in steps if attempt(count)() <= target)
-            run = attempt(count)
-            return Tuned(best_times(run, rounds=5)[0], size, length, count, run)
+            return Tuned(size, length, count)
     raise OutOfReach(f"no setting reached {target:g}")

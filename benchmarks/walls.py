@@ -1,6 +1,5 @@
 """Against py-pde: walls of mixed kinds, and the time to 1e-6 with a Robin wall."""
 
-import statistics
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,7 +9,8 @@ from scipy import integrate, optimize, sparse
 
 import fracrd_lib as fr
 
-from .common import Row, all_times, duration, ratio
+from .common import Row, speed_row
+from .timing import in_turns
 
 T, TARGET = 0.2, 1e-6
 CELLS = 560  # py-pde's error is about 0.3/cells², and each size takes it long to compile
@@ -90,13 +90,7 @@ def rows() -> Iterator[Row]:
     N = next(N for N in range(8, 40) if our_error(N) <= TARGET)
     peer = Theirs(CELLS)
     assert TARGET / 2 < max(peer.implicit(), peer.explicit()) <= TARGET
-    ours, *theirs = all_times(partial(our_error, N), peer.explicit, peer.implicit, rounds=9)
+    ours, *theirs = in_turns(partial(our_error, N), peer.explicit, peer.implicit, rounds=9)
     for name, times in zip(("Euler steps", "rates in SciPy's BDF"), theirs, strict=True):
-        gain = ratio(times, ours)
-        yield Row(
-            "a Robin wall to 1e-6",
-            f"{duration(statistics.median(ours))} (N = {N}): {gain} the speed of py-pde's {name} "
-            f"({len(peer.x)} cells)",
-            "≥ 100",
-            gain.median >= 100,
-        )
+        case = f"a Robin wall to 1e-6, N = {N}"
+        yield speed_row(case, ours, times, f"py-pde's {name} ({CELLS} cells)", 100)
