@@ -130,9 +130,10 @@ def _unseen_sources(
             continue
         subject = f"the source or coefficient in the reaction of {name}"
         times = telling_times(intervals) if "t" in term.names else [intervals[0].start]
-        cases = [(t, None) for t in times] + list(states.items()) * bool(
-            term.names & {*model.species}
-        )
+        cases: list[tuple[float, Any]] = [(t, None) for t in times]
+        # A source that is only added looks the same in any state.
+        plain = isinstance(term, Formula) and term.only_adds(grid.axes, model.species)
+        cases += states.items() if term.names & {*model.species} and not plain else ()
         for t, fields in cases:
             # What is guessed between a state's nodes would spoil an integral.
             profile = source_profile(model, grid, name, t, fields)

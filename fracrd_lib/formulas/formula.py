@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from .operations import EVEN, FUNCTIONS, TESTS, Operation
+from .operations import EVEN, FUNCTIONS, SUMS, TESTS, Operation
 from .parser import MAX_LENGTH, TOO_DEEP, Step, formula_error, parse
 
 # A `Step` with its operands in place, so that equal parts compare equal.
@@ -115,6 +115,12 @@ class Formula:
         """Whether it applies `operation` to anything that depends on one of `names`."""
         steps = zip(self.steps, self.dependencies, strict=True)
         return any(isinstance(s, tuple) and s[0] is operation and on & {*names} for s, on in steps)
+
+    def only_adds(self, names: Collection[str], others: Collection[str]) -> bool:
+        """Whether it is a sum in which no summand holds both one of `names` and one of `others`."""
+        steps = zip(self.steps, self.dependencies, strict=True)
+        mixing = (step for step, on in steps if on & {*names} and on & {*others})
+        return all(isinstance(step, tuple) and step[0] in SUMS for step in mixing)
 
     @property
     def is_test(self) -> bool:

@@ -129,6 +129,7 @@ ODD = {
     *(power for n, power in WHOLE_POWERS.items() if n % 2),
     *(OPERATORS[kind] for kind in (ast.USub, ast.UAdd)),
 }
+SUMS = {OPERATORS[kind] for kind in (ast.Add, ast.Sub, ast.USub, ast.UAdd)}
 TESTS = {
     *COMPARISONS.values(),
     *QUANTIFIERS.values(),

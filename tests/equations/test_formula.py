@@ -124,3 +124,11 @@ def test_new_values_compile_nothing(compiling):
 def test_bad_models_are_refused(arguments, message):
     with pytest.raises((ValueError, TypeError), match=message):
         fr.Model(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("text", "added"),
+    [("-u^2 - (exp(-x^2) - u)", True), ("u + x*u", False), ("(u + x)^2", False), ("u", True)],
+)
+def test_a_source_that_is_only_added_is_told_from_a_coefficient(text, added):
+    assert Formula(text, "ux").only_adds("x", "u") == added
