@@ -120,7 +120,7 @@ def rows() -> Iterator[Row]:
         name = f"`AutoGrid`, {case.name}, tol = {case.tol:g}"
         text = f"{nodes} nodes, off by {achieved:.1e}: {nodes / by_hand:.2f} × the best picked"
         yield Row(name, text, "≤ 2", nodes <= 2 * by_hand)
-        times = in_new_processes(with_last_grid, index, auto.grid.description(), rounds=2)
+        times = in_new_processes(with_last_grid, index, auto.grid.description(), rounds=1)
         yield cost_row(name, *times, "a run on its last grid", 3)
     last = pattern(fr.AutoGrid(2)).grid.description()
     times = in_turns(*on_both(pattern, 2, last), rounds=5)

@@ -57,7 +57,7 @@ def against_pycaputo(basis: fr.MappedSinc) -> Row:
     we = first(partial(ours, basis, tol=10 ** (-k / 2)) for k in range(4, 14))
     settings = product([round(100 * 2 ** (k / 3)) for k in range(15)], [(1, 1), (1.3, 2)])
     they = first(partial(theirs, basis, *scheme, steps) for steps, scheme in settings)
-    times = in_new_processes(list, [we, they], rounds=2)
+    times = in_new_processes(list, [we, they], rounds=1)
     case = f"Fisher with α = 0.7 to 1e-5, N = {basis.N}"
     return speed_row(case, *times, f"pycaputo ({they.args[-1]} steps)", 10)
 

@@ -84,7 +84,7 @@ def both(we: Tuned, they: Tuned) -> list[Contestant]:
 
 
 def point(run: Callable[[], float]) -> tuple[float, float]:
-    warm_up(run, seconds=0.1)
+    warm_up(run)
     began = time.perf_counter()
     error = run()
     return time.perf_counter() - began, error

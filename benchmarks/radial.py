@@ -34,5 +34,5 @@ def rows() -> Iterator[Row]:
     )
     runs = [partial(profile, True, *we), partial(profile, False, *plane)]
     case = f"round 2-D Fisher to 1e-8, `Radial`, N = {we.size}"
-    times = in_new_processes(list, runs, rounds=2)
+    times = in_new_processes(list, runs, rounds=1)
     yield speed_row(case, *times, f"the plane (N = {plane.size})", 50)

@@ -1,5 +1,6 @@
 """Timing contestants in turns, so that all meet the same machine. Each gets a list of times."""
 
+import math
 import multiprocessing
 import time
 import timeit
@@ -60,11 +61,11 @@ def _best(prepare: Callable[..., Any], arguments: Sequence[Any], rounds: int) ->
     return list(map(min, in_turns(*prepare(*arguments), rounds=rounds)))
 
 
-def warm_up(call: Callable[[], object], seconds: float = 2.5) -> None:
-    """A peer compiles in its first call. We do once the calls so far say that it pays."""
-    until, before = time.perf_counter() + seconds, None
-    while before != payoff.lost and time.perf_counter() < until:
-        before = payoff.lost.copy()
+def warm_up(call: Callable[[], object]) -> None:
+    """A peer compiles in its first call. We would after many, so pretend that they were made."""
+    call()
+    if waiting := [code for code, loss in payoff.lost.items() if loss < math.inf]:
+        payoff.lost.update(dict.fromkeys(waiting, math.inf))
         call()
 
 
