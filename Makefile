@@ -9,7 +9,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Each finished case is kept here, so choose a disk that outlives the machine.
 RESOLVED ?= results/resolved
 
-.PHONY: install figures test lab lint docs bench paper resolved test-oldest
+.PHONY: install figures test lab lint docs pictures bench paper resolved verify test-oldest
 
 install: $(INSTALLED)
 
@@ -35,14 +35,14 @@ test-oldest:
 	$(PYTHON) -m venv build/oldest
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/versions.txt
 	build/oldest/bin/pip install --quiet -c build/oldest/versions.txt --editable '.[dask]' \
-		build hatchling hypothesis mpmath pytest pytest-xdist
+		hatchling hypothesis mpmath pytest pytest-xdist
 	build/oldest/bin/pip install --quiet --no-deps pymittagleffler
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -n 2 \
 		-k 'not pycaputo' $(TESTS)
 
 # Options for Jupyter go in LAB. A container may need LAB=--allow-root.
 lab: install
-	$(BIN)/jupyter lab $(LAB) notebooks
+	$(BIN)/jupyter lab $(LAB) notebooks/contents.ipynb
 
 lint: install
 	$(BIN)/ruff check .
@@ -52,6 +52,11 @@ lint: install
 
 docs: install
 	$(BIN)/python -m sphinx -W --keep-going -b html -d build/doctrees docs docs/_build
+
+# The pictures of the manual and of the course's contents page.
+pictures: figures
+	$(BIN)/python docs/page_pictures.py
+	$(BIN)/python docs/course_contents.py results
 
 bench: install
 	$(PIP_INSTALL) --editable '.[bench]'
@@ -64,3 +69,9 @@ paper: install
 resolved: install
 	$(BIN)/fracrd run 18 19 20 --preset resolved --jobs 2 --out $(RESOLVED)
 	$(BIN)/python -m fracrd_lib.gallery figures figures --resolved $(RESOLVED)
+
+# Runs the gallery's quickest notebooks afresh. Compares them, and whatever `make paper` and
+# `make resolved` have left, with the committed results.
+verify: install
+	$(BIN)/fracrd run 01 02 04 11 --preset paper --force --out results/verify
+	$(BIN)/python -m fracrd_lib.gallery.verify figures results/verify results/paper $(RESOLVED)

@@ -2,9 +2,7 @@
 
 import contextlib
 import functools
-import importlib.metadata
 import inspect
-import platform
 import shutil
 import time
 import uuid
@@ -26,12 +24,11 @@ from ..results.resolution import ResolutionWarning
 from ..solver.error_estimate import distance
 from ..solver.run import solve
 from ..solver.solution import Solution
-from . import cases, catalogue, cells, display, results_file
+from . import cases, catalogue, cells, display, provenance, results_file
 from .fingerprint import Unknowable, fingerprint
 from .ledger import Ledger
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
-_PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
 
 
 class FalseClaimError(AssertionError):
@@ -59,7 +56,7 @@ class Experiment:
 
         self._started = time.perf_counter()
         self._seconds_saved, self._reused = 0.0, False
-        self._ledger = Ledger()
+        self._ledger, self._commit = Ledger(), provenance.commit()
         self._kinds = kinds
         self.name = name
 
@@ -250,11 +247,11 @@ class Experiment:
             self._ledger.section("verdicts"),
         )
         display.show_claims(claims, verdicts)
-        versions = {package: importlib.metadata.version(package) for package in _PACKAGES}
         content = {
             "notebook": self.name,
             "parameters": self.parameters,
-            "versions": {"python": platform.python_version(), **versions},
+            "versions": provenance.versions(),
+            "commit": self._commit,
             "claims": claims,
             "verdicts": verdicts,
             "measurements": self._ledger.section("measurements"),

@@ -15,7 +15,7 @@ from tiny_notebooks import EXPERIMENT, install, results_in, write_preset
 import fracrd_lib as fr
 from fracrd_lib import kinds
 from fracrd_lib.batch.kernels import Kernels
-from fracrd_lib.experiment import Experiment, FalseClaimError, cells
+from fracrd_lib.experiment import Experiment, FalseClaimError, cells, provenance
 
 KINDS = {"s": kinds.many(kinds.order), "N": kinds.size, "tau": kinds.real}
 DEFAULTS = {"s": [0.3, 0.5], "N": 16, "tau": 1 / 3, "out": ""}
@@ -94,6 +94,7 @@ def test_results_are_plain_json_without_paths(tmp_path, capsys):
     assert str(tmp_path) not in json.dumps(found)
     assert found.pop("versions")["numpy"] == np.__version__
     assert found.pop("seconds") > 0
+    assert found.pop("commit") == provenance.commit()
     assert found == {
         "notebook": "02_claims",
         "parameters": {"s": [0.3, 0.5], "N": 8, "tau": 1 / 3},
