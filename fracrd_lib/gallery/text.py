@@ -12,11 +12,24 @@ _WORDS = {
     "reproduced but grid-dependent": "grid-dependent",
     "reproduced": "holds",
 }
-_INTRODUCTION = """\
-# Gallery: what the paper claims, and what its equations do
+_TITLE = "# Gallery: what the paper claims, and what its equations do"
+_COVER = f"{RESOLVED}/19_spirals_resolved/fitzhugh_nagumo_K_0.0001.png"
+_FINDINGS = f"""\
+![Spiral waves for three orders s, on grids that resolve them]({_COVER})
 
-The paper is H. Yuan, [arXiv:2010.11429](https://arxiv.org/abs/2010.11429). Its images were not
-available to us, so **every verdict compares with its text**, not with its pictures.
+We reran every experiment of [H. Yuan's paper](https://arxiv.org/abs/2010.11429), first on its own
+grid, and then on grids fine enough that a finer one changes nothing. This is what we found.
+
+- **The method works**, with fourth order in time. Two of its printed formulas have a slip.
+- **The trends hold.** A smaller order s gives faster Fisher fronts, but finer and slower patterns.
+- **Many pictures for s < 1 show the grid.** Resolved, the square patterns are round, and the waves
+  that the grid kills make spirals.
+- **One of the paper's Gray-Scott patterns in truth dies out**, unless its data are strongly
+  perturbed."""
+_CLAIMS = """\
+## The paper's claims, one by one
+
+The paper's images were not available to us, so **every verdict compares with its text**.
 
 {table}
 
@@ -26,8 +39,7 @@ in each section, and are not counted here.
 
 `make paper` ({paper}) and `make resolved` ({resolved}) compute the figures, and write this page
 from each folder's `results.json`. The times are summed over the notebooks, each on one core; both
-commands run two at a time.
-"""
+commands run two at a time. `make verify` then says which numbers differ from the committed ones."""
 
 
 def page_text(sections: Sequence[Section]) -> str:
@@ -37,11 +49,13 @@ def page_text(sections: Sequence[Section]) -> str:
         for each in section.statements
     ]
     runs = [run for section in sections for run in section.runs]
-    introduction = _INTRODUCTION.format(
+    claims = _CLAIMS.format(
         table=_table(["§", "the paper says", "on the paper's grid", "resolved"], rows),
         **{p: _took([run for run in runs if run.preset == p]) for p in ("paper", RESOLVED)},
     )
-    return "\n\n".join([introduction.rstrip(), *(p for s in sections for p in _section(s))]) + "\n"
+    findings = [_FINDINGS] * any(_COVER.startswith(run.place) for run in runs)
+    paragraphs = [_TITLE, *findings, claims, *(p for s in sections for p in _section(s))]
+    return "\n\n".join(paragraphs) + "\n"
 
 
 def _verdict(claims: Sequence[dict[str, Any]]) -> str:
@@ -88,19 +102,16 @@ def _section(section: Section) -> Iterator[str]:
 
 
 def _pictures(runs: Sequence[Run]) -> Iterator[str]:
-    """Figures of the same name go side by side, under the first one's caption."""
+    """Figures of the same name follow each other, each at the page's full width."""
     groups: dict[str, list[tuple[Run, str]]] = {}
     for run in runs:
         for figure in run.results["figures"]:
             groups.setdefault(figure["file"], []).append((run, figure["caption"]))
     for file, group in groups.items():
-        name = file.removesuffix(".png").replace("_", " ")
-        images = [f"![{name}]({run.place}/{file})" for run, _ in group]
-        heads = [
-            "resolved" if run.preset == RESOLVED else "on the paper's grid" for run, _ in group
-        ]
-        yield _table(heads, [images]) if len(group) > 1 else images[0]
-        yield f"*{group[0][1]}*"
+        for run, caption in group:
+            grid = "**Resolved.** " if run.preset == RESOLVED else "**On the paper's grid.** "
+            yield f"![{file.removesuffix('.png').replace('_', ' ')}]({run.place}/{file})"
+            yield f"{grid * (len(group) > 1)}*{caption}*"
 
 
 def _claim(label: str, claim: dict[str, Any]) -> Iterator[str]:
