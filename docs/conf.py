@@ -1,13 +1,15 @@
 """Sphinx settings. The course and the gallery are copied in from the folders that own them."""
 
-import re
 import shutil
 import sys
 from importlib.metadata import version as installed_version
 from pathlib import Path
 
+import nbformat
+
 DOCS = Path(__file__).parent
 sys.path.insert(0, str(DOCS))
+from course_contents import notebook, reading_order  # noqa: E402
 from executed_course import write_course  # noqa: E402
 
 project = "fracrd"
@@ -26,21 +28,18 @@ autodoc_typehints = "none"
 napoleon_use_ivar = True
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-nb_execution_mode = "force"
-nb_execution_excludepatterns = ["course/*"]  # they arrive with their outputs
-nb_execution_raise_on_error = True
-nb_execution_timeout = 300
+nb_execution_mode = "off"  # the notebooks arrive with their outputs
 nb_code_prompt_show = "Show the drawing code"
 nb_code_prompt_hide = "Hide the drawing code"
 
 for source, target, unwanted in [
-    ("notebooks", "course", ("*.py", "presets", "answers", "results", ".*", "__pycache__")),
+    ("notebooks", "course", ("*.py", "*.md", "presets", "answers", "results", ".*", "__pycache__")),
     ("figures", "gallery", ("*.json",)),
 ]:
     shutil.rmtree(DOCS / target, ignore_errors=True)
     shutil.copytree(DOCS.parent / source, DOCS / target, ignore=shutil.ignore_patterns(*unwanted))
 write_course(DOCS / "course")
-index = DOCS / "course" / "README.md"
-text = index.read_text("utf-8")
-reading_order = "\n".join(re.findall(r"\]\((\w+)\.ipynb\)", text))
-index.write_text(f"{text}\n```{{toctree}}\n:hidden:\n\n{reading_order}\n```\n", "utf-8")
+contents = notebook()
+order = "\n".join(reading_order())
+contents.cells[-1].source += f"\n\n```{{toctree}}\n:hidden:\n\n{order}\n```"
+nbformat.write(contents, DOCS / "course" / "contents.ipynb")

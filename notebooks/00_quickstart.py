@@ -120,3 +120,6 @@ run.finish()
 # 2. Solve with `s=0.3` on `fr.MappedChebyshev(100)`. Read the warning, and follow its advice.
 #
 # Worked answers: `answers/00_quickstart.py`.
+#
+# **Next:** [14_explore](14_explore.ipynb),
+# or back to the [contents](contents.ipynb).

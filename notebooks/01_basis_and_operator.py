@@ -194,3 +194,6 @@ run.finish()
 #    agree to round-off, although each is far less accurate than that?
 #
 # Worked answers: `answers/01_basis_and_operator.py`.
+#
+# **Next:** [02_stability](02_stability.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -152,3 +152,6 @@ run.finish()
 #    need for $D = 0.1$, $s = 0.8$ and $N = 1000$?
 #
 # Worked answers: `answers/02_stability.py`.
+#
+# **Next:** [13_method_in_one_page](13_method_in_one_page.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -136,3 +136,6 @@ run.finish()
 #    `sol.stats["steps"]` respond?
 #
 # Worked answers: `answers/03_convergence.py`.
+#
+# **Next:** [04_fisher_1d](04_fisher_1d.ipynb),
+# or back to the [contents](contents.ipynb).

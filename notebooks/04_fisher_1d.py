@@ -158,3 +158,6 @@ run.finish()
 #    only a head start? Predict the factor from the tail $u \propto D\,e^{rt}x^{-2}$.
 #
 # Worked answers: `answers/04_fisher_1d.py`.
+#
+# **Next:** [05_fisher_2d](05_fisher_2d.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -128,3 +128,6 @@ run.finish()
 # 2. Show that the two operators agree when all orders are 1.
 #
 # Worked answers: `answers/05_fisher_2d.py`.
+#
+# **Next:** [06_allen_cahn_2d](06_allen_cahn_2d.ipynb),
+# or back to the [contents](contents.ipynb).

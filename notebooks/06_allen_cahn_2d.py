@@ -158,3 +158,6 @@ run.finish()
 #    size, and what does that tell you about the paper's top row?
 #
 # Worked answers: `answers/06_allen_cahn_2d.py`.
+#
+# **Next:** [07_mean_curvature](07_mean_curvature.ipynb),
+# or back to the [contents](contents.ipynb).

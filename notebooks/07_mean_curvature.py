@@ -184,3 +184,6 @@ run.finish()
 #    measure it.
 #
 # Worked answers: `answers/07_mean_curvature.py`.
+#
+# **Next:** [10_allen_cahn_3d](10_allen_cahn_3d.ipynb),
+# or back to the [contents](contents.ipynb).

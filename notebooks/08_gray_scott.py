@@ -89,12 +89,14 @@ fields = {case: sol.sample("u", t=times, x=x, y=x, local=True) for case, sol in 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the patterns.
-titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in s]
 inches = 2.3 if N < 500 else 3.2  # room for a pixel a node
 for k in kappa:
-    fig = plots.panel_grid(
-        [fields[k, order] for order in s], titles, limits=(0, 0.8), inches=inches
-    )
+    # A pattern that is gone by the first time would fill its row with nothing.
+    living = [order for order in s if fields[k, order].max() > 1e-3] or s
+    titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in living]
+    fig = plots.panel_grid([fields[k, o] for o in living], titles, limits=(0, 0.8), inches=inches)
+    if dead := ", ".join(f"{order:g}" for order in s if order not in living):
+        fig.supxlabel(f"For s = {dead} it died out by t = {times[0]:g}.")
     run.figure(fig, f"gray_scott_kappa_{k:g}", f"Gray-Scott patterns for κ = {k:g}.")
 
 # %% [markdown]
@@ -212,3 +214,6 @@ run.finish()
 #    grid be stretched to give exactly the same pattern? Check it.
 #
 # Worked answers: `answers/08_gray_scott.py`.
+#
+# **Next:** [09_fitzhugh_nagumo](09_fitzhugh_nagumo.ipynb),
+# or back to the [contents](contents.ipynb).

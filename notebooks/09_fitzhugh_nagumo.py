@@ -195,3 +195,6 @@ run.finish()
 #    Measure it.
 #
 # Worked answers: `answers/09_fitzhugh_nagumo.py`.
+#
+# **Next:** [11_heavy_tails](11_heavy_tails.ipynb),
+# or back to the [contents](contents.ipynb).

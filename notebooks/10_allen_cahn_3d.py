@@ -115,3 +115,6 @@ run.finish()
 #    with `sol.to_vtk` for ParaView.
 #
 # Worked answers: `answers/10_allen_cahn_3d.py`.
+#
+# **Next:** [08_gray_scott](08_gray_scott.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -232,3 +232,6 @@ run.finish()
 #    and why? (Compare $e^{rt}$ with $10^{16}$.)
 #
 # Worked answers: `answers/11_heavy_tails.py`.
+#
+# **Next:** [15_gray_scott_resolved](15_gray_scott_resolved.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -192,3 +192,5 @@ run.finish()
 #    and check it at $x = 0$ at a later time.
 #
 # Worked answers: `answers/12_your_own_model.py`.
+#
+# This ends the course. Back to the [contents](contents.ipynb).

@@ -155,3 +155,6 @@ run.finish()
 #    $(\lambda_i + \lambda_j)^s$. Compare with `FractionalLaplacian.apply`.
 #
 # Worked answers: `answers/13_method_in_one_page.py`.
+#
+# **Next:** [03_convergence](03_convergence.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -167,3 +167,6 @@ run.finish()
 #    freedom, whose tail is $|x|^{-2.5}$. Which $s$ describes the sum?
 #
 # Worked answers: `answers/14_explore.py`.
+#
+# **Next:** [01_basis_and_operator](01_basis_and_operator.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -163,3 +163,6 @@ run.finish()
 #    $s = 0.75$.
 #
 # Worked answers: `answers/15_gray_scott_resolved.py`.
+#
+# **Next:** [18_patterns_resolved](18_patterns_resolved.ipynb),
+# or back to the [contents](contents.ipynb).

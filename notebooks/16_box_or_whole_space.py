@@ -145,3 +145,6 @@ run.finish()
 #    How fast does heat leak out of it when $s = D = 1$?
 #
 # Worked answers: `answers/16_box_or_whole_space.py`.
+#
+# **Next:** [21_more_equations](21_more_equations.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -148,3 +148,6 @@ run.finish()
 #    Start from it on `fr.MappedCosine(400)`, and measure $c$.
 #
 # Worked answers: `answers/17_travelling_fronts.py`.
+#
+# **Next:** [16_box_or_whole_space](16_box_or_whole_space.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -127,7 +127,7 @@ variants = {
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the patterns, with their mirror images.
+# Choose what to draw, with its mirror images.
 def whole(u):
     for axis in "xy":
         u = xr.concat(
@@ -137,17 +137,43 @@ def whole(u):
     return u
 
 
-titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in s]
+def rows(k, order):
+    """A pattern's fields and titles. One that is too fine to see gets a row of close-ups."""
+    found, patch = runs[k, order], min(50 * length(order), close_up)
+    yield whole(found["wide"]), [f"$s$ = {order:g}, $t$ = {t:g}" for t in times]
+    if window > 200 * length(order):
+        near = found["near"].sel(x=slice(close_up - patch, None), y=slice(patch))
+        yield near, ["close-up"] * len(times)
+
+
+def death(result):
+    """The first saved time at which nothing is left, or None."""
+    return next((t for t, u in zip(times, result["wide"], strict=True) if u.max() < 1e-3), None)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the patterns that live.
 for k in kappa:
-    fields = [whole(runs[k, order]["wide"]) for order in s]
-    fig = plots.panel_grid(fields, titles, limits=(0, 0.8), inches=2.3 if window < 2 else 2.9)
-    run.figure(fig, f"gray_scott_kappa_{k:g}", f"Gray-Scott patterns for κ = {k:g}.")
+    deaths = {order: death(runs[k, order]) for order in s}
+    living = [order for order in s if not deaths[order]] or s
+    fields, titles = zip(*(row for order in living for row in rows(k, order)), strict=True)
+    fig = plots.panel_grid(fields, titles, limits=(0, 0.8), inches=2.1)
+    for above, ax in zip(fig.axes, fig.axes[len(times) : -1], strict=False):
+        if "close-up" in ax.get_title():
+            (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
+            above.plot([left, right, right, left, left], [low, low, high, high, low], "r", lw=0.8)
+    if ends := [f"For s = {o:g} it died out by t = {t:g}." for o, t in deaths.items() if t]:
+        fig.supxlabel(" ".join(ends))
+    run.figure(fig, f"gray_scott_kappa_{k:g}", f"The Gray-Scott pattern for κ = {k:g}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the close-ups.
 fields = [[each["near"][-1] for each in variants[case].values()] for case in shown]
 titles = [[rf"$\kappa$ = {k:g}, $s$ = {o:g}: {name}" for name in variants[k, o]] for k, o in shown]
 fig = plots.panel_grid(fields, titles, limits=(0, 0.8), inches=2.7)
+for ax, each in zip(fig.axes, (v for c in shown for v in variants[c].values()), strict=False):
+    if t := death(each):
+        ax.text(*[close_up / 2] * 2, f"died out by $t$ = {t:g}", color="white", ha="center")
 run.figure(fig, "close_ups", f"The patterns at t = {T:g}.")
 
 # %% [markdown]
@@ -328,3 +354,6 @@ run.finish()
 # 2. Sample one `random_field` on two different grids. Are the two the same function?
 #
 # Worked answers: `answers/18_patterns_resolved.py`.
+#
+# **Next:** [19_spirals_resolved](19_spirals_resolved.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -239,3 +239,6 @@ run.finish()
 #    enough?
 #
 # Worked answers: `answers/19_spirals_resolved.py`.
+#
+# **Next:** [20_phases_resolved](20_phases_resolved.ipynb),
+# or back to the [contents](contents.ipynb).

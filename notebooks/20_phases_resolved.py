@@ -27,7 +27,7 @@
 # Interfaces scale with $\ell = \epsilon^{1/s}$, which for $s = 0.3$ and $\epsilon = 0.02$ is
 # $2\times10^{-6}$. But if $u(x)$ solves the equation with $\epsilon Z^s$, then $u(Zx)$ solves it
 # with $\epsilon$. So where the nodes would not suffice, **the window and the data are shrunk by a
-# factor $Z$**, and $\epsilon$ keeps its value. The titles and the axes of the pictures show this.
+# factor $Z$**, and $\epsilon$ keeps its value. Those pictures are marked as magnified.
 
 # %% tags=["parameters"]
 s = [0.6, 0.9]  # the paper also has 0.3 <many order>
@@ -43,6 +43,7 @@ seed = 0  # of the noise <integer>
 out = ""  # folder for the figures and results.json
 
 # %%
+import matplotlib.pyplot as plt
 import numpy as np
 from scipy.fft import next_fast_len
 
@@ -96,20 +97,18 @@ reseeded = {case: phases(*case, 1.0, seed + 1) for case in cases if case[0] == 2
 # Draw the domains.
 def name(case):
     Z = runs[case]["Z"]
-    return f"$s$ = {case[1]:g}" + f", $Z$ = {float(f'{Z:.2g}'):g}" * (Z > 1.05)
+    return f"$s$ = {case[1]:g}" + f", magnified {float(f'{Z:.2g}'):g} ×" * (Z > 1.05)
 
 
 titles = [[f"{name((2, order))}, $t$ = {t:g}" for t in times] for order in s]
-fig = plots.panel_grid([runs[2, order]["u"] for order in s], titles, limits=(0, 1), inches=2.6)
+fig = plots.panel_grid([runs[2, order]["u"] for order in s], titles, limits=(0, 1), inches=2.9)
 for ax in fig.axes[:-1]:
     tick = (end := ax.get_xlim()[1]) - end % 10 ** np.floor(np.log10(end))  # its first digit
     ax.set(xticks=[-tick, 0, tick], yticks=[-tick, 0, tick])
-run.figure(
-    fig, "allen_cahn_2d", "Domains form and merge. A window with Z is that many times smaller."
-)
+run.figure(fig, "allen_cahn_2d", "Domains form and merge.")
 last = [runs[3, order]["u"][-1] for order in s_3d]
 fig = surfaces.isosurface_grid(last, [name((3, order)) for order in s_3d], 0.5)
-run.figure(fig, "isosurfaces", f"The surface u = 0.5 at t = {times[-1]:g}, in [−1/Z, 1/Z]³.")
+run.figure(fig, "isosurfaces", f"The surface u = 0.5 at t = {times[-1]:g}.")
 
 # %% [markdown]
 # ## Can the runs be trusted?
@@ -176,6 +175,17 @@ for text, measure, dim in [
         expected=f"{measure.__name__}s at the last time that grow with s",
         holds=(np.diff(values) > 0).all() and np.allclose(values[0], values[1], rtol=0.01, atol=0),
     )
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the sizes on one scale.
+fig, ax = plt.subplots(figsize=(6, 3.4))
+for dim, orders in (2, s), (3, s_3d):
+    ax.semilogy(orders, [size(runs[dim, order]) for order in orders], "o-", label=f"{dim}-D")
+ax.set(xlabel="$s$", ylabel=f"size of a domain at $t$ = {times[-1]:g}")
+ax.legend()
+run.figure(fig, "sizes", "With the magnification taken out, the domains grow steeply with s.")
+
+# %%
 run.finish()
 
 # %% [markdown]
@@ -186,3 +196,6 @@ run.finish()
 # 2. How much memory would one field take for $s = 0.3$ with $Z = 1$, in 2-D?
 #
 # Worked answers: `answers/20_phases_resolved.py`.
+#
+# **Next:** [17_travelling_fronts](17_travelling_fronts.ipynb),
+# or back to the [contents](contents.ipynb).

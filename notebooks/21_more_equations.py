@@ -189,3 +189,6 @@ run.finish()
 # 2. Let all compete for one resource: `u*(1 - integral(u))`. Show that the mass is logistic.
 #
 # Worked answers: `answers/21_more_equations.py`.
+#
+# **Next:** [22_memory_in_time](22_memory_in_time.ipynb),
+# or back to the [contents](contents.ipynb).

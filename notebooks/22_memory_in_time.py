@@ -166,3 +166,6 @@ run.finish()
 #    with an unbroken run. Then go on with a `store`, which keeps the past.
 #
 # Worked answers: `answers/22_memory_in_time.py`.
+#
+# **Next:** [23_stiff_reactions](23_stiff_reactions.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -148,3 +148,6 @@ run.finish()
 #    number of steps change?
 #
 # Worked answers: `answers/23_stiff_reactions.py`.
+#
+# **Next:** [24_ground_states](24_ground_states.ipynb),
+# or back to the [contents](contents.ipynb).

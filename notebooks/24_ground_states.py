@@ -151,3 +151,6 @@ run.finish()
 # 2. What is the front's speed for $a = \frac12$ and $s = 0.6$, and why?
 #
 # Worked answers: `answers/24_ground_states.py`.
+#
+# **Next:** [25_why_spots_split](25_why_spots_split.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -174,3 +174,6 @@ run.finish()
 # 2. Just above the window, at $\kappa = 0.071$, with what period does that spot breathe?
 #
 # Worked answers: `answers/25_why_spots_split.py`.
+#
+# **Next:** [26_three_laplacians](26_three_laplacians.ipynb),
+# or back to the [contents](contents.ipynb).

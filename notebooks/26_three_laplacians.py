@@ -177,3 +177,6 @@ run.finish()
 # 2. Close both walls of the `Interval`. What becomes of the bump, and of its mass?
 #
 # Worked answers: `answers/26_three_laplacians.py`.
+#
+# **Next:** [27_is_it_anomalous](27_is_it_anomalous.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -127,3 +127,6 @@ run.finish()
 #    error bar of $s$?
 #
 # Worked answers: `answers/27_is_it_anomalous.py`.
+#
+# **Next:** [12_your_own_model](12_your_own_model.ipynb),
+# or back to the [contents](contents.ipynb).

@@ -1,5 +1,6 @@
 """What each `fracrd` command does. Each returns the exit status."""
 
+import shlex
 from argparse import Namespace
 from pathlib import Path
 
@@ -66,6 +67,8 @@ def copy(arguments: Namespace) -> int:
     print(f"Copied {_count(len(copied), 'file')} to {arguments.folder}")
     for file in kept:
         print(f"Kept your {file}, which differs from the shipped one")
+    if (contents := arguments.folder / "contents.ipynb").exists():
+        print(f"Start with: jupyter lab {shlex.quote(str(contents))}")
     return 0
 
 

@@ -76,19 +76,18 @@ def isosurface_grid(
     """
     columns = min(columns, len(fields))
     rows = -(-len(fields) // columns)
-    figure = plt.figure(figsize=(3.7 * columns, 3.9 * rows + 0.2), layout="constrained")
-    levels = np.broadcast_to(level, len(fields))
-    for k, (field, title, value) in enumerate(zip(fields, titles, levels, strict=True)):
-        ax = figure.add_subplot(rows, columns, k + 1, projection=None if can_render() else "3d")
-        (_render if can_render() else _draw)(ax, field, float(value))
-        ax.set_title(title)
-    panels.letter_panels(figure.axes)
+    figure = plt.figure(figsize=(3.4 * columns, 4.0 * rows + 0.4), layout="constrained")
     boxes = {
         " × ".join(f"[{field[a].values[0]:.3g}, {field[a].values[-1]:.3g}]" for a in "xyz")
         for field in fields
     }
-    widths = ", ".join(f"{np.ptp(field.x.values):.2g}" for field in fields)
-    caption = f"The box is {boxes.pop()}." if len(boxes) == 1 else f"The boxes are {widths} wide."
+    levels = np.broadcast_to(level, len(fields))
+    for k, (field, title, value) in enumerate(zip(fields, titles, levels, strict=True)):
+        ax = figure.add_subplot(rows, columns, k + 1, projection=None if can_render() else "3d")
+        (_render if can_render() else _draw)(ax, field, float(value))
+        ax.set_title(title + f"\nthe box is {np.ptp(field.x.values):.2g} wide" * (len(boxes) > 1))
+    panels.letter_panels(figure.axes)
+    caption = "Each box has its own scale." if len(boxes) > 1 else f"The box is {boxes.pop()}."
     if not can_render():
         print(NO_GL_NOTE)
         caption += " Drawn by Matplotlib, as no OpenGL was found."
