@@ -33,6 +33,15 @@ dependencies:
   - tqdm>=4.66
   - vtk>=9.3
   - xarray>=2024.2
+  # For the tests: python -m pytest -n 2
+  - distributed>=2024.2
+  - hatchling
+  - hypothesis
+  - mpmath
+  - pytest
+  - pytest-xdist
   - pip
   - pip:
       - --editable .
+      - pycaputo
+      - pymittagleffler

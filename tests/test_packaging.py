@@ -30,8 +30,12 @@ def by_name(requirements):
 def test_the_conda_environment_matches_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     python = "python" + PROJECT["requires-python"]
-    assert by_name(conda) == by_name([python, "pip", *PROJECT["dependencies"]])
-    assert pip == {"pip": ["--editable ."]}
+    editable, *others = pip["pip"]
+    extras = PROJECT["optional-dependencies"]
+    wanted = by_name([python, "pip", *PROJECT["dependencies"], *extras["dask"], *extras["dev"]])
+    for linter in "import-linter", "mypy", "ruff", "types-pyyaml":
+        del wanted[linter]
+    assert (by_name([*conda, *others]), editable) == (wanted, "--editable .")
 
 
 def test_everything_that_make_installs_is_pinned():
