@@ -17,10 +17,10 @@ from fracrd_lib.gallery.outline import resolving
 
 ROOT = Path(__file__).parents[1]
 FIGURES = ROOT / "figures"
-BLOCK = re.compile(r"^```(?:\{code-cell\} )?python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PAGES = [
-    p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if BLOCK.search(p.read_text("utf-8"))
+    p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if "```python" in p.read_text("utf-8")
 ]
+run_page = runpy.run_path(str(ROOT / "docs/page_pictures.py"))["run"]
 
 
 @pytest.mark.filterwarnings("error::fracrd_lib.ResolutionWarning")
@@ -28,8 +28,9 @@ PAGES = [
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {}
-    for block in BLOCK.findall(page.read_text("utf-8")):
-        exec(block, namespace)
+    drawn = run_page(page, namespace)
+    assert [*drawn] == re.findall(r"\]\((pictures/.*)\)", page.read_text("utf-8"))
+    assert all((page.parent / picture).exists() for picture in drawn)
     assert "sol" in namespace or "run" in namespace or "late" in namespace
 
 
@@ -41,7 +42,7 @@ def test_the_gallery_page_is_generated_from_its_results(tmp_path):
 
 
 def test_the_gallery_gives_each_of_the_papers_claims_a_verdict():
-    table = (FIGURES / "README.md").read_text("utf-8").split("\n## ")[0]
+    table = (FIGURES / "README.md").read_text("utf-8").split("\n## ")[1]
     assert table.count("| grid-dependent | **") == table.count("| grid-dependent |") > 0
     assert "not run" not in table
 
@@ -90,3 +91,14 @@ def test_the_manual_reuses_only_a_finished_default_run_of_todays_notebook(tmp_pa
     assert len(reused("out = 'here'").cells) == len(book.content.cells)
     assert not reused("out = 'here'\ns = 0.5")
     assert not reused("out = 'here'", edit="!")
+
+
+def test_the_contents_page_and_the_links_to_the_next_notebook_give_one_order():
+    contents = runpy.run_path(str(ROOT / "docs/course_contents.py"))
+    order, books = contents["reading_order"](), catalogue.shipped()
+    assert sorted(order) == list(books)
+    assert nbformat.read(ROOT / "notebooks/contents.ipynb", 4) == contents["notebook"]()
+    for name, following in zip(order, [*order[1:], None], strict=True):
+        links = re.findall(r"\]\((\w+)\.ipynb\)", books[name].content.cells[-1].source)
+        assert links == [*filter(None, [following]), "contents"]
+        assert (ROOT / f"notebooks/pictures/{name}.png").exists()
