@@ -36,7 +36,7 @@ def compare(
         baseline.step()
     plain = (time.perf_counter() - began) / BASELINE_STEPS * T / 0.1
 
-    # The library at τ = 0.25 stands in for the baseline's result, to a hundredth of the error.
+    # The library at τ = 0.25 stands in for the baseline's result.
     plainer = {"symmetry": fast.get("symmetry"), "dtype": np.float32 if within > 1e-3 else float}
     error = distance(sol, fr.solve(model, grid, start, [0, T], dt=0.25, **plainer))
     return Row(

@@ -53,8 +53,8 @@
   notebooks: [20_phases_resolved, 06_allen_cahn_2d, 10_allen_cahn_3d]
   finding: >
     The paper's trends hold, but its pictures for small s show the grid. At s = 0.3 the true domains
-    are a thousandth of the window, which would take 300,000 nodes an axis. So a panel that is marked
-    as magnified shows a smaller window of finer noise, through the exact scaling of x.
+    are a thousandth of the window, which would take 300,000 nodes an axis. So where a title gives a
+    factor, the window and the noise are shrunk by it, through the exact scaling of x.
   claims:
     - says: "Allen-Cahn: a larger s coarsens faster."
       grid: coarsens faster
