@@ -87,7 +87,9 @@ def initial_profile(
 
 
 def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
-    given, role = by_species(model, grid.dim, initial)[name], f"initial[{name!r}]"
+    """For `initial` that has passed `by_species`."""
+    given = as_array(initial[name][-1] if _is_run(initial) else initial[name], name, grid.axes)
+    role = f"initial[{name!r}]"
     constants = {**model.parameters, "t": float(t)}
 
     def coords(points: Sequence[Array]) -> dict[str, Array]:
