@@ -176,7 +176,8 @@ class MappedFourier(Basis):
             G, edges = fft.idst(G, 3, norm="ortho", overwrite_x=True), edges[1:]
         G /= np.sqrt(self._slope(edges))
         plain = np.diag(np.sqrt(1 - chi[:low] ** 2) * kappa[:low] / self._h)
-        triangle = np.linalg.qr(np.vstack([G.T, plain]), mode="r")
+        G = np.vstack([G.T, plain])
+        triangle = np.linalg.qr(G, mode="r")
         _, singular, vectors = linalg.svd(triangle)
         eigenvalues = np.concatenate([singular, kappa[low:] / self._h]) ** 2
         self._known_modes[parity] = eigenvalues, kind._replace(mixing=vectors.T)

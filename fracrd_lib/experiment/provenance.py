@@ -3,6 +3,7 @@
 import importlib.metadata
 import platform
 import subprocess
+from functools import cache
 from pathlib import Path
 
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "matplotlib", "pyvista", "papermill")
@@ -15,7 +16,12 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version(), **packages}
 
 
-def commit(checkout: Path = _CHECKOUT) -> str | None:
+@cache  # a process keeps the code that it has imported
+def own_commit() -> str | None:
+    return commit(_CHECKOUT)
+
+
+def commit(checkout: Path) -> str | None:
     """With "-dirty" after it if the sources have edits. An installed package has none."""
     if not (checkout / ".git").exists() or not (head := git(checkout, "rev-parse", "HEAD")):
         return None

@@ -56,7 +56,7 @@ class Experiment:
 
         self._started = time.perf_counter()
         self._seconds_saved, self._reused = 0.0, False
-        self._ledger, self._commit = Ledger(), provenance.commit()
+        self._ledger, self._commit = Ledger(), provenance.own_commit()
         self._kinds = kinds
         self.name = name
 

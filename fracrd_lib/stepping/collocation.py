@@ -8,7 +8,8 @@ import numpy as np
 from .._checks import Array
 from .power_kernel import Kernel
 
-POINTS = np.sort(np.polynomial.legendre.legroots([0, 0, 0, -1, 1]) + 1) / 2
+# From NumPy 2.5 on, real roots come as complex numbers.
+POINTS = np.sort(np.polynomial.legendre.legroots([0, 0, 0, -1, 1]).real + 1) / 2
 CUBICS = np.linalg.inv(np.vander(POINTS, increasing=True))  # column k is 1 at point k
 _INVERSE_FACTORIALS = np.array([1 / math.factorial(k) for k in range(26)])
 _SERIES = _INVERSE_FACTORIALS[np.arange(22)[:, None] + np.arange(1, 5)]

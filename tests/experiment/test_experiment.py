@@ -94,7 +94,7 @@ def test_results_are_plain_json_without_paths(tmp_path, capsys):
     assert str(tmp_path) not in json.dumps(found)
     assert found.pop("versions")["numpy"] == np.__version__
     assert found.pop("seconds") > 0
-    assert found.pop("commit") == provenance.commit()
+    assert found.pop("commit") == provenance.own_commit()
     assert found == {
         "notebook": "02_claims",
         "parameters": {"s": [0.3, 0.5], "N": 8, "tau": 1 / 3},
