@@ -73,5 +73,5 @@ resolved: install
 # Runs the gallery's quickest notebooks afresh. Compares them, and whatever `make paper` and
 # `make resolved` have left, with the committed results.
 verify: install
-	$(BIN)/fracrd run 01 02 04 11 --preset paper --force --out results/verify
+	$(BIN)/fracrd run 01 02 04 11 25 --preset paper --force --out results/verify
 	$(BIN)/python -m fracrd_lib.gallery.verify figures results/verify results/paper $(RESOLVED)

@@ -14,11 +14,15 @@ import matplotlib
 import numpy as np
 import pytest
 import yaml
+from papermill import execute_notebook
 from PIL import Image
 
 import fracrd_lib as fr
+from fracrd_lib.gallery import featured, verify
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
+FIGURES = FOLDER.parent / "figures"
+FULL_SIZE = {book.name for book in featured() if "paper" not in book.presets}
 NAMES = sorted(path.stem for path in FOLDER.glob("*.py"))
 SCRIPTS = Path(sys.executable).parent
 
@@ -47,9 +51,13 @@ def your_own_model(folder, parameters):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_notebook_runs_and_its_claims_hold(name, tmp_path):
-    process, results = papermill(name, tmp_path)
-    assert process.returncode == 0, process.stderr[-3000:]
+def test_a_notebook_runs_and_its_claims_hold(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(SCRIPTS), prepend=os.pathsep)
+    execute_notebook(FOLDER / f"{name}.ipynb", tmp_path / "out.ipynb", cwd=tmp_path)
+    results = json.loads((tmp_path / "results" / name / "results.json").read_text("utf-8"))
+    if name in FULL_SIZE:  # the quick part of `make verify`
+        committed = json.loads((FIGURES / name / "results.json").read_text("utf-8"))
+        assert list(verify.differences(committed, results)) == []
     assert results["claims"]
     assert all(claim["holds"] for claim in results["claims"])
     assert results["figures"]
@@ -129,11 +137,7 @@ def test_the_example_models_run_and_are_resolved(path, tmp_path):
 )
 def test_your_own_model_takes_walls(given, middle, tmp_path):
     rest = {"species": ["u"], "D": 1, "reaction": {}, "initial": {"u": 0}, "times": [0, 50]}
-    process, _ = papermill(
-        "12_your_own_model", tmp_path, "-y", json.dumps(rest | given | {"movie": "none"})
-    )
-    assert process.returncode == 0, process.stderr[-3000:]
-    sol = fr.load(tmp_path / "results" / "12_your_own_model" / "solution.nc")
+    sol, _ = your_own_model(tmp_path, rest | given)
     assert abs(sol.sample("u", t=50, x=0) - middle) < 1e-5
 
 
