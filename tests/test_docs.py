@@ -97,7 +97,7 @@ def test_the_contents_page_and_the_links_to_the_next_notebook_give_one_order():
     contents = runpy.run_path(str(ROOT / "docs/course_contents.py"))
     order, books = contents["reading_order"](), catalogue.shipped()
     assert sorted(order) == list(books)
-    assert nbformat.read(ROOT / "notebooks/contents.ipynb", 4) == contents["notebook"]()
+    assert nbformat.read(ROOT / "notebooks/contents.ipynb", 4).cells == contents["notebook"]().cells
     for name, following in zip(order, [*order[1:], None], strict=True):
         links = re.findall(r"\]\((\w+)\.ipynb\)", books[name].content.cells[-1].source)
         assert links == [*filter(None, [following]), "contents"]

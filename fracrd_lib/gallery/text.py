@@ -17,8 +17,8 @@ _COVER = f"{RESOLVED}/19_spirals_resolved/fitzhugh_nagumo_K_0.0001.png"
 _FINDINGS = f"""\
 ![Spiral waves for three orders s, on grids that resolve them]({_COVER})
 
-We reran every experiment of [H. Yuan's paper](https://arxiv.org/abs/2010.11429), first on its own
-grid, and then on grids fine enough that a finer one changes nothing. This is what we found.
+We reran every experiment of [H. Yuan's paper](https://arxiv.org/abs/2010.11429) on its own grid.
+Where that is too coarse, we ran it again on a grid that resolves it. This is what we found.
 
 - **The method works**, with fourth order in time. Two of its printed formulas have a slip.
 - **The trends hold.** A smaller order s gives faster Fisher fronts, but finer and slower patterns.
