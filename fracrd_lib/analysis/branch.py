@@ -1,8 +1,8 @@
 """A branch of steady states, as data: its points, its diagram and its file."""
 
-import io
 import json
 import os
+import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -152,8 +152,9 @@ class Branch:
         }
         attributes = {name: json.dumps(value) for name, value in header.items()}
         dataset = self.dataset.assign_attrs(attributes, format_version=netcdf.FORMAT_VERSION)
-        dataset.to_netcdf(image := io.BytesIO(), engine="h5netcdf")  # type: ignore[call-overload]
-        write_bytes(path := user_path(path), image.getbuffer())
+        with tempfile.TemporaryDirectory() as folder:  # older xarray needs a name for netCDF-4
+            dataset.to_netcdf(draft := Path(folder, "branch.nc"), engine="h5netcdf")
+            write_bytes(path := user_path(path), draft.read_bytes())
         return path
 
     @classmethod
