@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt $(PIP_OPTIONS)
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
 
 # Jupyter starts whichever "python" comes first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -9,7 +10,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Each finished case is kept here, so choose a disk that outlives the machine.
 RESOLVED ?= results/resolved
 
-.PHONY: install figures test lab lint docs pictures bench paper resolved verify test-oldest
+.PHONY: install figures test lab lint docs pictures bench paper resolved verify test-slow test-oldest
 
 install: $(INSTALLED)
 
@@ -27,7 +28,10 @@ figures: install
 	$(BIN)/fracrd run --jobs 2 --out results
 
 test: install
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
+	$(PYTEST) -m 'not slow'
+
+test-slow: install
+	$(PYTEST) -m slow
 
 # The tests on the lowest version that pyproject.toml allows of each dependency.
 # Both Caputo references ask for NumPy 2: pymittagleffler works without, and pycaputo is left out.

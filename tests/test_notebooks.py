@@ -120,6 +120,7 @@ def test_own_parameters_may_make_a_claim_false(tmp_path):
 @pytest.mark.parametrize(
     "path", sorted(FOLDER.glob("presets/models/*")), ids=lambda path: path.stem
 )
+@pytest.mark.slow
 def test_the_example_models_run_and_are_resolved(path, tmp_path):
     sol, notes = your_own_model(tmp_path, yaml.safe_load(path.read_text("utf-8")))
     assert notes == []

@@ -58,6 +58,7 @@ def test_scattered_points_on_the_plane():
 
 
 @pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.slow
 def test_the_error_bars_cover_the_truth_95_times_in_100(weighted):
     rng, grid, covered = np.random.default_rng(5), fr.Grid(fr.MappedSinc(80)), []
     sigma = 0.03 * POISSON.u if weighted else 0.004

@@ -85,6 +85,7 @@ def test_a_fractional_front_moves_as_a_run_does():
     assert np.diff(fr.measure.front_position(run)) / 4 == pytest.approx(front.speed, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_pulse_of_two_species_one_of_which_stays_put():
     nerve = fr.models.fitzhugh_nagumo(K=1, epsilon=0.01)
     ring = fr.Grid(fr.Box(512, -150, 150))

@@ -58,6 +58,7 @@ def test_gray_scott_agrees_with_the_dense_basis():
     assert distance(fast, dense) < 1e-7
 
 
+@pytest.mark.slow
 def test_a_long_line_builds_no_square_matrix():
     grid = fr.Grid(fr.MappedFourier(4400, 0.1))
     tracemalloc.start()

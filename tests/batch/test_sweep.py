@@ -143,6 +143,7 @@ def cluster(tmp_path, monkeypatch):
         yield address, workers
 
 
+@pytest.mark.slow
 def test_a_dask_sweep_survives_a_killed_worker(capfd, cluster):
     address, workers = cluster
 
@@ -169,6 +170,7 @@ def test_a_dask_sweep_survives_a_killed_worker(capfd, cluster):
 
 
 @pytest.mark.parametrize("leaving", ["SIGTERM", "retire"])
+@pytest.mark.slow
 def test_a_case_finishes_elsewhere_when_its_worker_leaves(capfd, cluster, leaving):
     address, workers = cluster
 

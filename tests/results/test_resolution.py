@@ -9,6 +9,7 @@ HEAT = fr.Model({"u": fr.FractionalLaplacian(0.8)})
 COLONY = {"u": "0.8*exp(-x^2)"}
 
 
+@pytest.mark.slow
 def test_calibration_and_its_table():
     rows = [line.strip("| ").split(" | ") for line in TABLE.read_text("utf-8").splitlines()[2:]]
     errors = []

@@ -13,6 +13,7 @@ PLATEAU = {"u": "exp(-(x/8)^4)"}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.name}, {case.tol:g}")
+@pytest.mark.slow
 def test_a_known_answer_is_met(case):
     _, message, error = outcome(case)
     assert (message, error < 10 * case.tol) == ("", True), error

@@ -56,6 +56,7 @@ def test_a_drift_keeps_its_steady_state(grid):
         (0.5, "(1 + x^2 + y^2)^-1.5", fr.AutoGrid(2), 1e-5),
     ],
 )
+@pytest.mark.slow
 def test_it_does_so_for_heavy_tails_and_in_the_plane(s, data, grid, tol):
     drift = " + ".join(f"d{axis}({axis}*u)" for axis in "xy"[: grid.dim])
     sol = solve(fr.Model({"u": L(s)}, {"u": drift}), grid, {"u": data}, [0, 100], tol=tol)

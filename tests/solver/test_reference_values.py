@@ -110,6 +110,7 @@ def test_a_front_is_followed_past_a_thousand():
         (0.8, [0.2, 0.5, 0.8], [0.2803, 0.1586, 0.038]),
     ],
 )
+@pytest.mark.slow
 def test_mean_curvature_radii(s, times, squares):
     model, grid = fr.models.allen_cahn(s, 0.01, fast=True), fr.Grid(fr.MappedChebyshev(499), dim=2)
     disc = {"u": "(1 - tanh((sqrt(x^2 + y^2) - 0.6)/(sqrt(2)*0.01)))/2"}

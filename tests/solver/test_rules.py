@@ -98,6 +98,7 @@ def test_kinks_at_no_breakpoint_are_found():
     assert last(sol, x=4) == pytest.approx(true, abs=5e-6)
 
 
+@pytest.mark.slow
 def test_a_long_rough_table_does_not_go_on_for_ever():
     x = np.linspace(-5, 5, 801)
     values = np.exp(-(x**2)) * (1 + 0.1 * np.sin(np.arange(x.size) ** 2.0))
