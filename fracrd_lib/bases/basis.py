@@ -59,6 +59,7 @@ class Basis(ABC):
     periodic = takes_walls = alone = lopsided = False
     decays = True
     odd_at_walls: bool | None = None
+    blind_to_sawtooth = False  # whether `derivative` may give 0 for the wave ±1
 
     def __init__(self, size: int, center: float) -> None:
         if size > _MANY_NODES and (needed := self._bytes_to_use(size)) > available_memory():

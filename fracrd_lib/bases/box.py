@@ -36,6 +36,8 @@ class Box(Basis):
         0.135335
     """
 
+    blind_to_sawtooth = True
+
     def __init__(self, N: int, low: float, high: float, boundary: str = "periodic") -> None:
         self.N = _checks.integer("N", N, least=2)
         self.low, self.high = self.span = _checks.span(low, high)

@@ -23,7 +23,7 @@ import scipy
 
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
-from ..bases import Basis, Box
+from ..bases import Basis
 from ..equations.jacobian import Jacobian
 from ..equations.model import Model
 from ..equations.terms import DERIVATIVES
@@ -195,11 +195,12 @@ class Linearisation:
 
     @cached_property
     def sawteeth(self) -> list[tuple[Array, Array]]:
-        """The waves that a box's dx may not see, though differences do; and each species' rate."""
-        found, grid = [], self.parts.grid
-        shapes = [[np.ones(b.size), (-1.0) ** np.arange(b.size)] for b in grid.bases]
-        boxes = [each[: 1 + isinstance(b, Box)] for each, b in zip(shapes, grid.bases, strict=True)]
-        for lines in list(itertools.product(*boxes))[1:] if self.sparse else ():
+        """The waves that dx may not see, though differences do; and each species' rate."""
+        found, factors = [], []
+        for basis in self.parts.grid.bases if self.sparse else ():
+            signs = (1.0, -1.0) if basis.blind_to_sawtooth else (1.0,)
+            factors.append([sign ** np.arange(basis.size) for sign in signs])
+        for lines in list(itertools.product(*factors))[1:]:  # the first is a constant
             if (wave := self.parts.layout.fold(reduce(np.multiply.outer, lines))).any():
                 wave /= np.linalg.norm(wave)
                 units = np.multiply.outer(np.eye(self.parts.shape[0]), wave)
