@@ -7,13 +7,12 @@ import sys
 import time
 import warnings
 from importlib.metadata import version
-from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
 import fracrd_lib as fr
 
-from .common import Row
+from .common import DOCS, Row
 
 # JAX comes last, since its threads stay alive.
 PARTS = (
@@ -25,7 +24,6 @@ PACKAGES = (
     *("numpy", "numba", "exponax", "jax", "rkstiff", "py-pde", "pycaputo"),
     *("scikit-sundae", "pycont-lite"),
 )
-DOCS = Path(__file__).parents[1] / "docs"
 
 
 def machine() -> str:

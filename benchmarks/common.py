@@ -2,7 +2,10 @@
 
 import statistics
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
+
+DOCS = Path(__file__).parents[1] / "docs"
 
 
 class Row(NamedTuple):

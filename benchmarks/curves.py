@@ -1,14 +1,13 @@
 """Plots of error against time, for the manual."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from fracrd_lib import plots
 
-DOCS = Path(__file__).parents[1] / "docs"
+from .common import DOCS
 
 
 class Curves:

@@ -22,6 +22,7 @@ def compare(
     T: float,
     within: float,
     gain: float,
+    reference_dtype: type,
     **fast: Any,
 ) -> Row:
     grid = fr.Grid(fr.MappedChebyshev(800), dim=2)
@@ -37,7 +38,7 @@ def compare(
     plain = (time.perf_counter() - began) / BASELINE_STEPS * T / 0.1
 
     # The library at τ = 0.25 stands in for the baseline's result.
-    plainer = {"symmetry": fast.get("symmetry"), "dtype": np.float32 if within > 1e-3 else float}
+    plainer = {"symmetry": fast.get("symmetry"), "dtype": reference_dtype}
     error = distance(sol, fr.solve(model, grid, start, [0, T], dt=0.25, **plainer))
     return Row(
         case,
@@ -56,6 +57,7 @@ def rows() -> Iterator[Row]:
         T=500,
         within=1e-3,
         gain=100,
+        reference_dtype=np.float64,
         tol=3e-5,
         dtype=np.float32,
         symmetry="even",
@@ -67,6 +69,7 @@ def rows() -> Iterator[Row]:
         T=200,
         within=1e-2,
         gain=25,
+        reference_dtype=np.float32,  # its round-off is far below this run's error
         tol=3e-3,
         dtype=np.float32,
     )
