@@ -6,7 +6,7 @@
   numbers: minutes$
   absolute: .inf
 
-- why: A gap between two runs in float32 is mostly round-off, so only its claim's limit must hold.
+- why: A gap between two runs in float32 is mostly round-off, so only its order must repeat.
   numbers: agree point by point|^Our settings|^Two resolutions agree|^agreement$
   relative: 1
   absolute: 1.0e-3
