@@ -1,5 +1,6 @@
-"""Short ways to state a problem, and to see what a solve warns of."""
+"""Short ways to state a problem, and to see what a solve warns of and allocates."""
 
+import tracemalloc
 import warnings
 
 import fracrd_lib as fr
@@ -24,3 +25,21 @@ def quiet(*arguments, **options):
     sol, message = warned(*arguments, **options)
     assert message == "", message
     return sol
+
+
+def peak_bytes(work):
+    """The most that `work` allocates: the lesser of two calls.
+
+    Python's table of interned strings grows by megabytes, once in a long while, and that is
+    charged to whatever test is running.
+    """
+
+    def once():
+        tracemalloc.start()
+        try:
+            work()
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    return min(once(), once())

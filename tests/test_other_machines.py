@@ -4,11 +4,10 @@ import json
 import os
 import subprocess
 import sys
-import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import BUMP, L, quiet
+from helpers import BUMP, L, peak_bytes, quiet
 
 import fracrd_lib as fr
 from fracrd_lib.kinds import parameter_files
@@ -70,15 +69,6 @@ def test_json_escapes_are_joined():
     assert parameter_files.parse(text) == json.loads(text)
     with pytest.raises(ValueError, match="line 1: holds half"):
         parameter_files.parse(json.dumps({"title": "\ud83d"}))
-
-
-def peak_bytes(work):
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 def test_memory_grows_in_proportion():

@@ -1,11 +1,10 @@
 """Caputo derivatives in time, against Mittag-Leffler functions and other independent answers."""
 
 import math
-import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import BUMP, LINE, L, quiet
+from helpers import BUMP, LINE, L, peak_bytes, quiet
 from pymittagleffler import mittag_leffler
 
 import fracrd_lib as fr
@@ -233,11 +232,10 @@ def test_a_start_that_would_forget_the_past_is_refused(tmp_path):
 
 def test_memory_does_not_grow_with_the_steps_and_the_guard_counts_the_past(monkeypatch):
     def peak(steps):
-        tracemalloc.start()
-        quiet(fisher(0.5), fr.Grid(fr.Box(4096, -9, 9)), {"u": 0.5}, [0, 1], dt=1 / steps)
-        size = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return size
+        def run():
+            quiet(fisher(0.5), fr.Grid(fr.Box(4096, -9, 9)), {"u": 0.5}, [0, 1], dt=1 / steps)
+
+        return peak_bytes(run)
 
     quiet(fisher(0.5), RING, {"u": 0.5}, [0, 1], tol=0.1)  # compiles
     used = peak(4)
@@ -245,7 +243,6 @@ def test_memory_does_not_grow_with_the_steps_and_the_guard_counts_the_past(monke
     monkeypatch.setattr(problem, "available_memory", lambda: used)
     with pytest.raises(ValueError, match="GB of memory"):
         peak(4)
-    tracemalloc.stop()
 
 
 @pytest.mark.parametrize("order", [0, 1.5, "half", [0.5, 0.5], {"w": 0.5}, np.nan])

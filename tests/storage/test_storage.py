@@ -3,8 +3,8 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
-import tracemalloc
 import weakref
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import h5netcdf
 import numpy as np
 import pytest
 import xarray as xr
+from helpers import peak_bytes
 
 import fracrd_lib as fr
 from fracrd_lib.solver.error_estimate import distance
@@ -180,13 +181,10 @@ def test_a_store_streams_in_bounded_memory(tmp_path):
     arguments = problem(grid=fr.Grid(fr.MappedChebyshev(150), dim=2), dt=0.5)
 
     def peak(count):
-        tracemalloc.start()
-        fr.solve(**arguments | {"times": np.arange(count)}, store=tmp_path / str(count))
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
+        run = arguments | {"times": np.arange(count)}
+        return peak_bytes(lambda: fr.solve(**run, store=tempfile.mkdtemp(dir=tmp_path)))
 
-    fr.solve(**arguments)
+    fr.solve(**arguments, store=tmp_path / "first")  # compiles and imports
     assert peak(30) < peak(3) + 5 * 2 * 8 * 151**2
 
 
