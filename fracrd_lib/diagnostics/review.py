@@ -24,7 +24,13 @@ from ..stepping.state import OutputInterval
 from .breakpoints import breakpoints
 from .leaks import leaks
 from .linear_theory import growth_exponents
-from .sources import source_profile, telling_times, without_poles
+from .sources import (
+    coefficient_profile,
+    may_hold_source,
+    source_profile,
+    telling_times,
+    without_poles,
+)
 from .stable_step import longest_stable_step
 from .unseen import HIDDEN_LIMIT, unseen
 
@@ -79,7 +85,7 @@ def nothing_found(problem: Problem, found: Mapping[str, bool], sources: bool) ->
                 "Grid that is centred on the data."
             )
             findings.append(Finding("data", 1.0, text))
-    if not (findings or sources or any(found.values())) and model.inputs & {*grid.axes}:
+    if not (findings or sources or any(found.values())) and may_hold_source(model, grid):
         text = (
             "neither the data nor a source leave the far field wherever they were looked at, so "
             "nothing happens. If a source is narrow, give a Grid that is centred on it."
@@ -142,8 +148,10 @@ def _unseen_sources(
             )
             if not any(look(profile)):
                 continue
-            if fields:  # a source may cancel the rest, and leave only the errors of that guess
-                profile = profile.less(source_profile(model, grid, name, t))
+            if fields:  # the other parts may cancel, and leave only the errors of that guess
+                on_nodes = profile.finite_at([basis.nodes for basis in grid.bases])
+                look = partial(look, whole=np.abs(on_nodes).max())
+                profile = coefficient_profile(model, grid, name, t, fields)
             if isinstance(term, Formula) and term.names & {*model.species}:
                 profile = without_poles(profile, grid.dim)
             yield from look(profile)

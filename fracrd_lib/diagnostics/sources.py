@@ -6,6 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
+from ..formulas.formula import Formula
 from ..grid import Grid
 from ..integration.profile import Profile
 from ..stepping.state import OutputInterval
@@ -24,6 +25,16 @@ def telling_times(intervals: Sequence[OutputInterval]) -> list[float]:
     return [start, *chosen, start + (end - start) * 0.382, end]
 
 
+def may_hold_source(model: Model, grid: Grid) -> bool:
+    """Whether position can stir species that rest at their far field. In x*u it cannot."""
+    at_rest = {**model.parameters, **model.far_field}
+    terms = [*model.terms.values(), *(wall.formula for wall in model.wall_list)]
+    names = (
+        term.names_left(at_rest) if isinstance(term, Formula) else term.names for term in terms
+    )
+    return any(each & {*grid.axes} for each in names)
+
+
 def source_profile(
     model: Model,
     grid: Grid,
@@ -31,8 +42,12 @@ def source_profile(
     t: float,
     fields: Mapping[str, Array] | None = None,
     shift: Mapping[str, float] | None = None,
+    place: Sequence[float] | None = None,
 ) -> Profile:
-    """The reaction of `name` at `t`: for `fields` on `grid`, or at the far field + `shift`."""
+    """The reaction of `name` at `t`: for `fields` on `grid`, or at the far field + `shift`.
+
+    With a `place`, its coordinates are held there, and only the species vary.
+    """
     constants = {**model.parameters, "t": t}
 
     def at(points: Sequence[Array]) -> Array:
@@ -44,10 +59,24 @@ def source_profile(
                 if fields
                 else np.broadcast_to(level, shape)
             )
-        coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
+        seen = list(map(np.full, shape, place)) if place else points
+        coords = dict(zip(grid.axes, np.ix_(*seen), strict=True))
         return np.broadcast_to(model.terms[name](constants | state | coords), shape)
 
     return Profile(at, model.terms[name], constants)
+
+
+def coefficient_profile(
+    model: Model, grid: Grid, name: str, t: float, fields: Mapping[str, Array]
+) -> Profile:
+    """The part of the reaction that mixes position and species: a(x)·g(u), not g(u) or a(x)."""
+    middle = [float(basis.nodes[basis.size // 2]) for basis in grid.bases]
+
+    def of_species(place: Sequence[float] | None) -> Profile:
+        at_rest = source_profile(model, grid, name, t, place=place)
+        return source_profile(model, grid, name, t, fields, place=place).less(at_rest)
+
+    return of_species(None).less(of_species(middle))
 
 
 def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:

@@ -28,11 +28,12 @@ def unseen(
     *,
     weigh: bool,
     gain: Callable[[], float] = lambda: 1.0,
+    whole: float = 0.0,
 ) -> Finding | None:
     """The worst that the nodes miss of `profile`; if `weigh`, also by misjudging its integral.
 
     It follows lines along each axis, through every breakpoint of the other axes. What is faint
-    counts `gain()` times.
+    counts `gain()` times. A profile that is part of something is judged by the size of the `whole`.
     """
     lines, anchors = [], []
     for axis, basis in enumerate(grid.bases):
@@ -45,7 +46,7 @@ def unseen(
     findings = []
     for axis, (name, basis) in enumerate(zip(grid.axes, grid.bases, strict=True)):
         values = profile.lines(anchors, axis, lines[axis])
-        if not (size := np.abs(values).max()):
+        if not (size := max(np.abs(values).max(), whole)):
             continue
         nodes = np.searchsorted(lines[axis], basis.nodes)
         share, place = _hidden(values / size, lines[axis], nodes, basis, gain)

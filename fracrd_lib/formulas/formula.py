@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from .operations import EVEN, FUNCTIONS, SUMS, TESTS, Operation
+from .operations import EVEN, FACTORS, FUNCTIONS, SUMS, TESTS, Operation
 from .parser import MAX_LENGTH, TOO_DEEP, Step, formula_error, parse
 
 # A `Step` with its operands in place, so that equal parts compare equal.
@@ -121,6 +121,23 @@ class Formula:
         steps = zip(self.steps, self.dependencies, strict=True)
         mixing = (step for step, on in steps if on & {*names} and on & {*others})
         return all(isinstance(step, tuple) and step[0] in SUMS for step in mixing)
+
+    def names_left(self, known: Mapping[str, float]) -> frozenset[str]:
+        """The names that still matter, given the `known` values. For u = 0, x*u leaves none."""
+        found: list[Any] = []  # for each step a number, or the names that it waits for
+        for step in self.steps:
+            if not isinstance(step, tuple):
+                found.append(known.get(step, frozenset([step])) if isinstance(step, str) else step)
+                continue
+            operands = [found[k] for k in step[1]]
+            if 0 in operands[: FACTORS.get(step[0], 0)]:
+                found.append(0.0)
+            elif names := [each for each in operands if isinstance(each, frozenset)]:
+                found.append(frozenset().union(*names))
+            else:
+                with np.errstate(all="ignore"):
+                    found.append(float(step[0].on_arrays(*map(np.asarray, operands))))
+        return found[-1] if isinstance(found[-1], frozenset) else frozenset()
 
     @property
     def is_test(self) -> bool:

@@ -130,6 +130,8 @@ ODD = {
     *(OPERATORS[kind] for kind in (ast.USub, ast.UAdd)),
 }
 SUMS = {OPERATORS[kind] for kind in (ast.Add, ast.Sub, ast.USub, ast.UAdd)}
+# How many of the first operands make the result 0 by being 0.
+FACTORS = {OPERATORS[ast.Mult]: 2, DIVIDE: 1}
 TESTS = {
     *COMPARISONS.values(),
     *QUANTIFIERS.values(),

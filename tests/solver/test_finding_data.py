@@ -138,6 +138,35 @@ def test_zeros_never_come_in_silence(grid):
         quiet(HEAT, grid, {"u": data}, [0, 1])
 
 
+@pytest.mark.parametrize(
+    ("reaction", "far"),
+    [("-x^2*u", 0), ("u^2/(1 + x^2)", 0), ("tanh(x)*(1 - u)", 1), ("u*(1 - u) + off*sech(x)", 0)],
+)
+@pytest.mark.parametrize("grid", [fr.AutoGrid(), fr.Grid(fr.MappedSinc(60))], ids=["auto", "sinc"])
+def test_a_coefficient_of_a_species_at_rest_is_not_taken_for_a_lost_source(reaction, far, grid):
+    model = fr.Model({"u": L(1)}, {"u": reaction}, {"off": 0}, {"u": far})
+    assert (quiet(model, grid, {"u": far}, [0, 1])["u"] == far).all()
+
+
+def test_a_lost_source_is_told_of_beside_a_coefficient_and_before_it_sets_in():
+    hidden = "exp(-1e12*((x + y - 3.3)^2 + (x - y - 1.7)^2))"
+    model = fr.Model({"u": L(1)}, {"u": f"sin(t)*{hidden}*(1 - u) - tanh(x)*u"})
+    assert (
+        "nothing happens" in warned(model, fr.Grid(fr.MappedSinc(20), dim=2), {"u": 0}, [0, 1])[1]
+    )
+
+
+@pytest.mark.parametrize("N", [100, 140, 200])
+def test_the_shape_of_a_reaction_is_not_blamed_on_a_smooth_coefficient(N):
+    def message(coefficient):
+        model = fr.Model({"u": L(1)}, {"u": f"sin(40*u) - {coefficient}*u"})
+        grid = fr.Grid(fr.Box(N, -40, 40))
+        return warned(model, grid, {"u": "exp(-x^2/4)"}, [0, 1e-4], dt=1e-4)[1]
+
+    assert message("(1 + tanh(x - 30))") == ""
+    assert "no node sees, near x = 1.07" in message("exp(-1e6*(x - 1.07)^2)")
+
+
 def test_a_function_may_say_that_one_of_two_species_starts_at_rest():
     data = {"u": "exp(-x^2)", "v": lambda x: 0 * x}
     quiet(fr.Model({"u": L(1), "v": L(1)}), fr.AutoGrid(), data, [0, 1])
