@@ -95,7 +95,7 @@ for k in kappa:
     living = [order for order in s if fields[k, order].max() > 1e-3] or s
     titles = [[f"$s$ = {order:g}, $t$ = {t:g}" for t in times] for order in living]
     fig = plots.panel_grid([fields[k, o] for o in living], titles, limits=(0, 0.8), inches=inches)
-    if dead := ", ".join(f"{order:g}" for order in s if order not in living):
+    if dead := " and ".join(f"{order:g}" for order in s if order not in living):
         fig.supxlabel(f"For s = {dead} it died out by t = {times[0]:g}.")
     run.figure(fig, f"gray_scott_kappa_{k:g}", f"Gray-Scott patterns for κ = {k:g}.")
 

@@ -162,8 +162,8 @@ for k in kappa:
         if "close-up" in ax.get_title():
             (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
             above.plot([left, right, right, left, left], [low, low, high, high, low], "r", lw=0.8)
-    if ends := [f"For s = {o:g} it died out by t = {t:g}." for o, t in deaths.items() if t]:
-        fig.supxlabel(" ".join(ends))
+    if dead := " and ".join(f"{order:g}" for order in s if deaths[order]):
+        fig.supxlabel(f"For s = {dead} it died out by t = {max(filter(None, deaths.values())):g}.")
     run.figure(fig, f"gray_scott_kappa_{k:g}", f"The Gray-Scott pattern for κ = {k:g}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

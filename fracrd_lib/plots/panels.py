@@ -131,15 +131,23 @@ def panel_grid(
     low, high = limits or (least, most)
     margin = (high - low) / 50
     extend = ["neither", "min", "max", "both"][(least < low - margin) + 2 * (most > high + margin)]
-    size = (inches * columns + 1.2, (inches + 0.15) * rows + 0.5)
+    # An axis needs no label if the panel below it, or to its left, shows the same range.
+    ends = np.reshape([[f[k].values[[0, -1]] for k in f.dims] for f in flat], (rows, columns, 2, 2))
+    same_x = (ends[:-1, :, 0] == ends[1:, :, 0]).all(axis=-1)
+    same_y = (ends[:, 1:, 1] == ends[:, :-1, 1]).all(axis=-1)
+    labelled_rows = rows - same_x.all(axis=1).sum()
+    size = (inches * columns + 1.2, (inches + 0.15) * rows + 0.25 * (1 + labelled_rows))
     figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, layout="compressed")
     for ax, field, title in zip(axes.flat, flat, np.ravel(titles), strict=True):
         image = show_field(ax, field, vmin=low, vmax=high)
         ax.set_title(title)
         ax.locator_params(nbins=4, steps=[1, 2, 5, 10])
-    if len({tuple(ax.images[0].get_extent()) for ax in axes.flat}) == 1:
-        for ax in axes.flat:
-            ax.label_outer()
+    for ax in axes[:-1][same_x]:
+        ax.set_xlabel("")
+        ax.tick_params(labelbottom=False)
+    for ax in axes[:, 1:][same_y]:
+        ax.set_ylabel("")
+        ax.tick_params(labelleft=False)
     letter_panels(axes)
     figure.colorbar(image, ax=axes, label=label, extend=extend, aspect=14 * rows**0.8, pad=0.02)
     return figure

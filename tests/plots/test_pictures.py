@@ -10,9 +10,11 @@ import nbformat
 import numpy as np
 import pytest
 import pyvista as pv
+import xarray as xr
 from PIL import Image
 
 import fracrd_lib as fr
+from fracrd_lib import plots
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
 
@@ -123,3 +125,14 @@ def test_a_notebook_shows_each_plot_once(monkeypatch):
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     for cell in nbclient.execute(notebook, kernel_name="python3").cells:
         assert ["image/png" in output.get("data", {}) for output in cell.outputs] == [True]
+
+
+def test_panels_repeat_an_axis_label_only_where_the_range_changes():
+    def field(end, count):
+        x = np.linspace(-end, end, count)
+        return xr.DataArray(np.outer(x, x), {"x": x, "y": x})
+
+    rows = [[field(end, count)] * 2 for end, count in [(5, 30), (5, 41), (1, 30)]]
+    panels = plots.panel_grid(rows, [["", ""]] * 3).axes[:-1]
+    assert [ax.get_xlabel() for ax in panels] == ["", ""] + ["$x$"] * 4
+    assert [ax.get_ylabel() for ax in panels] == ["$y$", ""] * 3
