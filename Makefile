@@ -78,4 +78,5 @@ resolved: install
 # `make resolved` have left, with the committed results.
 verify: install
 	$(BIN)/fracrd run 01 02 04 11 25 --preset paper --force --out results/verify
-	$(BIN)/python -m fracrd_lib.gallery.verify figures results/verify results/paper $(RESOLVED)
+	$(BIN)/python -m fracrd_lib.gallery.verify figures results/verify results/paper \
+		--resolved $(RESOLVED)

@@ -76,6 +76,20 @@ def test_a_run_is_compared_with_the_commit_though_it_has_replaced_the_gallery(tm
     assert verify.main(words) == 1
 
 
+def test_only_resolved_runs_are_compared_with_the_resolved_results(tmp_path, capsys):
+    gallery, paper, resolved = (tmp_path / name for name in ("figures", "paper", "resolved"))
+    results = committed("resolved/20_phases_resolved")
+    for folder in gallery / "resolved", resolved:
+        write(folder, results)
+    quick = results | {"parameters": {}}  # `make paper` runs this notebook too, at a small size
+    write(paper, quick)
+    words = [str(gallery), str(paper), "--resolved", str(resolved)]
+    assert verify.main(words) == 0
+    assert capsys.readouterr().out.count("20_phases_resolved") == 1
+    write(resolved, quick)
+    assert verify.main(words) == 1
+
+
 def test_a_result_names_its_commit_and_says_if_the_sources_have_edits(tmp_path):
     (tmp_path / "notebooks").mkdir()
     for file in "notebooks/a.py", "README.md":

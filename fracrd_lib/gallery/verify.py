@@ -74,29 +74,30 @@ def _allowed(notebook: str, name: str, value: float) -> float:
 
 def _committed(gallery: Path, notebook: str) -> dict[str, Any]:
     """As git has it, if it does: `make paper` writes its own results into the gallery."""
-    for place in notebook, f"{RESOLVED}/{notebook}":
-        file = f"{place}/{results_file.CURRENT}"
-        if text := provenance.git(gallery, "show", f"HEAD:./{file}"):
-            return json.loads(text)
-        if results := results_file.read(gallery / file):
-            return results
-    return {}
+    file = f"{notebook}/{results_file.CURRENT}"
+    text = provenance.git(gallery, "show", f"HEAD:./{file}")
+    return json.loads(text) if text else results_file.read(gallery / file)
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """Exit with 0 if all agree, 1 if any run differs or is unfinished, and 2 if there is none."""
     parser = argparse.ArgumentParser(prog="python -m fracrd_lib.gallery.verify")
     parser.add_argument("gallery", type=user_path)
-    parser.add_argument("runs", type=user_path, nargs="+", help="folders that fracrd run wrote")
+    parser.add_argument("runs", type=user_path, nargs="+", help="the runs with the preset paper")
+    parser.add_argument("--resolved", type=user_path, help="those with the preset resolved")
     arguments, outcomes = parser.parse_args(words), []
-    for folder in (run for parent in arguments.runs for run in sorted(parent.glob("*/"))):
-        if committed := _committed(arguments.gallery, folder.name):
-            new = results_file.read(folder / results_file.CURRENT)
-            found = list(differences(committed, new)) if new else ["it has not finished"]
-            count = len(list(_leaves(_measured_parts(committed))))
-            outcome = "DIFFERS" if found else f"all {count} values agree"
-            print(f"{folder}: {outcome}", *found, sep="\n  ")
-            outcomes.append(bool(found))
+    pairs = [(runs, arguments.gallery) for runs in arguments.runs]
+    if arguments.resolved:
+        pairs.append((arguments.resolved, arguments.gallery / RESOLVED))
+    for runs, gallery in pairs:
+        for folder in sorted(runs.glob("*/")):
+            if committed := _committed(gallery, folder.name):
+                new = results_file.read(folder / results_file.CURRENT)
+                found = list(differences(committed, new)) if new else ["it has not finished"]
+                count = len(list(_leaves(_measured_parts(committed))))
+                outcome = "DIFFERS" if found else f"all {count} values agree"
+                print(f"{folder}: {outcome}", *found, sep="\n  ")
+                outcomes.append(bool(found))
     if not outcomes:
         parser.error(f"these folders hold no run of a notebook in {arguments.gallery}")
     return int(any(outcomes))
