@@ -27,11 +27,11 @@ def quiet(*arguments, **options):
     return sol
 
 
-def peak_bytes(work):
-    """The most that `work` allocates: the lesser of two calls.
+def peak_bytes(work, calls=1):
+    """The most that `work` allocates, in the leanest of its calls.
 
-    Python's table of interned strings grows by megabytes, once in a long while, and that is
-    charged to whatever test is running.
+    A bound within 8 MB of the truth needs two: Python's table of interned strings grows by that
+    much, once in a long while, and it is charged to whatever test is running.
     """
 
     def once():
@@ -42,4 +42,4 @@ def peak_bytes(work):
         finally:
             tracemalloc.stop()
 
-    return min(once(), once())
+    return min(once() for _ in range(calls))

@@ -1,10 +1,10 @@
 import pickle
 import subprocess
 import sys
-import tracemalloc
 
 import numpy as np
 import pytest
+from helpers import peak_bytes
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -196,11 +196,7 @@ def test_a_step_allocates_no_array(N):
     (step, _), _ = stepping(fr.models.fitzhugh_nagumo(), fr.Grid(fr.MappedChebyshev(N), dim=2))
     for _ in range(3):
         step()
-    tracemalloc.start()
-    step()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    assert peak < 8 * N**2 / 20
+    assert peak_bytes(step, calls=2) < 8 * N**2 / 20
 
 
 @pytest.fixture

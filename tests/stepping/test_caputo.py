@@ -230,12 +230,12 @@ def test_a_start_that_would_forget_the_past_is_refused(tmp_path):
     assert distance(quiet(fisher(0.5), LINE, {"u": sol["u"][0]}, [0, 1]), sol) < 1e-14
 
 
-def test_memory_does_not_grow_with_the_steps_and_the_guard_counts_the_past(monkeypatch):
+def test_memory_does_not_grow_with_the_steps_and_the_guard_counts_the_past(monkeypatch, compiling):
     def peak(steps):
         def run():
             quiet(fisher(0.5), fr.Grid(fr.Box(4096, -9, 9)), {"u": 0.5}, [0, 1], dt=1 / steps)
 
-        return peak_bytes(run)
+        return peak_bytes(run, calls=2)
 
     quiet(fisher(0.5), RING, {"u": 0.5}, [0, 1], tol=0.1)  # compiles
     used = peak(4)

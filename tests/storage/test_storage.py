@@ -177,12 +177,12 @@ def test_a_blow_up_in_a_store_keeps_the_last_state(tmp_path):
     assert fr.load(tmp_path).times.tolist() == [0, 0.5]
 
 
-def test_a_store_streams_in_bounded_memory(tmp_path):
+def test_a_store_streams_in_bounded_memory(tmp_path, compiling):
     arguments = problem(grid=fr.Grid(fr.MappedChebyshev(150), dim=2), dt=0.5)
 
     def peak(count):
         run = arguments | {"times": np.arange(count)}
-        return peak_bytes(lambda: fr.solve(**run, store=tempfile.mkdtemp(dir=tmp_path)))
+        return peak_bytes(lambda: fr.solve(**run, store=tempfile.mkdtemp(dir=tmp_path)), calls=2)
 
     fr.solve(**arguments, store=tmp_path / "first")  # compiles and imports
     assert peak(30) < peak(3) + 5 * 2 * 8 * 151**2
@@ -192,7 +192,7 @@ LONG = {"times": np.arange(41) / 4, "dt": 0.05}
 CHILD = """
 import resource, signal, sys, warnings
 sys.path.insert(0, sys.argv[1])
-from test_storage import LONG, fr, problem
+from storage.test_storage import LONG, fr, problem
 warnings.simplefilter("ignore")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -206,7 +206,7 @@ fr.solve(**problem(**LONG), store=sys.argv[2], checkpoint_seconds=0, callback=sa
 
 
 def start_child(store, mode="normal"):
-    command = [sys.executable, "-c", CHILD, str(Path(__file__).parent), str(store), mode]
+    command = [sys.executable, "-c", CHILD, str(Path(__file__).parents[1]), str(store), mode]
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
     )
@@ -217,7 +217,7 @@ def test_kills_interrupts_and_a_full_disk_lose_nothing(tmp_path):
     whole, random = fr.solve(**problem(**LONG)), np.random.default_rng(0)
     for ending in signal.SIGKILL, signal.SIGINT, signal.SIGKILL, "full", signal.SIGKILL:
         with start_child(tmp_path, "full" if ending == "full" else "normal") as child:
-            announced = float(child.stdout.readline())
+            announced = float(child.stdout.readline() or pytest.fail(child.stderr.read()))
             if ending != "full":
                 time.sleep(random.uniform(0, 0.2))
                 child.send_signal(signal.SIGSTOP)
