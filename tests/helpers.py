@@ -30,8 +30,8 @@ def quiet(*arguments, **options):
 def peak_bytes(work, calls=1):
     """The most that `work` allocates, in the leanest of its calls.
 
-    A bound within 8 MB of the truth needs two: Python's table of interned strings grows by that
-    much, once in a long while, and it is charged to whatever test is running.
+    A tight bound on a whole solve needs two: Python's table of interned strings grows by 8 MB,
+    once in a long while, and that is charged to whatever test is running.
     """
 
     def once():

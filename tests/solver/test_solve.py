@@ -196,7 +196,7 @@ def test_a_step_allocates_no_array(N):
     (step, _), _ = stepping(fr.models.fitzhugh_nagumo(), fr.Grid(fr.MappedChebyshev(N), dim=2))
     for _ in range(3):
         step()
-    assert peak_bytes(step, calls=2) < 8 * N**2 / 20
+    assert peak_bytes(step) < 8 * N**2 / 20
 
 
 @pytest.fixture
