@@ -1,5 +1,7 @@
 """Users' copies of each release's notebooks run, and today's take the same parameters."""
 
+import ast
+import functools
 import json
 import linecache
 from pathlib import Path
@@ -8,8 +10,8 @@ import jupytext
 import matplotlib.pyplot as plt
 import pytest
 
-COPIES = Path(__file__).parent / "notebooks"
-COPIES_0_2 = Path(__file__).parent / "notebooks_0_2"
+RELEASES = "notebooks", "notebooks_0_2", "notebooks_0_3"
+COPIES = [path for name in RELEASES for path in sorted(Path(__file__).with_name(name).glob("*.py"))]
 TODAY = Path(__file__).parents[2] / "notebooks"
 SMALL = {
     "00_quickstart": {"N": 60},
@@ -38,6 +40,13 @@ NEW_IN_0_2 = {
     "21_more_equations": {"tol": 0.001},
     "22_memory_in_time": {"alpha": "0.75,1", "walkers": 500, "tol": 0.01},
 }
+NEW_IN_0_3 = {
+    "23_stiff_reactions": {"rates": "[1, 100]", "tol": 0.001, "T": 0.2},
+    "24_ground_states": {"lowest": 0.5, "N": 80},
+    "25_why_spots_split": {"orders": 0.85, "T": 20},
+    "26_three_laplacians": {"walkers": 200},
+    "27_is_it_anomalous": {"guess": "{D: 0.8, amount: 2}"},
+}
 
 
 @pytest.fixture(autouse=True)
@@ -46,8 +55,19 @@ def _keep_the_style():
         yield
 
 
+@functools.cache
 def code_cells(path):
     return [cell.source for cell in jupytext.read(path).cells if cell.cell_type == "code"]
+
+
+def distinct_copies(cells):
+    """The oldest of those copies that agree in the slice `cells` of their code."""
+    oldest = {}
+    for path in COPIES:
+        # Only the first cell's comments count, since they declare the kinds.
+        first, *others = code_cells(path)[cells]
+        oldest.setdefault((path.name, first, *(ast.dump(ast.parse(cell)) for cell in others)), path)
+    return [pytest.param(path, id=f"{path.parent.name}/{path.stem}") for path in oldest.values()]
 
 
 def execute(cells, injected):
@@ -65,10 +85,9 @@ def execute(cells, injected):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", SMALL | NEW_IN_0_2)
-def test_a_copy_runs_to_its_end(name, tmp_path):
-    path = (COPIES if name in SMALL else COPIES_0_2) / f"{name}.py"
-    execute(code_cells(path), (SMALL | NEW_IN_0_2)[name] | {"out": tmp_path})
+@pytest.mark.parametrize("copy", distinct_copies(slice(None)))
+def test_a_copy_runs_to_its_end(copy, tmp_path):
+    execute(code_cells(copy), (SMALL | NEW_IN_0_2 | NEW_IN_0_3)[copy.stem] | {"out": tmp_path})
     assert json.loads((tmp_path / "results.json").read_text("utf-8"))["figures"]
 
 
@@ -76,14 +95,11 @@ TYPED = [
     *("0.5", "-1", "0", "3", "1/3", "64.5", "1e3", "0,8", "0.6,0.9", "[2, 1]", "[]", "none", "yes"),
     *("sinc", "Chebyshev", "float32", "float64", "even", "gif", "mp4", "u*x", "{u: 1}", "{u: x}"),
     *("auto", "cosine", "fourier", "radial", "periodic", "neumann", "dirichlet"),
+    *("interval", "ball", "{u: {x-: {value: 1}}}", "{u: {x+: {flux: -2*u}}}", "dye.csv"),
 ]
 
 
-@pytest.mark.parametrize(
-    "copy",
-    sorted([*COPIES.glob("*.py"), *COPIES_0_2.glob("*.py")]),
-    ids=lambda path: f"{path.parent.name}/{path.stem}",
-)
+@pytest.mark.parametrize("copy", distinct_copies(slice(2)))
 def test_todays_notebook_reads_each_parameter_as_the_release_did(copy, tmp_path):
     """Whatever the release's set-up took still means the same. Values may be added."""
     old, new = (code_cells(path)[:2] for path in (copy, TODAY / copy.name))
