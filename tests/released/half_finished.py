@@ -3,6 +3,7 @@
 `python tests/released/half_finished.py` writes those that are missing in the present format.
 """
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -55,6 +56,12 @@ PROBLEMS = {
 
 
 def write(name, folder):
+    arguments, options, *_ = PROBLEMS[name]
+    cut_short(fr.solve, *arguments, **options, store=folder)
+    (folder / "lock").unlink(missing_ok=True)
+
+
+def cut_short(solve, *arguments, **options):
     """Stop the run at the first checkpoint after t = 2."""
     from fracrd_lib.storage.store import Store
 
@@ -67,11 +74,9 @@ def write(name, folder):
             raise KeyboardInterrupt
 
     Store.checkpoint = then_stop
-    arguments, options, *_ = PROBLEMS[name]
     try:
-        fr.solve(*arguments, **options, store=folder, checkpoint_seconds=0)
-    except KeyboardInterrupt:
-        (folder / "lock").unlink(missing_ok=True)
+        with suppress(KeyboardInterrupt):
+            solve(*arguments, **options, checkpoint_seconds=0)
     finally:
         Store.checkpoint = checkpoint
 
