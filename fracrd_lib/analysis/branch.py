@@ -62,6 +62,7 @@ class Branch:
 
     Attributes:
         parameters, stable: an array with an entry for each point.
+        parameter_name: the model's own name for the number that changes, or else "p".
         states: the `SteadyState` at each.
         bifurcations: the special points among them, each a `Bifurcation`.
         ends: why it ends at its first point, and at its last.
@@ -111,9 +112,25 @@ class Branch:
         return len(self.states)
 
     def __repr__(self) -> str:
-        points = "".join(f", {each.kind} at p = {each.parameter:.9g}" for each in self.bifurcations)
-        low, high = self.parameters.min(), self.parameters.max()
-        return f"<Branch of {len(self)} states from p = {low:g} to {high:g}{points}>"
+        name, low, high = self.parameter_name, self.parameters.min(), self.parameters.max()
+        points = "".join(f", {b.kind} at {name} = {b.parameter:.9g}" for b in self.bifurcations)
+        return f"<Branch of {len(self)} states from {name} = {low:g} to {high:g}{points}>"
+
+    @cached_property
+    def parameter_name(self) -> str:
+        ends = self.parameters.argmin(), self.parameters.argmax()
+        low, high = (_named_numbers(self.states[k].model, self.parameters[k]) for k in ends)
+        return next((name for name in low if name in high), "p")
+
+    def pieces(self) -> list[tuple[slice, bool]]:
+        """The runs of points that are equally stable, each with whether it is.
+
+        A special point belongs to both of its neighbours.
+        """
+        # A special point is on the edge, so a link is as stable as its ordinary end.
+        links = np.where(self._columns["kind"][:-1] == "", self.stable[:-1], self.stable[1:])
+        runs = np.split(np.arange(len(links)), 1 + np.flatnonzero(np.diff(links)))
+        return [(slice(run[0], run[-1] + 2), bool(links[run[0]])) for run in runs if run.size]
 
     @cached_property
     def dataset(self) -> "xr.Dataset":
@@ -205,25 +222,30 @@ class Branch:
 
     def _draw(self, ax: Any, y: Array, label: str) -> "Figure":
         p, kinds = self.parameters, self._columns["kind"]
-        # A special point is on the edge, so a piece is as stable as its ordinary end.
-        ordinary = np.where(kinds[:-1] == "", self.stable[:-1], self.stable[1:])
         colour, named = None, set(ax.get_legend_handles_labels()[1])
-        for piece in np.split(np.arange(len(ordinary)), 1 + np.flatnonzero(np.diff(ordinary))):
-            if piece.size:
-                name, style = ("stable", "-") if ordinary[piece[0]] else ("unstable", "--")
-                part = slice(piece[0], piece[-1] + 2)
-                (line,) = ax.plot(
-                    p[part], y[part], style, color=colour, label="_" * (name in named) + name
-                )
-                colour, named = line.get_color(), named | {name}
+        for part, stable in self.pieces():
+            name, style = ("stable", "-") if stable else ("unstable", "--")
+            (line,) = ax.plot(
+                p[part], y[part], style, color=colour, label="_" * (name in named) + name
+            )
+            colour, named = line.get_color(), named | {name}
         for kind, marker in _MARKERS.items():
             if (there := kinds == kind).any():
                 ax.plot(
                     p[there], y[there], marker, color="black", label="_" * (kind in named) + kind
                 )
-        ax.set(xlabel="parameter", ylabel=label)
+        ax.set(xlabel=self.parameter_name, ylabel=label)
         ax.legend()
         return ax.figure
+
+
+def _named_numbers(model: Model, value: float) -> list[str]:
+    """The names of those numbers of the model that have this value."""
+    groups = [model.parameters]
+    for operator in filter(None, model.diffusion.values()):
+        parts = getattr(operator, "parts", [operator])
+        groups += [getattr(part, "parameters", vars(part)) for part in parts]
+    return [k for group in groups for k, number in group.items() if np.array_equal(number, value)]
 
 
 def _deviations(state: SteadyState) -> Array:

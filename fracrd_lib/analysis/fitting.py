@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from .. import _checks
+from .. import _checks, interrupts
 from .._checks import Array
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
@@ -95,6 +95,10 @@ def fit(
         bounds: (low, high) for any of them. Orders and a D keep to their range by themselves.
         tol: of each run; by default 1e-8 in 1-D, 1e-5 in 2-D and 1e-4 in 3-D.
 
+    Raises:
+        KeyboardInterrupt: after which `interrupted()` gives the best values so far, with NaN for
+            their errors.
+
     Warns:
         AnalysisWarning: if the data cannot tell two unknowns apart, or one ends on a bound.
 
@@ -114,18 +118,29 @@ def fit(
     low, high = trials.bounds(bounds or {})
     if size < len(names) + (not trials.weighted):
         raise ValueError(f"{size} values are too few for {len(names)} unknowns and their errors")
-    for _ in range(_MOST_GRIDS):
-        with warnings.catch_warnings(action="ignore"):
-            if not trials.hold_grid(p):
-                break
-            found = scipy.optimize.least_squares(
-                trials.residuals, p, lambda q: trials.slopes(q, high), (low, high), x_scale="jac",
-                xtol=trials.tol, ftol=1e-10, gtol=None, max_nfev=_MOST_TRIALS,
-            )  # fmt: skip
-        p = found.x
-    solution = trials.run(p, grid)
-    table = trials.table.assign(fitted=trials.fitted(solution))
-    table["residual"] = table["value"] - table["fitted"]
+
+    def so_far(_: KeyboardInterrupt) -> tuple[Fit, str] | None:
+        if not trials.best:
+            return None
+        least, best, run = trials.best
+        values, unknown = dict(zip(names, best.tolist(), strict=True)), dict.fromkeys(names, np.nan)
+        correlation = pd.DataFrame(np.nan, names, names)
+        words = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
+        partial = Fit(values, unknown, correlation, run, trials.compared(run), least)
+        return partial, f"after {trials.count} runs, of which {words} was the best"
+
+    with interrupts.keeping(so_far):
+        for _ in range(_MOST_GRIDS):
+            with warnings.catch_warnings(action="ignore"):
+                if not trials.hold_grid(p):
+                    break
+                found = scipy.optimize.least_squares(
+                    trials.residuals, p, lambda q: trials.slopes(q, high), (low, high),
+                    x_scale="jac", xtol=trials.tol, ftol=1e-10, gtol=None, max_nfev=_MOST_TRIALS,
+                )  # fmt: skip
+            p = found.x
+        solution, _ = trials.run(p, grid)
+    table = trials.compared(solution)
     chi_squared = float(((table["residual"] / trials.sigma) ** 2).sum())
     lengths = np.linalg.norm(found.jac, axis=0)
     _, singular, rows = np.linalg.svd(
@@ -198,6 +213,8 @@ class _Trials:
         self._grid: Any = None
         self._matrices: dict[Any, list[Array]] = {}
         self._last: tuple[Any, Array] = None, self.start
+        self.count = 0
+        self.best: tuple[float, Array, Solution] | None = None  # χ², its unknowns and their run
 
     def _model(self, p: Array) -> Model:
         values = dict(zip(self._names, p.tolist(), strict=True))
@@ -239,8 +256,18 @@ class _Trials:
         except ValueError:
             return []
 
-    def run(self, p: Array, grid: Any) -> Solution:
-        return solve(self._model(p), grid, self._initial, self._times, tol=self.tol, progress=False)
+    def run(self, p: Array, grid: Any) -> tuple[Solution, Array]:
+        """The solution, and its misses in units of sigma."""
+        run = solve(self._model(p), grid, self._initial, self._times, tol=self.tol, progress=False)
+        misses = (self.fitted(run) - self._values) / self.sigma
+        self.count += 1
+        if not self.best or misses @ misses < self.best[0]:
+            self.best = float(misses @ misses), p.copy(), run
+        return run, misses
+
+    def compared(self, run: Solution) -> "pd.DataFrame":
+        table = self.table.assign(fitted=self.fitted(run))
+        return table.assign(residual=table["value"] - table["fitted"])
 
     def fitted(self, run: Solution) -> Array:
         found = np.empty(len(self.table))
@@ -268,8 +295,7 @@ class _Trials:
         """
         if self._grid is self._given:
             return False
-        run = self.run(p, self._given)
-        wanted, first = (self.fitted(run) - self._values) / self.sigma, self._grid is None
+        (run, wanted), first = self.run(p, self._given), self._grid is None
         slack = 30 * self.tol * np.abs(self.fitted(run)).max() / self.sigma
         for grid in (self._grid, run.grid, self._given)[first:]:
             changed, self._grid, self._last = grid is not self._grid, grid, (None, p)
@@ -281,7 +307,7 @@ class _Trials:
         """NaN, which makes the optimiser step back, if there is no such model or it blows up."""
         if self._last[0] != p.tobytes():
             try:
-                found = (self.fitted(self.run(p, self._grid)) - self._values) / self.sigma
+                _, found = self.run(p, self._grid)
             except (BlowUpError, ValueError):
                 found = np.full(len(self.table), np.nan)
             self._last = p.tobytes(), found

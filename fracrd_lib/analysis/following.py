@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .. import _checks
+from .. import _checks, interrupts
 from .._checks import Array
 from ..equations.model import Model
 from ..grid.indicators import COARSE_LIMIT
@@ -73,6 +73,9 @@ def continuation(
             changes of stability that undo each other may lie close together.
         progress: whether to count the points. By default only long interactive runs do.
 
+    Raises:
+        KeyboardInterrupt: after which `interrupted()` gives the branch so far.
+
     Warns:
         AnalysisWarning: if an end of the branch lies short of the bounds. `ends` says why.
         ResolutionWarning: if the grid does not resolve some of its states.
@@ -106,26 +109,32 @@ def continuation(
         family, state.grid, tuple(limits.tolist()), state.stats.get("travelling", False)
     )
     follower = _Follower(path, degrees or [0], _checks.positive("max_step", max_step))
-    with np.errstate(all="ignore"), counter(progress, "following the branch") as count:
-        first, stations = follower.first(state, start), list[_Station]()
-        ends = []
-        for sign in 1, -1:
+    stations, ends = list[_Station](), ["was interrupted"] * 2
+
+    def so_far(_: KeyboardInterrupt) -> tuple[Branch, str] | None:
+        if not stations:
+            return None
+        branch, last = _branch(stations, ends), stations[-1].point.parameter
+        return branch, f"at {branch.parameter_name} = {last:.6g}, after {len(branch)} states"
+
+    with (
+        interrupts.keeping(so_far),
+        np.errstate(all="ignore"),
+        counter(progress, "following the branch") as count,
+    ):
+        stations.append(first := follower.first(state, start))
+        for way, sign in enumerate([1, -1]):
             stations.reverse()
-            stations += [first] * (sign == 1)
             for station in follower.follow(
                 replace(first, point=replace(first.point, tangent=sign * first.point.tangent))
             ):
                 stations.append(station)
                 count(f"p = {station.point.parameter:.6g}")
-            ends.append(follower.end)
+            ends[way] = follower.end
             if follower.end == _CLOSED:
-                ends.append(_CLOSED)
+                ends[1] = _CLOSED
                 break
-    rows = [
-        (s.point.parameter, s.growth, s.growth <= s.neutral, s.kind, s.angular, s.frequency)
-        for s in reversed(stations)
-    ]
-    branch = Branch.of([s.state for s in reversed(stations)], rows, ends[::-1])
+    branch = _branch(stations, ends)
     if short := [end for end in branch.ends if end != _CLOSED and not end.startswith("reached")]:
         warnings.warn(f"the branch {'; and it '.join(short)}.", AnalysisWarning, stacklevel=3)
     if rough := [s for s in stations if s.state.assessment.advice()]:
@@ -140,6 +149,14 @@ def continuation(
 
 
 _CLOSED = "closed on itself"
+
+
+def _branch(stations: list[_Station], ends: list[str]) -> Branch:
+    rows = [
+        (s.point.parameter, s.growth, s.growth <= s.neutral, s.kind, s.angular, s.frequency)
+        for s in reversed(stations)
+    ]
+    return Branch.of([s.state for s in reversed(stations)], rows, ends[::-1])
 
 
 class _Follower:

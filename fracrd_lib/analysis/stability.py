@@ -17,6 +17,7 @@ from .steady import AnalysisWarning
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
 NEUTRAL = 1e-7  # of the typical rate: no faster growth counts as none, as for a conserved mass
 _SHIFT = 1e-3  # likewise; a coarse grid moves the zero of a shift this far
@@ -56,6 +57,22 @@ class Spectrum:
         pairs = zip(self.eigenvalues, self.kinds, strict=True)
         rows = "".join(f"\n  {value:.9g}  {kind}" for value, kind in pairs)
         return f"<Spectrum of {'a stable' if self.stable else 'an unstable'} state:{rows}>"
+
+    @_checks.ignoring_underflow
+    def plot(self) -> "Figure":
+        """The eigenvalues in the complex plane, beside the first species of the leading modes.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> model = fr.Model({"u": fr.FractionalLaplacian(1)}, {"u": "u - u^3"})
+            >>> kink = fr.steady_state(model, fr.AutoGrid(), {"u": "tanh(x)"})
+            >>> figure = fr.spectrum(kink, 4).plot()
+        """
+        from ..plots.solution_figure import styled_figure
+        from ..plots.spectrum_figure import plot_spectrum
+
+        parts = self.eigenvalues, self.kinds, self.edge, self.modes
+        return styled_figure(lambda plt: plot_spectrum(plt, *parts))
 
 
 @_checks.ignoring_underflow

@@ -54,8 +54,9 @@ class SteadyState(Solution):
         return float(self.stats["speed"])
 
     def __repr__(self) -> str:
-        moves = f", moving at {self.speed:.6g}" * bool(self.stats["travelling"])
-        return f"<SteadyState of {', '.join(self.model.species)} on {self.grid!r}{moves}>"
+        ranges = (f"{k} from {u.min():.4g} to {u.max():.4g}" for k, u in self.snapshot(0).items())
+        moves = f", moving at {self.speed:.6g}" if self.stats["travelling"] else ""
+        return f"<SteadyState of {', '.join(ranges)}{moves}, on {self.grid!r}>"
 
 
 class ConvergenceError(RuntimeError):

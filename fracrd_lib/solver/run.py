@@ -1,5 +1,7 @@
 """`solve`: from a model, a grid and initial data to a `Solution`."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from dataclasses import replace
@@ -7,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks
+from .. import _checks, interrupts
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import Grid
@@ -72,6 +74,7 @@ def solve(
     Raises:
         BlowUpError: if the solution stops being finite, or a reaction is undefined.
         KeyboardInterrupt: after a checkpoint, with the work so far in its `solution`.
+            `interrupted()` gives that too.
 
     Warns:
         ResolutionWarning: if the grid is too coarse or too short for the solution, or the
@@ -86,26 +89,40 @@ def solve(
         >>> sol.times.round(4).tolist()  # the peak is exp(−t)/(1 + t)
         [0.0, 1.0, 1.4192]
     """
-    # These are half of the library, and `import fracrd_lib` can do without them.
-    from .on_auto_grid import solve_on_auto_grid
-    from .simulation import Options, simulate
+    problem, solution = None, None
 
-    auto = grid if isinstance(grid, AutoGrid) else None
-    on = auto.stand_in() if auto else grid
-    problem = Problem.checked(model, on, initial, times, dt, tol, symmetry, dtype, max_step, method)
-    if stop is not None:
-        condition = Condition.checked(stop, model, problem.grid, labelled=bool(auto))
-        problem = replace(problem, stop=condition)
-    problem = with_singular_start(
-        replace(problem, findings=table_findings(model, problem.grid, initial))
-    )
-    if callback is not None and not callable(callback):
-        raise TypeError(
-            f"callback must be a function (t, fields), not {_checks.describe(callback)}"
+    def so_far(interrupt: KeyboardInterrupt) -> tuple[Solution, str] | None:
+        partial = solution or getattr(interrupt, "solution", None)
+        if partial is None or problem is None:
+            return None
+        partial.initial = initial
+        return partial, f"at t = {partial.times[-1]:.4g} of {problem.times[-1]:g}"
+
+    with interrupts.keeping(so_far):
+        # These are half of the library, and `import fracrd_lib` can do without them.
+        from .on_auto_grid import solve_on_auto_grid
+        from .simulation import Options, simulate
+
+        auto = grid if isinstance(grid, AutoGrid) else None
+        on = auto.stand_in() if auto else grid
+        problem = Problem.checked(
+            model, on, initial, times, dt, tol, symmetry, dtype, max_step, method
         )
-    seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
-    options = Options(store, seconds, callback, progress)
-    solution = solve_on_auto_grid(problem, auto, options) if auto else simulate(problem, options)
+        if stop is not None:
+            condition = Condition.checked(stop, model, problem.grid, labelled=bool(auto))
+            problem = replace(problem, stop=condition)
+        problem = with_singular_start(
+            replace(problem, findings=table_findings(model, problem.grid, initial))
+        )
+        if callback is not None and not callable(callback):
+            raise TypeError(
+                f"callback must be a function (t, fields), not {_checks.describe(callback)}"
+            )
+        seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
+        options = Options(store, seconds, callback, progress)
+        solution = (
+            solve_on_auto_grid(problem, auto, options) if auto else simulate(problem, options)
+        )
     if advice := solution.assessment.advice():
         warnings.warn(advice, ResolutionWarning, stacklevel=3)
     return solution

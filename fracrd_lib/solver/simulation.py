@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -58,7 +58,10 @@ def simulate(problem: Problem, options: Options, remesher: Remesher | None = Non
         chosen = remesher.findings(clock, grid) if remesher else ()
         return [*problem.findings, *chosen, *noted_findings(problem, clock, grid)]
 
-    with _recorder(problem, start, intervals, options, remesher) as recorder:
+    with (
+        _recorder(problem, start, intervals, options, remesher) as recorder,
+        _keeping_snapshots(problem, recorder),
+    ):
         del start
 
         def report(state: State) -> None:
@@ -114,7 +117,7 @@ def _run(
     observers: Sequence[Observer],
     intervals: Sequence[OutputInterval],
 ) -> None:
-    """The loop. If it is cut short, the error holds the solution so far."""
+    """The loop. If it fails, the error holds the solution so far."""
     try:
         integrate(problem, problem.scheme, recorder, observers, intervals)
     except StepFailure as failure:
@@ -126,6 +129,13 @@ def _run(
         text = failure_text(problem, last, species, failure.reason)
         so_far = Solution(recorder.snapshots(), problem.initial)
         raise BlowUpError(text, last.clock.t, species, so_far) from None
+
+
+@contextlib.contextmanager
+def _keeping_snapshots(problem: Problem, recorder: "InMemory | Store") -> Iterator[None]:
+    """Ctrl-C leaves the block with the solution so far."""
+    try:
+        yield
     except KeyboardInterrupt as interrupt:
         if recorder.count:
             interrupt.solution = Solution(recorder.snapshots(), problem.initial)  # type: ignore[attr-defined]
