@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import exact, measure, models
+from . import exact, live, measure, models
 from .adaptive_grid.auto_grid import AutoGrid
 from .bases.ball import Ball
 from .bases.box import Box
@@ -18,7 +18,9 @@ from .equations.model import Model
 from .equations.operators import FractionalLaplacian, Riesz
 from .equations.symbol import Symbol
 from .grid import Grid
+from .interrupts import interrupted
 from .noise import random_field
+from .progress import running_shell as _running_shell
 from .results.resolution import ResolutionWarning
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
@@ -73,6 +75,7 @@ __all__ = [
     "estimate_error",
     "exact",
     "fit",
+    "interrupted",
     "load",
     "measure",
     "models",
@@ -82,6 +85,9 @@ __all__ = [
     "spectrum",
     "steady_state",
 ]
+
+if _running_shell():
+    live.install(_running_shell())
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,7 @@
 """Closed forms to test against."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -4,6 +4,8 @@ Functions of a `Solution` give one value for each snapshot. Functions of a `fiel
 snapshot on evenly spaced points, as `Solution.sample` gives it.
 """
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable
@@ -176,7 +178,7 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
     return np.array([total(u.values.astype(float)) for u in field])
 
 
-def _spacings(field: "DataArray") -> list[float]:
+def _spacings(field: DataArray) -> list[float]:
     steps = [np.diff(field[axis].values) for axis in field.dims]
     if "t" in field.dims or not all(np.allclose(step, step[0], atol=0) for step in steps):
         raise ValueError(
@@ -185,7 +187,7 @@ def _spacings(field: "DataArray") -> list[float]:
     return [float(abs(step[0])) for step in steps]
 
 
-def area_above(field: "DataArray", level: float) -> float:
+def area_above(field: DataArray, level: float) -> float:
     """The length, area or volume in which `field` exceeds `level`.
 
     Example:
@@ -200,7 +202,7 @@ def area_above(field: "DataArray", level: float) -> float:
     return float((field.values > level).sum() * np.prod(_spacings(field)))
 
 
-def boundary_size(field: "DataArray", level: float) -> float:
+def boundary_size(field: DataArray, level: float) -> float:
     """The length in 2-D, or area in 3-D, of the set where `field` equals `level`.
 
     It counts crossings along the axes (Cauchy-Crofton), so it holds for boundaries with no
@@ -220,7 +222,7 @@ def boundary_size(field: "DataArray", level: float) -> float:
     return float(shadows * np.prod(spacings) / (1, 4 / np.pi, 3 / 2)[field.ndim - 1])
 
 
-def spot_share(field: "DataArray", level: float) -> float:
+def spot_share(field: DataArray, level: float) -> float:
     """The share of the 2-D area above `level` that lies in round spots rather than stripes.
 
     A connected patch is a spot if it has at most twice the area of the largest disc inside it.
@@ -247,7 +249,7 @@ def spot_share(field: "DataArray", level: float) -> float:
 
 
 @_checks.ignoring_underflow
-def wavelength(field: "DataArray") -> float:
+def wavelength(field: DataArray) -> float:
     """The length of the strongest waves in `field`, whatever their direction; NaN if it is flat.
 
     It is 2π over the mean wavenumber of the peak in the power spectrum.

@@ -1,5 +1,6 @@
-"""The public name of `plots.isosurfaces`. Importing it loads PyVista, which `plots` does not."""
+"""The public names for isosurfaces. Importing this loads PyVista, which `plots` does not."""
 
+from .plots.isosurface_view import isosurface_view
 from .plots.isosurfaces import can_render, isosurface_grid
 
-__all__ = ["can_render", "isosurface_grid"]
+__all__ = ["can_render", "isosurface_grid", "isosurface_view"]

@@ -1,5 +1,7 @@
 """A system of reaction-diffusion equations, apart from any grid."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -173,19 +175,19 @@ class Model:
             formula = formula.rewritten(filled("a + b", formula.tree, offset))
         return formula
 
-    def with_formula(self, formula: Formula) -> "Model":
+    def with_formula(self, formula: Formula) -> Model:
         """A model in the same names whose first rate is `formula`, for evaluating that."""
         other = Model(dict.fromkeys(self.species), None, self.parameters, self.far_field)
         other._take({**other.terms, self.species[0]: formula})
         return other
 
-    def held_until(self, earliest: float) -> "Model":
+    def held_until(self, earliest: float) -> Model:
         """The same model, whose reactions take every earlier time for `earliest`."""
         other = copy.copy(self)
         other._take({name: each.held_until(earliest) for name, each in self._reactions.items()})
         return other
 
-    def extended(self, change: Callable[[str, Tree], Tree]) -> "Model":
+    def extended(self, change: Callable[[str, Tree], Tree]) -> Model:
         """A copy in which `change(species, tree)` gives each reaction. It may add terms.
 
         Its `terms` and its description still show the model as it was `written`.
@@ -201,7 +203,7 @@ class Model:
             )
         return other
 
-    def on(self, grid: Grid) -> "Model":
+    def on(self, grid: Grid) -> Model:
         """The model as it was written, checked for `grid`, and with what its walls add."""
         written = self.written
         written.check_grid(grid)
@@ -352,7 +354,7 @@ class Model:
         return data | ({"walls": self.walls} if self.walls else {})
 
     @classmethod
-    def from_description(cls, description: Mapping[str, Any]) -> "Model":
+    def from_description(cls, description: Mapping[str, Any]) -> Model:
         """The inverse of `description`. A reaction that was a function raises when it is called."""
 
         def lost_function() -> None:
@@ -371,7 +373,7 @@ class Model:
             description.get("walls"),
         )
 
-    def __copy__(self) -> "Model":
+    def __copy__(self) -> Model:
         other = object.__new__(Model)
         vars(other).update(vars(self))
         return other

@@ -2,7 +2,8 @@
 
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,17 +78,14 @@ def isosurface_grid(
     columns = min(columns, len(fields))
     rows = -(-len(fields) // columns)
     figure = plt.figure(figsize=(3.4 * columns, 4.0 * rows + 0.4), layout="constrained")
-    boxes = {
-        " × ".join(f"[{field[a].values[0]:.3g}, {field[a].values[-1]:.3g}]" for a in "xyz")
-        for field in fields
-    }
+    boxes = set(map(box_of, fields))
     levels = np.broadcast_to(level, len(fields))
     for k, (field, title, value) in enumerate(zip(fields, titles, levels, strict=True)):
         ax = figure.add_subplot(rows, columns, k + 1, projection=None if can_render() else "3d")
         (_render if can_render() else _draw)(ax, field, float(value))
         ax.set_title(title + f"\nthe box is {np.ptp(field.x.values):.2g} wide" * (len(boxes) > 1))
     panels.letter_panels(figure.axes)
-    caption = "Each box has its own scale." if len(boxes) > 1 else f"The box is {boxes.pop()}."
+    caption = "Each box has its own scale." if len(boxes) > 1 else boxes.pop()
     if not can_render():
         print(NO_GL_NOTE)
         caption += " Drawn by Matplotlib, as no OpenGL was found."
@@ -95,12 +93,18 @@ def isosurface_grid(
     return figure
 
 
-def _render(ax: Any, field: "DataArray", level: float) -> None:
+def box_of(field: "DataArray") -> str:
+    sides = (f"[{field[a].values[0]:.3g}, {field[a].values[-1]:.3g}]" for a in "xyz")
+    return f"The box is {' × '.join(sides)}."
+
+
+@contextmanager
+def scene_of(field: "DataArray", level: float, *, notebook: bool = False) -> Iterator[Any]:
     volume = _volume(field)
     surface = volume.contour([level], compute_normals=True)
     # VTK warns that there is no X server on its way to rendering without one.
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
-    plotter: Any = pv.Plotter(off_screen=True, notebook=False, window_size=[_PIXELS, _PIXELS])
+    plotter: Any = pv.Plotter(off_screen=True, notebook=notebook, window_size=[_PIXELS, _PIXELS])
     try:
         plotter.set_background("white")
         plotter.add_mesh(volume.outline(), color="black", line_width=2)
@@ -108,10 +112,15 @@ def _render(ax: Any, field: "DataArray", level: float) -> None:
             plotter.add_mesh(surface, color=_COLOUR, smooth_shading=True, specular=0.3)
         plotter.view_vector((1.0, -1.6, 0.9), viewup=(0, 0, 1))
         plotter.camera.zoom(1.02)
-        plotter.add_axes(color="black", viewport=(0, 0, 0.22, 0.22))
-        ax.imshow(plotter.screenshot(return_img=True))
+        yield plotter
     finally:
         plotter.close()
+
+
+def _render(ax: Any, field: "DataArray", level: float) -> None:
+    with scene_of(field, level) as plotter:
+        plotter.add_axes(color="black", viewport=(0, 0, 0.22, 0.22))
+        ax.imshow(plotter.screenshot(return_img=True))
     ax.set_axis_off()
 
 

@@ -1,5 +1,7 @@
 """The numbers that a run has saved, and their values between the nodes."""
 
+from __future__ import annotations
+
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -52,7 +54,7 @@ class Snapshots:
         self.fields = fields
 
     @cached_property
-    def dataset(self) -> "xr.Dataset":
+    def dataset(self) -> xr.Dataset:
         """All species as one xarray `Dataset`. Those of a store are read from disk on demand.
 
         Example:
@@ -90,7 +92,7 @@ class Snapshots:
         return resolution.Assessment(*parts)
 
     @cached_property
-    def resolution(self) -> "xr.Dataset":
+    def resolution(self) -> xr.Dataset:
         """How well the grid holds each snapshot, over (t, species).
 
         `coarse` is the grid-scale ripple, largest at `position` along `axis`, and `edge` is what
@@ -106,7 +108,7 @@ class Snapshots:
         """
         return self.assessment.dataset()
 
-    def __getitem__(self, species: str) -> "xr.DataArray":
+    def __getitem__(self, species: str) -> xr.DataArray:
         if species not in self.model.species:
             hint = _checks.suggestion(species, self.model.species)
             raise KeyError(f"there is no species {species!r}. {hint}")
@@ -139,7 +141,7 @@ class Snapshots:
         t: ArrayLike | None = None,
         local: bool = False,
         **points: ArrayLike | None,
-    ) -> "xr.DataArray":
+    ) -> xr.DataArray:
         """A species on the product of the points `x`, `y`, `z`, by spectral interpolation.
 
         An axis that is left out keeps its nodes, and one given a single number is dropped.

@@ -1,5 +1,7 @@
 """The result of a run, with the ways to show and keep it."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +15,7 @@ from ..results.snapshots import Snapshots
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..plots.isosurface_view import IsosurfaceView
     from ..plots.movie import Movie
 
 
@@ -46,7 +49,7 @@ class Solution(Snapshots):
         t: ArrayLike | None = None,
         window: float | tuple[float, float] | None = None,
         level: float | None = None,
-    ) -> "Figure":
+    ) -> Figure:
         """Curves in 1-D, colour maps in 2-D, and isosurfaces at `level` in 3-D.
 
         By default it shows every species, a spread of the saved times, and a `window` (a
@@ -70,7 +73,7 @@ class Solution(Snapshots):
         species: str | None = None,
         window: float | tuple[float, float] | None = None,
         fps: float = 10,
-    ) -> "Movie":
+    ) -> Movie:
         """A movie of the snapshots that plays in a notebook; `path` also writes a .gif or .mp4.
 
         In 3-D it shows the slice through the centre of z.
@@ -87,6 +90,33 @@ class Solution(Snapshots):
         if path is not None:
             movie.save(path)
         return movie
+
+    @ignoring_underflow
+    def view(
+        self,
+        species: str | None = None,
+        *,
+        t: float | None = None,
+        level: float | None = None,
+        window: float | tuple[float, float] | None = None,
+    ) -> IsosurfaceView:
+        """In 3-D, an isosurface that turns under the mouse, with sliders for its level and time.
+
+        Make it the last line of a cell. It starts at the last snapshot of the first species, in
+        the middle of its range. In a batch run, or without OpenGL, it is a still picture.
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> heat = fr.Model({"u": fr.FractionalLaplacian(1)})
+            >>> cube = fr.Grid(fr.Box(8, -np.pi, np.pi), dim=3)
+            >>> sol = fr.solve(heat, cube, {"u": "cos(x) + cos(y) + cos(z)"}, [0, 1])
+            >>> sol.view(level=0.5)
+            <IsosurfaceView of u = 0.5 at t = 1>
+        """
+        from ..plots.isosurface_view import view_solution
+
+        return view_solution(self, species, t, level, window)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write one netCDF file, which `load` and plain xarray open.

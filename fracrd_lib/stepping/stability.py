@@ -1,5 +1,7 @@
 """The φ functions and the amplification factor, for studying the scheme."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -1,0 +1,90 @@
+"""A mistake, or a press of Stop, in a few lines: the user's own code, and the library's message."""
+
+import dis
+import functools
+import linecache
+import sys
+import sysconfig
+import traceback
+from types import FrameType, TracebackType
+from typing import Any
+
+from ..interrupts import NOTE_START
+from . import is_ours
+
+_INSTALLED = (*(sysconfig.get_path(k) for k in ("stdlib", "purelib", "platlib")), "<frozen")
+_RED, _FAINT, _PLAIN = "\x1b[31m", "\x1b[90m", "\x1b[0m"
+_MOST_FRAMES = 6  # a runaway recursion has a thousand
+
+
+def install(shell: Any) -> None:
+    show = shell.showtraceback
+
+    @functools.wraps(show)
+    def showtraceback(exc_tuple: Any = None, *arguments: Any, **keywords: Any) -> None:
+        # Under %tb no error is being handled, so that shows the last one whole.
+        error: Any = (exc_tuple or sys.exc_info())[1]
+        lines = shell.InteractiveTB.mode != "Verbose" and error and _short_form(shell, error)
+        if lines:
+            error._render_traceback_ = lambda: lines
+        try:
+            show(exc_tuple, *arguments, **keywords)
+        finally:
+            if lines:
+                del error._render_traceback_
+
+    shell.showtraceback = showtraceback
+
+
+def _short_form(shell: Any, error: BaseException) -> list[str]:
+    """Empty for an error that is none of the library's business, or a fault of its own."""
+    notes = getattr(error, "__notes__", [])
+    if isinstance(error, KeyboardInterrupt):
+        return [note for note in notes if note.startswith(NOTE_START)]
+    frames = list(traceback.walk_tb(error.__traceback__))
+    ours = [k for k, (frame, _) in enumerate(frames) if _is_ours(frame)]
+    if not ours or hasattr(error, "_render_traceback_"):
+        return []
+    in_users_function = any(_is_users(frame) for frame, _ in frames[ours[-1] :])
+    if not (in_users_function or _is_deliberate(error)):
+        return []
+    cause = error.__cause__ and error.__cause__.__traceback__
+    users = [(f, line) for f, line in [*frames, *traceback.walk_tb(cause)] if _is_users(f)]
+    lines = [_located(shell, frame, line) for frame, line in users[-_MOST_FRAMES:]]
+    text = error.args[0] if isinstance(error, KeyError) and len(error.args) == 1 else error
+    message = f"{_RED}{type(error).__name__}{_PLAIN}: {text}"
+    return [*lines, message, *notes, f"{_FAINT}Run %tb for the whole traceback.{_PLAIN}"]
+
+
+def _is_deliberate(error: BaseException) -> bool:
+    """Whether a raise statement of the library made it, or Python or the system refused input."""
+    last: Any = error.__traceback__
+    while isinstance(last.tb_next, TracebackType):
+        last = last.tb_next
+    code = last.tb_frame.f_code
+    if isinstance(error, OSError) and error.filename:
+        return True
+    if not _is_ours(last.tb_frame) or type(error) is AssertionError:
+        return False
+    # Arguments that do not fit a function fail in the wrapper that passes them on.
+    wraps = isinstance(error, TypeError) and "function" in code.co_freevars
+    return wraps or dis.opname[code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
+
+
+def _is_ours(frame: FrameType) -> bool:
+    return is_ours(frame.f_globals.get("__name__"))
+
+
+def _is_users(frame: FrameType) -> bool:
+    """Compiled extensions and generated code have frames too, but no source to show."""
+    file = frame.f_code.co_filename
+    has_source = bool(linecache.getlines(file))
+    return has_source and not (_is_ours(frame) or file.startswith(_INSTALLED))
+
+
+def _located(shell: Any, frame: FrameType, line: int) -> str:
+    file, function = frame.f_code.co_filename, frame.f_code.co_name
+    place = " ".join(shell.compile.format_code_name(file) or ("File", file))
+    within = "" if function == "<module>" else f", in {function}"
+    source = linecache.getline(file, line).strip()
+    return f"{_FAINT}{place}, line {line}{within}{_PLAIN}\n    {source}"

@@ -1,0 +1,134 @@
+"""A `Model` as its equations, in LaTeX. Users' names are set as text, and never read as LaTeX."""
+
+import ast
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..equations.model import Model
+from ..equations.operators import FractionalLaplacian, Operator, Riesz
+from ..equations.symbol import Symbol
+from ..formulas.formula import Formula, Tree
+from ..formulas.operations import FUNCTIONS, NONLOCAL, OPERATORS, POWER, WHOLE_POWERS, Operation
+from ..formulas.parser import WAVENUMBER
+from ..grid import AXES
+
+# How tightly each form binds. An operand that binds less than its place needs gets brackets.
+_OR, _AND, _TEST, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
+_NAMES = {operation: name for name, operation in (FUNCTIONS | NONLOCAL).items()}
+# For each operation: its pattern, how tightly it binds, and what its operands' places need.
+_FORMS: dict[Operation, tuple[str, int, tuple[int, ...]]] = {
+    OPERATORS[ast.Add]: ("{} + {}", _SUM, (_SUM, _SUM)),
+    OPERATORS[ast.Sub]: ("{} - {}", _SUM, (_SUM, _PRODUCT)),
+    OPERATORS[ast.USub]: ("-{}", _PRODUCT, (_PRODUCT,)),
+    OPERATORS[ast.UAdd]: ("{}", _PRODUCT, (_PRODUCT,)),
+    OPERATORS[ast.Mult]: (r"{}\,{}", _PRODUCT, (_PRODUCT, _PRODUCT)),
+    OPERATORS[ast.Div]: (r"\frac{{{}}}{{{}}}", _POWER, (_OR, _OR)),
+    OPERATORS[ast.And]: (r"{} \text{{ and }} {}", _AND, (_AND, _AND)),
+    OPERATORS[ast.Or]: (r"{} \text{{ or }} {}", _OR, (_OR, _OR)),
+    OPERATORS[ast.Not]: (r"\text{{not }} {}", _AND, (_SUM,)),
+    **{
+        OPERATORS[test]: (f"{{}} {sign} {{}}", _TEST, (_SUM, _SUM))
+        for test, sign in zip(
+            (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq),
+            (r"\lt", r"\le", r"\gt", r"\ge", "=", r"\ne"),
+            strict=True,
+        )
+    },
+    POWER: ("{}^{{{}}}", _POWER, (_ATOM, _OR)),
+    **{power: (f"{{}}^{{{{{n}}}}}", _POWER, (_ATOM,)) for n, power in WHOLE_POWERS.items()},
+    FUNCTIONS["sqrt"]: (r"\sqrt{{{}}}", _POWER, (_OR,)),
+    FUNCTIONS["abs"]: (r"\left|{}\right|", _ATOM, (_OR,)),
+    **{NONLOCAL[f"d{x}"]: (rf"\partial_{x} {{}}", _POWER, (_ATOM,)) for x in AXES},
+    NONLOCAL["lap"]: (r"\Delta {}", _POWER, (_ATOM,)),
+    NONLOCAL["frac"]: (r"(-\Delta)^{{{1}}} {0}", _POWER, (_ATOM, _OR)),
+}
+
+
+def bundle(model: Model) -> dict[str, str]:
+    rows = [_equation(model, name) for name in model.species] + list(_conditions(model))
+    lines = r" \\ ".join(rows)
+    return {"text/latex": rf"$\displaystyle \begin{{aligned}} {lines} \end{{aligned}}$"}
+
+
+def _equation(model: Model, species: str) -> str:
+    u, alpha, operator = _name(species), model.time_order[species], model.diffusion[species]
+    parts = getattr(operator, "parts", [operator]) if operator and operator.acts else []
+    terms = [term + u for part in parts for term in _operator(part)]
+    if callable(reaction := model.reaction.get(species)):
+        function = _name(getattr(reaction, "__name__", "f").replace("<lambda>", "f"))
+        inputs = [_name(name) for name in model.names if name in model.pointwise[species].names]
+        terms.append(f"{function}({', '.join(inputs)})")
+    elif reaction is not None:
+        terms.append(_latex(Formula(str(reaction), model.names, operators=True).tree, _SUM))
+    rate = r"\partial_t" if alpha == 1 else rf"\partial_t^{{{_number(alpha)}}}"
+    return f"{rate}\\,{u} &= {' + '.join(terms).replace('+ -', '- ') or 0}"
+
+
+def _operator(operator: Operator) -> list[str]:
+    """Its terms on the right-hand side, each with its sign, to stand before the species."""
+
+    def term(D: float, second_derivative: str, s: float) -> str:
+        factor = "" if D == 1 else rf"{_number(D)}\,"
+        if s == 1:
+            return f"{factor}{second_derivative} "
+        return rf"-{factor}(-{second_derivative})^{{{_number(s)}}}\,"
+
+    if isinstance(operator, FractionalLaplacian):
+        return [term(operator.D, r"\Delta", operator.s)]
+    if isinstance(operator, Riesz):
+        axes = zip(AXES, operator.s, operator.D, strict=False)
+        return [term(D, rf"\partial_{x}^2", s) for x, s, D in axes]
+    if isinstance(operator, Symbol):
+        symbol = _latex(Formula(operator.formula, ["k", *operator.parameters]).tree)
+        values = _values(operator.parameters)
+        return [rf"-\left[{symbol}\right]_{{{values}{', ' if values else ''}k = |\nabla|}}\,"]
+    return [rf"-{_name(type(operator).__name__)}\,"]
+
+
+def _conditions(model: Model) -> Iterator[str]:
+    for wall in model.wall_list:
+        subject = r"\text{inflow of }" if wall.kind == "flux" else ""
+        place = rf"\text{{ at the wall {wall.side}}}"
+        yield f"{subject}{_name(wall.species)} &= {_latex(wall.formula.tree)} {place}"
+    if model.parameters:
+        yield rf"\text{{with }} & {_values(model.parameters)}"
+    if any(model.far_field.values()):
+        yield rf"\text{{far away }} & {_values(model.far_field)}"
+
+
+def _values(numbers: Any) -> str:
+    return r",\; ".join(f"{_name(name)} = {_number(value)}" for name, value in numbers.items())
+
+
+def _latex(tree: Tree, place: int = _OR) -> str:
+    if isinstance(tree, str):
+        return "k" if tree == WAVENUMBER else _name(tree)
+    if isinstance(tree, float):
+        text = _number(tree)
+        binding = _PRODUCT if "^" in text else _ATOM
+    elif tree[0] in _FORMS:
+        pattern, binding, places = _FORMS[tree[0]]
+        operands = list(map(_latex, tree[1], places))
+        if places[1:] == (_PRODUCT,) and operands[1].startswith("-"):
+            operands[1] = rf"\left({operands[1]}\right)"
+        if binding == _PRODUCT and re.match(r"\d|\\frac", operands[-1]):
+            pattern = pattern.replace(r"\,", r" \cdot ")  # or 2*3 would read as 23
+        text = pattern.format(*operands)
+    else:
+        arguments = ", ".join(map(_latex, tree[1]))
+        text, binding = rf"{_name(_NAMES[tree[0]])}\!\left({arguments}\right)", _POWER
+    return text if binding >= place else rf"\left({text}\right)"
+
+
+def _name(name: str) -> str:
+    safe = re.sub(r"\W", "", name).replace("_", r"\_")
+    return safe if len(safe) == 1 else rf"\mathrm{{{safe}}}"
+
+
+def _number(value: float) -> str:
+    digits, _, exponent = f"{value:.6g}".partition("e")
+    if exponent:
+        return ("" if digits == "1" else rf"{digits} \cdot ") + f"10^{{{int(exponent)}}}"
+    return r"\pi" if value == math.pi else digits
