@@ -9,7 +9,7 @@ from ..experiment import catalogue
 def copy_notebooks(target: Path) -> tuple[list[Path], list[Path]]:
     """Copy what `target` lacks. Returns the files copied, and those kept because they differ."""
     source = catalogue.folder()
-    patterns = ("*.ipynb", "*.py", "*.md", "pictures/*", "presets/*/*.*", "answers/*.py")
+    patterns = ("*.ipynb", "*.py", "*.md", "pictures/*", "presets/**/*.*", "answers/[0-9]*")
     files = [file.relative_to(source) for pattern in patterns for file in source.glob(pattern)]
     present = {file for file in files if (target / file).exists()}
     kept = sorted(f for f in present if (target / f).read_bytes() != (source / f).read_bytes())

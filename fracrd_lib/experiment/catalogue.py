@@ -15,6 +15,7 @@ from .cells import assignments
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
+SHIPPED_CELLS = "presets/defaults.yaml"
 _PERCENT_CELL_START = re.compile(r"^# ?%%(.*)\n", re.MULTILINE)
 
 
@@ -79,10 +80,16 @@ class Notebook:
         return next((cell.source for cell in tagged), "")
 
     @property
+    def shipped_cell(self) -> str:
+        """The parameters cell as it was shipped. Saving in JupyterLab rewrites the notebook's."""
+        record = self.path.parent / SHIPPED_CELLS
+        cells = parameter_files.read(record) if record.is_file() else {}
+        return str(cells.get(self.name, self.parameters_cell)).strip()
+
+    @property
     def defaults(self) -> dict[str, Any]:
         """The values in the parameters cell, apart from `out`."""
-        assigned = assignments(self.parameters_cell)
-        return {name: _literal(node) for name, node in assigned.items() if name != "out"}
+        return _values(self.parameters_cell)
 
     @property
     def presets(self) -> dict[str, Path]:
@@ -91,9 +98,9 @@ class Notebook:
         return {file.parent.name: file for file in files if file.stem == self.name}
 
     def settings(self) -> list[dict[str, Any]]:
-        """The defaults, then each preset laid over them."""
+        """The shipped defaults, then each preset laid over them."""
         changes = [{}, *map(parameter_files.read, self.presets.values())]
-        return [self.defaults | change for change in changes]
+        return [_values(self.shipped_cell) | change for change in changes]
 
 
 def folder() -> Path:
@@ -132,7 +139,11 @@ def recent_cells(name: str, namespace: Mapping[str, Any]) -> Iterator[str]:
     if (script := Path(namespace.get("__file__", ""))).is_file():
         yield Notebook(script).parameters_cell
     if notebook := shipped().get(name):
-        yield notebook.parameters_cell
+        yield notebook.shipped_cell
+
+
+def _values(cell: str) -> dict[str, Any]:
+    return {name: _literal(node) for name, node in assignments(cell).items() if name != "out"}
 
 
 def _literal(node: ast.expr) -> Any:

@@ -1,5 +1,6 @@
 """Figures and the table of claims, as a notebook shows them."""
 
+import html
 import sys
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ _PIXELS_PER_INCH = 100
 def show_figure(path: Path, inches_wide: float, caption: str) -> None:
     if running_shell():
         display(Image(path.read_bytes(), width=round(inches_wide * _PIXELS_PER_INCH), alt=caption))
+        markup = f'<p class="fracrd-caption"><em>{html.escape(caption)}</em></p>'
+        display({"text/plain": caption, "text/html": markup}, raw=True)
 
 
 def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:

@@ -18,15 +18,18 @@ from .. import _checks
 from .._files import replacing
 from ..equations.model import Model
 from ..grid import Grid
-from ..kinds.declared import declared_kinds
+from ..kinds.declared import declared_parameters
 from ..kinds.values import Kind, choice, optional, text
-from ..results.resolution import ResolutionWarning
+from ..live.leftovers import leftovers_of
+from ..progress import in_live_kernel, running_shell
 from ..solver.error_estimate import distance
 from ..solver.run import solve
 from ..solver.solution import Solution
 from . import cases, catalogue, cells, display, provenance, results_file
 from .fingerprint import Unknowable, fingerprint
 from .ledger import Ledger
+from .notes import Notes
+from .parameters import check_range, converted
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
 
@@ -58,20 +61,23 @@ class Experiment:
         self._seconds_saved, self._reused = 0.0, False
         self._ledger, self._commit = Ledger(), provenance.own_commit()
         self._kinds = kinds
-        self.name = name
+        self.name, self._notes = name, Notes(self._ledger)
+        self._leftovers = leftovers_of(running_shell()) if in_live_kernel() else None
+        self._refuse_old_values(*kinds)
 
         for unknown in cells.unknown_injected_names(namespace.get("_ih", ()), kinds):
             hint = _checks.suggestion(unknown, [*kinds, "out"])
             raise ValueError(f"{name} has no parameter {unknown!r}. {hint}")
-        converted = self._convert(namespace)
+        values = converted(kinds, namespace)
         out = optional(text)("out", namespace.get("out"))
-        namespace.update(converted)
-        self.parameters: dict[str, Any] = results_file.plain("parameters", converted)
+        namespace.update(values)
+        self.parameters: dict[str, Any] = results_file.plain("parameters", values)
 
         self.out = Path(out or Path("results", name)).expanduser().absolute()
         self.out.mkdir(parents=True, exist_ok=True)
         self._stores = self.out / "stores"
-        self._notes: list[str] = []
+        if self._leftovers:
+            self._leftovers.parameters, self._leftovers.harness = kinds, self
         results_file.retire(self.out)
         use_style()
 
@@ -81,17 +87,40 @@ class Experiment:
 
         From here on the warnings of any `solve` are printed and recorded as notes.
         """
-        kinds = next(
-            filter(None, map(declared_kinds, catalogue.recent_cells(name, namespace))), None
-        )
-        if not kinds:
+        declared = declared_parameters(catalogue.recent_cells(name, namespace))
+        if not declared:
             raise ValueError(
                 f"{name} has run no parameters cell. It must set out, and end its comments with "
                 "kinds, as in: s = 0.8  # <order>"
             )
-        run = cls(name, namespace, **kinds)
-        run._note_resolution_warnings()
+        run = cls(name, namespace, **{key: each.kind for key, each in declared.items()})
+        for key, each in declared.items():
+            check_range(key, run.parameters[key], each.limits)
+        run._notes.take_warnings()
         return run
+
+    def require(self, condition: object, message: str) -> None:
+        """Stop the notebook with `message`, as a `ValueError`, unless `condition` holds.
+
+        Example:
+            >>> from fracrd_lib.experiment import Experiment
+            >>> Experiment("my_study", {}).require(1.5 <= 1, "no walk has an order above 1")
+            Traceback (most recent call last):
+            ValueError: no walk has an order above 1
+        """
+        if not condition:
+            raise ValueError(message)
+
+    def advise(self, phrase: str, advice: str) -> None:
+        """Print `advice` in place of the library's own, in each note that holds `phrase`.
+
+        The library speaks of classes and arguments. A notebook's reader has its parameters.
+
+        Example:
+            >>> from fracrd_lib.experiment import Experiment
+            >>> Experiment("my_study", {}).advise("under-resolved", "Double the parameter N.")
+        """
+        self._notes.advice[phrase] = advice
 
     def solve(
         self,
@@ -115,7 +144,7 @@ class Experiment:
             options["store"] = StoreUnder(self._stores)
         started = time.perf_counter()
         with warnings.catch_warnings():
-            self._note_resolution_warnings()
+            self._notes.take_warnings()
             solution = solve(model, grid, initial, times, **options)
         self._seconds_saved += max(0.0, solution.stats["seconds"] - (time.perf_counter() - started))
         if solution.reused:
@@ -149,8 +178,7 @@ class Experiment:
                 older = " Another version of fracrd made it; delete it to compute afresh."
                 display.say(f"Reused {path.name}.{older * cases.is_from_another_version(path)}")
                 for note in case.notes:
-                    display.say(f"Note: {note}")
-                    self._ledger.record("resolution_notes", note, None)
+                    self._notes.add(note)
             else:
                 case = self._compute(path, lambda: function(*arguments, **keywords))
             if not known:
@@ -160,13 +188,14 @@ class Experiment:
         return keeping
 
     def _compute(self, path: Path, work: Callable[[], dict[str, Any]]) -> cases.Case:
-        began, first_note, stores = self._seconds(), len(self._notes), self._stores
+        began, first_note, stores = self._seconds(), len(self._notes.all), self._stores
         self._stores = own_stores = stores / path.stem
         try:
             findings = work()
         finally:
             self._stores = stores
-        cases.write(path, cases.Case(findings, self._notes[first_note:], self._seconds() - began))
+        notes = self._notes.all[first_note:]
+        cases.write(path, cases.Case(findings, notes, self._seconds() - began))
         shutil.rmtree(own_stores, ignore_errors=True)
         # Read back, so that the first call returns just what later ones will.
         case = cases.read(path)
@@ -202,13 +231,14 @@ class Experiment:
         )
 
     def figure(self, fig: Figure, name: str, caption: str) -> None:
-        """Save the figure as `out/name.png`, show it once and close it."""
+        """Save the figure as `out/name.png`, show it once above its caption, and close it."""
         file = f"{name}.png"
+        plt.close(fig)
+        self._refuse_old_values()
         if Path(file).name != file:
             raise ValueError(f"a figure's name must be a plain file name, not {name!r}")
         with replacing(self.out / file) as image:
             fig.savefig(image, format="png")
-        plt.close(fig)
         display.show_figure(self.out / file, fig.get_figwidth(), caption)
         self._ledger.record("figures", file, {"file": file, "caption": caption})
 
@@ -220,6 +250,7 @@ class Experiment:
         `verdict` says what it means for the paper if the statement holds. If it does not, the
         verdict is "not reproduced".
         """
+        self._refuse_old_values()
         verdict = choice(*VERDICTS)("verdict", verdict)
         holds = results_file.plain("holds", holds)
         if not isinstance(holds, bool):
@@ -232,6 +263,7 @@ class Experiment:
 
     def measure(self, name: str, value: Any) -> None:
         """Record one number, which becomes a column of a sweep's table."""
+        self._refuse_old_values()
         scalar = results_file.plain(name, value)
         if isinstance(scalar, list | dict):
             raise TypeError(f"{name} must be one value, not {_checks.describe(value)}")
@@ -240,8 +272,10 @@ class Experiment:
     def finish(self) -> None:
         """Show the claims and write results.json.
 
-        A false claim then raises `FalseClaimError`, but only at shipped parameters.
+        A false claim then raises `FalseClaimError`, but only in a batch run at shipped parameters.
         """
+        self._refuse_old_values()
+        self._notes.in_full = True
         claims, verdicts = (
             list(self._ledger.section("claims").values()),
             self._ledger.section("verdicts"),
@@ -262,36 +296,21 @@ class Experiment:
         results_file.write(self.out / results_file.CURRENT, content)
 
         false = "; ".join(claim["claim"] for claim in claims if not claim["holds"])
-        if false and self._has_shipped_parameters():
+        if false and not in_live_kernel() and self._has_shipped_parameters():
             raise FalseClaimError(f"false at the shipped parameters: {false}")
         if false:
             display.say(f"False with these parameters: {false}")
 
-    def _convert(self, values: MutableMapping[str, Any]) -> dict[str, Any]:
-        if missing := [name for name in self._kinds if name not in values]:
-            raise ValueError(f"{', '.join(missing)} must be set in the parameters cell, run first")
-        return {name: kind(name, values[name]) for name, kind in self._kinds.items()}
+    def _refuse_old_values(self, *names: str) -> None:
+        if self._leftovers:
+            self._leftovers.refuse(names)
 
     def _has_shipped_parameters(self) -> bool:
         notebook = catalogue.shipped().get(self.name)
         for setting in notebook.settings() if notebook else []:
             # An edited copy of the notebook may have kinds that the shipped values do not fit.
             with contextlib.suppress(ValueError, TypeError):
-                if results_file.plain("parameters", self._convert(setting)) == self.parameters:
+                values = converted(self._kinds, setting)
+                if results_file.plain("parameters", values) == self.parameters:
                     return True
         return False
-
-    def _note_resolution_warnings(self) -> None:
-        show_others = getattr(warnings.showwarning, "show_others", warnings.showwarning)
-
-        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
-            if issubclass(category, ResolutionWarning):
-                display.say(f"Note: {message}")
-                self._notes.append(str(message))
-                self._ledger.record("resolution_notes", str(message), None)
-            else:
-                show_others(message, category, *where)
-
-        show.show_others = show_others  # type: ignore[attr-defined]
-        warnings.showwarning = show  # type: ignore[assignment]
-        warnings.simplefilter("always", ResolutionWarning)

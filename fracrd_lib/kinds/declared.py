@@ -1,23 +1,26 @@
 """The kinds that a parameters cell declares, in angle brackets at the end of its comments.
 
-    s = [0.3, 0.5]  # one or several <many order>
+    s = [0.3, 0.5]  # one or several <many order from 0.2 to 1>
     basis = "sinc"  # <chebyshev | sinc>
 
 They sit in comments because papermill reads only plain assignments, before any import.
 """
 
 import ast
+import contextlib
 import io
+import json
 import re
 import tokenize
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 from .._checks import suggestion
 from . import parameter_files, values
 from .values import Kind
 
-_DECLARATION = re.compile(r"<(\w[\w |]*)>\s*$")
+_NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
+_DECLARATION = re.compile(rf"<(\w[\w |]*?)(?: from ({_NUMBER}) to ({_NUMBER}))?>\s*$")
 _SIMPLE: dict[str, Kind[Any]] = {
     name: getattr(values, name)
     for name in (
@@ -30,8 +33,32 @@ _WRAPPERS: dict[str, Callable[[Kind[Any]], Kind[Any]]] = {
 }
 
 
-def declared_kinds(cell: str) -> dict[str, Kind[Any]]:
-    """The kind of each parameter but `out`. Empty unless `cell` assigns `out` and declares one."""
+class Declared(NamedTuple):
+    """A parameter's kind, and the range of values that the notebook is written for."""
+
+    kind: Kind[Any]
+    limits: tuple[float, float] | None = None
+
+
+def declared_parameters(cells: Iterable[str]) -> dict[str, Declared]:
+    """Each parameter but `out` of the first of `cells` that assigns `out` and declares a kind.
+
+    A line that was typed again without its comment keeps what a later one of `cells` declares.
+    """
+    versions = [lines for cell in cells if "out" in cell and (lines := _lines(cell))]
+    found = {}
+    for name, (_, default) in versions[0].items() if versions else ():
+        comments = (lines[name][0] for lines in versions if name in lines)
+        if match := next(filter(None, comments), None):
+            words, low, high = match.groups()
+            found[name] = Declared(_named(name, words), (float(low), float(high)) if low else None)
+        elif kind := _like(default):
+            found[name] = Declared(kind)
+    return found
+
+
+def _lines(cell: str) -> dict[str, tuple[re.Match[str] | None, ast.expr | None]]:
+    """The declaration and the default of each name. Empty unless this is a parameters cell."""
     try:
         statements = ast.parse(cell).body
     except (SyntaxError, ValueError):
@@ -44,11 +71,8 @@ def declared_kinds(cell: str) -> dict[str, Kind[Any]]:
             case ast.Assign([ast.Name(name)], default) | ast.AnnAssign(ast.Name(name), _, default):
                 lines = statement.lineno, statement.end_lineno or 0
                 matches = (_DECLARATION.search(comments.get(line, "")) for line in lines)
-                found[name] = next((match[1] for match in matches if match), ""), default
-    if not found.pop("out", None) or not any(words for words, _ in found.values()):
-        return {}
-    kinds = {k: _named(k, words) if words else _like(node) for k, (words, node) in found.items()}
-    return {name: kind for name, kind in kinds.items() if kind}
+                found[name] = next(filter(None, matches), None), default
+    return found if found.pop("out", None) and any(match for match, _ in found.values()) else {}
 
 
 def _named(name: str, words: str) -> Kind[Any]:
@@ -74,6 +98,10 @@ def _like(default: ast.expr | None) -> Kind[Any] | None:
             return values.text
         case ast.List([first, *_]) if kind := _like(first):
             return values.many(kind)
+        case ast.Dict() | ast.List() | ast.Tuple() | ast.Constant(None):
+            with contextlib.suppress(ValueError, TypeError):
+                json.dumps(ast.literal_eval(default))
+                return lambda name, value: value
     return None
 
 

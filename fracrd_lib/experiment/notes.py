@@ -1,0 +1,58 @@
+"""A notebook's resolution warnings, as notes: all are recorded, and each kind is printed once."""
+
+import re
+import warnings
+from typing import Any
+
+from ..results.resolution import ResolutionWarning
+from . import display
+from .ledger import Ledger
+
+_NUMBER = re.compile(r"[-+]?\d[\d.]*(e[-+]?\d+)?")
+_JOINT = " Also, "  # between the findings of one warning
+_REPEATED = "(More runs here have a note like the one above. results.json lists them all.)"
+
+
+class Notes:
+    """`advice` is the notebook's own, by a phrase of the findings that it answers."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self.all: list[str] = []
+        self.advice: dict[str, str] = {}
+        self.in_full = False  # after the lesson's end the runs are the reader's own
+
+    def add(self, note: str) -> None:
+        self.all.append(note)
+        self._ledger.record("resolution_notes", note, None)
+        if self.in_full:
+            display.say(f"Note: {note}")
+        elif news := [text for text in map(self._once, note.split(_JOINT)) if text]:
+            display.say(f"Note: {_JOINT.join(news)}")
+        elif not self._ledger.made_just_now("printed", _REPEATED):
+            self._ledger.record("printed", _REPEATED, None)
+            display.say(_REPEATED)
+
+    def _once(self, finding: str) -> str:
+        """What to print of a finding: nothing, if one of its kind has been printed."""
+        phrase = next((phrase for phrase in self.advice if phrase in finding), None)
+        kind = phrase or _NUMBER.sub("", finding)
+        if kind in self._ledger.section("printed"):
+            return ""
+        self._ledger.record("printed", kind, None)
+        fact = finding.split(". ")[0].removesuffix(".")
+        return f"{fact}. {self.advice[phrase]}" if phrase else finding
+
+    def take_warnings(self) -> None:
+        """From now on each `ResolutionWarning` becomes a note."""
+        show_others = getattr(warnings.showwarning, "show_others", warnings.showwarning)
+
+        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if issubclass(category, ResolutionWarning):
+                self.add(str(message))
+            else:
+                show_others(message, category, *where)
+
+        show.show_others = show_others  # type: ignore[attr-defined]
+        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.simplefilter("always", ResolutionWarning)

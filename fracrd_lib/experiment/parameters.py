@@ -1,0 +1,47 @@
+"""A notebook's parameters, converted to their kinds and held against their stated ranges."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..kinds.values import Kind
+from ..progress import in_live_kernel
+from . import display
+
+
+def converted(kinds: Mapping[str, Kind[Any]], values: Mapping[str, Any]) -> dict[str, Any]:
+    if missing := [name for name in kinds if name not in values]:
+        raise ValueError(f"{', '.join(missing)} must be set in the parameters cell, run first")
+    return {name: _converted(kind, name, values[name]) for name, kind in kinds.items()}
+
+
+def _converted(kind: Kind[Any], name: str, value: Any) -> Any:
+    try:
+        return kind(name, value)
+    except (ValueError, TypeError):
+        if not isinstance(value, tuple) or [type(part) for part in value] != [int, int]:
+            raise
+    whole, decimals = value
+    raise ValueError(
+        f"Python reads {name} = {whole},{decimals} as two numbers, which do not suit. For one "
+        f"number write {whole}.{decimals}, with a decimal point."
+    )
+
+
+def check_range(name: str, value: Any, limits: tuple[float, float] | None) -> None:
+    """Outside its range, a value stops a reader. A batch run goes on, so that sweeps can cross."""
+    if limits and (outside := [x for x in _numbers(value) if not limits[0] <= x <= limits[1]]):
+        text = (
+            f"this lesson is written for {name} from {limits[0]:g} to {limits[1]:g}, "
+            f"not {outside[0]:g}."
+        )
+        if in_live_kernel():
+            raise ValueError(f"{text} To try that anyway, widen the range in the line's comment.")
+        display.say(f"Note: {text}")
+
+
+def _numbers(value: Any) -> Iterator[float]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _numbers(item)
+    elif isinstance(value, int | float):
+        yield value
