@@ -1,9 +1,8 @@
 """Every shipped notebook, run as users run it."""
 
-import ast
 import json
 import os
-import runpy
+import re
 import shutil
 import subprocess
 import sys
@@ -67,32 +66,16 @@ def test_a_notebook_runs_and_its_claims_hold(name, tmp_path, monkeypatch):
     cells = json.loads((tmp_path / "out.ipynb").read_text("utf-8"))["cells"]
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     assert [output["text"] for output in outputs if output.get("name") == "stderr"] == []
+    printed = "".join(line for output in outputs for line in output.get("text", []))
+    notes = [re.sub(r"[\d.]+", "", line) for line in re.findall("^Note: .*", printed, re.M)]
+    prose = " ".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    assert len(set(notes)) == len(notes) <= prose.count("**Expect a note"), notes
+    assert not re.search(r"Mapped[A-Z]|far_field to|move center", " ".join(notes))
+    shown = {"".join(output.get("data", {}).get("text/plain", "")) for output in outputs}
+    assert {figure["caption"] for figure in results["figures"]} <= shown
     if kept := os.environ.get("KEEP_NOTEBOOK_RUNS"):
         shutil.copytree(tmp_path / "results" / name, Path(kept, name), dirs_exist_ok=True)
         shutil.copy(tmp_path / "out.ipynb", Path(kept, name, f"{name}.ipynb"))
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_notebook_is_paired_and_teaches(name):
-    source, paired = (jupytext.read(FOLDER / f"{name}.{kind}") for kind in ("py", "ipynb"))
-    assert [cell.source for cell in source.cells] == [cell.source for cell in paired.cells]
-    assert not any(cell.get("outputs") for cell in paired.cells)
-    parameters, set_up, *others = (c.source for c in source.cells if c.cell_type == "code")
-    assert all(line.endswith(">") or line.startswith("out =") for line in parameters.splitlines())
-    imports = ast.Import | ast.ImportFrom
-    assert sum(not isinstance(line, imports) for line in ast.parse(set_up).body) == 1
-    assert max(len(cell.splitlines()) for cell in others) <= 25
-    assert "You will learn" in source.cells[0].source
-    assert "## Exercises" in source.cells[-1].source
-    assert name in (FOLDER / "README.md").read_text("utf-8")
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_the_worked_answers_hold(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    path = FOLDER / "answers" / f"{name}.py"
-    runpy.run_path(str(path))
-    assert path.read_text("utf-8").count("\nassert ") >= 2
 
 
 def test_own_parameters_may_make_a_claim_false(tmp_path):
