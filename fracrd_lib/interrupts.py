@@ -56,8 +56,7 @@ def keeping(so_far: Callable[[KeyboardInterrupt], tuple[Any, str] | None]) -> It
 @contextmanager
 def _between_imports(caller: FrameType) -> Iterator[None]:
     """Put Ctrl-C off while anything that `caller` has called is importing or compiling."""
-    handler = signal.getsignal(signal.SIGINT)
-    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+    if not (handler := _replaceable_handler()):
         yield
         return
     retries: list[threading.Timer] = []
@@ -82,3 +81,24 @@ def _between_imports(caller: FrameType) -> Iterator[None]:
         for retry in retries:
             retry.cancel()
         signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def ctrl_c_deferred() -> Iterator[None]:
+    """Deliver Ctrl-C after the block. Python drops one that arrives inside a finaliser."""
+    if not (handler := _replaceable_handler()):
+        yield
+        return
+    pressed = []
+    signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if pressed:
+            handler(signal.SIGINT, None)
+
+
+def _replaceable_handler() -> Any:
+    handler = signal.getsignal(signal.SIGINT)
+    return callable(handler) and threading.current_thread() is threading.main_thread() and handler

@@ -111,25 +111,17 @@ def fit(
         >>> round(found.values["s"], 5), round(found.values["D"], 5)
         (0.5, 1.0)
     """
-    import pandas as pd
+    trials = None
+    with interrupts.keeping(lambda _: trials.best_so_far() if trials else None):
+        import pandas as pd
 
-    trials = _Trials(family, grid, initial, data, start, tol)
-    names, p, size = list(start), trials.start, len(trials.table)
-    low, high = trials.bounds(bounds or {})
-    if size < len(names) + (not trials.weighted):
-        raise ValueError(f"{size} values are too few for {len(names)} unknowns and their errors")
-
-    def so_far(_: KeyboardInterrupt) -> tuple[Fit, str] | None:
-        if not trials.best:
-            return None
-        least, best, run = trials.best
-        values, unknown = dict(zip(names, best.tolist(), strict=True)), dict.fromkeys(names, np.nan)
-        correlation = pd.DataFrame(np.nan, names, names)
-        words = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
-        partial = Fit(values, unknown, correlation, run, trials.compared(run), least)
-        return partial, f"after {trials.count} runs, of which {words} was the best"
-
-    with interrupts.keeping(so_far):
+        trials = _Trials(family, grid, initial, data, start, tol)
+        names, p, size = list(start), trials.start, len(trials.table)
+        low, high = trials.bounds(bounds or {})
+        if size < len(names) + (not trials.weighted):
+            raise ValueError(
+                f"{size} values are too few for {len(names)} unknowns and their errors"
+            )
         for _ in range(_MOST_GRIDS):
             with warnings.catch_warnings(action="ignore"):
                 if not trials.hold_grid(p):
@@ -213,8 +205,8 @@ class _Trials:
         self._grid: Any = None
         self._matrices: dict[Any, list[Array]] = {}
         self._last: tuple[Any, Array] = None, self.start
-        self.count = 0
-        self.best: tuple[float, Array, Solution] | None = None  # χ², its unknowns and their run
+        self._count = 0
+        self._best: tuple[float, Array, Solution] | None = None  # χ², its unknowns and their run
 
     def _model(self, p: Array) -> Model:
         values = dict(zip(self._names, p.tolist(), strict=True))
@@ -260,10 +252,23 @@ class _Trials:
         """The solution, and its misses in units of sigma."""
         run = solve(self._model(p), grid, self._initial, self._times, tol=self.tol, progress=False)
         misses = (self.fitted(run) - self._values) / self.sigma
-        self.count += 1
-        if not self.best or misses @ misses < self.best[0]:
-            self.best = float(misses @ misses), p.copy(), run
+        self._count += 1
+        if not self._best or misses @ misses < self._best[0]:
+            self._best = float(misses @ misses), p.copy(), run
         return run, misses
+
+    def best_so_far(self) -> tuple[Fit, str] | None:
+        """With no errors, which only a minimum has; and in words."""
+        import pandas as pd
+
+        if not self._best:
+            return None
+        (least, best, run), names = self._best, self._names
+        values = dict(zip(names, best.tolist(), strict=True))
+        unknown = dict.fromkeys(names, np.nan), pd.DataFrame(np.nan, names, names)
+        words = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
+        partial = Fit(values, *unknown, run, self.compared(run), least)
+        return partial, f"after {self._count} runs, of which {words} was the best"
 
     def compared(self, run: Solution) -> "pd.DataFrame":
         table = self.table.assign(fitted=self.fitted(run))

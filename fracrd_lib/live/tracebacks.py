@@ -39,20 +39,21 @@ def install(shell: Any) -> None:
 def _short_form(shell: Any, error: BaseException) -> list[str]:
     """Empty for an error that is none of the library's business, or a fault of its own."""
     notes = getattr(error, "__notes__", [])
-    if isinstance(error, KeyboardInterrupt):
-        return [note for note in notes if note.startswith(NOTE_START)]
+    stopped = isinstance(error, KeyboardInterrupt)
+    if stopped and (kept := [note for note in notes if note.startswith(NOTE_START)]):
+        return kept
     frames = list(traceback.walk_tb(error.__traceback__))
     ours = [k for k, (frame, _) in enumerate(frames) if _is_ours(frame)]
     if not ours or hasattr(error, "_render_traceback_"):
         return []
     in_users_function = any(_is_users(frame) for frame, _ in frames[ours[-1] :])
-    if not (in_users_function or _is_deliberate(error)):
+    if not (stopped or in_users_function or _is_deliberate(error)):
         return []
-    cause = error.__cause__ and error.__cause__.__traceback__
+    cause = error.__cause__.__traceback__ if error.__cause__ else None
     users = [(f, line) for f, line in [*frames, *traceback.walk_tb(cause)] if _is_users(f)]
     lines = [_located(shell, frame, line) for frame, line in users[-_MOST_FRAMES:]]
     text = error.args[0] if isinstance(error, KeyError) and len(error.args) == 1 else error
-    message = f"{_RED}{type(error).__name__}{_PLAIN}: {text}"
+    message = f"{_RED}{type(error).__name__}{_PLAIN}: {text}".removesuffix(": ")
     return [*lines, message, *notes, f"{_FAINT}Run %tb for the whole traceback.{_PLAIN}"]
 
 

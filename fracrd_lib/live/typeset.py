@@ -44,6 +44,7 @@ _FORMS: dict[Operation, tuple[str, int, tuple[int, ...]]] = {
     NONLOCAL["lap"]: (r"\Delta {}", _POWER, (_ATOM,)),
     NONLOCAL["frac"]: (r"(-\Delta)^{{{1}}} {0}", _POWER, (_ATOM, _OR)),
 }
+_DERIVATIVES = {operation for operation in NONLOCAL.values() if operation in _FORMS}
 
 
 def bundle(model: Model) -> dict[str, str]:
@@ -113,6 +114,8 @@ def _latex(tree: Tree, place: int = _OR) -> str:
         operands = list(map(_latex, tree[1], places))
         if places[1:] == (_PRODUCT,) and operands[1].startswith("-"):
             operands[1] = rf"\left({operands[1]}\right)"
+        if tree[0] is OPERATORS[ast.Mult] and _ends_in_a_derivative(tree[1][0]):
+            operands[0] = rf"\left({operands[0]}\right)"  # or it would act on the next factor too
         if binding == _PRODUCT and re.match(r"\d|\\frac", operands[-1]):
             pattern = pattern.replace(r"\,", r" \cdot ")  # or 2*3 would read as 23
         text = pattern.format(*operands)
@@ -120,6 +123,12 @@ def _latex(tree: Tree, place: int = _OR) -> str:
         arguments = ", ".join(map(_latex, tree[1]))
         text, binding = rf"{_name(_NAMES[tree[0]])}\!\left({arguments}\right)", _POWER
     return text if binding >= place else rf"\left({text}\right)"
+
+
+def _ends_in_a_derivative(tree: Tree) -> bool:
+    while isinstance(tree, tuple) and tree[0] in (OPERATORS[ast.Mult], OPERATORS[ast.USub]):
+        tree = tree[1][-1]
+    return isinstance(tree, tuple) and tree[0] in _DERIVATIVES
 
 
 def _name(name: str) -> str:

@@ -18,9 +18,9 @@ from ..equations.model import Model
 from ..grid import Grid
 from ..grid.labels import BASIS_ATTRIBUTE
 from ..integration.finding import Finding
+from ..interrupts import ctrl_c_deferred
 from ..results.resolution import Reading, Review
 from ..results.snapshots import Snapshots
-from .interrupts import ctrl_c_deferred
 
 FORMAT_VERSION = 3
 _PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "h5netcdf")

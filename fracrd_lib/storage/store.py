@@ -24,6 +24,7 @@ from filelock import FileLock, Timeout
 from .._checks import Array
 from .._files import PARTIAL, user_path, write_bytes
 from ..integration.recorder import Recorder
+from ..interrupts import ctrl_c_deferred
 from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
@@ -45,7 +46,6 @@ from .folder import (
     skipping_damage,
     snapshot_path,
 )
-from .interrupts import ctrl_c_deferred
 
 _LOCK = "lock"
 _READ_ONLY = errno.EACCES, errno.EPERM, errno.EROFS
