@@ -10,7 +10,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Each finished case is kept here, so choose a disk that outlives the machine.
 RESOLVED ?= results/resolved
 
-.PHONY: install figures test lab lint docs pictures bench paper resolved verify test-slow test-oldest
+.PHONY: install figures test lab lint docs course pictures bench paper resolved verify test-slow test-oldest
 
 install: $(INSTALLED)
 
@@ -37,7 +37,8 @@ test-slow: install
 # Both Caputo references ask for NumPy 2: pymittagleffler works without, and pycaputo is left out.
 test-oldest:
 	$(PYTHON) -m venv build/oldest
-	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/versions.txt
+	sed 's/\[jupyter\]//' pyproject.toml | grep -oE '[a-z0-9-]+>=[0-9.]+' | sed 's/>=/==/' \
+		> build/oldest/versions.txt
 	build/oldest/bin/pip install --quiet -c build/oldest/versions.txt --editable '.[dask]' \
 		hatchling hypothesis mpmath pytest pytest-xdist
 	build/oldest/bin/pip install --quiet --no-deps pymittagleffler
@@ -57,10 +58,15 @@ lint: install
 docs: install
 	$(BIN)/python -m sphinx -W --keep-going -b html -d build/doctrees docs docs/_build
 
+# After an edit to the .py of a lesson or an answer, or to notebooks/README.md.
+course: install
+	$(BIN)/jupytext --quiet --to ipynb --update notebooks/*.py notebooks/answers/*.py
+	$(BIN)/python docs/course_contents.py
+
 # The pictures of the manual and of the course's contents page.
 pictures: figures
 	$(BIN)/python docs/page_pictures.py
-	$(BIN)/python docs/course_contents.py results
+	$(BIN)/python docs/course_pictures.py results
 
 bench: install
 	$(PIP_INSTALL) --editable '.[bench]'

@@ -25,7 +25,7 @@ dependencies:
   - papermill>=2.6
   - pillow>=10.2
   - psutil>=5.9.8
-  - pyvista>=0.44
+  - pyvista>=0.48
   - pyyaml>=6.0.1
   - scipy>=1.12
   - tabulate>=0.9
@@ -43,5 +43,7 @@ dependencies:
   - pip
   - pip:
       - --editable .
+      - playwright
       - pycaputo
       - pymittagleffler
+      - trame-pyvista[jupyter]>=0.3.6

@@ -1,0 +1,48 @@
+"""Ctrl-C at awkward moments. `tests/live` has the Stop button."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+from helpers import BUMP, LINE
+
+import fracrd_lib as fr
+
+DURING_NUMBAS_IMPORT = """
+import signal, sys
+import fracrd_lib as fr
+
+def press(event, arguments):
+    if event == "import" and arguments[0] == "numba.core.typing" and not pressed:
+        pressed.append(True)
+        signal.raise_signal(signal.SIGINT)
+
+def large():
+    model, grid = fr.models.fisher(), fr.Grid(fr.Box(512, 0, 1), dim=2)
+    return fr.solve(model, grid, {"u": 0.5}, [0, 1], dt=0.5)
+
+pressed = []
+sys.addaudithook(press)
+try:
+    large()
+except KeyboardInterrupt:
+    print(float(large()["u"][-1].max()))
+"""
+
+
+def test_ctrl_c_while_numba_loads_does_not_spoil_later_runs():
+    printed = subprocess.check_output([sys.executable, "-c", DURING_NUMBAS_IMPORT], text=True)
+    assert float(printed) == pytest.approx(1 / (1 + 2.718281828**-0.25))
+
+
+def test_ctrl_c_in_the_review_keeps_the_whole_run(monkeypatch):
+    handler = signal.getsignal(signal.SIGINT)
+    monkeypatch.setattr(
+        "fracrd_lib.solver.simulation.review", lambda *_: signal.raise_signal(signal.SIGINT)
+    )
+    with pytest.raises(KeyboardInterrupt) as stop:
+        fr.solve(fr.models.fisher(), LINE, BUMP, [0, 1])
+    assert fr.interrupted() is stop.value.solution
+    assert (fr.interrupted().times.tolist(), fr.interrupted().initial) == ([0, 1], BUMP)
+    assert signal.getsignal(signal.SIGINT) is handler
