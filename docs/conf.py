@@ -10,7 +10,7 @@ import nbformat
 DOCS = Path(__file__).parent
 sys.path.insert(0, str(DOCS))
 from course_contents import notebook, reading_order  # noqa: E402
-from executed_course import write_course  # noqa: E402
+from executed_course import for_sphinx, write_course  # noqa: E402
 
 project = "fracrd"
 author = copyright = "The fracrd developers"
@@ -29,11 +29,9 @@ napoleon_use_ivar = True
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the notebooks arrive with their outputs
-nb_code_prompt_show = "Show the drawing code"
-nb_code_prompt_hide = "Hide the drawing code"
 
 for source, target, unwanted in [
-    ("notebooks", "course", ("*.py", "*.md", "presets", "answers", "results", ".*", "__pycache__")),
+    ("notebooks", "course", ("*.py", "*.md", "presets", "results", ".*", "__pycache__")),
     ("figures", "gallery", ("*.json",)),
 ]:
     shutil.rmtree(DOCS / target, ignore_errors=True)
@@ -41,5 +39,9 @@ for source, target, unwanted in [
 write_course(DOCS / "course")
 contents = notebook()
 order = "\n".join(reading_order())
+for path in (DOCS / "course" / "answers").glob("*.ipynb"):  # reached from the exercises alone
+    answers = nbformat.read(path, as_version=4)
+    answers.metadata["orphan"] = True
+    nbformat.write(for_sphinx(answers), path)
 contents.cells[-1].source += f"\n\n```{{toctree}}\n:hidden:\n\n{order}\n```"
 nbformat.write(contents, DOCS / "course" / "contents.ipynb")

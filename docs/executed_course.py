@@ -36,4 +36,14 @@ def write_course(target: Path) -> None:
         command = [sys.executable, "-m", "fracrd_lib", "run", "--jobs", "2", "--out", OWN_RUN]
         subprocess.run([*command, *missing], check=True)
     for book, run in runs.items():
-        nbformat.write(run or executed(book, OWN_RUN), target / f"{book.name}.ipynb")
+        nbformat.write(for_sphinx(run or executed(book, OWN_RUN)), target / f"{book.name}.ipynb")
+
+
+def for_sphinx(run: nbformat.NotebookNode) -> nbformat.NotebookNode:
+    """Its anchors are in lower case, and it must be told what a folded cell shows."""
+    for cell in run.cells:
+        cell.source = cell.source.replace(".ipynb#Exercise-", ".ipynb#exercise-")
+        if "hide-input" in cell.metadata.get("tags", ()):
+            summary = cell.source.splitlines()[0].removeprefix("# ")
+            cell.metadata["mystnb"] = {"code_prompt_show": summary, "code_prompt_hide": summary}
+    return run
