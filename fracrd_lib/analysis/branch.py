@@ -62,7 +62,8 @@ class Branch:
 
     Attributes:
         parameters, stable: an array with an entry for each point.
-        parameter_name: the model's own name for the number that changes, or else "p".
+        parameter_name: the model's name for the number that changes. If it has none, that of the
+            family's argument, or "p" in a file.
         states: the `SteadyState` at each.
         bifurcations: the special points among them, each a `Bifurcation`.
         ends: why it ends at its first point, and at its last.

@@ -1,6 +1,7 @@
 """`continuation`: a branch of steady states, and the points at which their stability changes."""
 
 import contextlib
+import inspect
 import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -110,11 +111,12 @@ def continuation(
     )
     follower = _Follower(path, degrees or [0], _checks.positive("max_step", max_step))
     stations, ends = list[_Station](), ["was interrupted"] * 2
+    name = next(iter(inspect.signature(family).parameters), "p")
 
     def so_far(_: KeyboardInterrupt) -> tuple[Branch, str] | None:
         if not stations:
             return None
-        branch, last = _branch(stations, ends), stations[-1].point.parameter
+        branch, last = _branch(stations, ends, name), stations[-1].point.parameter
         return branch, f"at {branch.parameter_name} = {last:.6g}, after {len(branch)} states"
 
     with (
@@ -129,12 +131,12 @@ def continuation(
                 replace(first, point=replace(first.point, tangent=sign * first.point.tangent))
             ):
                 stations.append(station)
-                count(f"p = {station.point.parameter:.6g}")
+                count(f"{name} = {station.point.parameter:.6g}")
             ends[way] = follower.end
             if follower.end == _CLOSED:
                 ends[1] = _CLOSED
                 break
-    branch = _branch(stations, ends)
+    branch = _branch(stations, ends, name)
     if short := [end for end in branch.ends if end != _CLOSED and not end.startswith("reached")]:
         warnings.warn(f"the branch {'; and it '.join(short)}.", AnalysisWarning, stacklevel=3)
     if rough := [s for s in stations if s.state.assessment.advice()]:
@@ -151,12 +153,15 @@ def continuation(
 _CLOSED = "closed on itself"
 
 
-def _branch(stations: list[_Station], ends: list[str]) -> Branch:
+def _branch(stations: list[_Station], ends: list[str], name: str) -> Branch:
     rows = [
         (s.point.parameter, s.growth, s.growth <= s.neutral, s.kind, s.angular, s.frequency)
         for s in reversed(stations)
     ]
-    return Branch.of([s.state for s in reversed(stations)], rows, ends[::-1])
+    branch = Branch.of([s.state for s in reversed(stations)], rows, ends[::-1])
+    if branch.parameter_name == "p":
+        branch.parameter_name = name
+    return branch
 
 
 class _Follower:

@@ -9,52 +9,58 @@ from collections.abc import Collection
 from functools import cache
 from typing import Any
 
-_ASSIGNED = re.compile(r"^(\w+) *=", re.MULTILINE)
+_ASSIGNED = re.compile(r"^\w[\w, ]*=(?!=)|(?<=^def )\w+", re.MULTILINE)
+_FAILED = "a cell failed. Mend it, and run on from there"
+_NEW_PARAMETERS = "the parameters are new. Run the cells below them, from the set-up on"
 
 
 class Leftovers:
-    """Follows a shell's cells. A name is left over if the cell that should have set it failed,
-    or if it was made from such a name.
+    """The names in a shell whose cell has failed, and all that was made from those.
+
+    The `harness` is left over too, once the cell with its `parameters` has run again.
     """
 
     def __init__(self, shell: Any) -> None:
-        self._namespace = shell.user_ns
-        self._causes: dict[str, str] = {}  # for each left-over name, why it is
-        self._written: dict[str, int | None] = {}  # by the running cell: what each was before
-        self._cause = ""
         self.parameters: Collection[str] = ()
         self.harness: object = None
+        self._namespace = shell.user_ns
+        self._left: dict[str, tuple[int | None, str]] = {}  # each name's old value, and the cause
+        # Of the running cell: what the names that it sets were before, and why it reads an old one.
+        self._written: dict[str, int | None] = {}
+        self._cause = ""
         shell.events.register("pre_run_cell", self._before)
         shell.events.register("post_run_cell", self._after)
 
     def refuse(self, names: Collection[str] = ()) -> None:
         """Raise `RuntimeError` if the running cell reads a left-over name, or `names` holds one."""
-        causes = (self._causes[name] for name in names if name in self._causes)
-        if cause := self._cause or next(causes, ""):
+        if cause := self._cause or next(filter(None, map(self._why, names)), ""):
             raise RuntimeError(f"this would show old values as new, since {cause}.")
 
+    def _why(self, name: str) -> str:
+        identity, cause = self._left.get(name, (None, ""))
+        return cause if identity and identity == self._identity(name) else ""
+
     def _before(self, cell: Any) -> None:
+        self._left = {name: old for name, old in self._left.items() if self._why(name)}
         read, written = _names(cell.raw_cell)
         self._written = {name: self._identity(name) for name in written}
-        stale = sorted((read - written) & self._causes.keys())
-        self._cause = self._causes[stale[0]] if stale else ""
-        if stale:
-            print(f"Careful: {stale[0]} is left from an earlier run, since {self._cause}.")
+        if stale := min((read - written) & self._left.keys(), default=""):
+            print(f"Careful: {stale} is left from an earlier run, since {self._why(stale)}.")
+        self._cause = self._why(stale)
 
     def _after(self, result: Any) -> None:
-        written, self._written = self._written, {}
-        for name, before in written.items():
-            self._causes.pop(name, None)
-            if self._cause and name in self._namespace:
-                self._causes[name] = self._cause
-            elif not result.success and before and before == self._identity(name):
-                self._causes[name] = "a cell failed. Mend it, and run on from there"
-        if "out" in written and written.keys() & self.parameters:
-            cause = "the parameters are new. Run the cells below them, from the set-up on"
+        for name, before in self._written.items():
+            if self._cause:
+                self._left[name] = self._identity(name), self._cause
+            elif result.success:
+                self._left.pop(name, None)
+            else:
+                self._left[name] = before, _FAILED
+        if "out" in self._written and self._written.keys() & self.parameters:
             for name, value in self._namespace.items():
                 if value is self.harness:
-                    self._causes[name] = self._causes.get("out", cause)
-        self._cause = ""
+                    self._left[name] = id(value), _NEW_PARAMETERS if result.success else _FAILED
+        self._written, self._cause = {}, ""
 
     def _identity(self, name: str) -> int | None:
         return id(self._namespace[name]) if name in self._namespace else None
@@ -66,17 +72,15 @@ def leftovers_of(shell: Any) -> Leftovers:
 
 
 def _names(source: str) -> tuple[set[str], set[str]]:
-    """The global names that a cell reads, and those that it sets."""
+    """The global names that a cell reads, and those that it sets. No import is ever old."""
     try:
         tree = ast.parse(source)
     except (SyntaxError, ValueError):
-        return set(), set(_ASSIGNED.findall(source))
+        return set(), set(re.findall(r"\w+", " ".join(_ASSIGNED.findall(source))))
     written = set()
     for statement in tree.body:
         if isinstance(statement, ast.FunctionDef | ast.ClassDef):
             written.add(statement.name)
-        elif isinstance(statement, ast.Import | ast.ImportFrom):
-            written |= {alias.asname or alias.name for alias in statement.names}
         else:
             written |= _used(statement, ast.Store)
     own = _used(tree, ast.Store) | {node.arg for node in ast.walk(tree) if type(node) is ast.arg}

@@ -26,12 +26,12 @@ def install(shell: Any) -> None:
         error: Any = (exc_tuple or sys.exc_info())[1]
         lines = shell.InteractiveTB.mode != "Verbose" and error and _short_form(shell, error)
         if lines:
-            error._render_traceback_ = lambda: lines
+            vars(error)["_render_traceback_"] = lambda: lines
         try:
             show(exc_tuple, *arguments, **keywords)
         finally:
             if lines:
-                del error._render_traceback_
+                del vars(error)["_render_traceback_"]
 
     shell.showtraceback = showtraceback
 

@@ -180,5 +180,5 @@ if __name__ == "__main__":
         if lines:
             student.retype(*lines)
         student.run_all()
-        print(*filter(None, student.outputs()), sep="\n--\n")
         student.photograph(Path(pictures))
+        print(*filter(None, student.outputs()), sep="\n--\n")

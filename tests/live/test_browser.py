@@ -31,7 +31,7 @@ def test_a_lesson_is_edited_saved_and_run_and_its_answer_is_a_click_away(student
     assert "\nD = 1\n" in (student.folder / "notebooks/04_fisher_1d.py").read_text("utf-8")
     student.run_all()
     page, outputs = student.page, student.cells.locator(".jp-OutputArea-output")
-    assert "False with these parameters" in student.outputs()[-1]
+    outputs.get_by_text("False with these parameters").wait_for()
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
     assert page.locator(".fracrd-caption").is_visible()
     assert not page.get_by_text("Experiment.from_parameters").first.is_visible()
@@ -43,7 +43,7 @@ def test_a_lesson_is_edited_saved_and_run_and_its_answer_is_a_click_away(student
     page.get_by_role("link", name="Answer").first.click()
     student.wait_for("answers/04_fisher_1d")
     student.run_all()
-    assert student.outputs()[0].startswith("speed: 0.29")
+    outputs.get_by_text("speed: 0.29").wait_for()
     student.cells.get_by_role("link", name="lesson").click()
     student.wait_for("04_fisher_1d")
 
@@ -57,8 +57,8 @@ def test_the_stop_button_keeps_the_work_and_the_bar_goes(student):
     student.page.locator("[data-command='notebook:interrupt-kernel']:visible").first.click()
     cell.get_by_text("Stopped at t =").wait_for()
     assert len(cell.locator(".jp-OutputArea").inner_text().strip().splitlines()) == 1
-    assert "NameError" in student.run("long").inner_text()
-    assert "Solution from t = 0 to" in student.run("fr.interrupted()").inner_text()
+    student.run("long").get_by_text("is not defined").wait_for()
+    student.run("fr.interrupted()").get_by_text("Solution from t = 0 to").wait_for()
 
     student.type("fr.solve")
     student.page.keyboard.press("Shift+Tab")

@@ -105,7 +105,13 @@ def test_old_values_are_never_shown_as_a_new_result(lesson):
     lesson.run_without_errors()
     assert lesson.results["parameters"]["reaction"]["v"] == "-2*v"
 
-    assert lesson.live.run("scratch = 1").error + lesson.live.run("scratch = oops").error
+    # A slip in a cell of the reader's own spoils only what that cell sets.
+    lesson.live.run("scratch = 1")
+    assert lesson.live.run("import numpy as np, fracrd_lib as fr\nscratch = oops").error
     assert not lesson.run(slice(-1, None))[0].error
+    assert "scratch is left from an earlier run" in lesson.live.run("scratch + 1").stdout
+    lesson.live.run("%time scratch = 2")
+    assert lesson.live.run("scratch + 1").stdout == ""
+
     lesson.run(slice(1))
     assert "the parameters are new" in lesson.run(slice(-1, None))[0].traceback

@@ -102,10 +102,10 @@ def test_a_branch_names_its_parameter_also_after_saving(tmp_path):
     [
         ("s", lambda p: fr.Model({"u": L(p)}, {"u": "1 - u"})),
         ("D", lambda p: fr.Model({"u": L(1) + L(0.5, p)}, {"u": "1 - u"})),
-        ("p", lambda p: fr.Model({"u": L(1)}, {"u": "a - u"}, {"a": p**2})),
+        ("root", lambda root: fr.Model({"u": L(1)}, {"u": "a - u"}, {"a": root**2})),
     ],
 )
-def test_a_branch_finds_its_parameter_in_an_operator(name, family):
+def test_a_branch_finds_its_parameter_in_an_operator_or_in_the_family(name, family):
     state = fr.steady_state(family(1), fr.Grid(fr.Box(8, 0, 1)), {"u": 1})
     assert fr.continuation(family, state, 1, (0.9, 1), max_step=1).parameter_name == name
 
