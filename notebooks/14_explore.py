@@ -16,58 +16,90 @@
 # %% [markdown]
 # # Explore: sliders and Lévy flights
 #
+# **What does each number in the equation do, and why do random jumps lead to that equation?**
+#
 # **You will learn** by hand what $s$, $D$ and $r$ each do to a front, and where the fractional
 # Laplacian comes from: random walkers that sometimes jump very far.
 #
-# The sliders solve $u_t = -D(-\Delta)^s u + r\,u(1 - u)$ anew each time you move one. They need
-# a live kernel; in a saved or batch-run notebook, the fixed figure shows their starting point.
+# A population $u(x, t)$ spreads from a small colony:
+#
+# $$u_t = -D(-\Delta)^s u + r\,u(1 - u), \qquad u(x, 0) = 0.8\,e^{-x^2}.$$
+#
+# Here $r$ is the growth rate and $D$ the diffusion coefficient. The operator $(-\Delta)^s$
+# multiplies a wave $e^{ikx}$ by $|k|^{2s}$, so the order $s = 1$ is ordinary diffusion.
 
 # %% tags=["parameters"]
-s = 0.7  # order, at most 1 for the walkers <order>
-D = 0.1  # diffusion coefficient <positive>
-r = 0.25  # growth rate <nonnegative>
-walkers = 200000  # <size>
-seed = 0  # <integer>
+s = 0.7  # the order, for the walkers and where its slider starts <order from 0.2 to 1>
+D = 0.1  # diffusion coefficient, likewise <positive>
+r = 0.25  # growth rate, where its slider starts <nonnegative>
+walkers = 200000  # how many we release <size>
+seed = 0  # another seed gives other random jumps <integer>
 out = ""  # folder for the figures and results.json
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set up: check the parameters, and start the record of this run.
 import warnings
 
 import ipywidgets
 import matplotlib.pyplot as plt
-import numpy as np
 from IPython.display import display
-from scipy.integrate import cumulative_simpson
-from scipy.stats import levy_stable
+from IPython.utils.capture import capture_output
 
-import fracrd_lib as fr
 from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
-from fracrd_lib.progress import someone_is_watching
+from fracrd_lib.progress import in_live_kernel
 
 run = Experiment.from_parameters("14_explore", globals())
 
-# %%
-if s > 1:
-    raise ValueError(f"s must be at most 1, since no random walk has the order {s:g}")
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check that a random walk of this order exists.
+run.require(s <= 1, f"s must be at most 1, since no random walk has the order {s:g}")
 
 # %% [markdown]
 # ## Sliders
 #
-# The formula is compiled once, so each new solve is quick. The grid is chosen anew each time.
+# One function makes the model, and another solves it.
+
+# %%
+import numpy as np
+
+import fracrd_lib as fr
+
+
+def fisher(s, D, r):
+    return fr.Model({"u": fr.FractionalLaplacian(s, D)}, {"u": "r*u*(1 - u)"}, {"r": r})
+
+
+fisher(s, D, r)
+
+# %% [markdown]
+# The colony is symmetric about $x = 0$, and saying so halves the work. The front is the last point
+# where $u = \tfrac12$.
 
 
 # %%
 def invade(s, D, r):
-    model, start = fr.models.fisher(s, D, r), {"u": "0.8*exp(-x^2)"}
-    with warnings.catch_warnings(action="ignore"):  # the title reports the resolution instead
-        return fr.solve(model, fr.AutoGrid(), start, [0, 10, 20, 30], tol=1e-5, symmetry="even")
+    initial, times = {"u": "0.8*exp(-x^2)"}, [0, 10, 20, 30]
+    return fr.solve(fisher(s, D, r), fr.AutoGrid(), initial, times, tol=1e-5, symmetry="even")
+
+
+def report_front(sol):
+    front = fr.measure.front_position(sol)[-1]
+    print("no front at t = 30" if np.isnan(front) else f"front at t = 30: x = {front:.1f}")
+
+
+sol = invade(s, D, r)
+report_front(sol)
+
+# %% [markdown]
+# Each time you let go of a slider, `invade` runs again. Both panels show the right half of the
+# population, the second on logarithmic axes. The sliders need a running notebook; elsewhere you
+# see a fixed figure of their starting point.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw a front and its tail.
-def fisher_figure(s, D, r):
-    sol = invade(s, D, r)
+# Define how a front and its tail are drawn.
+def fisher_figure(sol, s, D, r):
     fig, axes = plt.subplots(1, 2, figsize=(9, 3.2), layout="none")
     fig.subplots_adjust(0.07, 0.16, 0.98, 0.86, wspace=0.25)
     profiles = sol.sample("u", x=np.append(0, np.geomspace(0.1, 1e4, 400)), local=True)
@@ -77,54 +109,82 @@ def fisher_figure(s, D, r):
     axes[0].set(xlim=(0, 100), ylim=(0, 1.05), xlabel="$x$", ylabel="$u$")
     axes[1].set(xlim=(1, 1e4), ylim=(1e-6, 2), xlabel="$x$", ylabel="$u$")
     axes[1].minorticks_off()
-    axes[0].legend(loc="upper right")
+    axes[0].legend(loc="upper right", frameon=True, framealpha=1, edgecolor="none")
     caution = " (under-resolved)" if sol.resolution.attrs["warning"] else ""
-    fig.suptitle(f"$s$ = {s:.2f}, $D$ = {D:.2f}, $r$ = {r:.2f}{caution}")
+    fig.suptitle(f"$s$ = {s:g}, $D$ = {D:g}, $r$ = {r:g}{caution}")
     return fig
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw it anew when a slider moves.
+# Show the sliders, and save the figure at their starting values.
 def redraw(s, D, r):
-    fisher_figure(s, D, r)
+    with warnings.catch_warnings(action="ignore"):  # the title reports the resolution instead
+        sol = invade(s, D, r)
+    fisher_figure(sol, s, D, r)
     plt.show()
+    report_front(sol)
 
 
-if someone_is_watching():
-    ranges = {"s": (s, 0.3, 1.0, 0.05), "D": (D, 0.02, 1.0, 0.02), "r": (r, 0.0, 0.5, 0.05)}
-    sliders = {
-        name: ipywidgets.FloatSlider(value, min=low, max=high, step=step, continuous_update=False)
-        for name, (value, low, high, step) in ranges.items()
-    }
+def slider(start, low, high):
+    ends = {"min": min(low, start), "max": max(high, start)}
+    return ipywidgets.FloatSlider(
+        start, **ends, step=0.01, readout_format=".3g", continuous_update=False
+    )
+
+
+with capture_output(stdout=False, stderr=False, display=in_live_kernel()):  # or it shows twice
+    caption = "The front and its tail at the starting values."
+    run.figure(fisher_figure(sol, s, D, r), "fronts", caption)
+if in_live_kernel():
+    sliders = {"s": slider(s, 0.2, 1), "D": slider(D, 0.02, 1), "r": slider(r, 0, 0.5)}
     display(ipywidgets.interactive(redraw, **sliders))
 
-# %%
-run.figure(fisher_figure(s, D, r), "fronts", "The front and its tail at the starting values.")
-
 # %% [markdown]
+# Things to try:
+#
+# - **Move $s$.** Below 1 the tail is a straight line in the right panel, which means a power law:
+#   $u \sim x^{-1-2s}$. At $s = 1$ it drops off a cliff.
+# - **Raise $D$.** The tail is lifted, but keeps its slope.
+# - **Set $r$ to 0.** The colony only spreads and thins. Growth is what makes a front.
+#
 # ## Lévy flights
 #
-# Let a walker take, in each short time $\tau$, a random jump whose Fourier transform is
-# $e^{-D|k|^{2s}\tau}$. For $s = 1$ that is a Gaussian. For $s < 1$ it is a *stable law* with the
-# tail $|x|^{-1-2s}$ and no variance. Each jump multiplies the transform of the walkers' density
-# by that factor, so
+# Let a walker take, in each short time $\tau$, a random jump whose probability density has the
+# Fourier transform $e^{-D|k|^{2s}\tau}$. For $s = 1$ that is a Gaussian. For $s < 1$ it is a
+# *stable law*, with the tail $|x|^{-1-2s}$ and an infinite variance. Each jump multiplies the
+# transform $\hat u$ of the walkers' density by that factor, so
 #
 # $$\hat u_t = -D|k|^{2s}\hat u, \qquad\text{which is}\qquad u_t = -D(-\Delta)^s u.$$
 #
-# We release walkers from a Gaussian cloud, and lay their histogram over the solver's density.
+# Let us test that. We release the walkers from the cloud $u(x, 0) = e^{-x^2}/\sqrt\pi$, and let
+# each jump 20 times. SciPy draws jumps with the transform $e^{-|k|^{2s}}$, which we stretch by
+# $(D\tau)^{1/(2s)}$.
 
 # %%
+from scipy.stats import levy_stable
+
 T, jumps = 10.0, 20
+tau = T / jumps
 random = np.random.default_rng(seed)
+
 steps = levy_stable.rvs(2 * s, 0, size=(jumps, walkers), random_state=random)
-positions = random.normal(0, 0.5**0.5, walkers) + (D * T / jumps) ** (1 / (2 * s)) * steps.sum(0)
+starts = random.normal(0, np.sqrt(0.5), walkers)
+positions = starts + (D * tau) ** (1 / (2 * s)) * steps.sum(axis=0)
 
+distances = abs(positions)
+print(f"median distance: {np.median(distances):.2f}; largest: {distances.max():.3g}")
+
+# %% [markdown]
+# The solver knows nothing of walkers. It gets the equation, which has no reaction, and the cloud.
+
+# %%
 heat = fr.Model({"u": fr.FractionalLaplacian(s, D)})
-density = fr.solve(heat, fr.AutoGrid(), {"u": "exp(-x^2)/sqrt(pi)"}, [0, T], tol=1e-9)
-
+cloud = {"u": "exp(-x^2)/sqrt(pi)"}
+density = fr.solve(heat, fr.AutoGrid(), cloud, [0, T], tol=1e-9)
+heat
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw some paths, and the histograms.
+# Draw some paths, and lay the solver's density over the walkers' histogram.
 fig, axes = plt.subplots(1, 3, figsize=(12, 3.6))
 path = levy_stable.rvs(2 * s, 0, size=(500, 5), random_state=random).cumsum(0)
 axes[0].plot(np.linspace(0, T, 500), (D * T / 500) ** (1 / (2 * s)) * path, lw=1)
@@ -142,31 +202,45 @@ plots.letter_panels(axes)
 run.figure(fig, "levy_flights", f"Walkers with s = {s:g} follow the fractional heat equation.")
 
 # %% [markdown]
-# The two should differ by sampling noise only. For the share of walkers within each distance,
-# Kolmogorov's theorem bounds that noise by $1.95/\sqrt{\text{walkers}}$, 999 times in 1000.
+# The two should differ by sampling noise only. We count the share of walkers within each distance
+# $x$ of the centre, for which the solver predicts $2\int_0^x u\,dx$. By Kolmogorov's theorem the
+# largest gap between the two stays below $1.95/\sqrt{\text{walkers}}$, 999 times in 1000.
 
 # %%
+from scipy.integrate import cumulative_simpson
+
 x = np.linspace(0, 30, 1501)
+counted = np.searchsorted(np.sort(distances), x) / walkers
 predicted = 2 * cumulative_simpson(density.sample("u", t=T, x=x).values, x=x, initial=0)
-gap = abs(np.searchsorted(np.sort(abs(positions)), x) / walkers - predicted).max()
+
+gap = abs(counted - predicted).max()
+noise = 1.95 / np.sqrt(walkers)
+print(f"largest gap: {gap:.2g}; noise allows {noise:.2g}")
+
+# %% [markdown]
+# ## What we have shown
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check the claim against the numbers above.
 run.measure("gap", gap)
 run.claim(
     "Lévy walkers have the density that the solver computes",
     measured=gap,
-    expected=f"below {1.95 / walkers**0.5:.2g}",
-    holds=gap < 1.95 / walkers**0.5,
+    expected=f"below {noise:.2g}",
+    holds=gap < noise,
 )
 run.finish()
 
 # %% [markdown]
 # ## Exercises
 #
-# 1. Without growth, the cloud's width goes as $t^{1/(2s)}$, so its height goes as
-#    $t^{-1/(2s)}$. Check that at late times for $s = 0.7$.
-# 2. The jumps need not be stable. Add up 400 Student $t$ jumps with one and a half degrees of
-#    freedom, whose tail is $|x|^{-2.5}$. Which $s$ describes the sum?
-#
-# Worked answers: `answers/14_explore.py`.
+# 1. Without growth the cloud's width goes as $t^{1/(2s)}$, so its height goes as $t^{-1/(2s)}$.
+#    Solve `heat` with the times `[0, 1000, 10000]`, sample it at `x=0`, and check that power.
+#    [Answer](answers/14_explore.ipynb#Exercise-1)
+# 2. The jumps need not be stable. `random.standard_t(1.5, size=(400, 20000))` draws 400 jumps for
+#    each of 20000 walkers, from a law with the tail $|x|^{-2.5}$. Which $s$ should describe their
+#    sum? Test that by how the median distance grows from 100 jumps to 400.
+#    [Answer](answers/14_explore.ipynb#Exercise-2)
 #
 # **Next:** [01_basis_and_operator](01_basis_and_operator.ipynb),
 # or back to the [contents](contents.ipynb).
