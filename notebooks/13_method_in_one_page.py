@@ -16,28 +16,41 @@
 # %% [markdown]
 # # The method in one page
 #
-# **You will learn** the whole method by reading it: basis, operator and time stepping in about
-# 50 lines of bare NumPy, in the paper's symbols. The library does the same thing, only faster.
+# **What does `fr.solve` actually do?**
 #
-# We solve $u_t = -D(-\Delta)^s u + r\,u(1 - u)$ on the whole line.
+# **You will learn** the whole method by reading it: basis, operator and time stepping in about
+# 40 lines of bare NumPy, in the paper's symbols. The library does the same thing, only faster.
+#
+# On the whole line, with the diffusion coefficient $D = 0.1$ and the growth rate $r = 0.25$, we
+# solve
+#
+# $$u_t = -D(-\Delta)^s u + r\,u(1 - u), \qquad u(x, 0) = 0.8\,e^{-x^2}.$$
+#
+# The plan is to expand $u$ in modes on which $-D(-\Delta)^s$ only multiplies by a number. Their
+# coefficients $U$ then obey ordinary differential equations, with a diagonal matrix $L$ for the
+# diffusion and a function $\mathcal N$ for the reaction:
+#
+# $$U' = LU + \mathcal N(U).$$
 
 # %% tags=["parameters"]
-s = 0.8  # <order>
-N = 200  # <size>
-scale = 5.0  # ν in the text <positive>
-dt = 0.25  # τ in the text <positive>
-steps = 80  # <size>
+s = 0.8  # the order <order from 0.3 to 1>
+N = 200  # there is one node more than this, and as many modes <size>
+scale = 5.0  # ν in the text; half of the nodes lie within it <positive>
+dt = 0.25  # the time step, τ in the text <positive>
+steps = 80  # how many steps to take <size>
 out = ""  # folder for the figure and results.json
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set up: check the parameters, and start the record of this run.
 import matplotlib.pyplot as plt
-import numpy as np
 
-import fracrd_lib as fr
 from fracrd_lib import plots
 from fracrd_lib.experiment import Experiment
 
 run = Experiment.from_parameters("13_method_in_one_page", globals())
+shared = "This page and the library share the grid, and so its error."
+run.advise("at the edge of the grid", f"{shared} To reach further, double both N and scale.")
+run.advise("under-resolved", f"{shared} For a finer grid, double N.")
 
 # %% [markdown]
 # ## 1. Nodes and functions
@@ -45,8 +58,9 @@ run = Experiment.from_parameters("13_method_in_one_page", globals())
 # Even steps in $\theta$ give the nodes $x = \nu\cot\theta$ and the weights $w = |dx/d\theta|
 # \Delta\theta$. Column $n$ of `T` is $\mathbb T_n \propto \sin\theta\cos n\theta$ at the nodes.
 
-
 # %%
+import numpy as np
+
 D, r, nu, tau = 0.1, 0.25, scale, dt
 
 
@@ -66,7 +80,8 @@ T = norm * np.sin(theta) * np.cos(n * theta)
 #
 # The chain rule gives $\mathbb T_n'$, and three more quadrature points integrate
 # $S = \int \mathbb T_m'\mathbb T_n'$ exactly. Its eigenvectors turn `T` into Fourier-like modes,
-# on which the fractional Laplacian multiplies by $\lambda^s$.
+# on which the fractional Laplacian multiplies by $\lambda^s$. The reaction is easiest at the nodes,
+# so $\mathcal N$ goes there and back.
 
 # %%
 a, fine_w = quadrature(N + 4)
@@ -85,9 +100,16 @@ def nonlinear(U):
 # %% [markdown]
 # ## 3. The $\varphi$ functions
 #
-# $\varphi_1 = (e^z - 1)/z$, and each next one is $\varphi_{k+1} = (\varphi_k - 1/k!)/z$. Near
+# Over one step $\tau$ the diffusion can be integrated exactly:
+#
+# $$U(t + \tau) = e^{L\tau}U(t) +
+#   \int_0^\tau e^{L(\tau - \sigma)}\,\mathcal N(U(t + \sigma))\,d\sigma.$$
+#
+# With a polynomial in place of $\mathcal N$, the integral is made of functions of $z = L\tau$. The
+# first is $\varphi_1 = (e^z - 1)/z$, and the next are $\varphi_{k+1} = (\varphi_k - 1/k!)/z$. Near
 # $z = 0$ these subtractions lose every digit. But an analytic function equals its mean round a
-# circle, where there is no such trouble (Kassam and Trefethen's remedy).
+# circle, where there is no such trouble (Kassam and Trefethen's remedy). For real $z$ the upper
+# half of the circle is enough.
 
 
 # %%
@@ -104,6 +126,10 @@ p1, p2, p3 = phi(L * tau)
 
 # %% [markdown]
 # ## 4. Krogstad's ETDRK4
+#
+# The name stands for exponential time differencing with a Runge-Kutta scheme of order four. As in
+# the classical scheme, each step samples the reaction at its start, twice in its middle, and at
+# its end.
 
 # %%
 U = to_modes @ (0.8 * np.exp(-(x**2)))
@@ -118,13 +144,21 @@ for _ in range(steps):
 u = to_nodes @ U
 
 # %% [markdown]
-# That is all. Does the library agree?
+# ## Does the library agree?
+#
+# That was the whole method. We give the library the same equation, nodes and steps.
+
+# %%
+import fracrd_lib as fr
+
+model = fr.Model({"u": fr.FractionalLaplacian(s, D)}, {"u": "r*u*(1 - u)"}, {"r": r})
+model
 
 # %%
 grid = fr.Grid(fr.MappedChebyshev(N, scale))
-sol = fr.solve(fr.models.fisher(s, D, r), grid, {"u": "0.8*exp(-x^2)"}, [0, steps * dt], dt=dt)
+sol = fr.solve(model, grid, {"u": "0.8*exp(-x^2)"}, [0, steps * dt], dt=dt)
 difference = abs(u - sol["u"][-1].values)
-
+print(f"largest difference: {difference.max():.1e}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw both, and their difference.
@@ -138,7 +172,14 @@ axes[1].set(xlabel="$x$", ylabel="difference", title="Round-off only")
 plots.letter_panels(axes)
 run.figure(fig, "one_page", "The bare method beside the library.")
 
-# %%
+# %% [markdown]
+# This shows that the two codes are the same method. It does not show that either is near the true
+# solution: [03_convergence](03_convergence.ipynb) measures that.
+#
+# ## What we have shown
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check the claim against the numbers above.
 run.claim(
     "One page of NumPy gives the library's result",
     measured=difference.max(),
@@ -150,11 +191,14 @@ run.finish()
 # %% [markdown]
 # ## Exercises
 #
-# 1. Evaluate $\varphi_3(-10^{-6})$ from its closed form. How many digits are right?
-# 2. Extend steps 1 and 2 to the plane: transform along each axis in turn, and use
-#    $(\lambda_i + \lambda_j)^s$. Compare with `FractionalLaplacian.apply`.
-#
-# Worked answers: `answers/13_method_in_one_page.py`.
+# 1. Evaluate $\varphi_3(z) = (e^z - 1 - z - z^2/2)/z^3$ as it stands, at $z = -10^{-6}$. Compare
+#    with `phi(np.array([-1e-6]))`, whose last row is $\varphi_3$. How many digits are right?
+#    [Answer](answers/13_method_in_one_page.ipynb#Exercise-1)
+# 2. Go to the plane, with `v = np.exp(-x[:, None]**2 - 2 * x**2)`. Apply `to_modes` along each axis
+#    in turn, multiply by $(\lambda_i + \lambda_j)^s$, and go back to the nodes. Compare with
+#    `fr.FractionalLaplacian(s).apply(plane, v)`, where
+#    `plane = fr.Grid(fr.MappedChebyshev(N, scale), dim=2)`.
+#    [Answer](answers/13_method_in_one_page.ipynb#Exercise-2)
 #
 # **Next:** [03_convergence](03_convergence.ipynb),
 # or back to the [contents](contents.ipynb).
