@@ -65,7 +65,7 @@ print(f"median distance: {after_100:.1f} after 100 jumps, and {after_400:.1f} af
 print(f"order that fits: s = {order:.2f}")
 
 # %% [markdown]
-# We find about 0.72, give or take 0.01 with other random numbers. That is far from the $s = 1$ of
+# We find 0.71; other random numbers move that by about 0.01. That is far from the $s = 1$ of
 # jumps with a finite variance, and a little short of 0.75, because sums approach their stable law
 # slowly. This is why the fractional Laplacian is so common: it forgets all about the jumps but the
 # power of their tail. We took the median since a mean would be swayed by a few huge jumps.
@@ -75,4 +75,4 @@ print(f"order that fits: s = {order:.2f}")
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check the numbers in these answers.
 assert round(power, 3) == -0.714
-assert abs(order - 0.72) < 0.02
+assert abs(order - 0.71) < 0.02
