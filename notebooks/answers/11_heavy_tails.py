@@ -1,5 +1,23 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#       jupytext_version: 1.19.8
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
-# # Worked answers: `11_heavy_tails`
+# # Answers: Heavy tails
+#
+# These go with the lesson [11_heavy_tails](../11_heavy_tails.ipynb). The first cell repeats what
+# we need of it.
 
 # %%
 import warnings
@@ -8,31 +26,74 @@ import numpy as np
 
 import fracrd_lib as fr
 
-warnings.simplefilter("ignore", fr.ResolutionWarning)  # both exercises break the grid on purpose
+heat = fr.Model({"u": fr.FractionalLaplacian(0.5)})
+start = {"u": "0.8*exp(-x^2)"}
+
+
+def heat_on(basis):
+    with warnings.catch_warnings(action="ignore"):
+        sol = fr.solve(heat, fr.Grid(basis), {"u": "1/(1 + x^2)"}, [0, 1])
+    return basis.nodes, sol["u"][-1].values
+
+
+def error(x, u):
+    return abs(u - 2 / (4 + x**2)).max()
+
+
+def fisher(s):
+    diffusion = {"u": fr.FractionalLaplacian(s, 0.1)}
+    return fr.Model(diffusion, {"u": "r*u*(1 - u/K)"}, {"r": 0.25, "K": 1})
+
 
 # %% [markdown]
-# **1.** A short reach cuts the tail off. A long one spreads the same nodes more thinly. The
-# default sits near the best compromise.
+# ## Exercise 1
+#
+# > The basis `fr.MappedSinc(128, reach=R)` has its outermost node at $x = R$. Give it to
+# > `heat_on` for $R = 10^2, 10^3, \dots, 10^{10}$, and print each `error`. Why is one $R$ best?
 
 # %%
-model, errors = fr.Model({"u": fr.FractionalLaplacian(0.5)}), {}
-for reach in 10.0 ** np.arange(2, 11):
-    grid = fr.Grid(fr.MappedSinc(128, reach=reach))
-    u = fr.solve(model, grid, {"u": "1/(1 + x^2)"}, [0, 1])["u"][-1]
-    errors[reach] = float(abs(u - 2 / (4 + u.x**2)).max())
-    print(f"{reach:.0e}: {errors[reach]:.0e}")
-assert 1e4 <= min(errors, key=errors.get) <= 1e7
+errors = {}
+for R in 10.0 ** np.arange(2, 11):
+    x, u = heat_on(fr.MappedSinc(128, reach=R))
+    errors[R] = error(x, u)
+    print(f"reach {R:.0e}: error {errors[R]:.0e}")
 
 # %% [markdown]
-# **2.** The state $u = 0$ is unstable, and $e^{50}$ times round-off is far above 1. So the far
-# field ignites by itself, or blows up where the noise is negative. No grid or step mends this:
-# keep $rt$ below about 30. A heavy tail helps, since it lies far above round-off.
+# A short reach cuts the tail off, as a box does: the error is about $R^{-2}$. A long one spreads
+# the same nodes more thinly, until they no longer hold the bump at the centre. The two errors
+# balance near $R = 10^6$.
+#
+# ## Exercise 2
+#
+# > Solve `fisher(1)` from `start` with the times `[0, 100, 200]` and `dt=0.5`, on
+# > `fr.Grid.covering(100, 0.3)`, whose nodes are 0.3 apart up to $|x| = 100$. The true front ends
+# > near 60. What do you get, and why? (Compare $e^{rt}$ with $10^{16}$.)
 
 # %%
 grid = fr.Grid.covering(100, 0.3)
 try:
-    sol = fr.solve(fr.models.fisher(1), grid, {"u": "0.8*exp(-x^2)"}, [0, 200], dt=0.5)
-except fr.BlowUpError as error:
-    print(error)
-    sol = error.solution
-assert abs(sol["u"][-1].sel(x=slice(80, None))).max() > 0.5
+    with warnings.catch_warnings(action="ignore"):  # we are about to look for ourselves
+        sol = fr.solve(fisher(1), grid, start, [0, 100, 200], dt=0.5)
+except fr.BlowUpError as failure:
+    print("The run fails:", failure)
+    sol = failure.solution  # the run up to then
+far = abs(sol["u"].sel(x=slice(80, None))).max("x").values
+for t, value in zip(sol.times, far, strict=True):
+    print(f"t = {t:g}: largest |u| beyond x = 80 is {value:.0e}")
+
+# %% [markdown]
+# The run blows up before $t = 200$, far ahead of the front. There the true $u$ is next to nothing,
+# and the computed one is a tiny error of either sign. The state $u = 0$ is unstable, so that error
+# grows like $e^{rt}$, and $e^{50} = 5\times10^{21}$ lifts even round-off far above 1. Where it is
+# positive the far field ignites by itself, and where it is negative $u$ runs off to $-\infty$.
+# No grid or step removes round-off: keep $rt$ below about 30. A heavy tail helps, since it lies
+# far above round-off.
+#
+# Back to the [lesson](../11_heavy_tails.ipynb).
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check the numbers in these answers.
+assert np.isclose(min(errors, key=errors.get), 1e6)
+assert 0.1 < errors[1e3] * 1e3**2 < 10
+assert sol.times[-1] < 200
+assert far[1] < 0.01 < 0.5 < far[-1]
