@@ -42,7 +42,7 @@
 # - The **Stop** button ■ ends a long solve, and `fr.interrupted()` then gives the solution so far.
 
 # %% tags=["parameters"]
-s = 0.8  # the order; we compare it with 1 below <order from 0.5 to 0.99>
+s = 0.8  # the order; we compare it with 1 below <order from 0.5 to 1>
 N = 400  # nodes of a grid of your own, further down <size>
 scale = 10.0  # its nodes are densest within this distance of the centre <positive>
 T = 30.0  # final time <positive>
@@ -160,12 +160,15 @@ print(error)
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check each claim against the numbers above.
 run.measure("front", front)
-run.claim(
-    "Long jumps put the front ahead of the ordinary one",
-    measured=[front, ordinary_front],
-    expected="the first is larger",
-    holds=front > ordinary_front,
-)
+if s == 1:
+    print("With s = 1 there are no long jumps, so the two runs are the same. Try a smaller s.")
+else:
+    run.claim(
+        "Long jumps put the front ahead of the ordinary one",
+        measured=[front, ordinary_front],
+        expected="the first is larger",
+        holds=front > ordinary_front,
+    )
 run.claim(
     "A finer grid and smaller steps hardly change the result",
     measured={"space": error.space, "time": error.time},

@@ -37,6 +37,7 @@ class Spectrum:
             "continuous", for a wave on the far field, whose value depends on the grid.
         edge: where the continuous spectrum begins, or −∞ if there is none.
         stable: whether no disturbance grows. With `angular`, it speaks of that degree alone.
+        angular: that degree on a round grid, and else None.
 
     Example:
         >>> import fracrd_lib as fr
@@ -52,6 +53,7 @@ class Spectrum:
     kinds: Array
     edge: float
     stable: bool
+    angular: int | None = None
 
     def __repr__(self) -> str:
         pairs = zip(self.eigenvalues, self.kinds, strict=True)
@@ -129,7 +131,8 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     fields = {name: (("mode", *nodes), modes[:, j]) for j, name in enumerate(state.model.species)}
     dataset = xr.Dataset(fields, nodes | {"eigenvalue": ("mode", values)})
     stable = max(np.delete(pairs.values.real, shifts).max(), pairs.edge) <= NEUTRAL * pairs.rate
-    return Spectrum(values, dataset, kinds, pairs.edge, bool(stable))
+    degree = angular if angular or grid.space_dim > grid.dim else None
+    return Spectrum(values, dataset, kinds, pairs.edge, bool(stable), degree)
 
 
 def eigenpairs(

@@ -2,15 +2,17 @@
 
 import html
 import sys
+import textwrap
 from pathlib import Path
 from typing import Any
 
 from IPython.display import Image, display
 from tabulate import tabulate
 
-from ..progress import running_shell
+from ..progress import in_live_kernel, running_shell
 
 _PIXELS_PER_INCH = 100
+_COLUMNS = 100  # as many as the code above has
 
 
 def show_figure(path: Path, inches_wide: float, caption: str) -> None:
@@ -31,6 +33,11 @@ def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:
         display({"text/plain": text, "text/html": str(html)}, raw=True)
     else:
         say(text)
+
+
+def note(text: str) -> None:
+    """JupyterLab would break a long line in mid-word."""
+    say(textwrap.fill(f"Note: {text}", _COLUMNS) if in_live_kernel() else f"Note: {text}")
 
 
 def say(text: str) -> None:

@@ -10,7 +10,7 @@ from .ledger import Ledger
 
 _NUMBER = re.compile(r"[-+]?\d[\d.]*(e[-+]?\d+)?")
 _JOINT = " Also, "  # between the findings of one warning
-_REPEATED = "(More runs here have a note like the one above. results.json lists them all.)"
+_REPEATED = "(There are more notes like the one above. results.json lists them all.)"
 
 
 class Notes:
@@ -26,9 +26,9 @@ class Notes:
         self.all.append(note)
         self._ledger.record("resolution_notes", note, None)
         if self.in_full:
-            display.say(f"Note: {note}")
+            display.note(note)
         elif news := [text for text in map(self._once, note.split(_JOINT)) if text]:
-            display.say(f"Note: {_JOINT.join(news)}")
+            display.note(_JOINT.join(news))
         elif not self._ledger.made_just_now("printed", _REPEATED):
             self._ledger.record("printed", _REPEATED, None)
             display.say(_REPEATED)

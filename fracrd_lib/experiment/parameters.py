@@ -36,7 +36,7 @@ def check_range(name: str, value: Any, limits: tuple[float, float] | None) -> No
         )
         if in_live_kernel():
             raise ValueError(f"{text} To try that anyway, widen the range in the line's comment.")
-        display.say(f"Note: {text}")
+        display.note(text)
 
 
 def _numbers(value: Any) -> Iterator[float]:

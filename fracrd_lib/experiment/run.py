@@ -136,6 +136,7 @@ class Experiment:
 
         A resumable run is stored under `out/stores`, and the same call later carries on from there.
         """
+        self._refuse_old_values()
         if resumable:
             from ..storage.store import StoreUnder
 
@@ -165,6 +166,7 @@ class Experiment:
 
         @functools.wraps(function)
         def keeping(*arguments: Any, **keywords: Any) -> dict[str, Any]:
+            self._refuse_old_values()
             bound = inspect.signature(function).bind(*arguments, **keywords)
             bound.apply_defaults()
             try:

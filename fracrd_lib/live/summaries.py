@@ -54,10 +54,11 @@ def _solution(result: Solution) -> Iterator[Row]:
 def _spectrum(found: Spectrum) -> Iterator[Row]:
     pairs = list(zip(found.eigenvalues, found.kinds, strict=True))
     rate = max([found.edge, *(value.real for value, kind in pairs if kind != "shift")])
+    degree = "" if found.angular is None else f" with angular = {found.angular}"
     if found.stable:
-        yield "Stable: no small disturbance grows", ""
+        yield f"Stable: no small disturbance{degree} grows", ""
     else:
-        yield f"Unstable: a small disturbance grows at the rate {rate:.6g}", ""
+        yield f"Unstable: a small disturbance{degree} grows at the rate {rate:.6g}", ""
     for value, kind in pairs:
         yield kind, f"{value:.6g}".replace("j", "i")
     if np.isfinite(found.edge):

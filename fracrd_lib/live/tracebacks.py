@@ -5,6 +5,7 @@ import functools
 import linecache
 import sys
 import sysconfig
+import textwrap
 import traceback
 from types import FrameType, TracebackType
 from typing import Any
@@ -15,6 +16,7 @@ from . import is_ours
 _INSTALLED = (*(sysconfig.get_path(k) for k in ("stdlib", "purelib", "platlib")), "<frozen")
 _RED, _FAINT, _PLAIN = "\x1b[31m", "\x1b[90m", "\x1b[0m"
 _MOST_FRAMES = 6  # a runaway recursion has a thousand
+_LONGEST_SOURCE = 120  # characters of a call, which may span many lines
 
 
 def install(shell: Any) -> None:
@@ -42,19 +44,24 @@ def _short_form(shell: Any, error: BaseException) -> list[str]:
     stopped = isinstance(error, KeyboardInterrupt)
     if stopped and (kept := [note for note in notes if note.startswith(NOTE_START)]):
         return kept
-    frames = list(traceback.walk_tb(error.__traceback__))
+    frames = _frames(error)
     ours = [k for k, (frame, _) in enumerate(frames) if _is_ours(frame)]
     if not ours or hasattr(error, "_render_traceback_"):
         return []
     in_users_function = any(_is_users(frame) for frame, _ in frames[ours[-1] :])
     if not (stopped or in_users_function or _is_deliberate(error)):
         return []
-    cause = error.__cause__.__traceback__ if error.__cause__ else None
-    users = [(f, line) for f, line in [*frames, *traceback.walk_tb(cause)] if _is_users(f)]
-    lines = [_located(shell, frame, line) for frame, line in users[-_MOST_FRAMES:]]
+    users = [call for frame, call in frames + _frames(error.__cause__) if _is_users(frame)]
+    lines = [_located(shell, call) for call in users[-_MOST_FRAMES:]]
     text = error.args[0] if isinstance(error, KeyError) and len(error.args) == 1 else error
     message = f"{_RED}{type(error).__name__}{_PLAIN}: {text}".removesuffix(": ")
     return [*lines, message, *notes, f"{_FAINT}Run %tb for the whole traceback.{_PLAIN}"]
+
+
+def _frames(error: BaseException | None) -> list[tuple[FrameType, traceback.FrameSummary]]:
+    trace = error.__traceback__ if error else None
+    frames = (frame for frame, _ in traceback.walk_tb(trace))
+    return list(zip(frames, traceback.extract_tb(trace), strict=False))
 
 
 def _is_deliberate(error: BaseException) -> bool:
@@ -83,9 +90,9 @@ def _is_users(frame: FrameType) -> bool:
     return has_source and not (_is_ours(frame) or file.startswith(_INSTALLED))
 
 
-def _located(shell: Any, frame: FrameType, line: int) -> str:
-    file, function = frame.f_code.co_filename, frame.f_code.co_name
-    place = " ".join(shell.compile.format_code_name(file) or ("File", file))
-    within = "" if function == "<module>" else f", in {function}"
-    source = linecache.getline(file, line).strip()
-    return f"{_FAINT}{place}, line {line}{within}{_PLAIN}\n    {source}"
+def _located(shell: Any, call: Any) -> str:
+    place = " ".join(shell.compile.format_code_name(call.filename) or ("File", call.filename))
+    within = "" if call.name == "<module>" else f", in {call.name}"
+    rows = linecache.getlines(call.filename)[call.lineno - 1 : call.end_lineno or call.lineno]
+    source = textwrap.shorten("".join(rows), _LONGEST_SOURCE, placeholder=" …")
+    return f"{_FAINT}{place}, line {call.lineno}{within}{_PLAIN}\n    {source}"

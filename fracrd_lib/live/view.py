@@ -1,6 +1,7 @@
 """An `IsosurfaceView` in a notebook: PyVista's scene in the browser, under two sliders."""
 
 import base64
+import html
 from typing import Any
 
 import ipywidgets
@@ -28,7 +29,7 @@ def _widget(view: IsosurfaceView) -> Any:
     level = ipywidgets.FloatSlider(description="level", readout_format=".3g", **options)
     times = [(f"{t:.4g}", k) for k, t in enumerate(view.times)]
     time = ipywidgets.SelectionSlider(options=times, value=view.index, description="t", **options)
-    caption, scene = ipywidgets.Label(), ipywidgets.VBox()
+    caption, scene = ipywidgets.HTML(), ipywidgets.VBox()
 
     def redraw(change: Any = None) -> None:
         if change and change.owner is level:
@@ -40,7 +41,7 @@ def _widget(view: IsosurfaceView) -> Any:
             level.min, level.max, level.value = low, high, view.shown_level
             level.step = (high - low) / _LEVELS
         level.observe(redraw, "value")
-        caption.value = f"{view.title}. {view.box} {_HELP}"
+        caption.value = f"{html.escape(view.title)}. {view.box}<br>{_HELP}"
         old, scene.children = scene.children, [view.scene()]
         for widget in old:
             widget.close()

@@ -54,6 +54,10 @@ def test_a_mistake_gets_its_own_line_and_the_message(live, code, kind, words):
     assert "%tb" in hint
 
 
+def test_a_call_over_several_lines_is_shown_as_one(live):
+    assert live.run("L(\n    s=-1,\n)").traceback.splitlines()[1].strip() == "L( s=-1, )"
+
+
 def test_the_whole_traceback_is_one_step_away_and_the_error_is_unchanged(live):
     live.run("L(-1)")
     assert live.value("vars(__import__('sys').last_value)") == {}

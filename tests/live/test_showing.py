@@ -121,6 +121,12 @@ def test_a_spectrum_plots_its_eigenvalues(dim):
     assert plane.lines[0].get_xdata() == pytest.approx([2 - dim, -1 - dim])
 
 
+def test_a_round_spectrum_says_which_disturbances_it_speaks_of():
+    zero = fr.steady_state(fr.Model({"u": L(1)}, {"u": "-u"}), fr.Grid(fr.Radial(40, 2)), {"u": 0})
+    text = summaries.bundle(fr.spectrum(zero, 1, angular=2))["text/plain"]
+    assert text.startswith("Stable: no small disturbance with angular = 2 grows")
+
+
 def test_a_view_shows_the_time_and_the_level_that_were_chosen():
     sol = fr.solve(fr.Model({"u": L(1)}), CUBE, {"u": "1 + cos(x)"}, [0, 1, 2])
     view = sol.view(t=1)
