@@ -1,31 +1,83 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#       jupytext_version: 1.19.8
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
-# # Worked answers: `21_more_equations`
+# # Answers: Drift, nonlinear diffusion, kernels and events
+#
+# These go with the lesson [21_more_equations](../21_more_equations.ipynb).
+# The first cell repeats what we need of it.
 
 # %%
 import numpy as np
 
 import fracrd_lib as fr
 
-grid, start = fr.Grid(fr.MappedSinc(200, 2, reach=100)), {"u": "exp(-x^2)"}
+grid = fr.Grid(fr.MappedSinc(200, 2, reach=100))
+start = {"u": "exp(-x^2)"}
 
 # %% [markdown]
-# **1.** They agree. With no operator the term is stiff, so the implicit scheme takes over.
+# ## Exercise 1
+#
+# > Solve $u_t = (Du_x)_x$ with $D = 1 + e^{-x^2}/2$ up to $t = 5$ twice: with the operator `None`,
+# > and with the largest $D$ moved into the operator, as `fr.FractionalLaplacian(1, 1.5)`. Compare
+# > the results. `sol.stats["methods"]` lists the time-stepping schemes that a run has used. Do
+# > they differ?
 
 # %%
-term = {"u": "dx((1 + exp(-x^2)/2 - D)*dx(u))"}
-bare = fr.solve(fr.Model({"u": None}, term, {"D": 0}), grid, start, [0, 5])
-split = fr.solve(
-    fr.Model({"u": fr.FractionalLaplacian(1, 1.5)}, term, {"D": 1.5}), grid, start, [0, 5]
-)
-assert np.allclose(bare["u"], split["u"], atol=1e-5)
-assert bare.stats["methods"][-1]["method"] == "implicit"
+bare = fr.Model({"u": None}, {"u": "dx((1 + exp(-x^2)/2)*dx(u))"})
+split = fr.Model({"u": fr.FractionalLaplacian(1, 1.5)}, {"u": "dx((exp(-x^2)/2 - 0.5)*dx(u))"})
+
+runs, schemes = {}, {}
+for name, model in {"no operator": bare, "with an operator": split}.items():
+    runs[name] = fr.solve(model, grid, start, [0, 5])
+    schemes[name] = [change["method"] for change in runs[name].stats["methods"]]
+    print(f"{name}: {runs[name].stats['steps']} steps, by", " and then ".join(schemes[name]))
+
+difference = abs(runs["no operator"]["u"] - runs["with an operator"]["u"]).max().item()
+print(f"largest difference: {difference:.1e}")
 
 # %% [markdown]
-# **2.** Diffusion keeps the mass $M$, so $M' = M(1 - M)$.
+# The operator supplies $1.5\,u_{xx}$, so the reaction keeps only $((D - 1.5)\,u_x)_x$. The results
+# agree to within $10^{-5}$. With no operator, the diffusion would force tiny steps on the explicit
+# scheme ETDRK4, so the solver changes to its implicit scheme. With the operator ETDRK4 can do the
+# whole run. [23_stiff_reactions](../23_stiff_reactions.ipynb) explains the change.
+#
+# ## Exercise 2
+#
+# > Let all compete for one resource: take ordinary diffusion, and the reaction
+# > `"u*(1 - integral(u))"`. Show that the mass $M$ obeys $M' = M(1 - M)$, and compare the solution
+# > of that with `fr.measure.mass` at the times 1, 2 and 3.
 
 # %%
-model = fr.Model({"u": fr.FractionalLaplacian(1)}, {"u": "u*(1 - integral(u))"})
-sol = fr.solve(model, grid, start, [0, 1, 2, 3])
+shared = fr.Model({"u": fr.FractionalLaplacian(1)}, {"u": "u*(1 - integral(u))"})
+sol = fr.solve(shared, grid, start, [0, 1, 2, 3])
+
+masses = fr.measure.mass(sol)
 logistic = 1 / (1 + (1 / np.sqrt(np.pi) - 1) * np.exp(-sol.times))
-print(fr.measure.mass(sol), logistic)
-assert np.allclose(fr.measure.mass(sol), logistic, atol=1e-5)
+print("mass:    ", masses.round(5))
+print("logistic:", logistic.round(5))
+
+# %% [markdown]
+# Integrate the equation over $x$. Diffusion keeps the mass, and the factor $1 - M$ is the same
+# everywhere, so $M' = M(1 - M)$. From $M(0) = \sqrt\pi$ its solution is
+# $M = 1/\big(1 + (1/\sqrt\pi - 1)\,e^{-t}\big)$, which the run matches to within $10^{-5}$.
+#
+# Back to the [lesson](../21_more_equations.ipynb).
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check the numbers in these answers.
+assert difference < 1e-5
+assert schemes == {"no operator": ["etdrk4", "implicit"], "with an operator": ["etdrk4"]}
+assert abs(masses - logistic).max() < 1e-5
