@@ -16,76 +16,157 @@
 # %% [markdown]
 # # Spots and stripes (paper §4.4)
 #
-# **You will learn** how two reacting chemicals make patterns, how the order $s$ changes their
-# size and pace, and how to run a long computation so that it can be resumed.
+# **How do two reacting chemicals draw spots and stripes, and what do long jumps change?**
 #
-# In the Gray-Scott model $V$ feeds on $U$ to copy itself, $U$ is supplied at the rate $F$, and
-# $V$ is removed at the rate $F + \kappa$. With $u = 1 - U$ and $v = V$, both vanish at infinity:
+# **You will learn** how to solve for two species, how the order $s$ changes the size and pace of
+# their patterns, and how to run a long computation so that it can be resumed.
+#
+# In the Gray-Scott model a chemical $V$ feeds on another, $U$, to copy itself. $U$ is supplied at
+# the rate $F$, and $V$ is removed at the rate $F + \kappa$. We solve for $u = 1 - U$ and $v = V$,
+# which both vanish far out in the plane:
 #
 # $$u_t = -K_u(-\Delta)^s u + (1 - u)v^2 - F u,$$
+#
 # $$v_t = -K_v(-\Delta)^s v + (1 - u)v^2 - (F + \kappa)v, \qquad K_v = K_u/2.$$
 #
-# Features have a size near $(K_v/F)^{1/(2s)}$. That length is far below 1, so a smaller $s$ gives
-# *finer* and *slower* patterns here, although it gave faster fronts in Fisher's equation.
+# At first $u = \tfrac12$ and $v = \tfrac14$ on a small seed, and both are zero outside it.
 #
-# The quick defaults use a larger $K_u$, so that a small grid resolves the spots, and a smooth
-# seed with lobes, so that the data and not the grid break the round symmetry.
+# Diffusion balances the reactions over a length near $(K_v/F)^{1/(2s)}$. That is far below 1, so
+# a smaller $s$ gives *finer* and *slower* patterns here, although it gave faster fronts in
+# [04_fisher_1d](04_fisher_1d.ipynb).
+#
+# The paper's seed is the unit disc. Our defaults take a smooth seed with six lobes, so that the
+# data and not the grid break the round symmetry, and a larger $K_u$, which makes larger spots.
 
 # %% tags=["parameters"]
-s = [0.75, 0.85, 1.0]  # <many order>
+s = [0.75, 0.85, 1.0]  # the orders to compare <many order from 0.75 to 1>
 kappa = [0.055, 0.061]  # one kill rate or several <many positive>
 F = 0.03  # feed rate <positive>
-Ku = 0.0005  # the paper has 0.00002 <positive>
-N = 280  # the paper has 800 <size>
-times = [200, 500, 1000, 1700, 2500]  # the paper ends at 30000 <times>
+Ku = 0.0005  # diffusion coefficient of u; the paper has 0.00002 <positive>
+N = 280  # nodes along each axis; the paper has 800 <size>
+times = [200, 500, 1000, 1700, 2500]  # of the pictures; the paper ends at 30000 <times>
 seed = "(1 - tanh((sqrt(x^2 + y^2) - 0.4 - 0.15*cos(6*arctan2(y, x)))/0.05))/2"  # <formula>
-scale = [1.5]  # one value, or one for each s <many positive>
+scale = [1.5]  # half of an axis's nodes lie within this; one, or one for each s <many positive>
 window = 2.0  # half-width of the pictures <positive>
 close_up = 1.5  # the close-ups run from 0 to this <positive>
 tol = 0.001  # tolerance of the adaptive steps <positive>
 dt = None  # a fixed step instead; the paper has 0.1 <optional positive>
-dtype = "float32"  # <float32 | float64>
+dtype = "float32"  # single or double precision <float32 | float64>
 symmetry = "even"  # None for a seed that is not mirror-symmetric <even | none>
 check_until = 8.0  # compare these shortcuts with the paper's step up to this time <positive>
-basis = "chebyshev"  # <chebyshev | sinc | auto>
+basis = "chebyshev"  # the paper's, or one of ours <chebyshev | sinc | auto>
 out = ""  # folder for the figures and results.json
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set up: check the parameters, give each order its scale, and start the record of this run.
+from fracrd_lib import plots
+from fracrd_lib.experiment import Experiment
+
+run = Experiment.from_parameters("08_gray_scott", globals())
+scales = {order: scale[min(i, len(scale) - 1)] for i, order in enumerate(s)}  # the last repeats
+s, kappa = sorted(set(s)), sorted(set(kappa))
+if basis != "auto":
+    run.advise(
+        "under-resolved",
+        "Stop sooner and take more nodes: with the other defaults, times = [200, 500] and N = 480 "
+        "are resolved. For the paper's long runs, see 18_patterns_resolved.",
+    )
+    run.advise("at the edge of the grid", "For a grid that reaches further, raise scale and N.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check that there is something to solve.
+run.require(times[0] >= 0 and times[-1] > 0, "times must lie after the start, as in [200, 500]")
+
+# %% [markdown]
+# ## One pattern
+#
+# Each species has an operator and a reaction. We begin with the largest order and the smallest
+# kill rate.
 
 # %%
 import numpy as np
 
 import fracrd_lib as fr
-from fracrd_lib import plots
-from fracrd_lib.experiment import Experiment, named_grid
 
-run = Experiment.from_parameters("08_gray_scott", globals())
+
+def gray_scott(s, kappa, F=F, Ku=Ku):
+    return fr.Model(
+        {"u": fr.FractionalLaplacian(s, Ku), "v": fr.FractionalLaplacian(s, Ku / 2)},
+        {"u": "(1 - u)*v^2 - F*u", "v": "(1 - u)*v^2 - (F + kappa)*v"},
+        {"F": F, "kappa": kappa},
+    )
+
+
+model = gray_scott(max(s), min(kappa))
+model
 
 # %% [markdown]
-# ## The runs
-#
-# Three shortcuts save most of the time: adaptive steps, one quadrant, and single precision. We
-# first check them on a short run. With `resumable=True` each run streams to the disk, so running
-# this cell again carries on where it stopped.
+# The grid has the same nodes along $x$ and along $y$. Three shortcuts save most of the time:
+# adaptive steps (`tol`), single precision (`dtype`), and computing only one quadrant of a
+# mirror-symmetric pattern (`symmetry`). The first claim at the end checks them.
+
 
 # %%
-# A list that is shorter than s repeats its last value.
-scales = {order: scale[min(i, len(scale) - 1)] for i, order in enumerate(s)}
-s, kappa = sorted(set(s)), sorted(set(kappa))
+def grid_for(order):
+    if basis == "auto":
+        return fr.AutoGrid(dim=2)
+    if basis == "sinc":
+        return fr.Grid(fr.MappedSinc(N, scales[order], core=window), dim=2)
+    return fr.Grid(fr.MappedChebyshev(N, scales[order]), dim=2)
 
-grids = {order: named_grid(basis, N, scales[order], core=window, dim=2) for order in s}
+
 start = {"u": f"0.5*({seed})", "v": f"0.25*({seed})"}
+saved = sorted({0, *times})
 options = {"dt": dt, "tol": None if dt else tol, "dtype": dtype, "symmetry": symmetry}
-models = {(k, o): fr.models.gray_scott(o, k, F, Ku, Ku / 2) for k in kappa for o in s}
-first = models[kappa[0], s[0]]
-run.claim_shortcuts_agree(first, grids[s[0]], start, check_until, within=1e-3, **options)
+
+# %% [markdown]
+# `run.solve` is `fr.solve` with one more option. With `resumable=True` the snapshots go to the
+# disk, so if you stop the cell and run it again, it carries on where it was.
+#
+# **Expect a note here.** The pattern never stops growing, and the nodes thin out away from the
+# centre. At the defaults its rim has left the picture by the end, and runs on nodes too sparse for
+# it. The claims that rest on such runs are marked as grid-dependent.
 
 # %%
-saved = sorted({0, *times})
-runs = {
-    (k, order): run.solve(model, grids[order], start, saved, resumable=True, **options)
-    for (k, order), model in models.items()
-}
+sol = run.solve(model, grid_for(max(s)), start, saved, resumable=True, **options)
+sol.plot("u", window=window)
+
+# %% [markdown]
+# ## How far has it spread?
+#
+# The pattern's radius is the last point on the $x$ axis where $u = 0.3$. We read it at the first
+# snapshot after the start, while the rim is still among the fine nodes.
+
+
+# %%
+def radius(sol):
+    return fr.measure.front_position(sol, level=0.3)[1]
+
+
+print(f"radius at t = {saved[1]:g}: {radius(sol):.3f}")
+
+# %% [markdown]
+# ## Other orders and kill rates
+#
+# Now the same for each $\kappa$ and $s$. `sample` gives $u$ on evenly spaced points, and its mean
+# over the window tells how much of $U$ the pattern has eaten.
+
+# %%
 x = np.linspace(-window, window, 3 * N // 2 + 1)
-fields = {case: sol.sample("u", t=times, x=x, y=x, local=True) for case, sol in runs.items()}
+runs, fields, means = {}, {}, {}
+for k in kappa:
+    for order in s:
+        if (k, order) == (min(kappa), max(s)):
+            each = sol
+        else:
+            model = gray_scott(order, k)
+            each = run.solve(model, grid_for(order), start, saved, resumable=True, **options)
+        runs[k, order] = each
+        fields[k, order] = each.sample("u", t=times, x=x, y=x, local=True)
+        means[k, order] = float(fields[k, order][-1].mean())
+
+for (k, order), each in runs.items():
+    print(f"κ = {k:g}, s = {order:g}: radius {radius(each):.3f}, last mean {means[k, order]:.3f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the patterns.
@@ -100,23 +181,32 @@ for k in kappa:
     run.figure(fig, f"gray_scott_kappa_{k:g}", f"Gray-Scott patterns for κ = {k:g}.")
 
 # %% [markdown]
-# ## Close-ups
+# At the defaults, $\kappa = 0.055$ makes a bright sea with holes in it, and $\kappa = 0.061$ makes
+# peaks and ridges on a dark ground. The equations keep the seed's six-fold symmetry for ever. So
+# where a picture loses it, as for $s = 0.75$ at late times, you are looking at the square grid.
 #
-# A spot can be a round peak or a round hole. We measure the share of the pattern that is round
-# either way: near 1 for spots, and near 0 for stripes.
+# ## Spots or stripes?
+#
+# We cut the last pattern halfway between its low and its high values. `spot_share` gives the share
+# of the area above the cut that lies in round patches: near 1 for spots, and near 0 for stripes.
+# A spot can be a peak or a hole, so we try $-u$ as well.
+
 
 # %%
-papers_cases = [case for case in [(0.055, 0.85), (0.061, 0.85), (0.061, 0.75)] if case in runs]
-x = np.linspace(0, close_up, 601)
-close = {
-    c: runs[c].sample("u", t=times[-1], x=x, y=x, local=True)
-    for c in papers_cases or list(runs)[:3]
-}
-spots = {}
-for (k, order), u in close.items():
-    level = float(np.mean(np.quantile(u, [0.02, 0.98])))
-    spots[k, order] = max(fr.measure.spot_share(u, level), fr.measure.spot_share(-u, -level))
-    run.measure(f"spot_share_kappa{k:g}_s{order:g}", spots[k, order])
+def share_of_spots(u):
+    low, high = np.quantile(u, [0.02, 0.98])
+    cut = float(low + high) / 2
+    return max(fr.measure.spot_share(u, cut), fr.measure.spot_share(-u, -cut))
+
+
+papers_close_ups = [(0.055, 0.85), (0.061, 0.85), (0.061, 0.75)]
+chosen = [case for case in papers_close_ups if case in runs] or list(runs)[:3]
+near = np.linspace(0, close_up, 601)
+close, spots = {}, {}
+for k, order in chosen:
+    close[k, order] = runs[k, order].sample("u", t=times[-1], x=near, y=near, local=True)
+    spots[k, order] = share_of_spots(close[k, order])
+    print(f"κ = {k:g}, s = {order:g}: share of spots {spots[k, order]:.2f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the close-ups.
@@ -125,95 +215,142 @@ fig = plots.panel_grid([list(close.values())], [titles], limits=(0, 0.8), inches
 run.figure(fig, "close_ups", f"The patterns at t = {times[-1]:g}.")
 
 # %% [markdown]
-# ## The claims
+# ## A pattern that dies
 #
-# We compare the spreading at the first saved time, while the pattern is still near its seed.
-# Extinction needs the paper's large round seed: its rim is nearly straight, and a straight rim
-# cannot feed itself at $\kappa = 0.061$, $s = 1$. With any other seed, one more run tests that.
-
-# %%
-resolved = all((sol.resolution.status[-1] == "ok").all() for sol in runs.values())
-verdict = "reproduced" if resolved else "reproduced but grid-dependent"
-if len(s) > 1:
-    radii = [fr.measure.front_position(runs[kappa[0], order], level=0.3)[1] for order in s]
-    run.claim(
-        f"A smaller s spreads more slowly (κ = {kappa[0]:g}, t = {saved[1]:g})",
-        measured={f"s = {order:g}": radius for order, radius in zip(s, radii, strict=True)},
-        expected="radii that grow with s",
-        holds=(np.diff(radii) > 0).all(),
-        verdict=verdict,
-    )
-if len(kappa) > 1:
-    means = np.array([[fields[k, order][-1].mean() for k in kappa] for order in s])
-    run.claim(
-        "A larger kill rate leaves smaller values of u",
-        measured={f"s = {order:g}": row for order, row in zip(s, means, strict=True)},
-        expected="window means that fall with κ",
-        holds=(np.diff(means) < 0).all(),
-        verdict=verdict,
-    )
-
+# The paper finds that $\kappa = 0.061$ and $s = 1$ leave nothing at all. That needs its own $K_u$
+# and its large disc, whose rim is nearly straight: a straight rim cannot feed itself at this kill
+# rate. Unless that run is among those above, we make it here.
 
 # %%
 disc = "x^2 + y^2 < 1"
+papers_model = gray_scott(1, 0.061, F=0.03, Ku=2e-5)
 papers_setup = (seed, F, Ku) == (disc, 0.03, 2e-5)
-dying = runs.get((0.061, 1.0)) if papers_setup else None
-if dying is None:
-    model, data = fr.models.gray_scott(1, 0.061), {"u": f"0.5*({disc})", "v": f"0.25*({disc})"}
-    dying = fr.solve(model, fr.Grid(fr.MappedChebyshev(400), dim=2), data, [0, 1000], **options)
+if papers_setup and (0.061, 1) in runs:
+    dying = runs[0.061, 1]
+else:
+    plane = fr.Grid(fr.MappedChebyshev(400), dim=2)
+    on_disc = {"u": f"0.5*({disc})", "v": f"0.25*({disc})"}
+    dying = fr.solve(papers_model, plane, on_disc, [0, 1000], **options)
 left = float(abs(dying["u"][-1]).max())
+print(f"largest u at t = {dying.times[-1]:g}: {left:.1e}")
+
+# %% [markdown]
+# Did the equations kill it, or the grid? A coarse grid can starve a thin rim, and a snapshot of
+# nothing cannot show that. But a round solution depends on the radius alone, so `fr.Radial` can
+# solve the same problem with far finer nodes on a single axis, where `x` is the radius. We save
+# it while it still lives, and `resolution` tells whether the grid holds each snapshot.
+
+# %%
+ray = fr.Grid(fr.Radial(400, dim=2, core=1.2))
+on_ray = {"u": "0.5*(x < 1)", "v": "0.25*(x < 1)"}
+radial = fr.solve(papers_model, ray, on_ray, [0, 25, 50, 100, 200, 1000], tol=1e-4)
+for t in radial.times[1:]:
+    largest = float(abs(radial["u"].sel(t=t)).max())
+    status = radial.resolution.status.sel(t=t).values
+    print(f"t = {t:g}: largest u {largest:.2g}; the grid is {status[0]} for u, {status[1]} for v")
+
+# %% [markdown]
+# ## What we have shown
+#
+# The extinction counts as free of the grid only if the radial run is resolved and dies too.
+#
+# Four more claims are about the paper's own disc, $K_u$ and final time, and appear only with
+# those: `fracrd run 08 --preset paper` takes half an hour or more. Three are its close-ups. The
+# fourth is that its grid turns the pattern's round outline into a square.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check the shortcuts against a short run with the paper's step.
+first = gray_scott(s[0], kappa[0])
+run.claim_shortcuts_agree(first, grid_for(s[0]), start, check_until, within=1e-3, **options)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check the claims on spreading, kill rates and extinction against the numbers above.
+def is_resolved(sol):
+    return bool((sol.resolution.status[1:] == "ok").all())
+
+
+for (k, order), share in spots.items():
+    run.measure(f"spot_share_kappa{k:g}_s{order:g}", share)
+on_this_grid = "reproduced but grid-dependent"
+# A run that has died looks resolved, even if its grid killed it.
+sound = all(is_resolved(each) and each["u"][-1].max() > 1e-3 for each in runs.values())
+verdict = "reproduced" if sound else on_this_grid
+if len(s) > 1:
+    radii = {f"s = {order:g}": radius(runs[kappa[0], order]) for order in s}
+    run.claim(
+        f"A smaller s spreads more slowly (κ = {kappa[0]:g}, t = {saved[1]:g})",
+        measured=radii,
+        expected="radii that grow with s",
+        holds=(np.diff(list(radii.values())) > 0).all(),
+        verdict=verdict,
+    )
+if len(kappa) > 1:
+    rows = {f"s = {order:g}": [means[k, order] for k in kappa] for order in s}
+    run.claim(
+        "A larger kill rate leaves smaller values of u",
+        measured=rows,
+        expected="window means that fall with κ",
+        holds=(np.diff(list(rows.values())) < 0).all(),
+        verdict=verdict,
+    )
+confirmed = is_resolved(radial) and abs(radial["u"][-1]).max() < 1e-6
 run.claim(
     "From the paper's disc, κ = 0.061 and s = 1 die out",
     measured=left,
     expected="a largest u below 1e-6",
     holds=left < 1e-6,
+    verdict="reproduced" if confirmed else on_this_grid,
 )
 
-# %% [markdown]
-# The paper's close-ups are claims about its own set-up and final time. There we can also see what
-# the grid does: the true pattern has no preferred direction, so its outline should stay round.
 
-# %%
-at_papers_end = papers_setup and times[-1] == 30000 and len(papers_cases) == 3
-if at_papers_end:
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check the claims on the paper's last pictures, if these runs are those, and list all claims.
+def corner_to_side(u):
+    points = u.x.values[np.argwhere(u.values > 0.3)]
+    if len(points) < 2 or abs(points).max() >= window:  # the window's own outline is a square
+        return np.nan
+    return np.hypot(*points.T).max() / abs(points).max()
+
+
+if papers_setup and times[-1] == 30000 and chosen == papers_close_ups:
     for case, pattern, low, high in [
         ((0.055, 0.85), "almost only spots", 0.8, 1),
         ((0.061, 0.85), "a mixture of spots and stripes", 0.1, 0.8),
         ((0.061, 0.75), "mostly stripes", 0, 0.5),
     ]:
+        alive = close[case].max() > 0.3  # or round-off would pass for a pattern
         run.claim(
             "κ = {:g}, s = {:g} ends in {}".format(*case, pattern),
             measured=spots[case],
             expected=f"a share of spots from {low:g} to {high:g}",
-            holds=low <= spots[case] <= high,
+            holds=bool(alive) and low <= spots[case] <= high,
             verdict=verdict,
         )
-
-# %%
-if at_papers_end:
-    outlines = {}
-    for order in 0.75, 0.85:
-        u = fields[0.055, order][-1]
-        points = u.x.values[np.argwhere(u.values > 0.3)]
-        outlines[f"s = {order:g}"] = np.hypot(*points.T).max() / points.max()
+    outlines = {
+        f"s = {order:g}": corner_to_side(fields[0.055, order][-1]) for order in (0.75, 0.85)
+    }
     run.claim(
         "For s < 1 the pattern stalls in a square, where the nodes get too sparse to carry it",
         measured=outlines,
         expected="a corner-to-side ratio above 1.2; a circle has 1 and a square 1.41",
-        holds=min(outlines.values()) > 1.2,
-        verdict="reproduced but grid-dependent",
+        holds=all(ratio > 1.2 for ratio in outlines.values()),
+        verdict=on_this_grid,
     )
 run.finish()
 
 # %% [markdown]
 # ## Exercises
 #
-# 1. Without diffusion, a uniform state with $v > 0$ exists only if $F \ge 4(F + \kappa)^2$.
-#    Which of the two kill rates has one? Relate this to the holes and the peaks above.
-# 2. In 1-D with $s = 0.75$, multiply $K_u$ and $K_v$ by 8. By what factor must the seed and the
-#    grid be stretched to give exactly the same pattern? Check it.
-#
-# Worked answers: `answers/08_gray_scott.py`.
+# 1. Without diffusion, show that a uniform steady state with $v > 0$ exists only if
+#    $F \ge 4(F + \kappa)^2$. With $F = 0.03$, which of the kill rates 0.055 and 0.061 has one?
+#    Relate this to the holes and the peaks above.
+#    [Answer](answers/08_gray_scott.ipynb#Exercise-1)
+# 2. On the line `fr.Grid(fr.MappedChebyshev(300, 1))`, solve `gray_scott(0.75, 0.055, Ku=0.0005)`
+#    with the times `[0, 300]` and `dt=2`, from $u = 2v = \tfrac12 e^{-(x/0.3)^2}$. Then take 8
+#    times that `Ku`. By what factor must you stretch the seed's width 0.3 and the grid's scale 1
+#    to get the very same `sol["u"].values`? Check it.
+#    [Answer](answers/08_gray_scott.ipynb#Exercise-2)
 #
 # **Next:** [09_fitzhugh_nagumo](09_fitzhugh_nagumo.ipynb),
 # or back to the [contents](contents.ipynb).
