@@ -1,6 +1,7 @@
 """Figures and the table of claims, as a notebook shows them."""
 
 import html
+import re
 import sys
 import textwrap
 from pathlib import Path
@@ -29,8 +30,9 @@ def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:
     rows = [[*map(brief, claim.values()), verdicts[claim["claim"]]] for claim in claims]
     text = tabulate(rows, headers, disable_numparse=True)
     if running_shell():
-        html = tabulate(rows, headers, "html", disable_numparse=True)
-        display({"text/plain": text, "text/html": str(html)}, raw=True)
+        markup = tabulate(rows, headers, "html", disable_numparse=True)
+        left = re.sub("<(t[dh])>", r'<\1 style="text-align: left">', markup)
+        display({"text/plain": text, "text/html": left}, raw=True)
     else:
         say(text)
 

@@ -42,7 +42,8 @@ def _solution(result: Solution) -> Iterator[Row]:
         yield "Steady state", ""
     for name, values in result.snapshot(-1).items():
         low, high = _rounded(np.array([values.min(), values.max()], float), 6)
-        yield name + when, f"{low:.6g} everywhere" if low == high else f"{low:.6g} to {high:.6g}"
+        span = f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}"
+        yield name + when, f"{span} at the nodes"
     yield "resolution", result.assessment.advice() or "no warning"
     if isinstance(result, SteadyState):
         yield "residual", f"{result.residual:.1e}"

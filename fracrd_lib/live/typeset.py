@@ -44,6 +44,8 @@ _FORMS: dict[Operation, tuple[str, int, tuple[int, ...]]] = {
     NONLOCAL["lap"]: (r"\Delta {}", _POWER, (_ATOM,)),
     NONLOCAL["frac"]: (r"(-\Delta)^{{{1}}} {0}", _POWER, (_ATOM, _OR)),
 }
+# Or 2*3 would read as 23, and gain*u as a function of u.
+_NEEDS_A_DOT = re.compile(r"\*(\d|\\frac|\\mathrm\{[^}]*\}(?!\\!))|\\mathrm\{[^}]*\}\*")
 _DERIVATIVES = {operation for operation in NONLOCAL.values() if operation in _FORMS}
 
 
@@ -116,8 +118,8 @@ def _latex(tree: Tree, place: int = _OR) -> str:
             operands[1] = rf"\left({operands[1]}\right)"
         if tree[0] is OPERATORS[ast.Mult] and _ends_in_a_derivative(tree[1][0]):
             operands[0] = rf"\left({operands[0]}\right)"  # or it would act on the next factor too
-        if binding == _PRODUCT and re.match(r"\d|\\frac", operands[-1]):
-            pattern = pattern.replace(r"\,", r" \cdot ")  # or 2*3 would read as 23
+        if tree[0] is OPERATORS[ast.Mult] and _NEEDS_A_DOT.search("*".join(operands)):
+            pattern = r"{} \cdot {}"
         text = pattern.format(*operands)
     else:
         arguments = ", ".join(map(_latex, tree[1]))

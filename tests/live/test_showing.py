@@ -35,6 +35,7 @@ def equations(model):
         ("(u^x)^t", "(u^{x})^{t}"),
         ("(u/x)^0.5", r"(\frac{u}{x})^{0.5}"),
         ("2*3*u/(1 + u)", r"\frac{2\cdot3u}{1+u}"),
+        ("u*exp(x)", r"u\mathrm{exp}(x)"),
         ("2*(1/u)", r"2\cdot\frac{1}{u}"),
         ("2.5e-7^u", r"(2.5\cdot10^{-7})^{u}"),
         ("u*(x < 1 or t > pi)", r"u(x\lt1\text{or}t\gt\pi)"),
@@ -70,7 +71,7 @@ def test_operators_walls_and_memory_are_written_out_and_names_stay_text():
         r"\partial_t\mathrm{end\_}=-2(-\Delta)^{0.5}\mathrm{end\_}+\Delta\mathrm{end\_}",
         r"\partial_t^{0.5}v=-[ak^{4}]_{a=2,k=|\nabla|}v+\mathrm{left}(v)",
         r"\partial_tw=-(-\partial_x^2)^{0.5}w+\partial_y^2w-1",
-        r"\text{inflowof}v=-\mathrm{alpha}v\text{atthewallx+}",
+        r"\text{inflowof}v=-\mathrm{alpha}\cdotv\text{atthewallx+}",
         r"\text{with}\mathrm{alpha}=3",
         r"\text{faraway}\mathrm{end\_}=0,v=0,w=1",
     ]
@@ -80,7 +81,8 @@ def test_a_solution_leads_with_its_values_and_says_if_it_is_not_resolved():
     heat = fr.Model({"u": L(0.5)})
     good = fr.solve(heat, fr.Grid(fr.MappedSinc(200)), {"u": "1/(1 + x^2)"}, [0, 1])
     lines = [" ".join(line.split()) for line in summaries.bundle(good)["text/plain"].splitlines()]
-    assert lines[:3] == ["Solution from t = 0 to 1", "u at t = 1 0 to 0.5", "resolution no warning"]
+    assert lines[:2] == ["Solution from t = 0 to 1", "u at t = 1 0 to 0.5 at the nodes"]
+    assert lines[2] == "resolution no warning"
     with pytest.warns(fr.ResolutionWarning):
         bad = fr.solve(heat, fr.Grid(fr.MappedChebyshev(8)), BUMP, [0, 1])
     assert "To mend this" in summaries.bundle(bad)["text/html"]
