@@ -201,8 +201,8 @@ run.figure(fig, "fisher_1d", "Fisher fronts in one dimension.")
 
 # %% [markdown]
 # A straight line in panel (b) is exponential spreading. By $t = 30$ the fronts have covered
-# only a decade or so, and their rates are still some way from the limit $r/(1+2s)$: the further,
-# the nearer $s$ is to 1. [11_heavy_tails](11_heavy_tails.ipynb) follows them much longer.
+# only a decade or so, and their rates are still some way from the limit $r/(1+2s)$.
+# [11_heavy_tails](11_heavy_tails.ipynb) follows them much longer.
 #
 # ## What we have shown
 

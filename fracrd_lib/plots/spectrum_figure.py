@@ -22,6 +22,7 @@ def plot_spectrum(plt: Any, values: Array, kinds: Array, edge: float, modes: Any
     if np.isfinite(edge):
         plane.axvline(edge, color="grey", ls="--", label="edge of the continuum")
     plane.set(xlabel="Re λ", ylabel="Im λ", title="Eigenvalues; those right of 0 grow")
+    plane.locator_params(nbins=5)
     plane.legend()
 
     # Waves on the far field fill the grid, and would hide the modes that belong to the state.
