@@ -70,6 +70,7 @@ def test_a_notebook_runs_and_its_claims_hold(name, tmp_path, monkeypatch):
     notes = [re.sub(r"[\d.]+", "", line) for line in re.findall("^Note: .*", printed, re.M)]
     prose = " ".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
     assert len(set(notes)) == len(notes) <= prose.count("**Expect a note"), notes
+    assert printed.count("more notes like") <= 1
     assert not re.search(r"Mapped[A-Z]|far_field to|move center", " ".join(notes))
     shown = {"".join(output.get("data", {}).get("text/plain", "")) for output in outputs}
     assert {figure["caption"] for figure in results["figures"]} <= shown

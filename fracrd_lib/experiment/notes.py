@@ -29,7 +29,7 @@ class Notes:
             display.note(note)
         elif news := [text for text in map(self._once, note.split(_JOINT)) if text]:
             display.note(_JOINT.join(news))
-        elif not self._ledger.made_just_now("printed", _REPEATED):
+        elif _REPEATED not in self._ledger.section("printed"):
             self._ledger.record("printed", _REPEATED, None)
             display.say(_REPEATED)
 

@@ -243,3 +243,33 @@ def test_a_plain_solve_leaves_its_note_in_the_latest_experiment():
     earlier, run = declared(), declared()
     fr.solve(fr.models.fisher(), fr.Grid(fr.MappedChebyshev(8)), {"u": "exp(-x^2)"}, [0, 1])
     assert [len(finished(each)["resolution_notes"]) for each in (earlier, run)] == [0, 1]
+
+
+def test_each_kind_of_note_is_printed_once_and_with_the_notebooks_advice(capsys):
+    def too_short(*sizes):
+        for N in sizes:
+            fr.solve(
+                fr.models.fisher(), fr.Grid(fr.MappedChebyshev(N)), {"u": "1/(1 + x^2)"}, [0, 1]
+            )
+        return capsys.readouterr().out.splitlines()
+
+    run = declared()
+    run.advise("at the edge", "Raise count.")
+    note, more = too_short(20, 22, 24)
+    assert (note.endswith("of its size there. Raise count."), "more notes" in more) == (True, True)
+    assert len(finished(run)["resolution_notes"]) == 3
+    assert ["MappedSinc" in note for note in too_short(20, 22)] == [True, True]
+
+
+def test_a_batch_run_goes_on_outside_a_stated_range(capsys):
+    cell = "s = [0.5]  # <many order from 0.3 to 1>\nout = ''"
+    assert (declared(cell, s="0.3, 1").parameters["s"], capsys.readouterr().out) == ([0.3, 1], "")
+    assert declared(cell, s=[0.5, 1.5]).parameters["s"] == [0.5, 1.5]
+    assert "s from 0.3 to 1, not 1.5" in capsys.readouterr().out
+
+
+def test_a_line_without_its_comment_keeps_its_kind_or_its_value():
+    namespace = {"_ih": [DECLARED, "s = 0.7\ndim = 1  # <1 | 2>\nown = {'a': None}\nout = ''"]}
+    exec(namespace["_ih"][-1], namespace)
+    parameters = Experiment.from_parameters("mine", namespace).parameters
+    assert parameters == {"s": [0.7], "dim": 1, "own": {"a": None}}

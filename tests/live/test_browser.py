@@ -79,9 +79,10 @@ def test_an_isosurface_turns_under_the_mouse_and_follows_its_sliders(student):
     )
     page, canvas = student.page, cell.frame_locator("iframe").locator("canvas")
 
-    def surface(*earlier):
+    def surface(*earlier, action=lambda: None):
         """Its pixels, once they are there, and differ from the earlier ones."""
         for _ in range(200):
+            action()
             red, _, blue = np.array(Image.open(io.BytesIO(canvas.screenshot())), int).T[:3]
             pixels = (blue > red + 30) & (red > 10)
             if all((pixels != other).mean() > 0.01 for other in (False, *earlier)):
@@ -89,12 +90,16 @@ def test_an_isosurface_turns_under_the_mouse_and_follows_its_sliders(student):
             page.wait_for_timeout(100)
         pytest.fail("the picture did not change")
 
-    first, box = surface(), canvas.bounding_box()
-    page.mouse.move(box["x"] + 200, box["y"] + 200)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 300, box["y"] + 250, steps=5)
-    page.mouse.up()
-    turned = surface(first)
+    def drag():
+        """It may take several, as a busy browser drops moves that come far apart."""
+        box = canvas.bounding_box()
+        page.mouse.move(box["x"] + 200, box["y"] + 200)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 300, box["y"] + 250, steps=10)
+        page.mouse.up()
+
+    first = surface()
+    turned = surface(first, action=drag)
 
     cell.locator(".noUi-handle").last.press("ArrowLeft")
     cell.get_by_text("u = 0.5 at t = 0.").wait_for()

@@ -33,7 +33,7 @@ class Lesson:
         exec(first, self.names)
         assert parameters.keys() <= self.names.keys()
         self.names |= parameters | {"out": out}
-        self.claims = self._run(self.cells, self.names)
+        self.claims = self.run(self.cells, self.names)
 
     def again(self, *phrases, **changes):
         """The claims, after the cells with these phrases and all checks have run on `changes`."""
@@ -41,10 +41,10 @@ class Lesson:
         assert all(any(phrase in cell for cell in self.cells) for phrase in phrases)
         wanted = (*phrases, "run.claim(")
         cells = [cell for cell in self.cells if any(phrase in cell for phrase in wanted)]
-        return self._run(cells, self.names | changes)
+        return self.run(cells, self.names | changes)
 
     @staticmethod
-    def _run(cells, names):
+    def run(cells, names):
         with plt.rc_context(), warnings.catch_warnings():
             for cell in cells:
                 exec(cell, names)
@@ -232,3 +232,58 @@ def test_steps_that_are_too_long_make_the_energy_rise(tmp_path):
         for dt in (1, 6)
     ]
     assert verdicts == [TRUE, FALSE]
+
+
+def test_domains_stay_at_the_scale_of_the_grid_only_while_they_are_small(tmp_path):
+    lesson = Lesson("06_allen_cahn_2d", tmp_path, s=0.3, epsilon=0.02, N=100)
+    assert lesson.claims.verdict("scale of the grid") == ON_THIS_GRID
+    grown = {0.3: [10 * lesson.names["spacing"]]}
+    assert lesson.again(sizes=grown).verdict("scale of the grid") == FALSE
+
+
+@pytest.fixture(scope="module")
+def resolved_patterns(tmp_path_factory):
+    small = {"s": 1, "kappa": [0.055, 0.061], "times": [40, 80, 160], "spacing": 1, "window": 0.25}
+    return Lesson("18_patterns_resolved", tmp_path_factory.mktemp("18"), **small)
+
+
+def with_picture(result, formula):
+    """A case of lesson 18 that ends in `formula` at t = 1000."""
+    x = np.linspace(0, 1, 201)
+    u = still(formula, 1, [0, 1000]).sample("u", t=[1000], x=x, y=x)
+    return result | {"near": u, "wide": u}
+
+
+def test_the_resolved_kill_rates_and_extinction_can_fail(resolved_patterns):
+    runs = resolved_patterns.names["runs"]
+    assert resolved_patterns.claims.verdict("larger kill rate") == TRUE
+    for left, verdict in (0, TRUE), (0.9, FALSE):
+        late = runs | {(0.061, 1): with_picture(runs[0.061, 1], left)}
+        claims = resolved_patterns.again(runs=late, T=1000)
+        assert (claims.verdict("die out"), claims.verdict("larger kill rate")) == (verdict, verdict)
+
+
+@pytest.mark.parametrize(
+    ("main", "finer", "words", "verdict"),
+    [
+        (SPOTS, SPOTS, "ends in almost only spots, whatever", TRUE),
+        (SPOTS, STRIPES, "ends in almost only spots, at this", FALSE),
+        (STRIPES, STRIPES, "does not end in almost only spots, whatever", FALSE),
+    ],
+    ids=["spots", "spacings disagree", "stripes"],
+)
+def test_resolved_spots_need_both_spacings(resolved_patterns, main, finer, words, verdict):
+    names, case = resolved_patterns.names, (0.055, 0.85)
+    any_run = names["runs"][0.055, 1]
+    drawn = {"main run": with_picture(any_run, main), "finer": with_picture(any_run, finer)}
+    changes = {"shown": [case], "variants": {case: drawn}, "T": 30000, "runs": {}, "kappa": [0.055]}
+    assert Lesson.run(resolved_patterns.cells[-1:], names | changes).verdict(words) == verdict
+
+
+def test_a_smaller_k_must_affect_a_smaller_area(tmp_path):
+    small = {"s": 1, "K": [2e-4, 4e-4], "times": [32, 64], "spacing": 3, "window": 1.8}
+    lesson = Lesson("19_spirals_resolved", tmp_path, **small)
+    areas = lesson.names["areas"]
+    swapped = dict(zip(areas, reversed(areas.values()), strict=True))
+    assert lesson.claims.verdict("smaller area") == TRUE
+    assert lesson.again(areas=swapped).verdict("smaller area") == FALSE
