@@ -1,7 +1,9 @@
 """A real kernel, spoken to as JupyterLab does."""
 
 import ast
+import os
 import re
+import tempfile
 import uuid
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -82,12 +84,15 @@ class Kernel:
 @contextmanager
 def kernel(folder, environment):
     manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    manager.start_kernel(cwd=str(folder), env=environment)
-    client = manager.client()
-    try:
-        client.start_channels()
-        client.wait_for_ready(timeout=PATIENCE)
-        yield Kernel(manager, client)
-    finally:
-        client.stop_channels()
-        manager.shutdown_kernel(now=True)
+    with tempfile.TemporaryDirectory() as sockets:
+        if os.name == "posix":  # kernels that start together race for the same TCP ports
+            manager.transport, manager.ip = "ipc", os.path.join(sockets, "k")
+        manager.start_kernel(cwd=str(folder), env=environment)
+        client = manager.client()
+        try:
+            client.start_channels()
+            client.wait_for_ready(timeout=PATIENCE)
+            yield Kernel(manager, client)
+        finally:
+            client.stop_channels()
+            manager.shutdown_kernel(now=True)
