@@ -98,3 +98,5 @@ def test_an_installed_wheel_lists_runs_and_copies(wheel, tmp_path):
     assert (found["parameters"]["tau"], found["python"]) == (9, str(home / "bin/python"))
     run("fracrd", "copy", "work")
     assert (tmp_path / "work/presets/paper/99_plain.yaml").exists()
+    for file in "answers/00_quickstart.ipynb", catalogue.SHIPPED_CELLS:
+        assert (tmp_path / "work" / file).exists()

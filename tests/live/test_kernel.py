@@ -178,9 +178,13 @@ def test_shift_tab_opens_on_a_short_signature_and_the_prose(live, name):
     assert prose.split()[:3] == live.value(f"{name}.__doc__").split()[:3]
 
 
-def test_a_view_is_a_still_picture_in_a_batch_run(live):
+def test_a_view_is_a_widget_but_in_a_batch_run_a_still_picture(live):
     live.run(CUBE)
     assert live.run("cube.view()", live=False).shown[0].keys() == {"image/png", "text/plain"}
+    if live.value("fr.plots.isosurfaces.can_render()"):
+        output = live.run("cube.view()")
+        assert (output.traceback, output.stderr) == ("", "")
+        assert "application/vnd.jupyter.widget-view+json" in output.shown[0]
 
 
 def test_a_view_without_opengl_is_a_still_picture(tmp_path):
