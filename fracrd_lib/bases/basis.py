@@ -18,10 +18,6 @@ _RIPPLE_BAND = 0.25  # the share of the wavenumbers, at the top, that counts as 
 class AxisTransform(Protocol):
     """Takes the even and odd parts of lines from the nodes to the modes, or back."""
 
-    @property
-    def matrices(self) -> Array | None:
-        """One for each parity, if the transform is a plain matrix product."""
-
     def bind(self, source: Array, target: Array, parities: slice) -> Job:
         """The calls that turn `source[line, parity, :]` into `target[parity, :, line]`.
 

@@ -27,10 +27,10 @@ class MatrixTransform:
         # Entries far below round-off would only breed subnormal products.
         negligible = np.finfo(dtype).eps ** 2 * np.abs(matrices).max(axis=2, keepdims=True)
         kept = np.where(abs(matrices) < negligible, 0, matrices)
-        self.matrices = np.ascontiguousarray(kept, dtype)
+        self._matrices = np.ascontiguousarray(kept, dtype)
 
     def bind(self, source: Array, target: Array, parities: slice) -> Job:
-        matrices = self.matrices[parities]
+        matrices = self._matrices[parities]
         if len(source) == 1:  # `dot` has half the overhead of `matmul`, which counts in 1-D
             triples = zip(matrices, source[0], target[..., 0], strict=True)
             return [partial(matrix.dot, line, out) for matrix, line, out in triples]

@@ -54,8 +54,6 @@ def _waves_about_a_node(lines: Array, kind: HalfLine, *, inverse: bool) -> Array
 class FastTransform:
     """An `AxisTransform`: times `root_weights`, to waves, and the lowest of those to modes."""
 
-    matrices = None
-
     def __init__(
         self,
         kinds: Sequence[HalfLine],

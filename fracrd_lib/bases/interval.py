@@ -135,8 +135,6 @@ class _Lopsided(Interval):
 class _WholeTransform:
     """An `AxisTransform` that takes both parities at once."""
 
-    matrices = None
-
     def __init__(self, matrix: Array) -> None:
         self._matrix = matrix
 

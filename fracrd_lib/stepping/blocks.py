@@ -32,7 +32,7 @@ class Block:
     ) -> None:
         self.span, self._x_parities = span, x_parities
         self._values, self._transforms = values[span], transforms
-        self._work = transforms[False].work_array(x_parities) if transforms else np.empty(0)
+        self._work = np.empty_like(self._values) if transforms else np.empty(0)
         self.symbol: Array | None = None
         self._jobs: dict[tuple[int, bool], Job] = {}
 
@@ -77,7 +77,7 @@ def divide(model: Model, layout: ParityLayout, values: Array) -> tuple[Threads, 
     if uneven:  # BLAS shares out a matrix product by itself, but nothing shares out an FFT
         threads, halves = None if any(b.dense for b in layout.grid.bases) else threads, 1
     transforms = {
-        each: {i: Transform(each, inverse=i, one_blas_thread=bool(threads)) for i in (False, True)}
+        each: {i: Transform(each, inverse=i) for i in (False, True)}
         for each in set(itertools.compress(layouts, diffuses))
     }
     size, blocks = layout.size // halves, []

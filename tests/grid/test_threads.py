@@ -1,4 +1,4 @@
-"""Large grids are stepped in parts, by our own threads and in tiles. The numbers must not care."""
+"""Large grids are stepped in parts, by our own threads. The numbers must not care."""
 
 import threading
 import warnings
@@ -6,13 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
 
 import fracrd_lib as fr
 from benchmarks.plain import PlainSolver
-from fracrd_lib._fast import tiles
 from fracrd_lib._fast.threads import blas_threads
 from fracrd_lib.stepping import blocks
 
@@ -29,7 +26,6 @@ BUMP = {"u": "exp(-(x - 0.2)^2 - y^2)"}
 @pytest.fixture
 def divide_small_grids(monkeypatch):
     monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", 0)
-    monkeypatch.setattr(tiles, "blas_favours_tiles", lambda: True)
 
 
 def helpers():
@@ -42,25 +38,6 @@ def solve_with(threads, *arguments, **options):
     with threadpool_limits(threads):
         sol = fr.solve(*arguments, callback=lambda t, fields: seen.append(helpers()), **options)
     return sol, seen[-1]
-
-
-@given(
-    st.tuples(*2 * [st.integers(1, 2)], *2 * [st.integers(2, 150)]),
-    st.sampled_from([np.float32, np.float64]),
-)
-@example((1, 2, 251, 251), np.float64)
-@example((2, 1, 120, 256), np.float32)
-def test_tiles_give_the_whole_product(sizes, dtype):
-    p, q, m, n = sizes
-    shapes = (p, m, m), (q, n, n), (p, m, q, n)
-    random = np.random.default_rng(0)
-    along_x, along_y, source = (random.integers(-9, 9, shape).astype(dtype) for shape in shapes)
-    tiling, target = tiles.Tiling(along_x, along_y), np.full_like(source, np.nan)
-    for arguments in tiling.products(source, target, tiling.storage(p, m)):
-        np.matmul(*arguments)
-    # Small whole numbers multiply exactly, in any order.
-    expected = np.einsum("pai,piqj,qbj->paqb", along_x, source, along_y, optimize=True)
-    np.testing.assert_array_equal(target, expected)
 
 
 @pytest.mark.usefixtures("divide_small_grids")
