@@ -49,8 +49,3 @@ def accumulate(total: Array, keep: bool, weight: float, values: Array) -> None:
         total += weight * values
     else:
         np.multiply(values, weight, out=total)
-
-
-def largest(rows: Array) -> Array:
-    """The largest magnitude in each; NaN if it holds one."""
-    return np.abs(rows).max(axis=1).astype(float)

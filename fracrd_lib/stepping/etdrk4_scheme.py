@@ -9,13 +9,21 @@ import numpy as np
 
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
-from . import limits
+from . import array_stages, limits
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
 from .scheme import Plan, Scheme
 from .state import State
 from .system import System
 
 _MAX_TABLES = 32
+
+
+def _stages(system: System) -> Any:
+    if not system.compiled:
+        return array_stages
+    from . import compiled_stages
+
+    return compiled_stages
 
 
 class RecordedStep:
@@ -35,13 +43,8 @@ class RecordedStep:
         h: float,
         rates: list[float],
     ) -> None:
-        self._stages, self._system, self._slopes, self._defect, self._tables = (
-            system.stages,
-            system,
-            slopes,
-            defect,
-            tables,
-        )
+        self._stages, self._system = _stages(system), system
+        self._slopes, self._defect, self._tables = slopes, defect, tables
         self._real = system.values.dtype.type
         self._h, self._rates = self._real(h), rates
         self.estimates_error = defect is not None
@@ -106,7 +109,8 @@ class ETDRK4(Scheme):
         self._defect = None if plan.dt else np.empty_like(u)
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
-        self._rates, self._stages = [0.0] * len(system.blocks), system.stages
+        self._rates, self._stages = [0.0] * len(system.blocks), _stages(system)
+        self._compiled = system.compiled
 
     def take_exactly(self, decay_rates: list[float]) -> None:
         if any(decay_rates) and not any(self._rates):
@@ -116,8 +120,8 @@ class ETDRK4(Scheme):
             self._sizes.clear()
 
     def _recorded(self, h: float) -> RecordedStep:
-        if self._stages is not self.system.stages:  # they have been compiled
-            self._stages = self.system.stages
+        if self._compiled != self.system.compiled:
+            self._compiled, self._stages = True, _stages(self.system)
             self._sizes.clear()
         if h not in self._sizes:
             self._sizes[h] = _StepSize(self._tabulate(h), {})

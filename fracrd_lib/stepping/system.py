@@ -15,7 +15,6 @@ from ..equations.outer_term import outer_term
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import Grid
 from ..grid.parity import ParityLayout
-from . import array_stages
 from .blocks import Block, divide
 from .compiled_reaction import CompiledReaction
 from .limits import symmetry_tolerance
@@ -41,7 +40,8 @@ class System:
     def __init__(
         self, model: Model, layout: ParityLayout, fields: Mapping[str, Array], t: float
     ) -> None:
-        self.stages: Any = array_stages
+        self.compiled = False  # whether passes over the whole state should be
+        self._largest: Callable[[Array], Array] = lambda rows: abs(rows).max(axis=1).astype(float)
         self.model, self.layout = model, layout
         self._shape = (len(model.species), *layout.shape)
         rows = np.empty(
@@ -68,14 +68,14 @@ class System:
     def compile_if_due(self, steps: int) -> None:
         """Call it before each step, with the number of those that the run has taken."""
         large = self.values.size >= payoff.ALWAYS_COMPILED
-        if self.stages is array_stages and (
+        if not self.compiled and (
             large
             or steps * self._loss > payoff.IMPORT
             or payoff.pays("stages", self._loss, payoff.IMPORT)
         ):
-            from . import compiled_stages
+            from .._fast.magnitudes import largest
 
-            self.stages = compiled_stages
+            self.compiled, self._largest = True, largest
         self.reaction.compile_if_due(math.inf if large else steps)
 
     def _formula(self, index: int, name: str) -> object:
@@ -163,7 +163,7 @@ class System:
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
-        return self.stages.largest(values.reshape(self._shape[0], -1))
+        return self._largest(values.reshape(self._shape[0], -1))
 
     def _fold(self, fields: Mapping[str, Array]) -> None:
         for values, (name, far) in zip(self._values, self.model.far_field.items(), strict=True):
