@@ -9,8 +9,8 @@ from numpy.typing import DTypeLike
 
 import fracrd_lib as fr
 from fracrd_lib.grid.parity import ParityLayout
-from fracrd_lib.stepping.etdrk4_scheme import ETDRK4
-from fracrd_lib.stepping.scheme import Plan
+from fracrd_lib.stepping.schemes.etdrk4_scheme import ETDRK4
+from fracrd_lib.stepping.schemes.scheme import Plan
 from fracrd_lib.stepping.state import Clock, State
 from fracrd_lib.stepping.system import System
 

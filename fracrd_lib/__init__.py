@@ -25,7 +25,7 @@ from .results.resolution import ResolutionWarning
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
 from .solver.solution import BlowUpError, Solution
-from .stepping.stability import amplification_factor, phi_functions
+from .stepping.schemes.stability import amplification_factor, phi_functions
 
 if TYPE_CHECKING:
     from .analysis import (

@@ -9,8 +9,8 @@ from ..grid import Grid
 from ..integration.events import EventNotes
 from ..integration.finding import Finding
 from ..integration.problem import Problem
-from ..stepping.caputo_range import FIXED_STEP_TOL, CaputoNotes
 from ..stepping.error_weights import FADED, Scales
+from ..stepping.schemes.caputo_range import FIXED_STEP_TOL, CaputoNotes
 from ..stepping.state import Clock
 from .linear_theory import growth_exponents
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import Array
 from ..stepping.control import AdaptiveSteps, FixedSteps, StepFailure
 from ..stepping.error_weights import Accuracy
-from ..stepping.scheme import MethodNotes, ReactionNotes, Scheme
+from ..stepping.schemes.scheme import MethodNotes, ReactionNotes, Scheme
 from ..stepping.state import Clock, OutputInterval, State
 from ..stepping.system import System
 from .observer import Observer, Restart

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from .._checks import Array
 from ..stepping.error_weights import Accuracy
-from ..stepping.scheme import Scheme
+from ..stepping.schemes.scheme import Scheme
 from ..stepping.state import Clock, State
 from .problem import Problem
 

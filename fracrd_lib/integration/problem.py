@@ -16,7 +16,7 @@ from ..equations.model import Model
 from ..grid import Grid
 from ..grid.parity import ParityLayout
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
-from ..stepping.scheme import Plan, Scheme
+from ..stepping.schemes.scheme import Plan, Scheme
 from ..stepping.state import Clock, State
 from .finding import Finding
 from .initial import Initial, initial_fields

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Array
 from .error_weights import Accuracy, ErrorWeights
-from .scheme import Scheme
+from .schemes.scheme import Scheme
 from .state import FEWEST_STEPS, Clock, OutputInterval, shortest_step
 
 RUNGS_PER_OCTAVE = 4  # adaptive steps are 2^(rung/4), so that φ tables can be reused

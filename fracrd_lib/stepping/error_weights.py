@@ -7,7 +7,7 @@ import numpy as np
 
 from .limits import number_range
 from .scales import expected_sizes, is_smooth_at_rest, rate_noise, slopes_at_rest
-from .scheme import Scheme
+from .schemes.scheme import Scheme
 from .state import FEWEST_STEPS, Clock, OutputInterval, shortest_step
 
 FADED = 1e-3  # of its peak: a species that cannot be followed further down is judged by this

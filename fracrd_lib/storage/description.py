@@ -14,7 +14,7 @@ from .._checks import Array
 from ..equations.model import Model
 from ..grid import Grid
 from ..integration.events import EventNotes
-from ..stepping.scheme import ReactionNotes
+from ..stepping.schemes.scheme import ReactionNotes
 from ..stepping.state import Clock
 from . import netcdf
 from .folder import Entry, foreign

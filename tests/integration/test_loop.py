@@ -15,7 +15,7 @@ from fracrd_lib.integration.loop import integrate
 from fracrd_lib.integration.observer import Observer, Restart
 from fracrd_lib.integration.problem import Problem
 from fracrd_lib.integration.recorder import Recorder
-from fracrd_lib.stepping.scheme import Scheme
+from fracrd_lib.stepping.schemes.scheme import Scheme
 from fracrd_lib.stepping.state import Clock
 
 CORE = ["integration", "stepping", "equations", "formulas", "grid", "bases", "_fast"]

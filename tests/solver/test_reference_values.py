@@ -6,7 +6,7 @@ import pytest
 
 import fracrd_lib as fr
 from fracrd_lib.exact import laplacian_of_gaussian, poisson_kernel
-from fracrd_lib.stepping.phi import SERIES_RADIUS
+from fracrd_lib.stepping.schemes.phi import SERIES_RADIUS
 
 HEAT = fr.Model({"u": fr.FractionalLaplacian(0.5)})
 COLONY = {"u": "0.8*exp(-x^2)"}

@@ -10,7 +10,7 @@ from pymittagleffler import mittag_leffler
 import fracrd_lib as fr
 from fracrd_lib.integration import problem
 from fracrd_lib.solver.error_estimate import distance
-from fracrd_lib.stepping.power_kernel import KernelRange
+from fracrd_lib.stepping.schemes.power_kernel import KernelRange
 
 ALPHAS = [0.1, 0.3, 0.5, 0.8, 0.99]
 RING = fr.Grid(fr.Box(128, 0, 2 * np.pi))

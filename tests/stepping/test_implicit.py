@@ -12,7 +12,8 @@ from scipy.special import erf
 
 import fracrd_lib as fr
 from fracrd_lib.solver.error_estimate import distance
-from fracrd_lib.stepping import linear_solves, radau
+from fracrd_lib.stepping import linear_solves
+from fracrd_lib.stepping.schemes import radau
 
 POINT, TWO_PI = fr.Grid(fr.Box(2, 0, 1)), 2 * np.pi
 ROBERTSON = {"a": "-0.04*a + 1e4*b*c", "b": "0.04*a - 1e4*b*c - 3e7*b^2", "c": "3e7*b^2"}

@@ -5,7 +5,8 @@ import pytest
 
 import fracrd_lib as fr
 from fracrd_lib.solver.error_estimate import distance
-from fracrd_lib.stepping import limits, phi
+from fracrd_lib.stepping import limits
+from fracrd_lib.stepping.schemes import phi
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
 SINC = fr.Grid(fr.MappedSinc(120))

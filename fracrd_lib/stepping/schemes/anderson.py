@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from .._checks import Array
+from ..._checks import Array
 
 DEPTH = 6  # earlier iterates that are mixed
 

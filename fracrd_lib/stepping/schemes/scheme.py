@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from ..equations.model import Model
-from .state import OutputInterval, State
-from .system import System
+from ..._checks import Array
+from ...equations.model import Model
+from ..state import OutputInterval, State
+from ..system import System
 
 
 class Plan(NamedTuple):

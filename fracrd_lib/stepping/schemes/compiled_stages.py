@@ -3,10 +3,10 @@
 import numpy as np
 from numba.extending import register_jitable
 
-from .._checks import Array
-from .._fast.compiled import compiled
+from ..._checks import Array
+from ..._fast.compiled import compiled
+from ..limits import number_range
 from . import etdrk4, phi
-from .limits import number_range
 from .phi import SERIES_RADIUS, Phi
 
 for _formula in (

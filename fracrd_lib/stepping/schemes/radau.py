@@ -17,13 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from ..equations.jacobian import Jacobian
-from ..equations.model import Model
-from .linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
+from ..._checks import Array
+from ...equations.jacobian import Jacobian
+from ...equations.model import Model
+from ..linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
+from ..state import State
+from ..system import System
 from .scheme import Plan, Scheme
-from .state import State
-from .system import System
 
 POINTS = np.array([0.4 - math.sqrt(0.06), 0.4 + math.sqrt(0.06), 1])
 _POWERS = np.arange(1, 4)

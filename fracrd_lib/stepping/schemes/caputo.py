@@ -20,17 +20,17 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy.linalg.blas import dgemm
 
-from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import own_slopes
+from ..._checks import Array
+from ...equations.model import Model
+from ...equations.slopes import own_slopes
+from ..scales import rate_noise
+from ..state import OutputInterval, State
+from ..system import System
 from .anderson import DEPTH, Anderson
 from .caputo_range import kernel_range, settled_range
 from .collocation import CUBICS, POINTS, step_weights
 from .power_kernel import Kernel
-from .scales import rate_noise
 from .scheme import Plan, Scheme
-from .state import OutputInterval, State
-from .system import System
 
 _MANY_ITERATIONS, _MOST_ITERATIONS = 12, 80
 _HALVINGS = 30  # of the first fixed step

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from ..._checks import Array
 
 Phi = tuple[Any, Any, Any, Any]
 SERIES_RADIUS = 1.0  # within it the closed forms cancel

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..equations.model import Model
-from ..equations.slopes import growth, own_slopes
+from ...equations.model import Model
+from ...equations.slopes import growth, own_slopes
+from ..state import State
 from .power_kernel import KernelRange
 from .scheme import Plan
-from .state import State
 
 FIXED_STEP_TOL = 1e-9
 _ROOM = 100  # times the run's length, for which a store can be carried on

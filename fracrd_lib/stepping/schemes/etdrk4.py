@@ -13,7 +13,7 @@ In the code, `growth` is e^z − 1, which keeps its digits where e^z is close to
 
 from typing import Any, Protocol
 
-from .._checks import Array
+from ..._checks import Array
 from .phi import FOUR, HALF, THREE, TWO, Phi
 
 # The error estimate is h times the distance of N at 3h/4 from the parabola: this combination of

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._checks import Array
+from ..._checks import Array
+from ..limits import number_range
 from . import etdrk4, phi
-from .limits import number_range
 from .phi import Phi
 
 ROWS = 12  # of a table

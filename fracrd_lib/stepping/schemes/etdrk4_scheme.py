@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._fast.threads import Job, run_in_turn
-from . import array_stages, limits
+from ..._checks import Array
+from ..._fast.threads import Job, run_in_turn
+from .. import limits
+from ..state import State
+from ..system import System
+from . import array_stages
 from .etdrk4 import DEFECT_WEIGHTS, krogstad
 from .scheme import Plan, Scheme
-from .state import State
-from .system import System
 
 _MAX_TABLES = 32
 

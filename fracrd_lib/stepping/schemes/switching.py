@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
-from .._machine import available_memory
+from ..._checks import Array
+from ..._machine import available_memory
+from ..state import State
+from ..system import System
 from .etdrk4_scheme import ETDRK4
 from .scheme import MethodNotes, Plan, Scheme
-from .state import State
-from .system import System
 
 # An implicit step costs 10 to 20 explicit ones. The gap between these keeps a choice stable.
 _GAIN, _LOSS = 16, 4

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from ..._checks import Array
 from .power_kernel import Kernel
 
 # From NumPy 2.5 on, real roots come as complex numbers.
