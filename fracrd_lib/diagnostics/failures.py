@@ -7,8 +7,8 @@ from ..integration.observer import Observer, Run
 from ..integration.problem import Problem
 from ..results.resolution import read_snapshot
 from ..stepping.control import StepFailure
+from ..stepping.reactions.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates
 from ..stepping.state import State
-from ..stepping.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates
 from .ripple_watch import ripple_findings
 
 _RIPPLE_MARGIN = 30  # the ripple that is read is only the top of the band that a coarse grid spoils

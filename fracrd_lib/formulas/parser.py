@@ -1,7 +1,7 @@
 """Text such as "r*u*(1-u)", read into a list of allowed operations.
 
 The text itself is never evaluated. Only entries of `operations`, numbers and numbered inputs
-reach the interpreter in `formula` or the compiler in `stepping.compiled_reaction`.
+reach the interpreter in `formula` or the compiler in `stepping.reactions.compiled_reaction`.
 """
 
 import ast

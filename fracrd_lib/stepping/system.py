@@ -16,11 +16,11 @@ from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import Grid
 from ..grid.parity import ParityLayout
 from .blocks import Block, divide
-from .compiled_reaction import CompiledReaction
 from .limits import symmetry_tolerance
-from .numpy_reaction import NumpyReaction, unfolded
-from .staged_reaction import StagedReaction, compiled_reaction
-from .undefined import Floors, describe_undefined
+from .reactions.compiled_reaction import CompiledReaction
+from .reactions.numpy_reaction import NumpyReaction, unfolded
+from .reactions.staged_reaction import StagedReaction, compiled_reaction
+from .reactions.undefined import Floors, describe_undefined
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = (

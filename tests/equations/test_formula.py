@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import fracrd_lib as fr
 from fracrd_lib.formulas.formula import Formula
 from fracrd_lib.formulas.operations import FUNCTIONS
-from fracrd_lib.stepping import compiled_reaction
+from fracrd_lib.stepping.reactions import compiled_reaction
 
 GRID = fr.Grid(fr.MappedChebyshev(6))
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")

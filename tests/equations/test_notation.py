@@ -13,7 +13,7 @@ from fracrd_lib.formulas.formula import Formula
 from fracrd_lib.formulas.operations import FUNCTIONS
 from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.kinds import parameter_files
-from fracrd_lib.stepping.staged_reaction import compiled_reaction
+from fracrd_lib.stepping.reactions.staged_reaction import compiled_reaction
 
 NAMES = {"u": 0.3, "v": 2.0, "t": 5.0, "μ": 7.0, "x1": 4.0}
 

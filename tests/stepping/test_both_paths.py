@@ -10,7 +10,7 @@ from helpers import BUMP, L, quiet
 
 import fracrd_lib as fr
 from fracrd_lib._fast import payoff
-from fracrd_lib.stepping import compiled_reaction
+from fracrd_lib.stepping.reactions import compiled_reaction
 
 README = """
 import sys

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._fast.threads import Threads, run_in_turn
-from ..equations.model import Model
-from ..equations.terms import DERIVATIVES
-from ..grid.parity import ParityLayout
+from ..._checks import Array
+from ..._fast.threads import Threads, run_in_turn
+from ...equations.model import Model
+from ...equations.terms import DERIVATIVES
+from ...grid.parity import ParityLayout
 from .compiled_reaction import CompiledReaction
 from .reaction_code import Pass
 from .undefined import Floors

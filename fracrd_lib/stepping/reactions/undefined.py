@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import stirred
-from ..grid import Grid
+from ..._checks import Array
+from ...equations.model import Model
+from ...equations.slopes import stirred
+from ...grid import Grid
 
 # How far beyond the edge a value may lie, relative to its size.
 STAGE_MARGIN = 0.2  # the ripple of a jump reaches 0.09

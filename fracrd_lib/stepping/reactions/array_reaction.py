@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from ..formulas.operations import FUNCTIONS, OPERATORS, POWER, WHOLE_POWERS, Operation
-from ..grid.parity import ParityLayout
-from .limits import number_range
+from ..._checks import Array
+from ...formulas.operations import FUNCTIONS, OPERATORS, POWER, WHOLE_POWERS, Operation
+from ...grid.parity import ParityLayout
+from ..limits import number_range
 from .reaction_code import Pass
 from .undefined import Floors
 

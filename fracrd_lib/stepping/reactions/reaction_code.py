@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from ..formulas.formula import Formula
-from ..formulas.operations import FUNCTIONS, POWER, Operation
+from ...formulas.formula import Formula
+from ...formulas.operations import FUNCTIONS, POWER, Operation
 
 # For each operation that has an edge: how far its first operand lies beyond it, and what to use.
 _LOGARITHM = "-{0}", "tiny if abs({0}) < tiny else abs({0})"

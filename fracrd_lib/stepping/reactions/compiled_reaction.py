@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._fast import payoff
-from .._fast.threads import Threads
-from ..grid.parity import ParityLayout
+from ..._checks import Array
+from ..._fast import payoff
+from ..._fast.threads import Threads
+from ...grid.parity import ParityLayout
+from ..limits import number_range
 from .array_reaction import ArrayPass
-from .limits import number_range
 from .reaction_code import Pass, ReactionWriter
 from .undefined import STAGE_MARGIN, Floors
 

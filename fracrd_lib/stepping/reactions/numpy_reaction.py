@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._checks import Array
-from ..equations.model import Model
-from ..grid.parity import ParityLayout
+from ..._checks import Array
+from ...equations.model import Model
+from ...grid.parity import ParityLayout
 from .undefined import Floors, limiting_rates
 
 Inspector = Callable[[dict[str, Array], dict[str, Array]], None]

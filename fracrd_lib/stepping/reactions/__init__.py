@@ -1,0 +1,1 @@
+"""Evaluating the reactions at the nodes: by NumPy, or by compiled code."""
