@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 import fracrd_lib as fr
+from fracrd_lib.equations.on_grid import Equations
 from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.stepping.schemes.etdrk4_scheme import ETDRK4
 from fracrd_lib.stepping.schemes.scheme import Plan
@@ -34,7 +35,7 @@ def stepping(
 ) -> tuple[Step, Step]:
     """A step, and only its eight transforms."""
     fields = bump(model, grid, height)
-    system = System(model, ParityLayout(grid, mirrored, dtype), fields, 0.0)
+    system = System(Equations(model, grid), ParityLayout(grid, mirrored, dtype), fields, 0.0)
     system.compile_if_due(10**9)
     stepper = ETDRK4(system, State(grid, fields, Clock(0.0)), Plan(np.array([0, DT]), DT))
 

@@ -15,7 +15,7 @@ from .bases.radial import Radial
 from .bases.sinc import MappedSinc
 from .diagnostics.stiffness_watch import StiffnessWarning
 from .equations.model import Model
-from .equations.operators import FractionalLaplacian, Riesz
+from .equations.operators import FractionalLaplacian, Operator, Riesz
 from .equations.symbol import Symbol
 from .grid import Grid
 from .interrupts import interrupted
@@ -25,6 +25,7 @@ from .results.resolution import ResolutionWarning
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
 from .solver.solution import BlowUpError, Solution
+from .stepping.schemes.scheme import Scheme
 from .stepping.schemes.stability import amplification_factor, phi_functions
 
 if TYPE_CHECKING:
@@ -62,9 +63,11 @@ __all__ = [
     "MappedFourier",
     "MappedSinc",
     "Model",
+    "Operator",
     "Radial",
     "ResolutionWarning",
     "Riesz",
+    "Scheme",
     "Solution",
     "Spectrum",
     "SteadyState",

@@ -1,10 +1,11 @@
 """Argument checks whose errors name the argument and what would be right."""
 
+import contextlib
 import difflib
 import functools
 import math
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -12,6 +13,24 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class NotStored(ValueError):
+    """Something is needed that a file could not hold, such as a user's function or class."""
+
+
+def rebuilt(base: Any, kind: str, arguments: Mapping[str, Any]) -> Any:
+    """An instance of the newest subclass of `base` that is named `kind`, or else None.
+
+    A user's class is found only if their program has defined it.
+    """
+    for subclass in reversed(base.__subclasses__()):
+        if subclass.__name__ == kind:
+            with contextlib.suppress(TypeError, ValueError):  # it takes other arguments
+                return subclass(**arguments)
+        if found := rebuilt(subclass, kind, arguments):
+            return found
+    return None
 
 
 def real(name: str, value: object) -> float:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Array
+from .equations.on_grid import Equations
 from .grid import Grid
 from .results.resolution import LOST_MASS_LIMIT, ResolutionWarning, share_beyond
 from .results.snapshots import Snapshots
@@ -129,8 +130,9 @@ def mass(solution: Snapshots, species: str = "u") -> Array:
         [3.1416, 3.1416]
     """
     field, far = solution[species], solution.model.far_field[species]
-    operator = solution.model.diffusion[species]
-    masses, shares, orders = [], [], operator.orders if operator else solution.model.orders
+    equations = Equations(solution.model, solution.grid)
+    operator = equations.operators.get(species)
+    masses, shares, orders = [], [], operator.orders if operator else equations.orders
     for u in field:
         masses.append(_integral(solution.grid, u.values - far, f"the mass of {species}"))
         shares.append(share_beyond(solution.grid, np.abs(u.values - far), orders))
@@ -169,7 +171,10 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
         [0.3927, 0.0982]
     """
     field, grid = solution[species], solution.grid
-    operator, far = solution.model.diffusion[species], solution.model.far_field[species]
+    operator, far = (
+        Equations(solution.model, grid).operators.get(species),
+        solution.model.far_field[species],
+    )
 
     def total(u: Array) -> float:
         stiffness = (u - far) * operator.apply(grid, u - far) / 2 if operator else 0

@@ -38,7 +38,7 @@ class Budget:
         snapshots = 0 if stored else 2 * len(problem.times)
         node_bytes = len(problem.model.species) * (8 * _ARRAYS + dtype.itemsize * snapshots)
         # And as much again while the scheme's past moves to a new grid.
-        node_bytes += 16 * problem.scheme.arrays_needed(problem.model, problem.plan)
+        node_bytes += 16 * problem.scheme.arrays_needed(problem.equations, problem.plan)
         memory = available_memory() / 2
         self._most_in_all = memory / node_bytes
         if snapshots > _ARRAYS and self._most_in_all < _FEWEST_IN_ALL[auto.dim]:

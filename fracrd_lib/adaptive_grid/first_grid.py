@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from ..diagnostics.linear_theory import edge_growth_rate, expected_reach, ripple_share, tail_power
-from ..equations.model import Model
+from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
 from ..grid import AXES
 from ..integration.initial import initial_fields
@@ -52,20 +52,18 @@ class FirstGrid:
         self._smoothed: dict[str, Smoothed] = {}
         self.axes = self._first_axes(budget.tol)
         self._singularities = Singularities(problem, found, budget, self.axes, healed)
-        if _drifts(problem.model):
+        if _drifts(problem.equations):
             # A drift can hold a solution in place, where the nodes' errors add up all the while.
             turns = found.turnovers(min(axis.needs.finest for axis in self.axes))
             budget.tighten(1 + min(turns / _HARMLESS_TURNS, 1e3))
         self._finest, self._smoothed = self._singularities.finest, self._singularities.smoothed
-        if self._finest or _drifts(problem.model):
+        if self._finest or _drifts(problem.equations):
             self.axes = self._first_axes(budget.tol)
         self.grid, _ = budget.fit(self.axes, budget.tol)
-        model, start = problem.model, float(problem.times[0])
-        raw = initial_fields(model, self.grid, problem.initial, start)
-        self.growth_rate = edge_growth_rate(model, self.grid, raw, start)
-        self.forecast = GrowthForecast(
-            model, self.grid, raw, intervals, found.forced_until(intervals)
-        )
+        equations, start = problem.equations.on(self.grid), float(problem.times[0])
+        raw = initial_fields(problem.model, self.grid, problem.initial, start)
+        self.growth_rate = edge_growth_rate(equations, raw, start)
+        self.forecast = GrowthForecast(equations, raw, intervals, found.forced_until(intervals))
         far_away = self.forecast.far_away(start, self.growth_rate)
         anywhere = max(far_away, self.forecast.anywhere(found.places()))
         # A faint bump that will grow, or outlast the others, is held to tol in its own right.
@@ -73,7 +71,7 @@ class FirstGrid:
         seeds = max(least, budget.tol * found.faintest_peak(least))
         if far_away or seeds < budget.tol:
             self.axes = self._first_axes(min(seeds, budget.threshold(far_away, 0.0)))
-        self._refine(min(seeds, budget.threshold(far_away * ripple_share(model), 0.0)))
+        self._refine(min(seeds, budget.threshold(far_away * ripple_share(equations), 0.0)))
 
     @property
     def smooths(self) -> bool:
@@ -85,7 +83,7 @@ class FirstGrid:
         return sum(math.log1p(length / axis.needs.finest) for axis in self.axes)
 
     def _first_axes(self, threshold: float) -> list[Axis]:
-        model, budget, axes = self._problem.model, self.budget, []
+        equations, budget, axes = self._problem.equations, self.budget, []
         span = float(np.ptp(self._problem.times))
         for axis in range(self._dim):
             needs = SizeField()
@@ -105,8 +103,8 @@ class FirstGrid:
             center = self._center(axis, needs)
             low, high = needs.fine_part()
             width = min((high - low) / 2, 8 * needs.finest) + needs.finest
-            beyond = expected_reach(model, self._dim, width, span, threshold, decays=decays)
-            if decays and (power := tail_power(model, 0, decays=False)) < math.inf:
+            beyond = expected_reach(equations, width, span, threshold, decays=decays)
+            if decays and (power := tail_power(equations, 0, decays=False)) < math.inf:
                 # The tail holds mass even where its values are negligible.
                 lost = max(
                     3 * budget.tol if self._smoothed else _LOST_MASS, _LOST_MASS * (self._dim - 1)
@@ -116,7 +114,7 @@ class FirstGrid:
                     self._dim == 1 or self._smoothed,
                 )
                 # An integral counts that mass, and a drift that grows with x brings it back.
-                if _drifts(model) or "integral" in model.nonlocal_terms.kinds:
+                if _drifts(equations) or any(term.kind == "integral" for term in equations.terms):
                     lost, length, weighed = budget.tol, length + width, True
                 beyond = max(beyond, length * lost ** (-1 / power) * bool(weighed))
             extent = min([low - beyond, *ends]), max([high + beyond, *ends])
@@ -138,7 +136,7 @@ class FirstGrid:
             nearest = min(marks, key=lambda x: abs(x - middle))
             return float(nearest) if abs(nearest - middle) < slack else middle
 
-        def lopsidedness(center: float) -> float:
+        def asymmetry(center: float) -> float:
             offsets = np.linspace(0, abs(middle - center) + high - low + needs.finest, 40)
             return sum(
                 np.abs(
@@ -148,7 +146,7 @@ class FirstGrid:
                 for found in self._found.everything
             )
 
-        return float(min([*marks, *pairs], key=lambda center: round(lopsidedness(center), 13)))
+        return float(min([*marks, *pairs], key=lambda center: round(asymmetry(center), 13)))
 
     def _refine(self, threshold: float) -> None:
         """Measure the needs on the nodes, until the grid holds every profile between them too."""
@@ -205,10 +203,10 @@ class FirstGrid:
         return needs, enough
 
 
-def _drifts(model: Model) -> bool:
+def _drifts(equations: Equations) -> bool:
     """Whether it has a flux that is a species times something that varies in space."""
-    fluxes = (term.operand.names for term in model.nonlocal_terms if term.kind in DERIVATIVES)
-    return any(names & {*AXES} and names & {*model.species} for names in fluxes)
+    fluxes = (term.operand.names for term in equations.terms if term.kind in DERIVATIVES)
+    return any(names & {*AXES} and names & {*equations.species} for names in fluxes)
 
 
 def _lines(smoothed: Smoothed, found: Features, axis: int, points: Array) -> Array:

@@ -7,9 +7,8 @@ import numpy as np
 from .._checks import Array
 from ..diagnostics.linear_theory import growth_exponents
 from ..diagnostics.seeds import exponents_anywhere, telling_moments
-from ..equations.model import Model
-from ..equations.slopes import stirred
-from ..grid import Grid
+from ..equations.on_grid import Equations
+from ..equations.slopes import disturbed
 from ..stepping.state import OutputInterval
 
 _FAR_LARGER = 2.0**100  # times the data: a reaction that is still linear there never saturates
@@ -20,22 +19,21 @@ class GrowthForecast:
 
     def __init__(
         self,
-        model: Model,
-        grid: Grid,
+        equations: Equations,
         fields: Mapping[str, Array],
         intervals: Sequence[OutputInterval],
         forced: float,
     ) -> None:
-        self._model, self._fields, self.forced = model, fields, forced
-        self._times = telling_moments(model, intervals)
-        self._exponents = growth_exponents(model, grid, fields, self._times)
+        self._equations, self._fields, self.forced = equations, fields, forced
+        self._times = telling_moments(equations, intervals)
+        self._exponents = growth_exponents(equations, fields, self._times)
         middles = ((self._times[1:] + self._times[:-1]) / 2).tolist()
-        self._saturates = not all(self._is_linear(grid, t) for t in middles[::-4])
+        self._saturates = not all(self._is_linear(t) for t in middles[::-4])
 
-    def _is_linear(self, grid: Grid, t: float) -> bool:
-        far, state = self._model.far_field, stirred(self._model, self._fields)
+    def _is_linear(self, t: float) -> bool:
+        far, state = self._equations.far_field, disturbed(self._equations, self._fields)
         at_rest, small, large = (
-            np.array([*self._model.rates_on(grid, t, scaled).values()])
+            np.array([*self._equations.rates(scaled, t).values()])
             for factor in (0, 1, _FAR_LARGER)
             for scaled in [{k: far[k] + factor * (u - far[k]) for k, u in state.items()}]
         )
@@ -49,17 +47,17 @@ class GrowthForecast:
         """
         if not self._saturates:
             return 0.0
-        if "t" not in self._model.inputs:
+        if "t" not in self._equations.inputs:
             return rate * float(self._times[-1] - t)
         return float(self._exponents[-1] - np.interp(t, self._times, self._exponents))
 
     def since(self, then: float, now: float, rate: float) -> float:
         """The exponent between two times, at the first of which the growth was `rate`."""
         exponent = rate * (now - then)
-        if "t" in self._model.inputs:  # that may have been the top of a pulse
+        if "t" in self._equations.inputs:  # that may have been the top of a pulse
             exponent = min(exponent, np.ptp(np.interp([then, now], self._times, self._exponents)))
         return float(exponent)
 
     def anywhere(self, points: Sequence[Array]) -> float:
         """The exponent over the whole run, where it is largest on the product of `points`."""
-        return float(exponents_anywhere(self._model, self._fields, points, self._times)[-1])
+        return float(exponents_anywhere(self._equations, self._fields, points, self._times)[-1])

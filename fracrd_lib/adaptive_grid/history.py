@@ -11,7 +11,7 @@ from .budget import Budget
 from .fitting import Axis
 from .size_field import SizeField
 
-FEWEST_STEPS = 4  # between two looks
+SHORTEST_WAIT = 4  # steps between two looks
 _TAIL_NOISE = 50  # round-off in a tail is this far below that in the bulk
 _NO_HELP = "More nodes did not help: look for a kink, a jump in a reaction, noise or a blow-up."
 
@@ -33,7 +33,7 @@ class MeshHistory:
     trend: list[Any] = field(default_factory=list)  # t, and each axis's fine part and spacing
     growth: float = 0.0  # the exponent by which errors at the far field have grown
     t: float = 0.0
-    interval: int = FEWEST_STEPS
+    interval: int = SHORTEST_WAIT
     repeated: int = 0
     futile: list[int] = field(default_factory=list)  # sizes of grids that failed their first look
     full: bool = False  # whether the grid has stopped growing

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Array
 from ..diagnostics.linear_theory import ripple_share, tail_power
-from ..equations.model import Model
+from ..equations.on_grid import Equations
 from ..grid.indicators import unsettled
 from ..stepping.error_weights import FADED, Scales
 from ..stepping.state import State
@@ -32,16 +32,16 @@ class ErrorIndicator:
 
     def __init__(
         self,
-        model: Model,
+        equations: Equations,
         state: State,
         times: Array,
         history: MeshHistory,
         budget: Budget,
         forecast: GrowthForecast,
     ) -> None:
-        self.state, self._model, self._budget, clock = state, model, budget, state.clock
+        self.state, self._equations, self._budget, clock = state, equations, budget, state.clock
         kept = clock.notes(Scales)
-        deviations = [state.fields[name] - far for name, far in model.far_field.items()]
+        deviations = [state.fields[name] - far for name, far in equations.far_field.items()]
         self.sizes = [float(np.abs(u).max()) for u in deviations]
         # An error matters only as it grows beside the solution, which may grow too.
         ratios = [a / b for a, b in zip(self.sizes, history.sizes, strict=False) if b]
@@ -50,8 +50,8 @@ class ErrorIndicator:
             0.0, history.growth + forecast.since(history.t, clock.t, history.growth_rate) - grown
         )
         ahead = forecast.far_away(clock.t, history.growth_rate)
-        self.threshold = budget.threshold(ahead * ripple_share(model), self.growth)
-        rounding = budget.noise * np.abs(list(model.far_field.values())) + budget.underflow
+        self.threshold = budget.threshold(ahead * ripple_share(equations), self.growth)
+        rounding = budget.noise * np.abs(list(equations.far_field.values())) + budget.underflow
         rounding += np.multiply(kept.noise or 0, clock.t - times[0])
         # A source takes a species back to zero without its errors, and fixed steps cannot tell.
         lost = np.array([t is not None for t in kept.lost] or True) | (clock.t < forecast.forced)
@@ -87,7 +87,7 @@ class ErrorIndicator:
     def reach(self, axis: int, aim: float) -> float:
         """One that leaves less than `aim` outside."""
         basis, edge = self.state.grid.bases[axis], self._edges(axis).max()
-        power = tail_power(self._model, self.state.grid.dim, decays=basis.decays)
+        power = tail_power(self._equations, self.state.grid.dim, decays=basis.decays)
         distances = np.abs(basis.nodes - basis.center)
         if edge > aim:
             return (

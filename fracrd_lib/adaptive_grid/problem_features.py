@@ -70,16 +70,16 @@ class ProblemFeatures:
 
     def _find_coefficients(self, t: float) -> Iterator[Features]:
         """What a reaction does with x away from the far field, where the solution may come."""
-        model, grid = self._problem.model, self._problem.grid
+        equations, grid = self._problem.equations, self._problem.grid
         ends = [end for found in self.everything for k in range(self._dim) for end in found.bulk(k)]
         near = max(map(abs, ends), default=0) + self._influence
-        stir = self._stir(_UNBORN)
-        for name, term in model.terms.items():
-            if term.names & set(grid.axes) and term.names & set(model.species):
-                at_rest, stirred = (
-                    source_profile(model, grid, name, t, shift=s) for s in (None, stir)
+        shift = self._deviations(_UNBORN)
+        for name, term in equations.unwrapped.items():
+            if term.names & set(grid.axes) and term.names & set(equations.species):
+                at_rest, disturbed = (
+                    source_profile(equations, name, t, shift=s) for s in (None, shift)
                 )
-                profile = without_poles(stirred.less(at_rest), self._dim)
+                profile = without_poles(disturbed.less(at_rest), self._dim)
                 span = np.clip([-near, near], *self._budget.padded)
                 found = self._features(profile, tuple(span))
                 wide = self._features(profile, tuple(np.clip(_WIDER * span, *self._budget.padded)))
@@ -87,9 +87,10 @@ class ProblemFeatures:
                 found = (
                     wide if wide.rough and not any(each.endless for each in wide.panels) else found
                 )
-                yield from [found] * bool(found.size)
+                if found.size:
+                    yield found
 
-    def _stir(self, unborn: float) -> dict[str, float]:
+    def _deviations(self, unborn: float) -> dict[str, float]:
         """A typical deviation of each species. One that has no size yet gets `unborn`."""
         far_field = self._problem.model.far_field
         return {k: self.data[k].size / 3 or abs(far) / 10 or unborn for k, far in far_field.items()}
@@ -114,12 +115,14 @@ class ProblemFeatures:
 
     def _source_profiles(self, intervals: Sequence[OutputInterval]) -> list[Profile]:
         """Each reaction at the far field."""
-        model, grid, profiles = self._problem.model, self._problem.grid, []
-        for name, term in model.terms.items():
+        equations, grid, profiles = self._problem.equations, self._problem.grid, []
+        for name, term in equations.unwrapped.items():
             times = telling_times(intervals) if "t" in term.names else [intervals[0].start]
             for t in times:
-                profile = source_profile(model, grid, name, t)
-                typical = source_profile(model, grid, name, t, shift=self._stir(0)).less(profile)
+                profile = source_profile(equations, name, t)
+                typical = source_profile(equations, name, t, shift=self._deviations(0)).less(
+                    profile
+                )
                 scale = np.abs(typical.finite_at([np.array([0.37])] * self._dim)).max()
                 if term.names & set(grid.axes) or getattr(term, "takes_all", False):
                     # A reaction's terms need not cancel to the last bit at the far field.
@@ -176,15 +179,15 @@ class ProblemFeatures:
 
     def diffusion_length(self, time: float | None = None) -> float:
         """How far diffusion carries in `time`, or by the first snapshot."""
-        model, k = self._problem.model, 2.0 ** np.arange(-130, 130, 0.5)
-        rates = np.max([damping(model, name, self._dim, k) for name in model.species], axis=0)
+        equations, k = self._problem.equations, 2.0 ** np.arange(-130, 130, 0.5)
+        rates = np.max([damping(equations, name, k) for name in equations.species], axis=0)
         reached = rates * (time or np.diff(self._problem.times)[0]) > 1
         return float(1 / k[reached.argmax()]) if reached.any() else 1.0
 
     def turnovers(self, length: float) -> float:
         """How many times diffusion crosses `length` in the run."""
-        model, k = self._problem.model, np.array([1 / length])
-        rate = max(damping(model, name, self._dim, k)[0] for name in model.species)
+        equations, k = self._problem.equations, np.array([1 / length])
+        rate = max(damping(equations, name, k)[0] for name in equations.species)
         return float(rate * np.ptp(self._problem.times))
 
     def breadth(self, found: Features) -> float:

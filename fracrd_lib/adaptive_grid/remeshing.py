@@ -10,18 +10,17 @@ from ..bases import Basis
 from ..diagnostics.linear_theory import edge_growth_rate
 from ..grid import Grid
 from ..integration.finding import Finding
-from ..integration.initial import Initial
 from ..integration.observer import Observer, Restart, Run
 from ..integration.problem import SMALLEST_TOL, Problem
 from ..stepping.state import Clock, State
 from .auto_grid import AutoGrid
 from .first_grid import FirstGrid
 from .fitting import Axis, recentred
-from .history import FEWEST_STEPS, MeshHistory
+from .history import SHORTEST_WAIT, MeshHistory
 from .indicator import ErrorIndicator, Fault
 from .size_field import SizeField
 
-_MOST_STEPS = 20  # between two looks
+_LONGEST_WAIT = 20  # steps between two looks
 _FAILED = 6.0  # times the threshold: the steps since the last look are then repeated
 _MARGIN = 3.0  # a new grid aims this far below the threshold
 _MOST_AHEAD, _MOST_FINER = 0.5, 1.2  # of the fine part's radius, and times its spacing
@@ -45,30 +44,18 @@ class _MeshNotes:
 class Remesher(Observer):
     """Looks at the error indicator every few steps, and restarts the run on a better grid.
 
-    `plain` are the data as they would be smoothed with no event. If the run is `final`, it will
-    not be made again, however much it speeds up.
+    If the run is `final`, it will not be made again, however much it speeds up.
     """
 
-    def __init__(
-        self, problem: Problem, auto: AutoGrid, first: FirstGrid, plain: Initial, *, final: bool
-    ) -> None:
-        self._problem, self._auto, self._budget = problem, auto, first.budget
-        self._forecast, self._plain, self._final = first.forecast, plain, final
+    def __init__(self, problem: Problem, auto: AutoGrid, first: FirstGrid, *, final: bool) -> None:
+        self._problem, self._budget = problem, first.budget
+        self._forecast, self._final = first.forecast, final
         (start, end), peaks = problem.times[[0, -1]].tolist(), [0.0] * len(problem.model.species)
         self.history = MeshHistory(
             asdict(auto), peaks, end, first.growth_rate, first.findings, t=start
         )
         self.history.keep_axes(first.axes)
         self.history.note_grid(start, first.grid, "the data and the sources")
-
-    def identity(self) -> dict[str, Any]:
-        plain = replace(self._problem, initial=self._plain)
-        return {
-            "grid": self._auto.stand_in(),
-            "auto": asdict(self._auto),
-            "fields_on": lambda grid: self._problem.on(grid).initial_fields(),
-            "plain_fields_on": lambda grid: plain.on(grid).initial_fields(),
-        }
 
     def step_tol(self) -> float:
         """Less than tol, and the more so the further the solution is going to travel."""
@@ -126,11 +113,11 @@ class Remesher(Observer):
         return found
 
     def _indicator(self, state: State) -> ErrorIndicator:
-        model, times = self._problem.model, self._problem.times
-        return ErrorIndicator(model, state, times, self.history, self._budget, self._forecast)
+        equations, times = self._problem.equations, self._problem.times
+        return ErrorIndicator(equations, state, times, self.history, self._budget, self._forecast)
 
     def _judge(self, run: Run, state: State, *, snapshot: bool) -> None:
-        history, model, t = self.history, self._problem.model, state.clock.t
+        history, equations, t = self.history, run.problem.equations, state.clock.t
         indicator = self._indicator(state)
         fault = indicator.worst_fault()
         may_change = run.trusted or snapshot  # a new grid gets a few steps first
@@ -146,7 +133,7 @@ class Remesher(Observer):
             history.trend = history.trend or [t, *map(_fine, needs)]
         calm = fault.excess < _CALM or history.full
         history.interval = min(
-            _MOST_STEPS, max(FEWEST_STEPS, int(history.interval * (2 if calm else 0.75)))
+            _LONGEST_WAIT, max(SHORTEST_WAIT, int(history.interval * (2 if calm else 0.75)))
         )
         if run.trusted:
             self._note_progress(run.trusted, indicator)
@@ -158,16 +145,16 @@ class Remesher(Observer):
             True,
         )
         history.peaks = list(map(max, history.peaks, indicator.sizes))
-        changing = "t" in model.inputs or model.nonlocal_terms
+        changing = "t" in equations.inputs or equations.terms
         if changing or not all(basis.decays for basis in state.grid.bases):
-            history.growth_rate = edge_growth_rate(model, state.grid, state.fields, t)
+            history.growth_rate = edge_growth_rate(equations, state.fields, t)
         self._trust(run, state)
 
     def _note_progress(self, before: State, indicator: ErrorIndicator) -> None:
         history, (_, fields, clock, _) = self.history, indicator.state
         # A step changes the solution by about the fourth root of its tolerance.
         history.path += (clock.steps - before.clock.steps) * self.step_tol() ** 0.25
-        if clock.t > before.clock.t and "t" not in self._problem.model.inputs:
+        if clock.t > before.clock.t and "t" not in self._problem.equations.inputs:
             # An error along the solution's own path grows as its rate of change does.
             sizes = dict(zip(fields, map(max, indicator.sizes, history.peaks), strict=True))
             change = max(
@@ -203,7 +190,7 @@ class Remesher(Observer):
         history.note_grid(clock.t, grid, fault.text)
         history.trend = [indicator.state.clock.t, *map(_fine, present)]
         history.repeated += indicator.state.clock.steps - clock.steps
-        history.interval, history.futile = FEWEST_STEPS, [*history.futile, max(old.shape)]
+        history.interval, history.futile = SHORTEST_WAIT, [*history.futile, max(old.shape)]
         history.judged = False
         if clock.steps == 0:
             fields = self._problem.on(grid).initial_fields()

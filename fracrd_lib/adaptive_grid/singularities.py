@@ -27,9 +27,10 @@ _NODES_FOR_BREAKS = {1: 8000, 2: 700, 3: 130}  # an axis; more would cost more t
 
 
 class Singularities:
-    """Settles that, given `axes` that hold all else. Rough data get a function in `found.initial`.
+    """Chooses the spacing at each jump and kink, given `axes` that resolve the smooth parts.
 
-    They are smoothed so little that it makes no difference after the time `healed`.
+    Rough data are replaced by a function in `found.initial`. They are smoothed so little that it
+    makes no difference after the time `healed`.
 
     Attributes:
         smoothed: the data of each species that was rough.
@@ -59,8 +60,12 @@ class Singularities:
             width = self.finest[id(found)] = self._within_budget(
                 found, wanted, _NODES_FOR_BREAKS[self._dim]
             )
-            model = self._problem.model  # under a Caputo derivative, too, a jump never quite heals
-            if width > 2 * wanted or not model.diffuses(name) or model.time_order[name] < 1:
+            # Under a Caputo derivative, too, a jump never quite heals.
+            heals = (
+                name in self._problem.equations.operators
+                and self._problem.model.time_order[name] == 1
+            )
+            if width > 2 * wanted or not heals:
                 self._found.warn(
                     self._budget.tol * min(1e3, (width / wanted) ** 2),
                     f"the initial {name} has a jump or a kink, which was smoothed over "
@@ -109,16 +114,14 @@ class Singularities:
         return heights / found.size
 
     def _harmless_width(self, name: str, found: Features, nonlinearity: float, order: int) -> float:
-        model = self._problem.model
+        equations = self._problem.equations
         breadth = self._found.breadth(found)
         # A species that stays put keeps its jump, and only those that it feeds can be right.
-        spreading = (
-            name if model.diffuses(name) else next(filter(model.diffuses, model.species), None)
-        )
+        spreading = next((k for k in (name, *equations.species) if k in equations.operators), None)
         if spreading is None:
             return breadth / _WIDEST_AT_REST
         return harmless_width(
-            partial(damping, model, spreading, self._dim),
+            partial(damping, equations, spreading),
             partial(self._heights, found),
             self._healed,
             nonlinearity,
@@ -147,15 +150,16 @@ class Singularities:
 
     def _nonlinearity(self) -> tuple[float, int]:
         """The rate at which the reactions bend over the data's range, and the kernel to use."""
-        model, start = self._problem.model, float(self._problem.times[0])
+        start = float(self._problem.times[0])
         grid, _ = self._budget.fit(self._axes, self._budget.tol)
-        fields = initial_fields(model, grid, self._problem.initial, start)
+        equations = self._problem.equations.on(grid)
+        fields = initial_fields(equations.model, grid, self._problem.initial, start)
 
         def state(share: float) -> dict[str, Array]:
             return {k: u.min() + share * (u - u.min()) for k, u in fields.items()}
 
         def rates(share: float) -> Array:
-            return np.array(list(model.rates_on(grid, start, state(share)).values()))
+            return np.array(list(equations.rates(state(share), start).values()))
 
         bend = np.max(
             [abs(rates(a - 0.25) + rates(a + 0.25) - 2 * rates(a)) for a in (0.25, 0.75)], axis=0
@@ -169,7 +173,7 @@ class Singularities:
         # Only a Gaussian makes no overshoot, where a reaction might have no value or D be negative.
         harmless = all(
             np.isfinite(rates(share)).all()
-            and not diffuses_backwards(model, grid, state(share), start)
+            and not diffuses_backwards(equations, state(share), start)
             for share in (-0.1, 1.1)
         )
         return rate, _KERNEL_ORDER if harmless else 1

@@ -1,5 +1,6 @@
 """The grid for a state that does not change: that of its guess, and then what it needs."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -38,7 +39,7 @@ class GridSearch:
         history = MeshHistory({}, [0.0] * len(fields), 0.0, 0.0, [])
         state = State(self.grid, dict(fields), Clock(0.0))
         parts = problem.times, history, budget, self._first.forecast
-        indicator = ErrorIndicator(problem.model, state, *parts)
+        indicator = ErrorIndicator(problem.equations, state, *parts)
         if (fault := indicator.worst_fault()).excess <= 1:
             return False
         aim = max(indicator.threshold / 3, budget.noise / 2)
@@ -49,7 +50,9 @@ class GridSearch:
             needs = needs | axis.needs if self._count > 1 or not needs else needs
             self._axes[k] = replace(axis, needs=needs, extent=extent)
         grid, short = budget.fit(self._axes, aim)
-        if self._count == _MOST_GRIDS or (short and grid.shape <= self.grid.shape):
+        if self._count == _MOST_GRIDS or (
+            short and math.prod(grid.shape) <= math.prod(self.grid.shape)
+        ):
             if (error := fault.excess * indicator.threshold) > 10 * budget.asked:
                 cause = f"It needs more than {budget.limit_text(grid)}" if short else "Raise tol"
                 text = f"the state has {fault.text}, about {error:.0e} of its size. {cause}."

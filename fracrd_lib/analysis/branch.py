@@ -181,7 +181,7 @@ class Branch:
 
         dataset = xr.load_dataset(path, engine="h5netcdf")
         about, settings = (json.loads(dataset.attrs[name]) for name in ("branch", "settings"))
-        grid, states = Grid.from_description(json.loads(dataset.attrs["grid"])), []
+        grid, states = Grid.from_description(json.loads(dataset.attrs["grid"]), dataset), []
         for k, model in enumerate(map(Model.from_description, about["models"])):
             fields = {name: dataset[name].values[k] for name in model.species}
             states.append(state_of(model, grid, fields, about["stats"][k], settings["tol"]))

@@ -95,7 +95,7 @@ def _arnoldi(
 def _continuum_edge(linearisation: Linearisation) -> float:
     """From the waves along the first endless axis, at each of its ends where N′ has settled."""
     parts, jacobian = linearisation.parts, linearisation.jacobian
-    model, grid = parts.model, parts.grid
+    equations, grid = parts.equations, parts.grid
     if not (endless := [k for k, basis in enumerate(grid.bases) if not basis.bounded]):
         return -np.inf
     axis, basis = endless[0], grid.bases[endless[0]]
@@ -106,16 +106,16 @@ def _continuum_edge(linearisation: Linearisation) -> float:
     nodes = np.ravel_multi_index(places, grid.shape, mode="wrap")  # type: ignore[call-overload]
 
     def on_waves(index: int, operand: Array) -> Array:
-        term = model.nonlocal_terms[index]
+        term = equations.terms[index]
         if term.kind in ("lap", "frac", "convolve"):
-            return model.nonlocal_terms.symbol(term, k**2) * operand
+            return equations.terms.symbol(term, k**2) * operand
         return 1j * k * (DERIVATIVES.get(term.kind) == grid.axes[axis]) * operand
 
-    matrices = np.zeros((4, k.size, len(model.species), len(model.species)), complex)
-    for j, (name, operator) in enumerate(model.diffusion.items()):
+    matrices = np.zeros((4, k.size, len(equations.species), len(equations.species)), complex)
+    for j, name in enumerate(equations.species):
         for i, row in enumerate(jacobian.chain({name: np.ones((4, k.size))}, on_waves, nodes)):
             matrices[..., i, j] += 0 if row is None else row
-        if operator:
+        if operator := equations.operators.get(name):
             matrices[..., j, j] -= operator.symbol([k**2 * (a == axis) for a in range(grid.dim)])
     ends, further_in = matrices[::2], matrices[1::2]
     # A potential or a drift that keeps growing confines every mode.

@@ -11,70 +11,58 @@ import numpy as np
 import scipy
 
 from .._checks import Array
+from ..equations.checks import check_equations
 from ..equations.jacobian import Jacobian
 from ..equations.model import Model
-from ..formulas.calculus import filled
+from ..equations.normal_form import SPEED
+from ..equations.on_grid import Equations
 from ..grid import Grid
 from ..grid.parity import ParityLayout
 from ..stepping.linear_solves import Linearisation, LinearParts, Shifted
 
 MOST_DENSE = 1500  # unknowns; an LU of more takes longer than GMRES
 _RESTART, _CYCLES = 80, 5
-_SPEED = "the speed"  # which no user's name can be
 _FLAT = 1e-7  # of its size: a state that varies less along an axis has nothing to shift
 
 
-class SteadyEquations:
+class SteadyEquations(Equations):
     """Those of `model`, in a frame that moves along x if they are `travelling`."""
 
     def __init__(self, model: Model, grid: Grid, *, travelling: bool = False) -> None:
-        model = model.on(grid)
-        if "t" in model.inputs and not any(
-            getattr(f, "takes_all", 0) for f in model.terms.values()
-        ):
+        super().__init__(model, grid, travelling=travelling)
+        check_equations(self)
+        if "t" in self.inputs and not any(call.takes_all for call in model.calls.values()):
             raise ValueError("a reaction of this model depends on t, so it has no steady state")
-        self.written, self.grid, self.travelling = model.written, grid, travelling
         self.free_axes = [
             k
             for k, (axis, basis) in enumerate(zip(grid.axes, grid.bases, strict=True))
-            if axis not in model.inputs and basis.parities == 2
+            if axis not in self.inputs and basis.parities == 2
             if basis.periodic or not basis.bounded
         ]
-        if travelling:
-            if 0 not in self.free_axes or model.has_memory:
-                raise ValueError(
-                    "travelling=True needs an x axis with no walls, no x in the reactions, and "
-                    f"no time_order, which {model!r} on {grid!r} do not meet"
-                )
-            model = model.extended(
-                lambda name, tree: filled("a + b", tree, filled("b*dx(a)", name, _SPEED))
+        if travelling and (0 not in self.free_axes or model.has_memory):
+            raise ValueError(
+                "travelling=True needs an x axis with no walls, no x in the reactions, and "
+                f"no time_order, which {model!r} on {grid!r} do not meet"
             )
-            self._parameters = model.parameters = {**model.parameters, _SPEED: 0.0}  # type: ignore[assignment]
-        self._free = np.array([model.free_nodes(name, grid) for name in model.species])
-        self.model, self.parts = model, LinearParts(model, ParityLayout(grid))
+        self._free = np.array([self.free_nodes(name) for name in model.species])
+        self.parts = LinearParts(self, ParityLayout(grid))
 
     def fields(self, u: Array) -> dict[str, Array]:
-        pairs = zip(self.model.far_field.items(), u, strict=True)
-        return self.model.with_wall_values(
-            self.grid, 0.0, {k: far + row for (k, far), row in pairs}
-        )
+        pairs = zip(self.far_field.items(), u, strict=True)
+        return self.with_wall_values({k: far + row for (k, far), row in pairs}, 0.0)
 
     def deviations(self, fields: Mapping[str, Array]) -> Array:
-        return np.array([fields[name] - far for name, far in self.model.far_field.items()], float)
+        return np.array([fields[name] - far for name, far in self.far_field.items()], float)
 
     def sizes(self, u: Array) -> Array:
         """Each species' own unit, shaped to divide a vector by."""
         sizes = np.abs(u).reshape(len(u), -1).max(axis=1)
-        sizes = np.maximum(sizes, 1e-3 * np.abs(list(self.model.far_field.values())))
+        sizes = np.maximum(sizes, 1e-3 * np.abs(list(self.far_field.values())))
         return np.where(sizes, sizes, sizes.max() or 1).reshape(-1, *[1] * self.grid.dim)
 
-    def _move_at(self, speed: float) -> None:
-        if self.travelling:
-            self._parameters[_SPEED] = speed
-
     def residual(self, u: Array, speed: float) -> Array:
-        self._move_at(speed)
-        layout, rates = self.parts.layout, self.model.rates_on(self.grid, 0.0, self.fields(u))
+        self.constants[SPEED] = speed
+        layout, rates = self.parts.layout, self.rates(self.fields(u), 0.0)
         return layout.unfold(self.parts.L(layout.fold(u * self._free))) + np.array(
             [*rates.values()]
         )
@@ -90,8 +78,8 @@ class SteadyEquations:
         return [k for k in self.free_axes if np.ptp(scaled, axis=1 + k).max() > _FLAT]
 
     def linearised(self, u: Array, speed: float, **terms: Array) -> Linearisation:
-        self._move_at(speed)
-        jacobian = Jacobian(self.model, self.grid, self.fields(u) | terms, 0.0)
+        self.constants[SPEED] = speed
+        jacobian = Jacobian(self, self.fields(u) | terms, 0.0)
         found = Linearisation(self.parts, jacobian, dense=self.parts.unknowns <= MOST_DENSE)
         if not found.dense:
             # With no step to shift them, slopes that pass through zero would make the
@@ -100,10 +88,7 @@ class SteadyEquations:
             slopes, unit = jacobian.pointwise, np.eye(len(u))
             damping = -slopes.diagonal().T
             typical = slopes[..., np.abs(damping - np.median(damping, 1)[:, None]).sum(0).argmin()]
-            if (
-                np.ptp(damping, axis=1).max() > 1e3 * np.abs(typical).max()
-                or "x" in self.written.inputs
-            ):
+            if np.ptp(damping, axis=1).max() > 1e3 * np.abs(typical).max() or "x" in self.inputs:
                 typical = slopes[..., np.abs(damping).sum(axis=0).argmin()]
             growth = float(np.linalg.eigvals(typical).real.max())
             least = np.abs(self.parts.sigma).max(axis=1).max() * 1e-6
@@ -135,7 +120,7 @@ class Bordered:
         units = np.broadcast_to(sizes, (len(sizes), *parts.grid.shape)).ravel()
         self._units, self._size = np.append(units, np.ones(len(rows))), size
         # A held wall's node keeps what it has: no equation reads it, and `fields` overwrites it.
-        free = [parts.model.free_nodes(name, parts.grid) for name in parts.model.species]
+        free = list(map(parts.equations.free_nodes, parts.equations.species))
         self._free = np.append(free, np.ones(len(rows)))
         self._roughly: Callable[[Array], Array]
         if linearisation.dense:

@@ -338,4 +338,4 @@ def _ranged(model: Model) -> list[tuple[float, tuple[float, float]]]:
         for part in getattr(operator, "parts", [operator]):
             found += [(s, (_LEAST_ORDER, 2.0)) for s in np.ravel(getattr(part, "s", []))]
             found += [(D, (0.0, np.inf)) for D in np.ravel(getattr(part, "D", []))]
-    return found + [(term.order, (-1.5, 2.0)) for term in model.nonlocal_terms]
+    return found + model.form.spelling.orders(model.parameters)

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,18 @@ _UNRESOLVED = 10 * COARSE_LIMIT  # with such a ripple the branch is the grid's, 
 _AROUND = np.array([-3, -1, 1, 3]) * 0.004  # of a step; a cubic there is exact to 1e-11
 _ASYMPTOTE = 1e-6  # of the range: a branch so near to a bound, and along it, never gets there
 _SPARE = 4  # eigenvalues beyond the unstable ones
+
+
+class _End(Enum):
+    """Why a branch ends at the parameter p."""
+
+    BOUND = "reached p = {p:g}"
+    CLOSED = "closed on itself"
+    ASYMPTOTE = "runs off to infinity as p tends to {p:g}"
+    STALLED = "stalled at p = {p:.8g}, where Newton's method fails for any step"
+    UNRESOLVED = "left what the grid resolves at p = {p:.6g}"
+    GIVEN_UP = f"was given up at p = {{p:.6g}}, after {_MOST_POINTS} steps"
+    INTERRUPTED = "was interrupted"
 
 
 @dataclass
@@ -110,7 +123,7 @@ def continuation(
         family, state.grid, tuple(limits.tolist()), state.stats.get("travelling", False)
     )
     follower = _Follower(path, degrees or [0], _checks.positive("max_step", max_step))
-    stations, ends = list[_Station](), ["was interrupted"] * 2
+    stations, ends = list[_Station](), [(_End.INTERRUPTED, start)] * 2
     name = next(iter(inspect.signature(family).parameters), "p")
 
     def so_far(_: KeyboardInterrupt) -> tuple[Branch, str] | None:
@@ -133,11 +146,13 @@ def continuation(
                 stations.append(station)
                 count(f"{name} = {station.point.parameter:.6g}")
             ends[way] = follower.end
-            if follower.end == _CLOSED:
-                ends[1] = _CLOSED
+            if follower.end[0] is _End.CLOSED:
+                ends[1] = follower.end
                 break
     branch = _branch(stations, ends, name)
-    if short := [end for end in branch.ends if end != _CLOSED and not end.startswith("reached")]:
+    if short := [
+        end.value.format(p=p) for end, p in ends[::-1] if end not in (_End.BOUND, _End.CLOSED)
+    ]:
         warnings.warn(f"the branch {'; and it '.join(short)}.", AnalysisWarning, stacklevel=3)
     if rough := [s for s in stations if s.state.assessment.advice()]:
         nearest = min(rough, key=lambda s: (not s.kind, abs(s.point.parameter - start)))
@@ -150,36 +165,37 @@ def continuation(
     return branch
 
 
-_CLOSED = "closed on itself"
-
-
-def _branch(stations: list[_Station], ends: list[str], name: str) -> Branch:
+def _branch(stations: list[_Station], ends: list[tuple[_End, float]], name: str) -> Branch:
     rows = [
         (s.point.parameter, s.growth, s.growth <= s.neutral, s.kind, s.angular, s.frequency)
         for s in reversed(stations)
     ]
-    branch = Branch.of([s.state for s in reversed(stations)], rows, ends[::-1])
+    branch = Branch.of(
+        [s.state for s in reversed(stations)],
+        rows,
+        [end.value.format(p=p) for end, p in ends[::-1]],
+    )
     if branch.parameter_name == "p":
         branch.parameter_name = name
     return branch
 
 
 class _Follower:
-    """`end` says why the last `follow` ended."""
+    """`end` says why the last `follow` ended, and at which p."""
 
     def __init__(self, path: Arclength, degrees: list[int], longest: float) -> None:
         self._path, self._degrees, self._longest = path, degrees, longest
-        self._count, self.end = _SPARE, ""
+        self._count, self.end = _SPARE, (_End.INTERRUPTED, 0.0)
 
     def first(self, state: Solution, p: float) -> _Station:
         path, equations = self._path, self._path.equations(p)
-        if equations.written.species != state.model.species:
+        if equations.model.species != state.model.species:
             raise ValueError(f"family(p) must have the state's species {state.model.species}")
         arrival = getattr(state, "arrival", None)
         if not arrival:
             with warnings.catch_warnings(action="ignore", category=ResolutionWarning):
                 state = steady_state(
-                    equations.written, path.grid, state, travelling=equations.travelling
+                    equations.model, path.grid, state, travelling=equations.travelling
                 )
         u, speed = equations.deviations(state.snapshot(-1)), state.stats["speed"]
         drifts = speed * np.eye(path.grid.dim)[0]
@@ -238,14 +254,14 @@ class _Follower:
                     self._rescale(here)
             p, heading = here.point.parameter, here.point.tangent[-1]
             if p == (bound := path.bounds[int(heading > 0)]):
-                self.end = f"reached p = {p:g}"
+                self.end = _End.BOUND, p
                 return
             if max(abs(p - bound), abs(heading)) < _ASYMPTOTE * np.ptp(path.bounds) and count:
-                self.end = f"runs off to infinity as p tends to {bound:g}"
+                self.end = _End.ASYMPTOTE, bound
                 return
             while not (found := self._step(here, step)):
                 if (step := step / 2) < _SHORTEST_STEP:
-                    self.end = f"stalled at p = {p:.8g}, where Newton's method fails for any step"
+                    self.end = _End.STALLED, p
                     return
             point, turn = found
             chord, back = point.x - here.point.x, first.point.x - here.point.x
@@ -258,10 +274,10 @@ class _Follower:
             yield replace(there, kind="")
             ripple = max(r.ripple / (r.size or 1) for r in there.state.readings[0])
             if closes or (ripple > _UNRESOLVED and there.state.assessment.advice()):
-                self.end = _CLOSED if closes else f"left what the grid resolves at p = {p:.6g}"
+                self.end = _End.CLOSED if closes else _End.UNRESOLVED, p
                 return
             here, step = there, min(step * min(0.6 * _MOST_TURN / (turn + 1e-9), 2), self._longest)
-        self.end = f"was given up at p = {here.point.parameter:.6g}, after {_MOST_POINTS} steps"
+        self.end = _End.GIVEN_UP, here.point.parameter
 
     def _rescale(self, here: _Station) -> None:
         """A state that grows is measured by its size so far."""

@@ -139,16 +139,16 @@ def eigenpairs(
     equations: SteadyEquations, u: Array, speed: float, angular: int, count: int, *, vectors: bool
 ) -> tuple[Grid, Eigenpairs, Array]:
     """The grid of the modes, `count` pairs or more, and the places of those that are shifts."""
-    model, grid, sizes = equations.written, equations.grid, equations.sizes(u)
+    model, grid, sizes = equations.model, equations.grid, equations.sizes(u)
     if model.has_memory:
         raise ValueError("with a time_order, disturbances do not grow like e^(λt); leave it out")
     shifts, terms = len(equations.shift_axes(u)), {}
     if angular:
         grid = harmonic_grid(grid, angular)
         nodes = [basis.nodes for basis in grid.bases]
-        for name, values in model.nonlocal_values(equations.grid, equations.fields(u), 0.0).items():
+        for name, values in equations.term_values(equations.fields(u), 0.0).items():
             terms[name] = values[-1] + equations.grid.interpolate(values - values[-1], nodes)
-        free = "x" not in model.inputs and not grid.bases[0].bounded
+        free = "x" not in equations.inputs and not grid.bases[0].bounded
         shifts = int(angular == 1 and free and u.any())
         u, equations = equations.grid.interpolate(u, nodes), SteadyEquations(model, grid)
     linearisation = equations.linearised(u, speed, **terms)

@@ -10,6 +10,7 @@ from .. import _checks
 from .._machine import available_memory
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.still import GridSearch
+from ..equations.checks import check_operands
 from ..equations.model import Model
 from ..grid import Grid
 from ..integration.initial import Initial, initial_fields
@@ -172,7 +173,7 @@ def _on_grid(
         raise ValueError(f"a steady state on {grid!r} needs over {needed / 1e9:.1f} GB. Lower N.")
     equations = SteadyEquations(model, grid, travelling=travelling)
     fields = initial_fields(model, grid, guess, 0.0)
-    model.check_operands(grid, fields, 0.0)
+    check_operands(equations, fields, 0.0)
     start = Iterate(equations.deviations(fields), np.zeros(grid.dim))
     start.drifts[0] = travelling * getattr(guess, "speed", 0.0)
     ranges = np.ptp(start.u.reshape(len(start.u), -1), axis=1)
@@ -191,9 +192,8 @@ def _on_grid(
     if not (found := sorted((point for point in tries if point.converged), key=fell)):
         states = [as_state(equations, point, tol) for point in (*tries, start)]
         best = min(states, key=lambda state: np.nan_to_num(state.residual, nan=np.inf))
-        moves = " If it should move, give travelling=True." * (
-            not travelling and bool(equations.free_axes)
-        )
+        may_move = equations.free_axes and not travelling
+        moves = " If it should move, give travelling=True." if may_move else ""
         raise ConvergenceError(
             f"no steady state was found near the guess: the least residual was "
             f"{best.residual:.1e}. Try the end of a short run as the guess, or a finer grid."
@@ -206,7 +206,7 @@ def _on_grid(
         means *= np.abs(means) > _UNIFORM * ranges.max()
         point = replace(point, u=means + 0 * point.u, drifts=0 * point.drifts)
     state = as_state(equations, point, tol)
-    terms = np.abs(list(equations.model.rates_on(grid, 0.0, state.snapshot(0)).values())).max()
+    terms = np.abs(list(equations.rates(state.snapshot(0), 0.0).values())).max()
     stray = point.drifts * (np.arange(grid.dim) >= travelling)
     if (
         stray.any()
@@ -227,7 +227,7 @@ def as_state(equations: SteadyEquations, point: Iterate, tol: float) -> SteadySt
     speed = float(point.drifts[0]) if equations.travelling else 0.0
     stats = {"steps": point.iterations, "speed": speed, "travelling": bool(equations.travelling)}
     stats["residual"] = float(np.abs(equations.residual(point.u, speed)).max())
-    return state_of(equations.written, equations.grid, equations.fields(point.u), stats, tol)
+    return state_of(equations.model, equations.grid, equations.fields(point.u), stats, tol)
 
 
 def state_of(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._checks import suggestion
+from .._checks import Array, NotStored, rebuilt, suggestion
 from .ball import Ball
 from .basis import Basis
 from .box import Box
@@ -13,6 +13,7 @@ from .fourier import MappedFourier
 from .interval import Interval
 from .radial import Radial
 from .sinc import MappedSinc
+from .unknown import UnknownBasis
 
 BASES: dict[str, type[Basis]] = {
     kind.__name__: kind
@@ -30,9 +31,16 @@ BASES: dict[str, type[Basis]] = {
 BASIS_NAMES = ("chebyshev", "sinc")
 
 
-def basis_from_description(description: Mapping[str, Any]) -> Basis:
+def basis_from_description(description: Mapping[str, Any], nodes: Array | None = None) -> Basis:
+    """One of ours, or of the user's. Given its `nodes`, its class need not be defined."""
     arguments = dict(description)
-    return BASES[arguments.pop("basis")](**arguments)
+    if (kind := arguments.pop("basis")) in BASES:
+        return BASES[kind](**arguments)
+    if found := rebuilt(Basis, kind, arguments):
+        return found
+    if nodes is None:
+        raise NotStored(f"there is no basis {kind!r}; define that class first")
+    return UnknownBasis(description, nodes)
 
 
 def named_basis(name: str, N: int, scale: float = 1.0, core: float = 0.0) -> Basis:

@@ -41,7 +41,7 @@ class Basis(ABC):
         dense: whether its transform is a matrix product.
         periodic: whether its ends are joined.
         takes_walls: whether a model may give its walls values and fluxes.
-        lopsided: whether its transform mixes the even and the odd part.
+        mixes_parities: whether its transform mixes the even and the odd part.
         alone: whether it must be a grid's only axis.
         odd_at_walls: whether its modes vanish at walls, or are flat there; None with no walls.
     """
@@ -52,7 +52,7 @@ class Basis(ABC):
     dim = 1
     parities = 2
     dense = False
-    periodic = takes_walls = alone = lopsided = False
+    periodic = takes_walls = alone = mixes_parities = False
     decays = True
     odd_at_walls: bool | None = None
     blind_to_sawtooth = False  # whether `derivative` may give 0 for the wave ±1

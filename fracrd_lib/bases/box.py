@@ -1,5 +1,6 @@
 """An interval with walls, or with its ends joined."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -88,9 +89,11 @@ class Box(Basis):
         return fft.irfft(1j * k[::2].astype(lines.dtype) * fft.rfft(lines), self.N)
 
     def with_walls(self, *, odd: bool) -> "Box":
-        if self.odd_at_walls in (None, odd):
-            return self
-        return Box(self.N, self.low, self.high, "dirichlet" if odd else "neumann")
+        return self if self.odd_at_walls in (None, odd) else self._with_other_walls
+
+    @cached_property
+    def _with_other_walls(self) -> "Box":
+        return Box(self.N, self.low, self.high, "neumann" if self.odd_at_walls else "dirichlet")
 
     def without_walls(self) -> "Box":
         return self if self.odd_at_walls is None else _Open(**self.arguments)

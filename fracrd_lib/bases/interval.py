@@ -86,7 +86,9 @@ class Interval(PolynomialBasis):
     def holding(self, ends: tuple[int, ...]) -> "Interval":
         """The same nodes, with modes that vanish at these `ends`: 0, −1 or both."""
         if ends not in self._variants:
-            self._variants[ends] = (_Lopsided if len(ends) == 1 else Interval)(**self.arguments)
+            self._variants[ends] = (_HeldOnOneSide if len(ends) == 1 else Interval)(
+                **self.arguments
+            )
             self._variants[ends]._held = ends
         return self._variants[ends]
 
@@ -107,10 +109,10 @@ def _free_modes(G: Array, held: Sequence[int]) -> tuple[Array, Array]:
     return np.append(np.zeros(len(held)), singular[::-1] ** 2), vectors
 
 
-class _Lopsided(Interval):
+class _HeldOnOneSide(Interval):
     """With one wall held, the modes are neither even nor odd."""
 
-    lopsided = True
+    mixes_parities = True
 
     @cached_property
     def _whole(self) -> tuple[Array, Array, Array]:

@@ -7,7 +7,12 @@ from ..integration.observer import Observer, Run
 from ..integration.problem import Problem
 from ..results.resolution import read_snapshot
 from ..stepping.control import StepFailure
-from ..stepping.reactions.undefined import SNAPSHOT_MARGIN, describe_undefined, limiting_rates
+from ..stepping.reactions.undefined import (
+    SNAPSHOT_MARGIN,
+    Undefined,
+    describe_undefined,
+    limiting_rates,
+)
 from ..stepping.state import State
 from .ripple_watch import ripple_findings
 
@@ -26,20 +31,22 @@ class DomainCheck(Observer):
         _fail(run, scheme.system.find_undefined(lambda: scheme.attempt(*scheme.attempted)))
 
 
-def _fail(run: Run, undefined: tuple[str, str] | None) -> None:
+def _fail(run: Run, undefined: Undefined | None) -> None:
     if undefined:
-        raise StepFailure(np.equal(run.problem.model.species, undefined[0]), undefined[1])
+        blame = np.equal(run.problem.model.species, undefined.species)
+        raise StepFailure(blame, undefined.text, undefined=not undefined.is_infinite)
 
 
-def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> tuple[str, str] | None:
+def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> Undefined | None:
     """A stage may stray from where a reaction is defined, a snapshot only by its ripple."""
-    model, grid, system, t = run.problem.model, run.problem.grid, run.scheme.system, run.clock.t
+    equations, system, t = run.problem.equations, run.scheme.system, run.clock.t
+    model, grid = equations.model, equations.grid
     at_start = system.floors and run.clock.steps == 0
     if not at_start and system.reaction.trespass <= SNAPSHOT_MARGIN:
         return None
     sizes = {name: float(np.abs(field).max()) for name, field in fields.items()}
     if at_start:
-        rates, _ = limiting_rates(model, grid, fields, t, lambda: sizes, verify=True)
+        rates, _ = limiting_rates(equations, fields, t, lambda: sizes, verify=True)
         if undefined := describe_undefined(grid, fields, rates, sizes):
             return undefined
     ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
@@ -47,27 +54,27 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> tuple[str, str] |
     if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
         return None
     lowest = min(fields, key=lambda name: fields[name].min() / (sizes[name] or 1))
-    return describe_undefined(grid, fields, model.rates_on(grid, t, fields), sizes) or (
+    return describe_undefined(grid, fields, equations.rates(fields, t), sizes) or Undefined(
         lowest,
         f"The reactions are undefined where {lowest} passes 0, "
         f"yet it falls to {fields[lowest].min():.3g}.",
     )
 
 
-def failure_text(problem: Problem, last: State, species: str, undefined: str) -> str:
+def failure_text(problem: Problem, last: State, species: str, failure: StepFailure) -> str:
     dt, t = problem.dt, last.clock.t
-    causes = [undefined] if undefined else []
-    if (dt and t > problem.times[0]) or not undefined:
+    causes = [failure.reason] if failure.reason else []
+    if (dt and t > problem.times[0]) or not failure.reason:
         too_long = f"dt = {dt or 0:g} may be too large; try tol= instead."
         causes.append(too_long if dt else "No step is small enough.")
-        causes += [problem.scheme.advice] * bool(problem.scheme.advice)
+        causes += filter(None, [problem.scheme.advice])
     causes += [finding.text for finding in ripple_findings(last.clock, last.grid)]
-    if "undefined" not in undefined and t > problem.times[0]:
+    if not failure.undefined and t > problem.times[0]:
         causes.append(
             "If the equation itself cannot blow up, suspect a coarse grid, or round-off that "
             "an unstable far field has amplified."
         )
-    fate = "cannot go on" if "undefined" in undefined else "blows up"
+    fate = "cannot go on" if failure.undefined else "blows up"
     return (
         f"the species {species!r} {fate} after t = {t:.10g}. {' '.join(causes)} "
         "This error's .solution holds the snapshots so far and the last finite state."

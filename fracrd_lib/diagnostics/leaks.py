@@ -1,12 +1,11 @@
-"""What a model's terms lose at the ends of a grid."""
+"""What the terms lose at the ends of a grid."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from .._checks import Array
-from ..equations.ends import vanishing_operands
-from ..equations.model import Model
+from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES, Term
 from ..formulas.calculus import NoRule, derivative
 from ..formulas.formula import Formula
@@ -18,24 +17,24 @@ _RIM = 4  # nodes; on the last the solution is held down
 
 
 def leaks(
-    model: Model, grid: Grid, states: Mapping[float, Mapping[str, Array]], limit: float
+    equations: Equations, states: Mapping[float, Mapping[str, Array]], limit: float
 ) -> Iterator[Finding]:
     """Those above the share `limit` of the mass, in a run through these `states`."""
-    if not model.nonlocal_terms.kinds & {"integral", *DERIVATIVES}:
+    grid, terms = equations.grid, equations.terms
+    if not any(term.kind in {"integral", *DERIVATIVES} for term in terms):
         return
-    vanishes = vanishing_operands(
-        model.nonlocal_terms, grid, {**model.parameters, **model.far_field}
-    )
-    heavy_tails = any(s % 1 for s in model.orders)
+    heavy_tails = any(s % 1 for s in equations.orders)
     duration = max(states) - min(states)
     for t, fields in states.items():
-        for term, operand in model.operands(grid, fields, t):
+        for term, operand in zip(
+            terms, terms.operands(equations.inputs_at(fields, t)), strict=True
+        ):
             if term.kind == "integral":
-                yield from _cut_off(share_beyond(grid, np.abs(operand), model.orders), t, limit)
-            for name, factor in _divergences(model, term, t):
+                yield from _cut_off(share_beyond(grid, np.abs(operand), equations.orders), t, limit)
+            for name, factor in _divergences(equations, term, t):
                 axis = grid.axes.index(DERIVATIVES[term.kind])
-                basis, deviation = grid.bases[axis], fields[name] - model.far_field[name]
-                closed = vanishes[term.name][axis]
+                basis, deviation = grid.bases[axis], fields[name] - equations.far_field[name]
+                closed = terms.vanishes[term.name][axis]
                 if basis.odd_at_walls is False and not closed:
                     moved, mass = duration * factor * operand, grid.integrate(np.abs(deviation))
                     yield from _through_walls(grid, axis, name, moved / (mass or np.inf), limit)
@@ -46,11 +45,15 @@ def leaks(
                     yield from _from_beyond(grid, axis, name, moved / (mass or np.inf), limit)
 
 
-def _divergences(model: Model, term: Term, t: float) -> Iterator[tuple[str, float]]:
+def _divergences(equations: Equations, term: Term, t: float) -> Iterator[tuple[str, float]]:
     """The species whose reaction holds a constant times this derivative, and that constant."""
-    constants = {**model.parameters, "t": t}
-    for name, formula in model.pointwise.items() if term.kind in DERIVATIVES else ():
-        if isinstance(formula, Formula) and term.name in formula.names and model.diffuses(name):
+    constants = {**equations.constants, "t": t}
+    for name, formula in equations.reactions.items() if term.kind in DERIVATIVES else ():
+        if (
+            isinstance(formula, Formula)
+            and term.name in formula.names
+            and name in equations.operators
+        ):
             try:
                 factor = formula.rewritten(derivative(formula.tree, term.name))
             except NoRule:

@@ -6,67 +6,69 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import growth, jacobians, signed_sizes
-from ..grid import Grid
+from ..equations.on_grid import Equations
+from ..equations.slopes import growth, nudges_of, secants
 
 
-def _least_symbol(model: Model, name: str, dim: int, k: Array) -> Array:
+def _least_symbol(equations: Equations, name: str, k: Array) -> Array:
     """The symbol of a species' operator for waves along the axis that it damps least."""
-    operator = model.diffusion[name]
+    operator, dim = equations.operators.get(name), equations.grid.dim
     if not operator:
         return 0 * k
     along = ([k**2 * (axis == other) for other in range(dim)] for axis in range(dim))
     return np.min([operator.symbol(eigenvalues) for eigenvalues in along], axis=0)
 
 
-def damping(model: Model, name: str, dim: int, k: Array) -> Array:
+def damping(equations: Equations, name: str, k: Array) -> Array:
     """The rate at which waves fall behind a constant, which is what spreads a species."""
-    operator = model.diffusion[name]
-    return np.abs(_least_symbol(model, name, dim, k) - (operator.on_constants if operator else 0))
+    return np.abs(_least_symbol(equations, name, k) - _least_symbol(equations, name, np.zeros(1)))
 
 
 def edge_growth_rate(
-    model: Model, grid: Grid, fields: Mapping[str, Array], t: float, *, at_rest: bool = False
+    equations: Equations, fields: Mapping[str, Array], t: float, *, at_rest: bool = False
 ) -> float:
     """How fast a wave of any length grows at the ends of `fields`, or on the far field; or 0."""
+    grid = equations.grid
     finest = min(basis.spacings.min() for basis in grid.bases)
     k = np.append(0, np.geomspace(1e-4, 4, 240) / finest)
-    rates = np.transpose([_least_symbol(model, name, grid.dim, k) for name in model.species])
-    if not model.inputs & set(model.species):
-        return growth(model, -float(rates.min()))
-    corners = tuple(slice(None, None, n - 1 if model.compiles else 1) for n in grid.shape)
-    nudges = {name: 1e-7 * size for name, size in signed_sizes(model, fields).items()}
+    rates = np.transpose([_least_symbol(equations, name, k) for name in equations.species])
+    if not equations.inputs & set(equations.species):
+        return growth(equations, -float(rates.min()))
+    corners = tuple(slice(None, None, n - 1 if equations.compiles else 1) for n in grid.shape)
+    nudges = nudges_of(equations, fields, 1e-7)
     if at_rest:
-        fields = {name: np.broadcast_to(far, grid.shape) for name, far in model.far_field.items()}
-    whole = {**fields, **model.nonlocal_values(grid, fields, t)}  # those terms are held fixed
+        fields = equations.at_rest()
+    whole = {**fields, **equations.term_values(fields, t)}  # those terms are held fixed
     state = {name: field[corners].astype(float) for name, field in whole.items()}
-    matrices = jacobians(model, state, tuple(x[corners] for x in grid.coords), t, nudges)[[0, -1]]
-    if len(model.species) == 1:
-        return growth(model, float(matrices.max() - rates.min()))
-    waves = matrices[:, None] - rates[:, :, None] * np.eye(len(model.species))
-    return growth(model, float(np.linalg.eigvals(waves).real.max()))
+    matrices = secants(equations, state, tuple(x[corners] for x in grid.coords), t, nudges)[[0, -1]]
+    if len(equations.species) == 1:
+        return growth(equations, float(matrices.max() - rates.min()))
+    waves = matrices[:, None] - rates[:, :, None] * np.eye(len(equations.species))
+    return growth(equations, float(np.linalg.eigvals(waves).real.max()))
 
 
 def growth_exponents(
-    model: Model, grid: Grid, fields: Mapping[str, Array] | None, times: Array
+    equations: Equations, fields: Mapping[str, Array] | None, times: Array
 ) -> Array:
     """The integral of `edge_growth_rate` from the first of `times` to each; by default at rest."""
-    state = fields or {name: np.full(grid.shape, far) for name, far in model.far_field.items()}
-    middles = (times[1:] + times[:-1]) / 2 if "t" in model.inputs else times[:1]
+    state = fields or equations.at_rest()
+    middles = (times[1:] + times[:-1]) / 2 if "t" in equations.inputs else times[:1]
     with np.errstate(all="ignore"):
-        rates = [edge_growth_rate(model, grid, state, t) for t in middles.tolist()]
+        rates = [edge_growth_rate(equations, state, t) for t in middles.tolist()]
     return np.append(0, np.cumsum(rates * np.diff(times)))
 
 
-def diffuses_backwards(model: Model, grid: Grid, fields: Mapping[str, Array], t: float) -> bool:
+def diffuses_backwards(equations: Equations, fields: Mapping[str, Array], t: float) -> bool:
     """Whether the terms amplify short waves on `fields` faster than the operators damp them."""
-    for name, operator in model.diffusion.items() if model.nonlocal_terms else ():
-        deviation = fields[name] - model.far_field[name]
+    grid = equations.grid
+    for name, far in equations.far_field.items() if equations.terms else ():
+        operator, deviation = equations.operators.get(name), fields[name] - far
         wave = 1e-6 * deviation * np.cos(np.pi / 2 * sum(np.indices(grid.shape)))
         # At fixed pointwise inputs, so that the reaction's own growth does not count.
         plain, rippled = (
-            model.rates({**fields, **model.nonlocal_values(grid, state, t)}, grid.coords, t)[name]
+            equations.local_rates({**fields, **equations.term_values(state, t)}, grid.coords, t)[
+                name
+            ]
             for state in (fields, {**fields, name: fields[name] + wave})
         )
         gain = np.sum(wave * (rippled - plain))
@@ -75,29 +77,29 @@ def diffuses_backwards(model: Model, grid: Grid, fields: Mapping[str, Array], t:
     return False
 
 
-def tail_power(model: Model, dim: int, *, decays: bool) -> float:
+def tail_power(equations: Equations, dim: int, *, decays: bool) -> float:
     """The p of the heaviest tail `|x|^(−p)` that the operators make, or infinity."""
-    across = dim if all(op.is_round for op in model.diffusion.values() if op) else min(dim, 1)
-    return min((2 * s + across * decays for s in model.orders if s % 1), default=math.inf)
+    across = dim if all(op.is_round for op in equations.operators.values()) else min(dim, 1)
+    return min((2 * s + across * decays for s in equations.orders if s % 1), default=math.inf)
 
 
-def ripple_share(model: Model) -> float:
+def ripple_share(equations: Equations) -> float:
     """The share of the far field's growth exponent that amplifies a ripple.
 
     A ripple rings out like 1/x. A tail x^(−1−2s) that grows over it leaves it only x^(2s) to gain.
     """
-    s = max(model.orders, default=1)
+    s = max(equations.orders, default=1)
     return float(2 * s / (1 + 2 * s) + 0.1) if s < 1 else 1.0
 
 
 def expected_reach(
-    model: Model, dim: int, width: float, span: float, threshold: float, *, decays: bool
+    equations: Equations, width: float, span: float, threshold: float, *, decays: bool
 ) -> float:
     """How far data of this `width` spread in the time `span`, down to `threshold` of their size."""
     reach, k = width, 2.0 ** np.arange(-80, 40, 0.25) / width
-    power = tail_power(model, dim, decays=decays)
-    for name in filter(model.diffuses, model.species):
-        exponents = damping(model, name, dim, k) * span ** model.time_order[name]
+    power = tail_power(equations, equations.grid.dim, decays=decays)
+    for name in equations.operators:
+        exponents = damping(equations, name, k) * span ** equations.model.time_order[name]
         length = 1 / k[np.argmax(exponents > 1)] if exponents[-1] > 1 else 0.0
         leaked = min(1, float(np.interp(1 / width, k, exponents)))
         heavy = max(width, length) * (leaked / threshold) ** (1 / power)

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..equations.model import Model
-from ..grid import Grid
+from ..equations.on_grid import Equations
 from ..integration.events import EventNotes
 from ..integration.finding import Finding
 from ..integration.problem import Problem
@@ -18,8 +17,8 @@ _SAMPLES = 65  # times at which a rate that changes is looked at
 _HARMLESS_EXPONENT = 2.0  # round-off that has grown by less is still within 10·tol
 
 
-def noted_findings(problem: Problem, clock: Clock, grid: Grid) -> Iterator[Finding]:
-    """Up to the snapshot on `grid` that has this `clock`."""
+def noted_findings(problem: Problem, clock: Clock) -> Iterator[Finding]:
+    """Up to the snapshot that has this `clock`."""
     if problem.stop:
         first, _ = clock.notes(EventNotes).stop_values
         yield from problem.stop.findings(first, stopped=clock.stopped)
@@ -31,12 +30,12 @@ def noted_findings(problem: Problem, clock: Clock, grid: Grid) -> Iterator[Findi
                 "memory to be exact. Give times that end nearer to it."
             )
             yield Finding("time", min(error, 1), text)
-    yield from _lost_species(problem.model, grid, clock.notes(Scales), clock.t)
+    yield from _lost_species(problem.equations, clock.notes(Scales), clock.t)
 
 
-def _lost_species(model: Model, grid: Grid, scales: Scales, now: float) -> Iterator[Finding]:
+def _lost_species(equations: Equations, scales: Scales, now: float) -> Iterator[Finding]:
     """Those whose relative accuracy was given up, and which the equations may have regrown."""
-    for k, name in enumerate(model.species if scales.abandoned else ()):
+    for k, name in enumerate(equations.species if scales.abandoned else ()):
         if scales.sizes[k] < FADED / 10 * scales.peaks[k]:
             text = (
                 f"the solution dies out, and from t = {scales.lost[k]:.3g} on it is right only to "
@@ -44,9 +43,9 @@ def _lost_species(model: Model, grid: Grid, scales: Scales, now: float) -> Itera
             )
             yield Finding("round-off", 0.0, text)
             break
-    for name, t in zip(model.species, scales.lost, strict=False):
+    for name, t in zip(equations.species, scales.lost, strict=False):
         if t is not None and t < now:
-            exponent = growth_exponents(model, grid, None, np.linspace(t, now, _SAMPLES))[-1]
+            exponent = growth_exponents(equations, None, np.linspace(t, now, _SAMPLES))[-1]
             if exponent > _HARMLESS_EXPONENT:
                 text = (
                     f"{name} had faded into round-off by t = {t:.3g}, and what was left has since "

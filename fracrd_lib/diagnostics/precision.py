@@ -29,7 +29,7 @@ def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> Non
     sizes = [float(np.abs(fields[name] - far).max()) for name, far in model.far_field.items()]
     if not all(sizes):
         moments = [(start + k * (end - start) / 7, end - start) for k in range(8)]
-        gains = expected_sizes(model, grid, fields, list(map(bool, sizes)), start, moments)
+        gains = expected_sizes(problem.equations, fields, list(map(bool, sizes)), start, moments)
         sizes = [size or min(gain, 1) for size, gain in zip(sizes, gains, strict=True)]
     tiny, huge = number_range(np.float32)
     # Modes are √weight times the values, and rates are values over times.
@@ -52,7 +52,7 @@ def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> Non
     if not spreads:
         return
     at_rest = all(basis.decays for basis in grid.bases)
-    exponent = edge_growth_rate(model, grid, fields, start, at_rest=at_rest) * (end - start)
+    exponent = edge_growth_rate(problem.equations, fields, start, at_rest=at_rest) * (end - start)
     if exponent > math.log(_GROWTH_LIMIT):
         raise ValueError(
             "dtype=float32 cannot work here: the far field is unstable, and multiplies round-off "

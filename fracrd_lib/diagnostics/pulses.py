@@ -12,10 +12,9 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import stirred
+from ..equations.on_grid import Equations
+from ..equations.slopes import disturbed
 from ..formulas.formula import Formula
-from ..grid import Grid
 from ..stepping.state import OutputInterval, shortest_step
 from .breakpoints import around, breakpoints, parts
 
@@ -26,24 +25,28 @@ _WITNESSES = 16  # nodes at which a formula is watched
 
 
 def output_intervals(
-    model: Model, grid: Grid, fields: Mapping[str, Array], times: Array
+    equations: Equations, fields: Mapping[str, Array], times: Array
 ) -> list[OutputInterval]:
     """The interval from each snapshot to the next. None depends on a later snapshot."""
     pairs = list(itertools.pairwise(times.tolist()))
-    if "t" not in model.inputs:
+    if "t" not in equations.inputs:
         return [OutputInterval(start, end) for start, end in pairs]
-    formulas = model.terms | {f"{w.species} at {w.side}": w.formula for w in model.wall_list}
+    formulas = equations.unwrapped | {
+        f"{w.species} at {w.side}": w.formula for w in equations.walls
+    }
     timed = {name: term for name, term in formulas.items() if "t" in term.names}
     compiled = all(isinstance(term, Formula) for term in timed.values())
-    samples = _SAMPLES if compiled else min(_SAMPLES, _FUNCTION_WORK // math.prod(grid.shape))
-    signals, found = _signals(model, timed, grid, fields), []
+    samples = (
+        _SAMPLES if compiled else min(_SAMPLES, _FUNCTION_WORK // math.prod(equations.grid.shape))
+    )
+    signals, found = _signals(equations, timed, fields), []
     with np.errstate(all="ignore"):
         for start, end in pairs:
             count = max(_FEWEST_SAMPLES, int(samples * (end - start) / (end - times[0])))
             while True:
                 t = _uneven(start, end, count)
                 places = np.concatenate(
-                    [breakpoints(f, "t", t, model.parameters) for f in timed.values()]
+                    [breakpoints(f, "t", t, equations.constants) for f in timed.values()]
                 )
                 places = places[(start <= places) & (places <= end)]
                 if not compiled or places.size < count / 8 or 4 * count > _MOST_SAMPLES:
@@ -64,10 +67,10 @@ def _uneven(start: float, end: float, count: int) -> Array:
 
 
 def _signals(
-    model: Model, timed: Mapping[str, Any], grid: Grid, fields: Mapping[str, Array]
+    equations: Equations, timed: Mapping[str, Any], fields: Mapping[str, Array]
 ) -> Callable[[Array], Array]:
     """A function of times, each of whose rows shows a way in which the reactions change."""
-    state = stirred(model, fields)
+    grid, state = equations.grid, disturbed(equations, fields)
     coords = dict(zip(grid.axes, grid.coords, strict=True))
     chosen = np.linspace(0.3, 0.7, _WITNESSES)  # along the diagonal, away from the far tails
     nodes = tuple((chosen * (size - 1)).astype(int) for size in grid.shape)
@@ -77,17 +80,17 @@ def _signals(
     weights = 1 + np.cos(np.arange(math.prod(grid.shape))) / 2
 
     def summary(name: str, t: float) -> tuple[float, float]:
-        rate = timed[name]({**model.parameters, **state, **coords, "t": t})
+        rate = timed[name](equations.inputs_at(state, t))
         rate = grid.field(f"the reaction of {name}", rate, finite=False).ravel()
         return float(rate @ weights), np.abs(rate).max()
 
     def signals(t: Array) -> Array:
-        rows: list[Array] = []
+        rows, t = list[Array](), np.maximum(t, equations.earliest)
         for name, term in timed.items():
             if isinstance(term, Formula):
-                rows += parts(term, {**model.parameters, "t": t}, "t", model.parameters)
+                rows += parts(term, {**equations.constants, "t": t}, "t", equations.constants)
                 if term.names & set(grid.axes):  # as for a source that moves
-                    rows += list(term({**model.parameters, **at_nodes, "t": t}))
+                    rows += list(term({**equations.constants, **at_nodes, "t": t}))
             else:
                 rows += list(np.transpose([summary(name, time) for time in t.tolist()]))
         return np.nan_to_num(rows, posinf=0, neginf=0)

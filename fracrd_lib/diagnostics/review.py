@@ -3,16 +3,15 @@
 import contextlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import signed_sizes, stirred
+from ..equations.on_grid import Equations
+from ..equations.slopes import disturbed, nudges_of
 from ..formulas.formula import Formula
-from ..grid import Grid
 from ..integration.finding import Finding
 from ..integration.initial import initial_profile
 from ..integration.problem import Problem
@@ -45,7 +44,7 @@ def review(
     chosen: bool,
 ) -> Review:
     """With the findings that are `known`. A grid that was `chosen` has seen to the data."""
-    model = problem.model
+    equations = problem.equations
     ends = {float(run.times[k]): run.snapshot(k) for k in (0, -1)}
     # A grid that was chosen leaves out on purpose what tol does not need.
     gain = min(1.0, HIDDEN_LIMIT / (10 * (problem.tol or 1e-6))) if chosen else 1.0
@@ -54,12 +53,12 @@ def review(
         findings += [] if chosen else _unseen_data(problem, run)
         if problem.dt:
             findings += [
-                *_short_pulses(intervals, problem.dt, model.has_memory),
+                *_short_pulses(intervals, problem.dt, problem.model.has_memory),
                 *_instability(problem, ends),
             ]
         limit = 10 * (problem.tol or 1e-6) if chosen else LOST_MASS_LIMIT
-        findings += leaks(model, problem.grid, ends, limit)
-        coupled = _coupled(model, problem.grid, *ends.popitem())
+        findings += leaks(equations, ends, limit)
+        coupled = _coupled(equations, *ends.popitem())
     # Of several species that share a source or a seed, one tells the story.
     worst = {finding.kind: finding for finding in sorted(findings)}
     return Review([*known, *worst.values()], coupled, chosen)
@@ -85,7 +84,7 @@ def nothing_found(problem: Problem, found: Mapping[str, bool], sources: bool) ->
                 "Grid that is centred on the data."
             )
             findings.append(Finding("data", 1.0, text))
-    if not (findings or sources or any(found.values())) and may_hold_source(model, grid):
+    if not (findings or sources or any(found.values())) and may_hold_source(problem.equations):
         text = (
             "neither the data nor a source leave the far field wherever they were looked at, so "
             "nothing happens. If a source is narrow, give a Grid that is centred on it."
@@ -104,19 +103,33 @@ def _look(
             yield finding
 
 
+@lru_cache(maxsize=64)
+def _grids_that_see(*data: object) -> set[str]:
+    """Those found to hold these data whatever the equations, so that a sweep looks only once."""
+    return set()
+
+
 def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
     model, grid, findings = problem.model, problem.grid, list[Finding]()
-    profiles = {
-        k: initial_profile(model, grid, problem.initial, run.times[0], k) for k in model.species
-    }
+    gains: list[float] = []
 
     def gain() -> float:
         times = np.linspace(run.times[0], run.times[-1], 9)
-        return math.exp(min(growth_exponents(model, grid, None, times)[-1], 700))
+        gains.append(math.exp(min(growth_exponents(problem.equations, None, times)[-1], 700)))
+        return gains[-1]
 
-    for name, profile in profiles.items():
-        if profile:
+    for name, far in model.far_field.items():
+        if not (profile := initial_profile(model, grid, problem.initial, run.times[0], name)):
+            continue
+        known = set[str]()
+        if isinstance(formula := profile.term, Formula):
+            numbers = [profile.constants.get(each) for each in sorted(formula.names)]
+            spreads = any(map(model.spreads, model.species))
+            known = _grids_that_see(formula, far, spreads, *numbers)
+        if (nodes := repr(grid.description())) not in known:
             findings += _look(profile, problem, f"the initial {name}", weigh=True, gain=gain)
+            if not (findings or gains):
+                known.add(nodes)
     found = {
         name: bool(first.size) for name, first in zip(model.species, run.readings[0], strict=True)
     }
@@ -130,19 +143,19 @@ def _unseen_sources(
     intervals: Sequence[OutputInterval],
     gain: float,
 ) -> Iterator[Finding]:
-    model, grid = problem.model, problem.grid
-    for name, term in model.terms.items():
+    equations, grid = problem.equations, problem.grid
+    for name, term in equations.unwrapped.items():
         if not term.names & set(grid.axes) and not getattr(term, "takes_all", False):
             continue
         subject = f"the source or coefficient in the reaction of {name}"
         times = telling_times(intervals) if "t" in term.names else [intervals[0].start]
         cases: list[tuple[float, Any]] = [(t, None) for t in times]
         # A source that is only added looks the same in any state.
-        plain = isinstance(term, Formula) and term.only_adds(grid.axes, model.species)
-        cases += states.items() if term.names & {*model.species} and not plain else ()
+        plain = isinstance(term, Formula) and term.only_adds(grid.axes, equations.species)
+        cases += states.items() if term.names & {*equations.species} and not plain else ()
         for t, fields in cases:
             # What is guessed between a state's nodes would spoil an integral.
-            profile = source_profile(model, grid, name, t, fields)
+            profile = source_profile(equations, name, t, fields)
             look = partial(
                 _look, problem=problem, subject=subject, weigh=not fields, gain=lambda: gain
             )
@@ -151,8 +164,8 @@ def _unseen_sources(
             if fields:  # the other parts may cancel, and leave only the errors of that guess
                 on_nodes = profile.finite_at([basis.nodes for basis in grid.bases])
                 look = partial(look, whole=np.abs(on_nodes).max())
-                profile = coefficient_profile(model, grid, name, t, fields)
-            if isinstance(term, Formula) and term.names & {*model.species}:
+                profile = coefficient_profile(equations, name, t, fields)
+            if isinstance(term, Formula) and term.names & {*equations.species}:
                 profile = without_poles(profile, grid.dim)
             yield from look(profile)
 
@@ -185,16 +198,16 @@ def _short_pulses(
 def _instability(
     problem: Problem, states: Mapping[float, Mapping[str, Array]]
 ) -> Iterator[Finding]:
-    model, grid = problem.model, problem.grid
+    equations, grid = problem.equations, problem.grid
     dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
-    if not model.inputs & set(model.species) or problem.scheme.name != "etdrk4":
+    if not equations.inputs & set(equations.species) or problem.scheme.name != "etdrk4":
         return
     stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
-    thin = (slice(None, None, stride if model.compiles else 1),) * grid.dim
+    thin = (slice(None, None, stride if equations.compiles else 1),) * grid.dim
     coords = tuple(x[thin] for x in grid.coords)
     for t, fields in states.items():
         state = {name: field[thin].astype(float) for name, field in fields.items()}
-        if (longest := longest_stable_step(model, state, coords, t, dt)) < dt:
+        if (longest := longest_stable_step(equations, state, coords, t, dt)) < dt:
             yield Finding(
                 "time",
                 1.0,
@@ -204,20 +217,21 @@ def _instability(
             return
 
 
-def _coupled(model: Model, grid: Grid, t: float, fields: Mapping[str, Array]) -> list[str]:
+def _coupled(equations: Equations, t: float, fields: Mapping[str, Array]) -> list[str]:
     """The species that do not diffuse, but whose function looks at other nodes than its own."""
     suspects = [
         name
-        for name, term in model.terms.items()
-        if not model.diffuses(name) and not isinstance(term, Formula)
+        for name, term in equations.unwrapped.items()
+        if name not in equations.operators and not isinstance(term, Formula)
     ]
     if not suspects:
         return []
-    state, centre = stirred(model, fields), tuple(size // 2 for size in grid.shape)
+    grid = equations.grid
+    state, centre = disturbed(equations, fields), tuple(size // 2 for size in grid.shape)
     touched = {name: field.copy() for name, field in state.items()}
-    for name, size in signed_sizes(model, fields).items():
-        touched[name][centre] += size / 7
-    before, after = (model.rates(each, grid.coords, t) for each in (state, touched))
+    for name, nudge in nudges_of(equations, fields, 1 / 7).items():
+        touched[name][centre] += nudge
+    before, after = (equations.local_rates(each, grid.coords, t) for each in (state, touched))
     found = []
     for name in suspects:
         changed = np.abs(np.broadcast_to(1.0 * after[name] - before[name], grid.shape)) > 0

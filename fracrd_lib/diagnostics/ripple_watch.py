@@ -12,7 +12,7 @@ from ..results.resolution import read_snapshot
 from ..stepping.error_weights import Scales
 from ..stepping.state import Clock
 
-_FEWEST_STEPS, _SHARE = 8, 6  # between two looks: this many, or this part of those so far
+_SHORTEST_WAIT, _SHARE = 8, 6  # steps between two looks: 8, or a sixth of those so far
 
 
 @dataclass
@@ -30,7 +30,7 @@ class RippleWatch(Observer):
         clock, model, scheme = run.clock, run.problem.model, run.scheme
         if clock.steps < self._next:
             return
-        self._next = clock.steps + max(_FEWEST_STEPS, clock.steps // _SHARE)
+        self._next = clock.steps + max(_SHORTEST_WAIT, clock.steps // _SHARE)
         readings = read_snapshot(model, run.problem.grid, scheme.system.decode(scheme.u, clock.t))
         notes, peaks = clock.notes(_RippleNotes), clock.notes(Scales).peaks or [0] * len(readings)
         ripples = [

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import growth, jacobians, signed_sizes
+from ..equations.on_grid import Equations
+from ..equations.slopes import growth, nudges_of, secants
 from ..grid.indicators import outline
 from ..integration.problem import Problem
 from ..stepping.state import OutputInterval
@@ -31,43 +31,43 @@ def faint_peaks(heights: Array, least: float) -> Array:
     return np.flatnonzero(peaks & (heights > math.e * dips) & (heights < _FAINT))
 
 
-def telling_moments(model: Model, intervals: Sequence[OutputInterval]) -> Array:
+def telling_moments(equations: Equations, intervals: Sequence[OutputInterval]) -> Array:
     """From the start to the end, times between which the reactions hardly change."""
     start, end = intervals[0].start, intervals[-1].end
     stops = [t for interval in intervals for t in interval.stops]
-    even = np.linspace(start, end, _EVEN_TIMES if "t" in model.inputs else 2)
+    even = np.linspace(start, end, _EVEN_TIMES if "t" in equations.inputs else 2)
     return np.union1d(even, stops[:: 1 + len(stops) // _MOST_BREAKPOINTS])
 
 
 def exponents_anywhere(
-    model: Model, fields: Mapping[str, Array], points: Sequence[Array], times: Array
+    equations: Equations, fields: Mapping[str, Array], points: Sequence[Array], times: Array
 ) -> Array:
     """Like `growth_exponents` at rest, but at the best place on the product of `points`."""
-    if not (model.inputs & {"x", "y", "z"} and model.inputs & {*model.species}):
+    if not (equations.inputs & {"x", "y", "z"} and equations.inputs & {*equations.species}):
         return np.zeros(times.size)
     shape = tuple(map(len, points))
-    at_rest = {name: np.full(shape, far) for name, far in model.far_field.items()}
-    nudges = {name: 1e-7 * size for name, size in signed_sizes(model, fields).items()}
+    at_rest = {name: np.full(shape, far) for name, far in equations.far_field.items()}
+    nudges = nudges_of(equations, fields, 1e-7)
     rates = [
-        np.linalg.eigvals(jacobians(model, at_rest, np.ix_(*points), t, nudges)).real.max()
+        np.linalg.eigvals(secants(equations, at_rest, np.ix_(*points), t, nudges)).real.max()
         for t in ((times[1:] + times[:-1]) / 2).tolist()
     ]
-    return np.append(0, np.cumsum(np.diff(times) * [growth(model, rate) for rate in rates]))
+    return np.append(0, np.cumsum(np.diff(times) * [growth(equations, rate) for rate in rates]))
 
 
 def with_seed_steps(
     problem: Problem, fields: Mapping[str, Array], intervals: list[OutputInterval]
 ) -> list[OutputInterval]:
     """With steps that are short enough for a seed's growth, until it shows."""
-    model, grid = problem.model, problem.grid
+    equations, grid = problem.equations, problem.grid
     if not problem.tol or (height := _faintest(problem, fields)) >= _FAINT:
         return intervals
-    times = telling_moments(model, intervals)
+    times = telling_moments(equations, intervals)
     stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
-    points = [basis.nodes[:: stride if model.compiles else 1] for basis in grid.bases]
+    points = [basis.nodes[:: stride if equations.compiles else 1] for basis in grid.bases]
     exponents = np.maximum(
-        growth_exponents(model, grid, fields, times),
-        exponents_anywhere(model, fields, points, times),
+        growth_exponents(equations, fields, times),
+        exponents_anywhere(equations, fields, points, times),
     )
     rates = np.maximum(np.diff(exponents) / np.diff(times), 1e-300)
     shows = np.interp(_SPARE_EXPONENT - math.log(height), exponents, times)
@@ -79,8 +79,8 @@ def with_seed_steps(
 def _faintest(problem: Problem, fields: Mapping[str, Array]) -> float:
     """The relative height of the faintest bump, or of the wrinkles on a nearly uniform state."""
     least, faintest = 1e3 * float(np.finfo(problem.layout.dtype).eps), 1.0
-    for name in problem.model.inputs & {*fields}:
-        sizes = np.abs(fields[name] - problem.model.far_field[name])
+    for name in problem.equations.inputs & {*fields}:
+        sizes = np.abs(fields[name] - problem.equations.far_field[name])
         if size := sizes.max():
             found = [np.ptp(fields[name]) / size or 1]
             for axis in range(sizes.ndim):

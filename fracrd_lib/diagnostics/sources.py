@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..formulas.formula import Formula
+from ..equations.on_grid import Equations
+from ..formulas.calculus import simplified
+from ..formulas.formula import Formula, Tree, parts, replaced
 from ..grid import Grid
 from ..integration.profile import Profile
 from ..stepping.state import OutputInterval
@@ -25,34 +26,34 @@ def telling_times(intervals: Sequence[OutputInterval]) -> list[float]:
     return [start, *chosen, start + (end - start) * 0.382, end]
 
 
-def may_hold_source(model: Model, grid: Grid) -> bool:
-    """Whether position can stir species that rest at their far field. In x*u it cannot."""
-    at_rest = {**model.parameters, **model.far_field}
-    terms = [*model.terms.values(), *(wall.formula for wall in model.wall_list)]
-    names = (
-        term.names_left(at_rest) if isinstance(term, Formula) else term.names for term in terms
+def may_hold_source(equations: Equations) -> bool:
+    """Whether a reaction or a wall varies in space, even at the far field. x*u does not."""
+    at_rest: dict[Tree, Tree] = {**equations.constants, **equations.far_field}  # type: ignore[dict-item]
+    terms = [*equations.unwrapped.values(), *(wall.formula for wall in equations.walls)]
+    left = (
+        parts(simplified(replaced(f.tree, at_rest))) if isinstance(f, Formula) else f.names
+        for f in terms
     )
-    return any(each & {*grid.axes} for each in names)
+    return any(not {*equations.grid.axes}.isdisjoint(names) for names in left)
 
 
 def source_profile(
-    model: Model,
-    grid: Grid,
+    equations: Equations,
     name: str,
     t: float,
     fields: Mapping[str, Array] | None = None,
     shift: Mapping[str, float] | None = None,
     place: Sequence[float] | None = None,
 ) -> Profile:
-    """The reaction of `name` at `t`: for `fields` on `grid`, or at the far field + `shift`.
+    """The reaction of `name` at `t`: for `fields` on the grid, or at the far field + `shift`.
 
     With a `place`, its coordinates are held there, and only the species vary.
     """
-    constants = {**model.parameters, "t": t}
+    grid, constants = equations.grid, {**equations.constants, "t": max(t, equations.earliest)}
 
     def at(points: Sequence[Array]) -> Array:
         shape, state = tuple(map(len, points)), {}
-        for key, far in model.far_field.items():
+        for key, far in equations.far_field.items():
             level = far + (shift or {}).get(key, 0)
             state[key] = (
                 far + _between_nodes(grid, fields[key] - far, points)
@@ -61,20 +62,20 @@ def source_profile(
             )
         seen = list(map(np.full, shape, place)) if place else points
         coords = dict(zip(grid.axes, np.ix_(*seen), strict=True))
-        return np.broadcast_to(model.terms[name](constants | state | coords), shape)
+        return np.broadcast_to(equations.unwrapped[name](constants | state | coords), shape)
 
-    return Profile(at, model.terms[name], constants)
+    return Profile(at, equations.unwrapped[name], constants)
 
 
 def coefficient_profile(
-    model: Model, grid: Grid, name: str, t: float, fields: Mapping[str, Array]
+    equations: Equations, name: str, t: float, fields: Mapping[str, Array]
 ) -> Profile:
     """The part of the reaction that mixes position and species: a(x)·g(u), not g(u) or a(x)."""
-    middle = [float(basis.nodes[basis.size // 2]) for basis in grid.bases]
+    middle = [float(basis.nodes[basis.size // 2]) for basis in equations.grid.bases]
 
     def of_species(place: Sequence[float] | None) -> Profile:
-        at_rest = source_profile(model, grid, name, t, place=place)
-        return source_profile(model, grid, name, t, fields, place=place).less(at_rest)
+        at_rest = source_profile(equations, name, t, place=place)
+        return source_profile(equations, name, t, fields, place=place).less(at_rest)
 
     return of_species(None).less(of_species(middle))
 

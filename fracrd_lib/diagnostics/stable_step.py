@@ -5,19 +5,22 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import jacobians, signed_sizes
+from ..equations.on_grid import Equations
+from ..equations.slopes import nudges_of, secants
 
 _NUDGE = 1e-4  # of a species' size; an instability within a narrower range stays that small
 _STABLE_RADIUS = 2.6  # the left half of this disc lies in the stability region of RK4
 
 
 def longest_stable_step(
-    model: Model, fields: Mapping[str, Array], coords: tuple[Array, ...], t: float, dt: float
+    equations: Equations,
+    fields: Mapping[str, Array],
+    coords: tuple[Array, ...],
+    t: float,
+    dt: float,
 ) -> float:
     """`dt`, or less if a step of `dt` would amplify what the reactions damp."""
-    nudges = {name: _NUDGE * size for name, size in signed_sizes(model, fields).items()}
-    matrices = jacobians(model, fields, coords, t, nudges)
+    matrices = secants(equations, fields, coords, t, nudges_of(equations, fields, _NUDGE))
     # A bound on the eigenvalues that no species' units can change picks the points to look at.
     bounds = np.sqrt(np.abs(matrices * matrices.swapaxes(1, 2))).sum(axis=(1, 2))
     if dt * bounds.max() < _STABLE_RADIUS:

@@ -7,7 +7,7 @@ from ..integration.observer import Observer, Run
 from ..stepping.state import State
 
 _FIRST_LOOK, _LONGEST_WAIT = 128, 2048  # steps
-_IDLE = 50  # far more than it takes method="auto" to change over
+_MOST_UNUSED = 50  # of `unused_change`: far more than it takes method="auto" to change over
 _FAILING = 1 / 16  # of the steps: with so many failed iterations, those set the step
 _CRAWL = 5000  # steps still to go, which is some seconds even on a small grid
 
@@ -54,8 +54,10 @@ class StiffnessWatch(Observer):
         steady = 0 < h < 2 * (clock.t - problem.times[0]) / self._count
         failing = scheme.failures - self._since[2] > _FAILING * (self._count - self._since[0])
         remaining = (problem.times[-1] - clock.t) / h if steady else 0
-        idle = remaining > _CRAWL and h < (problem.max_step or 1e300) / 2
-        if (failing and remaining > _CRAWL / 20) or (idle and scheme.idleness(h) > _IDLE):
+        crawls = remaining > _CRAWL and h < (problem.max_step or 1e300) / 2
+        if (failing and remaining > _CRAWL / 20) or (
+            crawls and scheme.unused_change(h) > _MOST_UNUSED
+        ):
             self._text = clock.notes(StiffnessNotes).stiffness = (
                 f"the equations are stiff: at t = {clock.t:.3g} the step is {h:.1e}, so about "
                 f"{remaining:,.0f} more are needed. {scheme.advice}"

@@ -1,103 +1,199 @@
-"""Walls, written into a model's reactions, so that the solver needs to know nothing of them.
+"""Walls, written into the reactions, so that the solver needs to know nothing of them.
 
-On an `Interval`, a flux is a source on the wall's node. A divergence dx(f) gets one that takes back
-what f would carry through the wall. A held wall has no reaction, and every formula reads its value
-there. Its modes vanish on it, so the operator acts on u less the harmonic function with the walls'
-values (Antil, Pfefferer and Rogovs, 2018), which is one more source.
+On an `Interval` every derivative is the true one. A source on the wall's node then takes back what
+the reaction's flux would carry through the wall, and adds what the wall lets in. A held wall has no
+reaction, and every formula reads its value there. Its modes vanish on it, so the operator acts on u
+less the harmonic function with the walls' values (Antil, Pfefferer and Rogovs, 2018), which is one
+more source.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
-from typing import Any, Protocol
+from collections.abc import Callable, Collection, Mapping
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array
 from ..bases import Ball
-from ..formulas.calculus import NoRule, derivative, filled
-from ..formulas.formula import Tree, parts, replaced
-from ..formulas.operations import NONLOCAL, LinearMap
+from ..formulas.calculus import filled, simplified, summands, total
+from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
+from ..formulas.operations import TERMS, LinearMap
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
 from ..grid.transform import Transform
-from .operators import FractionalLaplacian, Operator
-from .terms import Terms
+from .fluxes import Fluxes, OpenFlux
+from .linear_terms import JOINED
+from .normal_form import NormalForm, rates_of, split
+from .operators import Operator
+from .spelling import terms_in
+from .terms import ALONG, LAP, Terms
 from .walls import Wall
 
-_TERMS = set(NONLOCAL.values())
-_SHORT_WAVE = 1e12  # a k², far beyond any grid's
+FAR_FIELD = "the far field of {}"  # the name of an input
 
 
-class Equations(Protocol):
-    """What is read of a `Model`."""
+class Bounded(NamedTuple):
+    """The reactions with all that the boundary adds, and what the held walls do to each species."""
 
-    species: tuple[str, ...]
-    inputs: frozenset[str]
-    wall_list: list[Wall]
-    nonlocal_terms: Terms
-
-    @property
-    def diffusion(self) -> Mapping[str, Operator | None]: ...
-
-    @property
-    def far_field(self) -> Mapping[str, float]: ...
-
-    def diffuses(self, name: str) -> bool: ...
-
-    def spreads(self, name: str) -> bool: ...
-
-    def rates_on(self, grid: Grid, t: float, fields: Mapping[str, Array]) -> dict[str, Array]: ...
+    pointwise: Mapping[str, Formula]
+    terms: Terms
+    held_values: Mapping[str, Formula] = {}  # the species, with its walls' values on their nodes
+    held_grids: Mapping[str, Grid] = {}  # with the modes that vanish on those walls
 
 
-def check(model: Equations, grid: Grid) -> None:
-    """Raise `ValueError` for what has no meaning at the boundary of `grid`."""
-    for wall in model.wall_list:
-        name, operator = wall.species, model.diffusion[wall.species]
-        if wall.axis >= grid.dim:
-            raise ValueError(
-                f"walls has the side {wall.side!r}, but the grid's axes are {grid.axes}"
-            )
-        if not grid.bases[wall.axis].takes_walls:
-            raise ValueError(
-                f"walls at {wall.side!r} need Interval(N, low, high) along {wall.side[0]}, as in "
-                "Grid(Interval(32, 0, 1)). No other basis takes them, and no AutoGrid."
-            )
-        if not model.spreads(name):
-            raise ValueError(f"{name} has walls, but no operator or term moves it; leave them out")
-        if wall.kind == "value" and (kinds := model.nonlocal_terms.kinds & {"frac", "convolve"}):
-            raise ValueError(f"{min(kinds)}(…) closes the walls, so it does not go with a value")
-        if wall.kind == "flux" and operator and operator.acts:
-            along = _SHORT_WAVE * np.outer(np.eye(grid.dim)[wall.axis], [1, 4])
-            low, high = operator.symbol(list(along))
-            if high <= 2.001 * low > 0 and wall.formula.tree != 0.0:
-                raise ValueError(
-                    f"a flux of {name} has no meaning for {operator!r}: unless s is above 1/2, it "
-                    "makes the value on the wall infinite. Give a value, or a source near the wall."
-                )
+class Derivatives:
+    """Rewrites the derivatives of a tree for the walls of `grid`.
+
+    A reaction of fourth order needs a second condition at each wall: a slope of 0 where the wall is
+    closed or has a flux, and a second derivative of 0 where it is held. That acts on the inner
+    second derivatives of the species in `fourth_order`, each given with the walls that hold it.
+    """
+
+    def __init__(self, grid: Grid, fourth_order: Mapping[Tree, Collection[Wall]] = {}) -> None:
+        self._grid, self._fourth_order = grid, fourth_order
+        self.axes = [a for a, basis in zip(grid.axes, grid.bases, strict=True) if basis.takes_walls]
+
+    def true(self, tree: Tree, *, inner: bool = False) -> Tree:
+        """With true derivatives on the walls' nodes too. An `inner` tree is inside a derivative."""
+        if not isinstance(tree, tuple):
+            return tree
+        operation, operands = tree
+        if operation is not LAP and operation not in ALONG.values():
+            inner &= operation not in TERMS
+            return operation, tuple(self.true(each, inner=inner) for each in operands)
+        if operation is LAP and not self.suits_modes(tree):
+            twice = [(ALONG[a], ((ALONG[a], operands),)) for a in self._grid.axes]
+            return self.true(total(twice), inner=inner)
+        f = self.true(operands[0], inner=True)
+        holders = [self._fourth_order[k] for k in self._fourth_order if inner and k in parts(f)]
+        axes = [a for a in self.axes if operation in (LAP, ALONG[a]) and not order(tree, a) % 2]
+        found: Tree = operation, (f,)
+        if operation is LAP and not holders:  # the modes of lap close every wall, so undo that
+            found = filled("a - b", found, total([self.stopped((ALONG[a], (f,)), a) for a in axes]))
+        elif holders and operation is not LAP:
+            found = total([found, *(self.stopped(f, axis) for axis in axes)])
+        for wall in holders[0] if holders else ():
+            if AXES[wall.axis] in axes and all(
+                wall.side in {w.side for w in each} for each in holders
+            ):
+                found = filled("(1 - a)*b", on_wall(self._grid, wall.axis, wall.end), found)
+        return found
+
+    def suits_modes(self, lap: tuple) -> bool:
+        """Whether it acts on an even derivative, whose slope is what a closed wall holds at 0."""
+        return not any(order(lap, axis) % 2 for axis in self.axes)
+
+    def stopped(self, flux: Tree, axis: str) -> Tree:
+        """The source that keeps `flux` from passing the two walls of an axis."""
+        k = AXES.index(axis)
+        inward = filled("a - b", on_wall(self._grid, k, 0), on_wall(self._grid, k, -1))
+        return filled("a*(b/c)", flux, inward, float(self._grid.bases[k].weights[0]))
+
+
+def order(tree: Tree, axis: str) -> int:
+    """Of the highest derivative along `axis`."""
+    if not isinstance(tree, tuple) or tree[0] in TERMS - {LAP, *ALONG.values()}:
+        return 0
+    return max(order(each, axis) for each in tree[1]) + {LAP: 2, ALONG[axis]: 1}.get(tree[0], 0)
+
+
+def on_wall(grid: Grid, axis: int, end: int) -> Tree:
+    """1 on that wall's node, and 0 on the others."""
+    nodes = grid.bases[axis].nodes
+    between = float(nodes[-2:].mean() if end else nodes[:2].mean())
+    return filled("a > b" if end else "a < b", AXES[axis], between)
+
+
+@lru_cache(maxsize=8)  # each keeps its grid alive
+def bounded(
+    form: NormalForm, key: tuple, grid: Grid, diffusing: frozenset[str], sources: frozenset[Any]
+) -> Bounded:
+    """`rates_of(form, *key)` on `grid`.
+
+    `sources` are the held walls that are not at the far field, or in a `Ball` the species that have
+    a source.
+    """
+    rates = rates_of(form, *key)
+    trees, values, grids = dict(rates.trees), dict[Tree, Tree](), dict[str, Grid]()
     if isinstance(ball := grid.bases[0], Ball):
-        operators = [part for op in model.diffusion.values() for part in getattr(op, "parts", [op])]
-        others = [op for op in operators if op and op != FractionalLaplacian(ball.s, _D(op))]
-        terms = [
-            t
-            for t in model.nonlocal_terms
-            if t.kind not in ("integral", "map") and t.order != ball.s
-        ]
-        if others or terms:
-            raise ValueError(
-                f"{ball!r} serves only FractionalLaplacian({ball.s:g}, D), frac(…, {ball.s:g}) and "
-                f"integral(…), not {repr(others[0]) if others else terms[0].kind + '(…)'}. For "
-                "another order, make a Ball with that s."
+        at_rest: dict[Tree, Tree] = {name: FAR_FIELD.format(name) for name in form.species}
+        correction = LinearMap(lambda _: ball.source_correction.dot, "")
+        for name in sources:
+            trees[name] = filled(
+                "a + b", trees[name], (correction, (replaced(trees[name], at_rest),))
             )
+    else:
+        trees = _with_closed_walls(form, trees, grid, diffusing)
+    for wall in form.walls:
+        name, on = wall.species, on_wall(grid, wall.axis, wall.end)
+        there = replaced(wall.formula.tree, {wall.side[0]: grid.bases[wall.axis].span[wall.end]})
+        if wall.kind == "flux":
+            weight = float(grid.bases[wall.axis].weights[0])
+            trees[name] = filled("a + b", trees[name], filled("a*(b/c)", there, on, weight))
+            continue
+        values[name] = filled("(1 - a)*b + a*c", on, values.get(name, name), there)
+        grids[name] = grids.get(name) or _held_grid(grid, _held(form, name))
+        if wall in sources:
+            lift = LinearMap(partial(_lift, grids[name], grid, wall), "")
+            excess = filled("a - b", there, FAR_FIELD.format(name))
+            trees[name] = filled("a + b", trees[name], (lift, (excess,)))
+    for name in grids:
+        for wall in _held(form, name):
+            trees[name] = filled("(1 - a)*b", on_wall(grid, wall.axis, wall.end), trees[name])
+    trees = {name: replaced(tree, values) for name, tree in trees.items()}
+    held_values = {name: ZERO.rewritten(values[name]) for name in grids}
+    return Bounded(*split(form, trees, Terms(rates.terms.names)), held_values, grids)
 
 
-def _D(operator: Operator) -> float:
-    return operator.D if isinstance(operator, FractionalLaplacian) else 0.0
+def _held(form: NormalForm, name: str) -> list[Wall]:
+    return [wall for wall in form.walls if (wall.species, wall.kind) == (name, "value")]
 
 
-def held_grid(model: Equations, name: str, grid: Grid) -> Grid:
-    """`grid`, with the modes of that species."""
-    if not (held := [w for w in model.wall_list if w.species == name and w.kind == "value"]):
-        return grid
+def _with_closed_walls(
+    form: NormalForm, trees: Mapping[str, Tree], grid: Grid, diffusing: Collection[str]
+) -> dict[str, Tree]:
+    fields = {*form.species, JOINED}
+    high = [k for k, tree in trees.items() if max(order(tree, axis) for axis in grid.axes) > 2]
+    derivatives = Derivatives(grid, {name: _held(form, name) for name in high})
+    inside = {
+        k: {p for t in terms_in(tree) for p in parts(t)} & fields for k, tree in trees.items()
+    }
+    mobile = {name for name in trees if name in diffusing or name in inside[name]} | {JOINED}
+    walled = mobile | {wall.species for wall in form.walls}
+
+    def is_constant(tree: Tree) -> bool:
+        return {*fields, *AXES}.isdisjoint(parts(tree)) and not terms_in(tree)
+
+    def closed(name: str, tree: Tree) -> Tree:
+        # A species that only tallies the derivatives of others has no flux of its own.
+        if not inside[name] or (name not in walled and inside[name] <= mobile):
+            return derivatives.true(tree)
+        found, others = [], []
+        for factor, part in summands(tree, is_constant):
+            is_lap = isinstance(part, tuple) and part[0] is LAP and derivatives.suits_modes(part)
+            if is_lap and fields & {*parts(part)}:  # its modes close the walls by themselves
+                inner = derivatives.true(part[1][0], inner=True)  # type: ignore[index]
+                found.append(filled("a*lap(b)", factor, inner))
+            else:
+                others.append(filled("a*b", factor, part))
+        for axis in derivatives.axes if others else ():
+            if sum(wall.side[0] == axis for wall in _held(form, name)) < 2:
+                flux = _flux(form, name, total(others), Fluxes(axis, grid.axes, name, fields))
+                found.append(derivatives.stopped(derivatives.true(flux, inner=True), axis))
+        return simplified(total([derivatives.true(total(others)), *found]))
+
+    return {name: closed(name, tree) for name, tree in trees.items()}
+
+
+def _flux(form: NormalForm, name: str, tree: Tree, fluxes: Fluxes) -> Tree:
+    try:
+        return fluxes.of(tree)
+    except OpenFlux as reason:
+        formula: Any = form.reactions[name]
+        raise formula.error(f"leaves open which flux a wall stops: {reason}.") from None
+
+
+def _held_grid(grid: Grid, held: Collection[Wall]) -> Grid:
     bases: list[Any] = list(grid.bases)
     for axis in {wall.axis for wall in held}:
         ends = sorted((wall.end for wall in held if wall.axis == axis), reverse=True)
@@ -105,90 +201,17 @@ def held_grid(model: Equations, name: str, grid: Grid) -> Grid:
     return Grid(*bases)
 
 
-def wall_values(model: Equations, grid: Grid) -> dict[str, Tree]:
-    """For each species with a held wall: its value there, and itself elsewhere."""
-    trees: dict[str, Tree] = {}
-    for wall in model.wall_list:
-        if wall.kind == "value":
-            on, rest = _on_wall(grid, wall.axis, wall.end), trees.get(wall.species, wall.species)
-            there = filled("a*b", on, _there(wall, grid))
-            trees[wall.species] = filled("a + b", filled("(1 - a)*b", on, rest), there)
-    return trees
-
-
-def reaction_on(model: Equations, grid: Grid, name: str, tree: Tree) -> Tree:
-    """The reaction `tree` of a species, with all that the boundary of `grid` adds to it."""
-    if isinstance(ball := grid.bases[0], Ball):
-        source = replaced(tree, dict(model.far_field.items()))
-        at_rest = {k: np.full(grid.shape, far) for k, far in model.far_field.items()}
-        if model.diffuses(name) and (
-            "t" in model.inputs or model.rates_on(grid, 0, at_rest)[name].any()
-        ):
-            return filled("a + b", tree, (LinearMap(ball.source_correction.dot, ""), (source,)))
-        return tree
-    walls, sources = [wall for wall in model.wall_list if wall.species == name], []
-    for axis, basis in enumerate(grid.bases):
-        for flux in _fluxes(model, tree, axis) if basis.takes_walls else ():
-            outward = filled("a - b", _on_wall(grid, axis, 0), _on_wall(grid, axis, -1))
-            sources.append(filled("a*b", flux, filled("a/b", outward, float(basis.weights[0]))))
-    for wall in walls:
-        if wall.kind == "flux":
-            weight = float(grid.bases[wall.axis].weights[0])
-            delta = filled("a/b", _on_wall(grid, wall.axis, wall.end), weight)
-            sources.append(filled("a*b", _there(wall, grid), delta))
-        elif model.diffuses(name):
-            excess = filled("a - b", _there(wall, grid), model.far_field[name])
-            if not (
-                isinstance(wall.formula.tree, float) and wall.formula.tree == model.far_field[name]
-            ):
-                sources.append((LinearMap(_lift(model, grid, wall), ""), (excess,)))
-    for source in sources:
-        tree = filled("a + b", tree, source)
-    for wall in walls:
-        if wall.kind == "value":
-            tree = filled("(1 - a)*b", _on_wall(grid, wall.axis, wall.end), tree)
-    return replaced(tree, dict(wall_values(model, grid).items()))
-
-
-def _on_wall(grid: Grid, axis: int, end: int) -> Tree:
-    """1 on that wall's node, and 0 on the others."""
-    nodes = grid.bases[axis].nodes
-    between = float(nodes[-2:].mean() if end else nodes[:2].mean())
-    return filled("a > b" if end else "a < b", AXES[axis], between)
-
-
-def _there(wall: Wall, grid: Grid) -> Tree:
-    return replaced(wall.formula.tree, {wall.side[0]: grid.bases[wall.axis].span[wall.end]})
-
-
-def _fluxes(model: Equations, tree: Tree, axis: int) -> Iterator[Tree]:
-    """c·f for each c·dx(f) in a reaction that is a divergence, or a diffusion with any c."""
-    along, species = NONLOCAL[f"d{AXES[axis]}"], {*model.species}
-    for term in dict.fromkeys(parts(tree, skip=_TERMS)):
-        if not (isinstance(term, tuple) and term[0] is along and species & {*parts(term)}):
-            continue
-        try:
-            factor = derivative(replaced(tree, {term: "dx"}, skip=_TERMS), "dx")
-        except NoRule:
-            continue
-        inside, (operand,) = {*parts(factor)}, term[1]
-        diffuses = any(isinstance(part, tuple) and part[0] is along for part in parts(operand))
-        if "dx" not in inside and (diffuses or not inside & {AXES[axis], *species}):
-            yield filled("a*b", factor, operand)
-
-
-def _lift(model: Equations, grid: Grid, wall: Wall) -> Callable[[Array], Array]:
+def _lift(
+    held: Grid, grid: Grid, wall: Wall, operators: Mapping[str, Operator]
+) -> Callable[[Array], Array]:
     """From values on a held wall to the source that they make: σ(λ)/λ times their load."""
-    layout, operator = (
-        ParityLayout(held_grid(model, wall.species, grid)),
-        model.diffusion[wall.species],
-    )
+    layout, operator = ParityLayout(held), operators[wall.species]
     factors, eigenvalues = np.zeros(layout.shape), layout.eigenvalues()
     for part in getattr(operator, "parts", [operator]):
         # Jumps along another axis never meet this wall.
         felt = [values * (part.is_round or k == wall.axis) for k, values in enumerate(eigenvalues)]
-        total = np.asarray(sum(felt))
-        factors += (part.symbol(felt) - part.on_constants) / np.where(total, total, np.inf)
+        length = np.asarray(sum(felt))
+        factors += (part.symbol(felt) - part.at_zero(grid.dim)) / np.where(length, length, np.inf)
     forth, back = (Transform(layout, inverse=inverse) for inverse in (False, True))
     load = grid.bases[wall.axis].wall_load(wall.end).reshape(grid.coords[wall.axis].shape)  # type: ignore[attr-defined]
 

@@ -5,8 +5,7 @@ value is tried that the solution need not take: what is not known at the ends is
 with zero is zero all the same.
 """
 
-import ast
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +13,10 @@ import numpy as np
 from .._checks import Array
 from ..bases import Basis
 from ..formulas.formula import Formula
-from ..formulas.operations import DIVIDE, EVEN, FUNCTIONS, ODD, OPERATORS, Operation
+from ..formulas.operations import DIVIDE, EVEN, FUNCTIONS, MINUS, ODD, PLUS, TIMES, Operation
 from ..grid import AXES, Grid
-from .terms import DERIVATIVES, Terms
+from .terms import DERIVATIVES, Term
 
-_TIMES, _WHERE = OPERATORS[ast.Mult], FUNCTIONS["where"]
-_SUMS = OPERATORS[ast.Add], OPERATORS[ast.Sub]
 _ROUND_OFF = 1e-9  # of a coefficient's size, as in sin(pi*x) at x = 1
 
 
@@ -32,28 +29,31 @@ _EVEN, _ODD = _End(np.nan, 1), _End(0.0, -1)
 
 
 def vanishing_operands(
-    terms: Terms, grid: Grid, constants: Mapping[str, float]
+    terms: Sequence[Term], grid: Grid, numbers: Mapping[str, float], far_field: Mapping[str, float]
 ) -> dict[str, tuple[bool, ...]]:
     """For each term and axis: whether the operand, less its value far away, is 0 at both ends.
 
-    One that is even about a wall counts as flat. `constants` hold the species' far fields.
+    One that is even about a wall counts as flat.
     """
-    axes = [_along(terms, *pair, constants) for pair in zip(grid.axes, grid.bases, strict=True)]
-    return {term.name: tuple(each[term.name] for each in axes) for term in terms}
+    pairs = zip(grid.axes, grid.bases, strict=True)
+    axes = [_along(terms, axis, basis, numbers, far_field) for axis, basis in pairs]
+    return {term.name: tuple(each.get(term.name, False) for each in axes) for term in terms}
 
 
 def _along(
-    terms: Terms, axis: str, basis: Basis, constants: Mapping[str, float]
+    terms: Sequence[Term],
+    axis: str,
+    basis: Basis,
+    numbers: Mapping[str, float],
+    far_field: Mapping[str, float],
 ) -> dict[str, bool]:
     walls, found = basis.odd_at_walls is not None, {}
     held = bool(basis.odd_at_walls) if basis.bounded else basis.decays
-    numbers = {name: value for name, value in constants.items() if name not in terms.species}
     ends = {name: _End(value, 1) for name, value in numbers.items()}
     ends |= dict.fromkeys([*AXES, "t"], _EVEN)
-    for name in terms.species:
-        ends[name] = _End(constants[name], 0 if constants[name] else -1) if held else _EVEN
-    fixed = {*constants, "t"}  # what depends on these alone is its own value far away
-    for term in terms:
+    ends |= {k: _End(far, 0 if far else -1) if held else _EVEN for k, far in far_field.items()}
+    fixed = {*numbers, *far_field, "t"}  # what depends on these alone is its own value far away
+    for term in (term for term in terms if term.kind != "map"):
         value, parity = _at_ends(term.operand, ends, axis, basis, numbers)
         zero = bool(np.all(value == 0)) or (held and term.operand.names <= fixed)
         zero |= not (held or basis.bounded) and _grows(term.operand, axis, basis, numbers)
@@ -110,11 +110,13 @@ def _combined(operation: Operation, operands: list[_End]) -> _End:
     values, parities = zip(*operands, strict=True)
     with np.errstate(all="ignore"):
         value = np.where(np.isnan(sum(values)), np.nan, operation.on_arrays(*values))
-    if operation in (_TIMES, DIVIDE):
-        zero = (values[0] == 0) | (values[1] == 0) & (operation is _TIMES)
+    if operation in (TIMES, DIVIDE):
+        zero = (values[0] == 0) | (values[1] == 0) & (operation is TIMES)
         return _End(np.where(zero, 0, value), parities[0] * parities[1])
-    if operation is _WHERE:
+    if operation is FUNCTIONS["where"]:
         value = np.where(values[1] == values[2], values[1], value)
     if set(parities) == {1} or (operation in EVEN and all(parities)):
         return _End(value, 1)
-    return _End(value, -(set(parities) == {-1} and (operation in ODD or operation in _SUMS)))
+    return _End(
+        value, -(set(parities) == {-1} and (operation in ODD or operation in (PLUS, MINUS)))
+    )

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -13,20 +10,14 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from ..bases import Ball
-from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree
+from ..formulas.formula import ZERO, Formula, named, parsed
 from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS
 from ..formulas.parser import KEYWORDS
 from ..grid import AXES, Grid
-from ..grid.parity import ParityLayout
-from . import boundaries
-from .operands import check_decay
+from .normal_form import REACTION, Call, normal_form, rates_of
 from .operators import Operator
 from .symbol import operator_from_description
-from .terms import Term, Terms
-from .terms_on_grid import TermsOnGrid
 from .walls import read_walls
 
 Reaction = str | float | Callable[..., Any]
@@ -36,8 +27,8 @@ _RESERVED = (*AXES, "t", *KEYWORDS)
 class Model:
     """The equations u_t = −(operator)u + reaction, one for each species.
 
-    A model knows no grid and no data, so one model serves any number of runs. `fracrd_lib.models`
-    has the paper's four, ready made.
+    A model knows no grid and no data, so one model serves any number of runs. It cannot be changed,
+    but another with new numbers costs next to nothing. `fracrd_lib.models` has the paper's four.
 
     Args:
         diffusion: each species' operator, or None for a species that does not diffuse.
@@ -81,8 +72,8 @@ class Model:
         for name, operator in self.diffusion.items():
             if not isinstance(operator, Operator | None):
                 raise TypeError(
-                    f"diffusion[{name!r}] must be a FractionalLaplacian, a Riesz, a Symbol "
-                    f"or None, not {_checks.describe(operator)}"
+                    f"diffusion[{name!r}] must be a FractionalLaplacian, a Riesz, a Symbol or "
+                    f"None, or your own Operator, not {_checks.describe(operator)}"
                 )
         self.parameters = MappingProxyType(
             {
@@ -107,29 +98,31 @@ class Model:
         )
         self.time_order = MappingProxyType(self._time_orders(time_order))
         self.has_memory = min(self.time_order.values()) < 1
-        self.wall_list = read_walls(self.by_species("walls", walls), self.species, self.names)
-        self.walls: dict[str, Any] = {wall.species: {} for wall in self.wall_list}
-        for wall in self.wall_list:
-            self.walls[wall.species][wall.side] = {wall.kind: wall.formula.text}
         given = self.by_species("reaction", reaction)
         self.reaction = MappingProxyType({k: f for k, f in given.items() if f is not None})
-        self._take({name: self._parse(name) for name in self.species})
+        # What follows is for the solver: the text in a normal form, and what that reads by name.
+        self.constants, self.calls = dict(self.parameters), dict[str, NamedCall]()
+        self._walls = dict(read_walls(self.by_species("walls", walls), self.species, self.names))
+        for wall, value in self._walls.items():
+            self.constants |= (
+                {} if isinstance(value, str) else dict.fromkeys(wall.formula.names, value)
+            )
+        reactions = tuple(map(self._read, self.species))
+        self.form = normal_form(self.species, (*self.parameters,), reactions, (*self._walls,))
+        self.form.spelling.orders(self.parameters)
+        self._frozen = True
 
-    def _take(self, reactions: Mapping[str, Formula | NamedCall]) -> None:
-        # `pointwise` reads the `nonlocal_terms` by name. `terms` has their operands in their
-        # place, so that it shows every source and coefficient, wherever that stands.
-        self._reactions, self.nonlocal_terms = reactions, Terms(self.species, self.parameters)
-        pairs: dict[str, tuple[Formula | NamedCall, ...]] = {
-            name: self.nonlocal_terms.split(f) if isinstance(f, Formula) else (f, f)
-            for name, f in reactions.items()
-        }
-        self.pointwise, self.terms = ({k: pair[i] for k, pair in pairs.items()} for i in (0, 1))
-        self._on_grid: tuple[Grid, TermsOnGrid] | None = None
-        self.compiles = all(isinstance(term, Formula) for term in self.terms.values())
-        formulas = [*self.terms.values(), *(wall.formula for wall in self.wall_list)]
-        self.inputs = frozenset().union(*(formula.names for formula in formulas))
-        self.written, self._trees = self, {name: each.tree for name, each in reactions.items()}
-        self.wall_values: dict[str, Formula] = {}
+    def __setattr__(self, name: str, value: object) -> None:
+        if "_frozen" in vars(self):
+            raise AttributeError(f"a Model cannot be changed. Make another, with the new {name}.")
+        super().__setattr__(name, value)
+
+    @property
+    def walls(self) -> dict[str, Any]:
+        walls: dict[str, Any] = {wall.species: {} for wall in self._walls}
+        for wall, value in self._walls.items():
+            walls[wall.species][wall.side] = {wall.kind: str(value)}
+        return walls
 
     def by_species(self, argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:
         """`values` as a dict, checked to have only this model's species as keys."""
@@ -158,182 +151,43 @@ class Model:
                 raise ValueError(f"time_order must be above 0 and at most 1, not {orders[name]:g}")
         return orders
 
-    def _parse(self, name: str) -> Formula | NamedCall:
-        role = f"the reaction of {name}"
-        reaction, operator = self.reaction.get(name, 0), self.diffusion[name]
-        # The solver applies the operator to the deviation, which leaves its action on the rest.
-        offset = -operator.on_constants * self.far_field[name] if operator else 0.0
+    def _read(self, name: str) -> Formula | Call:
+        role, reaction = REACTION.format(name), self.reaction.get(name)
         if callable(reaction):
-            call = NamedCall(reaction, self.names, role)
-            call.offset = offset
-            return call
-        text = reaction if isinstance(reaction, str) else repr(_checks.real(role, reaction))
-        formula = Formula(text, self.names, role, operators=True)
+            call = self.calls[name] = NamedCall(reaction, self.names, role)
+            return Call(call.names, call.takes_all)
+        if not isinstance(reaction, str):
+            if reaction is None or not (number := _checks.real(role, reaction)):
+                return ZERO
+            self.constants[role] = number
+            return named(role)
+        formula = parsed(reaction, self.names, role, operators=True)
         if "gamma" in self.names and formula.applies(FUNCTIONS["gamma"], self.species):
             raise formula.error("has gamma(…) of a species. For a product write gamma*(...).")
-        if offset:
-            formula = formula.rewritten(filled("a + b", formula.tree, offset))
         return formula
 
-    def with_formula(self, formula: Formula) -> Model:
-        """A model in the same names whose first rate is `formula`, for evaluating that."""
-        other = Model(dict.fromkeys(self.species), None, self.parameters, self.far_field)
-        other._take({**other.terms, self.species[0]: formula})
-        return other
-
-    def held_until(self, earliest: float) -> Model:
-        """The same model, whose reactions take every earlier time for `earliest`."""
-        other = copy.copy(self)
-        other._take({name: each.held_until(earliest) for name, each in self._reactions.items()})
-        return other
-
-    def extended(self, change: Callable[[str, Tree], Tree]) -> Model:
-        """A copy in which `change(species, tree)` gives each reaction. It may add terms.
-
-        Its `terms` and its description still show the model as it was `written`.
-        """
-        other = copy.copy(self)
-        other._trees = {name: change(name, tree) for name, tree in self._trees.items()}
-        other._on_grid, other.pointwise = None, {}
-        other.nonlocal_terms = Terms(self.species, self.parameters)
-        for name, reaction in self._reactions.items():
-            whole = reaction if isinstance(reaction, Formula) else Formula("0", ())
-            other.pointwise[name], _ = other.nonlocal_terms.split(
-                whole.rewritten(other._trees[name])
-            )
-        return other
-
-    def on(self, grid: Grid) -> Model:
-        """The model as it was written, checked for `grid`, and with what its walls add."""
-        written = self.written
-        written.check_grid(grid)
-        if not any(basis.takes_walls or isinstance(basis, Ball) for basis in grid.bases):
-            return written
-        other = written.extended(partial(boundaries.reaction_on, written, grid))
-        trees = boundaries.wall_values(written, grid).items()
-        other.wall_values = {name: Formula("0", ()).rewritten(tree) for name, tree in trees}
-        return other
-
-    def with_wall_values(self, grid: Grid, t: float, fields: dict[str, Array]) -> dict[str, Array]:
-        """`fields`, with the values of the held walls on their nodes."""
-        inputs = self.inputs_at(fields, grid.coords, t) if self.wall_values else {}
-        return fields | {k: f(inputs).astype(fields[k].dtype) for k, f in self.wall_values.items()}
-
-    def free_nodes(self, name: str, grid: Grid) -> Array:
-        """1 at each node of `grid`, but 0 where a wall holds that species."""
-        free = np.ones(grid.shape)
-        for wall in self.wall_list:
-            if (wall.species, wall.kind) == (name, "value"):
-                free.swapaxes(0, wall.axis)[wall.end] = 0
-        return free
-
-    def layout_for(self, name: str, layout: ParityLayout) -> ParityLayout:
-        """`layout`, with the modes of that species. They vanish on its held walls."""
-        grid = boundaries.held_grid(self, name, layout.grid)
-        for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True):
-            if count == 1 and basis.lopsided:
-                raise ValueError(
-                    f"symmetry='even' does not fit: {name} is held on one side of {axis}"
-                )
-        return layout if grid is layout.grid else ParityLayout(grid, layout.mirrored, layout.dtype)
-
     def diffuses(self, name: str) -> bool:
-        """Whether the species has an operator that is not zero."""
+        """Whether the species was given an operator that is not zero."""
         operator = self.diffusion[name]
         return operator is not None and operator.acts
 
     def spreads(self, name: str) -> bool:
         """Whether its operator or a term couples each node to its neighbours."""
-        terms, formula = self.written.nonlocal_terms, self.written.pointwise[name]
-        return self.diffuses(name) or terms.spread(formula.names)
-
-    @property
-    def couples_nodes(self) -> bool:
-        """Whether a term ties the species at one node to those at its neighbours."""
-        terms = (term for term in self.nonlocal_terms if term.kind not in ("integral", "map"))
-        return any(term.operand.names & {*self.species} for term in terms)
+        return self.diffuses(name) or name in self.form.spread_by_terms
 
     def grid_for(self, name: str, grid: Grid) -> Grid:
         """`grid`, as it interpolates that species. Walls hold only one that spreads."""
         return grid if self.spreads(name) else grid.open
 
-    @property
-    def orders(self) -> list[float]:
-        """The s of every (−Δ)^s in it, or of what acts like one."""
-        own = [s for operator in self.diffusion.values() if operator for s in operator.orders]
-        return own + [term.order for term in self.nonlocal_terms if term.order > 0]
-
-    def check_grid(self, grid: Grid) -> None:
-        """Raise `ValueError` unless the equations make sense on `grid`."""
-        boundaries.check(self, grid)
-        for operator in filter(None, self.diffusion.values()):
-            operator.check_grid(grid)
-        self.nonlocal_terms.check_grid(grid)
-        if absent := self.inputs & set(AXES[grid.dim :]):
-            reason = "has only the radius x" if grid.space_dim > grid.dim else f"is {grid.dim}-D"
-            raise ValueError(f"a reaction uses {min(absent)}, but the grid {reason}")
-
-    def operands(
-        self, grid: Grid, fields: Mapping[str, Array], t: float
-    ) -> list[tuple[Term, Array]]:
-        """What each nonlocal term acts on."""
-        inputs = self.inputs_at(fields, grid.coords, t) | self.nonlocal_values(grid, fields, t)
-        return [
-            (term, np.broadcast_to(term.operand(inputs), grid.shape))
-            for term in self.nonlocal_terms
-        ]
-
-    def check_operands(self, grid: Grid, fields: Mapping[str, Array], t: float) -> None:
-        """Raise `ValueError` if a term has no meaning on `grid`, for a run from `fields`."""
-        if self.nonlocal_terms and not all(basis.bounded for basis in grid.bases):
-            far_away = {name: np.full(grid.shape, far) for name, far in self.far_field.items()}
-            cases = (self.operands(grid, state, t) for state in (far_away, fields))
-            for (term, at_rest), (_, at_start) in zip(*cases, strict=True):
-                if term.kind != "map":
-                    check_decay(term, grid, at_rest, at_start)
-
-    def inputs_at(
-        self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
-    ) -> dict[str, Any]:
-        return {**self.parameters, **state, **dict(zip(AXES, coords, strict=False)), "t": t}
-
-    def terms_on(self, layout: ParityLayout, fields: Array) -> TermsOnGrid:
-        return TermsOnGrid(
-            self.nonlocal_terms, layout, {**self.parameters, **self.far_field}, fields
-        )
-
-    def nonlocal_values(self, grid: Grid, state: Mapping[str, Array], t: float) -> dict[str, Array]:
-        """Each of the `nonlocal_terms` on the whole grid."""
-        if not self.nonlocal_terms:
-            return {}
-        with self.terms_on_whole(grid) as terms, np.errstate(all="ignore"):
-            return terms.evaluate(self.inputs_at(state, grid.coords, t))
-
-    @contextmanager
-    def terms_on_whole(self, grid: Grid) -> Iterator[TermsOnGrid]:
-        # Taken away while in use, since another thread may be solving the same model.
-        cached = vars(self).pop("_on_grid", None)
-        if not cached or cached[0] is not grid:
-            layout = ParityLayout(grid)
-            cached = (
-                grid,
-                self.terms_on(layout, np.empty((len(self.nonlocal_terms), *layout.shape))),
-            )
-        yield cached[1]
-        self._on_grid = cached
-
-    def rates_on(self, grid: Grid, t: float, fields: Mapping[str, Array]) -> dict[str, Array]:
-        """Each species' reaction on the whole grid, by NumPy."""
-        rates = self.rates({**fields, **self.nonlocal_values(grid, fields, t)}, grid.coords, t)
-        return {k: grid.field(f"the reaction of {k}", f, finite=False) for k, f in rates.items()}
-
     def rates(
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
     ) -> dict[str, Any]:
-        """Each species' reaction, by NumPy. A nonlocal term is 0 unless `state` has its values."""
-        inputs = {term.name: 0.0 for term in self.nonlocal_terms} | self.inputs_at(state, coords, t)
+        """Each species' reaction at these points, with 0 for each term such as dx(·)."""
+        rates = rates_of(self.form, len(coords))
+        inputs = {term.name: 0.0 for term in rates.terms} | self.constants | dict(state)
+        inputs |= dict(zip(AXES, coords, strict=False), t=t)
         with np.errstate(all="ignore"):
-            return {name: term(inputs) for name, term in self.pointwise.items()}
+            return {k: self.calls.get(k, f)(inputs) for k, f in rates.pointwise.items()}
 
     def description(self) -> dict[str, Any]:
         """The model as plain data. A Python function cannot be stored, and appears as None."""
@@ -343,9 +197,7 @@ class Model:
                 name: operator and operator.description for name, operator in self.diffusion.items()
             },
             "reaction": {
-                name: term.text if isinstance(term, Formula) else None
-                for name, term in self.terms.items()
-                if name in self.reaction
+                name: _text(self.reaction[name]) for name in self.species if name in self.reaction
             },
             "parameters": dict(self.parameters),
             "far_field": dict(self.far_field),
@@ -358,7 +210,7 @@ class Model:
         """The inverse of `description`. A reaction that was a function raises when it is called."""
 
         def lost_function() -> None:
-            raise ValueError(
+            raise _checks.NotStored(
                 "this model's reaction was a Python function, which a file cannot hold; "
                 "build the Model again to solve with it"
             )
@@ -373,25 +225,21 @@ class Model:
             description.get("walls"),
         )
 
-    def __copy__(self) -> Model:
-        other = object.__new__(Model)
-        vars(other).update(vars(self))
-        return other
-
     def __reduce__(self) -> tuple[Any, ...]:
         parts = self.diffusion, self.reaction, self.parameters, self.far_field, self.time_order
         return Model, tuple(map(dict, (*parts, self.walls)))
 
     def __repr__(self) -> str:
-        names = (
-            "diffusion",
-            "reaction",
-            "parameters",
-            "far_field",
-            *["time_order"] * self.has_memory,
-            *["walls"] * bool(self.walls),
-        )
+        names = ["diffusion", "reaction", "parameters", "far_field"]
+        names += ["time_order"] if self.has_memory else []
+        names += ["walls"] if self.walls else []
         return f"Model({', '.join(f'{name}={dict(getattr(self, name))}' for name in names)})"
+
+
+def _text(reaction: Reaction) -> str | None:
+    if callable(reaction):
+        return None
+    return reaction if isinstance(reaction, str) else repr(float(reaction))
 
 
 def _by_name(argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Diffusion operators: each is a symbol on the eigenvalues of a grid."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,16 +16,41 @@ from ..grid.transform import Transform
 
 
 class Operator(ABC):
-    """An operator that is diagonal in the eigenmodes of a grid. `a + b` is their sum."""
+    """A linear operator that multiplies each mode of a grid by a number. `a + b` is their sum.
+
+    For one of your own, write `symbol` and `orders`. If it prefers a direction, also set `is_round`
+    to False. Keep its numbers as attributes that are named like the arguments of `__init__`: a file
+    then holds them, and `load` builds it again wherever its class is defined.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> class Relativistic(fr.Operator):
+        ...     orders = (1.0,)  # on long waves it is ordinary diffusion
+        ...     def __init__(self, m):
+        ...         self.m = m
+        ...     def symbol(self, eigenvalues):
+        ...         return np.sqrt(self.m**2 + sum(eigenvalues)) - self.m
+        >>> ring = fr.Grid(fr.Box(16, 0, 2 * np.pi))
+        >>> wave = np.sin(3 * ring.coords[0])
+        >>> np.allclose(Relativistic(4).apply(ring, wave), wave)
+        True
+    """
 
     @abstractmethod
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
-        """The operator's eigenvalues, from those of −∂² along each axis."""
+        """The rate at which it damps each mode, given k² along each axis as arrays that broadcast.
+
+        It must be real and finite, also where k² is 0.
+        """
 
     @property
     @abstractmethod
     def orders(self) -> tuple[float, ...]:
-        """The s of each part that acts like (−Δ)^s on long waves. They decide the tails."""
+        """The s of each part that acts like (−Δ)^s on long waves. They decide the tails.
+
+        If it is empty, the operator is taken to be zero.
+        """
 
     @property
     def acts(self) -> bool:
@@ -41,10 +67,9 @@ class Operator(ABC):
         """Whether its flow leaves non-negative data non-negative."""
         return max(self.orders, default=0) <= 1
 
-    @property
-    def on_constants(self) -> float:
-        """The symbol at k = 0."""
-        return 0.0
+    def at_zero(self, dim: int) -> float:
+        """The symbol at k = 0, which is the rate at which it damps a constant."""
+        return float(np.ravel(self.symbol([np.zeros(1)] * dim))[0])
 
     def check_grid(self, grid: Grid) -> None:
         """Raise `ValueError` unless the operator can act on `grid`."""
@@ -56,7 +81,7 @@ class Operator(ABC):
     @property
     def description(self) -> dict[str, Any]:
         """The operator as plain data."""
-        return {"operator": type(self).__name__, **vars(self)}
+        return {"operator": type(self).__name__} | {k: _plain(v) for k, v in vars(self).items()}
 
     def __add__(self, other: "Operator") -> "Sum":
         if not isinstance(other, Operator):
@@ -125,7 +150,7 @@ class FractionalLaplacian(Operator):
 
     @property
     def orders(self) -> tuple[float, ...]:
-        return (self.s,) * bool(self.D)
+        return (self.s,) if self.D else ()
 
 
 @dataclass(frozen=True, init=False)
@@ -199,10 +224,6 @@ class Sum(Operator):
     def keeps_sign(self) -> bool:
         return all(part.keeps_sign for part in self.parts)
 
-    @property
-    def on_constants(self) -> float:
-        return sum(part.on_constants for part in self.parts)
-
     def check_grid(self, grid: Grid) -> None:
         for part in self.parts:
             part.check_grid(grid)
@@ -213,6 +234,17 @@ class Sum(Operator):
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.parts))
+
+
+def _plain(value: Any) -> Any:
+    """What JSON can hold of an attribute."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    try:
+        json.dumps(value)
+    except TypeError:
+        return repr(value)
+    return value
 
 
 def _order(s: object) -> float:

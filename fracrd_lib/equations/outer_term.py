@@ -3,6 +3,7 @@
 Its modes are those of the operand times a symbol, so it need not return to the nodes.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,26 +12,28 @@ from .._checks import Array
 from ..formulas.calculus import NoRule, derivative, filled
 from ..formulas.formula import Formula
 from ..grid.parity import ParityLayout
-from .ends import vanishing_operands
-from .model import Model
-from .operands import constant_far_away
+from .on_grid import Equations
+
+FAR_VALUE = "the far value in the reaction of {}"  # the name of an input
 
 
 class OuterTerm(NamedTuple):
-    operand: Formula  # less its value far away
+    operand: Formula  # less its `FAR_VALUE`
+    far_value: float
     symbol: Array
 
 
-def outer_term(model: Model, layout: ParityLayout, name: str) -> OuterTerm | None:
-    formula, terms, grid = model.pointwise[name], model.nonlocal_terms, layout.grid
-    inputs = formula.names - {*model.parameters}
+def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTerm | None:
+    formula, terms, constants = equations.reactions[name], equations.terms, equations.constants
+    inputs = formula.names - {*constants}
     term = next((term for term in terms if inputs == {term.name} and term.order > 0), None)
-    if not (term and isinstance(formula, Formula) and model.diffuses(name)):
+    if not (term and isinstance(formula, Formula) and name in equations.operators):
         return None
-    constants = {**model.parameters, **model.far_field}
     # The operand must have one known value far away, and suit the species' own modes at walls.
-    vanishes = zip(grid.bases, vanishing_operands(terms, grid, constants)[term.name], strict=True)
-    if term.operand.names - {*constants} or any(b.odd_at_walls == (not v) for b, v in vanishes):
+    vanishes = zip(layout.grid.bases, terms.vanishes[term.name], strict=True)
+    if term.operand.names - {*constants, *equations.species}:
+        return None
+    if any(basis.odd_at_walls == (not odd) for basis, odd in vanishes):
         return None
     try:
         slope = formula.rewritten(derivative(formula.tree, term.name))
@@ -38,7 +41,14 @@ def outer_term(model: Model, layout: ParityLayout, name: str) -> OuterTerm | Non
         return None
     if term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
         return None
-    far_away = constant_far_away(term, grid, constants)
-    operand = term.operand.rewritten(filled("a - b", term.operand.tree, far_away))
     symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
-    return OuterTerm(operand, np.asarray(symbol, layout.dtype))
+    return OuterTerm(
+        _less_far_value(term.operand, name),
+        terms.far_value(term, {}),
+        np.asarray(symbol, layout.dtype),
+    )
+
+
+@lru_cache(maxsize=64)
+def _less_far_value(operand: Formula, name: str) -> Formula:
+    return operand.rewritten(filled("a - b", operand.tree, FAR_VALUE.format(name)))

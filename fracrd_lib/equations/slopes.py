@@ -1,59 +1,96 @@
-"""How a model's reactions answer a small change in its species, whatever their units."""
+"""How the reactions answer a small change in the species, whatever their units."""
 
 from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from .model import Model
+from ..formulas.calculus import NoRule, derivative
+from ..formulas.formula import Formula
+from ..formulas.named_call import NamedCall
+from .on_grid import Equations
+
+NUDGE = 1e-5  # central differences then err by 1e-10, from curvature and from round-off alike
+_LEAST_SHARE = 1e-2  # of a field's size: the nudge where it is small
 
 
-def signed_sizes(model: Model, fields: Mapping[str, Array]) -> dict[str, float]:
-    """Each species' largest deviation from its far field. One at rest gets a stand-in."""
-    sizes = {}
-    for name, far in model.far_field.items():
-        high, low = float(fields[name].max()) - far, float(fields[name].min()) - far
-        size = high if high >= -low else low
-        sizes[name] = size if abs(size) > 1e-9 * abs(far) else far / 10 or 1.0
-    return sizes
+def slope(
+    formula: Formula | NamedCall, inputs: dict[str, Any], name: str, over: float = 0
+) -> Array:
+    """With respect to one input: exact if it can be, or the secant `over` that change.
+
+    It is 0 where it has no finite value.
+    """
+    u = inputs[name]
+    if over:
+        found = np.subtract(formula(inputs | {name: u + over}), formula(inputs), dtype=float) / over
+    elif isinstance(formula, Formula) and (exact := _derivative(formula, name)):
+        found = exact(inputs)
+    else:
+        h = NUDGE * (np.abs(u) + _LEAST_SHARE * (np.abs(u).max() or 1))
+        above, below = (formula(inputs | {name: u + step}) for step in (h, -h))
+        found = (above - below) / (2 * h)
+        if not np.isfinite(found).all():  # at the edge of where it is defined
+            found = np.where(np.isfinite(found), found, (above - formula(inputs)) / h)
+    return np.where(np.isfinite(found), found, 0)
 
 
-def stirred(model: Model, fields: Mapping[str, Array]) -> dict[str, Array]:
-    """A state near `fields` in which no species is at rest, so that every term shows."""
-    sizes, far = signed_sizes(model, fields), model.far_field
-    return {k: far[k] + 0.43 * (fields[k] - far[k]) + 0.31 * sizes[k] for k in model.species}
+@lru_cache(maxsize=4096)
+def _derivative(formula: Formula, name: str) -> Formula | None:
+    try:
+        return formula.rewritten(derivative(formula.tree, name))
+    except (NoRule, ValueError):  # it can jump, or its derivative is too long
+        return None
 
 
-def jacobians(
-    model: Model,
+def secants(
+    equations: Equations,
     state: Mapping[str, Array],
     coords: tuple[Array, ...],
     t: float,
     nudges: Mapping[str, float],
 ) -> Array:
-    """`[point, i, j]`: how species i's reaction changes when species j is nudged."""
+    """`[point, i, j]`: the slope of reaction i over the nudge of species j, with no walls."""
     shape = np.broadcast_shapes(*map(np.shape, [*state.values(), *coords]))
-    rates = np.empty((1 + len(nudges), len(model.species), *shape))
-    states = state, *({**state, name: state[name] + nudge} for name, nudge in nudges.items())
-    for rows, fields in zip(rates, states, strict=True):
-        for row, rate in zip(rows, model.written.rates(fields, coords, t).values(), strict=True):
-            row[...] = rate
-    changes = (rates[1:] - rates[0]).reshape(len(nudges), len(model.species), -1)
-    matrices = changes.T / list(nudges.values())
-    return np.where(np.isfinite(matrices), matrices, 0)
+    inputs, found = equations.local_inputs(state, coords, t), np.zeros((len(nudges),) * 2 + shape)
+    with np.errstate(all="ignore"):
+        for row, reaction in zip(found, equations.local_reactions.values(), strict=True):
+            for entry, (name, nudge) in zip(row, nudges.items(), strict=True):
+                if name in reaction.names:
+                    entry[...] = slope(reaction, inputs, name, nudge)
+    return np.moveaxis(found.reshape(*found.shape[:2], -1), -1, 0)
 
 
-def own_slopes(
-    model: Model, fields: Mapping[str, Array], coords: tuple[Array, ...], t: float
-) -> Array:
-    """`[point, i]`: the diagonal of the `jacobians`, with any nonlocal term at 0."""
+def nudges_of(equations: Equations, fields: Mapping[str, Array], share: float) -> dict[str, float]:
+    """A `share` of each species' largest deviation from its far field, with its sign.
+
+    For one at rest, that is of a tenth of its far field, or else of 1.
+    """
+    nudges = {}
+    for name, far in equations.far_field.items():
+        high, low = float(fields[name].max()) - far, float(fields[name].min()) - far
+        size = high if high >= -low else low
+        nudges[name] = share * (size if abs(size) > 1e-9 * abs(far) else far / 10 or 1.0)
+    return nudges
+
+
+def disturbed(equations: Equations, fields: Mapping[str, Array]) -> dict[str, Array]:
+    """A state near `fields` in which no species is at rest, so that all of a reaction shows."""
+    nudges, far = nudges_of(equations, fields, 0.31), equations.far_field
+    return {k: far[k] + 0.43 * (fields[k] - far[k]) + nudges[k] for k in equations.species}
+
+
+def own_slopes(equations: Equations, fields: Mapping[str, Array], t: float) -> Array:
+    """`[node, i]`: the diagonal of the `secants`, with any term at 0."""
     fields = {name: field.astype(float) for name, field in fields.items()}
-    nudges = {name: 1e-4 * size for name, size in signed_sizes(model, fields).items()}
-    return jacobians(model, fields, coords, t, nudges).diagonal(axis1=1, axis2=2)
+    found = secants(equations, fields, equations.grid.coords, t, nudges_of(equations, fields, 1e-4))
+    return found.diagonal(axis1=1, axis2=2)
 
 
-def growth(model: Model, rate: float) -> float:
+def growth(equations: Equations, rate: float) -> float:
     """How fast a disturbance grows if the right-hand side is `rate` times it, at most."""
     with np.errstate(over="ignore"):
-        speeds = max(rate, 0.0) ** (1 / np.array([*model.time_order.values()]))
+        speeds = max(rate, 0.0) ** (1 / np.array([*equations.model.time_order.values()]))
     return float(min(speeds.max(), 1e200))

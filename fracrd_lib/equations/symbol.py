@@ -1,5 +1,6 @@
 """An operator that is given by its symbol."""
 
+import json
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -8,10 +9,12 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from ..formulas.formula import Formula
-from .operators import FractionalLaplacian, Operator, Riesz, Sum
+from ..formulas.formula import Formula, parsed
+from ..formulas.parser import WAVENUMBER
+from .operators import Operator, Sum
 
 _WAVENUMBERS = 2.0 ** np.arange(-60, 61)
+_FINITE = 1e25  # a larger value at k = 0 comes from a pole
 
 
 class Symbol(Operator):
@@ -38,6 +41,8 @@ class Symbol(Operator):
         True
     """
 
+    _K = "k"  # the name of the wavenumber
+
     def __init__(self, formula: str, /, **parameters: float) -> None:
         if not isinstance(formula, str):
             raise TypeError(f"a Symbol is a formula in k, not {_checks.describe(formula)}")
@@ -45,9 +50,9 @@ class Symbol(Operator):
             raise ValueError("k is the wavenumber of a Symbol, so no parameter can have that name")
         self.formula = formula
         self.parameters = {k: _checks.real(f"the parameter {k}", v) for k, v in parameters.items()}
-        self._parsed = Formula(formula, ["k", *parameters], "the symbol")
+        self._parsed = parsed(formula, ("k", *parameters), "the symbol")
         self._values = self._at(_WAVENUMBERS)
-        if not np.isfinite(self._at(np.zeros(()))) or abs(self.on_constants) > 1e25:
+        if not np.isfinite(self._at(np.zeros(()))) or abs(self.on_constants) > _FINITE:
             raise self._parsed.error("has no finite value at k = 0")
         *_, earlier, last = self._values[np.isfinite(self._values)].tolist() or [0, 0]
         if last < 1.01 * earlier < 0:
@@ -57,9 +62,9 @@ class Symbol(Operator):
             )
 
     def _at(self, k: Array) -> Array:
-        values = self._parsed({**self.parameters, "k": k})
+        values = self._parsed({**self.parameters, self._K: k})
         if np.isnan(values).any():  # such as sin(k)/k at 0
-            values = self._parsed({**self.parameters, "k": np.maximum(k, 1e-50)})
+            values = self._parsed({**self.parameters, self._K: np.maximum(k, 1e-50)})
         return np.broadcast_to(values, np.shape(k))
 
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
@@ -74,7 +79,7 @@ class Symbol(Operator):
         """Read from the longest waves at which the symbol rises above its round-off."""
         rise = np.abs(np.nan_to_num(self._values - self.on_constants, posinf=0, neginf=0))
         if not rise.any():
-            return (1.0,) * bool(self.on_constants)
+            return (1.0,) if self.on_constants else ()
         with np.errstate(all="ignore"):
             slopes = np.diff(np.log2(rise)) / 2
             steady = (np.abs(np.diff(slopes)) < 1e-4) & (slopes[1:] > 0)
@@ -105,11 +110,50 @@ class Symbol(Operator):
         return f"Symbol({', '.join([repr(self.formula), *arguments])})"
 
 
+class Multiplier(Symbol):
+    """A linear term with a kernel, as the operator that it joins."""
+
+    _K = WAVENUMBER
+
+    @classmethod
+    def if_damping(cls, symbol: Formula, parameters: Mapping[str, float]) -> "Multiplier | None":
+        found = object.__new__(cls)
+        found.formula, found.parameters, found._parsed = "a linear term", dict(parameters), symbol
+        values = found._values = found._at(_WAVENUMBERS)
+        damps = (values >= 0).all() and values.any() and found.on_constants < _FINITE
+        return found if damps else None
+
+
 def operator_from_description(description: Mapping[str, Any]) -> Operator:
     """The inverse of any operator's `description`."""
     if (kind := description["operator"]) == "Sum":
         return Sum(tuple(map(operator_from_description, description["parts"])))
     if kind == "Symbol":
         return Symbol(description["formula"], **description["parameters"])
-    named = {"FractionalLaplacian": FractionalLaplacian, "Riesz": Riesz}
-    return named[kind](description["s"], description["D"])
+    arguments = {name: value for name, value in description.items() if name != "operator"}
+    found = _checks.rebuilt(Operator, kind, arguments)
+    same = found and json.loads(json.dumps(found.description)) == json.loads(
+        json.dumps(description)
+    )
+    return found if same else UnknownOperator(description)
+
+
+class UnknownOperator(Operator):
+    """Stands for a user's operator in a file, so that the values of its run can be read."""
+
+    orders = (1.0,)
+
+    def __init__(self, description: Mapping[str, Any]) -> None:
+        vars(self).update(description)  # which is then its own description
+
+    def symbol(self, eigenvalues: Sequence[Array]) -> Array:
+        raise _checks.NotStored(
+            f"this model's operator is a {self!r}, which a file cannot hold; "
+            "build the Model again to solve with it"
+        )
+
+    def at_zero(self, dim: int) -> float:
+        return 0.0
+
+    def __repr__(self) -> str:
+        return str(self.description["operator"])

@@ -1,41 +1,124 @@
-"""A model's terms as linear maps of folded fields."""
+"""The terms of a model as linear maps on a grid."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
+from ..formulas.parser import WAVENUMBER
 from ..grid import Grid
 from ..grid.derivative import bind_derivative
 from ..grid.parity import ParityLayout
 from ..grid.transform import Transform
 from .ends import vanishing_operands
-from .operands import constant_far_away
+from .operators import Operator
 from .riesz_potential import missing_potential
-from .terms import DERIVATIVES, Term, Terms
+from .terms import DERIVATIVES, Term
 
 
-class TermsOnGrid:
-    """`fields` holds a folded field for each term: first its operand, and then its value.
-
-    `constants` are the model's parameters, and its species at their far fields.
-    """
+class TermsOnGrid(list[Term]):
+    """The `terms`, with values for their `constants`. A wall's source needs the `operators`."""
 
     def __init__(
-        self, terms: Terms, layout: ParityLayout, constants: Mapping[str, float], fields: Array
+        self,
+        terms: Iterable[Term],
+        grid: Grid,
+        constants: Mapping[str, float],
+        far_field: Mapping[str, float],
+        operators: Mapping[str, Operator] = {},
     ) -> None:
+        self.grid, self.constants, self.far_field = grid, constants, far_field
+        self.operators = operators
+        self._idle: list[TermMaps] = []
+        for term in terms:
+            order = (
+                term.argument(constants)
+                if term.argument and term.kind == "frac"
+                else term.kind == "lap"
+            )
+            self.append(term._replace(order=float(order)))
+
+    @cached_property
+    def vanishes(self) -> dict[str, tuple[bool, ...]]:
+        """For each term and axis: whether the operand, less its far value, is 0 at both ends."""
+        return vanishing_operands(self, self.grid, self.constants, self.far_field)
+
+    def symbol(self, term: Term, k_squared: Any) -> Array:
+        """What lap, frac or convolve multiplies these waves by."""
+        if term.kind == "lap":
+            return -k_squared
+        if term.kind != "convolve":
+            # A constant has no potential; in a box that leaves the one whose mean is zero.
+            return np.where(k_squared > 0, k_squared, np.inf if term.order < 0 else 0) ** term.order
+        assert term.argument
+        k = np.maximum(np.sqrt(k_squared), 1e-50)
+        values = term.argument({**self.constants, WAVENUMBER: k})
+        if not np.isfinite(values).all():
+            raise term.argument.error("gives convolve a transform that is not finite for some k")
+        return np.broadcast_to(values, np.shape(k))
+
+    def far_value(self, term: Term, inputs: Mapping[str, Any]) -> float:
+        """What must be taken from the operand, since the modes of most bases hold only what decays.
+
+        One such as u·log(u) has only a limit there, which is taken to be 0.
+        """
+        if all(basis.bounded and not basis.odd_at_walls for basis in self.grid.bases):
+            return 0.0
+        corner = {
+            axis: basis.span[0] if basis.bounded else basis.nodes[0]
+            for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
+        }
+        value = float(term.operand({**self.constants, **self.far_field, **inputs, **corner}))
+        return value if np.isfinite(value) else 0.0
+
+    def needed_by(self, names: Collection[str]) -> list[int]:
+        """The places of the terms among `names`, and of all that they read."""
+        wanted = set(names)
+        for term in reversed(self):
+            wanted |= term.operand.names if term.name in wanted else set()
+        return [index for index, term in enumerate(self) if term.name in wanted]
+
+    @contextmanager
+    def on_whole_grid(self) -> Iterator["TermMaps"]:
+        """Maps with buffers of their own, which nothing else uses meanwhile."""
+        layout = ParityLayout(self.grid)
+        maps = (
+            self._idle.pop()
+            if self._idle
+            else TermMaps(self, layout, np.empty((len(self), *layout.shape)))
+        )
+        yield maps
+        self._idle.append(maps)
+
+    def values(self, inputs: Mapping[str, Any]) -> dict[str, Array]:
+        """Each term on the whole grid, by NumPy, from the species, coordinates and so on."""
+        if not self:
+            return {}
+        with self.on_whole_grid() as maps, np.errstate(all="ignore"):
+            return maps.evaluate(inputs)
+
+    def operands(self, inputs: Mapping[str, Any]) -> list[Array]:
+        """What each term acts on."""
+        inputs = {**inputs, **self.values(inputs)}
+        return [np.broadcast_to(term.operand(inputs), self.grid.shape) for term in self]
+
+
+class TermMaps:
+    """`fields` holds a folded field for each term: first its operand, and then its value."""
+
+    def __init__(self, terms: TermsOnGrid, layout: ParityLayout, fields: Array) -> None:
         self._terms, self._layout, self._fields = terms, layout, fields
         self._even = tuple(map(slice, layout.halves))
         self._even_parts = [field[self._even] for field in fields]
         self._work = np.empty((2, *layout.shape), layout.dtype)
-        self.vanishes = vanishing_operands(terms, layout.grid, constants)
         self._transforms: dict[tuple[Any, ...], tuple[ParityLayout, Transform, Transform]] = {}
         self._jobs = [self._bind(term, field) for term, field in zip(terms, fields, strict=True)]
         # Far away every term is a constant, which may change with t or with an integral.
-        self._far_away: dict[str, Any] = dict(constants)
+        self._far_away: dict[str, Any] = {}
         self._operands_far_away: dict[str, float] = {}
         self._changing = {"t"}
         for term in terms:
@@ -54,8 +137,8 @@ class TermsOnGrid:
             self._far_away[term.name] = self._operands_far_away[term.name] = 0.0
         elif term.name in self._changing or term.name not in self._far_away:
             self._far_away["t"] = t
-            constant = constant_far_away(term, self._layout.grid, self._far_away)
-            gain = float(self._terms.symbol(term, np.zeros(()))) if term.transform else 0.0
+            constant = self._terms.far_value(term, self._far_away)
+            gain = float(self._terms.symbol(term, np.zeros(()))) if term.kind == "convolve" else 0.0
             self._operands_far_away[term.name] = constant
             self._far_away[term.name] = constant * (
                 gain or (term.kind == "frac" and not term.order)
@@ -87,11 +170,12 @@ class TermsOnGrid:
 
     def _bind(self, term: Term, field: Array) -> list[list[Job]]:
         """Rounds of jobs that may run side by side."""
-        grid, walls = self._layout.grid, self.vanishes[term.name]
+        grid, walls = self._layout.grid, self._terms.vanishes[term.name]
         if term.kind == "integral" or (term.kind == "frac" and not term.order):
             return []
         if term.kind == "map":
-            fold, unfold, act = self._layout.fold, self._layout.unfold, term.operation.on_arrays
+            fold, unfold = self._layout.fold, self._layout.unfold
+            act = term.operation.on_arrays(self._terms.operators)
             return [[[lambda: np.copyto(field, fold(act(unfold(field))))]]]
         if term.kind in DERIVATIVES:
             axis = grid.axes.index(DERIVATIVES[term.kind])
@@ -120,7 +204,6 @@ class TermsOnGrid:
         return [[weigh], jobs, [[lambda: np.add(even_part, mass * fix, even_part)]]]
 
     def evaluate(self, inputs: Mapping[str, Any]) -> dict[str, Array]:
-        """Each term on the whole grid, by NumPy, from the species, coordinates and so on."""
         layout = self._layout
         values: dict[str, Array] = {}
         for index, term in enumerate(self._terms):

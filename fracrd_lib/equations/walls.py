@@ -1,10 +1,10 @@
 """The conditions that a model sets on walls, as they were written."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from .. import _checks
-from ..formulas.formula import Formula
+from ..formulas.formula import Formula, named, parsed
 from ..grid import AXES
 
 SIDES = [axis + sign for axis in AXES for sign in "-+"]
@@ -26,12 +26,15 @@ class Wall(NamedTuple):
         """The index of its node."""
         return -(self.side[1] == "+")
 
+    def constant(self, constants: Mapping[str, float]) -> float | None:
+        """Its value or flux, if that is a number."""
+        return float(self.formula(constants)) if self.formula.names <= {*constants} else None
+
 
 def read_walls(
-    given: Mapping[str, Any], species: Collection[str], names: Collection[str]
-) -> list[Wall]:
-    """`given` is by species. The formulas may use the `names`."""
-    walls = []
+    given: Mapping[str, Any], species: Collection[str], names: tuple[str, ...]
+) -> Iterator[tuple[Wall, str | float]]:
+    """Each wall with its text or its number. `given` is by species, and may use the `names`."""
     for name, sides in given.items():
         if not isinstance(sides, Mapping):
             raise TypeError(f"walls[{name!r}] must be a dict by side, {_FORM}")
@@ -53,8 +56,10 @@ def read_walls(
             role = f"the {kind} of {name} at {side}"
             if callable(text):
                 raise TypeError(f"{role} must be a number or a formula, {_FORM}")
-            text = text if isinstance(text, str) else repr(_checks.real(role, text))
-            walls.append(Wall(name, side, kind, formula := Formula(text, names, role)))
+            if not isinstance(text, str):  # which is an input, so that another changes no formula
+                yield Wall(name, side, kind, named(role)), _checks.real(role, text)
+                continue
+            formula = parsed(text, names, role)
             if kind == "value" and formula.names & {*species}:
                 raise formula.error(f"holds a species, which only a flux may, {_FORM}")
-    return walls
+            yield Wall(name, side, kind, formula), text

@@ -1,9 +1,12 @@
-"""Making new formulas from old: substitution, and derivatives in closed form."""
+"""Making new formulas from old: substitution, sums, and derivatives in closed form."""
 
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
+import numpy as np
+
 from .formula import Formula, Tree, replaced
-from .operations import Operation
+from .operations import DIVIDE, FACTORS, MINUS, PLUS, SUMS, TERMS, TIMES, Operation
 
 # An operation on a and b, and its derivative with respect to each. What can jump has no rule.
 _RULES = {
@@ -41,6 +44,14 @@ _RULES = {
         }.items()
     },
 }
+# These hold only between the jumps and the kinks.
+_PIECEWISE_RULES = {
+    "where(a, b, c)": ("0", "a != 0", "a == 0"),
+    "max(a, b)": ("a > b", "a <= b"),
+    "min(a, b)": ("a < b", "a >= b"),
+    **dict.fromkeys(["a < b", "a <= b", "a > b", "a >= b", "a and b", "a or b"], ("0", "0")),
+    **dict.fromkeys(["not a", "sign(a)", "floor(a)", "ceil(a)", "heaviside(a, b)"], ("0", "0")),
+}
 
 
 class NoRule(Exception):
@@ -48,29 +59,77 @@ class NoRule(Exception):
 
 
 @cache
-def _template(text: str) -> Tree:
-    return Formula(text, "ab", operators=True).tree
+def template(text: str) -> Tree:
+    return Formula(text, "abc", operators=True).tree
 
 
 def filled(text: str, *operands: Tree) -> Tree:
-    """The formula `text`, with `operands` for its a and b."""
-    return replaced(_template(text), dict(zip("ab", operands, strict=False)))
+    """The formula `text`, with `operands` for its a, b and c."""
+    return replaced(template(text), dict(zip("abc", operands, strict=False)))
+
+
+def total(trees: Sequence[Tree]) -> Tree:
+    """Their sum, by halves, which keeps a long one shallow."""
+    if len(trees) < 2:
+        return trees[0] if trees else 0.0
+    return PLUS, (total(trees[: len(trees) // 2]), total(trees[len(trees) // 2 :]))
+
+
+def simplified(tree: Tree) -> Tree:
+    """With numbers worked out, and without what is added as 0 or multiplied by 0 or 1."""
+    if not isinstance(tree, tuple):
+        return tree
+    operation, operands = tree[0], tuple(map(simplified, tree[1]))
+    if 0.0 in operands[: FACTORS.get(operation, 0)]:
+        return 0.0
+    if operation not in TERMS and all(isinstance(operand, float) for operand in operands):
+        with np.errstate(all="ignore"):
+            return float(operation.on_arrays(*map(np.asarray, operands)))
+    neutral = {PLUS: 0.0, MINUS: 0.0, TIMES: 1.0}.get(operation)
+    if operands[-1] == neutral:
+        return operands[0]
+    return (
+        operands[1] if operands[0] == neutral and operation is not MINUS else (operation, operands)
+    )
 
 
 @cache
-def _rules() -> dict[Operation, tuple[str, ...]]:
-    return {_template(text)[0]: slopes for text, slopes in _RULES.items()}  # type: ignore[index, misc]
+def _rules(piecewise: bool) -> dict[Operation, tuple[str, ...]]:
+    rules = _RULES | _PIECEWISE_RULES if piecewise else _RULES
+    return {template(text)[0]: slopes for text, slopes in rules.items()}  # type: ignore[index, misc]
 
 
-def derivative(tree: Tree, variable: str) -> Tree:
-    if not isinstance(tree, tuple):
-        return float(tree == variable)
-    operation, operands = tree
-    total: Tree = 0.0
+def chain_rule(tree: Tree, of_leaf: Callable[[Tree], Tree], *, piecewise: bool = False) -> Tree:
+    """The derivative of `tree`, given that of each name, number and term such as dx(·) in it."""
+    if not isinstance(tree, tuple) or tree[0] in TERMS:
+        return of_leaf(tree)
+    (operation, operands), rules, parts = tree, _rules(piecewise), []
     for k, operand in enumerate(operands):
-        if (inner := derivative(operand, variable)) != 0.0:
-            if operation not in _rules():
+        if (inner := chain_rule(operand, of_leaf, piecewise=piecewise)) != 0.0:
+            if operation not in rules:
                 raise NoRule
-            part = filled("a*b", filled(_rules()[operation][k], *operands), inner)
-            total = part if total == 0.0 else filled("a + b", total, part)
-    return total
+            parts.append(filled("a*b", filled(rules[operation][k], *operands), inner))
+    return total(parts)
+
+
+def derivative(tree: Tree, variable: Tree, *, piecewise: bool = False) -> Tree:
+    """With respect to a name or a term, while all others are held fixed."""
+    return simplified(chain_rule(tree, lambda leaf: float(leaf == variable), piecewise=piecewise))
+
+
+def linear_factors(tree: Tree, is_constant: Callable[[Tree], bool]) -> dict[int, Tree]:
+    """If `tree` is a sum or a constant multiple of its operands: their factors, by place."""
+    if not isinstance(tree, tuple) or tree[0] not in {*SUMS, TIMES, DIVIDE} or is_constant(tree):
+        return {}
+    slopes = (filled(rule, *tree[1]) for rule in _rules(False)[tree[0]])
+    return {k: slope for k, slope in enumerate(slopes) if is_constant(slope)}
+
+
+def summands(
+    tree: Tree, is_constant: Callable[[Tree], bool], factor: Tree = 1.0
+) -> Iterator[tuple[Tree, Tree]]:
+    """`tree` as a sum of products: each a constant factor, and what cannot be split further."""
+    if not (factors := linear_factors(tree, is_constant)):
+        yield simplified(factor), tree
+    for k, inner in factors.items():
+        yield from summands(tree[1][k], is_constant, filled("a*b", factor, inner))  # type: ignore[index]

@@ -1,14 +1,15 @@
 """A formula that has been parsed: its value by NumPy, and what its form shows."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from .operations import EVEN, FACTORS, FUNCTIONS, SUMS, TESTS, Operation
+from .operations import EVEN, SUMS, TESTS, Operation
 from .parser import MAX_LENGTH, TOO_DEEP, Step, formula_error, parse
+from .program import Program
 
 # A `Step` with its operands in place, so that equal parts compare equal.
 Tree = str | float | tuple[Operation, tuple["Tree", ...]]
@@ -17,7 +18,7 @@ Tree = str | float | tuple[Operation, tuple["Tree", ...]]
 class Formula:
     """`text` as a list of steps; `known` are the names it may use, `role` labels its errors.
 
-    With `operators` it may also hold dx(·) and its kin, and must then go through `terms.split`.
+    With `operators` it may also hold dx(·) and its kin, and must then go through `Terms.split`.
     With `quantifiers` it may hold all(·) and any(·).
     """
 
@@ -35,35 +36,21 @@ class Formula:
 
     def _take(self, steps: tuple[Step, ...]) -> None:
         self.steps, self.names = steps, frozenset(step for step in steps if isinstance(step, str))
-        self._plans: dict[tuple[int, ...], list[tuple[int, Step, set[int]]]] = {}
+        self._programs: dict[tuple[int, ...], Program] = {}
 
     def __call__(self, inputs: Mapping[str, Any]) -> Array:
         return np.asarray(self.results([len(self.steps) - 1], inputs)[0])
 
     def results(self, wanted: Sequence[int], inputs: Mapping[str, Any]) -> list[Any]:
-        """Those of the `wanted` steps. Each part is computed once, and freed after its last use."""
-        found: dict[int, Any] = {}
+        """The values of the `wanted` steps. What has no finite value is NaN or infinite."""
         with np.errstate(all="ignore"):
-            for index, step, spent in self._plan(tuple(wanted)):
-                if isinstance(step, tuple):
-                    found[index] = step[0].on_arrays(*[found[k] for k in step[1]])
-                else:
-                    found[index] = np.asarray(inputs[step] if isinstance(step, str) else step)
-                for k in spent:
-                    del found[k]
-        return [found[self.first_alike[k]] for k in wanted]
+            return self.program(tuple(wanted))(inputs)
 
-    def _plan(self, wanted: tuple[int, ...]) -> list[tuple[int, Step, set[int]]]:
-        if wanted not in self._plans:
-            needed, plan = {self.first_alike[k] for k in wanted}, []
-            for index in reversed(range(len(self.steps))):
-                if index in needed:
-                    step = _renumbered(self.steps[index], self.first_alike)
-                    spent = set(step[1]) - needed if isinstance(step, tuple) else set()
-                    needed |= spent
-                    plan.append((index, step, spent))
-            self._plans[wanted] = plan[::-1]
-        return self._plans[wanted]
+    def program(self, wanted: tuple[int, ...]) -> Program:
+        if wanted not in self._programs:
+            steps = [_renumbered(step, self.first_alike) for step in self.steps]
+            self._programs[wanted] = Program(steps, [self.first_alike[k] for k in wanted])
+        return self._programs[wanted]
 
     @cached_property
     def first_alike(self) -> list[int]:
@@ -102,14 +89,13 @@ class Formula:
             return len(steps) - 1
 
         add(tree)
+        return self.with_steps(steps)
+
+    def with_steps(self, steps: Iterable[Step]) -> "Formula":
         other = object.__new__(Formula)
         other.text, other._role = self.text, self._role
         other._take(tuple(steps))
         return other
-
-    def held_until(self, earliest: float) -> "Formula":
-        """With max(t, `earliest`) for t."""
-        return self.rewritten(replaced(self.tree, {"t": (FUNCTIONS["max"], ("t", earliest))}))
 
     def applies(self, operation: Operation, names: Collection[str]) -> bool:
         """Whether it applies `operation` to anything that depends on one of `names`."""
@@ -121,23 +107,6 @@ class Formula:
         steps = zip(self.steps, self.dependencies, strict=True)
         mixing = (step for step, on in steps if on & {*names} and on & {*others})
         return all(isinstance(step, tuple) and step[0] in SUMS for step in mixing)
-
-    def names_left(self, known: Mapping[str, float]) -> frozenset[str]:
-        """The names that still matter, given the `known` values. For u = 0, x*u leaves none."""
-        found: list[Any] = []  # for each step a number, or the names that it waits for
-        for step in self.steps:
-            if not isinstance(step, tuple):
-                found.append(known.get(step, frozenset([step])) if isinstance(step, str) else step)
-                continue
-            operands = [found[k] for k in step[1]]
-            if 0 in operands[: FACTORS.get(step[0], 0)]:
-                found.append(0.0)
-            elif names := [each for each in operands if isinstance(each, frozenset)]:
-                found.append(frozenset().union(*names))
-            else:
-                with np.errstate(all="ignore"):
-                    found.append(float(step[0].on_arrays(*map(np.asarray, operands))))
-        return found[-1] if isinstance(found[-1], frozenset) else frozenset()
 
     @property
     def is_test(self) -> bool:
@@ -153,6 +122,17 @@ class Formula:
 
     def error(self, problem: str) -> ValueError:
         return formula_error(self._role, self.text, problem)
+
+
+# The same text gives the same object, so all that is derived from a formula can be kept with it.
+parsed = lru_cache(maxsize=1024)(Formula)
+ZERO = Formula("0", ())
+
+
+@lru_cache(maxsize=1024)
+def named(name: str) -> Formula:
+    """The formula that is just the input of this name."""
+    return ZERO.rewritten(name)
 
 
 def _renumbered(step: Step, places: Sequence[int]) -> Step:

@@ -2,12 +2,12 @@
 
 import copy
 import inspect
-import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from .. import _checks
 from ..grid import AXES
+from .formula import Tree
 from .operations import Operation
 
 
@@ -19,7 +19,7 @@ class NamedCall:
             arguments = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):
             raise TypeError(f"{role} needs named arguments, as in lambda u: np.sin(u)") from None
-        self.function, self.offset, self._earliest = function, 0.0, -math.inf
+        self.function, self._offset = function, 0.0
         self._positional: list[str] = []
         self._keywords: list[str] = []
         for argument in arguments:
@@ -38,24 +38,21 @@ class NamedCall:
         if self.takes_all:  # it gets the axes that there are, and needs none in particular
             self.names -= set(AXES) - {argument.name for argument in arguments}
 
-    @property
-    def tree(self) -> Any:
-        """The call as one operation in a `Formula`, which only NumPy can then evaluate."""
-        names = tuple(sorted(self.names))
-        call = Operation(
-            lambda *inputs: self(dict(zip(names, inputs, strict=True))), "", len(names)
-        )
-        return call, names
-
-    def held_until(self, earliest: float) -> "NamedCall":
-        """With max(t, `earliest`) for t."""
+    def plus(self, offset: float) -> "NamedCall":
         other = copy.copy(self)
-        other._earliest = earliest
+        other._offset = offset
         return other
 
     def __call__(self, inputs: Mapping[str, Any]) -> Any:
-        if inputs.get("t", math.inf) < self._earliest:
-            inputs = {**inputs, "t": self._earliest}
         keywords = {name: inputs[name] for name in self._keywords if name in inputs}
         value = self.function(*(inputs[name] for name in self._positional), **keywords)
-        return value + self.offset if self.offset else value
+        return value + self._offset if self._offset else value
+
+
+def call_tree(function: str, names: Sequence[str]) -> Tree:
+    """A call as one operation, for NumPy alone. The `NamedCall` is the input named `function`."""
+
+    def call(boxed: Any, *inputs: Any) -> Any:
+        return boxed.item()(dict(zip(names, inputs, strict=True)))
+
+    return Operation(call, "", 1 + len(names)), (function, *names)

@@ -20,7 +20,7 @@ class Operation:
 
 @dataclass(frozen=True, eq=False)
 class LinearMap(Operation):
-    """A term that is made for one grid. `on_arrays` takes its operand's values on all the nodes."""
+    """A term for one grid. Given the operators, `on_arrays` returns its map of nodal values."""
 
 
 def _numpy(name: str, arity: int = 1) -> Operation:
@@ -87,6 +87,7 @@ def _nonlocal(name: str, arity: int = 1) -> Operation:
 NONLOCAL = {name: _nonlocal(name) for name in ("dx", "dy", "dz", "lap", "integral")} | {
     name: _nonlocal(name, 2) for name in ("frac", "convolve", "skew", "dleft", "dright")
 }
+TERMS = set(NONLOCAL.values())
 QUANTIFIERS = {name: _nonlocal(name) for name in ("all", "any")}
 OTHER_SPELLINGS = {
     **{f"a{name[3:]}": name for name in FUNCTIONS if name.startswith("arc")},
@@ -129,9 +130,10 @@ ODD = {
     *(power for n, power in WHOLE_POWERS.items() if n % 2),
     *(OPERATORS[kind] for kind in (ast.USub, ast.UAdd)),
 }
-SUMS = {OPERATORS[kind] for kind in (ast.Add, ast.Sub, ast.USub, ast.UAdd)}
+PLUS, MINUS, TIMES = (OPERATORS[kind] for kind in (ast.Add, ast.Sub, ast.Mult))
+SUMS = {PLUS, MINUS, OPERATORS[ast.USub], OPERATORS[ast.UAdd]}
 # How many of the first operands make the result 0 by being 0.
-FACTORS = {OPERATORS[ast.Mult]: 2, DIVIDE: 1}
+FACTORS = {TIMES: 2, DIVIDE: 1} | dict.fromkeys(TERMS, 1)
 TESTS = {
     *COMPARISONS.values(),
     *QUANTIFIERS.values(),

@@ -1,7 +1,7 @@
 """Text such as "r*u*(1-u)", read into a list of allowed operations.
 
 The text itself is never evaluated. Only entries of `operations`, numbers and numbered inputs
-reach the interpreter in `formula` or the compiler in `stepping.reactions.compiled_reaction`.
+reach the interpreter in `program` or the compiler in `stepping.reactions.compiled_reaction`.
 """
 
 import ast
@@ -9,7 +9,6 @@ import difflib
 import math
 import re
 import unicodedata
-from functools import lru_cache
 
 from .._checks import suggestion
 from .notation import likely_mistake, plain_notation
@@ -40,7 +39,6 @@ Step = str | float | tuple[Operation, tuple[int, ...]]
 WAVENUMBER = "|k|"  # what k means in the second argument of convolve
 
 
-@lru_cache(maxsize=256)  # a slider or a changing grid asks for the same again and again
 def parse(
     text: str, known: tuple[str, ...], role: str, operators: bool, quantifiers: bool
 ) -> tuple[Step, ...]:

@@ -65,7 +65,7 @@ def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[
         if axis in array.dims and not _are_nodes(array[axis].values, bases[k]):
             if not (description := array[axis].attrs.get(BASIS_ATTRIBUTE)):
                 return None
-            found[k] = basis_from_description(json.loads(description))
+            found[k] = basis_from_description(json.loads(description), array[axis].values)
             if not _are_nodes(array[axis].values, found[k]):
                 return None
     return found if found != list(bases) else None

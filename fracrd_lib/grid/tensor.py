@@ -171,15 +171,20 @@ class Grid:
         return [basis.description for basis in self.bases]
 
     @classmethod
-    def from_description(cls, description: list[dict[str, Any]]) -> "Grid":
+    def from_description(cls, description: list[dict[str, Any]], nodes: Any = None) -> "Grid":
         """The grid whose `description()` this is.
+
+        A basis whose class is not defined gets its `nodes` from a mapping by axis, such as a file.
 
         Example:
             >>> import fracrd_lib as fr
             >>> fr.Grid.from_description(fr.Grid(fr.Box(8, 0, 1)).description())
             Grid(Box(N=8, low=0, high=1, boundary='periodic'), dim=1)
         """
-        bases = list(map(basis_from_description, description))
+        bases = [
+            basis_from_description(each, None if nodes is None else np.asarray(nodes[axis]))
+            for axis, each in zip(AXES, description, strict=False)
+        ]
         # Equal axes share one basis, and so one diagonalisation.
         return cls(*(bases[description.index(axis)] for axis in description))
 

@@ -2,14 +2,25 @@
 
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
+from ..bases.basis import AxisTransform, Basis
 from .parity import ParityLayout
 
 _ALL = slice(None)
+_known: WeakKeyDictionary[Basis, dict[Any, AxisTransform]] = WeakKeyDictionary()
+
+
+def _along(basis: Basis, parities: int, dtype: np.dtype, inverse: bool) -> AxisTransform:
+    """It is made once, and lives as long as the basis."""
+    known, key = _known.setdefault(basis, {}), (parities, dtype, inverse)
+    if key not in known:
+        known[key] = basis.transform(parities, dtype, inverse=inverse)
+    return known[key]
 
 
 class Transform:
@@ -17,10 +28,8 @@ class Transform:
 
     def __init__(self, layout: ParityLayout, *, inverse: bool):
         self._layout = layout
-        self._axes = [
-            basis.transform(count, layout.dtype, inverse=inverse)
-            for basis, count in zip(layout.grid.bases, layout.parities, strict=True)
-        ]
+        pairs = zip(layout.grid.bases, layout.parities, strict=True)
+        self._axes = [_along(basis, count, layout.dtype, inverse) for basis, count in pairs]
 
     def bind(self, source: Array, target: Array, work: Array, x_parities: slice = _ALL) -> Job:
         """The calls that transform `source` into `target`.

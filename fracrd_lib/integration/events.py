@@ -21,7 +21,9 @@ _TIME_SLACK = 100.0  # times tol: the lag that a step's estimate may mean, besid
 
 @dataclass
 class EventNotes:
-    stop_values: list[float] = field(default_factory=list)  # its first but 0, and its last
+    stop_values: list[float] = field(
+        default_factory=list
+    )  # the first that was not 0, and the latest
     ceilings: list[float] = field(default_factory=list)  # those of the run's `Accuracy`
 
 
@@ -66,7 +68,7 @@ class Event(Observer):
             return scheme.system.decode(scheme.trial, t + step)
 
         last = scheme.system.decode(scheme.u, t)
-        if not scheme.system.model.has_memory:  # whose solutions never settle quickly
+        if not run.problem.model.has_memory:  # whose solutions never settle quickly
             # An error of the fields is one of time, the more so the slower they change.
             slack = _TIME_SLACK * float(t + h - start) / h
             changes = (np.abs(u - last[name]).max() for name, u in fields_after(h).items())

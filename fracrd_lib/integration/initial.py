@@ -5,9 +5,10 @@ from typing import Any, Protocol, TypeGuard, cast
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, NotStored
 from ..equations.model import Model
-from ..formulas.formula import Formula
+from ..equations.on_grid import Equations
+from ..formulas.formula import parsed
 from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
 from ..grid.labels import MEMORY_ATTRIBUTE, labelled, on_nodes, own_bases
@@ -86,6 +87,26 @@ def initial_profile(
     return data._replace(at=at).above(1e-14 * abs(far))
 
 
+def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Exception | None:
+    """What a user's function in the model or the data raises on this grid, if it fits another."""
+    model, grid = equations.model, equations.grid
+    data = {} if _is_run(initial) else by_species(model, grid.dim, initial)
+    coords = dict(zip(grid.axes, grid.coords, strict=True))
+    inputs = equations.inputs_at(equations.at_rest(), t)
+    try:
+        with np.errstate(all="ignore"):
+            for name in (name for name in data if callable(data[name])):
+                role = f"initial[{name!r}]"
+                grid.field(role, _call(data[name], coords, role), finite=False)
+            for name, call in model.calls.items():
+                grid.field(f"the reaction of {name}", call(inputs), finite=False)
+    except NotStored:
+        raise
+    except (ValueError, IndexError) as error:
+        return error
+    return None
+
+
 def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
     """For `initial` that has passed `by_species`."""
     given = as_array(initial[name][-1] if _is_run(initial) else initial[name], name, grid.axes)
@@ -96,7 +117,7 @@ def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) 
         return dict(zip(grid.axes, np.ix_(*points), strict=True))
 
     if isinstance(given, str):
-        formula = Formula(given, (*model.parameters, *grid.axes, "t"), role)
+        formula = parsed(given, (*model.parameters, *grid.axes, "t"), role)
         return Profile(lambda points: formula(constants | coords(points)), formula, constants)
     if callable(given):
         return Profile(lambda points: _call(given, coords(points), role), given, {})

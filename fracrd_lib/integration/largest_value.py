@@ -7,9 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from ..equations.boundaries import Derivatives
+from ..equations.checks import check_terms
 from ..equations.model import Model
+from ..equations.spelling import Spelling, on_a_line
+from ..equations.terms import Terms
+from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree
+from ..formulas.formula import Formula, Tree, parsed
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, ripple
@@ -37,17 +42,18 @@ class LargestValue:
         bounds_a_field: whether it then tests that a field is small.
     """
 
-    def __init__(self, formula: Formula, model: Model) -> None:
-        self._whole = model
+    def __init__(self, formula: Formula, model: Model, grid: Grid) -> None:
+        self._model = model
         self._tests: dict[str, LargestValue] = {}  # each any(·), by the name that stands for it
-        self._model = model.with_formula(
-            formula.rewritten(self._named(formula.tree, formula, model))
-        )
-        pointwise = self._model.pointwise[model.species[0]]
-        assert isinstance(pointwise, Formula)
+        spelling, terms = Spelling(model.parameters), Terms()
+        tree = spelling.plain(formula, self._named(formula.tree, formula, grid))
+        spelling.orders(model.parameters)
+        tree = Derivatives(grid).true(on_a_line(tree) if grid.dim == 1 else tree)
+        pointwise = terms.split(formula, tree)
+        self._terms = TermsOnGrid(terms, grid, model.parameters, model.far_field)
+        check_terms(spelling, self._terms, formula.names)
         self._formula, self._margin = pointwise, pointwise.rewritten(_margin(pointwise.tree))
-        terms = (term.name for term in self._model.nonlocal_terms if term.kind != "integral")
-        fields = {*model.species, *terms}
+        fields = {*model.species, *(term.name for term in terms if term.kind != "integral")}
         self.is_test, self.is_bare = formula.is_test, bool(pointwise.names & fields)
         self.bounds_a_field = any(
             pointwise.dependencies[step[1][_MARGINS[step[0]] == "a - b"]] & fields
@@ -57,21 +63,14 @@ class LargestValue:
 
     @classmethod
     def of(cls, text: str, role: str, model: Model, grid: Grid) -> "LargestValue":
-        found = cls(Formula(text, model.names, role, operators=True, quantifiers=True), model)
-        found._check_grid(grid)
-        return found
+        return cls(parsed(text, model.names, role, operators=True, quantifiers=True), model, grid)
 
-    def _check_grid(self, grid: Grid) -> None:
-        self._model.check_grid(grid)
-        for test in self._tests.values():
-            test._check_grid(grid)
-
-    def _named(self, tree: Tree, whole: Formula, model: Model) -> Tree:
+    def _named(self, tree: Tree, whole: Formula, grid: Grid) -> Tree:
         if not isinstance(tree, tuple):
             return tree
         operation, operands = tree
         if operation not in QUANTIFIERS.values():
-            named = tuple(self._named(operand, whole, model) for operand in operands)
+            named = tuple(self._named(operand, whole, grid) for operand in operands)
             if operation in NONLOCAL.values() and whole.rewritten(named[0]).names & {*self._tests}:
                 raise whole.error(f"has all(…) or any(…) inside {operation.template}(…)")
             return operation, named
@@ -79,15 +78,19 @@ class LargestValue:
             raise whole.error(f"gives {operation.template} no test; write it as in all(u < 0.01)")
         # What holds everywhere fails nowhere.
         form = "not a" if operation is QUANTIFIERS["all"] else "a"
-        test = LargestValue(whole.rewritten(filled(form, *operands)), model)
+        test = LargestValue(whole.rewritten(filled(form, *operands)), self._model, grid)
         self._tests[name := f"any({len(self._tests)})"] = test
         return filled(form, filled("a > 0.5", name))
 
     def __call__(self, t: float, grid: Grid, fields: Mapping[str, Array]) -> float | bool:
-        whole = {**fields, **self._model.nonlocal_values(grid, fields, t)}
+        model = self._model
+        if grid is not self._terms.grid:  # as an `AutoGrid` changes
+            self._terms = TermsOnGrid(self._terms, grid, model.parameters, model.far_field)
+        given = {**model.parameters, **dict(zip(grid.axes, grid.coords, strict=True)), "t": t}
+        whole = {**fields, **self._terms.values(given | dict(fields))}
         used = {name: whole[name] for name in self._formula.names & {*whole}}
         tests = {name: float(test(t, grid, fields)) for name, test in self._tests.items()}
-        inputs = self._model.inputs_at(used, grid.coords, t) | tests
+        inputs = given | used | tests
         largest = np.nanmax(self._formula(inputs))
         if largest <= 0 and used:
             margins = np.broadcast_to(self._margin(inputs), grid.shape)
@@ -105,8 +108,8 @@ class LargestValue:
         levels = {name: self._model.far_field.get(name, u.flat[0]) for name, u in fields.items()}
         deviations = {name: u - levels[name] for name, u in fields.items()}
         # A term need not obey the walls, as a slope does not.
-        species = self._whole.species
-        grids = {k: self._whole.grid_for(k, grid) if k in species else grid.open for k in fields}
+        species = self._model.species
+        grids = {k: self._model.grid_for(k, grid) if k in species else grid.open for k in fields}
         if not all(_is_smooth(grids[name], u) for name, u in deviations.items()):
             return -np.inf
         points, best = [_to_walls(basis.nodes, basis.span) for basis in grid.bases], best + 1

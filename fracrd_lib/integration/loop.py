@@ -58,12 +58,12 @@ class _Integrator:
         with np.errstate(all="ignore"):
             for observer in observers:
                 observer.begin(self, start)
-            system = System(problem.model, self.problem.layout, start.fields, self.clock.t)
+            system = System(self.problem.equations, self.problem.layout, start.fields, self.clock.t)
             system.compile_if_due(self.clock.steps)
-            if extremes := self.clock.notes(ReactionNotes).extremes:
-                system.reaction.extremes = extremes
+            system.reaction.recall(self.clock.notes(ReactionNotes).extremes)
             self.scheme = scheme(system, start, problem.plan)
-            self.clock.notes(MethodNotes).add(self.scheme.name, self.clock.t, self.clock.steps)
+            name = self.scheme.name or scheme.__name__
+            self.clock.notes(MethodNotes).add(name, self.clock.t, self.clock.steps)
             system.to_nodes(self.scheme.u)
             system.react(self.clock.t)  # one that does not fit fails before anything is written
         if not recorder.count:

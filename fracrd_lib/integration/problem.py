@@ -1,5 +1,6 @@
 """The arguments of `solve`, checked before any work."""
 
+import inspect
 import math
 import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,7 +13,9 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _checks
 from .._checks import Array
 from .._machine import available_memory
+from ..equations.checks import check_equations
 from ..equations.model import Model
+from ..equations.on_grid import Equations
 from ..grid import Grid
 from ..grid.parity import ParityLayout
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
@@ -24,6 +27,7 @@ from .stop_condition import Condition
 
 Callback = Callable[[float, Mapping[str, Array]], object]
 Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
+Method = str | type[Scheme]
 
 METHODS = {
     "auto": "switching:Switching",
@@ -35,22 +39,21 @@ DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
 SMALLEST_TOL = {"float64": 1e-13, "float32": 1e-5}
 _MOST_STEPS = 1e12
 _SNAPSHOT_BYTES = 2000  # its clock and its readings, as Python objects
-_TRIFLING_BYTES = 2**22  # asking the system for its free memory would slow a run this small
+_TRIFLING_BYTES = 2**24  # asking the system for its free memory would slow a run this small
 
 
 @dataclass(frozen=True)
 class Problem:
     """Everything that decides a run's result."""
 
-    model: Model
-    grid: Grid
+    equations: Equations
     initial: Initial
     times: Array
     dt: float | None
     tol: float | None
     layout: ParityLayout
     max_step: float | None
-    method: str
+    method: Method
     stop: Condition | None = None
     findings: Sequence[Finding] = ()  # what is known to limit it before it runs
 
@@ -66,7 +69,7 @@ class Problem:
         symmetry: Symmetry = None,
         dtype: DTypeLike = np.float64,
         max_step: float | None = None,
-        method: str = "auto",
+        method: Method = "auto",
     ) -> "Problem":
         if not isinstance(model, Model):
             raise TypeError(f"model must be a Model, not {_checks.describe(model)}")
@@ -74,7 +77,7 @@ class Problem:
             raise TypeError(
                 f"grid must be a Grid(basis) or an AutoGrid, not {_checks.describe(grid)}"
             )
-        model = model.on(grid)
+        check_equations(equations := Equations(model, grid))
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)
         dt, tol = _step_settings(dt, tol, times, layout.dtype.name)
@@ -82,22 +85,22 @@ class Problem:
             if dt:
                 raise ValueError("max_step caps adaptive steps, so it does not go with dt")
             max_step = _long_enough("max_step", max_step, times)
-        if not isinstance(method, str) or method.lower() not in METHODS:
-            raise ValueError(
-                f"there is no method {method!r}. {_checks.suggestion(method, METHODS)}"
-            )
-        if model.has_memory and method.lower() == "etdrk4":
-            raise ValueError(
-                "a time_order below 1 has an implicit scheme of its own; leave method out"
-            )
-        return cls(model, grid, initial, times, dt, tol, layout, max_step, method.lower())
+        return cls(equations, initial, times, dt, tol, layout, max_step, _method(method, model, dt))
+
+    @property
+    def model(self) -> Model:
+        return self.equations.model
+
+    @property
+    def grid(self) -> Grid:
+        return self.equations.grid
 
     def on(self, grid: Grid) -> "Problem":
         """The same problem on another grid."""
         if grid is self.grid:
             return self
         layout = ParityLayout(grid, self.layout.mirrored, self.layout.dtype)
-        return replace(self, grid=grid, layout=layout)
+        return replace(self, equations=self.equations.on(grid), layout=layout)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -110,7 +113,8 @@ class Problem:
             "dtype": self.layout.dtype.name,
         }
         settings |= {"max_step": self.max_step} if self.max_step else {}
-        return settings | ({"method": self.method} if self.method != "auto" else {})
+        method = self.method if isinstance(self.method, str) else self.method.__qualname__
+        return settings | ({"method": method} if method != "auto" else {})
 
     @property
     def plan(self) -> Plan:
@@ -119,6 +123,8 @@ class Problem:
     @property
     def scheme(self) -> type[Scheme]:
         """The one that suits it. Each is imported on its first use, as some load SciPy."""
+        if not isinstance(self.method, str):
+            return self.method
         if self.model.has_memory:
             return pkgutil.resolve_name(f"{_STEPPING}.caputo:CaputoCollocation")
         method = "etdrk4" if self.method == "auto" and self.dt else self.method
@@ -131,9 +137,9 @@ class Problem:
         tables = min(TABLE_BYTES, 128 * state)
         matrices = sum(basis.transform_bytes for basis in set(self.grid.bases))
         working = 14 * state + tables + matrices + 8 * nodes * (2 * species + 2)
-        if terms := len(self.model.nonlocal_terms):  # compiled, and for NumPy in float64
+        if terms := len(self.equations.terms):  # compiled, and for NumPy in float64
             working += nodes * (2 * terms + 2) * (itemsize + 12)
-        working += 8 * nodes * self.scheme.arrays_needed(self.model, self.plan)
+        working += 8 * nodes * self.scheme.arrays_needed(self.equations, self.plan)
         snapshots = len(self.times) * (_SNAPSHOT_BYTES + (not stored) * species * nodes * itemsize)
         if working + snapshots < _TRIFLING_BYTES:
             return
@@ -160,6 +166,20 @@ class Problem:
                         f"image in {axis} by {odd_part:.1e} of its size"
                     )
         return fields
+
+
+def _method(method: Method, model: Model, dt: float | None) -> Method:
+    if isinstance(method, type) and issubclass(method, Scheme):
+        if inspect.isabstract(method):
+            raise TypeError(f"the method {method.__name__} needs a function step(self, t, h)")
+        if not (dt or method.error_order):
+            raise ValueError(f"the method {method.__name__} has no error_order, so give it dt")
+    elif not isinstance(method, str) or (method := method.lower()) not in METHODS:
+        hint = _checks.suggestion(method, METHODS)
+        raise ValueError(f"there is no method {method!r}. {hint} Or give a subclass of Scheme.")
+    if model.has_memory and method not in ("auto", "implicit"):
+        raise ValueError("a time_order below 1 has an implicit scheme of its own; leave method out")
+    return method
 
 
 def _times(times: ArrayLike) -> Array:

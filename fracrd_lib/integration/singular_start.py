@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..equations.on_grid import Equations
 from ..stepping.state import shortest_step
 from .finding import Finding
 from .problem import Problem
@@ -16,8 +17,8 @@ _FURTHER = 16.0  # the ratio of the two times that give the power
 
 def with_singular_start(problem: Problem) -> Problem:
     """Such a source is held at a finite value for an instant, and a finding says if that shows."""
-    model, (start, end) = problem.model, problem.times[:2].tolist()
-    if "t" not in model.inputs:
+    equations, (start, end) = problem.equations, problem.times[:2].tolist()
+    if "t" not in equations.inputs:
         return problem
     instant = _HELD_STEPS * float(shortest_step(start, end - start))
     margins = list(_margins(problem, start, instant))
@@ -28,28 +29,28 @@ def with_singular_start(problem: Problem) -> Problem:
         f"a source is so nearly not integrable at t = {start:g} that about {missed:.0e} of it "
         "comes before the shortest step. Start at t = 0, or solve for u less that singular part."
     )
-    findings = [Finding("time", missed, text)] * (missed > 3 * (problem.tol or 1e-6))
+    findings = [Finding("time", missed, text)] if missed > 3 * (problem.tol or 1e-6) else []
     return replace(
         problem,
-        model=model.written.held_until(start + instant).on(problem.grid),
+        equations=Equations(problem.model, problem.grid, earliest=start + instant),
         findings=[*problem.findings, *findings],
     )
 
 
 def _margins(problem: Problem, start: float, instant: float) -> Iterator[float]:
     """For each reaction with no value at the start: the power of t that its integral has."""
-    model, grid = problem.model, problem.grid
+    equations, grid = problem.equations, problem.grid
     state = {
-        k: np.full(grid.shape, far + (abs(far) or 1) / 3) for k, far in model.far_field.items()
+        k: np.full(grid.shape, far + (abs(far) or 1) / 3) for k, far in equations.far_field.items()
     }
     try:
-        first = model.rates_on(grid, np.float64(start), state)
+        first = equations.rates(state, np.float64(start))
     except (ValueError, IndexError):  # the run itself says what is wrong with a function
         return
     for name, rate in first.items():
         if not np.isfinite(rate).all():
             near, further = (
-                np.abs(model.rates_on(grid, start + k * instant, state)[name]).max()
+                np.abs(equations.rates(state, start + k * instant)[name]).max()
                 for k in (1, _FURTHER)
             )
             if np.isfinite(near + further):

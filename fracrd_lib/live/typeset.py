@@ -9,7 +9,7 @@ from typing import Any
 from ..equations.model import Model
 from ..equations.operators import FractionalLaplacian, Operator, Riesz
 from ..equations.symbol import Symbol
-from ..formulas.formula import Formula, Tree
+from ..formulas.formula import Tree, parsed
 from ..formulas.operations import FUNCTIONS, NONLOCAL, OPERATORS, POWER, WHOLE_POWERS, Operation
 from ..formulas.parser import WAVENUMBER
 from ..grid import AXES
@@ -61,10 +61,10 @@ def _equation(model: Model, species: str) -> str:
     terms = [term + u for part in parts for term in _operator(part)]
     if callable(reaction := model.reaction.get(species)):
         function = _name(getattr(reaction, "__name__", "f").replace("<lambda>", "f"))
-        inputs = [_name(name) for name in model.names if name in model.pointwise[species].names]
+        inputs = [_name(name) for name in model.names if name in model.calls[species].names]
         terms.append(f"{function}({', '.join(inputs)})")
     elif reaction is not None:
-        terms.append(_latex(Formula(str(reaction), model.names, operators=True).tree, _SUM))
+        terms.append(_latex(parsed(str(reaction), model.names, operators=True).tree, _SUM))
     rate = r"\partial_t" if alpha == 1 else rf"\partial_t^{{{_number(alpha)}}}"
     return f"{rate}\\,{u} &= {' + '.join(terms).replace('+ -', '- ') or 0}"
 
@@ -84,17 +84,18 @@ def _operator(operator: Operator) -> list[str]:
         axes = zip(AXES, operator.s, operator.D, strict=False)
         return [term(D, rf"\partial_{x}^2", s) for x, s, D in axes]
     if isinstance(operator, Symbol):
-        symbol = _latex(Formula(operator.formula, ["k", *operator.parameters]).tree)
+        symbol = _latex(parsed(operator.formula, ("k", *operator.parameters)).tree)
         values = _values(operator.parameters)
         return [rf"-\left[{symbol}\right]_{{{values}{', ' if values else ''}k = |\nabla|}}\,"]
     return [rf"-{_name(type(operator).__name__)}\,"]
 
 
 def _conditions(model: Model) -> Iterator[str]:
-    for wall in model.wall_list:
+    for wall in model.form.walls:
+        tree = parsed(model.walls[wall.species][wall.side][wall.kind], model.names).tree
         subject = r"\text{inflow of }" if wall.kind == "flux" else ""
         place = rf"\text{{ at the wall {wall.side}}}"
-        yield f"{subject}{_name(wall.species)} &= {_latex(wall.formula.tree)} {place}"
+        yield f"{subject}{_name(wall.species)} &= {_latex(tree)} {place}"
     if model.parameters:
         yield rf"\text{{with }} & {_values(model.parameters)}"
     if any(model.far_field.values()):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 EDGE_LIMIT = 1e-3
 LOST_MASS_LIMIT = 1e-3
-FEWEST_NODES = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
+_FEWEST_CARRIERS = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
 _FADED = 1e-3  # of its peak: a species that dies out is judged against this
 _ROUND_OFF = 1e5  # or if it was followed down, against this many last digits, which may outlive it
 
@@ -157,7 +157,7 @@ class Assessment:
             parts.append(f"{self._subject(i, k)} {text}")
         if rippled := [alarm for alarm in alarms if self._status[alarm] == "coarse"]:
             # A jump in the data is no news; how the run itself fares says more.
-            telling = [(i, k) for i, k in rippled if i or self._carriers[0, k] < FEWEST_NODES]
+            telling = [(i, k) for i, k in rippled if i or self._carriers[0, k] < _FEWEST_CARRIERS]
             i, k = max(telling or rippled, key=lambda alarm: self._coarse[alarm])
             axis = int(self._axis[i, k])
             parts.append(
@@ -187,7 +187,9 @@ class Assessment:
         status = self._status[:, k]
         failing = np.flatnonzero(status != "ok").tolist()
         healed = int(np.argmax(status == "ok"))
-        rough_start = (status[:healed] == "coarse").all() and self._carriers[0, k] >= FEWEST_NODES
+        rough_start = (status[:healed] == "coarse").all() and self._carriers[
+            0, k
+        ] >= _FEWEST_CARRIERS
         smooths_out = (np.diff(self._coarse[:healed, k]) < 0).all()
         return failing[healed:] if rough_start and smooths_out else failing
 

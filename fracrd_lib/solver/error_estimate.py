@@ -8,10 +8,9 @@ import numpy as np
 
 from .. import _checks
 from ..adaptive_grid.auto_grid import AutoGrid
-from ..equations.model import Model
-from ..grid import Grid
-from ..integration.initial import initial_fields
-from ..integration.problem import SMALLEST_TOL
+from ..equations.on_grid import Equations
+from ..integration.initial import failure_of_functions
+from ..integration.problem import METHODS, SMALLEST_TOL
 from ..results.resolution import ResolutionWarning
 from .run import solve
 from .solution import Solution
@@ -70,13 +69,15 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     }
     if dt and missed["time"]:  # a quarter of such a step may fail in the same way
         dt, tol = None, 1e-6
+    if (method := solution.settings.get("method", "auto")) not in METHODS:
+        dt, tol, method = None, tol or 1e-8, "auto"  # a user's scheme is measured against ours
     max_step = solution.settings.get("max_step")
     options = {
         "dt": dt and min(dt, np.diff(times).max()) / 4,
         "tol": tol and max(tol / 100, SMALLEST_TOL["float64"]),
         "max_step": max_step and max_step / 2,
         "symmetry": solution.settings["symmetry"],
-        "method": solution.settings.get("method", "auto"),
+        "method": method,
     }
     if auto := solution.stats.get("auto"):
         return _estimate_on_auto_grid(solution, AutoGrid(**auto), options, missed["space"])
@@ -88,7 +89,12 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         finer_initial = {
             k: solution[k][0] if np.ndim(data) else data for k, data in initial.items()
         }
-    _check_portable(model, finer, finer_initial, times[0])
+    if error := failure_of_functions(Equations(model, finer), finer_initial, times[0]):
+        raise ValueError(
+            "estimate_error repeats the run on a finer grid, but a function in the model or the "
+            "data is tied to the first grid, as one that calls grid.integrate is. Build it for "
+            f"grid.refined(), and compare the two runs with sample. It said: {error}"
+        ) from error
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ResolutionWarning)
         small_steps = solve(model, grid, initial, times, **options)
@@ -111,19 +117,6 @@ def _estimate_on_auto_grid(
         fine_grid = solve(model, more, solution.initial or start, times, **tighter)
     space = max(distance(small_steps, fine_grid, auto.window), missed)
     return ErrorEstimate(space, distance(solution, small_steps, auto.window))
-
-
-def _check_portable(model: Model, grid: Grid, initial: Any, t: float) -> None:
-    try:
-        model.rates_on(grid, t, initial_fields(model, grid, initial, t))
-    except (ValueError, IndexError) as error:
-        if "which a file cannot hold" in str(error):
-            raise
-        raise ValueError(
-            "estimate_error repeats the run on a finer grid, but a function in the model or the "
-            "data is tied to the first grid, as one that calls grid.integrate is. Build it for "
-            f"grid.refined(), and compare the two runs with sample. It said: {error}"
-        ) from error
 
 
 def distance(rough: Solution, better: Solution, window: float | None = None) -> float:

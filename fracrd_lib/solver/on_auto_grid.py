@@ -1,6 +1,7 @@
 """A run on an `AutoGrid`."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..adaptive_grid.first_grid import FirstGrid
 from ..adaptive_grid.remeshing import HARMLESS_AMPLIFICATION, Remesher
 from ..diagnostics.pulses import output_intervals
 from ..diagnostics.stiffness_watch import StiffnessWarning
+from ..equations.on_grid import Equations
+from ..integration.initial import Initial, failure_of_functions
 from ..integration.problem import Problem
 from ..results.resolution import ResolutionWarning
 from .simulation import Options, simulate
@@ -24,6 +27,11 @@ _MOST_TRIALS = 8  # each looks sixteen times earlier
 def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> Solution:
     """`problem` is on the stand-in grid. A run that amplified its errors is made again."""
     problem.check_memory(stored=options.store is not None)
+    if error := failure_of_functions(problem.equations, problem.initial, problem.times[0]):
+        raise ValueError(
+            "an AutoGrid changes its nodes, so a function in the model or the data must work on "
+            f"any. One fails, and may be tied to a grid: {error}"
+        ) from error
     final = options.store is not None or options.callback is not None
     solution, amplification = _attempt(problem, auto, options, 1.0, final)
     if final or problem.dt or amplification <= HARMLESS_AMPLIFICATION:
@@ -36,19 +44,11 @@ def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> So
 def _first_grid(
     problem: Problem, auto: AutoGrid, options: Options, tighter: float, healed: float
 ) -> FirstGrid:
-    model, budget = problem.model, Budget(auto, problem, tighter, stored=options.store is not None)
-    at_rest = {name: np.full(problem.grid.shape, far) for name, far in model.far_field.items()}
-    try:
-        with np.errstate(all="ignore"):
-            found = output_intervals(model, problem.grid, at_rest, problem.times)
-            return FirstGrid(problem, found, budget, healed)
-    except (ValueError, IndexError) as error:
-        if "broadcast" not in str(error) and "has shape" not in str(error):
-            raise
-        raise ValueError(
-            "an AutoGrid changes its nodes, so a function in the model or the data must work "
-            f"on any. One is tied to a grid: {error}"
-        ) from error
+    equations = problem.equations
+    budget = Budget(auto, problem, tighter, stored=options.store is not None)
+    with np.errstate(all="ignore"):
+        found = output_intervals(equations, equations.at_rest(), problem.times)
+        return FirstGrid(problem, found, budget, healed)
 
 
 def _started(problem: Problem, first: FirstGrid, blind: float) -> Problem:
@@ -68,7 +68,7 @@ def _early_event(problem: Problem, auto: AutoGrid, first: FirstGrid) -> tuple[fl
     start = float(problem.times[0])
     for blind in first.healed * _BLIND_SHARES:
         trial = replace(_started(problem, first, blind), times=start + np.array([0, first.healed]))
-        remesher = Remesher(trial, auto, first, first.initial, final=False)
+        remesher = Remesher(trial, auto, first, final=False)
         try:
             with warnings.catch_warnings(action="ignore", category=StiffnessWarning):
                 solution = simulate(trial, Options(), remesher)
@@ -81,10 +81,10 @@ def _early_event(problem: Problem, auto: AutoGrid, first: FirstGrid) -> tuple[fl
     return first.healed / 8, False
 
 
-def _attempt(
-    problem: Problem, auto: AutoGrid, options: Options, tighter: float, final: bool
-) -> tuple[Solution, float]:
-    given = problem.initial
+def _prepared(
+    problem: Problem, auto: AutoGrid, options: Options, tighter: float
+) -> tuple[Problem, FirstGrid, Initial]:
+    """The problem on its first grid, that grid's plan, and the data as smoothed with no event."""
     first = _first_grid(problem, auto, options, tighter, float(np.diff(problem.times)[0]))
     plain, blind = first.initial, first.healed / 2
     # Smoothed data must have healed by the event, as they must by the first snapshot.
@@ -95,14 +95,31 @@ def _attempt(
         first, blind = _first_grid(problem, auto, options, tighter, soonest / 2), soonest / 4
         if sure:
             break
-    problem = _started(problem, first, blind)
-    remesher = Remesher(problem, auto, first, plain, final=final)
+    return _started(problem, first, blind), first, plain
+
+
+def _attempt(
+    given: Problem, auto: AutoGrid, options: Options, tighter: float, final: bool
+) -> tuple[Solution, float]:
+    problem, first, plain = _prepared(given, auto, options, tighter)
+    remesher = Remesher(problem, auto, first, final=final)
+
+    def smoothings() -> Iterator[Initial]:
+        """The data as a store may hold them. Format 2 knew no event, and 0.3 joined no term."""
+        yield from (plain, first.initial)
+        if first.smooths and given.model.form.linear:
+            earliest = given.equations.earliest
+            apart = Equations(given.model, given.grid, earliest=earliest, joining=False)
+            started, _, with_no_event = _prepared(replace(given, equations=apart), auto, options, 1)
+            yield from (started.initial, with_no_event)
+
+    options = replace(options, auto=auto, smoothings=smoothings)
     try:
         solution = simulate(problem, options, remesher)
     except BlowUpError as error:
-        error.solution.initial = given
+        error.solution.initial = given.initial
         if causes := remesher.findings(None, error.solution.grid):
             warnings.warn(" Also, ".join(f.text for f in causes), ResolutionWarning, stacklevel=5)
         raise
-    solution.initial = given
+    solution.initial = given.initial
     return solution, remesher.history.amplification

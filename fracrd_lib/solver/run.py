@@ -14,7 +14,7 @@ from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import Grid
 from ..integration.initial import Initial, table_findings
-from ..integration.problem import Callback, Problem, Symmetry
+from ..integration.problem import Callback, Method, Problem, Symmetry
 from ..integration.singular_start import with_singular_start
 from ..integration.stop_condition import Condition, Stop
 from ..results.resolution import ResolutionWarning
@@ -31,7 +31,7 @@ def solve(
     dt: float | None = None,
     tol: float | None = None,
     max_step: float | None = None,
-    method: str = "auto",
+    method: Method = "auto",
     stop: Stop | None = None,
     symmetry: Symmetry = None,
     dtype: DTypeLike = np.float64,
@@ -58,6 +58,7 @@ def solve(
         max_step: a cap on adaptive steps.
         method: "etdrk4" is Krogstad's explicit scheme, and "implicit" is Radau IIA, for stiff
             equations. "auto" takes whichever is cheaper as it goes, and with `dt` the first.
+            Or your own subclass of `Scheme`.
         stop: a function `stop(t, fields)`, or a formula, which stands for its largest value.
             The run ends where it first changes sign, with a last snapshot there. A test says
             where it must hold, as in "all(u < 1e-3)" or "any(u > 0.5 and x > 20)".

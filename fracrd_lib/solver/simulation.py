@@ -2,12 +2,13 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.remeshing import Remesher
 from ..diagnostics.failures import DomainCheck, failure_text
 from ..diagnostics.notes import noted_findings
@@ -17,9 +18,11 @@ from ..diagnostics.review import review
 from ..diagnostics.ripple_watch import RippleWatch, ripple_findings
 from ..diagnostics.seeds import with_seed_steps
 from ..diagnostics.stiffness_watch import StiffnessNotes, StiffnessWarning, StiffnessWatch
+from ..equations.checks import check_operands
 from ..grid import Grid
 from ..integration.events import Event
 from ..integration.finding import Finding
+from ..integration.initial import Initial
 from ..integration.loop import integrate
 from ..integration.observer import Observer, Run
 from ..integration.problem import Callback, Problem
@@ -43,23 +46,25 @@ class Options:
     checkpoint_seconds: float = 0.0
     callback: Callback | None = None
     progress: bool | None = False
+    auto: AutoGrid | None = None
+    smoothings: Callable[[], Iterable[Initial]] = tuple  # for the `Description` of its store
 
 
 def simulate(problem: Problem, options: Options, remesher: Remesher | None = None) -> Solution:
     problem.check_memory(stored=options.store is not None)
     start = problem.start()
-    problem.model.check_operands(problem.grid, start.fields, start.clock.t)
+    check_operands(problem.equations, start.fields, start.clock.t)
     if problem.layout.dtype == np.float32:
         check_single_precision(problem, start.fields)
-    intervals = output_intervals(problem.model, problem.grid, start.fields, problem.times)
+    intervals = output_intervals(problem.equations, start.fields, problem.times)
     intervals = with_seed_steps(problem, start.fields, intervals)
 
     def findings(clock: Clock, grid: Grid) -> list[Finding]:
         chosen = remesher.findings(clock, grid) if remesher else ()
-        return [*problem.findings, *chosen, *noted_findings(problem, clock, grid)]
+        return [*problem.findings, *chosen, *noted_findings(problem.on(grid), clock)]
 
     with (
-        _recorder(problem, start, intervals, options, remesher) as recorder,
+        _recorder(problem, start, intervals, options) as recorder,
         _keeping_snapshots(problem, recorder),
     ):
         del start
@@ -95,7 +100,7 @@ def _observers(problem: Problem, remesher: Remesher | None) -> list[Observer]:
         observers.append(Event(problem.stop))
     if not problem.dt:
         observers.append(StiffnessWatch())
-    if problem.model.written.nonlocal_terms and not remesher:
+    if problem.equations.inner_terms and not remesher:
         observers.append(RippleWatch())
     return [*observers, DomainCheck()]
 
@@ -126,7 +131,7 @@ def _run(
         if not recorder.count:
             recorder = InMemory(problem, last)
             recorder.add(last)
-        text = failure_text(problem, last, species, failure.reason)
+        text = failure_text(problem, last, species, failure)
         so_far = Solution(recorder.snapshots(), problem.initial)
         raise BlowUpError(text, last.clock.t, species, so_far) from None
 
@@ -147,7 +152,6 @@ def _recorder(
     start: State,
     intervals: Sequence[OutputInterval],
     options: Options,
-    remesher: Remesher | None,
 ) -> "contextlib.AbstractContextManager[InMemory | Store]":
     if options.store is None:
         return contextlib.nullcontext(InMemory(problem, start))
@@ -155,9 +159,14 @@ def _recorder(
     from ..storage.store import open_store
 
     marks = [time for interval in intervals for time in interval.stops]
+    auto = options.auto
     description = Description(
-        problem.model, problem.grid, problem.settings, problem.times, marks, problem.stop
+        problem.equations.on(auto.stand_in()) if auto else problem.equations,
+        problem.settings,
+        problem.times,
+        marks,
+        problem.stop,
+        asdict(auto) if auto else None,
+        options.smoothings,
     )
-    if remesher:
-        description = replace(description, **remesher.identity())
     return open_store(options.store, description, start, options.checkpoint_seconds)

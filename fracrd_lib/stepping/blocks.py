@@ -13,7 +13,7 @@ import numpy as np
 
 from .._checks import Array
 from .._fast.threads import Job, Threads, blas_threads
-from ..equations.model import Model
+from ..equations.on_grid import Equations
 from ..grid.parity import ParityLayout
 from ..grid.transform import Transform
 
@@ -64,13 +64,15 @@ class Block:
         return self._jobs[key]
 
 
-def divide(model: Model, layout: ParityLayout, values: Array) -> tuple[Threads, list[Block]]:
+def divide(
+    equations: Equations, layout: ParityLayout, values: Array
+) -> tuple[Threads, list[Block]]:
     """The blocks of the state, and threads if they share out evenly among those of BLAS."""
-    diffuses = [model.diffuses(name) for name in model.species]
+    diffuses = [name in equations.operators for name in equations.species]
     large = layout.grid.dim > 1 and layout.size * sum(layout.halves) >= LEAST_SHARED_WORK
     threads = blas_threads() if large and any(diffuses) else None
-    layouts = [model.layout_for(name, layout) for name in model.species]
-    splits = threads and not any(each.grid.bases[0].lopsided for each in layouts)
+    layouts = [equations.layout_for(name, layout) for name in equations.species]
+    splits = threads and not any(each.grid.bases[0].mixes_parities for each in layouts)
     halves = layout.parities[0] if splits else 1
     loads = np.repeat(diffuses, halves)
     uneven = bool(threads and len({loads[k::threads].sum() for k in range(threads)}) > 1)

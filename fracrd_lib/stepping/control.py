@@ -17,11 +17,14 @@ _MOST_RUNGS = 2 * RUNGS_PER_OCTAVE  # a step changes at most fourfold at a time
 
 
 class StepFailure(ArithmeticError):
-    """The run cannot go on. `errors` is largest for the species to blame."""
+    """The run cannot go on. `errors` is largest for the species to blame.
 
-    def __init__(self, errors: Array, reason: str = "") -> None:
+    It is `undefined` if a reaction has no value there, and else the solution blows up.
+    """
+
+    def __init__(self, errors: Array, reason: str = "", *, undefined: bool = False) -> None:
         self.species_index = int(np.argmax(np.nan_to_num(errors, nan=np.inf)))
-        self.reason = reason
+        self.reason, self.undefined = reason, undefined
 
 
 class FixedSteps:
@@ -77,7 +80,7 @@ class AdaptiveSteps:
         self._stops, self._max_step = [*interval.stops, interval.end], max_step or math.inf
         cautious = _rung_below(max(span / FEWEST_STEPS, 4 * shortest_step(interval.end, span)))
         self._highest = min(
-            cautious if "t" in scheme.system.model.inputs else math.inf,
+            cautious if "t" in scheme.system.equations.inputs else math.inf,
             _rung_below(max_step) + 1 if max_step else math.inf,
         )
         self._size = clock.notes(_StepSize)
@@ -98,12 +101,16 @@ class AdaptiveSteps:
             lands = nominal * (1 + 1e-9) >= stop - t
             h = stop - t if lands else nominal
             finite = scheme.attempt(t, h)
+            if finite and not scheme.error:
+                raise TypeError(
+                    f"{type(scheme).__name__} has an error_order, so its step must call estimate"
+                )
             excesses = self._weights.excesses(h) if finite else []
             excess = max(excesses) if finite and sum(excesses) < math.inf else math.inf
             if lands and finite and stop < self._interval.end and h < 4 * shortest_step(stop, span):
                 excess = 0  # the instant of a jump
-            # The error goes as h⁴, so it doubles with each rung.
-            change = math.log2(_SAFETY**4 / min(max(excess, 1e-9), 1e9)) * RUNGS_PER_OCTAVE / 4
+            order, bounded = scheme.error_order or 1, min(max(excess, 1e-9), 1e9)
+            change = math.log2(_SAFETY**order / bounded) * RUNGS_PER_OCTAVE / order
             change = min(max(math.floor(change), -_MOST_RUNGS), _MOST_RUNGS)
             if change < 0 and h < shortest_step(t, span):
                 raise StepFailure(

@@ -50,12 +50,12 @@ class ErrorWeights:
         self._scales = scales = clock.notes(Scales)
         system = scheme.system
         rounding = 16 * float(np.finfo(system.layout.dtype).eps)
-        self._rounding = [rounding * abs(far) for far in system.model.far_field.values()]
+        self._rounding = [rounding * abs(far) for far in system.equations.far_field.values()]
         self._smallest = number_range(system.layout.dtype)[0] / rounding
-        self._timed = "t" in system.model.inputs
-        self._orders = list(system.model.time_order.values())
+        self._timed = "t" in system.equations.inputs
+        self._orders = list(system.equations.model.time_order.values())
         self._tightest = 100 * rounding
-        nothing = [0.0] * len(system.model.species)
+        nothing = [0.0] * len(system.equations.species)
         scales.peaks = scales.peaks or self._present_sizes()
         scales.noise, scales.expected = scales.noise or nothing, scales.expected or nothing
         scheme.take_exactly(scales.decay_rates)
@@ -74,7 +74,7 @@ class ErrorWeights:
             [peak > 0 for peak in self._scales.peaks],
             system.decode(self._scheme.u, self._clock.t),
         )
-        return expected_sizes(system.model, system.layout.grid, fields, born, start, moments)
+        return expected_sizes(system.equations, fields, born, start, moments)
 
     def allowed(self, sizes: list[float], h: float) -> list[float]:
         """The error that each species may have in a step of `h` that ends with these `sizes`."""
@@ -139,18 +139,18 @@ class ErrorWeights:
         nothing comes back and no event asks, they are not followed.
         """
         system, clock, scales = self._scheme.system, self._clock, self._scales
-        model = system.model
-        if self._timed or model.nonlocal_terms or model.has_memory:
+        equations = system.equations
+        if self._timed or equations.terms or equations.model.has_memory:
             return
         slopes, secants = (
-            slopes_at_rest(model, system.layout.grid, clock.t, [share * s for s in scales.sizes])
+            slopes_at_rest(equations, clock.t, [share * s for s in scales.sizes])
             for share in (1e-6, 1)
         )
         own, wider = (each.diagonal(axis1=1, axis2=2).max(axis=0) for each in (slopes, secants))
         if not np.allclose(own, wider, rtol=0.1, atol=0):
             return  # not linear yet, as a rate that saturates is not
         scales.decay_rates = [0.0] * len(own)
-        if np.linalg.eigvals(slopes).real.max() >= 0 or system.linear_part().max() > 0:
+        if np.linalg.eigvals(slopes).real.max() >= 0 or system.L.max() > 0:
             return
         both_ways = np.triu(np.abs(slopes * slopes.swapaxes(1, 2)), 1)  # in no species' units
         if both_ways.max() <= 1e-4 * (own**2).min():
@@ -178,10 +178,8 @@ class ErrorWeights:
         if scales.sizes and scales.sizes[k] < FADED * scales.peaks[k]:
             return False  # it had faded before
         system = self._scheme.system
-        fields, name = system.decode(self._scheme.u, self._clock.t), system.model.species[k]
-        return not is_smooth_at_rest(
-            system.model, system.layout.grid, fields, name, self._clock.t, scales.peaks[k]
-        )
+        fields, name = system.decode(self._scheme.u, self._clock.t), system.equations.species[k]
+        return not is_smooth_at_rest(system.equations, fields, name, self._clock.t, scales.peaks[k])
 
     def rejected(self) -> None:
         self._clock.rejected += 1
@@ -192,6 +190,4 @@ class ErrorWeights:
         """Steps that crawl may be chasing round-off, in a species that consists of nothing else."""
         system = self._scheme.system
         fields, layout = system.decode(self._scheme.u, self._clock.t), system.layout
-        self._scales.noise = rate_noise(
-            system.model, layout.grid, fields, self._clock.t, layout.dtype
-        )
+        self._scales.noise = rate_noise(system.equations, fields, self._clock.t, layout.dtype)

@@ -25,7 +25,7 @@ from .._checks import Array
 from .._fast.threads import Job, run_in_turn
 from ..bases import Basis
 from ..equations.jacobian import Jacobian
-from ..equations.model import Model
+from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
 from ..grid import Grid, differences
 from ..grid.parity import ParityLayout
@@ -43,27 +43,25 @@ class LinearParts:
     """All that does not change with the state: L in the modes, and L and the terms as matrices."""
 
     def __init__(
-        self, model: Model, layout: ParityLayout, run: Callable[[Sequence[Job]], Any] = run_in_turn
+        self,
+        equations: Equations,
+        layout: ParityLayout,
+        run: Callable[[Sequence[Job]], Any] = run_in_turn,
     ) -> None:
-        self.model, self.grid, self._run = model, layout.grid, run
+        self.equations, self.grid, self._run = equations, layout.grid, run
         self.layout = layout = ParityLayout(layout.grid, layout.mirrored)
-        self.shape = len(model.species), *layout.shape
-        self.unknowns = len(model.species) * math.prod(self.grid.shape)
+        self.shape = len(equations.species), *layout.shape
+        self.unknowns = len(equations.species) * math.prod(self.grid.shape)
         self._values, self._modes, work = np.empty((3, *self.shape))
-        self._layouts = {name: model.layout_for(name, layout) for name in model.species}
+        self._layouts = {name: equations.layout_for(name, layout) for name in equations.species}
         self._forth, self._back = list[Job](), list[Job]()
         for each, values, modes, spare in zip(
             self._layouts.values(), self._values, self._modes, work, strict=True
         ):
             self._forth.append(Transform(each, inverse=False).bind(values, modes, spare))
             self._back.append(Transform(each, inverse=True).bind(modes, values, spare))
-        self.sigma = np.array([self._symbol(k, v.eigenvalues()) for k, v in self._layouts.items()])
-        self.sigma = self.sigma.reshape(len(model.species), -1)
+        self.sigma = equations.symbols(layout).reshape(len(equations.species), -1)
         self._dense_terms: dict[int, Array] = {}
-
-    def _symbol(self, name: str, eigenvalues: Sequence[Array]) -> Array:
-        operator, zero = self.model.diffusion[name], 0 * np.asarray(sum(eigenvalues))
-        return zero + operator.symbol(eigenvalues) if operator else zero
 
     def by_modes(self, act: Solve, values: Array) -> Array:
         """`act` on the modes `[species, mode]` of `values`, and back."""
@@ -86,15 +84,14 @@ class LinearParts:
 
     @cached_property
     def dense_sigma(self) -> list[Array]:
-        matrices = []
-        for name, layout in self._layouts.items():
-            forth, back, eigenvalues = _dense_transforms(layout.grid.bases)
-            matrices.append(back * self._symbol(name, eigenvalues).ravel() @ forth)
-        return matrices
+        pairs = (_dense_transforms(layout.grid.bases) for layout in self._layouts.values())
+        return [
+            back * sigma @ forth for (forth, back), sigma in zip(pairs, self.sigma, strict=True)
+        ]
 
     def dense_term(self, index: int, operand: Array) -> Array:
         if index not in self._dense_terms:
-            with self.model.terms_on_whole(self.grid) as terms:
+            with self.equations.terms.on_whole_grid() as terms:
                 self._dense_terms[index] = terms.linear(index, np.eye(len(operand)))
         return self._dense_terms[index] @ operand
 
@@ -108,13 +105,17 @@ class LinearParts:
         tops = np.diag([values.max() for values in self.layout.eigenvalues()])
         symbols, matrices = [], []
         for name, layout in self._layouts.items():
-            top, lower = (np.abs(self._symbol(name, list(share * tops))) for share in (1, 0.5))
+            operator = self.equations.operators.get(name)
+            top, lower = (
+                np.abs(operator.symbol(list(share * tops))) if operator else 0 * tops[0]
+                for share in (1, 0.5)
+            )
             power = 2 if top.max() > 3 * lower.max() else 1
             factors = top ** (1 / power) / tops.diagonal()
             symbols.append(sum(map(np.multiply, factors, layout.eigenvalues())) ** power)
             matrix: Any = sum(float(a) * axis for a, axis in zip(factors, axes, strict=True))
-            if name in self.model.wall_values:
-                free = self.model.free_nodes(name, self.grid)
+            if self.equations.holds(name):
+                free = self.equations.free_nodes(name)
                 matrix = free.reshape(-1, 1) * matrix * free.ravel()
             matrices.append(matrix @ matrix if power == 2 else matrix)
         excess = np.reshape(symbols, self.sigma.shape) - self.sigma
@@ -127,9 +128,8 @@ class LinearParts:
         """Two copies of each term. Nested one-sided differences alternate, in both orders."""
         grid, copies = self.grid, []
         top = sum(values.max() for values in self.layout.eigenvalues())
-        with self.model.terms_on_whole(grid) as terms:
-            walls = terms.vanishes
-        for term in self.model.nonlocal_terms:
+        walls = self.equations.terms.vanishes
+        for term in self.equations.terms:
             if term.kind in DERIVATIVES:
                 axis = grid.axes.index(DERIVATIVES[term.kind])
                 sides = (1, -1) if term.level % 2 else (-1, 1)
@@ -139,7 +139,7 @@ class LinearParts:
             pairs = enumerate(walls[term.name])
             matrix: Any = sum(differences.minus_second(grid, k, vanishes=v) for k, v in pairs)
             power = 2 if term.order > 1.5 else 1
-            symbol = self.model.nonlocal_terms.symbol(term, top) if term.order > 0 else 0.0
+            symbol = self.equations.terms.symbol(term, top) if term.order > 0 else 0.0
             matrix = (matrix @ matrix if power == 2 else matrix) * float(symbol / top**power)
             copies.append((matrix, matrix))
         return copies
@@ -153,7 +153,7 @@ class Linearisation:
 
     def __init__(self, parts: LinearParts, jacobian: Jacobian, *, dense: bool) -> None:
         self.parts, self.jacobian, self.dense = parts, jacobian, dense
-        self.sparse = parts.model.couples_nodes and not dense
+        self.sparse = parts.equations.couples_nodes and not dense
         self.pointwise, self.typical = jacobian.pointwise, jacobian.pointwise.mean(axis=2)
 
     def __call__(self, values: Array) -> Array:
@@ -165,7 +165,7 @@ class Linearisation:
     @cached_property
     def matrix(self) -> Any:
         """On the whole grid: L + N′ if it is dense, and else N′ in finite differences."""
-        parts, species = self.parts, self.parts.model.species
+        parts, species = self.parts, self.parts.equations.species
         size = parts.unknowns // len(species)
         if self.dense and self.jacobian.is_incomplete:
             units = np.eye(parts.unknowns).reshape(-1, len(species), *parts.grid.shape)
@@ -208,7 +208,7 @@ class Linearisation:
         return found
 
     def _sparse_copy(self, terms: Sequence[Any]) -> Any:
-        species, size = self.parts.model.species, terms[0].shape[0]
+        species, size = self.parts.equations.species, terms[0].shape[0]
         unit, zero = (
             scipy.sparse.eye_array(size, format="csr"),
             scipy.sparse.csr_array((size, size)),
@@ -281,23 +281,14 @@ class Shifted:
 
 
 @lru_cache(maxsize=6)  # along a branch the model changes, and the grid does not
-def _dense_transforms(bases: tuple[Basis, ...]) -> tuple[Array, Array, tuple[Array, ...]]:
-    """The matrices from the nodes to the modes and back, and the eigenvalues of those modes."""
-    forth: Array = np.ones((1, 1))
-    back: Array = np.ones((1, 1))
-    for basis in bases:
-        line = ParityLayout(Grid(basis))
-        to_modes, to_nodes = np.empty((line.size, basis.size)), np.empty((line.size, line.size))
-        for matrix, units in (
-            (to_modes, line.fold(np.eye(basis.size))),
-            (to_nodes, np.eye(line.size)),
-        ):
-            transform = basis.transform(basis.parities, line.dtype, inverse=matrix is to_nodes)
-            shape = basis.parities, basis.half
-            job = transform.bind(units.reshape(-1, *shape), matrix.reshape(*shape, -1), slice(None))
-            run_in_turn([job])
-        forth, back = np.kron(forth, to_modes), np.kron(back, line.unfold(to_nodes.T).T)
-    return forth, back, ParityLayout(Grid(*bases)).eigenvalues()
+def _dense_transforms(bases: tuple[Basis, ...]) -> tuple[Array, Array]:
+    """The matrices from the nodes to the modes, and back."""
+    forth, back = [], []
+    for line in (ParityLayout(Grid(basis)) for basis in bases):
+        to_modes, to_nodes = (Transform(line, inverse=inverse) for inverse in (False, True))
+        forth.append(np.transpose([*map(to_modes, line.fold(np.eye(line.grid.shape[0])))]))
+        back.append(line.unfold(np.array([*map(to_nodes, np.eye(line.size))])).T)
+    return reduce(np.kron, forth), reduce(np.kron, back)
 
 
 def _sparse_solve(matrix: Any, dim: int) -> Solve:

@@ -8,14 +8,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._checks import Array
-from ..equations.model import Model
-from ..equations.slopes import jacobians
-from ..grid import Grid
+from ..equations.on_grid import Equations
+from ..equations.slopes import secants
 
 
 def expected_sizes(
-    model: Model,
-    grid: Grid,
+    equations: Equations,
     fields: Mapping[str, Array],
     born: Sequence[bool],
     start: float,
@@ -26,13 +24,13 @@ def expected_sizes(
     `moments` are times to look at, each with a duration. A species that is not `born` yet gains
     its whole reaction, and any other the change in it. Gains are passed on from one to the next.
     """
-    present = model.rates_on(grid, start, fields)
-    state, sizes = dict(fields), dict.fromkeys(model.species, 0.0)
-    for _ in model.species:
+    present = equations.rates(fields, start)
+    state, sizes = dict(fields), dict.fromkeys(equations.species, 0.0)
+    for _ in equations.species:
         gains = {}
         waiting = {name: old for name, old in zip(sizes, born, strict=True) if not sizes[name]}
         for t, duration in moments if waiting else ():
-            rates = model.rates_on(grid, t, state)
+            rates = equations.rates(state, t)
             for name, old in waiting.items():
                 gain = duration * (rates[name] - present[name] if old else rates[name])
                 gain = np.where(np.isfinite(gain), gain, 0)
@@ -45,32 +43,33 @@ def expected_sizes(
 
 
 def rate_noise(
-    model: Model, grid: Grid, fields: Mapping[str, Array], t: float, dtype: np.dtype
+    equations: Equations, fields: Mapping[str, Array], t: float, dtype: np.dtype
 ) -> list[float]:
     """How much each reaction changes with the last digits of its inputs."""
     fields = {name: field.astype(float) for name, field in fields.items()}
-    rates, nudge = model.rates_on(grid, t, fields), 32 * float(np.finfo(dtype).eps)
+    rates, nudge = equations.rates(fields, t), 32 * float(np.finfo(dtype).eps)
     noise = np.zeros(len(rates))
     # A wall reads one node, which has the round-off of the whole field.
-    digits = {k: f + np.abs(f).max() * bool(model.walls) for k, f in fields.items()}
-    for name in [*model.species, "t"]:
+    digits = {k: f + np.abs(f).max() * bool(equations.walls) for k, f in fields.items()}
+    for name in [*equations.species, "t"]:
         changes = []
         for sign in 1, -1:  # a jump in the reaction shows on one side only
             moved = {k: f + sign * nudge * digits[k] * (k == name) for k, f in fields.items()}
-            after = model.rates_on(grid, t * (1 + sign * 4e-16 * (name == "t")), moved)
+            after = equations.rates(moved, t * (1 + sign * 4e-16 * (name == "t")))
             changes.append([np.nan_to_num(np.abs(after[k] - rates[k])).max() for k in rates])
         noise += np.min(changes, axis=0)
     return noise.tolist()
 
 
 def is_smooth_at_rest(
-    model: Model, grid: Grid, fields: Mapping[str, Array], name: str, t: float, peak: float
+    equations: Equations, fields: Mapping[str, Array], name: str, t: float, peak: float
 ) -> bool:
     """Whether a species' reaction has a slope at its far field. Under −√u it dies at once."""
-    far, fields = model.far_field[name], {k: field.astype(float) for k, field in fields.items()}
+    far, fields = equations.far_field[name], {k: field.astype(float) for k, field in fields.items()}
+    grid = equations.grid
     gaps = (1e-7 * abs(far), 1e-13 * abs(far)) if far else (1e-20 * peak, 1e-40 * peak)
     at_rest, *near = (
-        model.rates(fields | {name: np.full(grid.shape, far + gap)}, grid.coords, t)[name]
+        equations.local_rates(fields | {name: np.full(grid.shape, far + gap)}, grid.coords, t)[name]
         for gap in (0, *gaps)
     )
     wide, narrow = (
@@ -80,11 +79,12 @@ def is_smooth_at_rest(
     return bool(narrow <= 10 * wide)
 
 
-def slopes_at_rest(model: Model, grid: Grid, t: float, sizes: Sequence[float]) -> Array:
+def slopes_at_rest(equations: Equations, t: float, sizes: Sequence[float]) -> Array:
     """`[point, i, j]`: the reactions' slopes from the far field, over these `sizes`."""
-    everywhere = model.inputs & {*grid.axes} or not model.compiles
+    grid = equations.grid
+    everywhere = equations.inputs & {*grid.axes} or not equations.compiles
     coords = grid.coords if everywhere else tuple(x.flat[:1] for x in grid.coords)
     shape = np.broadcast_shapes(*(x.shape for x in coords))
-    pairs = list(zip(model.far_field.items(), sizes, strict=True))
+    pairs = list(zip(equations.far_field.items(), sizes, strict=True))
     nudges = {name: (size or 1e-30) + 1e-9 * abs(far) for (name, far), size in pairs}
-    return jacobians(model, {k: np.full(shape, far) for (k, far), _ in pairs}, coords, t, nudges)
+    return secants(equations, {k: np.full(shape, far) for (k, far), _ in pairs}, coords, t, nudges)

@@ -1,4 +1,4 @@
-"""A model on a grid, as the diagonal L and the N that the integrator steps."""
+"""The equations as the diagonal L and the N that the integrator steps."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -10,17 +10,16 @@ import numpy as np
 from .._checks import Array
 from .._fast import payoff
 from .._fast.threads import Job
-from ..equations.model import Model
-from ..equations.outer_term import outer_term
+from ..equations.on_grid import Equations
+from ..equations.outer_term import FAR_VALUE, outer_term
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
-from ..grid import Grid
 from ..grid.parity import ParityLayout
 from .blocks import Block, divide
 from .limits import symmetry_tolerance
 from .reactions.compiled_reaction import CompiledReaction
 from .reactions.numpy_reaction import NumpyReaction, unfolded
 from .reactions.staged_reaction import StagedReaction, compiled_reaction
-from .reactions.undefined import Floors, describe_undefined
+from .reactions.undefined import Floors, Undefined, describe_undefined
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = (
@@ -38,29 +37,31 @@ class System:
     """
 
     def __init__(
-        self, model: Model, layout: ParityLayout, fields: Mapping[str, Array], t: float
+        self, equations: Equations, layout: ParityLayout, fields: Mapping[str, Array], t: float
     ) -> None:
         self.compiled = False  # whether passes over the whole state should be
         self._largest: Callable[[Array], Array] = lambda rows: abs(rows).max(axis=1).astype(float)
-        self.model, self.layout = model, layout
-        self._shape = (len(model.species), *layout.shape)
-        rows = np.empty(
-            (len(model.species) + len(model.nonlocal_terms), *layout.shape), layout.dtype
-        )
-        self._values = rows[: len(model.species)]
+        self.equations, self.layout, species = equations, layout, equations.species
+        self._shape = (len(species), *layout.shape)
+        rows = np.empty((len(species) + len(equations.terms), *layout.shape), layout.dtype)
+        self._values = rows[: len(species)]
         self.values = self._values.reshape(-1)
-        self.threads, self.blocks = divide(model, layout, self.values)
-        self._lopsided = symmetry_tolerance(layout.dtype)
+        self.threads, self.blocks = divide(equations, layout, self.values)
+        self._most_asymmetry = symmetry_tolerance(layout.dtype)
         floors = None
-        if not model.compiles or any(_has_poles(f, model.species) for f in model.terms.values()):
-            floors = Floors.needed(model, layout.grid, fields, t, layout.dtype)
+        if not equations.compiles or any(
+            _has_poles(f, species) for f in equations.unwrapped.values()
+        ):
+            floors = Floors.needed(equations, fields, t, layout.dtype)
         self.floors = floors
         self.reaction: CompiledReaction | StagedReaction | NumpyReaction
-        if model.compiles and not (floors and _singular_at_rest(model, layout.grid, floors, t)):
-            formulas = [self._formula(*each) for each in enumerate(model.species)]
-            self.reaction = compiled_reaction(model, formulas, layout, rows, self.threads, floors)
+        if equations.compiles and not (floors and _singular_at_rest(equations, floors, t)):
+            numbers = dict(equations.constants)
+            formulas = [self._formula(*each, numbers) for each in enumerate(species)]
+            parts = numbers, layout, rows, self.threads, floors
+            self.reaction = compiled_reaction(equations, formulas, *parts)
         else:
-            self.reaction = NumpyReaction(model, layout, self._values, floors)
+            self.reaction = NumpyReaction(equations, layout, self._values, floors)
         self._loss = _STAGE_OPERATIONS * (
             len(self.blocks) * payoff.CALL + self.values.size * payoff.VALUE
         )
@@ -78,31 +79,26 @@ class System:
             self.compiled, self._largest = True, largest
         self.reaction.compile_if_due(math.inf if large else steps)
 
-    def _formula(self, index: int, name: str) -> object:
+    def _formula(self, index: int, name: str, numbers: dict[str, float]) -> object:
         """What is left to compute at the nodes, once the species' blocks have any outer term."""
-        if not (outer := outer_term(self.model, self.layout, name)):
-            return self.model.pointwise[name]
+        if not (outer := outer_term(self.equations, self.layout, name)):
+            return self.equations.reactions[name]
+        numbers[FAR_VALUE.format(name)] = outer.far_value
         blocks = self._blocks_of(index)
         for block, symbol in zip(blocks, outer.symbol.reshape(len(blocks), -1), strict=True):
             block.symbol = symbol
         return outer.operand
 
-    def linear_part(self) -> Array:
-        L = np.zeros(self._shape, self.layout.dtype)
-        for row, (name, operator) in zip(L, self.model.diffusion.items(), strict=True):
-            if operator and self.model.diffuses(name):
-                row -= operator.symbol(self.model.layout_for(name, self.layout).eigenvalues())
-                if not np.isfinite(row).all():
-                    raise ValueError(
-                        f"{operator!r} is not finite at some of the grid's wavenumbers"
-                    )
-        return L.reshape(-1)
+    @cached_property
+    def L(self) -> Array:
+        """Its diagonal."""
+        return -self.equations.symbols(self.layout).reshape(-1)
 
     def to_nodes(self, u: Array) -> None:
         self.threads.run([block.to_nodes(u) for block in self.blocks])
 
     def react(self, t: float) -> None:
-        if self.reaction(t) > self._lopsided:
+        if self.reaction(max(t, self.equations.earliest)) > self._most_asymmetry:
             raise ValueError(
                 f"symmetry='even' does not fit: at t = {t:g} a reaction, source or term is not "
                 "mirror-symmetric about the grid's center"
@@ -131,17 +127,13 @@ class System:
 
     def rates_at_nodes(self, values: Array, t: float) -> Array:
         """Lu + N at the nodes, for the folded deviations `values` there."""
-        modes = self._L * self.to_modes(values)
+        modes = self.L * self.to_modes(values)
         self.react(t)
         if self._outer_blocks:
             self.threads.run(self._round_trip[2])
             return self.at_nodes(modes + self._spare).astype(float)
         reaction = self.values.astype(float)
         return np.add(reaction, self.at_nodes(modes), out=reaction)
-
-    @cached_property
-    def _L(self) -> Array:
-        return self.linear_part()
 
     @cached_property
     def _round_trip(self) -> tuple[Array, list[Job], list[Job]]:
@@ -166,10 +158,10 @@ class System:
         return self._largest(values.reshape(self._shape[0], -1))
 
     def _fold(self, fields: Mapping[str, Array]) -> None:
-        for values, (name, far) in zip(self._values, self.model.far_field.items(), strict=True):
+        for values, (name, far) in zip(self._values, self.equations.far_field.items(), strict=True):
             field = fields[name] - far if far else fields[name]
-            if name in self.model.wall_values:
-                field = field * self.model.free_nodes(name, self.layout.grid)
+            if self.equations.holds(name):
+                field = field * self.equations.free_nodes(name)
             values[...] = self.layout.fold(field)
 
     def encode(self, fields: Mapping[str, Array]) -> Array:
@@ -182,8 +174,8 @@ class System:
     def decode(self, state: Array, t: float) -> dict[str, Array]:
         """Each species' values on the whole grid. A state lacks those of held walls at `t`."""
         self.to_nodes(state)
-        fields = unfolded(self.model, self.layout, self._values)
-        return self.model.with_wall_values(self.layout.grid, t, fields)
+        fields = unfolded(self.equations, self.layout, self._values)
+        return self.equations.with_wall_values(fields, t)
 
     def encode_one(self, index: int, field: Array) -> Array:
         """One species' part of a state, for a `field` that is measured from 0."""
@@ -205,10 +197,10 @@ class System:
         count = len(self.blocks) // self._shape[0]
         return self.blocks[index * count : (index + 1) * count]
 
-    def find_undefined(self, work: Callable[[], object]) -> tuple[str, str] | None:
+    def find_undefined(self, work: Callable[[], object]) -> Undefined | None:
         """Do `work`, and describe the first reaction on its way that has no finite value."""
         usual, found = self.reaction, []
-        self.reaction = careful = NumpyReaction(self.model, self.layout, self._values)
+        self.reaction = careful = NumpyReaction(self.equations, self.layout, self._values)
         careful.inspect = lambda fields, rates: found.append(
             describe_undefined(self.layout.grid, fields, rates, careful.sizes())
         )
@@ -234,7 +226,7 @@ def _has_poles(formula: Any, species: tuple[str, ...]) -> bool:
     )
 
 
-def _singular_at_rest(model: Model, grid: Grid, floors: Floors, t: float) -> bool:
+def _singular_at_rest(equations: Equations, floors: Floors, t: float) -> bool:
     """Whether only NumPy's search for a limit can give the reaction at the far field."""
-    at_rest = floors.raised({k: np.full(grid.shape, far) for k, far in model.far_field.items()})
-    return not all(np.isfinite(rate).all() for rate in model.rates_on(grid, t, at_rest).values())
+    rates = equations.rates(floors.raised(equations.at_rest()), t)
+    return not all(np.isfinite(rate).all() for rate in rates.values())

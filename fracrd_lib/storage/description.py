@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +12,10 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.model import Model
+from ..equations.on_grid import Equations
 from ..grid import Grid
 from ..integration.events import EventNotes
+from ..integration.initial import Initial, initial_fields
 from ..stepping.schemes.scheme import ReactionNotes
 from ..stepping.state import Clock
 from . import netcdf
@@ -26,30 +28,39 @@ _TIMES_PROBED, _FEWEST_TIMES_PROBED, _PROBE_WORK = 256, 4, 2**18
 class Description:
     """All that decides a run's result, apart from its initial fields."""
 
-    model: Model
-    grid: Grid
+    equations: Equations
     settings: Mapping[str, Any]
     times: Array
     marks: Sequence[float] = ()  # the times at which its sources turn or jump
     stop: Callable[[float, Grid, Mapping[str, Array]], float] | None = None
-    # For an `AutoGrid`: its arguments, and the initial fields on any grid. `grid` is a stand-in.
+    # For an `AutoGrid`: its arguments, and each way in which the data may have been smoothed. The
+    # store is named after the first. The equations are then on a stand-in grid.
     auto: Mapping[str, Any] | None = None
-    fields_on: Callable[[Grid], Mapping[str, Array]] | None = None
-    # The same with any jump smoothed as for a run with no event, which the store is named after.
-    plain_fields_on: Callable[[Grid], Mapping[str, Array]] | None = None
+    smoothings: Callable[[], Iterable[Initial]] = tuple
+
+    @property
+    def model(self) -> Model:
+        return self.equations.model
+
+    @property
+    def grid(self) -> Grid:
+        return self.equations.grid
 
     def key(self, fields: Mapping[str, Array]) -> str:
         """A short name that differs between problems, but not when later times are added."""
         start = self.times[:2].tolist()
         identity = [self.model.description(), self.grid.description(), self.settings, start]
-        if self.plain_fields_on:
-            identity, fields = [*identity, self.auto], self.plain_fields_on(self.grid)
+        if self.auto:
+            identity, fields = [*identity, self.auto], next(self._smoothed_on(self.grid))
         digest = hashlib.sha256(
             json.dumps([identity, np.array(self._probe(start), np.float32).tolist()]).encode()
         )
         for values in fields.values():
             digest.update(values.astype(np.float32).tobytes())
         return digest.hexdigest()[:12]
+
+    def _smoothed_on(self, grid: Grid) -> Iterator[dict[str, Array]]:
+        return (initial_fields(self.model, grid, data, self.times[0]) for data in self.smoothings())
 
     def manifest(self) -> dict[str, Any]:
         first, last = self.times[[0, -1]]
@@ -85,16 +96,12 @@ class Description:
         ]
         if not _same(headed, self.times[list(saved)].tolist()):
             found.append(f"its times differ: it has {np.array(list(saved.values()))}")
-        # Format 2 smoothed a jump with no regard for an event.
-        if fields_on := self.fields_on if manifest["format_version"] > 2 else self.plain_fields_on:
-            fields = fields_on(entries[0].grid())
-        for name, values in fields.items():
-            first, far = entries[0].field(name), self.model.far_field[name]
-            slack = np.finfo(first.dtype).eps * (100 * abs(first - far).max() + 4 * abs(far))
-            if self.auto and manifest["format_version"] == 2:  # and by another quadrature
-                slack += (self.settings["tol"] or 1e-6) * abs(first - far).max()
-            if abs(first - values).max() > slack:
-                found.append(f"its initial data for {name} differ")
+        # Format 2 smoothed by another quadrature.
+        tol = (self.settings["tol"] or 1e-6) if self.auto and manifest["format_version"] == 2 else 0
+        for data in self._smoothed_on(entries[0].grid()) if self.auto else [fields]:
+            if not (differing := [k for k in data if self._differs(k, entries[0], data[k], tol)]):
+                break
+        found += [f"its initial data for {name} differ" for name in differing]
         if not found and not all(self.stops_alike(entries[k]) for k in saved):
             found.append("its stop differs")
         probe = manifest["probe"]
@@ -104,6 +111,11 @@ class Description:
         ):
             found.append("its reaction was a function that gave other values")
         return found
+
+    def _differs(self, name: str, entry: Entry, values: Array, tol: float) -> bool:
+        stored, far = entry.field(name), self.model.far_field[name]
+        size, eps = abs(stored - far).max(), np.finfo(stored.dtype).eps
+        return bool(abs(stored - values).max() > (100 * eps + tol) * size + 4 * eps * abs(far))
 
     def stops_alike(self, entry: Entry) -> bool:
         """Whether our `stop` has the value there that the store's had."""
@@ -120,11 +132,13 @@ class Description:
 
         It covers states spread over the clock's `extremes` at many times.
         """
-        if self.model.compiles:
+        if self.equations.compiles:
             return None
         share = (clock.t - start) / (clock.t - self.times[0] or 1)
         most = min(_TIMES_PROBED * share, _PROBE_WORK / math.prod(grid.shape))
-        count = max(_FEWEST_TIMES_PROBED, int(most) if "t" in self.model.inputs else int(most) // 8)
+        count = max(
+            _FEWEST_TIMES_PROBED, int(most) if "t" in self.equations.inputs else int(most) // 8
+        )
         times = start + (clock.t - start) * np.linspace(0, 1, count) ** 1.037
         marks = self._marks(start, clock.t)
         plan = {"start": start, "times": times.tolist(), "marks": marks}
@@ -141,8 +155,11 @@ class Description:
         added = [t for t in self._marks(probe["start"], entry.clock.t) if self._is_new(t, probe)]
         times = [*probe["times"], *probe["marks"][: len(probe["times"])]]
         values = np.array(self._fingerprint(entry.grid(self.grid), entry.clock, times))
-        slack = 1e-10 * np.abs(values).max(axis=0)
-        return not added and bool((np.abs(values - probe["values"]) <= slack).all())
+        alike = np.abs(values - probe["values"]) <= 1e-10 * np.abs(values).max(axis=0)
+        # A formula is known by its text, and its terms may since have joined the operator.
+        return not added and bool(
+            alike[:, [k in self.model.calls for k in self.model.species]].all()
+        )
 
     @staticmethod
     def _is_new(mark: float, probe: Mapping[str, Any]) -> bool:
@@ -152,7 +169,7 @@ class Description:
         )
 
     def _fingerprint(self, grid: Grid, clock: Clock, times: Sequence[float]) -> list[list[float]]:
-        model = self.model
+        model, equations = self.model, self.equations.on(grid)
         index = np.arange(math.prod(grid.shape)).reshape(grid.shape)
         weights, ranges = (
             2 + np.cos(index),
@@ -162,7 +179,7 @@ class Description:
         strides = np.sqrt(2 + 1.7 * np.arange(len(ranges)))
 
         def sums(state: Mapping[str, Array], t: float) -> list[float]:
-            rates = model.rates_on(grid, t, state).values()
+            rates = equations.rates(state, t).values()
             finite = [np.where(np.isfinite(rate), rate, 0) for rate in rates]
             return [float((weights * (rate + 2 * np.abs(rate))).sum()) for rate in finite]
 
@@ -178,20 +195,19 @@ class Description:
 
     def _probe(self, times: Sequence[float]) -> list[float]:
         """A coarse fingerprint of functions, which needs no run. Stores are named after it."""
-        model, grid = self.model, self.grid
-        if model.compiles:
+        equations, grid = self.equations, self.grid
+        if equations.compiles:
             return []
         index = np.arange(np.prod(grid.shape)).reshape(grid.shape)
         state = {
             name: far + (1 + np.sin((k + 1.0) * index)) / 2
-            for k, (name, far) in enumerate(model.far_field.items())
+            for k, (name, far) in enumerate(equations.far_field.items())
         }
+        state |= {term.name: np.zeros(()) for term in equations.terms}
         sums = []
         for t in times:
-            for name, rate in model.rates(state, grid.coords, t).items():
-                values = np.nan_to_num(
-                    np.arctan(grid.field(f"the reaction of {name}", rate, finite=False))
-                )
+            for rate in equations.rates(state, t).values():
+                values = np.nan_to_num(np.arctan(rate))
                 sums.append(float(((2 + np.cos(index)) * (values + 2 * np.abs(values))).sum()))
         return sums
 

@@ -15,7 +15,7 @@ from xarray.core import indexing
 
 from .._checks import Array
 from ..equations.model import Model
-from ..grid import Grid
+from ..grid import AXES, Grid
 from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
@@ -52,8 +52,11 @@ class Entry:
 
     def grid(self, likely: Grid | None = None) -> Grid:
         """The grid that it is on; `likely` itself, with its modes, if that is the same."""
-        same = likely and likely.description() == self._grid
-        return likely if likely and same else Grid.from_description(self._grid)
+        if likely and likely.description() == self._grid:
+            return likely
+        return Grid.from_description(
+            self._grid, {a: self._variable(a) for a in AXES[: len(self._grid)]}
+        )
 
     def field(self, species: str) -> Array:
         return self._variable(species)[0]

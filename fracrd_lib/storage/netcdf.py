@@ -151,7 +151,7 @@ def read(path: Path) -> Snapshots:
         )
         return Snapshots(
             Model.from_description(model),
-            Grid.from_description(grid),
+            Grid.from_description(grid, netcdf),
             netcdf["t"][...],
             {name: netcdf[name][...] for name in model["species"]},
             settings=settings,

@@ -171,14 +171,28 @@ def test_stores_files_plots_and_errors(tmp_path):
         (lambda: fr.solve(walled({"value": 1}), fr.AutoGrid(), {"u": 0}, [0, 1]), "Interval"),
         (lambda: fr.Model({"u": L(1)}, walls={"u": {"left": {"value": 1}}}), "x-, x\\+"),
         (lambda: fr.Model({"u": L(1)}, walls={"x-": {"value": 1}}), "name"),
-        (lambda: fr.Model({"u": L(1)}, walls={"u": {"y-": {"value": 1}}}).on(ROD), "axes are"),
+        (
+            lambda: fr.solve(
+                fr.Model({"u": L(1)}, walls={"u": {"y-": {"value": 1}}}), ROD, {"u": 0}, [0, 1]
+            ),
+            "axes are",
+        ),
         (lambda: walled({"value": 1, "flux": 0}), "one condition"),
         (lambda: walled({"derivative": 0}), "'value' or 'flux'"),
         (lambda: walled(3), "a value or a flux"),
         (lambda: walled({"value": "u"}), "only a flux"),
-        (lambda: walled({"flux": 1}, operator=L(0.5)).on(ROD), "above 1/2"),
-        (lambda: walled({"value": 1}, operator=None).on(ROD), "no operator or term"),
-        (lambda: walled({"value": 1}, None, "frac(u, 0.5)").on(ROD), "closes the walls"),
+        (
+            lambda: fr.solve(walled({"flux": 1}, operator=L(0.5)), ROD, {"u": 0}, [0, 1]),
+            "above 1/2",
+        ),
+        (
+            lambda: fr.solve(walled({"value": 1}, operator=None), ROD, {"u": 0}, [0, 1]),
+            "no operator or term",
+        ),
+        (
+            lambda: fr.solve(walled({"value": 1}, None, "frac(u, 0.5)"), ROD, {"u": 0}, [0, 1]),
+            "closes the walls",
+        ),
         (lambda: fr.Box(8, 0, 1, "robin"), "Interval"),
         (lambda: fr.Model({"u": L(1)}, far_field={"u": "sin(t)"}), "Interval"),
         (lambda: fr.Interval(2, 0, 1), "at least 3"),

@@ -2,18 +2,16 @@
 
 import math
 import random
+import re
 
 import numpy as np
 import pytest
 
 import fracrd_lib as fr
 from fracrd_lib import kinds
-from fracrd_lib._fast.threads import Threads
 from fracrd_lib.formulas.formula import Formula
 from fracrd_lib.formulas.operations import FUNCTIONS
-from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.kinds import parameter_files
-from fracrd_lib.stepping.reactions.staged_reaction import compiled_reaction
 
 NAMES = {"u": 0.3, "v": 2.0, "t": 5.0, "μ": 7.0, "x1": 4.0}
 
@@ -120,9 +118,10 @@ def random_formula(choose, depth):
     return f"{a} {choose.choice(['+', '-', '*', '/', '^', '%', '<', '>=', '!=', 'and', 'or'])} {b}"
 
 
+@pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("taken", [0, np.inf], ids=["arrays", "compiled"])
-def test_compiled_and_numpy_formulas_agree(seed, taken):
+@pytest.mark.parametrize("compiled", [False, True], ids=["arrays", "compiled"])
+def test_compiled_and_numpy_formulas_agree(seed, compiled, request):
     choose, grid = random.Random(seed), fr.Grid(fr.MappedChebyshev(7))
     u = np.array([0.25, 0.375, 0.75, 1.5, 2.5, 0.625, 1.25, 3.0])  # these fold without round-off
     inputs = {"u": u, "x": grid.coords[0], "t": 0.7}
@@ -134,13 +133,12 @@ def test_compiled_and_numpy_formulas_agree(seed, taken):
         if all((np.abs(step) < 1e6).all() for step in steps):
             expected[text] = np.broadcast_to(steps[-1], u.shape)
     rates = {f"f{k}": text for k, text in enumerate(expected)}
-    fields = dict.fromkeys(["u", *rates], u)
-    model, layout = fr.Model(dict.fromkeys(fields), rates), ParityLayout(grid)
-    values = np.array([layout.fold(u)] * len(fields))
-    formulas = [*model.pointwise.values()]
-    reaction = compiled_reaction(model, formulas, layout, values, Threads(), None)
-    reaction.compile_if_due(taken)
-    with np.errstate(all="ignore"):
-        reaction(0.7)
-    for found, (text, wanted) in zip(map(layout.unfold, values[1:]), expected.items(), strict=True):
+    if compiled:
+        request.getfixturevalue("compiling")
+    # No rate changes, so one step of length 1 adds its value.
+    rates = {name: re.sub(r"\bt\b", "(0.7 + 0*t)", text) for name, text in rates.items()}
+    model, data = fr.Model(dict.fromkeys(["u", *rates]), rates), dict.fromkeys(rates, 0) | {"u": u}
+    sol = fr.solve(model, grid, data, [0, 1], dt=1)
+    for name, (text, wanted) in zip(rates, expected.items(), strict=True):
+        found = sol.fields[name][-1]
         np.testing.assert_allclose(found, wanted, atol=1e-12 * abs(wanted).max(), err_msg=text)

@@ -8,6 +8,7 @@ from helpers import BUMP, LINE, L, quiet, warned
 from scipy import integrate, stats
 
 import fracrd_lib as fr
+from fracrd_lib.equations.on_grid import Equations
 from fracrd_lib.grid import derivative
 from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.solver.error_estimate import distance
@@ -53,6 +54,11 @@ def by_fft(rate, start, T):
 
     run = integrate.solve_ivp(slope, [0, T], start.ravel(), "DOP853", [T], rtol=1e-10, atol=1e-11)
     return run.y.reshape(start.shape)
+
+
+def in_modes(model, grid, name):
+    """Whether that reaction skips its way back to the nodes, which no result shows."""
+    return system.outer_term(Equations(model, grid), ParityLayout(grid), name) is not None
 
 
 def ring(N, dim=1):
@@ -288,15 +294,15 @@ def test_a_reaction_that_is_one_term_stays_in_the_modes(grid, monkeypatch):
     data = {"u": "2 + exp(-x^2)", "v": "1 + exp(-x^2)/2"}
     if grid.dim == 2:
         data = {name: text.replace("x^2", "x^2 - y^2") for name, text in data.items()}
-    assert all(system.outer_term(fr.Model(*parts), ParityLayout(grid), name) for name in "uv")
+    assert all(in_modes(fr.Model(*parts), grid, name) for name in "uv")
 
     def runs():
         for order, options in (1, {"dt": 0.05}), (1, {"tol": 1e-7}), (0.6, {"dt": 0.25}):
             yield warned(fr.Model(*parts, order), grid, data, [0, 0.5], **options)[0]
 
-    in_modes = list(runs())
+    shortcut = list(runs())
     monkeypatch.setattr(system, "outer_term", lambda *_: None)
-    for quick, plain in zip(in_modes, runs(), strict=True):
+    for quick, plain in zip(shortcut, runs(), strict=True):
         assert distance(quick, plain) < 1e-10
         assert quick.stats["steps"] == plain.stats["steps"]
 
@@ -307,7 +313,7 @@ def test_a_reaction_that_is_one_term_stays_in_the_modes(grid, monkeypatch):
 )
 def test_no_other_reaction_is_taken_for_one_term(reaction):
     model = fr.Model({"u": L(1)}, {"u": reaction})
-    assert system.outer_term(model, ParityLayout(LINE), "u") is None
+    assert not in_modes(model, LINE, "u")
 
 
 def test_what_is_undefined_inside_one_term_is_named():
@@ -318,11 +324,11 @@ def test_what_is_undefined_inside_one_term_is_named():
 
 def test_a_repeated_term_is_computed_once_and_its_name_is_still_free():
     reactions = {"u": "dx*dx(u)^2 + dx(dx(u))*lap", "v": "dx(u) - dx(v)"}
-    model = fr.Model({"u": None, "v": None}, reactions, {"dx": 2, "lap": 3})
-    assert len(model.nonlocal_terms) == 3
+    model = fr.Model({"u": None, "v": None}, reactions, {"dx": 2, "lap": -3})
+    assert len(Equations(model, ring(16)).terms) == 3
     x = ring(16).coords[0]
     found = value("dx*dx(u)^2 + dx(dx(u))*lap", ring(16), "sin(x)", parameters=model.parameters)
-    np.testing.assert_allclose(found, 2 * np.cos(x) ** 2 - 3 * np.sin(x), atol=1e-13)
+    np.testing.assert_allclose(found, 2 * np.cos(x) ** 2 + 3 * np.sin(x), atol=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -336,7 +342,7 @@ def test_a_repeated_term_is_computed_once_and_its_name_is_still_free():
 def test_a_formula_with_no_species_is_differentiated_in_closed_form(f):
     def at(text, x):
         model = fr.Model({"u": None}, {"u": text})
-        assert not model.nonlocal_terms
+        assert not model.spreads("u")
         return model.rates({}, (x,), 0)["u"]
 
     slope = (at(f, 0.7 + 1e-5) - at(f, 0.7 - 1e-5)) / 2e-5

@@ -15,7 +15,6 @@ from fracrd_lib.integration.loop import integrate
 from fracrd_lib.integration.observer import Observer, Restart
 from fracrd_lib.integration.problem import Problem
 from fracrd_lib.integration.recorder import Recorder
-from fracrd_lib.stepping.schemes.scheme import Scheme
 from fracrd_lib.stepping.state import Clock
 
 CORE = ["integration", "stepping", "equations", "formulas", "grid", "bases", "_fast"]
@@ -61,11 +60,9 @@ def test_the_core_alone_finds_fishers_exact_wave(tmp_path):
     assert max(map(float, errors)) < 1e-7
 
 
-class Euler(Scheme):
+class Euler(fr.Scheme):
     def step(self, t, h):
-        rate = self.system.linear_part() * self.u + self.system.reaction_at(self.u, t)
-        self.trial[...] = self.u + h * rate
-        return True
+        self.trial[...] = self.u + h * (self.L * self.u + self.N(self.u, t))
 
 
 class Keep(Recorder):

@@ -160,6 +160,20 @@ PROBLEMS = {
         {"max_step": 0.1},
         lambda t, x: {"u": erfc((x - 0.3) / (2 * t**0.5)) / 2},
     ),
+    "slab_and_a_linear_term": (
+        (fr.Model({"u": L(1, 0.5)}, {"u": "lap(u)/2 - u"}), fr.AutoGrid(), {"u": "abs(x) < 1"}),
+        {},
+        lambda t, x: {"u": slab(t, x)},
+    ),
+    "function_and_a_linear_term": (
+        (
+            fr.Model({"u": None, "v": None}, {"u": "dx(dx(u))", "v": lambda v: -v}),
+            RING,
+            WAVE | {"v": "cos(x)"},
+        ),
+        {},
+        lambda t, x: wave(0, -1)(t, x) | {"v": np.exp(-t) * np.cos(x)},
+    ),
     "table": (
         (
             fr.Model({"u": L(1)}),

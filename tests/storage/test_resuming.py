@@ -81,7 +81,7 @@ def test_it_keeps_them_when_it_is_cut_short_or_asked_for_less(tmp_path):
 
 
 def test_it_keeps_a_warning_of_stiffness(tmp_path):
-    stiff, ring = fr.Model({"u": None}, {"u": "dx(dx(u))"}), fr.Grid(fr.Box(64, 0, 2 * np.pi))
+    stiff, ring = fr.Model({"u": None}, {"u": "dx(u*dx(u))"}), fr.Grid(fr.Box(64, 0, 2 * np.pi))
     for _ in range(2):
         with pytest.warns(fr.StiffnessWarning) as caught:
             fr.solve(stiff, ring, {"u": "exp(sin(x))"}, [0, 20], store=tmp_path, method="etdrk4")

@@ -1,103 +1,72 @@
-"""What the pass that `reaction_code` writes does, by NumPy on all the nodes at once."""
+"""A pass over the folded fields by NumPy, on all the nodes at once."""
 
-import ast
 import math
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Array
-from ...formulas.operations import FUNCTIONS, OPERATORS, POWER, WHOLE_POWERS, Operation
 from ...grid.parity import ParityLayout
-from ..limits import number_range
-from .reaction_code import Pass
-from .undefined import Floors
+from .guards import TINY, GuardedPass
 
 _MIRROR = np.array([[1, 1], [1, -1]])  # the even and the odd part, to the right and the left
-_ARITHMETIC = ast.Add, ast.Sub, ast.Mult, ast.Div, ast.USub, ast.UAdd
-# These are rounded in one way only. Compiled code has other exponentials than NumPy.
-_EXACT = {
-    *(OPERATORS[kind] for kind in _ARITHMETIC),
-    *(FUNCTIONS[name] for name in ("abs", "sqrt", "square", "min", "max")),
-    *WHOLE_POWERS.values(),
-}
 
 
 class ArrayPass:
-    """`guards` are the places in `tallies`, and `sides` the mirror images to visit on each axis."""
+    """Unfolds `values`, reacts, and folds back. `sides` counts the mirror images on each axis.
+
+    A row holds a field's deviation from its one of the `numbers`. `tallies` gets each guard's
+    largest distance beyond its edge, and its largest operand.
+    """
 
     def __init__(
         self,
-        work: Pass,
+        work: GuardedPass,
+        numbers: Mapping[str, float],
         layout: ParityLayout,
         sides: Sequence[int],
-        floors: Floors | None,
-        guards: Mapping[object, int],
         values: Array,
+        floors: Array,
         tallies: Array,
     ) -> None:
-        self._work, self._values, self._floors = work, values, floors
-        self._guards, self._tallies, self._tiny = guards, tallies, number_range(layout.dtype)[0]
-        self._shape = [side * half for side, half in zip(sides, layout.halves, strict=True)]
+        self._program, self._rows, real = work.program, list(work.rates), layout.dtype.type
+        self._values, self._tallies, self._tiny = values, tallies, numbers[TINY]
+        shape = [side * half for side, half in zip(sides, layout.halves, strict=True)]
         self._kept: Any = (
-            None if list(layout.parities) == sides else (..., *map(slice, layout.shape))
+            None if list(layout.parities) == list(sides) else (..., *map(slice, layout.shape))
         )
-        self._rates = np.empty((len(work.formulas), *self._shape), layout.dtype)
-        mirror = _MIRROR.astype(layout.dtype)
+        self._rates = np.empty((len(self._rows), *shape), real)
+        mirror = _MIRROR.astype(real)
         axes = [(k, count) for k, count in enumerate(layout.parities) if sides[k] == 2]
         self._unfolding = [(k, mirror[:, :count]) for k, count in axes]
         self._folding = [(k, mirror / 2) for k, _ in axes]
         coords = (
-            np.append(b.nodes[b.right], b.nodes[b.left])[:size].astype(layout.dtype)
-            for b, size in zip(layout.grid.bases, self._shape, strict=True)
+            np.append(b.nodes[b.right], b.nodes[b.left])[:size].astype(real)
+            for b, size in zip(layout.grid.bases, shape, strict=True)
         )
-        self._program(dict(zip(layout.grid.axes, np.ix_(*coords), strict=True)), layout.dtype.type)
-
-    def _program(self, coords: Mapping[str, Array], real: Any) -> None:
-        """Number each value, and list the calls that make those which change."""
-        work, self.is_exact = self._work, True
-        varying = {name: k for k, name in enumerate([*work.fields, "t"])}
-        self._slots: list[Any] = [None] * len(varying)
-        self._calls: list[tuple[int, Callable[..., Any], list[int]]] = []
-        self._results, used = [], set[int]()
-        for row, formula in work.formulas.items():
-            places: list[int] = []
-            for index, step in enumerate(formula.steps):
-                places.append(varying.get(step, len(self._slots)))  # type: ignore[arg-type]
-                if isinstance(step, tuple):
-                    operation, operands = step[0], [places[k] for k in step[1]]
-                    function, inputs = operation.on_arrays, [self._slots[k] for k in operands]
-                    self.is_exact &= operation in _EXACT
-                    if (row, index) in self._guards:
-                        function = partial(self._guarded, operation, self._guards[row, index])
-                    if changes := any(each is None for each in inputs):
-                        self._calls.append((places[-1], function, operands))
-                    self._slots.append(None if changes else function(*inputs))
-                elif step in varying:
-                    used.add(places[-1])
-                else:
-                    value = coords.get(step, work.parameters.get(step, step))  # type: ignore[arg-type]
-                    self._slots.append(np.asarray(value, real))
-            self._results.append(places[-1])
-        raised = len(self._floors.nonnegative) if self._floors else 0
-        levels = enumerate(work.fields.values())
-        self._inputs = [(k, real(far), k < raised) for k, far in levels if k in used or k < raised]
-        self._count = 1 + max((k for k, _, _ in self._inputs), default=0)
-        self._rows = list(work.formulas)
-        self.operations = 8 + len(self._calls) + len(self._inputs) + 2 * len(self._rows)
+        known: dict[str, Any] = {name: real(number) for name, number in numbers.items()}
+        known |= zip(layout.grid.axes, np.ix_(*coords), strict=True)
+        fixed = work.formula.results([*work.fixed.values()], known)
+        self._inputs = {k: np.asarray(v, real) for k, v in zip(work.fixed, fixed, strict=True)}
+        self._inputs |= {name: floors[(*place, ...)] for name, place in work.floors.items()}
+        rows = enumerate(work.work.fields)
+        self._fields = [(k, name, known[name]) for k, name in rows if name in work.fields]
+        self._count = 1 + max((k for k, _, _ in self._fields), default=0)
+        self.operations = 8 + len(work.program.calls) + len(self._fields) + 2 * len(self._rows)
 
     def __call__(self, t: float) -> float:
-        slots, fields = self._slots.copy(), _mixed(self._values[: self._count], self._unfolding)
-        for k, far, raised in self._inputs:
-            u = fields[k] + far if far else fields[k]
-            slots[k] = self._raised(k, u) if raised else u
-        slots[len(self._work.fields)] = np.float64(t)
-        for place, function, operands in self._calls:
-            slots[place] = function(*[slots[k] for k in operands])
-        for rate, place in zip(self._rates, self._results, strict=True):
-            rate[...] = slots[place]
+        inputs, fields = self._inputs.copy(), _mixed(self._values[: self._count], self._unfolding)
+        for k, name, far in self._fields:
+            inputs[name] = fields[k] + far if far else fields[k]
+        inputs["t"] = t  # type: ignore[assignment]
+        results = iter(self._program(inputs))
+        for rate in self._rates:
+            rate[...] = next(results)
+        for k, (beyond, operand) in enumerate(zip(results, results, strict=True)):
+            self._tallies[:, k] = [
+                np.fmax.reduce(a, None, initial=0) for a in (beyond, abs(operand))
+            ]
         parts, odd_part = _mixed(self._rates, self._folding), 0.0
         if self._kept:
             parts, lost = parts[self._kept].copy(), parts
@@ -112,23 +81,6 @@ class ArrayPass:
         else:
             self._values[self._rows] = parts
         return float(odd_part)
-
-    def _tally(self, place: int, beyond: Array, value: Array) -> None:
-        self._tallies[:, place] = [np.fmax.reduce(a, None, initial=0) for a in (beyond, abs(value))]
-
-    def _raised(self, k: int, u: Array) -> Array:
-        assert self._floors
-        if k in self._guards:
-            self._tally(self._guards[k], -u, u)
-        return self._floors.raise_one(k, u)
-
-    def _guarded(self, operation: Operation, place: int, a: Array, *others: Array) -> Array:
-        """A root, a power or a logarithm, of an argument that may lie just below 0."""
-        beyond = -a * (others[0] != np.floor(others[0])) if operation is POWER else -a
-        self._tally(place, beyond, a)
-        if operation in (POWER, FUNCTIONS["sqrt"]):
-            return operation.on_arrays(np.where(beyond > 0, 0, a), *others)  # type: ignore[no-any-return]
-        return operation.on_arrays(np.maximum(np.abs(a), self._tiny))  # type: ignore[no-any-return]
 
 
 def _mixed(rows: Array, matrices: Sequence[tuple[int, Array]]) -> Array:

@@ -1,7 +1,7 @@
 """Pointwise formulas as one pass over the nodes: by NumPy at first, and compiled once that pays."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from typing import Any
 
@@ -10,20 +10,29 @@ import numpy as np
 from ..._checks import Array
 from ..._fast import payoff
 from ..._fast.threads import Threads
+from ...formulas.operations import DIVIDE, FUNCTIONS, SUMS, TIMES, WHOLE_POWERS
 from ...grid.parity import ParityLayout
 from ..limits import number_range
 from .array_reaction import ArrayPass
-from .reaction_code import Pass, ReactionWriter
+from .guards import TINY, Pass, guarded
+from .reaction_code import written
 from .undefined import STAGE_MARGIN, Floors
 
 _PRICE_A_LINE, _LONG = 2e3, 200  # of compiling, which beyond so many lines grows as their square
 _PASSES_A_STEP = 5
+# These are rounded in one way only. Compiled code has other exponentials than NumPy.
+_EXACT = {
+    *(*SUMS, TIMES, DIVIDE, *WHOLE_POWERS.values()),
+    *(FUNCTIONS[name] for name in ("abs", "sqrt", "square", "min", "max")),
+}
 
 
 class CompiledReaction:
     """Replaces the folded deviations from the far field in `values` by the folded reaction.
 
-    Roots, powers and logarithms forgive an argument slightly below 0: see `undefined`. `extremes`
+    `numbers` has the constants that the formulas read, and each field's value far away.
+
+    Roots, powers and logarithms forgive an argument slightly below 0: see `guards`. `extremes`
     are the largest values that these arguments have had, and `trespass` is how far below 0 one was
     in the last pass, relative to that. The species that `floors` raises count likewise.
     """
@@ -31,45 +40,44 @@ class CompiledReaction:
     def __init__(
         self,
         work: Pass,
+        numbers: Mapping[str, float],
         layout: ParityLayout,
         values: Array,
         threads: Threads,
         floors: Floors | None = None,
     ) -> None:
-        grid, (tiny, _) = layout.grid, number_range(layout.dtype)
+        grid, steps = layout.grid, guarded(work)
+        numbers = {**numbers, **steps.literals, TINY: number_range(layout.dtype)[0]}
         # Under a mirror, the other side is visited only if a formula could tell it apart.
-        sides = [
+        sides = tuple(
             basis.parities if _tells_sides_apart(work, axis, basis.center) else count
             for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True)
-        ]
-        writer = ReactionWriter(
-            work, grid.axes, layout.parities, sides, floors.nonnegative if floors else None
         )
-        self._source = writer.source(), layout.dtype.name
+        source, names = written(steps, grid.axes, layout.parities, sides)
+        self._source, self._raised = (source, layout.dtype.name), steps.raised
         self._floors, self._compiled = floors, False
-        self._raised = {key: k for key, k in writer.guards.items() if isinstance(key, int)}
-        self.extremes, self.trespass = [0.0] * len(writer.guards), 0.0
+        used = (step for _, formula in work.formulas for step in formula.steps)
+        self._is_exact = all(step[0] in _EXACT for step in used if isinstance(step, tuple))
+        self.extremes, self.trespass = [0.0] * len(steps.watched), 0.0
         self._latest, self._values = self.extremes, values
         blocks = [n for pair in zip(layout.parities, layout.halves, strict=True) for n in pair]
         halves = [np.stack([b.nodes[b.right], b.nodes[b.left]]) for b in grid.bases]
         self._threads = threads
         # The odd part is judged against the whole reaction, so one thread must see it all.
-        slabs = threads.size if grid.dim > 1 and sides == list(layout.parities) else 1
+        slabs = threads.size if grid.dim > 1 and sides == layout.parities else 1
         self._slabs = np.array_split(np.arange(layout.halves[0]), slabs)
-        self._tallies = np.zeros((slabs, 2, len(writer.guards)))
+        self._tallies = np.zeros((slabs, 2, len(steps.watched)))
+        table = floors.table if floors else np.empty((2, 0), layout.dtype)
         self._arguments = (
             values.reshape(len(values), *blocks),
-            np.array([tiny, 0.5**grid.dim, *writer.numbers], layout.dtype),
-            floors.table if floors else np.empty((2, 0), layout.dtype),
+            np.array([numbers[name] for name in names], layout.dtype),
+            table,
             np.arange(max(layout.halves)),
             *(half.astype(layout.dtype) for half in halves),
         )
-
-        self._array_pass = ArrayPass(
-            work, layout, sides, floors, writer.guards, values, self._tallies[0]
-        )
+        self._array_pass = ArrayPass(steps, numbers, layout, sides, values, table, self._tallies[0])
         self._passes: list[Callable[[float], float]] = [self._array_pass]
-        lines = self._source[0].count("\n")
+        lines = source.count("\n")
         self._price = payoff.IMPORT + _PRICE_A_LINE * lines * (1 + lines / _LONG)
         self._loss = (
             _PASSES_A_STEP
@@ -81,9 +89,7 @@ class CompiledReaction:
         """Earlier runs count too, but only if both ways give the same bits."""
         if self._compiled:
             return
-        shared = self._array_pass.is_exact and payoff.pays(
-            self._source, self._loss, self._price / 2
-        )
+        shared = self._is_exact and payoff.pays(self._source, self._loss, self._price / 2)
         if shared or steps * self._loss >= self._price:
             kernel, self._compiled = _compile(*self._source), True
             pairs = zip(self._slabs, self._tallies, strict=True)
@@ -109,6 +115,11 @@ class CompiledReaction:
                 self._values.fill(np.nan)
         return odd_part
 
+    def recall(self, extremes: list[float]) -> None:
+        """Those of the run so far, unless another spelling of the formulas had other guards."""
+        if len(extremes) == len(self.extremes):
+            self.extremes = extremes
+
     def accept(self) -> None:
         self.extremes = self._latest
 
@@ -116,7 +127,7 @@ class CompiledReaction:
 def _tells_sides_apart(work: Pass, axis: str, center: float) -> bool:
     return any(
         axis in formula.names and not (center == 0 and formula.is_even_in(axis))
-        for formula in work.formulas.values()
+        for _, formula in work.formulas
     )
 
 

@@ -1,21 +1,21 @@
-"""The reactions by NumPy on the whole grid: for functions, and to find what is undefined."""
+"""`Equations.rates` in place of a pass: for functions, and to find what is undefined."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from ..._checks import Array
-from ...equations.model import Model
+from ...equations.on_grid import Equations
 from ...grid.parity import ParityLayout
 from .undefined import Floors, limiting_rates
 
 Inspector = Callable[[dict[str, Array], dict[str, Array]], None]
 
 
-def unfolded(model: Model, layout: ParityLayout, values: Array) -> dict[str, Array]:
+def unfolded(equations: Equations, layout: ParityLayout, values: Array) -> dict[str, Array]:
     """Each species on the whole grid, from its folded deviation from the far field."""
-    fields = dict(zip(model.species, map(layout.unfold, values), strict=True))
-    for name, far in model.far_field.items():
+    fields = dict(zip(equations.species, map(layout.unfold, values), strict=True))
+    for name, far in equations.far_field.items():
         fields[name] += far
     return fields
 
@@ -27,10 +27,14 @@ class NumpyReaction:
     """
 
     def __init__(
-        self, model: Model, layout: ParityLayout, values: Array, floors: Floors | None = None
+        self,
+        equations: Equations,
+        layout: ParityLayout,
+        values: Array,
+        floors: Floors | None = None,
     ) -> None:
         self._floors = floors
-        self._model, self._layout, self._values = model, layout, values
+        self._equations, self._layout, self._values = equations, layout, values
         self.extremes: list[float] = []
         self._latest: list[float] = []
         self.trespass = 0.0
@@ -39,7 +43,7 @@ class NumpyReaction:
     def sizes(self) -> dict[str, float]:
         """The largest magnitude that each species has had."""
         pairs = np.abs(self._widened()).reshape(-1, 2)
-        return dict(zip(self._model.species, pairs.max(axis=1).tolist(), strict=True))
+        return dict(zip(self._equations.species, pairs.max(axis=1).tolist(), strict=True))
 
     def _widened(self) -> list[float]:
         pairs = enumerate(zip(self.extremes or self._latest, self._latest, strict=True))
@@ -48,12 +52,15 @@ class NumpyReaction:
     def compile_if_due(self, steps: float) -> None:
         """Functions are never compiled."""
 
+    def recall(self, extremes: list[float]) -> None:
+        self.extremes = extremes
+
     def accept(self) -> None:
         self.extremes = self._widened()
 
     def __call__(self, t: float) -> float:
         layout, odd_part = self._layout, 0.0
-        fields = unfolded(self._model, layout, self._values)
+        fields = unfolded(self._equations, layout, self._values)
         self._latest = [
             float(end) for field in fields.values() for end in (field.min(), field.max())
         ]
@@ -67,9 +74,7 @@ class NumpyReaction:
         for field in fields.values():
             field.flags.writeable = False  # one reaction must not change the input of the next
         verify = self.inspect is not None
-        rates, moved = limiting_rates(
-            self._model, layout.grid, fields, t, self.sizes, verify=verify
-        )
+        rates, moved = limiting_rates(self._equations, fields, t, self.sizes, verify=verify)
         self.trespass = max(below, moved)
         if self.inspect:
             self.inspect(fields, rates)

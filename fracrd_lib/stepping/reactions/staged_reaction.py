@@ -1,35 +1,39 @@
 """Formulas with nonlocal terms: compiled passes, with the terms' linear maps between them."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Array
 from ..._fast.threads import Threads, run_in_turn
-from ...equations.model import Model
+from ...equations.on_grid import Equations
 from ...equations.terms import DERIVATIVES
+from ...equations.terms_on_grid import TermMaps, TermsOnGrid
 from ...grid.parity import ParityLayout
 from .compiled_reaction import CompiledReaction
-from .reaction_code import Pass
+from .guards import Pass
 from .undefined import Floors
 
 
 def compiled_reaction(
-    model: Model,
+    equations: Equations,
     formulas: Sequence[Any],
+    numbers: Mapping[str, float],
     layout: ParityLayout,
     values: Array,
     threads: Threads,
     floors: Floors | None,
 ) -> "CompiledReaction | StagedReaction":
-    """`values` has a row for each species' formula, and then one for each nonlocal term."""
-    fields = {**model.far_field, **{term.name: 0.0 for term in model.nonlocal_terms}}
-    last = Pass(fields, dict(enumerate(formulas)), model.parameters)
-    if needed := model.nonlocal_terms.needed_by({k for each in formulas for k in each.names}):
-        return StagedReaction(model, last, needed, layout, values, threads, floors)
-    return CompiledReaction(last, layout, values, threads, floors)
+    """`values` has a row for each species' formula, and then one for each term."""
+    terms = equations.terms
+    levels = {**equations.far_field, **{term.name: 0.0 for term in terms}}
+    last = Pass((*levels,), (*enumerate(formulas),), floors.nonnegative if floors else ())
+    parts = {**numbers, **levels}, layout, values, threads, floors
+    if needed := terms.needed_by({name for each in formulas for name in each.names}):
+        return StagedReaction(terms, needed, last, *parts)
+    return CompiledReaction(last, *parts)
 
 
 class StagedReaction:
@@ -37,15 +41,16 @@ class StagedReaction:
 
     def __init__(
         self,
-        model: Model,
-        last: Pass,
+        terms: TermsOnGrid,
         needed: Sequence[int],
+        last: Pass,
+        numbers: Mapping[str, float],
         layout: ParityLayout,
         values: Array,
         threads: Threads,
         floors: Floors | None,
     ) -> None:
-        terms, count = model.nonlocal_terms, len(model.species)
+        count = len(last.formulas)
         # A derivative makes an odd part, even of a solution that has none.
         turned = {DERIVATIVES.get(term.kind) for term in terms}
         own = ParityLayout(layout.grid, set(layout.mirrored) - turned, layout.dtype)
@@ -54,16 +59,18 @@ class StagedReaction:
             values if own.shape == layout.shape else np.empty((len(values), *own.shape), own.dtype)
         )
         self._kept = None if self._rows is values else tuple(map(slice, self._species.shape))
-        self._terms = model.terms_on(own, self._rows[count:])
+        self._terms = TermMaps(terms, own, self._rows[count:])
         levels = [
             [k for k in needed if terms[k].level == level]
             for level in range(1 + max(terms[k].level for k in needed))
         ]
         passes = [
-            last._replace(formulas={count + k: terms[k].operand for k in level}) for level in levels
+            last._replace(formulas=tuple((count + k, terms[k].operand) for k in level))
+            for level in levels
         ]
         self._passes = [
-            CompiledReaction(each, own, self._rows, threads, floors) for each in (*passes, last)
+            CompiledReaction(each, numbers, own, self._rows, threads, floors)
+            for each in (*passes, last)
         ]
         self._stages = list(zip(self._passes, [*levels, []], strict=True))
 
@@ -95,11 +102,10 @@ class StagedReaction:
     def extremes(self) -> list[float]:
         return [value for each in self._passes for value in each.extremes]
 
-    @extremes.setter
-    def extremes(self, values: list[float]) -> None:
-        rest = iter(values)
+    def recall(self, extremes: list[float]) -> None:
+        rest = iter(extremes if len(extremes) == len(self.extremes) else ())
         for each in self._passes:
-            each.extremes = list(itertools.islice(rest, len(each.extremes)))
+            each.recall(list(itertools.islice(rest, len(each.extremes))))
 
     def compile_if_due(self, steps: float) -> None:
         for each in self._passes:

@@ -6,14 +6,16 @@ that is not finite there is replaced by its limit from inside.
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._checks import Array
-from ...equations.model import Model
-from ...equations.slopes import stirred
+from ...equations.on_grid import Equations
+from ...equations.slopes import disturbed
+from ...formulas.formula import parsed
 from ...grid import Grid
+from .guards import RAISED
 
 # How far beyond the edge a value may lie, relative to its size.
 STAGE_MARGIN = 0.2  # the ripple of a jump reaches 0.09
@@ -32,18 +34,19 @@ class Floors:
     Any other species takes that value only in place of an exact zero.
     """
 
-    def __init__(self, nonnegative: list[bool], least: list[float], dtype: np.dtype) -> None:
+    def __init__(self, nonnegative: tuple[bool, ...], least: list[float], dtype: np.dtype) -> None:
         self.nonnegative = nonnegative
         self.table = np.array([least, [0] * len(least)], dtype)  # the rows `least` and `noise`
 
     @classmethod
     def needed(
-        cls, model: Model, grid: Grid, fields: Fields, t: float, dtype: np.dtype
+        cls, equations: Equations, fields: Fields, t: float, dtype: np.dtype
     ) -> "Floors | None":
         def rates(state: Mapping[str, Any]) -> Fields:
-            return model.rates_on(grid, t, {k: grid.field(k, v) for k, v in state.items()})
+            return equations.rates({k: equations.grid.field(k, v) for k, v in state.items()}, t)
 
-        states = [model.far_field, *[dict.fromkeys(fields, 0.0)] * any(model.far_field.values())]
+        far_field = equations.far_field
+        states = [far_field, dict.fromkeys(fields, 0.0)] if any(far_field.values()) else [far_field]
         if all(np.isfinite(rate).all() for state in states for rate in rates(state).values()):
             return None
         sizes = [float(np.abs(field).max()) for field in fields.values()]
@@ -51,12 +54,11 @@ class Floors:
         least = [share * (size or min(filter(None, sizes), default=1)) for size in sizes]
         positive = {
             k: np.abs(f) + floor
-            for (k, f), floor in zip(stirred(model, fields).items(), least, strict=True)
+            for (k, f), floor in zip(disturbed(equations, fields).items(), least, strict=True)
         }
         nonnegative = []
-        for (name, operator), size, floor in zip(
-            model.diffusion.items(), sizes, least, strict=True
-        ):
+        for name, size, floor in zip(equations.species, sizes, least, strict=True):
+            operator = equations.operators.get(name)
             # Its data, its diffusion and its reaction at 0 must all keep it so.
             at_zero = rates(positive | {name: floor})[name]
             nonnegative.append(
@@ -64,25 +66,20 @@ class Floors:
                 and (operator is None or operator.keeps_sign)
                 and bool((at_zero >= -1e-6 * np.abs(rates(positive)[name]).max()).all())
             )
-        return cls(nonnegative, least, dtype)
+        return cls(tuple(nonnegative), least, dtype)
 
     def measure(self, index: int, lowest: float, size: float) -> None:
         """A value below 0 shows how much noise there is above it."""
         self.table[1, index] = min(4 * max(-lowest, 0), _MOST_NOISE * size)
 
     def raised(self, fields: Fields) -> dict[str, Array]:
-        return {name: self.raise_one(k, u) for k, (name, u) in enumerate(fields.items())}
-
-    def raise_one(self, index: int, u: Array) -> Array:
-        least, noise = self.table[:, index]
-        if self.nonnegative[index]:
-            return np.maximum(least, np.minimum(u, 2 * (u - noise)))
-        return np.where(u, u, least)
+        rules = (parsed(RAISED[nonnegative], "abc") for nonnegative in self.nonnegative)
+        cases = zip(fields.items(), rules, self.table.T, strict=True)
+        return {name: rule({"a": u, "b": b, "c": c}) for (name, u), rule, (b, c) in cases}
 
 
 def limiting_rates(
-    model: Model,
-    grid: Grid,
+    equations: Equations,
     fields: Fields,
     t: float,
     sizes: Callable[[], Mapping[str, float]],
@@ -93,7 +90,7 @@ def limiting_rates(
 
     To `verify` that a limit exists takes two more evaluations.
     """
-    evaluate = partial(model.rates_on, grid, t)
+    evaluate = partial(equations.rates, t=t)
     rates, furthest = evaluate(fields), 0.0
     lacking = {k: ~np.isfinite(rate) for k, rate in rates.items() if not np.isfinite(rate.sum())}
     if not lacking or not all(np.isfinite(field).all() for field in fields.values()):
@@ -137,18 +134,28 @@ def _moves(fields: Fields, sizes: Mapping[str, float]) -> Iterator[tuple[float, 
             yield amount, partial(shifted, name, -amount)
 
 
+class Undefined(NamedTuple):
+    """A reaction that has no finite value, with a sentence on where."""
+
+    species: str
+    text: str
+    is_infinite: bool = False
+
+
 def describe_undefined(
     grid: Grid, fields: Fields, rates: Fields, sizes: Mapping[str, float]
-) -> tuple[str, str] | None:
-    """The first species whose rate is not finite, and a sentence on where that is."""
+) -> Undefined | None:
+    """The first rate that is not finite."""
     for name, rate in rates.items():
         if not (finite := np.isfinite(rate)).all():
             # Of many such nodes, the tail's would say little.
             depth = sum(np.abs(f) / (sizes[k] or 1) for k, f in fields.items()) + 1
             node = np.unravel_index(np.where(finite, 0, np.nan_to_num(depth)).argmax(), grid.shape)
             values = [f"{key} = {field[node]:.4g}" for key, field in fields.items()]
-            return name, (
-                f"The reaction of {name} is {'undefined' if np.isnan(rate[node]) else 'infinite'} "
+            infinite = bool(np.isinf(rate[node]))
+            text = (
+                f"The reaction of {name} is {'infinite' if infinite else 'undefined'} "
                 f"at {grid.place(node)}, where {', '.join(values)}."
             )
+            return Undefined(name, text, infinite)
     return None

@@ -21,7 +21,7 @@ import numpy as np
 from scipy.linalg.blas import dgemm
 
 from ..._checks import Array
-from ...equations.model import Model
+from ...equations.on_grid import Equations
 from ...equations.slopes import own_slopes
 from ..scales import rate_noise
 from ..state import OutputInterval, State
@@ -40,25 +40,26 @@ _ERROR_SHARE = 0.1  # a cubic is far further off at the start of a step than on 
 class CaputoCollocation(Scheme):
     """For a model with a `time_order` below 1."""
 
-    name = "caputo"
+    name, error_order = "caputo", 4
     advice = (
         "With a time_order below 1 each step is found by iteration, which very stiff reactions or "
         "terms defeat: move their linear part into the operator, as in Symbol('k^2 + 100')."
     )
 
     @classmethod
-    def arrays_needed(cls, model: Model, plan: Plan) -> int:
+    def arrays_needed(cls, equations: Equations, plan: Plan) -> int:
         """The past twice for the steps and twice for saving, and the iteration's."""
-        kernels = map(kernel_range(plan).kernel, model.time_order.values())
+        kernels = map(kernel_range(plan).kernel, equations.model.time_order.values())
         rows = sum(1 + kernel.rates.size for kernel in kernels)
-        return 4 * rows + len(model.species) * (8 * DEPTH + 56)
+        return 4 * rows + len(equations.species) * (8 * DEPTH + 56)
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         super().__init__(system, start, plan)
-        model, u, lags = system.model, self.u, settled_range(system.model, start, plan)
+        model, u = system.equations.model, self.u
+        lags = settled_range(system.equations, start, plan)
         self._earliest = lags.shortest / lags.error  # from then on the kernel is exact
         self._alphas = np.array(list(model.time_order.values()))
-        self._L = system.linear_part().astype(float).reshape(len(model.species), -1)
+        self._L = self.L.astype(float).reshape(len(model.species), -1)
         rounding = 30 * float(np.finfo(u.dtype).eps)
         self._tolerance = max(lags.error, rounding)
         self._rounding = rounding * np.abs(list(model.far_field.values()))
@@ -132,7 +133,7 @@ class CaputoCollocation(Scheme):
                 self._anderson.restart()
             elif count == _MANY_ITERATIONS:  # a species may consist of round-off alone
                 fields, layout = system.decode(self.u, t), system.layout
-                allowed += mass * rate_noise(system.model, layout.grid, fields, t, layout.dtype)
+                allowed += mass * rate_noise(system.equations, fields, t, layout.dtype)
             residual = image - U
             scaled = residual / norms
             misfits = np.einsum("kim,kim->ki", scaled, scaled)
@@ -159,12 +160,8 @@ class CaputoCollocation(Scheme):
 
     def _shifts(self, t: float) -> Array:
         """σ for each species: half of the fastest rate at which its own reaction damps it."""
-        system = self.system
-        slopes = own_slopes(system.model, system.decode(self.u, t), system.layout.grid.coords, t)
+        slopes = own_slopes(self.system.equations, self.system.decode(self.u, t), t)
         return np.maximum(0, -slopes.min(axis=0)[:, None] / 2)
-
-    def _largest(self, state: Array) -> Array:
-        return self.system.largest(self.system.at_nodes(state))
 
     def accept(self) -> None:
         pasts = self._y[id(self.trial)], self._y[id(self.u)]
@@ -179,7 +176,7 @@ class CaputoCollocation(Scheme):
         return {
             name: np.array([self.system.decode_one(k, row) for row in y])
             for k, (name, y) in enumerate(
-                zip(self.system.model.species, self._y[id(self.u)], strict=True)
+                zip(self.system.equations.species, self._y[id(self.u)], strict=True)
             )
         }
 

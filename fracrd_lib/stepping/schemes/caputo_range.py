@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...equations.model import Model
+from ...equations.on_grid import Equations
 from ...equations.slopes import growth, own_slopes
 from ..state import State
 from .power_kernel import KernelRange
@@ -31,12 +31,12 @@ def kernel_range(plan: Plan, fastest: float = 0.0) -> KernelRange:
     return KernelRange(max(shortest, longest / _WIDEST), longest, error)
 
 
-def settled_range(model: Model, start: State, plan: Plan) -> KernelRange:
+def settled_range(equations: Equations, start: State, plan: Plan) -> KernelRange:
     """That of the run which has come to `start`."""
     notes = start.clock.notes(CaputoNotes)
     if not notes.lags:
-        slopes = own_slopes(model, start.fields, start.grid.coords, start.clock.t)
-        notes.lags = list(kernel_range(plan, growth(model, _STEEPER * float(slopes.max()))))
+        slopes = own_slopes(equations, start.fields, start.clock.t)
+        notes.lags = list(kernel_range(plan, growth(equations, _STEEPER * float(slopes.max()))))
     lags = KernelRange(*notes.lags)
     if np.ptp(plan.times) > lags.longest:
         raise ValueError(

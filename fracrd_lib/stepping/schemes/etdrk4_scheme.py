@@ -100,13 +100,13 @@ class _StepSize(NamedTuple):
 class ETDRK4(Scheme):
     """Krogstad's scheme, which integrates the operator exactly and the reaction explicitly."""
 
-    name = "etdrk4"
+    name, error_order = "etdrk4", 4
     advice = "If a reaction or a term is stiff, give tol= with method='auto', or method='implicit'."
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         super().__init__(system, start, plan)
-        u, self.is_exact = self.u, not (system.model.reaction or system.model.walls)
-        self._L = system.linear_part()
+        u, self.is_exact = self.u, not system.equations.reacts
+        self._L = system.L
         self._defect = None if plan.dt else np.empty_like(u)
         self._slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
@@ -116,8 +116,9 @@ class ETDRK4(Scheme):
     def take_exactly(self, decay_rates: list[float]) -> None:
         if any(decay_rates) and not any(self._rates):
             self._rates = np.repeat(decay_rates, len(self._rates) // len(decay_rates)).tolist()
-            for block, rate in zip(self.system.blocks, self._rates, strict=True):
-                self._L[block.span] -= rate
+            self._L = self._L - np.repeat(self._rates, self.u.size // len(self._rates)).astype(
+                self.u.dtype
+            )
             self._sizes.clear()
 
     def _recorded(self, h: float) -> RecordedStep:

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..._checks import Array
 from ...equations.jacobian import Jacobian
-from ...equations.model import Model
+from ...equations.on_grid import Equations
 from ..linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
 from ..state import State
 from ..system import System
@@ -67,22 +67,22 @@ class _Memory(NamedTuple):
 
 
 class Radau(Scheme):
-    name = "implicit"
+    name, error_order = "implicit", 4
     advice = (
         "Look for a jump or a kink in a reaction, such as sign(u), which no implicit step can "
         "cross; replace it by a tanh."
     )
 
     @classmethod
-    def arrays_needed(cls, model: Model, plan: Plan) -> int:
+    def arrays_needed(cls, equations: Equations, plan: Plan) -> int:
         """The stages, the complex Krylov vectors, the small matrices, and any sparse factors."""
-        count = len(model.species)
-        return count * (40 + 2 * KRYLOV_VECTORS + count * (400 if model.couples_nodes else 10))
+        count = len(equations.species)
+        return count * (40 + 2 * KRYLOV_VECTORS + count * (400 if equations.couples_nodes else 10))
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         super().__init__(system, start, plan)
-        self._parts = LinearParts(system.model, system.layout, system.threads.run)
-        self._dense = self._parts.unknowns <= _MOST_DENSE[system.model.couples_nodes]
+        self._parts = LinearParts(system.equations, system.layout, system.threads.run)
+        self._dense = self._parts.unknowns <= _MOST_DENSE[system.equations.couples_nodes]
         self._notes = start.clock.notes(_Notes)
         self._krylov, self._solved, self._products = False, True, 0
         self._recall(start)
@@ -105,7 +105,7 @@ class Radau(Scheme):
         if not notes.last_h:
             return {}
         fields = self._parts.layout.unfold(np.array([*Z, jacobian_at])).swapaxes(0, 1)
-        return dict(zip(self.system.model.species, fields, strict=True))
+        return dict(zip(self.system.equations.species, fields, strict=True))
 
     def accept(self) -> None:
         self._memory, self._start = self._next, None
@@ -171,13 +171,13 @@ class Radau(Scheme):
 
     @property
     def _needs_krylov(self) -> bool:
-        return self.system.model.couples_nodes and not self._dense
+        return self.system.equations.couples_nodes and not self._dense
 
     def _factorise(self, y: Array, t: float, h: float) -> None:
         if not self._linearised or self._linearised[0] is not y:
-            model, parts = self.system.model, self._parts
-            whole = zip(model.far_field.items(), parts.layout.unfold(y), strict=True)
-            jacobian = Jacobian(model, parts.grid, {k: far + u for (k, far), u in whole}, t)
+            equations, parts = self.system.equations, self._parts
+            whole = zip(equations.far_field.items(), parts.layout.unfold(y), strict=True)
+            jacobian = Jacobian(equations, {k: far + u for (k, far), u in whole}, t)
             self._dense |= jacobian.is_incomplete and parts.unknowns <= _MOST_DENSE[True]
             self.damping[:] = (-jacobian.pointwise.diagonal().min(axis=0).clip(max=0)).tolist()
             self._linearised, self._shifted = (

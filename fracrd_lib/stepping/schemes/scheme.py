@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._checks import Array
-from ...equations.model import Model
+from ...equations.on_grid import Equations
 from ..state import OutputInterval, State
 from ..system import System
 
@@ -37,13 +37,34 @@ class MethodNotes:
 
 
 class Scheme(ABC):
-    """Steps the flat array `u`. `attempt` computes a step, and `accept` makes it the state.
+    """A way to take one step of u′ = Lu + N(u, t). Give a subclass to `solve` as its `method`.
 
-    A scheme needs only `step`. Unless the plan has a `dt`, that also leaves each species'
-    `error`, which goes as h⁴, and its `size`, both as largest values at the nodes.
+    Write `step`. The state is one flat array of all the species, in the basis in which L is
+    diagonal. `step` may be called again with the same t and another h, so it must leave `u` alone.
+
+    Attributes:
+        u: the state at the start of the step.
+        trial: where `step` puts the state at its end.
+        L: the diagonal of the operators, with the sign that they have in the equation.
+        error_order: the power of h with which the error that `step` gives to `estimate` falls.
+            A scheme that leaves it at None takes only fixed steps.
+        name: for a solution's `stats`. By default it is the name of the class.
+
+    Example:
+        >>> import numpy as np
+        >>> import fracrd_lib as fr
+        >>> class ImplicitExplicitEuler(fr.Scheme):
+        ...     def step(self, t, h):
+        ...         self.trial[...] = (self.u + h * self.N(self.u, t)) / (1 - h * self.L)
+        >>> model = fr.Model({"u": fr.FractionalLaplacian(0.5)}, {"u": "-u"})
+        >>> ring, data = fr.Grid(fr.Box(16, 0, 2 * np.pi)), {"u": "cos(x)"}
+        >>> sol = fr.solve(model, ring, data, [0, 1], dt=0.001, method=ImplicitExplicitEuler)
+        >>> round(sol.sample("u", t=1, x=0).item(), 3)  # exp(−2t)
+        0.135
     """
 
-    name = ""  # in a solution's `stats`
+    name = ""
+    error_order: int | None = None
     advice = ""  # a sentence for the user whose run it could not carry on
     cost = 0.0  # of the last attempt, in explicit steps, if that can be far more than one
     is_exact = False  # whether one step of any length makes no error
@@ -52,7 +73,7 @@ class Scheme(ABC):
         self.system, self.plan = system, plan
         self.u = system.encode(start.fields)
         self.trial = np.empty_like(self.u)
-        self.error = self.size = [0.0]
+        self.error = self.size = list[float]()  # of each species, as largest values at the nodes
         self.attempted = start.clock.t, 0.0  # the t and h of the last attempt
         self.damping = [0.0] * len(start.fields)  # rates at which a step forgets round-off
         self.failures = 0  # attempts that did not succeed
@@ -60,22 +81,41 @@ class Scheme(ABC):
         self.allowed: Callable[[list[float], float], list[float]] = self._nearly_exact
 
     def _nearly_exact(self, sizes: list[float], h: float) -> list[float]:
-        pairs = zip(sizes, self.system.model.far_field.values(), strict=True)
+        pairs = zip(sizes, self.system.equations.far_field.values(), strict=True)
         rounding = 1e3 * float(np.finfo(self.u.dtype).eps)
         return [max(1e-11, rounding) * size + rounding * abs(far) for size, far in pairs]
 
     @classmethod
-    def arrays_needed(cls, model: Model, plan: Plan) -> int:
+    def arrays_needed(cls, equations: Equations, plan: Plan) -> int:
         """For the memory guard: how many fields in float64 it holds beyond those of ETDRK4."""
         return 0
 
     @abstractmethod
-    def step(self, t: float, h: float) -> bool:
-        """Put the state at t + h in `trial`, and say whether that succeeded."""
+    def step(self, t: float, h: float) -> bool | None:
+        """Put the state at t + h in `trial`. Return False if that fails, to have h shortened."""
+
+    @property
+    def L(self) -> Array:
+        diagonal = self.system.L.view()
+        diagonal.flags.writeable = False
+        return diagonal
+
+    def N(self, state: Array, t: float) -> Array:
+        """The reactions, their terms and the walls' sources, for an array like `u`."""
+        return self.system.reaction_at(state, t).copy()
+
+    def estimate(self, error: Array) -> None:
+        """Call it last in `step`, with the difference of `trial` from a rougher result."""
+        self.error, self.size = (self._largest(each).tolist() for each in (error, self.trial))
+
+    def _largest(self, state: Array) -> Array:
+        """Of each species, at the nodes."""
+        return self.system.largest(self.system.at_nodes(state))
 
     def attempt(self, t: float, h: float) -> bool:
         self.attempted = t, h
-        succeeded = self.step(t, h)
+        if (succeeded := self.step(t, h)) is None:
+            succeeded = bool(np.isfinite(self.trial).all())
         self.failures += not succeeded
         return succeeded
 
@@ -83,17 +123,17 @@ class Scheme(ABC):
         self.u, self.trial = self.trial, self.u
         self.system.reaction.accept()
 
-    def idleness(self, h: float) -> float:
-        """How many times less the step just taken changed the species than accuracy would allow.
+    def unused_change(self, h: float) -> float:
+        """The change that accuracy would allow in a step, over the change in the last one.
 
-        A step whose error goes as h⁴ may change one by about the fourth root of its tolerance.
+        A step whose error goes as h⁴ may change a species by about the fourth root of tol. If this
+        is large, something other than accuracy keeps the steps short.
         """
-        changes = self.system.largest(self.system.at_nodes(self.u - self.trial))
+        changes, root = self._largest(self.u - self.trial), 1 / (self.error_order or 1)
         allowed = np.array(self.allowed(self.size, h))
-        possible = allowed**0.25 * np.maximum(self.size, allowed) ** 0.75
-        return float(
-            ((possible + 1e-300) / (changes + 1e-300)).min(where=changes > 0, initial=np.inf)
-        )
+        possible = allowed**root * np.maximum(self.size, allowed) ** (1 - root)
+        ratios = (possible + 1e-300) / (changes + 1e-300)
+        return float(ratios.min(where=changes > 0, initial=np.inf))
 
     def blame(self) -> Array:
         """After a failed attempt, a number for each species: largest for the one at fault."""

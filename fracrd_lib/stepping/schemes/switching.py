@@ -40,6 +40,8 @@ class _Notes:
 
 
 class Switching(Scheme):
+    error_order = 4
+
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         self.system, self.plan, self._clock = system, plan, start.clock
         self._notes, self._methods = start.clock.notes(_Notes), start.clock.notes(MethodNotes)
@@ -102,7 +104,7 @@ class Switching(Scheme):
         """With terms, Krylov's products may grow with the step, so a dear one must be longer."""
         if not self._would_do(implicit, t, h * _GAIN):
             return False
-        if not self.system.model.couples_nodes or implicit.cost < 2 * _GAIN:
+        if not self.system.equations.couples_nodes or implicit.cost < 2 * _GAIN:
             return True
         if not (pays := self._would_do(implicit, t, h * implicit.cost)):
             self._notes.next_trial += int(_TRIAL_PAUSE * implicit.cost)
@@ -123,14 +125,16 @@ class Switching(Scheme):
         return self.system.to_modes(layout.fold(rough))
 
     def _may_pay(self, t: float, h: float) -> bool:
-        times, model = self.plan.times, self.system.model
+        times, equations = self.plan.times, self.system.equations
         k = min(bisect.bisect(times, t), len(times) - 1)
         if times[k] - t < (_GAIN if self._clock.steps > _SHORT_RUN else _SHORT_RUN) * h:
             return False
-        if self.is_exact or self.idleness(h) < _GAIN / 4:
+        if self.is_exact or self.unused_change(h) < _GAIN / 4:
             return False
         needed = (
-            8 * np.prod(self.system.layout.grid.shape) * _kind(True).arrays_needed(model, self.plan)
+            8
+            * np.prod(self.system.layout.grid.shape)
+            * _kind(True).arrays_needed(equations, self.plan)
         )
         return bool(self._resting or needed < available_memory())
 

@@ -1,0 +1,133 @@
+"""Refusing equations that have no meaning on their grid."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from .._checks import Array
+from ..bases import Ball
+from ..grid import AXES, Grid
+from .boundaries import order
+from .model import Model
+from .on_grid import Equations
+from .operators import FractionalLaplacian, Operator
+from .spelling import Spelling
+from .terms import DERIVATIVES, Term
+from .terms_on_grid import TermsOnGrid
+from .walls import Wall
+
+_SHORT_WAVE = 1e12  # a k², far beyond any grid's
+
+
+def check_equations(equations: Equations) -> None:
+    """Raise `ValueError` unless they make sense on their grid."""
+    model, grid = equations.model, equations.grid
+    for wall in model.form.walls:
+        _check_place(model, wall, grid)
+    for wall in model.form.walls:
+        _check_condition(equations, wall)
+    _check_ball(grid, equations.operators.values(), ())
+    check_terms(model.form.spelling, equations.inner_terms, equations.inputs)
+    _ = equations.terms  # which reads the fluxes at the walls
+
+
+def check_terms(spelling: Spelling, terms: TermsOnGrid, inputs: frozenset[str]) -> None:
+    """For formulas that read these `inputs`."""
+    grid = terms.grid
+    _check_ball(grid, (), terms)
+    spelling.check_grid(grid)
+    if absent := inputs & set(AXES[grid.dim :]):
+        reason = "has only the radius x" if grid.space_dim > grid.dim else f"is {grid.dim}-D"
+        raise ValueError(f"a reaction uses {min(absent)}, but the grid {reason}")
+    endless = sum(basis.dim for basis in grid.bases if not basis.bounded)
+    least = min((term.order for term in terms), default=0)
+    if endless and least <= -endless / 2 and not any(basis.odd_at_walls for basis in grid.bases):
+        raise ValueError(
+            f"frac(…, {least:g}) has no finite value in {endless} unbounded dimensions: its order "
+            f"must be above {-endless / 2:g}. convolve(…, 1/(a + k^2)) is a screened potential."
+        )
+
+
+def _check_place(model: Model, wall: Wall, grid: Grid) -> None:
+    if wall.axis >= grid.dim:
+        raise ValueError(f"walls has the side {wall.side!r}, but the grid's axes are {grid.axes}")
+    if not grid.bases[wall.axis].takes_walls:
+        raise ValueError(
+            f"walls at {wall.side!r} need Interval(N, low, high) along {wall.side[0]}, as in "
+            "Grid(Interval(32, 0, 1)). No other basis takes them, and no AutoGrid."
+        )
+    if not model.spreads(wall.species):
+        raise ValueError(
+            f"{wall.species} has walls, but no operator or term moves it; leave them out"
+        )
+
+
+def _check_condition(equations: Equations, wall: Wall) -> None:
+    name, operator = wall.species, equations.operators.get(wall.species)
+    modal = {term.kind for term in equations.inner_terms} & {"frac", "convolve"}
+    if wall.kind == "value" and modal:
+        raise ValueError(f"{min(modal)}(…) closes the walls, so it does not go with a value")
+    if wall.kind == "flux" and operator and wall.constant(equations.constants) != 0:
+        along = _SHORT_WAVE * np.outer(np.eye(equations.grid.dim)[wall.axis], [1, 4])
+        low, high = operator.symbol(list(along))
+        reaction = equations.model.form.trees.get(name, 0.0)
+        if high <= 2.001 * low > 0 and order(reaction, wall.side[0]) < 2:
+            raise ValueError(
+                f"a flux of {name} has no meaning for {operator!r}: unless s is above 1/2, it "
+                "makes the value on the wall infinite. Give a value, or a source near the wall."
+            )
+
+
+def _check_ball(grid: Grid, operators: Collection[Operator], terms: Collection[Term]) -> None:
+    if not isinstance(ball := grid.bases[0], Ball):
+        return
+    parts = [part for operator in operators for part in getattr(operator, "parts", [operator])]
+    others = [
+        (repr(part), isinstance(part, FractionalLaplacian))
+        for part in parts
+        if not (isinstance(part, FractionalLaplacian) and part.s == ball.s)
+    ] + [
+        (f"{term.kind}(…)", term.order > 0)
+        for term in terms
+        if term.kind != "integral" and term.order != ball.s
+    ]
+    for name, has_order in others:
+        remedy = " For another order, make a Ball with that s." if has_order else ""
+        raise ValueError(
+            f"{ball!r} serves only FractionalLaplacian({ball.s:g}, D), frac(…, {ball.s:g}) and "
+            f"integral(…), not {name}.{remedy}"
+        )
+
+
+def check_operands(equations: Equations, fields: Mapping[str, Array], t: float) -> None:
+    """Refuse a term whose operand the grid cannot hold, in a run that starts from `fields`."""
+    grid, terms = equations.grid, equations.terms
+    endless = [axis for axis, basis in enumerate(grid.bases) if not basis.bounded]
+    if not (terms and endless):
+        return
+    states = (
+        terms.operands(equations.inputs_at(state, t)) for state in (equations.at_rest(), fields)
+    )
+    for term, at_rest, at_start in zip(terms, *states, strict=True):
+        for axis in endless if term.kind != "map" else ():
+            if fault := _fault_far_away(term, grid, axis, at_rest, at_start):
+                raise ValueError(
+                    f"{term.kind}(…) in {term.operand.text!r} {fault} along {grid.axes[axis]}. "
+                    "Write it for the deviation from the far field, and work out by hand any part "
+                    "without a species. For different limits on the two sides, use MappedCosine."
+                )
+
+
+def _fault_far_away(term: Term, grid: Grid, axis: int, at_rest: Array, at_start: Array) -> str:
+    basis = grid.bases[axis]
+    ends = [-1] if basis.parities == 1 else [0, -1]
+    if term.kind == "integral":
+        density = np.abs(np.nan_to_num(np.moveaxis(at_start, axis, -1))) * basis.weights
+        return "is infinite" if density[..., ends].max() > 0.05 * density.sum(-1).max() else ""
+    lines = np.nan_to_num(np.moveaxis(at_rest, axis, -1) - at_rest.flat[-1], posinf=0, neginf=0)
+    rim = lines[..., ends]
+    if term.kind in DERIVATIVES or not basis.decays:
+        rim = rim - lines[..., [1, -2][-len(ends) :]]
+    if np.abs(rim).max() > 1e-3 * np.abs(lines).max():
+        return "acts on something that does not settle far away"
+    return ""

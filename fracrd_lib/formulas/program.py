@@ -1,0 +1,39 @@
+"""The one evaluator of formulas by NumPy."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .parser import Step
+
+
+class Program:
+    """Computes the `wanted` of these `steps`. Each array is freed after its last use."""
+
+    def __init__(self, steps: Sequence[Step], wanted: Sequence[int]) -> None:
+        self._wanted, needed = wanted, set(wanted)
+        self._slots: list[Any] = [None] * len(steps)
+        self.inputs: list[tuple[int, str]] = []
+        self.calls: list[tuple[int, Any, tuple[int, ...], set[int]]] = []
+        for index, step in reversed(list(enumerate(steps))):
+            if index not in needed:
+                continue
+            if isinstance(step, tuple):
+                self.calls.append((index, step[0].on_arrays, step[1], set(step[1]) - needed))
+                needed.update(step[1])
+            elif isinstance(step, str):
+                self.inputs.append((index, step))
+            else:
+                self._slots[index] = np.asarray(step)
+        self.calls.reverse()
+
+    def __call__(self, inputs: Mapping[str, Any]) -> list[Any]:
+        slots = self._slots.copy()
+        for index, name in self.inputs:
+            slots[index] = np.asarray(inputs[name])
+        for index, function, operands, spent in self.calls:
+            slots[index] = function(*[slots[k] for k in operands])
+            for k in spent:
+                slots[k] = None
+        return [slots[k] for k in self._wanted]

@@ -1,0 +1,108 @@
+"""The formulas of one pass as one list of steps, which forgive a value slightly below 0.
+
+NumPy and the compiled code both run these steps, so the rules stand only here.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...formulas.calculus import template
+from ...formulas.formula import ZERO, Formula, Tree
+from ...formulas.operations import FUNCTIONS, POWER
+from ...formulas.parser import Step
+from ...formulas.program import Program
+
+TINY = "the least number"  # the name of an input
+# For each operation that has an edge: how far its operand a lies beyond it, and what to take for a.
+# The exponent is b, and c is `TINY`.
+_EDGES = {
+    FUNCTIONS["sqrt"]: ("-a", "max(a, 0)"),
+    POWER: ("-a*(b != floor(b))", "where(b != floor(b), max(a, 0), a)"),
+    **{FUNCTIONS[name]: ("-a", "max(abs(a), c)") for name in ("log", "log2", "log10")},
+}
+# A species a with the least value b and the noise c, by whether it can only be non-negative.
+RAISED = {True: "max(b, min(a, 2*(a - c)))", False: "where(a == 0, b, a)"}
+
+
+class Pass(NamedTuple):
+    """Formulas, each with the row that it is written to. They read the rows that `fields` names.
+
+    If the species have `Floors`, `nonnegative` has an entry for each.
+    """
+
+    fields: tuple[str, ...]
+    formulas: tuple[tuple[int, Formula], ...]
+    nonnegative: tuple[bool, ...] = ()
+
+
+class GuardedPass:
+    """A `Pass` as the `steps` of one formula. Every number in it is an input.
+
+    Attributes:
+        rates: the step that gives each row.
+        watched: for each guard, the steps of its distance beyond the edge, and of its operand.
+        raised: the guard of each species that is kept non-negative.
+        literals: the numbers that stood in the text, by their names.
+        floors: the place in the table of `Floors` of each input that comes from there.
+    """
+
+    def __init__(self, work: Pass) -> None:
+        self.work, self._places = work, dict[Step, int]()
+        self._from_fields: set[int] = set()  # nothing else carries round-off
+        self.watched: list[tuple[int, int]] = []
+        self.raised: dict[int, int] = {}
+        self.literals: dict[str, float] = {}
+        self.floors: dict[str, tuple[int, int]] = {}
+        species = {work.fields[k]: self._floored(k) for k in range(len(work.nonnegative))}
+        self.rates = {row: self._formula(formula, species) for row, formula in work.formulas}
+        self.formula = ZERO.with_steps(self._places)
+        self.steps, self.fields = self.formula.steps, self.formula.names & {*work.fields}
+        # By NumPy, a step that never changes is computed once, and is an input to the others.
+        changing = {*work.fields, *self.floors, "t"}
+        pairs = enumerate(zip(self.steps, self.formula.dependencies, strict=True))
+        steps = [step if names & changing else f"step {k}" for k, (step, names) in pairs]
+        wanted = [*self.rates.values(), *(k for pair in self.watched for k in pair)]
+        self.program = Program(steps, wanted)
+        self.fixed = {name: k for k, name in self.program.inputs if name not in changing}
+
+    def _add(self, step: Step) -> int:
+        if isinstance(step, float):
+            self.literals[name := f"number {len(self.literals)}"] = step
+            step = name
+        place = self._places.setdefault(step, len(self._places))
+        if self._from_fields & {*step[1]} if isinstance(step, tuple) else step in self.work.fields:
+            self._from_fields.add(place)
+        return place
+
+    def _filled(self, tree: Tree, operands: Sequence[int]) -> int:
+        if isinstance(tree, tuple):
+            return self._add((tree[0], tuple(self._filled(each, operands) for each in tree[1])))
+        return operands["abc".index(tree)] if isinstance(tree, str) else self._add(tree)
+
+    def _floored(self, k: int) -> int:
+        floors = {f"least value {k}": (0, k), f"noise {k}": (1, k)}
+        self.floors |= floors
+        operands = list(map(self._add, [self.work.fields[k], *floors]))
+        if nonnegative := self.work.nonnegative[k]:
+            self.raised[k] = len(self.watched)
+            self.watched.append((self._filled(template("-a"), operands), operands[0]))
+        return self._filled(template(RAISED[nonnegative]), operands)
+
+    def _formula(self, formula: Formula, species: dict[str, int]) -> int:
+        places: list[int] = []
+        for step in formula.steps:
+            if not isinstance(step, tuple):
+                places.append(species[step] if step in species else self._add(step))  # type: ignore[index]
+                continue
+            operation, operands = step[0], [places[k] for k in step[1]]
+            if operation in _EDGES and operands[0] in self._from_fields:
+                abc = operands[0], operands[-1], self._add(TINY)
+                beyond, inside = (self._filled(template(text), abc) for text in _EDGES[operation])
+                self.watched.append((beyond, operands[0]))
+                operands[0] = inside
+            places.append(self._add((operation, tuple(operands))))
+        return places[-1]
+
+
+guarded = lru_cache(maxsize=64)(GuardedPass)
