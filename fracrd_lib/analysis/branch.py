@@ -142,10 +142,7 @@ class Branch:
             key: np.array([state.stats[key] for state in self.states])
             for key in ("speed", "residual")
         }
-        # A species may have the name of a column.
-        coords: dict[str, Any] = {
-            k + "_" * (k in species): ("point", v) for k, v in columns.items()
-        }
+        coords: dict[str, Any] = {_column(k, species): ("point", v) for k, v in columns.items()}
         coords |= {axis: basis.nodes for axis, basis in zip(grid.axes, grid.bases, strict=True)}
         fields = {
             name: (
@@ -185,8 +182,9 @@ class Branch:
         for k, model in enumerate(map(Model.from_description, about["models"])):
             fields = {name: dataset[name].values[k] for name in model.species}
             states.append(state_of(model, grid, fields, about["stats"][k], settings["tol"]))
-        names = {name: name + "_" * (name in dataset.data_vars) for name in _COLUMNS}
-        columns = {name: np.array(dataset[key].values.tolist()) for name, key in names.items()}
+        columns = {
+            k: np.array(dataset[_column(k, model.species)].values.tolist()) for k in _COLUMNS
+        }
         return cls(states, columns, about["ends"])
 
     @_checks.ignoring_underflow
@@ -222,22 +220,27 @@ class Branch:
         )
 
     def _draw(self, ax: Any, y: Array, label: str) -> "Figure":
-        p, kinds = self.parameters, self._columns["kind"]
-        colour, named = None, set(ax.get_legend_handles_labels()[1])
+        p, kinds, colour = self.parameters, self._columns["kind"], None
+
+        def once(label: str) -> str:
+            """Matplotlib leaves a label with a leading underscore out of the legend."""
+            return f"_{label}" if label in ax.get_legend_handles_labels()[1] else label
+
         for part, stable in self.pieces():
             name, style = ("stable", "-") if stable else ("unstable", "--")
-            (line,) = ax.plot(
-                p[part], y[part], style, color=colour, label="_" * (name in named) + name
-            )
-            colour, named = line.get_color(), named | {name}
+            (line,) = ax.plot(p[part], y[part], style, color=colour, label=once(name))
+            colour = line.get_color()
         for kind, marker in _MARKERS.items():
             if (there := kinds == kind).any():
-                ax.plot(
-                    p[there], y[there], marker, color="black", label="_" * (kind in named) + kind
-                )
+                ax.plot(p[there], y[there], marker, color="black", label=once(kind))
         ax.set(xlabel=self.parameter_name, ylabel=label)
         ax.legend()
         return ax.figure
+
+
+def _column(name: str, species: Sequence[str]) -> str:
+    """The name of a column in the dataset, where a species may have taken its own."""
+    return f"{name}_" if name in species else name
 
 
 def _named_numbers(model: Model, value: float) -> list[str]:

@@ -21,7 +21,7 @@ from ..formulas.operations import TERMS, LinearMap
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
 from ..grid.transform import Transform
-from .fluxes import Fluxes, OpenFlux
+from .fluxes import Fluxes
 from .linear_terms import JOINED
 from .normal_form import NormalForm, rates_of, split
 from .operators import Operator
@@ -46,15 +46,16 @@ class Derivatives:
 
     A reaction of fourth order needs a second condition at each wall: a slope of 0 where the wall is
     closed or has a flux, and a second derivative of 0 where it is held. That acts on the inner
-    second derivatives of the species in `fourth_order`, each given with the walls that hold it.
+    second derivatives of the species in `fourth_order`, each with the axis and the end of
+    the walls that hold it.
     """
 
-    def __init__(self, grid: Grid, fourth_order: Mapping[Tree, Collection[Wall]] = {}) -> None:
+    def __init__(self, grid: Grid, fourth_order: Mapping[Tree, set[tuple[int, int]]] = {}) -> None:
         self._grid, self._fourth_order = grid, fourth_order
         self.axes = [a for a, basis in zip(grid.axes, grid.bases, strict=True) if basis.takes_walls]
 
     def true(self, tree: Tree, *, inner: bool = False) -> Tree:
-        """With true derivatives on the walls' nodes too. An `inner` tree is inside a derivative."""
+        """`tree`, with true derivatives on the walls too. It is `inner` inside a derivative."""
         if not isinstance(tree, tuple):
             return tree
         operation, operands = tree
@@ -65,18 +66,16 @@ class Derivatives:
             twice = [(ALONG[a], ((ALONG[a], operands),)) for a in self._grid.axes]
             return self.true(total(twice), inner=inner)
         f = self.true(operands[0], inner=True)
-        holders = [self._fourth_order[k] for k in self._fourth_order if inner and k in parts(f)]
+        held = [walls for k, walls in self._fourth_order.items() if inner and k in parts(f)]
         axes = [a for a in self.axes if operation in (LAP, ALONG[a]) and not order(tree, a) % 2]
         found: Tree = operation, (f,)
-        if operation is LAP and not holders:  # the modes of lap close every wall, so undo that
+        if operation is LAP and not held:  # the modes of lap close every wall, so undo that
             found = filled("a - b", found, total([self.stopped((ALONG[a], (f,)), a) for a in axes]))
-        elif holders and operation is not LAP:
+        elif held and operation is not LAP:
             found = total([found, *(self.stopped(f, axis) for axis in axes)])
-        for wall in holders[0] if holders else ():
-            if AXES[wall.axis] in axes and all(
-                wall.side in {w.side for w in each} for each in holders
-            ):
-                found = filled("(1 - a)*b", on_wall(self._grid, wall.axis, wall.end), found)
+        for axis, end in sorted(set.intersection(*held)) if held else ():
+            if AXES[axis] in axes:
+                found = filled("(1 - a)*b", on_wall(self._grid, axis, end), found)
         return found
 
     def suits_modes(self, lap: tuple) -> bool:
@@ -91,7 +90,7 @@ class Derivatives:
 
 
 def order(tree: Tree, axis: str) -> int:
-    """Of the highest derivative along `axis`."""
+    """The order of the highest derivative along `axis`."""
     if not isinstance(tree, tuple) or tree[0] in TERMS - {LAP, *ALONG.values()}:
         return 0
     return max(order(each, axis) for each in tree[1]) + {LAP: 2, ALONG[axis]: 1}.get(tree[0], 0)
@@ -119,9 +118,8 @@ def bounded(
         at_rest: dict[Tree, Tree] = {name: FAR_FIELD.format(name) for name in form.species}
         correction = LinearMap(lambda _: ball.source_correction.dot, "")
         for name in sources:
-            trees[name] = filled(
-                "a + b", trees[name], (correction, (replaced(trees[name], at_rest),))
-            )
+            source = replaced(trees[name], at_rest)
+            trees[name] = filled("a + b", trees[name], (correction, (source,)))
     else:
         trees = _with_closed_walls(form, trees, grid, diffusing)
     for wall in form.walls:
@@ -154,10 +152,9 @@ def _with_closed_walls(
 ) -> dict[str, Tree]:
     fields = {*form.species, JOINED}
     high = [k for k, tree in trees.items() if max(order(tree, axis) for axis in grid.axes) > 2]
-    derivatives = Derivatives(grid, {name: _held(form, name) for name in high})
-    inside = {
-        k: {p for t in terms_in(tree) for p in parts(t)} & fields for k, tree in trees.items()
-    }
+    derivatives = Derivatives(grid, {k: {(w.axis, w.end) for w in _held(form, k)} for k in high})
+    # The species that stand inside the terms of each reaction.
+    inside = {k: fields.intersection(parts(total(terms_in(tree)))) for k, tree in trees.items()}
     mobile = {name for name in trees if name in diffusing or name in inside[name]} | {JOINED}
     walled = mobile | {wall.species for wall in form.walls}
 
@@ -178,19 +175,11 @@ def _with_closed_walls(
                 others.append(filled("a*b", factor, part))
         for axis in derivatives.axes if others else ():
             if sum(wall.side[0] == axis for wall in _held(form, name)) < 2:
-                flux = _flux(form, name, total(others), Fluxes(axis, grid.axes, name, fields))
+                flux = Fluxes(form, name, axis, grid.axes).of(total(others))
                 found.append(derivatives.stopped(derivatives.true(flux, inner=True), axis))
         return simplified(total([derivatives.true(total(others)), *found]))
 
     return {name: closed(name, tree) for name, tree in trees.items()}
-
-
-def _flux(form: NormalForm, name: str, tree: Tree, fluxes: Fluxes) -> Tree:
-    try:
-        return fluxes.of(tree)
-    except OpenFlux as reason:
-        formula: Any = form.reactions[name]
-        raise formula.error(f"leaves open which flux a wall stops: {reason}.") from None
 
 
 def _held_grid(grid: Grid, held: Collection[Wall]) -> Grid:

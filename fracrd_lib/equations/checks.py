@@ -32,7 +32,7 @@ def check_equations(equations: Equations) -> None:
 
 
 def check_terms(spelling: Spelling, terms: TermsOnGrid, inputs: frozenset[str]) -> None:
-    """For formulas that read these `inputs`."""
+    """Raise `ValueError` unless these terms, and formulas that read `inputs`, suit their grid."""
     grid = terms.grid
     _check_ball(grid, (), terms)
     spelling.check_grid(grid)

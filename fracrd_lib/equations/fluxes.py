@@ -12,8 +12,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from ..formulas.calculus import NoRule, chain_rule, derivative, filled, simplified, summands, total
-from ..formulas.formula import ZERO, Tree, parts, replaced
+from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
 from ..formulas.operations import DIVIDE, NONLOCAL, SUMS, TERMS, TIMES
+from .linear_terms import JOINED
+from .normal_form import NormalForm
 from .spelling import terms_in
 from .terms import ALONG, LAP
 
@@ -23,19 +25,16 @@ _LARGEST = 5000  # parts; derivatives that swell beyond this never end in 0
 _ROUND_OFF = 1e-10  # of its summands: a smaller sum is 0
 
 
-class OpenFlux(Exception):
-    """The spelling does not tell the flux. The text says why, and how to write it."""
-
-
 class Fluxes:
-    """Those along `axis`, one of the grid's `axes`, in the reaction of `species`.
+    """Finds the flux along `axis`, one of the grid's `axes`, in the reaction of `species`."""
 
-    `fields` are the names of all that varies with the solution.
-    """
+    def __init__(self, form: NormalForm, species: str, axis: str, axes: Collection[str]) -> None:
+        self._axis, self._axes, self._species, self._d = axis, axes, species, ALONG[axis]
+        self._fields, self._written = {*form.species, JOINED}, form.reactions[species]
 
-    def __init__(self, axis: str, axes: Collection[str], species: str, fields: Collection[str]):
-        self._axis, self._axes, self._species, self._fields = axis, axes, species, {*fields}
-        self._d = ALONG[axis]
+    def _open(self, reason: str) -> ValueError:
+        assert isinstance(self._written, Formula)
+        return self._written.error(f"leaves open which flux a wall stops: {reason}.")
 
     def of(self, reaction: Tree) -> Tree:
         written, loose = [], []
@@ -52,7 +51,7 @@ class Fluxes:
         try:
             return total(written + self._by_parts(total(loose)))
         except NoRule:
-            raise OpenFlux(
+            raise self._open(
                 "a derivative is multiplied by a function that cannot be integrated by parts. Put "
                 "it inside the divergence, as in dx(exp(u)) for exp(u)*dx(u)"
             ) from None
@@ -74,7 +73,7 @@ class Fluxes:
         if operation is self._d and len({*_derivatives(term)}) == 2 and inner[1][0] in self._fields:
             swapped = inner[0], ((operation, inner[1]),)
             if swapped not in terms_in(reaction):
-                raise OpenFlux(_MIXED)
+                raise self._open(_MIXED)
 
     def _slope(self, tree: Tree, axis: str) -> Tree:
         """The derivative, by the chain rule down to the fields."""
@@ -98,13 +97,13 @@ class Fluxes:
         for order in range(highest, 0, -1):
             variables = self._variables(rest)
             if any({self._axis} < {*_derivatives(v)} for v in variables):
-                raise OpenFlux(_MIXED)
+                raise self._open(_MIXED)
             top = {v: 0.0 for v in variables if len(_derivatives(v)) == order}
             factors = {}
             for slope in (v for v in top if isinstance(v, tuple) and v[0] is self._d):
                 factor = derivative(rest, slope, piecewise=True)
                 if order > 1 and top.keys() & self._variables(factor):
-                    raise OpenFlux(
+                    raise self._open(
                         "it is not linear in its highest derivative. Write it as dx(flux)"
                     )
                 factors[slope[1][0]] = self._unless_it_cancels(_with(factor, top))
@@ -115,7 +114,7 @@ class Fluxes:
         # Such as dx(k*dx(u))/rho, which means the flux k·u′, though it equals another divergence.
         along = [term for term in terms_in(loose) if term[0] in (self._d, LAP)]
         if highest > 1 and found[-1] != 0.0 and not any(self._is_plain(t) for t in along):
-            raise OpenFlux(
+            raise self._open(
                 "a factor that varies stands outside a divergence, as in dx(k*dx(u))/rho. Solve "
                 "for the amount w = rho*u instead, whose reaction is dx(k*dx(w/rho))"
             )
@@ -138,7 +137,7 @@ class Fluxes:
             own = self._d, (own,)
         without_own = {p: a if p == own else _with(a, {own: 0.0}) for p, a in factors.items()}
         if not (self._is_exact(factors, order) or self._is_exact(without_own, order)):
-            raise OpenFlux(
+            raise self._open(
                 "one species is multiplied by the slope of another. For v*dx(u) write "
                 "dx(v*u) - u*dx(v), whose flux is v*u"
             )

@@ -32,7 +32,7 @@ class Jacobian:
         ]
 
     def _slopes(self, formula: Any) -> dict[str, Array]:
-        """With respect to each species and term that it reads, with a row for each node."""
+        """Its slope in each species and term that it reads, as a column over the nodes."""
         return {
             name: np.broadcast_to(slope(formula, self._inputs, name), self.grid.shape).reshape(
                 -1, 1

@@ -39,7 +39,7 @@ class LinearTerm(NamedTuple):
 def rewritten_at_species(
     tree: Tree, species: str, parameters: Collection[str], change: Callable[[Tree, Chain], Tree]
 ) -> Tree:
-    """With `change(factor, chain)` for the species, wherever only constants and terms act on it."""
+    """`tree`, with `change(factor, chain)` for the species where only constants and terms act."""
 
     def is_constant(part: Tree) -> bool:
         names = (each for each in parts(part) if not isinstance(each, float))
@@ -61,7 +61,7 @@ def rewritten_at_species(
 
 
 def linear_terms(tree: Tree, species: str, parameters: Collection[str]) -> list[LinearTerm]:
-    """Those in the reaction of `species` with an even number of derivatives along each axis."""
+    """The linear terms of `species` with an even number of derivatives along each axis."""
     found = []
 
     def note(factor: Tree, chain: Chain) -> Tree:

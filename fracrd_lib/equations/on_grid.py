@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,10 +19,10 @@ from .boundaries import FAR_FIELD, Bounded
 from .linear_terms import damping_terms
 from .model import Model
 from .normal_form import OFFSET, REACTION, SPEED, rates_of
-from .operators import Operator
 from .terms_on_grid import TermsOnGrid
 
 
+@dataclass(eq=False, repr=False)
 class Equations:
     """u_t = −(operator)u + reaction for each species of `model`, on `grid`.
 
@@ -41,26 +42,20 @@ class Equations:
         compiles: whether all the reactions are formulas.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        grid: Grid,
-        *,
-        earliest: float = -math.inf,
-        travelling: bool = False,
-        joining: bool = True,
-    ) -> None:
-        self.model, self.grid, self.earliest, self.travelling = model, grid, earliest, travelling
-        self._options: Any = {"earliest": earliest, "travelling": travelling, "joining": joining}
+    model: Model
+    grid: Grid
+    earliest: float = -math.inf
+    travelling: bool = False
+    joining: bool = True
+
+    def __post_init__(self) -> None:
+        model, grid = self.model, self.grid
         for operator in filter(None, model.diffusion.values()):
             operator.check_grid(grid)
         self.species, self.far_field, self.walls = model.species, model.far_field, model.form.walls
-        self.operators: dict[str, Operator] = {
-            name: operator
-            for name, operator in model.diffusion.items()
-            if operator and operator.acts
-        }
-        damping = damping_terms(model.form.linear if joining else (), model.parameters, grid.dim)
+        self.operators = {name: op for name, op in model.diffusion.items() if op and op.acts}
+        linear = model.form.linear if self.joining else ()
+        damping = damping_terms(linear, model.parameters, grid.dim)
         for operator, (term, *_) in damping:
             written = self.operators.get(term.species)
             self.operators[term.species] = written + operator if written else operator
@@ -70,10 +65,10 @@ class Equations:
             if (far := self.far_field[name]) and (offset := -operator.at_zero(grid.dim) * far)
         }
         joined = frozenset((term.species, term.chain) for _, alike in damping for term in alike)
-        self._key = grid.dim, joined, tuple(offsets), travelling
+        self._key = grid.dim, joined, tuple(offsets), self.travelling
         self._inside = rates_of(model.form, *self._key)
         self.constants = model.constants | {OFFSET.format(k): v for k, v in offsets.items()}
-        self.constants |= {SPEED: 0.0} if travelling else {}
+        self.constants |= {SPEED: 0.0} if self.travelling else {}
         self._has_boundary = any(b.takes_walls or isinstance(b, Ball) for b in grid.bases)
         if self._has_boundary:
             self.constants |= {FAR_FIELD.format(k): far for k, far in self.far_field.items()}
@@ -85,8 +80,8 @@ class Equations:
         self.compiles = not self._calls
 
     def on(self, grid: Grid) -> "Equations":
-        """The same on another grid."""
-        return self if grid is self.grid else Equations(self.model, grid, **self._options)
+        """These equations on another grid."""
+        return self if grid is self.grid else replace(self, grid=grid)
 
     # The formulas
 
@@ -101,10 +96,8 @@ class Equations:
             if wall.constant(self.constants) != self.far_field[wall.species]
         ]
         if isinstance(self.grid.bases[0], Ball):
-            rates = (
-                {} if "t" in self.inputs else self.local_rates(self.at_rest(), self.grid.coords, 0)
-            )
-            sources = [name for name in self.operators if np.any(rates.get(name, True))]
+            rates = self.local_rates(self.at_rest(), self.grid.coords, np.float64(0))
+            sources = [k for k in self.operators if "t" in self.inputs or np.any(rates[k])]
         facts = frozenset(self.operators), frozenset(sources)
         return boundaries.bounded(self.model.form, self._key, self.grid, *facts)
 
@@ -115,7 +108,7 @@ class Equations:
 
     @cached_property
     def local_reactions(self) -> dict[str, Formula | NamedCall]:
-        """The same with no walls, which can be evaluated at any points."""
+        """The reactions with no walls, which can be evaluated at any points."""
         return self._with_plain_calls(self._inside.pointwise)
 
     def _with_plain_calls(self, formulas: Mapping[str, Formula]) -> dict[str, Formula | NamedCall]:
@@ -130,7 +123,7 @@ class Equations:
 
     @cached_property
     def inner_terms(self) -> TermsOnGrid:
-        """Those that the reactions have without the walls."""
+        """The terms of the reactions, without those that the walls add."""
         if not self._has_boundary:
             return self.terms
         return TermsOnGrid(self._inside.terms, self.grid, self.constants, self.far_field)
@@ -161,7 +154,7 @@ class Equations:
     def inputs_at(
         self, state: Mapping[str, Any], t: float, coords: tuple[Array, ...] | None = None
     ) -> dict[str, Any]:
-        """All that a formula may read, by default at the nodes."""
+        """The value of each name that a formula may read, by default at the nodes."""
         places = dict(zip(AXES, self.grid.coords if coords is None else coords, strict=False))
         return {**self.constants, **self._functions, **state, **places, "t": max(t, self.earliest)}
 
@@ -182,7 +175,7 @@ class Equations:
     def local_inputs(
         self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
     ) -> dict[str, Any]:
-        """For the `local_reactions`. A term is 0 unless `state` has its values."""
+        """The inputs of the `local_reactions`. A term is 0 unless `state` has its values."""
         return {term.name: 0.0 for term in self._inside.terms} | self.inputs_at(state, t, coords)
 
     def local_rates(

@@ -16,17 +16,10 @@ NUDGE = 1e-5  # central differences then err by 1e-10, from curvature and from r
 _LEAST_SHARE = 1e-2  # of a field's size: the nudge where it is small
 
 
-def slope(
-    formula: Formula | NamedCall, inputs: dict[str, Any], name: str, over: float = 0
-) -> Array:
-    """With respect to one input: exact if it can be, or the secant `over` that change.
-
-    It is 0 where it has no finite value.
-    """
+def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Array:
+    """The slope in one input, exact or by differences. It is 0 where it has no finite value."""
     u = inputs[name]
-    if over:
-        found = np.subtract(formula(inputs | {name: u + over}), formula(inputs), dtype=float) / over
-    elif isinstance(formula, Formula) and (exact := _derivative(formula, name)):
+    if isinstance(formula, Formula) and (exact := _derivative(formula, name)):
         found = exact(inputs)
     else:
         h = NUDGE * (np.abs(u) + _LEAST_SHARE * (np.abs(u).max() or 1))
@@ -57,9 +50,12 @@ def secants(
     inputs, found = equations.local_inputs(state, coords, t), np.zeros((len(nudges),) * 2 + shape)
     with np.errstate(all="ignore"):
         for row, reaction in zip(found, equations.local_reactions.values(), strict=True):
+            here = reaction(inputs)
             for entry, (name, nudge) in zip(row, nudges.items(), strict=True):
                 if name in reaction.names:
-                    entry[...] = slope(reaction, inputs, name, nudge)
+                    entry[...] = reaction(inputs | {name: inputs[name] + nudge})
+                    entry[...] = (entry - here) / nudge
+    found[~np.isfinite(found)] = 0
     return np.moveaxis(found.reshape(*found.shape[:2], -1), -1, 0)
 
 

@@ -27,7 +27,7 @@ class Spelling:
         self._orders: list[tuple[str, Formula]] = []
 
     def plain(self, formula: Formula, tree: Tree) -> Tree:
-        """With one-sided derivatives as frac and dx, and dx of a known function worked out."""
+        """`tree`, with skew and its kin as frac and dx, and dx of a known function worked out."""
         if not isinstance(tree, tuple):
             return tree
         tree = tree[0], tuple(self.plain(formula, operand) for operand in tree[1])
@@ -93,7 +93,7 @@ def terms_in(tree: Tree) -> list[tuple]:
 
 
 def on_a_line(tree: Tree) -> Tree:
-    """With lap(f) for each dx(dx(f))."""
+    """`tree`, with lap(f) for each dx(dx(f))."""
     if not isinstance(tree, tuple):
         return tree
     operands = tuple(map(on_a_line, tree[1]))

@@ -27,7 +27,7 @@ class Wall(NamedTuple):
         return -(self.side[1] == "+")
 
     def constant(self, constants: Mapping[str, float]) -> float | None:
-        """Its value or flux, if that is a number."""
+        """The value or the flux, if that is a number."""
         return float(self.formula(constants)) if self.formula.names <= {*constants} else None
 
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from .formula import Formula, Tree, replaced
-from .operations import DIVIDE, FACTORS, MINUS, PLUS, SUMS, TERMS, TIMES, Operation
+from .operations import DIVIDE, FACTORS, MINUS, PLUS, SUMS, TERMS, TIMES, LinearMap, Operation
 
 # An operation on a and b, and its derivative with respect to each. What can jump has no rule.
 _RULES = {
@@ -49,8 +49,9 @@ _PIECEWISE_RULES = {
     "where(a, b, c)": ("0", "a != 0", "a == 0"),
     "max(a, b)": ("a > b", "a <= b"),
     "min(a, b)": ("a < b", "a >= b"),
-    **dict.fromkeys(["a < b", "a <= b", "a > b", "a >= b", "a and b", "a or b"], ("0", "0")),
-    **dict.fromkeys(["not a", "sign(a)", "floor(a)", "ceil(a)", "heaviside(a, b)"], ("0", "0")),
+    **dict.fromkeys(["a < b", "a <= b", "a > b", "a >= b", "a == b", "a != b"], ("0", "0")),
+    **dict.fromkeys(["a and b", "a or b", "heaviside(a, b)"], ("0", "0")),
+    **dict.fromkeys(["not a", "sign(a)", "floor(a)", "ceil(a)"], ("0",)),
 }
 
 
@@ -76,13 +77,14 @@ def total(trees: Sequence[Tree]) -> Tree:
 
 
 def simplified(tree: Tree) -> Tree:
-    """With numbers worked out, and without what is added as 0 or multiplied by 0 or 1."""
+    """`tree`, with its numbers worked out, and with no summand 0 and no factor 0 or 1."""
     if not isinstance(tree, tuple):
         return tree
     operation, operands = tree[0], tuple(map(simplified, tree[1]))
     if 0.0 in operands[: FACTORS.get(operation, 0)]:
         return 0.0
-    if operation not in TERMS and all(isinstance(operand, float) for operand in operands):
+    is_term = operation in TERMS or isinstance(operation, LinearMap)
+    if not is_term and all(isinstance(operand, float) for operand in operands):
         with np.errstate(all="ignore"):
             return float(operation.on_arrays(*map(np.asarray, operands)))
     neutral = {PLUS: 0.0, MINUS: 0.0, TIMES: 1.0}.get(operation)
@@ -113,7 +115,7 @@ def chain_rule(tree: Tree, of_leaf: Callable[[Tree], Tree], *, piecewise: bool =
 
 
 def derivative(tree: Tree, variable: Tree, *, piecewise: bool = False) -> Tree:
-    """With respect to a name or a term, while all others are held fixed."""
+    """The derivative in a name or a term, while all others are held fixed."""
     return simplified(chain_rule(tree, lambda leaf: float(leaf == variable), piecewise=piecewise))
 
 

@@ -140,7 +140,7 @@ def _renumbered(step: Step, places: Sequence[int]) -> Step:
 
 
 def replaced(tree: Tree, changes: Mapping[Tree, Tree], skip: Collection[Operation] = ()) -> Tree:
-    """With `changes` made to its parts, but not inside the operations to `skip`."""
+    """`tree`, with `changes` made to its parts, but not inside the operations to `skip`."""
     if tree in changes:
         return changes[tree]
     if not isinstance(tree, tuple) or tree[0] in skip:

@@ -80,7 +80,7 @@ FUNCTIONS = {
 
 
 def _nonlocal(name: str, arity: int = 1) -> Operation:
-    """It has no meaning at a point, so `terms` takes it out of a formula before that is used."""
+    """An operation with no meaning at a point, which `Terms` takes out of a formula."""
     return Operation(NotImplemented, name, arity)
 
 

@@ -53,7 +53,7 @@ def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
 
 
 def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
-    """For each table whose ends may not be meant as they are taken."""
+    """A finding for each table that falls to the far field at an end, and may be a front."""
     given = () if _is_run(initial) else by_species(model, grid.dim, initial).items()
     profiles = (_evaluator(model, grid, initial, 0, name) for name, data in given if labelled(data))
     tables = (profile.term for profile in profiles if profile and isinstance(profile.term, Table))
@@ -108,7 +108,7 @@ def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Ex
 
 
 def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
-    """For `initial` that has passed `by_species`."""
+    """One species' data as a function of position. `initial` has passed `by_species`."""
     given = as_array(initial[name][-1] if _is_run(initial) else initial[name], name, grid.axes)
     role = f"initial[{name!r}]"
     constants = {**model.parameters, "t": float(t)}

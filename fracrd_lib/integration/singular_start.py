@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..equations.on_grid import Equations
 from ..stepping.state import shortest_step
 from .finding import Finding
 from .problem import Problem
@@ -21,10 +20,10 @@ def with_singular_start(problem: Problem) -> Problem:
     if "t" not in equations.inputs:
         return problem
     instant = _HELD_STEPS * float(shortest_step(start, end - start))
-    margins = list(_margins(problem, start, instant))
-    if not margins or min(margins) < 0.01:  # there is no such source, or its integral is infinite
+    powers = list(_integral_powers(problem, start, instant))
+    if not powers or min(powers) < 0.01:  # there is no such source, or its integral is infinite
         return problem
-    missed = (instant / (end - start)) ** min(margins)
+    missed = (instant / (end - start)) ** min(powers)
     text = (
         f"a source is so nearly not integrable at t = {start:g} that about {missed:.0e} of it "
         "comes before the shortest step. Start at t = 0, or solve for u less that singular part."
@@ -32,13 +31,13 @@ def with_singular_start(problem: Problem) -> Problem:
     findings = [Finding("time", missed, text)] if missed > 3 * (problem.tol or 1e-6) else []
     return replace(
         problem,
-        equations=Equations(problem.model, problem.grid, earliest=start + instant),
+        equations=replace(equations, earliest=start + instant),
         findings=[*problem.findings, *findings],
     )
 
 
-def _margins(problem: Problem, start: float, instant: float) -> Iterator[float]:
-    """For each reaction with no value at the start: the power of t that its integral has."""
+def _integral_powers(problem: Problem, start: float, instant: float) -> Iterator[float]:
+    """The power of t in the integral of each reaction that has no value at the start."""
     equations, grid = problem.equations, problem.grid
     state = {
         k: np.full(grid.shape, far + (abs(far) or 1) / 3) for k, far in equations.far_field.items()

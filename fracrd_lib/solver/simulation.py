@@ -98,7 +98,7 @@ def _observers(problem: Problem, remesher: Remesher | None) -> list[Observer]:
     observers: list[Observer] = [remesher] if remesher else []
     if problem.stop:
         observers.append(Event(problem.stop))
-    if not problem.dt:
+    if not problem.dt and isinstance(problem.method, str):  # it knows only our own schemes
         observers.append(StiffnessWatch())
     if problem.equations.inner_terms and not remesher:
         observers.append(RippleWatch())

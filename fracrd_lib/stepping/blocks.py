@@ -41,11 +41,11 @@ class Block:
         return self._job(u, inverse=True)
 
     def to_modes(self, out: Array) -> Job:
-        """Those that write it from there to `out`, in the basis in which L is diagonal."""
+        """The calls that write the nodal values to `out`, in the basis in which L is diagonal."""
         return self._job(out, inverse=False)
 
     def rates_to_modes(self, out: Array) -> Job:
-        """The same for what a reaction has left there."""
+        """The calls that write the reaction to `out`, with its outer term if it has one."""
         if self.symbol is None:
             return self.to_modes(out)
         modes = out[self.span]

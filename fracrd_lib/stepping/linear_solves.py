@@ -40,7 +40,7 @@ Solve = Callable[[Array], Array]
 
 
 class LinearParts:
-    """All that does not change with the state: L in the modes, and L and the terms as matrices."""
+    """L in the modes, and L and the terms as matrices. None of them changes with the state."""
 
     def __init__(
         self,
@@ -84,10 +84,9 @@ class LinearParts:
 
     @cached_property
     def dense_sigma(self) -> list[Array]:
+        whole = self.equations.symbols(ParityLayout(self.grid)).reshape(len(self.sigma), -1)
         pairs = (_dense_transforms(layout.grid.bases) for layout in self._layouts.values())
-        return [
-            back * sigma @ forth for (forth, back), sigma in zip(pairs, self.sigma, strict=True)
-        ]
+        return [back * sigma @ forth for (forth, back), sigma in zip(pairs, whole, strict=True)]
 
     def dense_term(self, index: int, operand: Array) -> Array:
         if index not in self._dense_terms:
@@ -315,7 +314,7 @@ def _times(matrices: Array, vectors: Array) -> Array:
 
 
 def _inverse(matrices: Array) -> Array:
-    """Of `[i, j, point]`, in place: Gauss and Jordan's method on all points at once."""
+    """The inverses of `[i, j, point]`, in place, by Gauss and Jordan on all points at once."""
     if len(matrices) > _FEW_SPECIES:
         return np.ascontiguousarray(np.linalg.inv(matrices.T).T)
     for k, row in enumerate(matrices):

@@ -50,7 +50,7 @@ def rate_noise(
     rates, nudge = equations.rates(fields, t), 32 * float(np.finfo(dtype).eps)
     noise = np.zeros(len(rates))
     # A wall reads one node, which has the round-off of the whole field.
-    digits = {k: f + np.abs(f).max() * bool(equations.walls) for k, f in fields.items()}
+    digits = {k: f + np.abs(f).max() for k, f in fields.items()} if equations.walls else fields
     for name in [*equations.species, "t"]:
         changes = []
         for sign in 1, -1:  # a jump in the reaction shows on one side only

@@ -91,7 +91,7 @@ class System:
 
     @cached_property
     def L(self) -> Array:
-        """Its diagonal."""
+        """The diagonal of L."""
         return -self.equations.symbols(self.layout).reshape(-1)
 
     def to_nodes(self, u: Array) -> None:

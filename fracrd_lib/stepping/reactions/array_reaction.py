@@ -84,7 +84,7 @@ class ArrayPass:
 
 
 def _mixed(rows: Array, matrices: Sequence[tuple[int, Array]]) -> Array:
-    """With each matrix applied to the parts, or the mirror images, along its axis."""
+    """`rows`, with each matrix applied to the parts, or the mirror images, along its axis."""
     for axis, matrix in matrices:
         before, after = rows.shape[: axis + 1], rows.shape[axis + 2 :]
         rows = matrix @ rows.reshape(math.prod(before), matrix.shape[1], -1)

@@ -116,7 +116,7 @@ class CompiledReaction:
         return odd_part
 
     def recall(self, extremes: list[float]) -> None:
-        """Those of the run so far, unless another spelling of the formulas had other guards."""
+        """Take the `extremes` of the run so far, unless it had other guards."""
         if len(extremes) == len(self.extremes):
             self.extremes = extremes
 

@@ -21,7 +21,7 @@ def unfolded(equations: Equations, layout: ParityLayout, values: Array) -> dict[
 
 
 class NumpyReaction:
-    """Does what `CompiledReaction` does. `inspect`, if set, is shown the fields and their rates.
+    """Replaces the folded `values` by the reactions. `inspect` is shown the fields and rates.
 
     Its `extremes` are the least and the greatest value of each species in turn.
     """

@@ -37,7 +37,7 @@ def compiled_reaction(
 
 
 class StagedReaction:
-    """Does what `CompiledReaction` does. Each pass but the last writes one level's operands."""
+    """Replaces the folded `values` by the reactions. The passes before that write the operands."""
 
     def __init__(
         self,

@@ -27,7 +27,7 @@ Fields = Mapping[str, Array]
 
 
 class Floors:
-    """For a reaction that has no value where its species vanish, such as S·I/(S + I).
+    """Least values of the species, for a reaction such as S·I/(S + I) that has none at 0.
 
     With noise of either sign, such a ratio has poles. So a species that can only be `nonnegative`
     enters it as no less than its `least` value, which it also takes while it is below its `noise`.

@@ -36,7 +36,7 @@ def probe_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
 
 
 def new_state(table: Table, h: float, out: Array, *arrays: Array) -> bool:
-    """With tiny values set to zero. Returns whether it overflowed."""
+    """The last stage, with tiny values set to zero. Returns whether it overflowed."""
     tiny, huge = number_range(out.dtype)
     sizes = np.abs(values := etdrk4.under_parabola(table[2], h, *arrays))
     np.multiply(values, sizes >= tiny, out=out)

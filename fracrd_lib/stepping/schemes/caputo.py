@@ -38,7 +38,7 @@ _ERROR_SHARE = 0.1  # a cubic is far further off at the start of a step than on 
 
 
 class CaputoCollocation(Scheme):
-    """For a model with a `time_order` below 1."""
+    """The scheme for a model with a `time_order` below 1."""
 
     name, error_order = "caputo", 4
     advice = (

@@ -32,7 +32,7 @@ def kernel_range(plan: Plan, fastest: float = 0.0) -> KernelRange:
 
 
 def settled_range(equations: Equations, start: State, plan: Plan) -> KernelRange:
-    """That of the run which has come to `start`."""
+    """The range of lags that the run chose at its start, and keeps from then on."""
     notes = start.clock.notes(CaputoNotes)
     if not notes.lags:
         slopes = own_slopes(equations, start.fields, start.clock.t)

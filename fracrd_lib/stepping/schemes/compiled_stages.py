@@ -21,7 +21,7 @@ _SINGLE, _DOUBLE = number_range(np.float32), number_range(np.float64)
 
 
 def table(L: Array, h: float, spare: Array | None = None) -> Array:
-    """For a quarter of the step. It takes the place of one that is `spare`."""
+    """The φ functions for a quarter of the step, written into a `spare` table if there is one."""
     quarter = np.empty((4, L.size), L.dtype) if spare is None else spare
     phi.exponentials(L, h / 4, quarter[0])
     _tabulate(L, h / 4, quarter)

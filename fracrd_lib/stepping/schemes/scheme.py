@@ -109,7 +109,7 @@ class Scheme(ABC):
         self.error, self.size = (self._largest(each).tolist() for each in (error, self.trial))
 
     def _largest(self, state: Array) -> Array:
-        """Of each species, at the nodes."""
+        """Each species' largest magnitude at the nodes."""
         return self.system.largest(self.system.at_nodes(state))
 
     def attempt(self, t: float, h: float) -> bool:
@@ -129,9 +129,9 @@ class Scheme(ABC):
         A step whose error goes as h⁴ may change a species by about the fourth root of tol. If this
         is large, something other than accuracy keeps the steps short.
         """
-        changes, root = self._largest(self.u - self.trial), 1 / (self.error_order or 1)
+        changes = self._largest(self.u - self.trial)
         allowed = np.array(self.allowed(self.size, h))
-        possible = allowed**root * np.maximum(self.size, allowed) ** (1 - root)
+        possible = allowed**0.25 * np.maximum(self.size, allowed) ** 0.75
         ratios = (possible + 1e-300) / (changes + 1e-300)
         return float(ratios.min(where=changes > 0, initial=np.inf))
 
@@ -151,7 +151,7 @@ class Scheme(ABC):
         """A hint, that from now on each reaction is nearly −rate·(u − far field)."""
 
     def past(self) -> dict[str, Array]:
-        """All that it keeps of earlier steps, as a stack of fields for each species."""
+        """What the scheme keeps of earlier steps, as a stack of fields for each species."""
         return {}
 
     def restart(self, state: State) -> None:

@@ -101,7 +101,7 @@ class Switching(Scheme):
         self._methods.add(other.name, t, clock.steps + 1)
 
     def _pays(self, implicit: Scheme, t: float, h: float) -> bool:
-        """With terms, Krylov's products may grow with the step, so a dear one must be longer."""
+        """Whether an implicit step can be long enough to repay its cost, which terms can raise."""
         if not self._would_do(implicit, t, h * _GAIN):
             return False
         if not self.system.equations.couples_nodes or implicit.cost < 2 * _GAIN:
