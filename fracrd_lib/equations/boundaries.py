@@ -89,11 +89,12 @@ class Derivatives:
         return filled("a*(b/c)", flux, inward, float(self._grid.bases[k].weights[0]))
 
 
-def order(tree: Tree, axis: str) -> int:
-    """The order of the highest derivative along `axis`."""
+def order(tree: Tree, axis: str, of: str | None = None) -> float:
+    """The order of the highest derivative along `axis`, or of the highest `of` one species."""
     if not isinstance(tree, tuple) or tree[0] in TERMS - {LAP, *ALONG.values()}:
-        return 0
-    return max(order(each, axis) for each in tree[1]) + {LAP: 2, ALONG[axis]: 1}.get(tree[0], 0)
+        return 0 if of in (None, tree) else -np.inf
+    inner = max(order(each, axis, of) for each in tree[1])
+    return inner + {LAP: 2, ALONG[axis]: 1}.get(tree[0], 0)
 
 
 def on_wall(grid: Grid, axis: int, end: int) -> Tree:

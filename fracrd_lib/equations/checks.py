@@ -26,6 +26,9 @@ def check_equations(equations: Equations) -> None:
         _check_place(model, wall, grid)
     for wall in model.form.walls:
         _check_condition(equations, wall)
+    for axis in (k for k, basis in enumerate(grid.bases) if basis.takes_walls):
+        for name in model.form.spread_by_terms:
+            _check_even_order(equations, name, axis)
     _check_ball(grid, equations.operators.values(), ())
     check_terms(model.form.spelling, equations.inner_terms, equations.inputs)
     _ = equations.terms  # which reads the fluxes at the walls
@@ -68,14 +71,35 @@ def _check_condition(equations: Equations, wall: Wall) -> None:
     if wall.kind == "value" and modal:
         raise ValueError(f"{min(modal)}(…) closes the walls, so it does not go with a value")
     if wall.kind == "flux" and operator and wall.constant(equations.constants) != 0:
-        along = _SHORT_WAVE * np.outer(np.eye(equations.grid.dim)[wall.axis], [1, 4])
-        low, high = operator.symbol(list(along))
         reaction = equations.model.form.trees.get(name, 0.0)
-        if high <= 2.001 * low > 0 and order(reaction, wall.side[0]) < 2:
+        if (
+            0 < _order_at_wall(equations, name, wall.axis) <= 1
+            and order(reaction, wall.side[0]) < 2
+        ):
             raise ValueError(
                 f"a flux of {name} has no meaning for {operator!r}: unless s is above 1/2, it "
                 "makes the value on the wall infinite. Give a value, or a source near the wall."
             )
+
+
+def _order_at_wall(equations: Equations, name: str, axis: int) -> float:
+    """The power of k with which that species' operator damps short waves along an axis."""
+    if not (operator := equations.operators.get(name)):
+        return 0.0
+    low, high = operator.symbol(
+        list(_SHORT_WAVE * np.outer(np.eye(equations.grid.dim)[axis], [1, 4]))
+    )
+    return max(round(float(np.log2(high / low)), 3), 1e-3) if low > 0 < high else 0.0
+
+
+def _check_even_order(equations: Equations, name: str, axis: int) -> None:
+    highest = order(equations.model.form.trees[name], AXES[axis], name)
+    if highest > max(_order_at_wall(equations, name, axis), 1) and highest % 2:
+        raise ValueError(
+            f"the reaction of {name} has the odd order {highest} along {AXES[axis]}, which needs "
+            "more conditions at one wall than at the other. Add a damping term of higher order, "
+            "such as -1e-3*lap(lap(u)), or take a periodic Box or the whole line."
+        )
 
 
 def _check_ball(grid: Grid, operators: Collection[Operator], terms: Collection[Term]) -> None:

@@ -118,6 +118,13 @@ def test_a_spelling_that_leaves_the_flux_open_is_refused_unless_the_walls_are_he
     assert not quiet(fr.Model(*parts, walls=walls), grid, data, [0, 1])["u"].any()
 
 
+def test_an_odd_order_is_refused_between_walls_unless_a_higher_one_damps():
+    with pytest.raises(ValueError, match=r"odd order 3.*lap\(lap\(u\)\)"):
+        fr.solve(one("dx(lap(u))", L(1)), ROD, {"u": 1}, [0, 1])
+    for model in one("dx(lap(u))", L(2)), one("dx(lap(u)) - lap(lap(u))"):
+        assert last(model, 1, 1) == pytest.approx(1, abs=1e-6)
+
+
 def test_what_a_refusal_advises_can_be_solved():
     # A spherical shell from r = 1 to 2 with insulated walls evens out to its mean, 45/28.
     shell = one("dx((1 + x)^2*dx(u/(1 + x)^2))")
