@@ -27,6 +27,18 @@ def quiet(*arguments, **options):
     return sol
 
 
+def distance(rough, better, window=float("inf")):
+    """Their largest difference at the nodes of `rough` after the start, relative to `better`."""
+    pairs = zip(rough.grid.axes, rough.grid.bases, strict=True)
+    nodes = {axis: basis.nodes[abs(basis.nodes) <= window] for axis, basis in pairs}
+    shares = []
+    for name, far in rough.model.far_field.items():
+        values, reference = (sol.sample(name, **nodes).values - far for sol in (rough, better))
+        size = abs(reference).max() or abs(values).max() or 1
+        shares.append(abs(values - reference)[1:].max() / size)
+    return float(max(shares))
+
+
 def peak_bytes(work, calls=1):
     """The most that `work` allocates, in the leanest of its calls.
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import L, quiet, warned
+from helpers import L, distance, quiet, warned
 from threadpoolctl import threadpool_limits
 
 import fracrd_lib as fr
-from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.stepping import blocks
 
 GRIDS = {

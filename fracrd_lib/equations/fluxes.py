@@ -19,7 +19,7 @@ from .normal_form import NormalForm
 from .spelling import terms_in
 from .terms import ALONG, LAP
 
-_AXES = {operation: axis for axis, operation in ALONG.items()}
+_AXIS_OF = {operation: axis for axis, operation in ALONG.items()}
 _HIGHEST_POWER = 12  # of a species in a drift; a formula with more derivatives is no polynomial
 _LARGEST = 5000  # parts; derivatives that swell beyond this never end in 0
 _ROUND_OFF = 1e-10  # of its summands: a smaller sum is 0
@@ -84,12 +84,16 @@ class Fluxes:
         return simplified(chain_rule(tree, of_leaf, piecewise=True))
 
     def _multiplied_out(self, tree: Tree) -> Tree:
-        if not isinstance(tree, tuple) or tree[0] in TERMS - {*_AXES, LAP}:
+        if not isinstance(tree, tuple) or tree[0] in TERMS - {*_AXIS_OF, LAP}:
             return tree
         operands = tuple(map(self._multiplied_out, tree[1]))
         if tree[0] is LAP:
             return total([self._slope(self._slope(operands[0], a), a) for a in self._axes])
-        return self._slope(operands[0], _AXES[tree[0]]) if tree[0] in _AXES else (tree[0], operands)
+        return (
+            self._slope(operands[0], _AXIS_OF[tree[0]])
+            if tree[0] in _AXIS_OF
+            else (tree[0], operands)
+        )
 
     def _by_parts(self, loose: Tree) -> list[Tree]:
         rest, found = self._multiplied_out(loose), []
@@ -122,7 +126,7 @@ class Fluxes:
 
     def _is_plain(self, term: Tree) -> bool:
         """Whether only derivatives act on a field."""
-        while isinstance(term, tuple) and term[0] in {*_AXES, LAP}:
+        while isinstance(term, tuple) and term[0] in {*_AXIS_OF, LAP}:
             term = term[1][0]
         return self._variables(term) == [term]
 
@@ -176,8 +180,8 @@ _MIXED = (
 
 def _derivatives(tree: Tree) -> list[str]:
     """The axes of the derivatives that stand directly around something."""
-    if isinstance(tree, tuple) and tree[0] in _AXES:
-        return [_AXES[tree[0]], *_derivatives(tree[1][0])]
+    if isinstance(tree, tuple) and tree[0] in _AXIS_OF:
+        return [_AXIS_OF[tree[0]], *_derivatives(tree[1][0])]
     return []
 
 

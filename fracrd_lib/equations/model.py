@@ -104,16 +104,14 @@ class Model:
         self.constants, self.calls = dict(self.parameters), dict[str, NamedCall]()
         self._walls = dict(read_walls(self.by_species("walls", walls), self.species, self.names))
         for wall, value in self._walls.items():
-            self.constants |= (
-                {} if isinstance(value, str) else dict.fromkeys(wall.formula.names, value)
-            )
+            if not isinstance(value, str):
+                self.constants.update(dict.fromkeys(wall.formula.names, value))
         reactions = tuple(map(self._read, self.species))
         self.form = normal_form(self.species, (*self.parameters,), reactions, (*self._walls,))
         self.form.spelling.orders(self.parameters)
-        self._frozen = True
 
     def __setattr__(self, name: str, value: object) -> None:
-        if "_frozen" in vars(self):
+        if name in vars(self):
             raise AttributeError(f"a Model cannot be changed. Make another, with the new {name}.")
         super().__setattr__(name, value)
 

@@ -6,6 +6,7 @@ reach the interpreter in `program` or the compiler in `stepping.reactions.compil
 
 import ast
 import difflib
+import itertools
 import math
 import re
 import unicodedata
@@ -87,7 +88,10 @@ class _Parser:
         try:
             tree = ast.parse(source, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-            if "nested" in str(error) or not isinstance(error, SyntaxError | ValueError):
+            depths = itertools.accumulate((sign == "(") - (sign == ")") for sign in source)
+            if max(depths, default=0) > MAX_DEPTH or isinstance(
+                error, RecursionError | MemoryError
+            ):
                 raise self._too_deep() from None
             raise self._unreadable() from None
         self._visit(tree, depth=0)

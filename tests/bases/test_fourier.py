@@ -2,13 +2,12 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import L, quiet, warned
+from helpers import L, distance, quiet, warned
 from hypothesis import given
 from hypothesis import strategies as st
 
 import fracrd_lib as fr
 from fracrd_lib.exact import laplacian_of_gaussian, poisson_kernel
-from fracrd_lib.solver.error_estimate import distance
 
 
 @pytest.mark.parametrize(("dim", "shift"), [(1, 0), (1, 3.3), (2, 0), (2, 3.3), (3, 0)])

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 import pytest
-from helpers import BUMP, LINE, L, quiet, warned
+from helpers import BUMP, LINE, L, distance, quiet, warned
 from scipy import integrate, stats
 
 import fracrd_lib as fr
 from fracrd_lib.equations.on_grid import Equations
 from fracrd_lib.grid import derivative
 from fracrd_lib.grid.parity import ParityLayout
-from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.stepping import system
 
 LINES = {

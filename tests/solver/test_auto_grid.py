@@ -3,10 +3,9 @@ import signal
 import numpy as np
 import pytest
 from auto_cases import ALLEE, CASES, KPP, NAGUMO, SQUARE, heat, outcome
-from helpers import BUMP, L, quiet, warned
+from helpers import BUMP, L, distance, quiet, warned
 
 import fracrd_lib as fr
-from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.storage.store import StoreUnder
 
 PLATEAU = {"u": "exp(-(x/8)^4)"}

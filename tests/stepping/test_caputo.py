@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from helpers import BUMP, LINE, L, peak_bytes, quiet
+from helpers import BUMP, LINE, L, distance, peak_bytes, quiet
 from pymittagleffler import mittag_leffler
 
 import fracrd_lib as fr
 from fracrd_lib.integration import problem
-from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.stepping.schemes.power_kernel import KernelRange
 
 ALPHAS = [0.1, 0.3, 0.5, 0.8, 0.99]

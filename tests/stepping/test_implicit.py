@@ -6,12 +6,11 @@ import warnings
 
 import numpy as np
 import pytest
-from helpers import BUMP, LINE, L, quiet, warned
+from helpers import BUMP, LINE, L, distance, quiet, warned
 from scipy.integrate import solve_ivp
 from scipy.special import erf
 
 import fracrd_lib as fr
-from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.stepping import linear_solves
 from fracrd_lib.stepping.schemes import radau
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from helpers import distance
 
 import fracrd_lib as fr
-from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.stepping import limits
 from fracrd_lib.stepping.schemes import phi
 

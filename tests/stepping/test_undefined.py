@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers import BUMP, LINE, L, quiet, warned
+from helpers import BUMP, LINE, L, distance, quiet, warned
 
 import fracrd_lib as fr
-from fracrd_lib.solver.error_estimate import distance
 
 
 @pytest.mark.parametrize("options", [{"tol": 1e-8}, {"dt": 0.02}, {"dt": 0.02, "dtype": "f4"}])

@@ -12,10 +12,9 @@ import h5netcdf
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import peak_bytes
+from helpers import distance, peak_bytes
 
 import fracrd_lib as fr
-from fracrd_lib.solver.error_estimate import distance
 from fracrd_lib.storage import netcdf
 from fracrd_lib.storage.store import StoreUnder
 
