@@ -176,8 +176,9 @@ def _with_closed_walls(
                 others.append(filled("a*b", factor, part))
         for axis in derivatives.axes if others else ():
             if sum(wall.side[0] == axis for wall in _held(form, name)) < 2:
-                flux = Fluxes(form, name, axis, grid.axes).of(total(others))
-                found.append(derivatives.stopped(derivatives.true(flux, inner=True), axis))
+                fluxes = Fluxes(form, name, axis, grid.axes, diffuses=name in diffusing)
+                flux = derivatives.true(fluxes.of(total(others)), inner=True)
+                found.append(derivatives.stopped(flux, axis))
         return simplified(total([derivatives.true(total(others)), *found]))
 
     return {name: closed(name, tree) for name, tree in trees.items()}

@@ -26,10 +26,16 @@ _ROUND_OFF = 1e-10  # of its summands: a smaller sum is 0
 
 
 class Fluxes:
-    """Finds the flux along `axis`, one of the grid's `axes`, in the reaction of `species`."""
+    """Finds the flux along `axis`, one of the grid's `axes`, in the reaction of `species`.
 
-    def __init__(self, form: NormalForm, species: str, axis: str, axes: Collection[str]) -> None:
+    If that `diffuses`, its operator gives each wall a condition whatever the reaction does.
+    """
+
+    def __init__(
+        self, form: NormalForm, species: str, axis: str, axes: Collection[str], *, diffuses: bool
+    ) -> None:
         self._axis, self._axes, self._species, self._d = axis, axes, species, ALONG[axis]
+        self._diffuses = diffuses
         self._fields, self._written = {*form.species, JOINED}, form.reactions[species]
 
     def _open(self, reason: str) -> ValueError:
@@ -106,7 +112,7 @@ class Fluxes:
             factors = {}
             for slope in (v for v in top if isinstance(v, tuple) and v[0] is self._d):
                 factor = derivative(rest, slope, piecewise=True)
-                if order > 1 and top.keys() & self._variables(factor):
+                if order > 1 and not self._diffuses and top.keys() & self._variables(factor):
                     raise self._open(
                         "it is not linear in its highest derivative. Write it as dx(flux)"
                     )

@@ -102,7 +102,6 @@ def test_a_square_of_slopes_is_no_flux(reaction):
         ("v*dx(u)", ROD, r"dx\(v\*u\) - u\*dx\(v\)"),
         ("exp(u)*dx(u)", ROD, r"dx\(exp\(u\)\)"),
         ("dx(u)/(1 + u^2)", ROD, "inside the divergence"),
-        ("tanh(lap(u))", ROD, r"dx\(flux\)"),
         ("dx((1 + x)*dx(u))/(1 + x)", ROD, r"dx\(k\*dx\(w/rho\)\)"),
         ("dx(dy(u))/9", SQUARE, "both fluxes"),
         ("x*dx(dy(u))/9", SQUARE, "both fluxes"),
@@ -116,6 +115,14 @@ def test_a_spelling_that_leaves_the_flux_open_is_refused_unless_the_walls_are_he
         fr.solve(fr.Model(*parts), grid, data, [0, 1])
     walls = {"u": {axis + side: {"value": 0} for axis in grid.axes for side in "-+"}}
     assert not quiet(fr.Model(*parts, walls=walls), grid, data, [0, 1])["u"].any()
+
+
+def test_a_reaction_that_is_not_linear_in_its_highest_derivative_needs_an_operator():
+    with pytest.raises(ValueError, match=r"not linear in its highest.*dx\(flux\)"):
+        fr.solve(one("lap(u)^3"), ROD, {"u": 1}, [0, 1])
+    model, box = one("lap(u)^2/99 + tanh(lap(u))/9", L(1)), fr.Grid(fr.Box(32, 0, 1, "neumann"))
+    on_rod, in_box = (last(model, "cos(pi*x)/9", 0.1, grid, tol=1e-8) for grid in (ROD, box))
+    assert on_rod == pytest.approx(in_box, abs=1e-7)
 
 
 def test_an_odd_order_is_refused_between_walls_unless_a_higher_one_damps():
