@@ -43,10 +43,11 @@ class Formula:
 
     def results(self, wanted: Sequence[int], inputs: Mapping[str, Any]) -> list[Any]:
         """The values of the `wanted` steps. What has no finite value is NaN or infinite."""
+        program = self._program(tuple(wanted))
         with np.errstate(all="ignore"):
-            return self.program(tuple(wanted))(inputs)
+            return program.run(program.slots(inputs))
 
-    def program(self, wanted: tuple[int, ...]) -> Program:
+    def _program(self, wanted: tuple[int, ...]) -> Program:
         if wanted not in self._programs:
             steps = [_renumbered(step, self.first_alike) for step in self.steps]
             self._programs[wanted] = Program(steps, [self.first_alike[k] for k in wanted])

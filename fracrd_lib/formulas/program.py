@@ -14,24 +14,29 @@ class Program:
     def __init__(self, steps: Sequence[Step], wanted: Sequence[int]) -> None:
         self._wanted, needed = wanted, set(wanted)
         self._slots: list[Any] = [None] * len(steps)
-        self.inputs: list[tuple[int, str]] = []
-        self.calls: list[tuple[int, Any, tuple[int, ...], set[int]]] = []
+        self.inputs: dict[str, int] = {}  # the slot of each
+        self.calls: list[tuple[int, Any, tuple[int, ...], list[int]]] = []
         for index, step in reversed(list(enumerate(steps))):
             if index not in needed:
                 continue
             if isinstance(step, tuple):
-                self.calls.append((index, step[0].on_arrays, step[1], set(step[1]) - needed))
+                spent = [k for k in {*step[1]} - needed if isinstance(steps[k], tuple)]
+                self.calls.append((index, step[0].on_arrays, step[1], spent))
                 needed.update(step[1])
             elif isinstance(step, str):
-                self.inputs.append((index, step))
+                self.inputs[step] = index
             else:
                 self._slots[index] = np.asarray(step)
         self.calls.reverse()
 
-    def __call__(self, inputs: Mapping[str, Any]) -> list[Any]:
+    def slots(self, inputs: Mapping[str, Any]) -> list[Any]:
+        """A place for each step, with the numbers and the inputs in theirs."""
         slots = self._slots.copy()
-        for index, name in self.inputs:
+        for name, index in self.inputs.items():
             slots[index] = np.asarray(inputs[name])
+        return slots
+
+    def run(self, slots: list[Any]) -> list[Any]:
         for index, function, operands, spent in self.calls:
             slots[index] = function(*[slots[k] for k in operands])
             for k in spent:

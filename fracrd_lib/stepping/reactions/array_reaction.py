@@ -48,25 +48,29 @@ class ArrayPass:
         known: dict[str, Any] = {name: real(number) for name, number in numbers.items()}
         known |= zip(layout.grid.axes, np.ix_(*coords), strict=True)
         fixed = work.formula.results([*work.fixed.values()], known)
-        self._inputs = {k: np.asarray(v, real) for k, v in zip(work.fixed, fixed, strict=True)}
-        self._inputs |= {name: floors[(*place, ...)] for name, place in work.floors.items()}
-        rows = enumerate(work.work.fields)
-        self._fields = [(k, name, known[name]) for k, name in rows if name in work.fields]
+        inputs = {k: np.asarray(v, real) for k, v in zip(work.fixed, fixed, strict=True)}
+        inputs |= {name: floors[(*place, ...)] for name, place in work.floors.items()}
+        self._slots = work.program.slots(inputs | dict.fromkeys([*work.fields, "t"]))
+        rows, slot = enumerate(work.work.fields), work.program.inputs
+        self._fields = [(k, slot[name], known[name]) for k, name in rows if name in slot]
+        self._time = slot.get("t")
         self._count = 1 + max((k for k, _, _ in self._fields), default=0)
         self.operations = 8 + len(work.program.calls) + len(self._fields) + 2 * len(self._rows)
 
     def __call__(self, t: float) -> float:
-        inputs, fields = self._inputs.copy(), _mixed(self._values[: self._count], self._unfolding)
-        for k, name, far in self._fields:
-            inputs[name] = fields[k] + far if far else fields[k]
-        inputs["t"] = t  # type: ignore[assignment]
-        results = iter(self._program(inputs))
-        for rate in self._rates:
-            rate[...] = next(results)
-        for k, (beyond, operand) in enumerate(zip(results, results, strict=True)):
+        slots, fields = self._slots.copy(), _mixed(self._values[: self._count], self._unfolding)
+        for k, slot, far in self._fields:
+            slots[slot] = fields[k] + far if far else fields[k]
+        if self._time is not None:
+            slots[self._time] = np.float64(t)
+        results = self._program.run(slots)
+        for k in range(self._tallies.shape[1]):
+            beyond, operand = results[2 * k : 2 * k + 2]
             self._tallies[:, k] = [
                 np.fmax.reduce(a, None, initial=0) for a in (beyond, abs(operand))
             ]
+        for k in range(-len(self._rows), 0):
+            self._rates[k] = results[k]
         parts, odd_part = _mixed(self._rates, self._folding), 0.0
         if self._kept:
             parts, lost = parts[self._kept].copy(), parts

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from ...formulas.calculus import template
 from ...formulas.formula import ZERO, Formula, Tree
-from ...formulas.operations import FUNCTIONS, POWER
+from ...formulas.operations import FUNCTIONS, POWER, Operation
 from ...formulas.parser import Step
 from ...formulas.program import Program
 
@@ -22,7 +24,12 @@ _EDGES = {
     **{FUNCTIONS[name]: ("-a", "max(abs(a), c)") for name in ("log", "log2", "log10")},
 }
 # A species a with the least value b and the noise c, by whether it can only be non-negative.
-RAISED = {True: "max(b, min(a, 2*(a - c)))", False: "where(a == 0, b, a)"}
+RAISED = {True: "max(min(a, 2*(a - c)), b)", False: "where(a == 0, b, a)"}
+# Only a first operand can be NaN in these rules, which allows forms that the compiler vectorises.
+_QUICKER = {
+    FUNCTIONS["max"]: Operation(np.maximum, "{1} if {0} < {1} else {0}", 2),
+    FUNCTIONS["min"]: Operation(np.minimum, "{1} if {0} > {1} else {0}", 2),
+}
 
 
 class Pass(NamedTuple):
@@ -62,9 +69,9 @@ class GuardedPass:
         changing = {*work.fields, *self.floors, "t"}
         pairs = enumerate(zip(self.steps, self.formula.dependencies, strict=True))
         steps = [step if names & changing else f"step {k}" for k, (step, names) in pairs]
-        wanted = [*self.rates.values(), *(k for pair in self.watched for k in pair)]
+        wanted = [*(k for pair in self.watched for k in pair), *self.rates.values()]
         self.program = Program(steps, wanted)
-        self.fixed = {name: k for k, name in self.program.inputs if name not in changing}
+        self.fixed = {name: k for name, k in self.program.inputs.items() if name not in changing}
 
     def _add(self, step: Step) -> int:
         if isinstance(step, float):
@@ -77,7 +84,8 @@ class GuardedPass:
 
     def _filled(self, tree: Tree, operands: Sequence[int]) -> int:
         if isinstance(tree, tuple):
-            return self._add((tree[0], tuple(self._filled(each, operands) for each in tree[1])))
+            places = tuple(self._filled(each, operands) for each in tree[1])
+            return self._add((_QUICKER.get(tree[0], tree[0]), places))
         return operands["abc".index(tree)] if isinstance(tree, str) else self._add(tree)
 
     def _floored(self, k: int) -> int:

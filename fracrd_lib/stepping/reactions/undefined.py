@@ -35,7 +35,7 @@ class Floors:
     """
 
     def __init__(self, nonnegative: tuple[bool, ...], least: list[float], dtype: np.dtype) -> None:
-        self.nonnegative = nonnegative
+        self.nonnegative, self._rules = nonnegative, [parsed(RAISED[k], "abc") for k in nonnegative]
         self.table = np.array([least, [0] * len(least)], dtype)  # the rows `least` and `noise`
 
     @classmethod
@@ -73,8 +73,7 @@ class Floors:
         self.table[1, index] = min(4 * max(-lowest, 0), _MOST_NOISE * size)
 
     def raised(self, fields: Fields) -> dict[str, Array]:
-        rules = (parsed(RAISED[nonnegative], "abc") for nonnegative in self.nonnegative)
-        cases = zip(fields.items(), rules, self.table.T, strict=True)
+        cases = zip(fields.items(), self._rules, self.table.T.tolist(), strict=True)
         return {name: rule({"a": u, "b": b, "c": c}) for (name, u), rule, (b, c) in cases}
 
 
