@@ -9,7 +9,6 @@ diagonal too, and one singular value decomposition joins the two.
 import copy
 import math
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -43,6 +42,7 @@ class Ball(PolynomialBasis):
         [1.0, 0.8, 0.0]
     """
 
+    argument_names = "N", "s", "dim", "radius"
     alone = odd_at_walls = True
 
     def __init__(self, N: int, s: float, dim: int = 1, radius: float = 1.0) -> None:
@@ -54,20 +54,13 @@ class Ball(PolynomialBasis):
                 f"a Ball needs s from {_LEAST_ORDER} to 1 and dim at most {_MOST_DIMENSIONS}, "
                 f"not {self.s:g} and {self.dim}"
             )
-        self.span = -self.radius * (self.dim == 1), self.radius
+        self.span = -self.radius if self.dim == 1 else 0.0, self.radius
         r, weights = self._rule(2 * self.s)
         weights *= self.radius**self.dim / (1 - r**2) ** (2 * self.s)
         if self.dim == 1:
             self._place(self.radius * r, weights)
         else:
-            self.parities, self.half = 1, self.N
-            self.right = self.left = slice(None)
-            self.nodes, self.weights = self.radius * r, weights
-            self._check_nodes()
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("N", "s", "dim", "radius")}
+            self._place_on_radius(self.radius * r, weights)
 
     @property
     def spacings(self) -> Array:
@@ -82,7 +75,7 @@ class Ball(PolynomialBasis):
         return Ball(self.N, self.s, self.dim + 2 * degree, self.radius)
 
     def _rule(self, power: float) -> tuple[Array, Array]:
-        """Gauss's for ∫ f·(1 − r²)^power over the unit ball. In 1-D it is in x, and else in r²."""
+        """Gauss's rule for ∫ f·(1 − r²)^power over the unit ball: in x in 1-D, and else in r²."""
         from scipy.special import roots_jacobi
 
         if self.dim == 1:
@@ -112,8 +105,8 @@ class Ball(PolynomialBasis):
         return envelope[:, None] * self._jacobi(r) / self._norms
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
-        """For small s the eigenvalues converge slowly, so the lowest are extrapolated in N."""
         mu, vectors = self._galerkin(parity)
+        # For small s the eigenvalues converge slowly, so the lowest are extrapolated in N.
         if self.s < 0.5 and _SHARPENED * 10 <= self.N < _LADDER[-1] * 2:
             mu[:_SHARPENED] = _limits(self.s, self.dim, parity)
         return mu ** (1 / self.s) / self.radius**2, vectors
@@ -122,17 +115,15 @@ class Ball(PolynomialBasis):
         from scipy.special import poch
 
         n, s = np.arange(self.N)[parity :: self.parities], self.s
-        mu = (
-            4**s * poch(n + 1, s) * poch(n + self.dim / 2, s)
-            if self.dim > 1
-            else poch(n + 1, 2 * s)
-        )
-        inverse = (
-            np.sqrt(self.weights)[:, None] * self._functions(self.nodes)[:, n] / np.sqrt(mu)
-        ).T
-        _, singular, rows = np.linalg.svd(
-            self._restrict(inverse, parity) if self.dim == 1 else inverse
-        )
+        if self.dim == 1:
+            mu = poch(n + 1, 2 * s)
+        else:
+            mu = 4**s * poch(n + 1, s) * poch(n + self.dim / 2, s)
+        weighted = np.sqrt(self.weights)[:, None] * self._functions(self.nodes)[:, n]
+        inverse = (weighted / np.sqrt(mu)).T
+        if self.dim == 1:
+            inverse = self._restrict(inverse, parity)
+        _, singular, rows = np.linalg.svd(inverse)
         return singular**-2.0, rows.T
 
     def without_walls(self) -> "Ball":

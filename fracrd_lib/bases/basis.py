@@ -1,6 +1,7 @@
 """What the rest of the library asks of a one-dimensional basis."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
@@ -32,6 +33,7 @@ class Basis(ABC):
     outwards. A centre node has no odd part, so the odd part then starts with a zero.
 
     Attributes:
+        argument_names: those of the constructor. Each is also an attribute.
         nodes: the collocation points, ascending.
         weights: quadrature weights; they are also the diagonal mass matrix.
         span: the ends of the domain.
@@ -46,6 +48,7 @@ class Basis(ABC):
         odd_at_walls: whether its modes vanish at walls, or are flat there; None with no walls.
     """
 
+    argument_names: tuple[str, ...]
     nodes: Array
     weights: Array
     span = -np.inf, np.inf
@@ -68,7 +71,7 @@ class Basis(ABC):
         self.right, self.left = slice(-self.half, None), slice(self.half - 1, None, -1)
 
     def _bytes_to_use(self, size: int) -> int:
-        """The least that any run on so many nodes takes."""
+        """The least memory that any run on so many nodes takes."""
         return 56 * size**2 if self.dense else 200 * size
 
     def _place(self, offsets: Array, weights: Array) -> None:
@@ -77,15 +80,22 @@ class Basis(ABC):
         self.weights = (weights + weights[::-1]) / 2
         self._check_nodes()
 
+    def _place_on_radius(self, nodes: Array, weights: Array) -> None:
+        """Set the nodes and weights of a radius, on which every function is even."""
+        self.nodes, self.weights, self.parities = nodes, weights, 1
+        self.size = self.half = len(nodes)
+        self.right = self.left = slice(None)
+        self._check_nodes()
+
     def _check_nodes(self) -> None:
         if not (np.isfinite(self.weights).all() and (np.diff(self.nodes) > 0).all()):
             raise ValueError(f"the nodes of {self!r} cannot be told apart in floating point")
         self.nodes.flags.writeable = self.weights.flags.writeable = False
 
     @property
-    @abstractmethod
     def arguments(self) -> dict[str, Any]:
         """The constructor arguments that rebuild this basis."""
+        return {name: getattr(self, name) for name in self.argument_names}
 
     @property
     def description(self) -> dict[str, Any]:
@@ -113,7 +123,7 @@ class Basis(ABC):
         """A basis with `factor` times the nodes, finer everywhere and reaching further."""
 
     def for_harmonic(self, degree: int) -> "Basis":
-        """On a radius: the basis whose operator acts on g as ours would on g(r)·r^m·Y_m.
+        """The radial basis whose operator acts on g as ours would on g(r)·r^m·Y_m.
 
         That is the same one in 2m more dimensions (Bochner's relation).
         """
@@ -127,7 +137,10 @@ class Basis(ABC):
 
     @abstractmethod
     def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> AxisTransform:
-        """To the modes, or back if `inverse`: for even parts (`parities` is 1), or for both."""
+        """The transform from the nodes to the modes, or back if `inverse`.
+
+        It takes even parts alone if `parities` is 1, and otherwise both parts.
+        """
 
     @property
     @abstractmethod
@@ -211,21 +224,34 @@ class Basis(ABC):
     @property
     def edge_nodes(self) -> list[int]:
         """The nodes at which a solution must have settled: those on the left, then the right."""
-        return [0, 1, -2, -1]
+        return [] if self.bounded else [0, 1, -2, -1]
 
     @abstractmethod
     def coarse_advice(self, position: float) -> str:
         """A sentence, with no full stop, on what to change if the ripple lies at `position`."""
 
-    @abstractmethod
     def edge_advice(self) -> str:
         """A clause on what to change if the solution has not decayed at the `edge_nodes`."""
+        return "take nodes that reach further"
 
     def __repr__(self) -> str:
         shown = {
             k: repr(v) if isinstance(v, str) else f"{v:.6g}" for k, v in self.arguments.items()
         }
         return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown.items())})"
+
+
+def invert_convex(
+    map_with_slope: Callable[[Array], tuple[Array, Array]], x: Array, xi: Array
+) -> Array:
+    """The ξ ≥ 0 that a convex map takes to `x`. Newton's method descends to it from `xi` above."""
+    for _ in range(100):
+        value, slope = map_with_slope(xi)
+        change = (value - x) / slope
+        xi = xi - change
+        if (np.abs(change) <= 1e-14 * (1 + xi)).all():
+            break
+    return xi
 
 
 def high_pass(spectrum: Array, axis: int) -> Array:
@@ -241,7 +267,10 @@ def _top_band(size: int) -> Array:
 
 
 def series_derivative(lines: Array, kappa: Array, *, sines: bool) -> Array:
-    """Of a sine or cosine series in the node's index, with the wavenumbers `kappa`, 0 … size."""
+    """The derivative of a sine or cosine series in the node's index.
+
+    `kappa` holds the wavenumbers of the waves 0 … size.
+    """
     from scipy import fft
 
     kappa = kappa.astype(lines.dtype)

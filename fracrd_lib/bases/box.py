@@ -1,7 +1,6 @@
 """An interval with walls, or with its ends joined."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -37,6 +36,7 @@ class Box(Basis):
         0.135335
     """
 
+    argument_names = "N", "low", "high", "boundary"
     blind_to_sawtooth = True
 
     def __init__(self, N: int, low: float, high: float, boundary: str = "periodic") -> None:
@@ -54,10 +54,6 @@ class Box(Basis):
         self.periodic = self.boundary == "periodic"
         self._h = (self.high - self.low) / self.N
         self._place(self._h * (np.arange(self.N) - (self.N - 1) / 2), np.full(self.N, self._h))
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return {"N": self.N, "low": self.low, "high": self.high, "boundary": self.boundary}
 
     def refined(self, factor: float) -> "Box":
         return Box(2 * int(np.ceil(self.N * factor / 2)), self.low, self.high, self.boundary)
@@ -121,22 +117,18 @@ class Box(Basis):
             return fft.idst(high_pass(fft.dst(values, axis=axis), axis), axis=axis)
         return fft.irfft(high_pass(fft.rfft(values, axis=axis), axis), self.N, axis)
 
-    @property
-    def edge_nodes(self) -> list[int]:
-        return []
-
     def coarse_advice(self, position: float) -> str:
         advice = f"Raise N (now {self.N})"
         if min(position - self.low, self.high - position) < 3 * self._h:
             advice += f", and check that the data and the reaction suit a {self.boundary} boundary"
         return advice
 
-    def edge_advice(self) -> str:
-        return "move low or high"
-
 
 class _Open(Box):
-    """It interpolates by polynomials, unless the data happen to suit sines or cosines better."""
+    """A box for functions that obey no condition at its walls.
+
+    It interpolates by polynomials, unless the data happen to suit sines or cosines better.
+    """
 
     def interpolate(self, lines: Array, points: Array, *, local: bool = False) -> Array:
         order = min(_WALL_STENCIL, self.N - 1)

@@ -40,13 +40,12 @@ def periodic(gap: Array, period: int, *, local: bool) -> Array:
 def reflected(index: Array, size: int, sign: int, *, local: bool) -> Array:
     """The cosine (`sign` = 1) or sine (−1) series between walls half a node beyond the ends."""
     i, j = index[:, None], np.arange(size)
-    return periodic(i - j, 2 * size, local=local) + sign * periodic(
-        i + j + 1, 2 * size, local=local
-    )
+    mirrored = periodic(i + j + 1, 2 * size, local=local)
+    return periodic(i - j, 2 * size, local=local) + sign * mirrored
 
 
 def polynomial(index: Array, size: int, fewest: int) -> Array:
-    """Lagrange's, on as many nodes as fit on both sides of each point. It assumes no wall."""
+    """Lagrange's polynomials, on as many nodes as fit on both sides of each point."""
     from scipy.special import binom
 
     cell = np.floor(index[:, None]).astype(int) + 1

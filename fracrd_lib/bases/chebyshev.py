@@ -77,7 +77,7 @@ class MappedChebyshev(DenseBasis):
 
     @cached_property
     def _projected_derivative(self) -> Array:
-        """Galerkin's, at the nodes. A projection makes nothing longer."""
+        """Galerkin's derivative matrix at the nodes. As a projection, it is bounded by −∂²."""
         n, k = np.arange(self.size), np.arange(self.size + 2)
         gaps = k**2 - n[:, None] ** 2
         # ∫ cos nθ·sin kθ dθ, of the orthonormal functions.

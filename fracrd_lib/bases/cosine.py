@@ -4,10 +4,10 @@ import numpy as np
 
 from .._checks import Array
 from . import cardinal
-from .sinh_map import SinhMapped
+from .sinh_map import SinhLine
 
 
-class MappedCosine(SinhMapped):
+class MappedCosine(SinhLine):
     """Like `MappedSinc`, for data that level off at infinity to any values.
 
     Constants are exactly its slowest mode. So it needs no `far_field`, the values at infinity may
@@ -29,19 +29,6 @@ class MappedCosine(SinhMapped):
     decays = False
     _step, _max_reach = 2.7, 1e14
     _core_growth = 3.0
-
-    def __init__(
-        self,
-        N: int,
-        scale: float = 1.0,
-        center: float = 0.0,
-        core: float = 0.0,
-        reach: float | None = None,
-        bend: float | None = None,
-    ) -> None:
-        super().__init__(N, scale, center)
-        self._lay_out(self.N, core, reach, bend)
-        self._place_on_line()
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
         # Derivatives at the cell edges of the right half. At the last, a cosine series has none.
@@ -68,7 +55,7 @@ class MappedCosine(SinhMapped):
 
     @property
     def edge_nodes(self) -> list[int]:
-        """The series is flat at its ends, so look a little way in."""
+        # The series is flat at its ends, so look a little way in.
         inward = int(np.clip(round(2 / self._h), 2, max(2, self.size // 8)))
         return [inward // 2, inward, -1 - inward, -1 - inward // 2]
 

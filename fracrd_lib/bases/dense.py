@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,7 @@ class MatrixTransform:
 class DenseBasis(Basis):
     """N+1 functions on the real line, under a map of length `scale`."""
 
+    argument_names: tuple[str, ...] = "N", "scale", "center"
     dense = True
 
     def __init__(self, N: int, scale: float, center: float) -> None:
@@ -54,10 +55,6 @@ class DenseBasis(Basis):
 
         The eigenvectors are orthonormal columns in the coordinates of `_restrict`.
         """
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return {"N": self.N, "scale": self.scale, "center": self.center}
 
     def _restrict(self, matrix: Array, parity: int) -> Array:
         """Restrict the columns, which act on √w·u, to even or odd u on the right half-line."""
@@ -117,9 +114,9 @@ class DenseBasis(Basis):
         """`coarse_advice` for a ripple at `distance`, which the `widening` would bring inside."""
         advice = f"Raise N (now {self.N})"
         if distance > (core or 1.5 * self.scale):
-            advice += (
-                f"; the grid is finest near its center, so also set {widening}, or move center"
-            )
+            advice += f"; the grid is finest near its center, so also set {widening}"
+            if self.parities == 2:  # a radius has no center to move
+                advice += ", or move center"
         elif core or distance < self.scale / 4:
             advice += f", or lower {'core' if core else 'scale'} if nothing happens further out"
         return advice

@@ -13,13 +13,13 @@ where χ = 0. Only the lowest waves need to be mixed into eigenvectors.
 
 import math
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from .basis import AxisTransform, Basis
+from .basis import AxisTransform, Basis, invert_convex
 from .cardinal import sinc_matrix
 from .local_derivative import even_derivative
 
@@ -58,6 +58,8 @@ class MappedFourier(Basis):
         True
     """
 
+    argument_names = "half_width", "spacing", "center", "reach"
+
     @_checks.ignoring_underflow
     def __init__(
         self, half_width: float, spacing: float, center: float = 0.0, reach: float | None = None
@@ -87,11 +89,6 @@ class MappedFourier(Basis):
         self._place(np.sign(xi) * self._map(np.abs(xi)), self._slope(xi))
         self._known_modes: dict[int, tuple[Array, HalfLine]] = {}
 
-    @property
-    def arguments(self) -> dict[str, Any]:
-        names = "half_width", "spacing", "center", "reach"
-        return {name: getattr(self, name) for name in names}
-
     def refined(self, factor: float) -> "MappedFourier":
         spacing = self.spacing / factor
         reach = min(self.reach * factor**4, _MAX_REACH * spacing)
@@ -101,11 +98,11 @@ class MappedFourier(Basis):
 
     @staticmethod
     def bend_for(core_nodes: float) -> float:
-        """β. A wider bend spends more nodes on the tail, and mixes fewer waves."""
+        """The bend's width β. A wider one spends more nodes on the tail, and mixes fewer waves."""
         return max(_LEAST_BEND, 0.6 * math.sqrt(core_nodes), core_nodes / 120)
 
     def _slope(self, xi: Array) -> Array:
-        """x′. The slope of its logarithm rises from 0 to 1/β as an error function."""
+        """The map's slope x′. That of its logarithm rises from 0 to 1/β as an error function."""
         from scipy.special import erfc
 
         z = np.array([xi - self._turn, -xi - self._turn]) / self._bend
@@ -128,25 +125,21 @@ class MappedFourier(Basis):
         return x
 
     def _unmap(self, distance: Array) -> Array:
-        # Both bounds lie above the root of a convex function, so Newton descends to it.
         far = self._turn + self._bend * np.log1p(distance / (self._h * self._bend))
-        xi = np.minimum(distance / self._h, far)
-        for _ in range(100):
-            change = (self._map(np.asarray(xi)) - distance) / self._slope(xi)
-            xi = xi - change
-            if (np.abs(change) <= 1e-14 * (1 + xi)).all():
-                break
-        return xi
+        above = np.minimum(distance / self._h, far)  # both are upper bounds
+        return invert_convex(
+            lambda xi: (self._map(np.asarray(xi)), self._slope(xi)), distance, above
+        )
 
     def _widen_core(self) -> None:
-        """The nodes that a fast length adds go to the core."""
+        """Move the bend outwards, so that the nodes which a fast length adds go to the core."""
         for _ in range(8):
             self._turn += self.half - 0.5 - float(self._unmap(np.array(self.reach)))
 
     # The transform
 
     def _filter(self, kappa: Array, *, cut: bool = True) -> Array:
-        """χ. If it is `cut`, it is exactly 0 and 1 outside its band."""
+        """The low-pass filter χ. If it is `cut`, it is exactly 0 and 1 outside its band."""
         from scipy.special import erfc
 
         low, high = (np.pi * edge / self._bend for edge in _FILTER)
@@ -197,7 +190,7 @@ class MappedFourier(Basis):
         return int(32 * self.half**2 * min(1, _FILTER[1] / self._bend))
 
     def derivative(self, lines: Array, *, vanishes: bool) -> Array:
-        """The tail stretches so slowly that the taper in distance is enough, and an FFT does it."""
+        # The tail stretches so slowly that the taper in distance is enough, and an FFT does it.
         return even_derivative(lines, vanishes=vanishes) / self.weights.astype(lines.dtype)
 
     # Interpolation and resolution

@@ -35,6 +35,7 @@ class Interval(PolynomialBasis):
         [1.0, 0.75, 0.5]
     """
 
+    argument_names = "N", "low", "high"
     takes_walls = True
 
     def __init__(self, N: int, low: float, high: float) -> None:
@@ -56,10 +57,6 @@ class Interval(PolynomialBasis):
         self._held: Sequence[int] = ()
         self._variants: dict[tuple[int, ...], Interval] = {(): self}
 
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return {"N": self.N, "low": self.low, "high": self.high}
-
     def refined(self, factor: float) -> "Interval":
         return Interval(round(self.N * factor), self.low, self.high)
 
@@ -74,7 +71,7 @@ class Interval(PolynomialBasis):
 
     @cached_property
     def _G(self) -> Array:
-        """It acts on √w·u."""
+        """The weighted derivative, which acts on √w·u."""
         return np.sqrt(self.weights)[:, None] * self._derivative / np.sqrt(self.weights)
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
@@ -86,9 +83,8 @@ class Interval(PolynomialBasis):
     def holding(self, ends: tuple[int, ...]) -> "Interval":
         """The same nodes, with modes that vanish at these `ends`: 0, −1 or both."""
         if ends not in self._variants:
-            self._variants[ends] = (_HeldOnOneSide if len(ends) == 1 else Interval)(
-                **self.arguments
-            )
+            kind = _HeldOnOneSide if len(ends) == 1 else Interval
+            self._variants[ends] = kind(**self.arguments)
             self._variants[ends]._held = ends
         return self._variants[ends]
 
@@ -100,7 +96,7 @@ class Interval(PolynomialBasis):
 
 
 def _free_modes(G: Array, held: Sequence[int]) -> tuple[Array, Array]:
-    """Those of GᵀG without the `held` nodes. Each of those is a mode of its own, with λ = 0."""
+    """The modes of GᵀG without the `held` nodes, each of which is a mode with λ = 0."""
     size = G.shape[1]
     free = np.delete(np.arange(size), held)
     _, singular, rows = np.linalg.svd(G[:, free], full_matrices=False)
@@ -110,7 +106,7 @@ def _free_modes(G: Array, held: Sequence[int]) -> tuple[Array, Array]:
 
 
 class _HeldOnOneSide(Interval):
-    """With one wall held, the modes are neither even nor odd."""
+    """An interval with one wall held, whose modes are neither even nor odd."""
 
     mixes_parities = True
 

@@ -14,14 +14,13 @@ from .._checks import Array
 from .basis import series_derivative
 
 _TAPER_NODES = 8.0  # exact to 1e-10 on the lower 70 % of the wavenumbers
-_DISTANCES = np.arange(
-    1, 8.5 * _TAPER_NODES, dtype=int
-)  # beyond these the taper is below round-off
+# Beyond these distances the taper is below round-off.
+_DISTANCES = np.arange(1, 8.5 * _TAPER_NODES, dtype=int)
 _KERNEL = -((-1.0) ** _DISTANCES) / _DISTANCES * np.exp(-((_DISTANCES / _TAPER_NODES) ** 2) / 2)
 
 
 def even_derivative(lines: Array, *, vanishes: bool) -> Array:
-    """On nodes one unit apart, of a function that is zero beyond the ends, or else reflected."""
+    """d/dx on nodes one unit apart, of a function that is zero beyond the ends, or reflected."""
     from scipy import fft, special
 
     size = lines.shape[-1]
@@ -34,7 +33,7 @@ def even_derivative(lines: Array, *, vanishes: bool) -> Array:
 
 
 def derivative_matrix(weights: Array, image: int) -> Any:
-    """A sparse matrix, for functions that go on beyond the ends as `image` times their mirror."""
+    """d/dx as a sparse matrix. Beyond the ends a function is `image` times its mirror image."""
     from scipy import sparse
 
     size, m, width = weights.size, _DISTANCES, _DISTANCES.size

@@ -14,7 +14,7 @@ _MOST_NODES = 2000  # beyond this, round-off in the stiffness outweighs any gain
 
 
 class PolynomialBasis(DenseBasis):
-    """N functions on N nodes."""
+    """A basis of N polynomials, perhaps times a weight, on N nodes."""
 
     def __init__(self, N: int, center: float) -> None:
         self.N = _checks.integer("N", N, least=3)
@@ -25,7 +25,7 @@ class PolynomialBasis(DenseBasis):
 
     @abstractmethod
     def _functions(self, points: Array) -> Array:
-        """`[point, n]`: those of the series, by rising degree."""
+        """The functions of the series, as `[point, n]` by rising degree n."""
 
     @cached_property
     def _to_series(self) -> Array:
@@ -44,12 +44,5 @@ class PolynomialBasis(DenseBasis):
     def ripple(self, values: Array, axis: int) -> Array:
         return np.moveaxis(np.moveaxis(values, axis, -1) @ self._to_ripple.T, -1, axis)
 
-    @property
-    def edge_nodes(self) -> list[int]:
-        return []
-
     def coarse_advice(self, position: float) -> str:
         return f"Raise N (now {self.N})"
-
-    def edge_advice(self) -> str:
-        return "move the walls"

@@ -7,7 +7,6 @@ node j and 0 at the others is 2z_j·F(z)/(F′(z_j)·(z² − z_j²)). For d = 1
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -39,35 +38,26 @@ class Radial(SinhMapped):
         5.568328
     """
 
-    parities, alone = 1, True
+    argument_names = "N", "dim", "scale", "core", "reach"
+    alone = True
     span = 0.0, np.inf
     _most_dimensions = 8
 
     def __init__(
         self, N: int, dim: int, scale: float = 1.0, core: float = 0.0, reach: float | None = None
     ) -> None:
-        from scipy.special import jv
-
         super().__init__(N, scale, 0.0)
         self.dim = _checks.integer("dim", dim, least=1)
         if self.dim > self._most_dimensions:
             raise ValueError(f"dim must be at most {self._most_dimensions}, not {self.dim}")
-        self.size = self.half = self.N
-        self.right = self.left = slice(None)
         self._order = self.dim / 2 - 1
         self._z = _bessel_zeros(self._order, self.N)
         self._step, self._max_reach = 3.03 / math.sqrt(self.dim + 1), _longest(self.dim)
         self._lay_out(2 * self._z[-1] / np.pi, core, reach)
-        self.nodes, slope = self._radius(self._z)
+        nodes, slope = self._radius(self._z)
         self._spacings = np.pi * slope
-        self.weights = (
-            self._shell(self.nodes) * slope * 2 / (self._z * jv(self._order + 1, self._z) ** 2)
-        )
-        self._check_nodes()
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("N", "dim", "scale", "core", "reach")}
+        weights = self._shell(nodes) * slope * 2 / (self._z * _J(self._order + 1, self._z) ** 2)
+        self._place_on_radius(nodes, weights)
 
     @property
     def spacings(self) -> Array:
@@ -95,29 +85,28 @@ class Radial(SinhMapped):
         return 2 * np.pi ** (self.dim / 2) / math.gamma(self.dim / 2) * radius ** (self.dim - 1)
 
     def _wave(self, z: Array) -> Array:
-        """F, which is even and smooth."""
-        from scipy.special import jv
-
+        """F = J_ν(z)/z^ν, which is even and smooth."""
         z = np.maximum(z, 1e-9)
-        return jv(self._order, z) / z**self._order
+        return _J(self._order, z) / z**self._order
+
+    def _wave_slope(self, z: Array) -> Array:
+        """The derivative F′."""
+        return -_J(self._order + 1, z) / z**self._order
 
     @cached_property
-    def _wave_slopes(self) -> Array:
-        """F′ at the nodes."""
-        from scipy.special import jv
-
-        return -jv(self._order + 1, self._z) / self._z**self._order
+    def _slopes_at_nodes(self) -> Array:
+        return self._wave_slope(self._z)
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
-        from scipy.special import jv
+        from .._fast.graded_svd import graded_modes  # it loads SciPy
 
         # Derivatives are taken where F′ = 0, between the nodes.
         z, y = self._z, _bessel_zeros(self._order + 1, self.N)
-        derivative = np.outer(-4 * y * self._wave(y), z / self._wave_slopes)
+        derivative = np.outer(-4 * y * self._wave(y), z / self._slopes_at_nodes)
         derivative /= ((y[:, None] - z) * (y[:, None] + z)) ** 2
         radius, slope = self._radius(y)
-        weights = self._shell(radius) / slope * 2 / (y * jv(self._order, y) ** 2)
-        return self._graded_modes(np.sqrt(weights)[:, None] * derivative / np.sqrt(self.weights))
+        weights = self._shell(radius) / slope * 2 / (y * _J(self._order, y) ** 2)
+        return graded_modes(np.sqrt(weights)[:, None] * derivative / np.sqrt(self.weights))
 
     def index(self, points: Array) -> Array:
         return self._unmap(np.abs(points), self._width) / self._h - self._z[-1] / np.pi + self.N - 1
@@ -128,55 +117,57 @@ class Radial(SinhMapped):
     def _cardinals(self, z: Array, local: bool) -> Array:
         wave, gap, image = self._wave(z)[:, None], z[:, None] - self._z, z[:, None] + self._z
         near = np.abs(gap) < 1e-2
-        own = wave / self._wave_slopes / np.where(near, 1, gap)
+        own = wave / self._slopes_at_nodes / np.where(near, 1, gap)
         # Beside a node that quotient cancels. It is the mean of F′, which Gauss's rule gives.
         row, column = np.nonzero(near)
-        own[row, column] = self._mean_slope(self._z[column], gap[near]) / self._wave_slopes[column]
-        mirrored = wave / self._wave_slopes / image
-        return (
-            own * taper(gap / np.pi) - mirrored * taper(image / np.pi) if local else own - mirrored
+        between = self._z[column, None] + gap[near][:, None] * _GAUSS_POINTS
+        own[row, column] = (
+            self._wave_slope(between) @ _GAUSS_WEIGHTS / self._slopes_at_nodes[column]
         )
-
-    def _mean_slope(self, start: Array, length: Array) -> Array:
-        from scipy.special import jv
-
-        z = start[:, None] + length[:, None] * _GAUSS_POINTS
-        return -jv(self._order + 1, z) / z**self._order @ _GAUSS_WEIGHTS
+        mirrored = wave / self._slopes_at_nodes / image
+        if local:
+            return own * taper(gap / np.pi) - mirrored * taper(image / np.pi)
+        return own - mirrored
 
     @cached_property
     def _to_midpoints(self) -> Array:
         return self._cardinals((np.arange(self.N) + 0.5) * self._z[-1] / (self.N - 0.5), False)
 
     def ripple(self, values: Array, axis: int) -> Array:
-        """The nodes are not quite even in z, which a cosine transform would take for ripple."""
+        # The nodes are not quite even in z, which a cosine transform would take for ripple.
         return super().ripple(self._to_midpoints @ values, axis)
 
     @property
     def edge_nodes(self) -> list[int]:
         return [-2, -1]
 
-    def coarse_advice(self, position: float) -> str:
-        return super().coarse_advice(position).removesuffix(", or move center")
-
 
 class _Harmonic(Radial):
-    """Only eigenvalues are asked of it, which hold in more dimensions than a solution does."""
+    """A radius for eigenvalues alone, which stay accurate in more dimensions than solutions do."""
 
     _most_dimensions = 15
 
 
 def _longest(dim: int) -> float:
-    """In more dimensions a tail falls faster, and far nodes weigh more in the round-off."""
+    """The longest reach, in units of the finest length.
+
+    In more dimensions a tail falls faster, and far nodes weigh more in the round-off.
+    """
     return float(10 ** min(12, 1 + 24 / dim))
 
 
-def _bessel_zeros(order: float, count: int) -> Array:
-    """Newton's method from McMahon's expansion."""
+def _J(order: float, z: Array) -> Array:
+    """Bessel's function. SciPy is slow to import, so that waits for the first call."""
     from scipy.special import jv
 
+    return jv(order, z)
+
+
+def _bessel_zeros(order: float, count: int) -> Array:
+    """The first positive zeros of J, by Newton's method from McMahon's expansion."""
     z = (np.arange(1, count + 1) + order / 2 - 0.25) * np.pi
     z -= (4 * order**2 - 1) / (8 * z)
-    for _ in range(4 + 4 * (order > 4)):
-        J = jv(order, z)
-        z -= J / (order / z * J - jv(order + 1, z))
+    for _ in range(8 if order > 4 else 4):
+        J = _J(order, z)
+        z -= J / (order / z * J - _J(order + 1, z))
     return z

@@ -4,10 +4,10 @@ import numpy as np
 
 from .._checks import Array
 from .cardinal import sinc_matrix
-from .sinh_map import SinhMapped
+from .sinh_map import SinhLine
 
 
-class MappedSinc(SinhMapped):
+class MappedSinc(SinhLine):
     """Sinc functions on N+1 even steps in ξ, with x = center + scale·sinh ξ.
 
     The map turns an algebraic tail in x into an exponential one in ξ, so heavy-tailed
@@ -31,19 +31,6 @@ class MappedSinc(SinhMapped):
         >>> round(grid.integrate(1 / (1 + x**2)), 5)  # π, though the tail is heavy
         3.14159
     """
-
-    def __init__(
-        self,
-        N: int,
-        scale: float = 1.0,
-        center: float = 0.0,
-        core: float = 0.0,
-        reach: float | None = None,
-        bend: float | None = None,
-    ) -> None:
-        super().__init__(N, scale, center)
-        self._lay_out(self.N, core, reach, bend)
-        self._place_on_line()
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
         # Derivatives at the half-points: at the nodes themselves a sawtooth would have none.

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from .basis import invert_convex
 from .dense import DenseBasis
 from .local_derivative import derivative_matrix
 
@@ -22,11 +23,9 @@ class SinhMapped(DenseBasis):
     _step = 2.05  # h·√steps by default: it balances the spacing against the reach
     _core_growth = 1.0  # with a core, ln(reach/core) is this times √steps/3 by default
     _max_reach = 1e12  # in units of the finest length; beyond it round-off swamps the slow modes
+    _bend: float | None = None  # the bend's exact width, if the user gave one
 
-    def _lay_out(
-        self, steps: float, core: float, reach: float | None, bend: float | None = None
-    ) -> None:
-        self._bend = None if bend is None else _checks.positive("bend", bend)
+    def _lay_out(self, steps: float, core: float, reach: float | None) -> None:
         self._derivatives: dict[int, Any] = {}
         self._steps, self.core = steps, _checks.nonnegative("core", core)
         self.reach = self._default_reach() if reach is None else _checks.positive("reach", reach)
@@ -38,16 +37,6 @@ class SinhMapped(DenseBasis):
             )
         self._width = (self._bend or self._bend_width()) if self.core else self.scale
         self._h = 2 * float(self._unmap(np.array(self.reach), self._width)) / steps
-
-    def _place_on_line(self) -> None:
-        offsets, slope = self._map(self._h * (np.arange(self.size) - self.N / 2), self._width)
-        offsets[[0, -1]] = -self.reach, self.reach
-        self._place(offsets, self._h * slope)
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        bend = {"bend": self._bend} if self._bend else {}
-        return super().arguments | {"core": self.core, "reach": self.reach} | bend
 
     def _default_reach(self) -> float:
         root, most = math.sqrt(self._steps), self._max_reach / 10
@@ -70,16 +59,9 @@ class SinhMapped(DenseBasis):
         if not self.core:
             return np.arcsinh(offset / width)
         distance = np.abs(offset)
-        # Both bounds lie above the root of a convex function, so Newton descends to it.
         bend = self.core / width + _BEND_DELAY
-        xi = np.minimum(distance / width, bend + np.log1p(2 * distance / width))
-        for _ in range(100):
-            value, slope = self._map(xi, width)
-            change = (value - distance) / slope
-            xi = xi - change
-            if (np.abs(change) <= 1e-14 * (1 + xi)).all():
-                break
-        return np.sign(offset) * xi
+        above = np.minimum(distance / width, bend + np.log1p(2 * distance / width))  # upper bounds
+        return np.sign(offset) * invert_convex(lambda xi: self._map(xi, width), distance, above)
 
     def _bend_width(self) -> float:
         def extent(width: float) -> float:
@@ -102,22 +84,6 @@ class SinhMapped(DenseBasis):
         further = self.reach * max(self.reach / length, 2) ** (math.sqrt(factor) - 1)
         return min(further, self._max_reach * length)
 
-    def _staggered_modes(
-        self, derivative: Array, halves: Array, parity: int
-    ) -> tuple[Array, Array]:
-        """The modes, from the `derivative` in ξ at the `halves` between the nodes on the right."""
-        _, slope = self._map(self._h * (halves - self.N / 2), self._width)
-        G = derivative / np.sqrt(np.outer(slope, self.weights / self._h))
-        # The rows on the left mirror these, so count each twice.
-        multiplicity = np.sqrt(1 + np.sign(halves - self.N / 2))
-        return self._graded_modes(self._restrict(multiplicity[:, None] * G, parity))
-
-    @staticmethod
-    def _graded_modes(G: Array) -> tuple[Array, Array]:
-        from .._fast.graded_svd import graded_modes  # it loads SciPy
-
-        return graded_modes(G)
-
     def derivative(self, lines: Array, *, vanishes: bool) -> Array:
         if (image := (0 if self.decays else -1) if vanishes else 1) not in self._derivatives:
             self._derivatives[image] = derivative_matrix(self.weights, image)
@@ -132,3 +98,41 @@ class SinhMapped(DenseBasis):
 
     def edge_advice(self) -> str:
         return "raise reach (and N with it)"
+
+
+class SinhLine(SinhMapped):
+    """N+1 nodes on the whole line under the sinh map. `MappedSinc` describes the arguments."""
+
+    argument_names = "N", "scale", "center", "core", "reach"
+
+    def __init__(
+        self,
+        N: int,
+        scale: float = 1.0,
+        center: float = 0.0,
+        core: float = 0.0,
+        reach: float | None = None,
+        bend: float | None = None,
+    ) -> None:
+        super().__init__(N, scale, center)
+        self._bend = None if bend is None else _checks.positive("bend", bend)
+        self._lay_out(self.N, core, reach)
+        offsets, slope = self._map(self._h * (np.arange(self.size) - self.N / 2), self._width)
+        offsets[[0, -1]] = -self.reach, self.reach
+        self._place(offsets, self._h * slope)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return super().arguments | ({"bend": self._bend} if self._bend else {})
+
+    def _staggered_modes(
+        self, derivative: Array, halves: Array, parity: int
+    ) -> tuple[Array, Array]:
+        """The modes, from the `derivative` in ξ at the `halves` between the nodes on the right."""
+        from .._fast.graded_svd import graded_modes  # it loads SciPy
+
+        _, slope = self._map(self._h * (halves - self.N / 2), self._width)
+        G = derivative / np.sqrt(np.outer(slope, self.weights / self._h))
+        # The rows on the left mirror these, so count each twice.
+        multiplicity = np.sqrt(1 + np.sign(halves - self.N / 2))
+        return graded_modes(self._restrict(multiplicity[:, None] * G, parity))

@@ -10,7 +10,7 @@ from .basis import Basis
 
 
 class UnknownBasis(Basis):
-    """It has only its nodes, so the values there can be read, and nothing else."""
+    """A basis of which only the nodes are known, so that only the values there can be read."""
 
     def __init__(self, description: Mapping[str, Any], nodes: Array) -> None:
         super().__init__(len(nodes), float(nodes[0] + nodes[-1]) / 2)
@@ -29,9 +29,6 @@ class UnknownBasis(Basis):
 
     def coarse_advice(self, position: float) -> str:
         return "Take more nodes"
-
-    def edge_advice(self) -> str:
-        return "take nodes that reach further"
 
     def __repr__(self) -> str:
         return str(self._description["basis"])
