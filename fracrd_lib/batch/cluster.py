@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from .jobs import KERNEL_DIED, Job, Outcome
+from .jobs import Job, Outcome
 from .kernels import Kernels
 
 
@@ -43,7 +43,7 @@ def execute(jobs: Sequence[Job], report: Callable[[Job, Outcome], None], address
 
 
 def worker_check(version: str, marker: str) -> Callable[[], str]:
-    """A function that says what is wrong with a worker. It travels whole, and needs no fracrd."""
+    """A function that says what is wrong with a worker. Dask sends its code, so needs no fracrd."""
 
     def check() -> str:
         found = next((d.version for d in importlib.metadata.distributions(name="fracrd")), None)
@@ -63,6 +63,6 @@ def _execute(job: Job, check: Callable[[], str]) -> Outcome:
         return Outcome("failed", f"its Dask worker {fault}")
     # A worker runs as many tasks as it has cores. One that is leaving may still hold the case.
     outcome = job.execute(Kernels(threads=1), wait=True)
-    if outcome.error.startswith(KERNEL_DIED):  # as at a walltime, so Dask should try again
+    if outcome.kernel_died:  # as at a walltime, so Dask should try again
         raise RuntimeError(outcome.error)
     return outcome

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from .._files import write_bytes
 from .._machine import usable_cores
 from ..experiment import catalogue
 from . import cluster, local, plan, sweep
-from .copying import copy_notebooks
 from .jobs import Job
 from .report import Report
 
@@ -63,11 +63,21 @@ def run_sweep(arguments: Namespace) -> int:
 
 
 def copy(arguments: Namespace) -> int:
-    copied, kept = copy_notebooks(arguments.folder)
-    print(f"Copied {_count(len(copied), 'file')} to {arguments.folder}")
+    """Copy the notebooks and presets that the user's folder lacks, and keep those that differ."""
+    source, target = catalogue.folder(), arguments.folder
+    patterns = ("*.ipynb", "*.py", "*.md", "pictures/*", "presets/**/*.*", "answers/[0-9]*")
+    files = [file.relative_to(source) for pattern in patterns for file in source.glob(pattern)]
+    present = {file for file in files if (target / file).exists()}
+    kept = sorted(f for f in present if (target / f).read_bytes() != (source / f).read_bytes())
+    # Jupytext would take a fresh half of a pair as newer than the edited half, and overwrite that.
+    edited = {file.with_suffix("") for file in kept}
+    copied = [f for f in files if f not in present and f.with_suffix("") not in edited]
+    for file in copied:
+        write_bytes(target / file, (source / file).read_bytes())
+    print(f"Copied {_count(len(copied), 'file')} to {target}")
     for file in kept:
         print(f"Kept your {file}, which differs from the shipped one")
-    if (contents := arguments.folder / "contents.ipynb").exists():
+    if (contents := target / "contents.ipynb").exists():
         print(f"Start with: jupyter lab {shlex.quote(str(contents))}")
     return 0
 

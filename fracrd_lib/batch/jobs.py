@@ -19,7 +19,6 @@ from ..experiment.catalogue import Notebook
 from . import receipts
 from .kernels import LOG, Kernels
 
-KERNEL_DIED = "the kernel died"
 _ATOMIC = "fracrd-atomic:"
 _KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -28,7 +27,7 @@ logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
 class _AtomicFiles:
-    """papermill rewrites the notebook after each cell, and would do so in place."""
+    """Atomic writes for papermill, which would rewrite the notebook in place after each cell."""
 
     def read(self, path: str) -> str:
         return Path(path.removeprefix(_ATOMIC)).read_text("utf-8")
@@ -45,14 +44,21 @@ papermill.iorw.papermill_io.register(_ATOMIC, _AtomicFiles())
 
 @dataclasses.dataclass
 class Outcome:
+    """How a job ended. `results` is the content of its results.json."""
+
     status: Literal["ok", "skipped", "failed", "interrupted"]
     error: str = ""
     results: dict[str, Any] = dataclasses.field(default_factory=dict)
     seconds: float = 0.0
+    kernel_died: bool = False
 
     @property
     def succeeded(self) -> bool:
         return self.status in ("ok", "skipped")
+
+    @property
+    def claims_hold(self) -> list[bool]:
+        return [claim["holds"] for claim in self.results.get("claims", [])]
 
 
 @dataclasses.dataclass
@@ -120,17 +126,24 @@ class Job:
         results_file.retire(self.folder)
         (self.folder / receipts.RECEIPT).unlink(missing_ok=True)
         library = receipts.library_digest()
-        error = self._run_papermill(kernels)
+        error, kernel_died = "", False
+        try:
+            self._run_papermill(kernels)
+        except papermill.PapermillExecutionError as failure:
+            error = f"{failure.ename}: {failure.evalue}"
+        except DeadKernelError:
+            error, kernel_died = "the kernel died, perhaps out of memory", True
+            if (log := self.folder / LOG).exists():
+                error += f"; see {log}"
         found = results_file.read(self.folder / results_file.CURRENT)
         if not error and not found:
             error = f"it wrote no {results_file.CURRENT}; a notebook must end with run.finish()"
         if not error and self.once:
             receipts.write(self.folder, self._inputs(found), library)
         (self.folder / receipts.IMPORTS).unlink(missing_ok=True)
-        return Outcome("failed" if error else "ok", error, found)
+        return Outcome("failed" if error else "ok", error, found, kernel_died=kernel_died)
 
-    def _run_papermill(self, kernels: Kernels) -> str:
-        """The error that ended the notebook, or nothing."""
+    def _run_papermill(self, kernels: Kernels) -> None:
         content = copy.deepcopy(self._content)
         content.metadata.pop("jupytext", None)
         content.metadata["kernelspec"] = _KERNELSPEC
@@ -139,15 +152,8 @@ class Job:
         # papermill treats a path as a format string.
         path = _ATOMIC + str(self.executed).replace("{", "{{").replace("}", "}}")
         parameters = self.parameters | {"out": str(self.folder)}
-        try:
-            with kernels.papermill_options(self.folder) as options:
-                papermill.execute_notebook(path, path, parameters, progress_bar=False, **options)
-        except papermill.PapermillExecutionError as error:
-            return f"{error.ename}: {error.evalue}"
-        except DeadKernelError:
-            log = self.folder / LOG
-            return f"{KERNEL_DIED}, perhaps out of memory" + (f"; see {log}" * log.exists())
-        return ""
+        with kernels.papermill_options(self.folder) as options:
+            papermill.execute_notebook(path, path, parameters, progress_bar=False, **options)
 
     def _inputs(self, found: dict[str, Any]) -> dict[str, str]:
         code = [cell.source for cell in self._content.cells if cell.cell_type == "code"]

@@ -67,7 +67,7 @@ def jobs_to_run(names: Sequence[str], overrides: Overrides, out: Path) -> list[J
 
 
 def longest_first(jobs: Iterable[Job]) -> list[Job]:
-    """Sorted by the time of the last run in each folder. A job that never ran may be long."""
+    """The jobs by the falling time of their last runs. One that never ran comes first."""
 
     def last_seconds(job: Job) -> float:
         return results_file.read(job.folder / results_file.CURRENT).get("seconds", math.inf)

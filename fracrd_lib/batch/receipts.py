@@ -45,7 +45,7 @@ def digest(content: Any) -> str:
 
 @cache
 def library_digest() -> str:
-    """It changes with any edit of fracrd, which the version number need not."""
+    """A hash of fracrd's sources. It changes with any edit, as the version number need not."""
     return digest(list(_file_digests(map(str, sorted(LIBRARY.rglob("*.py")))).values()))
 
 

@@ -51,15 +51,9 @@ class Report:
         print("\n" + tabulate(rows, headers, disable_numparse=True), flush=True)
 
 
-def claims_held(outcome: Outcome) -> tuple[int, int]:
-    """How many claims hold, and how many there are."""
-    claims = outcome.results.get("claims", [])
-    return sum(claim["holds"] for claim in claims), len(claims)
-
-
 def _claims(outcome: Outcome) -> str:
-    held, made = claims_held(outcome)
-    return f"{held} of {made}" if made else ""
+    holds = outcome.claims_hold
+    return f"{sum(holds)} of {len(holds)}" if holds else ""
 
 
 def _note(outcome: Outcome) -> str:

@@ -16,7 +16,6 @@ from ..kinds import lists, parameter_files
 from .jobs import Job, Outcome
 from .plan import Overrides, check_names
 from .receipts import digest
-from .report import claims_held
 
 TABLE = "sweep.csv"
 MAX_CASES = 10_000
@@ -84,10 +83,9 @@ def _values(name: str, text: str) -> list[Any]:
 
 
 def _how_it_went(job: Job, outcome: Outcome) -> dict[str, Any]:
-    held, made = claims_held(outcome)
     return {
         "status": "ok" if outcome.succeeded else outcome.status,
-        "false_claims": made - held if outcome.results else None,
+        "false_claims": outcome.claims_hold.count(False) if outcome.results else None,
         "seconds": outcome.results.get("seconds"),
         "folder": job.folder.name,
         "error": outcome.error,
