@@ -12,9 +12,12 @@ from typing import Any
 # An import or a compilation that is cut short leaves modules broken until Python restarts.
 _FRAGILE = ("importlib._bootstrap", "_frozen_importlib", "numba.", "llvmlite.")
 _RETRY_SECONDS = 0.05
-NOTE_START = "Stopped "
 
 _kept: Any = None
+
+
+class StopNote(str):
+    """The note on a `KeyboardInterrupt` that says how far the work had got."""
 
 
 def interrupted() -> Any:
@@ -47,9 +50,9 @@ def keeping(so_far: Callable[[KeyboardInterrupt], tuple[Any, str] | None]) -> It
             yield
     except KeyboardInterrupt as interrupt:
         _kept, words = so_far(interrupt) or (None, "")
-        how = f"{words}. fr.interrupted() gives the {type(_kept).__name__} so far."
+        how = f"Stopped {words}. fr.interrupted() gives the {type(_kept).__name__} so far."
         # A fit's own note replaces that of the run within it.
-        interrupt.__notes__ = [NOTE_START + (how if words else "before there was a result.")]
+        interrupt.__notes__ = [StopNote(how if words else "Stopped before there was a result.")]
         raise
 
 

@@ -27,7 +27,7 @@ def install(shell: Any) -> None:
 
 
 def _short_signature(name: str, function: Any) -> str:
-    """Without the types, which the prose explains, and with several arguments to a line."""
+    """A signature with several arguments to a line, and no types: the prose explains those."""
     parameters = inspect.signature(function).parameters.values()
     bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
     text = re.sub(r"<class 'numpy\.(\w+)'>", r"np.\1", f"{name}{bare}")

@@ -82,7 +82,7 @@ def _branch(branch: Branch) -> Iterator[Row]:
 
 
 def _rounded(values: Array, digits: int) -> Array:
-    """To that many digits of the largest, so that round-off beside it shows as 0."""
+    """`values` rounded to `digits` of the largest, so that round-off beside it shows as 0."""
     size = np.abs(values).max()
     unit = 10 ** (np.floor(np.log10(size)) + 1 - digits) if 1e-290 < size < np.inf else 0
     return np.round(values / unit) * unit + 0 if unit else values

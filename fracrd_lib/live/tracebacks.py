@@ -10,7 +10,7 @@ import traceback
 from types import FrameType, TracebackType
 from typing import Any
 
-from ..interrupts import NOTE_START
+from ..interrupts import StopNote
 from . import is_ours
 
 _INSTALLED = (*(sysconfig.get_path(k) for k in ("stdlib", "purelib", "platlib")), "<frozen")
@@ -39,10 +39,13 @@ def install(shell: Any) -> None:
 
 
 def _short_form(shell: Any, error: BaseException) -> list[str]:
-    """Empty for an error that is none of the library's business, or a fault of its own."""
+    """The few lines that stand for an error's traceback.
+
+    There are none if the library has no part in the error, or has failed by a fault of its own.
+    """
     notes = getattr(error, "__notes__", [])
     stopped = isinstance(error, KeyboardInterrupt)
-    if stopped and (kept := [note for note in notes if note.startswith(NOTE_START)]):
+    if stopped and (kept := [str(note) for note in notes if isinstance(note, StopNote)]):
         return kept
     frames = _frames(error)
     ours = [k for k, (frame, _) in enumerate(frames) if _is_ours(frame)]
@@ -84,7 +87,7 @@ def _is_ours(frame: FrameType) -> bool:
 
 
 def _is_users(frame: FrameType) -> bool:
-    """Compiled extensions and generated code have frames too, but no source to show."""
+    """Whether a frame runs the user's source. Compiled and generated code have none to show."""
     file = frame.f_code.co_filename
     has_source = bool(linecache.getlines(file))
     return has_source and not (_is_ours(frame) or file.startswith(_INSTALLED))

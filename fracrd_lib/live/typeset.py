@@ -70,7 +70,7 @@ def _equation(model: Model, species: str) -> str:
 
 
 def _operator(operator: Operator) -> list[str]:
-    """Its terms on the right-hand side, each with its sign, to stand before the species."""
+    """An operator's terms on the right-hand side, each signed, to stand before the species."""
 
     def term(D: float, second_derivative: str, s: float) -> str:
         factor = "" if D == 1 else rf"{_number(D)}\,"
