@@ -1,5 +1,6 @@
 """`Fit.plot`: measurements, the model's curves, and what is left over."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -28,8 +29,9 @@ def plot_fit(table: Any, solution: Snapshots) -> Figure:
 
 def _species(top: Any, bottom: Any, name: str, rows: Any, solution: Snapshots) -> None:
     times, x = rows.groupby("t"), np.linspace(rows["x"].min(), rows["x"].max(), 400)
+    stride = math.ceil(len(times) / _MOST_IN_LEGEND)
     for k, ((t, now), colour) in enumerate(zip(times, panels.shades(len(times)), strict=True)):
-        label = "_" * bool(k % -(-len(times) // _MOST_IN_LEGEND)) + f"$t$ = {t:g}"
+        label = None if k % stride else f"$t$ = {t:g}"
         top.plot(now["x"], now["value"], ".", color=colour, label=label)
         if "y" in rows or not np.ptp(x):
             top.plot(now["x"], now["fitted"], "_", color=colour)
@@ -39,4 +41,4 @@ def _species(top: Any, bottom: Any, name: str, rows: Any, solution: Snapshots) -
     bottom.axhline(0, color="black", linewidth=0.5)
     top.set_ylabel(name)
     top.legend()
-    bottom.set(xlabel="$x$", ylabel="residual" + " / σ" * bool(rows["sigma"].notna().all()))
+    bottom.set(xlabel="$x$", ylabel="residual / σ" if rows["sigma"].notna().all() else "residual")

@@ -83,7 +83,8 @@ def isosurface_grid(
     for k, (field, title, value) in enumerate(zip(fields, titles, levels, strict=True)):
         ax = figure.add_subplot(rows, columns, k + 1, projection=None if can_render() else "3d")
         (_render if can_render() else _draw)(ax, field, float(value))
-        ax.set_title(title + f"\nthe box is {np.ptp(field.x.values):.2g} wide" * (len(boxes) > 1))
+        width = f"\nthe box is {np.ptp(field.x.values):.2g} wide" if len(boxes) > 1 else ""
+        ax.set_title(title + width)
     panels.letter_panels(figure.axes)
     caption = "Each box has its own scale." if len(boxes) > 1 else boxes.pop()
     if not can_render():
