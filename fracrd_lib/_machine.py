@@ -1,8 +1,12 @@
-"""The memory and cores that this process may use, within a container's or a batch job's limits."""
+"""The memory and cores that this process may use, and the versions of its packages.
+
+A container or a batch job may allow less than the machine has.
+"""
 
 import math
 import os
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
@@ -21,9 +25,11 @@ def available_memory() -> int:
     for group in _groups("memory"):
         words = _words(group / "memory.stat")
         statistics = dict(zip(words[::2], words[1::2], strict=False))
-        for limit, use, cache in _MEMORY_FILES:
+        for limit, use, droppable in _MEMORY_FILES:
             if most := _number(group / limit):
-                rooms.append(most - max(0, _number(group / use) - int(statistics.get(cache, 0))))
+                rooms.append(
+                    most - max(0, _number(group / use) - int(statistics.get(droppable, 0)))
+                )
     if megabytes := _slurm("SLURM_MEM_PER_NODE"):
         rooms.append(megabytes * 2**20 - psutil.Process().memory_info().rss)
     if hasattr(psutil, "RLIMIT_AS") and (most := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
@@ -41,6 +47,15 @@ def usable_cores() -> int:
             case [quota, period] if quota.isdecimal():
                 counts.append(math.ceil(int(quota) / int(period)))
     return min(filter(None, [*counts, _slurm("SLURM_CPUS_ON_NODE")]))
+
+
+@cache
+def package_versions(*others: str) -> dict[str, str]:
+    """The versions of fracrd, of the packages that it computes with, and of any `others`."""
+    from importlib.metadata import version  # slow to import
+
+    names = "fracrd", "numpy", "scipy", "numba", "xarray", *others
+    return {name: version(name) for name in names}
 
 
 def _groups(controller: str) -> Iterator[Path]:

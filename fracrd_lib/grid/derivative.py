@@ -36,7 +36,7 @@ def _matrices(basis: Basis, vanishes: bool) -> Array:
 
 
 def _differentiate(basis: Basis, vanishes: bool, parts: Array) -> None:
-    """`parts[..., parity, node]`, in place."""
+    """Differentiate `parts[..., parity, node]` in place."""
     even, odd = parts[..., 0, :], parts[..., 1, :]
     whole = np.empty((*even.shape[:-1], basis.size), parts.dtype)
     whole[..., basis.left], whole[..., basis.right] = even - odd, even + odd

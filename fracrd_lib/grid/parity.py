@@ -38,7 +38,7 @@ class ParityLayout:
         )
 
     def fold(self, values: Array) -> Array:
-        """Any axes before those of the grid are kept."""
+        """The even and odd parts of `values`. Any axes before those of the grid are kept."""
         for axis, basis in enumerate(self.grid.bases, values.ndim - self.grid.dim):
             source, half = values.swapaxes(0, axis), basis.half
             values = self._resized(values, axis, self.shape)
@@ -60,7 +60,7 @@ class ParityLayout:
 
     @staticmethod
     def _resized(array: Array, axis: int, shape: tuple[int, ...]) -> Array:
-        """An empty array like it, which along `axis` is as long as `shape` says."""
+        """An empty array like `array`, which along `axis` is as long as `shape` says."""
         lengths = *array.shape[:axis], shape[axis - array.ndim], *array.shape[axis + 1 :]
         return np.empty(lengths, array.dtype)
 

@@ -91,6 +91,10 @@ class Grid:
         return sum(basis.dim for basis in self.bases)
 
     @property
+    def nodes_by_axis(self) -> dict[str, Array]:
+        return {axis: basis.nodes for axis, basis in zip(self.axes, self.bases, strict=True)}
+
+    @property
     def open(self) -> "Grid":
         """The same nodes, to interpolate a function that obeys no condition at walls."""
         return Grid(*(basis.without_walls() for basis in self.bases))
@@ -114,15 +118,14 @@ class Grid:
 
     def place(self, node: Sequence[Any]) -> str:
         """The coordinates of a node, for a message."""
-        triples = zip(self.axes, self.bases, node, strict=True)
-        return ", ".join(f"{axis} = {basis.nodes[k]:.4g}" for axis, basis, k in triples)
+        pairs = zip(self.nodes_by_axis.items(), node, strict=True)
+        return ", ".join(f"{axis} = {nodes[k]:.4g}" for (axis, nodes), k in pairs)
 
     def labelled(self, fields: Mapping[str, Array]) -> dict[str, Any]:
         """The fields as xarray arrays, which carry their nodes."""
         import xarray as xr
 
-        coords = {axis: basis.nodes for axis, basis in zip(self.axes, self.bases, strict=True)}
-        return {name: xr.DataArray(values, coords) for name, values in fields.items()}
+        return {name: xr.DataArray(values, self.nodes_by_axis) for name, values in fields.items()}
 
     @_checks.ignoring_underflow
     def integrate(self, values: object) -> float:

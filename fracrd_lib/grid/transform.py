@@ -16,7 +16,7 @@ _known: WeakKeyDictionary[Basis, dict[Any, AxisTransform]] = WeakKeyDictionary()
 
 
 def _along(basis: Basis, parities: int, dtype: np.dtype, inverse: bool) -> AxisTransform:
-    """It is made once, and lives as long as the basis."""
+    """The transform along one axis. It is made once, and lives as long as the basis."""
     known, key = _known.setdefault(basis, {}), (parities, dtype, inverse)
     if key not in known:
         known[key] = basis.transform(parities, dtype, inverse=inverse)

@@ -12,7 +12,7 @@ from .snapshots import Snapshots, statistics
 
 
 class InMemory(Recorder):
-    """`clock` is that of the last snapshot."""
+    """A `Recorder` that keeps the snapshots in arrays. `clock` is that of the last one."""
 
     reused = 0
 
@@ -41,7 +41,7 @@ class InMemory(Recorder):
         self.count += 1
 
     def snapshots(self) -> Snapshots:
-        """Those so far, and the state at which the run was cut short, on the latest grid."""
+        """The snapshots so far, and any state where the run was cut short, on the latest grid."""
         if self.cut_short and self.cut_short.clock.t > self.clock.t:
             self.add(self.cut_short)
         grid, _, fields = self._sheets[-1]
@@ -49,9 +49,8 @@ class InMemory(Recorder):
             fields, ends = self._room(grid, self.count), [first for _, first, _ in self._sheets[1:]]
             for (old, first, sheet), end in zip(self._sheets, [*ends, self.count], strict=True):
                 for name, far in self._problem.model.far_field.items():
-                    fields[name][first:end] = far + old.carried(
-                        sheet[name][: end - first] - far, grid
-                    )
+                    deviation = sheet[name][: end - first] - far
+                    fields[name][first:end] = far + old.carried(deviation, grid)
         return Snapshots(
             self._problem.model,
             grid,

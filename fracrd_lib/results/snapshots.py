@@ -78,7 +78,7 @@ class Snapshots:
 
     @property
     def attributes(self) -> dict[str, float]:
-        """Of each species' array. They keep a snapshot with a past from starting a run."""
+        """Each species' xarray attributes. They keep a snapshot with a past from starting a run."""
         return {MEMORY_ATTRIBUTE: float(self.times[0])} if self.model.has_memory else {}
 
     def _coordinate(self, axis: str) -> tuple[str, Array, dict[str, str]]:
@@ -168,17 +168,13 @@ class Snapshots:
                     f"{axis} must be a number or a 1-D array, not shape {values.shape}"
                 )
         indices = self.snapshot_indices(t)
-        coords = {"t": self.times[indices]} | {
-            axis: wanted.get(axis, basis.nodes)
-            for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
-        }
-        if others := {axis: wanted[axis] for axis in axes[self.grid.dim :] if axis in wanted}:
-            coords |= others
+        coords = {"t": self.times[indices]} | self.grid.nodes_by_axis
+        coords |= {axis: wanted[axis] for axis in axes if axis in wanted}
+        if others := [axis for axis in axes[self.grid.dim :] if axis in wanted]:
             squares = np.ix_(*(np.atleast_1d(coords[axis]) ** 2 for axis in ("x", *others)))
             radii, places = np.unique(np.sqrt(sum(squares)).ravel(), return_inverse=True)
-            values = self.interpolated(species, indices.ravel(), {"x": radii}, local=local)[
-                :, places
-            ]
+            at_radii = self.interpolated(species, indices.ravel(), {"x": radii}, local=local)
+            values = at_radii[:, places]
         else:
             values = self.interpolated(species, indices.ravel(), wanted, local=local)
         dims = [name for name, along in coords.items() if along.ndim]

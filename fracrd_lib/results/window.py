@@ -38,7 +38,7 @@ def window_points(solution: Snapshots, window: Window, count: int) -> dict[str, 
 
 
 def _half_width(solution: Snapshots) -> float:
-    """Just enough to hold the visible part of the first, middle and last snapshot."""
+    """The half-width that holds the visible part of the first, middle and last snapshot."""
     grid, widths = solution.grid, []
     for name, far in solution.model.far_field.items():
         for index in {0, len(solution.times) // 2, len(solution.times) - 1}:

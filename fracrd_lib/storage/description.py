@@ -171,10 +171,8 @@ class Description:
     def _fingerprint(self, grid: Grid, clock: Clock, times: Sequence[float]) -> list[list[float]]:
         model, equations = self.model, self.equations.on(grid)
         index = np.arange(math.prod(grid.shape)).reshape(grid.shape)
-        weights, ranges = (
-            2 + np.cos(index),
-            np.reshape(clock.notes(ReactionNotes).extremes, (-1, 2)),
-        )
+        weights = 2 + np.cos(index)
+        ranges = np.reshape(clock.notes(ReactionNotes).extremes, (-1, 2))
         # Multiples of unrelated roots fill the ranges evenly, and afresh at each time.
         strides = np.sqrt(2 + 1.7 * np.arange(len(ranges)))
 

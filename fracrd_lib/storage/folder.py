@@ -32,7 +32,7 @@ def snapshot_path(folder: Path, index: int) -> Path:
 
 
 def past_path(folder: Path, index: int) -> Path:
-    """The latest snapshot again, with the past that its scheme needs to go on from it."""
+    """The file with the latest snapshot again, and the past that its scheme needs to go on."""
     return folder / f"past_{index:06d}.nc"
 
 
@@ -51,7 +51,7 @@ class Entry:
         )
 
     def grid(self, likely: Grid | None = None) -> Grid:
-        """The grid that it is on; `likely` itself, with its modes, if that is the same."""
+        """The snapshot's grid; `likely` itself, with its modes, if that is the same."""
         if likely and likely.description() == self._grid:
             return likely
         return Grid.from_description(
@@ -75,7 +75,7 @@ class Entry:
 
 
 def _stamp(file: h5netcdf.File) -> tuple[str, ...]:
-    """The clock has the run's seconds to the last digit, so no other run's file shares it."""
+    """What tells a file from any other run's: its clock has the seconds to the last digit."""
     return tuple(file.attrs.get(name, "") for name in ("clock", "run", "readings"))
 
 
@@ -95,7 +95,7 @@ def read_entries(folder: Path) -> dict[int, Entry]:
 
 @contextlib.contextmanager
 def skipping_damage(path: Path, consequence: str) -> Iterator[None]:
-    """A copy or a disk can cut short a file that was written whole."""
+    """Turn a damaged file into a warning. A copy or a disk can cut short one that was whole."""
     try:
         yield
     except (netcdf.DamagedFile, json.JSONDecodeError, UnicodeDecodeError):
@@ -103,7 +103,7 @@ def skipping_damage(path: Path, consequence: str) -> Iterator[None]:
 
 
 def leading(entries: Mapping[int, Entry]) -> list[Entry]:
-    """Those before the first that is missing."""
+    """The entries before the first that is missing."""
     return [entries[index] for index in takewhile(entries.__contains__, count())]
 
 

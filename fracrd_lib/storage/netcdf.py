@@ -4,8 +4,6 @@ import io
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +12,7 @@ import numpy as np
 
 from .._checks import Array
 from .._files import replacing
+from .._machine import package_versions
 from ..equations.model import Model
 from ..grid import Grid
 from ..grid.labels import BASIS_ATTRIBUTE
@@ -23,16 +22,10 @@ from ..results.resolution import Reading, Review
 from ..results.snapshots import Snapshots
 
 FORMAT_VERSION = 3
-_PACKAGES = ("fracrd", "numpy", "scipy", "numba", "xarray", "h5netcdf")
 
 
 class DamagedFile(ValueError):
-    pass
-
-
-@cache
-def _versions() -> dict[str, str]:
-    return {package: version(package) for package in _PACKAGES}
+    """A file that is cut short, corrupt, or not netCDF-4 at all."""
 
 
 def header(model: Model, grid: Grid, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,7 +34,7 @@ def header(model: Model, grid: Grid, settings: Mapping[str, Any]) -> dict[str, A
         "model": model.description(),
         "grid": grid.description(),
         "settings": dict(settings),
-        "versions": _versions(),
+        "versions": package_versions("h5netcdf"),
     }
 
 
@@ -59,9 +52,7 @@ def write(file: IO[bytes], solution: Snapshots, past: Mapping[str, Array], **ext
     """Write `solution`, one snapshot at a time, with `extra` as further JSON attributes."""
     grid = solution.grid
     attributes = header(solution.model, grid, solution.settings) | {"stats": solution.stats} | extra
-    coords = {"t": solution.times} | {
-        a: b.nodes for a, b in zip(grid.axes, grid.bases, strict=True)
-    }
+    coords = {"t": solution.times} | grid.nodes_by_axis
     with h5netcdf.File(file, "w") as netcdf:
         netcdf.attrs["format_version"] = FORMAT_VERSION
         netcdf.attrs.update({name: json.dumps(value) for name, value in attributes.items()})
@@ -83,12 +74,12 @@ def write(file: IO[bytes], solution: Snapshots, past: Mapping[str, Array], **ext
 
 
 def past_of(species: str) -> str:
-    """The name of a variable, which no species can have."""
+    """The name of the variable that holds a species' past. No species can have that name."""
     return f"past of {species}"
 
 
 class _PatientFile(io.FileIO):
-    """Keeps a failed write for later, since HDF5 crashes the process after seeing one."""
+    """A file that keeps a failed write for later, since HDF5 crashes after seeing one."""
 
     error: OSError | None = None
 
@@ -139,7 +130,7 @@ def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:
 
 
 def review_from(text: str | bytes | None) -> Review:
-    """Format 1 has none."""
+    """The `Review` that is stored as `text`. Format 1 stored none."""
     findings, *rest = json.loads(text) if text else [[]]
     return Review([Finding(*finding) for finding in findings], *rest)
 

@@ -58,7 +58,7 @@ class StoreUnder(NamedTuple):
 
 
 class _AnotherProblem(ValueError):
-    pass
+    """A store holds the run of a different problem."""
 
 
 class Store(Recorder):
@@ -183,10 +183,8 @@ class Store(Recorder):
 
     def checkpoint(self, state: State) -> None:
         moment = self.count, state.clock.t, state.grid
-        if moment != self._checkpointed and (state.clock.t, state.grid) != (
-            self.clock.t,
-            self._grid,
-        ):
+        is_last_snapshot = state.clock.t == self.clock.t and state.grid is self._grid
+        if moment != self._checkpointed and not is_last_snapshot:
             heading = [self.count, self._problem.times[self.count]]
             self._write(self._folder / CHECKPOINT, state, heading=heading)
             self._checkpointed = moment
