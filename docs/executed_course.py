@@ -6,7 +6,8 @@ from pathlib import Path
 
 import nbformat
 
-from fracrd_lib.experiment import catalogue, cells, results_file
+from fracrd_lib.experiment import catalogue, results_file
+from fracrd_lib.kinds.declared import assignments
 
 ROOT = Path(__file__).parents[1]
 FIGURES_RUN, OWN_RUN = ROOT / "results", ROOT / "build" / "course"
@@ -22,7 +23,7 @@ def executed(book: catalogue.Notebook, folder: Path) -> nbformat.NotebookNode | 
     injected = [
         cell for cell in run.cells if "injected-parameters" in cell.metadata.get("tags", ())
     ]
-    changed = {name for cell in injected for name in cells.assignments(cell.source)} - {"out"}
+    changed = {name for cell in injected for name in assignments(cell.source)} - {"out"}
     run.cells = [cell for cell in run.cells if cell not in injected]
     same = [cell.source for cell in run.cells] == [cell.source for cell in book.content.cells]
     return run if same and not changed and path.stat().st_mtime > library else None

@@ -17,7 +17,7 @@ FORMAT_VERSION = 3
 
 
 class Case(NamedTuple):
-    """`findings` are plain data or xarray arrays, by name."""
+    """The result of one kept call. Its `findings` are plain data or xarray arrays, by name."""
 
     findings: dict[str, Any]
     notes: list[str]
@@ -45,7 +45,7 @@ def _described(array: Any) -> dict[str, Any]:
 
 
 def _storable(values: Any) -> Any:
-    """Text comes as Python objects, which only pickle could keep."""
+    """An array that needs no pickle: xarray holds text as Python objects."""
     return np.array(values.tolist()) if values.dtype == object else values
 
 
@@ -55,7 +55,7 @@ def is_from_another_version(path: Path) -> bool:
 
 
 def read(path: Path) -> Case | None:
-    """None if the file is missing or damaged."""
+    """The case in a file, or None if the file is missing or damaged."""
     import xarray as xr
 
     try:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._checks import suggestion
 from ..kinds import parameter_files
-from .cells import assignments
+from ..kinds.declared import assignments
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -55,7 +55,10 @@ class Notebook:
         return list(filter(None, sources))
 
     def check_no_newer_twin(self) -> None:
-        """A name stands for both files of a pair, so it must not pass over an edit to either."""
+        """Refuse a notebook that was chosen by name, if the other file of its pair is newer.
+
+        A name stands for both files, so it must not pass over an edit to either.
+        """
         twin = self.unsynced_twin
         if twin and self._by_name and twin.path.stat().st_mtime >= self.path.stat().st_mtime:
             raise ValueError(
@@ -143,7 +146,8 @@ def recent_cells(name: str, namespace: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _values(cell: str) -> dict[str, Any]:
-    return {name: _literal(node) for name, node in assignments(cell).items() if name != "out"}
+    assigned = assignments(cell).items()
+    return {name: _literal(value) for name, (value, _) in assigned if value and name != "out"}
 
 
 def _literal(node: ast.expr) -> Any:

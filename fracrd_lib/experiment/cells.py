@@ -1,29 +1,12 @@
 """What can be learnt about a notebook's cells without running them."""
 
-import ast
 import itertools
 from collections.abc import Collection, Sequence
 
+from ..kinds.declared import assignments
 from ..progress import running_shell
 
 _ALWAYS_KNOWN = {"out", "PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH"}
-
-
-def assignments(source: str) -> dict[str, ast.expr]:
-    """The expression that a cell assigns to each plain name."""
-    try:
-        statements = ast.parse(source).body
-    except (SyntaxError, ValueError):
-        return {}
-    found = {}
-    for statement in statements:
-        match statement:
-            case (
-                ast.Assign(targets=[ast.Name(id=name)], value=value)
-                | ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value)
-            ):
-                found[name] = value
-    return found
 
 
 def unknown_injected_names(history: Sequence[str], declared: Collection[str]) -> list[str]:

@@ -38,7 +38,7 @@ def show_claims(claims: list[dict[str, Any]], verdicts: dict[str, str]) -> None:
 
 
 def note(text: str) -> None:
-    """JupyterLab would break a long line in mid-word."""
+    """Print a note. It is wrapped for JupyterLab, which would break a long line in mid-word."""
     say(textwrap.fill(f"Note: {text}", _COLUMNS) if in_live_kernel() else f"Note: {text}")
 
 

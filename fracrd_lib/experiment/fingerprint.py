@@ -29,6 +29,7 @@ from ..bases import Basis
 from ..grid import Grid
 
 _INSTALLED = tuple(sysconfig.get_path(k) for k in ("stdlib", "platstdlib", "purelib", "platlib"))
+_PLAIN_DTYPES = "float64", "int64", "bool"  # Python's own numbers hold these exactly
 _HEAP_TYPE = 1 << 9  # the flag of a class that a class statement made
 # What Python itself keeps in a class or a module.
 _BOOKKEEPING = {
@@ -43,9 +44,9 @@ class Unknowable(Exception):
 
 
 def fingerprint(function: Callable[..., Any], arguments: Mapping[str, Any], harness: object) -> str:
-    """It changes with the arguments, the code, and all that this uses, apart from installed code.
+    """A hash of a call: its arguments, its code and all that this uses, apart from installed code.
 
-    `harness` is an object that it may use and that decides nothing.
+    `harness` is an object that the function may use, and that does not change its result.
     """
     identity = _Identity(getattr(inspect.unwrap(function), "__globals__", {}), harness)
     text = json.dumps([identity("", function), {k: identity(k, v) for k, v in arguments.items()}])
@@ -70,11 +71,7 @@ class _Identity:
     def _of(self, name: str, item: Any) -> Any:
         if item is self._harness:
             return None
-        if isinstance(item, np.generic | np.ndarray) and item.dtype.name in (
-            "float64",
-            "int64",
-            "bool",
-        ):
+        if isinstance(item, np.generic | np.ndarray) and item.dtype.name in _PLAIN_DTYPES:
             item = item.tolist()
         if isinstance(item, float) and not math.isfinite(item):
             return {"float": repr(item)}

@@ -14,7 +14,7 @@ _REPEATED = "(There are more notes like the one above. results.json lists them a
 
 
 class Notes:
-    """`advice` is the notebook's own, by a phrase of the findings that it answers."""
+    """The notes of one run. `advice` maps a phrase of a finding to the notebook's own advice."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger

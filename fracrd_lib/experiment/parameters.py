@@ -1,11 +1,11 @@
 """A notebook's parameters, converted to their kinds and held against their stated ranges."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from ..kinds.values import Kind
+from ..kinds import Kind
 from ..progress import in_live_kernel
-from . import display
+from . import display, results_file
 
 
 def converted(kinds: Mapping[str, Kind[Any]], values: Mapping[str, Any]) -> dict[str, Any]:
@@ -28,8 +28,9 @@ def _converted(kind: Kind[Any], name: str, value: Any) -> Any:
 
 
 def check_range(name: str, value: Any, limits: tuple[float, float] | None) -> None:
-    """Outside its range, a value stops a reader. A batch run goes on, so that sweeps can cross."""
-    if limits and (outside := [x for x in _numbers(value) if not limits[0] <= x <= limits[1]]):
+    """Refuse a value outside its `limits` in a live kernel. A batch run or sweep gets a note."""
+    numbers = (x for _, x in results_file.leaves(value) if isinstance(x, int | float))
+    if limits and (outside := [x for x in numbers if not limits[0] <= x <= limits[1]]):
         text = (
             f"this lesson is written for {name} from {limits[0]:g} to {limits[1]:g}, "
             f"not {outside[0]:g}."
@@ -37,11 +38,3 @@ def check_range(name: str, value: Any, limits: tuple[float, float] | None) -> No
         if in_live_kernel():
             raise ValueError(f"{text} To try that anyway, widen the range in the line's comment.")
         display.note(text)
-
-
-def _numbers(value: Any) -> Iterator[float]:
-    if isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _numbers(item)
-    elif isinstance(value, int | float):
-        yield value

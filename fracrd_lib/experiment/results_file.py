@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,15 @@ def plain(name: str, value: Any) -> Any:
     if isinstance(value, str | int | None):
         return value
     raise TypeError(f"{name} must hold real numbers, text, lists or dicts, not {value!r:.60}")
+
+
+def leaves(value: Any, *keys: str) -> Iterator[tuple[str, Any]]:
+    """Each single value within nested dicts and lists, after the keys that lead to it."""
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(item, *keys, str(key))
+    else:
+        yield " / ".join(keys), value
 
 
 def write(path: Path, content: Mapping[str, Any]) -> None:

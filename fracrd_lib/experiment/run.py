@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import inspect
+import platform
 import shutil
 import time
 import uuid
@@ -16,10 +17,11 @@ from matplotlib.figure import Figure
 
 from .. import _checks
 from .._files import replacing
+from .._machine import package_versions
 from ..equations.model import Model
 from ..grid import Grid
+from ..kinds import Kind, choice, optional, text
 from ..kinds.declared import declared_parameters
-from ..kinds.values import Kind, choice, optional, text
 from ..live.leftovers import leftovers_of
 from ..progress import in_live_kernel, running_shell
 from ..solver.error_estimate import distance
@@ -177,8 +179,10 @@ class Experiment:
             path = self.out / cases.FOLDER / f"{function.__name__}-{key}.npz"
             if case := cases.read(path):
                 self._reused, self._seconds_saved = True, self._seconds_saved + case.seconds
-                older = " Another version of fracrd made it; delete it to compute afresh."
-                display.say(f"Reused {path.name}.{older * cases.is_from_another_version(path)}")
+                message = f"Reused {path.name}."
+                if cases.is_from_another_version(path):
+                    message += " Another version of fracrd made it; delete it to compute afresh."
+                display.say(message)
                 for note in case.notes:
                     self._notes.add(note)
             else:
@@ -278,15 +282,14 @@ class Experiment:
         """
         self._refuse_old_values()
         self._notes.in_full = True
-        claims, verdicts = (
-            list(self._ledger.section("claims").values()),
-            self._ledger.section("verdicts"),
-        )
+        claims = list(self._ledger.section("claims").values())
+        verdicts = self._ledger.section("verdicts")
         display.show_claims(claims, verdicts)
+        packages = package_versions("matplotlib", "pyvista", "papermill")
         content = {
             "notebook": self.name,
             "parameters": self.parameters,
-            "versions": provenance.versions(),
+            "versions": {"python": platform.python_version(), **packages},
             "commit": self._commit,
             "claims": claims,
             "verdicts": verdicts,

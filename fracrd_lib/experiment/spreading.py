@@ -86,7 +86,10 @@ def follow_pattern(
 
 
 def _covering(spans: Sequence[Array], spacing: float, old: Grid | None) -> Grid:
-    """Spans are whole dozens of nodes, so that round-off cannot change a resumed run's grids."""
+    """A grid whose core covers the `spans`, with the bases of `old` where they are the same.
+
+    Spans are whole dozens of nodes, so that round-off cannot change a resumed run's grids.
+    """
     known = {repr(basis): basis for basis in (old.bases if old else ())}
     bases = []
     for span in spans:

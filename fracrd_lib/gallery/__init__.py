@@ -1,6 +1,6 @@
 """The gallery: the paper's claims, with the figures and results of the full-size runs."""
 
-from .files import PAGE, build, page
+from .files import build
 from .outline import featured
 
-__all__ = ["PAGE", "build", "featured", "page"]
+__all__ = ["build", "featured"]

@@ -9,13 +9,6 @@ from ..experiment import catalogue, results_file
 from .outline import RESOLVED, Run, featured, resolving, sections
 from .text import page_text
 
-PAGE = "README.md"
-
-
-def page(folder: Path) -> str:
-    """The gallery's text, from the results in `folder`."""
-    return page_text(sections(_runs(folder, folder / RESOLVED)))
-
 
 def build(source: Path, gallery: Path, resolved: Path | None = None) -> None:
     """Copy the figures and results from `source` and `resolved`, and write the page."""
@@ -23,7 +16,7 @@ def build(source: Path, gallery: Path, resolved: Path | None = None) -> None:
         raise ValueError(f"there is no folder {resolved}; run `make resolved`")
     own = source / RESOLVED
     runs = _runs(source, resolved or (own if own.is_dir() else gallery / RESOLVED))
-    text, index = page_text(sections(runs)), gallery / PAGE
+    text, index = page_text(sections(runs)), gallery / "README.md"
     if index.exists() and not index.read_bytes().startswith(b"# Gallery"):
         raise ValueError(f"{index} is no gallery's page, and was left untouched")
     for run in runs:
@@ -48,7 +41,7 @@ def _run(book: catalogue.Notebook, parent: Path, preset: str) -> Run:
 
 
 def _copy_picture(source: Path, target: Path) -> None:
-    """A notebook's picture gets 256 colours, at a third of the size. An unchanged one is kept."""
+    """Copy a picture with 256 colours, at a third of the size. An unchanged target is kept."""
     with Image.open(source) as image:
         if image.mode != "RGBA":  # it comes from a gallery
             write_bytes(target, source.read_bytes())

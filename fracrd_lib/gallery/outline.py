@@ -21,7 +21,7 @@ class Run(NamedTuple):
 
     @property
     def place(self) -> str:
-        """Its folder in the gallery."""
+        """The run's folder in the gallery."""
         return f"{RESOLVED}/{self.book.name}" if self.preset == RESOLVED else self.book.name
 
     def claims(self, pattern: str = "") -> list[dict[str, Any]]:
@@ -56,7 +56,7 @@ def resolving() -> list[catalogue.Notebook]:
 
 
 def sections(runs: Sequence[Run]) -> list[Section]:
-    """Those of `paper.yaml`, then one for each run that it does not name."""
+    """The sections of `paper.yaml`, then one for each run that it does not name."""
     by_name, found = {run.book.name: run for run in runs}, []
     for entry in yaml.safe_load(Path(__file__).with_name("paper.yaml").read_text("utf-8")):
         if shown := [by_name.pop(name) for name in entry["notebooks"] if name in by_name]:

@@ -53,13 +53,13 @@ def page_text(sections: Sequence[Section]) -> str:
         table=_table(["§", "the paper says", "on the paper's grid", "resolved"], rows),
         **{p: _took([run for run in runs if run.preset == p]) for p in ("paper", RESOLVED)},
     )
-    findings = [_FINDINGS] * any(_COVER.startswith(run.place) for run in runs)
+    findings = [_FINDINGS] if any(_COVER.startswith(run.place) for run in runs) else []
     paragraphs = [_TITLE, *findings, claims, *(p for s in sections for p in _section(s))]
     return "\n\n".join(paragraphs) + "\n"
 
 
 def _verdict(claims: Sequence[dict[str, Any]]) -> str:
-    """The worst among them."""
+    """The worst verdict among the `claims`."""
     verdicts = {claim["verdict"] for claim in claims}
     return next((word for verdict, word in _WORDS.items() if verdict in verdicts), "not run")
 
@@ -76,7 +76,7 @@ def _took(runs: Sequence[Run]) -> str:
 
 
 def _section(section: Section) -> Iterator[str]:
-    """Its paragraphs."""
+    """The paragraphs of a section."""
     yield f"## {section.title} ({f'§{section.number}' if section.number else 'beyond the paper'})"
     yield from filter(None, [section.finding.strip()])
     yield from _pictures(section.runs)
@@ -102,7 +102,7 @@ def _section(section: Section) -> Iterator[str]:
 
 
 def _pictures(runs: Sequence[Run]) -> Iterator[str]:
-    """Figures of the same name follow each other, each at the page's full width."""
+    """The paragraphs that show the runs' figures. Those of the same name follow each other."""
     groups: dict[str, list[tuple[Run, str]]] = {}
     for run in runs:
         for figure in run.results["figures"]:
@@ -111,7 +111,7 @@ def _pictures(runs: Sequence[Run]) -> Iterator[str]:
         for run, caption in group:
             grid = "**Resolved.** " if run.preset == RESOLVED else "**On the paper's grid.** "
             yield f"![{file.removesuffix('.png').replace('_', ' ')}]({run.place}/{file})"
-            yield f"{grid * (len(group) > 1)}*{caption}*"
+            yield f"{grid}*{caption}*" if len(group) > 1 else f"*{caption}*"
 
 
 def _claim(label: str, claim: dict[str, Any]) -> Iterator[str]:
@@ -123,8 +123,10 @@ def _claim(label: str, claim: dict[str, Any]) -> Iterator[str]:
     rows = _rows(measured)
     columns = list(dict.fromkeys(column for row in rows.values() for column in row))
     body = [[name, *(row.get(column, "") for column in columns)] for name, row in rows.items()]
-    first = int(list(rows) == [""])
-    yield _table(["", *columns][first:], [row[first:] for row in body])
+    if list(rows) == [""]:  # one row, which needs no name
+        yield _table(columns, [body[0][1:]])
+    else:
+        yield _table(["", *columns], body)
 
 
 def _rows(measured: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -149,9 +151,9 @@ def _table(heads: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 def _settings(run: Run) -> Iterator[str]:
     notes, preset = run.results["resolution_notes"], run.book.presets.get(run.preset)
     warnings = f"{len(notes)}, in `{run.place}/{results_file.CURRENT}`" if notes else "none"
-    yield (
-        f"`{run.book.name}` takes {_took([run])}. Resolution warnings: {warnings}."
-        + " Its settings, where they differ from the quick defaults:" * bool(preset)
-    )
+    summary = f"`{run.book.name}` takes {_took([run])}. Resolution warnings: {warnings}."
     if preset:
+        yield f"{summary} Its settings, where they differ from the quick defaults:"
         yield f"```yaml\n{preset.read_text('utf-8').strip()}\n```"
+    else:
+        yield summary

@@ -34,7 +34,7 @@ TOLERANCES = [
 def differences(committed: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
     """A line for each thing in which two `results.json` of a notebook differ by too much."""
     for part, tolerant in (_exact_parts, False), (_measured_parts, True):
-        before, after = (dict(_leaves(part(results))) for results in (committed, new))
+        before, after = (dict(results_file.leaves(part(results))) for results in (committed, new))
         for name in before | after:
             old, now = (values.get(name, "missing") for values in (before, after))
             if tolerant and _is_number(old) and _is_number(now):
@@ -54,14 +54,6 @@ def _measured_parts(results: Mapping[str, Any]) -> dict[str, Any]:
     return measured | results["measurements"]
 
 
-def _leaves(value: Any, *keys: str) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _leaves(item, *keys, str(key))
-    else:
-        yield " / ".join(keys), value
-
-
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
@@ -73,7 +65,7 @@ def _allowed(notebook: str, name: str, value: float) -> float:
 
 
 def _committed(gallery: Path, notebook: str) -> dict[str, Any]:
-    """As git has it, if it does: `make paper` writes its own results into the gallery."""
+    """A notebook's results in the gallery: from git if possible, as `make paper` replaces them."""
     file = f"{notebook}/{results_file.CURRENT}"
     text = provenance.git(gallery, "show", f"HEAD:./{file}")
     return json.loads(text) if text else results_file.read(gallery / file)
@@ -94,7 +86,7 @@ def main(words: Sequence[str] | None = None) -> int:
             if committed := _committed(gallery, folder.name):
                 new = results_file.read(folder / results_file.CURRENT)
                 found = list(differences(committed, new)) if new else ["it has not finished"]
-                count = len(list(_leaves(_measured_parts(committed))))
+                count = len(list(results_file.leaves(_measured_parts(committed))))
                 outcome = "DIFFERS" if found else f"all {count} values agree"
                 print(f"{folder}: {outcome}", *found, sep="\n  ")
                 outcomes.append(bool(found))

@@ -12,25 +12,14 @@ import io
 import json
 import re
 import tokenize
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from .._checks import suggestion
-from . import parameter_files, values
-from .values import Kind
+from . import SIMPLE, WRAPPERS, Kind, choice, flag, many, optional, parameter_files, real, text
 
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
 _DECLARATION = re.compile(rf"<(\w[\w |]*?)(?: from ({_NUMBER}) to ({_NUMBER}))?>\s*$")
-_SIMPLE: dict[str, Kind[Any]] = {
-    name: getattr(values, name)
-    for name in (
-        *("real", "positive", "nonnegative", "order", "integer", "size"),
-        *("flag", "text", "formula", "times"),
-    )
-}
-_WRAPPERS: dict[str, Callable[[Kind[Any]], Kind[Any]]] = {
-    name: getattr(values, name) for name in ("optional", "many", "mapping", "one_or_mapping")
-}
 
 
 class Declared(NamedTuple):
@@ -40,8 +29,29 @@ class Declared(NamedTuple):
     limits: tuple[float, float] | None = None
 
 
+class Assignment(NamedTuple):
+    """The expression that a statement assigns, and the statement's first and last line."""
+
+    value: ast.expr | None  # None for a bare annotation
+    lines: tuple[int, int]
+
+
+def assignments(cell: str) -> dict[str, Assignment]:
+    """What a cell assigns to each plain name. It is empty if the cell is not valid Python."""
+    try:
+        statements = ast.parse(cell).body
+    except (SyntaxError, ValueError):
+        return {}
+    found = {}
+    for statement in statements:
+        match statement:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
+                found[name] = Assignment(value, (statement.lineno, statement.end_lineno or 0))
+    return found
+
+
 def declared_parameters(cells: Iterable[str]) -> dict[str, Declared]:
-    """Each parameter but `out` of the first of `cells` that assigns `out` and declares a kind.
+    """The parameters of the first of `cells` that assigns `out` and declares a kind, less `out`.
 
     A line that was typed again without its comment keeps what a later one of `cells` declares.
     """
@@ -59,45 +69,41 @@ def declared_parameters(cells: Iterable[str]) -> dict[str, Declared]:
 
 def _lines(cell: str) -> dict[str, tuple[re.Match[str] | None, ast.expr | None]]:
     """The declaration and the default of each name. Empty unless this is a parameters cell."""
-    try:
-        statements = ast.parse(cell).body
-    except (SyntaxError, ValueError):
+    assigned = assignments(cell)
+    if not assigned.pop("out", None):
         return {}
     tokens = tokenize.generate_tokens(io.StringIO(cell).readline)
     comments = {token.start[0]: token.string for token in tokens if token.type == tokenize.COMMENT}
     found = {}
-    for statement in statements:
-        match statement:
-            case ast.Assign([ast.Name(name)], default) | ast.AnnAssign(ast.Name(name), _, default):
-                lines = statement.lineno, statement.end_lineno or 0
-                matches = (_DECLARATION.search(comments.get(line, "")) for line in lines)
-                found[name] = next(filter(None, matches), None), default
-    return found if found.pop("out", None) and any(match for match, _ in found.values()) else {}
+    for name, (default, lines) in assigned.items():
+        matches = (_DECLARATION.search(comments.get(line, "")) for line in lines)
+        found[name] = next(filter(None, matches), None), default
+    return found if any(match for match, _ in found.values()) else {}
 
 
 def _named(name: str, words: str) -> Kind[Any]:
     if "|" in words:
         options = [word.strip() for word in words.split("|")]
-        kind = values.choice(*(parameter_files.scalar(o) for o in options if o != "none"))
-        return values.optional(kind) if "none" in options else kind
+        kind = choice(*(parameter_files.scalar(o) for o in options if o != "none"))
+        return optional(kind) if "none" in options else kind
     first, _, rest = words.strip().partition(" ")
-    table = _WRAPPERS if rest else _SIMPLE
+    table = WRAPPERS if rest else SIMPLE
     if first not in table:
         raise ValueError(f"{name} has the unknown kind <{words}>. {suggestion(first, table)}")
-    return _WRAPPERS[first](_named(name, rest)) if rest else _SIMPLE[first]
+    return WRAPPERS[first](_named(name, rest)) if rest else SIMPLE[first]
 
 
 def _like(default: ast.expr | None) -> Kind[Any] | None:
-    """For a parameter that was added with no kind: the one that its default suggests, if any."""
+    """The kind that a default suggests, for a parameter that was added with no kind."""
     match default:
         case ast.Constant(bool()):
-            return values.flag
+            return flag
         case ast.Constant(int() | float()) | ast.UnaryOp(_, ast.Constant(int() | float())):
             return _number
         case ast.Constant(str()):
-            return values.text
+            return text
         case ast.List([first, *_]) if kind := _like(first):
-            return values.many(kind)
+            return many(kind)
         case ast.Dict() | ast.List() | ast.Tuple() | ast.Constant(None):
             with contextlib.suppress(ValueError, TypeError):
                 json.dumps(ast.literal_eval(default))
@@ -106,4 +112,4 @@ def _like(default: ast.expr | None) -> Kind[Any] | None:
 
 
 def _number(name: str, value: Any) -> float:
-    return value if type(value) is int else values.real(name, value)
+    return value if type(value) is int else real(name, value)

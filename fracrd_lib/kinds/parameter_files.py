@@ -1,7 +1,7 @@
 """Parameter files and text, in YAML or JSON, read as plain data within fixed limits."""
 
-import codecs
 import itertools
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,6 @@ _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _INTEGER = re.compile(r"[+-]?(0|[1-9]\d{0,17})")
 _FLOAT = re.compile(r"[+-]?((\d+\.\d*|\.\d+)(e[+-]?\d+)?|\d+e[+-]?\d+)", re.IGNORECASE)
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-}
 
 
 def read(path: Path) -> dict[str, Any]:
@@ -59,11 +54,8 @@ def scalar(text: str) -> Any:
 
 
 def _decode(data: bytes) -> str:
-    marked = (name for name, marks in _BYTE_ORDER_MARKS.items() if data.startswith(marks))
-    # With no mark, UTF-16 shows by the zero byte of its first character.
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data.find(0), "utf-8-sig")
     # In a legacy code page, what is not ASCII is marked as unknown. Comments may hold that.
-    return data.decode(next(marked, unmarked), "replace").lstrip("\ufeff")
+    return data.decode(json.detect_encoding(data), "replace").lstrip("\ufeff")
 
 
 def _tidy(text: str) -> str:
