@@ -171,10 +171,8 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
         [0.3927, 0.0982]
     """
     field, grid = solution[species], solution.grid
-    operator, far = (
-        Equations(solution.model, grid).operators.get(species),
-        solution.model.far_field[species],
-    )
+    operator = Equations(solution.model, grid).operators.get(species)
+    far = solution.model.far_field[species]
 
     def total(u: Array) -> float:
         stiffness = (u - far) * operator.apply(grid, u - far) / 2 if operator else 0

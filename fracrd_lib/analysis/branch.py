@@ -201,10 +201,8 @@ class Branch:
         first = self.states[0]
         measure = measure or ("speed" if first.stats["travelling"] else first.model.species[0])
         if callable(measure):
-            label, y = (
-                measure.__name__.strip("<>").replace("lambda", ""),
-                [*map(measure, self.states)],
-            )
+            label = measure.__name__.strip("<>").replace("lambda", "")
+            y = [*map(measure, self.states)]
         elif measure in first.model.species:
             k, label = first.model.species.index(measure), f"peak of {measure}"
             y = [s.fields[measure].flat[np.abs(_deviations(s)[k]).argmax()] for s in self.states]

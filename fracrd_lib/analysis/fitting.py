@@ -197,10 +197,8 @@ class _Trials:
         if len(self._points) > grid.dim:
             self._points = np.linalg.norm(self._points, axis=0, keepdims=True)
         self.weighted = bool(self.table["sigma"].notna().all())
-        self.sigma, self._values = (
-            self.table["sigma"].fillna(1).to_numpy(),
-            self.table["value"].to_numpy(),
-        )
+        self.sigma = self.table["sigma"].fillna(1).to_numpy()
+        self._values = self.table["value"].to_numpy()
         self.tol = _DEFAULT_TOL[grid.dim] if tol is None else _checks.positive("tol", tol)
         self._grid: Any = None
         self._matrices: dict[Any, list[Array]] = {}

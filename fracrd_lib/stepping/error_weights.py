@@ -70,10 +70,8 @@ class ErrorWeights:
         marks = sorted((min(width, step), t) for t, width in {**turns, **gaps}.items())
         marks = [mark for mark in marks if mark[0] > 4 * shortest_step(mark[1], end - start)]
         moments = [(t, width) for width, t in marks[:8]] or [(start, step)]
-        born, fields = (
-            [peak > 0 for peak in self._scales.peaks],
-            system.decode(self._scheme.u, self._clock.t),
-        )
+        born = [peak > 0 for peak in self._scales.peaks]
+        fields = system.decode(self._scheme.u, self._clock.t)
         return expected_sizes(system.equations, fields, born, start, moments)
 
     def allowed(self, sizes: list[float], h: float) -> list[float]:

@@ -208,10 +208,8 @@ class Linearisation:
 
     def _sparse_copy(self, terms: Sequence[Any]) -> Any:
         species, size = self.parts.equations.species, terms[0].shape[0]
-        unit, zero = (
-            scipy.sparse.eye_array(size, format="csr"),
-            scipy.sparse.csr_array((size, size)),
-        )
+        unit = scipy.sparse.eye_array(size, format="csr")
+        zero = scipy.sparse.csr_array((size, size))
         columns = (self.jacobian.chain({k: unit}, lambda n, a: terms[n] @ a) for k in species)
         rows = [[zero if b is None else b for b in row] for row in zip(*columns, strict=True)]
         return scipy.sparse.block_array(rows, format="csr")

@@ -30,10 +30,8 @@ class Anderson:
         self._count += 1
         change = residual.ravel() - last[1].ravel()
         length = math.sqrt(change @ change) or 1.0
-        self._residuals[slot], self._images[slot] = (
-            change / length,
-            (image - last[0]).ravel() / length,
-        )
+        self._residuals[slot] = change / length
+        self._images[slot] = (image - last[0]).ravel() / length
         self._gram[slot, :n] = self._gram[:n, slot] = self._residuals[:n] @ self._residuals[slot]
         self._gram[slot, slot] += 1e-10
         _, mix, singular = dposv(self._gram[:n, :n], self._residuals[:n] @ residual.ravel())

@@ -127,10 +127,8 @@ class Radau(Scheme):
         sizes = _largest(y + rise)
         self.size = sizes.tolist()
         if not self.plan.dt:
-            allowed, slope = (
-                self._allowed(sizes, h),
-                np.tensordot(_TO_CUBIC[0] / h, self._next.Z, 1),
-            )
+            allowed = self._allowed(sizes, h)
+            slope = np.tensordot(_TO_CUBIC[0] / h, self._next.Z, 1)
             share = np.minimum(allowed / (sizes + allowed) / _LOOSE, 1) ** 0.25
             error = self._solve(0, F_start - slope, allowed / share)
             if (again or not self._memory.notes.last_h) and (
@@ -180,10 +178,8 @@ class Radau(Scheme):
             jacobian = Jacobian(equations, {k: far + u for (k, far), u in whole}, t)
             self._dense |= jacobian.is_incomplete and parts.unknowns <= _MOST_DENSE[True]
             self.damping[:] = (-jacobian.pointwise.diagonal().min(axis=0).clip(max=0)).tolist()
-            self._linearised, self._shifted = (
-                (y, Linearisation(parts, jacobian, dense=self._dense)),
-                None,
-            )
+            self._linearised = (y, Linearisation(parts, jacobian, dense=self._dense))
+            self._shifted = None
         if not self._shifted or self._shifted[0] != h:
             self._shifted = None  # frees the old factors first
             self._shifted = h, *(Shifted(self._linearised[1], c / h) for c in _SHIFTS)  # type: ignore[assignment]
