@@ -72,10 +72,7 @@ def _check_condition(equations: Equations, wall: Wall) -> None:
         raise ValueError(f"{min(modal)}(…) closes the walls, so it does not go with a value")
     if wall.kind == "flux" and operator and wall.constant(equations.constants) != 0:
         reaction = equations.model.form.trees.get(name, 0.0)
-        if (
-            0 < _order_at_wall(equations, name, wall.axis) <= 1
-            and order(reaction, wall.side[0]) < 2
-        ):
+        if _order_at_wall(equations, name, wall.axis) <= 1 and order(reaction, wall.side[0]) < 2:
             raise ValueError(
                 f"a flux of {name} has no meaning for {operator!r}: unless s is above 1/2, it "
                 "makes the value on the wall infinite. Give a value, or a source near the wall."
@@ -83,18 +80,15 @@ def _check_condition(equations: Equations, wall: Wall) -> None:
 
 
 def _order_at_wall(equations: Equations, name: str, axis: int) -> float:
-    """The power of k with which that species' operator damps short waves along an axis."""
-    if not (operator := equations.operators.get(name)):
-        return 0.0
-    low, high = operator.symbol(
-        list(_SHORT_WAVE * np.outer(np.eye(equations.grid.dim)[axis], [1, 4]))
-    )
-    return max(round(float(np.log2(high / low)), 3), 1e-3) if low > 0 < high else 0.0
+    """The power of k with which the operator damps short waves along an axis, or else NaN."""
+    waves = list(_SHORT_WAVE * np.outer(np.eye(equations.grid.dim)[axis], [1, 4]))
+    low, high = operator.symbol(waves) if (operator := equations.operators.get(name)) else (0, 0)
+    return round(float(np.log2(high / low)), 3) if low > 0 < high else np.nan
 
 
 def _check_even_order(equations: Equations, name: str, axis: int) -> None:
     highest = order(equations.model.form.trees[name], AXES[axis], name)
-    if highest > max(_order_at_wall(equations, name, axis), 1) and highest % 2:
+    if highest > 1 and highest % 2 and not highest < _order_at_wall(equations, name, axis):
         raise ValueError(
             f"the reaction of {name} has the odd order {highest} along {AXES[axis]}, which needs "
             "more conditions at one wall than at the other. Add a damping term of higher order, "

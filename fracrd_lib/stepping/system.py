@@ -39,7 +39,7 @@ class System:
     def __init__(
         self, equations: Equations, layout: ParityLayout, fields: Mapping[str, Array], t: float
     ) -> None:
-        self.compiled = False  # whether passes over the whole state should be
+        self.compiled = False  # whether the passes over the whole state go by compiled code
         self._largest: Callable[[Array], Array] = lambda rows: abs(rows).max(axis=1).astype(float)
         self.equations, self.layout, species = equations, layout, equations.species
         self._shape = (len(species), *layout.shape)
@@ -157,16 +157,13 @@ class System:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
         return self._largest(values.reshape(self._shape[0], -1))
 
-    def _fold(self, fields: Mapping[str, Array]) -> None:
+    def encode(self, fields: Mapping[str, Array]) -> Array:
+        """The state that has these values on the whole grid."""
         for values, (name, far) in zip(self._values, self.equations.far_field.items(), strict=True):
             field = fields[name] - far if far else fields[name]
             if self.equations.holds(name):
                 field = field * self.equations.free_nodes(name)
             values[...] = self.layout.fold(field)
-
-    def encode(self, fields: Mapping[str, Array]) -> Array:
-        """The state that has these values on the whole grid."""
-        self._fold(fields)
         state = np.empty_like(self.values)
         self.threads.run([block.to_modes(state) for block in self.blocks])
         return state
