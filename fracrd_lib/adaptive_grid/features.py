@@ -1,7 +1,6 @@
 """Finding data and sources anywhere in space, on any scale."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -11,10 +10,11 @@ from ..diagnostics.breakpoints import breakpoints_along, knots
 from ..diagnostics.seeds import faint_peaks
 from ..grid.indicators import outline
 from ..integration.profile import Profile
-from .panels import EVERYWHERE, Panels, panels
+from .panels import EVERYWHERE, panels
 from .size_field import SizeField
+from .smoothing import Smoothed
 
-_MOST_ANCHORS = {1: 1, 2: 7, 3: 3}  # each is a line to follow along every other axis
+_MOST_ANCHORS = {2: 7, 3: 3}  # each is a line to follow along every other axis
 _LATTICE_SIDES = {2: 150, 3: 22}  # points each way, for a search of some milliseconds
 # Distances to try, and from how many breakpoints besides the origin: the usual units first.
 _LADDERS = ((1e-2, 1e3), 0), ((1e-12, 1e12), 2)
@@ -25,46 +25,36 @@ _NODES_A_SEED = 8  # enough to see it, and so to measure what it needs
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / 6
 
 
-@dataclass
 class Features:
-    """What lines along each axis, through the `anchors` of the others, show of a profile."""
+    """Where a profile varies within `span`, and on what scale.
 
-    profile: Profile
-    anchors: list[Array]
-    breakpoints: list[Array]
-    panels: list[Panels]
-    is_table: bool
+    Attributes:
+        anchors: on each axis, the coordinates through which the lines along the other axes pass.
+        panels: for each axis, the `Panels` of those lines.
+        smoothed: what stands in for initial data that are `rough`, once that is chosen.
+        singular_spacing: the spacing at the jumps and kinks, once that is chosen.
+    """
 
-    @classmethod
-    def of(cls, profile: Profile, dim: int, span: tuple[float, float], tol: float) -> "Features":
-        places = [
+    def __init__(self, profile: Profile, dim: int, span: tuple[float, float], tol: float) -> None:
+        self.profile, self.singular_spacing = profile, 0.0
+        self.smoothed: Smoothed | None = None
+        self.breakpoints = [
             breakpoints_along(profile, axis, dim, EVERYWHERE)[:_MOST_BREAKPOINTS]
             for axis in range(dim)
         ]
-        tables, accuracy = knots(profile), max(1e-12, tol * 1e-6)
-        found = cls(profile, [np.zeros(1)] * dim, places, [], bool(tables.size))
-        if dim > 1:
-            found.anchors = _anchors(profile, places, span)
+        self.knots = knots(profile)
+        self.anchors = _anchors(profile, self.breakpoints, span) if dim > 1 else [np.zeros(1)]
         for _ in range(min(dim, 2)):
-            found.panels = [
-                panels(
-                    partial(found.lines, axis),
-                    places[axis],
-                    tables,
-                    span,
-                    accuracy,
-                    profile.noise,
-                    tol,
-                )
-                for axis in range(dim)
+            self.panels = [
+                panels(partial(self.lines, axis), places, self.knots, span, profile.noise, tol)
+                for axis, places in enumerate(self.breakpoints)
             ]
-            if dim == 1 or not found.size:
+            if dim == 1 or not self.size:
                 break
             # A line through the middle shows the full width, and one off it what the middle hides.
-            for axis, (low, high) in enumerate(map(found.bulk, range(dim))):
+            for axis, (low, high) in enumerate(map(self.bulk, range(dim))):
                 inner = low + (high - low) * np.array([0.5, 0.31])
-                found.anchors[axis] = np.append(inner, found.anchors[axis][: _MOST_ANCHORS[dim]])
-        return found
+                self.anchors[axis] = np.append(inner, self.anchors[axis][: _MOST_ANCHORS[dim]])
 
     def lines(self, axis: int, points: Array) -> Array:
         return self.profile.lines(self.anchors, axis, points)
@@ -73,34 +63,35 @@ class Features:
     def size(self) -> float:
         return max(each.size for each in self.panels)
 
-    def attainable(self, threshold: float) -> float:
-        """`threshold`, or more if the profile is so small that its round-off passes that."""
-        return max(threshold, 10 * self.profile.noise / (self.size or 1))
-
     @property
     def rough(self) -> bool:
+        """Whether the profile has a jump or a kink."""
         return any(each.singularities.size for each in self.panels)
 
     def bulk(self, axis: int) -> tuple[float, float]:
-        """Where most of the change happens."""
+        """The interval of `axis` in which most of the change happens."""
         return self.extent(axis, _BULK * self.panels[axis].heights.max() / (self.size or 1))
 
     def extent(self, axis: int, threshold: float) -> tuple[float, float]:
-        """Beyond this interval the profile is at its limits."""
+        """The interval of `axis` beyond which the profile is within `threshold` of its limits."""
         each = self.panels[axis]
-        varying = np.isfinite(each.lengths) & (each.heights > threshold * self.size)
-        ends = np.concatenate(
-            [each.edges[:-1][varying], each.edges[1:][varying], each.singularities]
-        )
+        varying = self._varying(axis, threshold)
+        ends = np.hstack([each.edges[:-1][varying], each.edges[1:][varying], each.singularities])
         return (float(ends.min()), float(ends.max())) if ends.size else (0.0, 0.0)
+
+    def _varying(self, axis: int, threshold: float) -> Array:
+        """Which panels bend, and lie further than `threshold` from the profile's limits."""
+        each = self.panels[axis]
+        return np.isfinite(each.lengths) & (each.heights > threshold * self.size)
 
     def decays(self, axis: int, threshold: float) -> bool:
         return bool(np.abs(self.panels[axis].far_values).max() <= threshold * self.size)
 
-    def first_needs(self, axis: int, threshold: float, finest: float = 0.0) -> SizeField:
-        """A guess that lets the nodes see every feature. At a break the spacing is `finest`."""
-        each = self.panels[axis]
-        matters = np.isfinite(each.lengths) & (each.heights > threshold * self.size)
+    def first_needs(self, axis: int, threshold: float, finest: float) -> SizeField:
+        """Spacings at which nodes see every feature. Jumps and kinks get `finest`, the least."""
+        each, matters = self.panels[axis], self._varying(axis, threshold)
+        if not each.singularities.size:
+            finest = 0.0
         places, lengths = each.middles[matters], np.maximum(each.lengths[matters], finest)
         if places.size:  # however fine a wrinkle is, one that is too low asks for nothing
             around = self.lines(axis, (places + np.arange(-2, 3)[:, None] * lengths).ravel())
@@ -110,7 +101,7 @@ class Features:
         return SizeField.at(places, lengths) | SizeField.at(each.singularities, finest)
 
     def seeds(self, axis: int, least: float) -> tuple[SizeField, float]:
-        """What lets the nodes see each faint bump above `least`, and the height of the lowest."""
+        """Spacings at which nodes see each faint bump above `least`; and the lowest's height."""
         each, needs = self.panels[axis], SizeField()
         heights = each.heights / self.size
         tops = faint_peaks(heights, least)
@@ -125,9 +116,8 @@ class Features:
         """Points that show whether a grid holds every feature."""
         each = self.panels[axis]
         points = each.middles[np.isfinite(each.lengths)]
-        return np.append(
-            points[:: 1 + points.size // _MOST_WITNESSES], each.middles[each.heights.argmax()]
-        )
+        highest = each.middles[each.heights.argmax()]
+        return np.append(points[:: 1 + points.size // _MOST_WITNESSES], highest)
 
 
 def _anchors(profile: Profile, places: Sequence[Array], span: tuple[float, float]) -> list[Array]:
@@ -146,7 +136,6 @@ def _anchors(profile: Profile, places: Sequence[Array], span: tuple[float, float
     for axis, (points, marks) in enumerate(zip(lattice, places, strict=True)):
         heights = outline(sizes, axis)[: 1 + marks[:20].size]
         best = points[np.argsort(-heights, kind="stable")[: np.count_nonzero(heights)]]
-        anchors.append(
-            np.array(list(dict.fromkeys([points[peak[axis]], *best]))[: _MOST_ANCHORS[dim]])
-        )
+        distinct = list(dict.fromkeys([points[peak[axis]], *best]))
+        anchors.append(np.array(distinct[: _MOST_ANCHORS[dim]]))
     return anchors

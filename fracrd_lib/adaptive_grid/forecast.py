@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from ..diagnostics.linear_theory import growth_exponents
-from ..diagnostics.seeds import exponents_anywhere, telling_moments
+from ..diagnostics.seeds import exponents_anywhere, growth_times
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
 from ..stepping.state import OutputInterval
@@ -15,7 +15,7 @@ _FAR_LARGER = 2.0**100  # times the data: a reaction that is still linear there 
 
 
 class GrowthForecast:
-    """For a run that starts from `fields`, and whose sources act until the time `forced`."""
+    """Growth exponents for a run from `fields`, whose sources act until the time `forced`."""
 
     def __init__(
         self,
@@ -25,18 +25,19 @@ class GrowthForecast:
         forced: float,
     ) -> None:
         self._equations, self._fields, self.forced = equations, fields, forced
-        self._times = telling_moments(equations, intervals)
+        self._times = growth_times(equations, intervals)
         self._exponents = growth_exponents(equations, fields, self._times)
         middles = ((self._times[1:] + self._times[:-1]) / 2).tolist()
         self._saturates = not all(self._is_linear(t) for t in middles[::-4])
 
     def _is_linear(self, t: float) -> bool:
         far, state = self._equations.far_field, disturbed(self._equations, self._fields)
-        at_rest, small, large = (
-            np.array([*self._equations.rates(scaled, t).values()])
-            for factor in (0, 1, _FAR_LARGER)
-            for scaled in [{k: far[k] + factor * (u - far[k]) for k, u in state.items()}]
-        )
+
+        def rates(factor: float) -> Array:
+            scaled = {k: far[k] + factor * (u - far[k]) for k, u in state.items()}
+            return np.array([*self._equations.rates(scaled, t).values()])
+
+        at_rest, small, large = rates(0), rates(1), rates(_FAR_LARGER)
         misfit = np.abs((large - at_rest) / _FAR_LARGER - (small - at_rest)).max()
         return bool(misfit <= 1e-9 * np.abs(small).max())
 

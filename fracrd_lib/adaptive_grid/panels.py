@@ -19,7 +19,7 @@ EVERYWHERE = np.concatenate([-_OCTAVES[::-1], _OCTAVES])
 _NEAR = np.concatenate([0.37 * 0.25 ** np.arange(23), -0.41 * 0.25 ** np.arange(23)])
 _MOST_PANELS = 20_000  # data that need more never stop varying
 _SPLIT = 0.4937  # off the middle, where kinks tend to be
-_MEMORY = 5  # halvings over which an error that falls slowly marks a break
+_MEMORY = 5  # halvings over which an error that falls slowly marks a singularity
 _KINK_ORDER = 3.5  # that is, more slowly than this power of the width; smooth data have 7
 _TABLE_PIECES = 32  # to start with; far smaller panels would not show how the data bend
 _CONFINED = 30.0  # times the width of their bulk: roughness within this is a table's
@@ -27,6 +27,8 @@ _NEAR_ENOUGH = FARTHEST / 1e3  # and a wider bulk goes on for ever
 
 
 class Panels(NamedTuple):
+    """The pieces of one axis on which data are polynomials, and what the data do on each."""
+
     edges: Array
     size: float  # of the data
     lengths: Array  # of each panel: the scale on which the data vary there, or infinity
@@ -45,20 +47,19 @@ def panels(
     breakpoints: Array,
     knots: Array,
     span: tuple[float, float],
-    accuracy: float,
     floor: float,
     tol: float,
 ) -> Panels:
     """The panels of `lines(points)`, which has a row for each line, within `span`.
 
-    They close in on the `breakpoints`, and begin at a table's `knots`. Their
-    error is below `accuracy` times the data's size, or within the data's own round-off, `floor`.
-    Breaks that are all too slight for `tol`, as at the knots of a spline, count as none.
+    They close in on the `breakpoints`, and begin at a table's `knots`. Their error is far below
+    `tol`, or within the data's own round-off, `floor`. Singularities that are all too slight for
+    `tol`, as at the knots of a spline, count as none.
     """
+    accuracy = max(1e-12, tol * 1e-6)  # of the data's size
     near = (breakpoints + np.abs(breakpoints) * _NEAR[:, None]).ravel()
-    edges = np.unique(
-        np.concatenate([EVERYWHERE, near, knots[:: 1 + knots.size // _TABLE_PIECES]]).clip(*span)
-    )
+    few_knots = knots[:: 1 + knots.size // _TABLE_PIECES]
+    edges = np.unique(np.concatenate([EVERYWHERE, near, few_knots]).clip(*span))
     low, high, history = edges[:-1], edges[1:], np.full((edges.size - 1, _MEMORY), np.inf)
     far_values, size, done, count = lines(np.array([-FARTHEST, FARTHEST])), 0.0, [], 0
     while low.size:
@@ -66,22 +67,19 @@ def panels(
         values = lines(points.ravel()).reshape(-1, *points.shape)
         size = max(size, float(np.abs(values).max()))
         terms = np.abs(values @ _TO_CHEBYSHEV).max(axis=0)
-        # The rounding of x itself makes noise.
         allowed = max(accuracy * size, 3 * floor)
-        noise = allowed + 8 * terms[:, 1] * np.spacing(np.abs(high)) / (high - low) * (
-            terms[:, -1] < 1e-4 * terms[:, 1]
-        )
+        # Where the data are nearly straight, the rounding of x itself makes noise.
+        rounding = 8 * terms[:, 1] * np.spacing(np.abs(high)) / (high - low)
+        noise = allowed + np.where(terms[:, -1] < 1e-4 * terms[:, 1], rounding, 0)
         errors = terms[:, -2:].max(axis=1)
-        atomic = high - low < 64 * np.spacing(
-            np.maximum(np.abs(low), np.abs(high)).clip(_OCTAVES[0] * 1e3)
-        )
+        distances = np.maximum(np.abs(low), np.abs(high)).clip(_OCTAVES[0] * 1e3)
+        atomic = high - low < 64 * np.spacing(distances)
         count += low.size
         rough = errors > noise
         split = rough & ~atomic & (count < _MOST_PANELS)
-        slow = (history[:, 0] < 2 ** (_KINK_ORDER * _MEMORY) * errors) & (
-            errors > max(allowed / 300, floor)
-        )
-        if (slow := slow & ~rough).any():
+        slow = history[:, 0] < 2 ** (_KINK_ORDER * _MEMORY) * errors
+        slow &= ~rough & (errors > max(allowed / 300, floor))
+        if slow.any():
             slow[slow] = _stays_rough(lines, low[slow], high[slow], errors[slow], floor)
         # The fourth Chebyshev coefficient is f⁗·(width/2)⁴/192.
         with np.errstate(all="ignore"):
@@ -89,11 +87,8 @@ def panels(
         lengths[~(terms[:, 4] > 3 * noise)] = np.inf
         side = far_values[:, (low > 0).astype(int), None]
         heights = np.abs(values - side).max(axis=(0, 2))
-        done.append(
-            np.array([low, lengths, heights, rough & atomic | slow, rough & ~atomic, errors])[
-                :, ~split
-            ]
-        )
+        broken, unfinished = rough & atomic | slow, rough & ~atomic
+        done.append(np.array([low, lengths, heights, broken, unfinished, errors])[:, ~split])
         middle = low[split] + _SPLIT * (high - low)[split]
         history = np.tile(np.column_stack([history[:, 1:], errors])[split], (2, 1))
         low, high = np.append(low[split], middle), np.append(middle, high[split])
@@ -109,28 +104,17 @@ def panels(
     if knots.size and singularities.size:
         worst = singularities[np.argsort(-errors)[:_TABLE_PIECES]]
         sample = np.append(worst, singularities[:: 1 + singularities.size // _TABLE_PIECES])
-        singularities = (
-            singularities[:0]
-            if _wrinkle(lines, sample, np.ptp(knots)) < tol * size
-            else singularities
-        )
-    singularities = np.sort(
-        np.append(singularities, _kinks(lines, np.append(breakpoints, 0), allowed))
-    )
+        if _wrinkle(lines, sample, np.ptp(knots)) < tol * size:
+            singularities = np.zeros(0)
+    kinks = _kinks(lines, np.unique(np.append(breakpoints, 0)), allowed)
+    singularities = np.sort(np.append(singularities, kinks))
     singularities = singularities[(span[0] <= singularities) & (singularities <= span[1])]
-    return Panels(
-        edges,
-        size,
-        lengths,
-        heights,
-        singularities,
-        far_values,
-        float(np.abs(starts[unfinished]).min()) if unfinished.any() else 0.0,
-    )
+    endless = float(np.abs(starts[unfinished]).min()) if unfinished.any() else 0.0
+    return Panels(edges, size, lengths, heights, singularities, far_values, endless)
 
 
 def _wrinkle(lines: Callable[[Array], Array], places: Array, extent: float) -> float:
-    """About the most by which the data differ from something smooth, around these breaks."""
+    """About the most by which the data differ from something smooth, around these `places`."""
     widths = extent * 2.0 ** np.arange(-30, 1)
     points = places[:, None, None] + widths[:, None] * (_POINTS - 0.43)
     terms = _chebyshev(lines, points)
@@ -165,17 +149,15 @@ def _stays_rough(
 def _kinks(lines: Callable[[Array], Array], places: Array, noise: float) -> Array:
     """Those of `places` that have a kink. The panels close in on them too soon to see it."""
     widths = 2.0 ** np.arange(-66, 66)
-    points = np.unique(places)[:, None, None] + widths[:, None] * (_POINTS - 0.43)
+    points = places[:, None, None] + widths[:, None] * (_POINTS - 0.43)
     terms = _chebyshev(lines, points)
     rounding = 64 * terms[..., 1] * np.spacing(np.abs(points[..., 0])) / widths
     errors, found = terms[..., -2:].max(axis=-1), []
-    for place, error, floor in zip(np.unique(places), errors, 100 * noise + rounding, strict=True):
+    for place, error, floor in zip(places, errors, 100 * noise + rounding, strict=True):
         first = int(np.argmax(error > floor))
         # As a panel doubles, the error of a smooth function grows 128 times, and a kink's twice.
-        growth = (
-            error[first + 1 : first + 5]
-            / error[first : first + 4][: max(0, error.size - first - 1)]
-        )
+        following = error[first : first + 5]
+        growth = following[1:] / following[:-1]
         if error[first] > floor[first] and growth.size and 1.05 < growth.min() <= growth.max() < 12:
             found.append(place)
     return np.array(found)

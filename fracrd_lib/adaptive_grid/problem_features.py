@@ -2,17 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from .._checks import Array
+from ..diagnostics import sources
 from ..diagnostics.linear_theory import damping
 from ..diagnostics.review import nothing_found
-from ..diagnostics.sources import source_profile, telling_times, without_poles
 from ..integration.finding import Finding
-from ..integration.initial import by_species, initial_profile
+from ..integration.initial import by_species
 from ..integration.problem import Problem
 from ..integration.profile import Profile
 from ..stepping.state import OutputInterval
@@ -21,140 +21,127 @@ from .features import Features
 from .panels import EVERYWHERE, FARTHEST
 from .size_field import SizeField
 
-_UNBORN = 0.001  # stands in for the size of a species that has none yet
+_DEFAULT_SIZE = 0.001  # stands in for the size of a species that has none yet
 _ENDLESS_WINDOW = 100  # lengths of the data in 1-D, which a grid can still afford
 _WIDER = 30  # times the reach of the data, within which a coefficient's jumps are sought
-_AUDIBLE = 1e5  # times its round-off; a source that is less is passing through zero
+_ABOVE_NOISE = 1e5  # times its round-off; a source that is less is passing through zero
 _MOST_PLACES = {1: 1000, 2: 50, 3: 12}  # an axis
 
 
 class ProblemFeatures:
-    """The `Features` of each. `findings` gathers what will keep the run from its tolerance."""
+    """The `Features` of a problem's data, sources and coefficients.
+
+    Attributes:
+        given: the initial data by species, as the user gave them.
+        findings: what will keep the run from its tolerance.
+    """
 
     def __init__(
         self, problem: Problem, intervals: Sequence[OutputInterval], budget: Budget
     ) -> None:
-        self._problem, self._budget, self._dim = problem, budget, problem.grid.dim
+        self.problem, self.budget, self._dim = problem, budget, problem.grid.dim
+        self._intervals, self.duration = intervals, float(np.ptp(problem.times))
         self.findings: list[Finding] = []
-        self.initial = dict(by_species(problem.model, self._dim, problem.initial))
-        span = float(np.ptp(problem.times))
-        self._influence = 2 * self.diffusion_length(span) * math.sqrt(math.log(1 / budget.tol))
+        self.given = by_species(problem.model, self._dim, problem.initial)
+        length = self.diffusion_length(self.duration)
+        self._influence = 2 * length * math.sqrt(math.log(1 / budget.tol))
         self.seed_needs = [SizeField()] * self._dim
-        self._find_features(intervals)
+        self._find_features()
         if endless := [each for found in self.everything for each in found.panels if each.endless]:
             lengths = np.concatenate([p.lengths[np.abs(p.middles) < p.endless] for p in endless])
-            length = min(lengths.min(initial=np.inf), FARTHEST)
-            half = (
-                _ENDLESS_WINDOW
-                / self._dim**2
-                * (length if length < FARTHEST else self.diffusion_length())
-            )
-            budget.narrow(-half, half)
+            if (length := lengths.min(initial=np.inf)) >= FARTHEST:
+                length = self.diffusion_length()
+            half = _ENDLESS_WINDOW / self._dim**2 * length
+            budget.span = max(-half, budget.span[0]), min(half, budget.span[1])
             budget.settle_for(1.0)
-            self._find_features(intervals)
+            self._find_features()
             self.warn(
                 1.0,
                 f"the data or a source never stop varying, so only what lies within {half:.3g} of "
                 "the origin is resolved. Give AutoGrid a window, or use a Box.",
             )
         self._check_bounded()
-        found = {name: bool(each.size) for name, each in self.data.items()}
-        self.findings += nothing_found(problem, found, bool(self.sources))
+        at_rest = [name for name, found in self.data.items() if not found.size]
+        self.findings += nothing_found(problem, at_rest, bool(self.sources))
 
-    def _find_features(self, intervals: Sequence[OutputInterval]) -> None:
-        self._budget.pad(self._influence)
-        self.data = {name: self._features(self._profile(name)) for name in self.initial}
-        sources = map(self._features, self._source_profiles(intervals))
-        self.sources = [found for found in sources if found.size > _AUDIBLE * found.profile.noise]
-        self.coefficients = list(self._find_coefficients(intervals[0].start))
+    def _find_features(self) -> None:
+        self.budget.pad(self._influence)
+        find = partial(Features, dim=self._dim, span=self.budget.padded, tol=self.budget.tol)
+        profiles = dict(sources.data_profiles(self.problem, self.problem.model.species))
+        self.data = {name: find(self._checked(name, profiles.get(name))) for name in self.given}
+        candidates = map(find, self._source_profiles())
+        self.sources = [f for f in candidates if f.size > _ABOVE_NOISE * f.profile.noise]
+        self.coefficients = [found for found in self._find_coefficients(find) if found.size]
 
-    def _find_coefficients(self, t: float) -> Iterator[Features]:
-        """What a reaction does with x away from the far field, where the solution may come."""
-        equations, grid = self._problem.equations, self._problem.grid
+    def _find_coefficients(self, find: Callable[..., Features]) -> Iterator[Features]:
+        """The features of each reaction away from the far field, where the solution may come."""
+        equations, start = self.problem.equations, self._intervals[0].start
         ends = [end for found in self.everything for k in range(self._dim) for end in found.bulk(k)]
-        near = max(map(abs, ends), default=0) + self._influence
-        shift = self._deviations(_UNBORN)
+        reach = max(map(abs, ends), default=0) + self._influence
+        deviations = self._deviations(_DEFAULT_SIZE)
         for name, term in equations.unwrapped.items():
-            if term.names & set(grid.axes) and term.names & set(equations.species):
-                at_rest, disturbed = (
-                    source_profile(equations, name, t, shift=s) for s in (None, shift)
-                )
-                profile = without_poles(disturbed.less(at_rest), self._dim)
-                span = np.clip([-near, near], *self._budget.padded)
-                found = self._features(profile, tuple(span))
-                wide = self._features(profile, tuple(np.clip(_WIDER * span, *self._budget.padded)))
-                # A smooth one further out can wait until the solution shows that it is there.
-                found = (
-                    wide if wide.rough and not any(each.endless for each in wide.panels) else found
-                )
-                if found.size:
-                    yield found
+            if term.names & set(equations.grid.axes) and term.names & set(equations.species):
+                response = sources.response_profile(equations, name, start, deviations)
+                profile = sources.without_poles(response, self._dim)
+                span = np.clip([-reach, reach], *self.budget.padded)
+                wide = find(profile, span=np.clip(_WIDER * span, *self.budget.padded))
+                if wide.rough and not any(each.endless for each in wide.panels):
+                    yield wide
+                else:  # a smooth one further out can wait until the solution shows it
+                    yield find(profile, span=span)
 
-    def _deviations(self, unborn: float) -> dict[str, float]:
-        """A typical deviation of each species. One that has no size yet gets `unborn`."""
-        far_field = self._problem.model.far_field
-        return {k: self.data[k].size / 3 or abs(far) / 10 or unborn for k, far in far_field.items()}
+    def _deviations(self, default: float) -> dict[str, float]:
+        """A typical deviation of each species. One that has no size yet gets `default`."""
+        far_field = self.problem.model.far_field.items()
+        return {k: self.data[k].size / 3 or abs(far) / 10 or default for k, far in far_field}
 
-    def _profile(self, name: str) -> Profile:
-        problem = self._problem
-        given, far = self.initial[name], problem.model.far_field[name]
-        profile = initial_profile(
-            problem.model, problem.grid, problem.initial, problem.times[0], name
-        )
-        if profile is None and np.ndim(given):
+    def _checked(self, name: str, profile: Profile | None) -> Profile:
+        """The `profile` of the data of `name`, if it suits an `AutoGrid`; or that of a number."""
+        given, role = self.given[name], f"initial[{name!r}]"
+        if profile:
+            if callable(given):
+                _check_repeatable(profile, role, self._dim, self.budget.tol)
+            return profile
+        if np.ndim(given):
             raise ValueError(
-                f"initial[{name!r}] is an array, but an AutoGrid has no nodes yet. Give a formula, "
+                f"{role} is an array, but an AutoGrid has no nodes yet. Give a formula, "
                 "a function, a number, or a Solution or its snapshot."
             )
-        if profile and callable(given):
-            _check_repeatable(profile, name, self._dim, self._budget.tol)
-        level = (
-            0.0 if profile else float(problem.grid.field(f"initial[{name!r}]", given).flat[0]) - far
-        )
-        return profile or Profile(lambda points: np.full(tuple(map(len, points)), level), None, {})
+        level = self.problem.grid.field(role, given).flat[0] - self.problem.model.far_field[name]
+        return Profile(lambda points: np.full(tuple(map(len, points)), float(level)), None, {})
 
-    def _source_profiles(self, intervals: Sequence[OutputInterval]) -> list[Profile]:
-        """Each reaction at the far field."""
-        equations, grid, profiles = self._problem.equations, self._problem.grid, []
-        for name, term in equations.unwrapped.items():
-            times = telling_times(intervals) if "t" in term.names else [intervals[0].start]
-            for t in times:
-                profile = source_profile(equations, name, t)
-                typical = source_profile(equations, name, t, shift=self._deviations(0)).less(
-                    profile
-                )
+    def _source_profiles(self) -> Iterator[Profile]:
+        """Each reaction at the far field, without the round-off of terms that should cancel."""
+        equations, deviations = self.problem.equations, self._deviations(0)
+        for name in equations.unwrapped:
+            for source in sources.source_profiles(equations, name, self._intervals):
+                t = source.constants["t"]
+                typical = sources.response_profile(equations, name, t, deviations)
                 scale = np.abs(typical.finite_at([np.array([0.37])] * self._dim)).max()
-                if term.names & set(grid.axes) or getattr(term, "takes_all", False):
-                    # A reaction's terms need not cancel to the last bit at the far field.
-                    profiles.append(profile.above(1e-14 * scale))
-                elif np.abs(profile.at([np.zeros(1)] * self._dim)).max() > 1e-12 * scale:
-                    profiles.append(profile._replace(term=None, constants={}))
-        return profiles
+                if sources.reads_position(equations, name):
+                    yield source.above(1e-14 * scale)
+                elif np.abs(source.at([np.zeros(1)] * self._dim)).max() > 1e-12 * scale:
+                    yield source._replace(term=None, constants={})
 
-    def _features(self, profile: Profile, span: Any = None) -> Features:
-        return Features.of(profile, self._dim, span or self._budget.padded, self._budget.tol)
-
-    def forced_until(self, intervals: Sequence[OutputInterval]) -> float:
+    def forced_until(self) -> float:
         """A time after which no source was found."""
         if any("t" not in getattr(found.profile.term, "names", ()) for found in self.sources):
             return math.inf
-        strongest = max((found.size for found in self.sources), default=0)
-        active = [f.profile.constants["t"] for f in self.sources if f.size > strongest / _AUDIBLE]
-        later = (t for t in telling_times(intervals) if t > max(active))
+        least = max((found.size for found in self.sources), default=0) / _ABOVE_NOISE
+        active = [found.profile.constants["t"] for found in self.sources if found.size > least]
+        later = (t for t in sources.source_times(self._intervals) if t > max(active))
         return min(later, default=math.inf) if active else -math.inf
 
-    def places(self) -> list[Array]:
-        """On each axis, a sample of the points at which there are any data or sources."""
-        places = []
-        for axis in range(self._dim):
-            panels = [found.panels[axis] for found in self.everything]
-            points = np.concatenate([[0], *(each.middles[each.heights > 0] for each in panels)])
-            points = np.append(
-                points[:: 1 + points.size // _MOST_PLACES[self._dim]],
-                [mark for found in self.everything for mark in found.breakpoints[axis][:8]],
-            )
-            places.append(points)
-        return places
+    def places(self, axis: int) -> Array:
+        """A sample of the points of `axis` at which there are any data or sources."""
+        panels = [found.panels[axis] for found in self.everything]
+        points = np.concatenate([[0], *(each.middles[each.heights > 0] for each in panels)])
+        stride = 1 + points.size // _MOST_PLACES[self._dim]
+        return np.append(points[::stride], self.breakpoints(axis))
+
+    def breakpoints(self, axis: int) -> list[float]:
+        """The surest breakpoints on `axis` of all the data and sources."""
+        return [place for found in self.everything for place in found.breakpoints[axis][:8]]
 
     def faintest_peak(self, least: float) -> float:
         """The relative height of the lowest bump above `least`. Faint ones get `seed_needs`."""
@@ -166,6 +153,7 @@ class ProblemFeatures:
 
     @property
     def everything(self) -> list[Features]:
+        """The data and the sources that leave the far field."""
         return [found for found in (*self.data.values(), *self.sources) if found.size]
 
     def _check_bounded(self) -> None:
@@ -179,40 +167,38 @@ class ProblemFeatures:
 
     def diffusion_length(self, time: float | None = None) -> float:
         """How far diffusion carries in `time`, or by the first snapshot."""
-        equations, k = self._problem.equations, 2.0 ** np.arange(-130, 130, 0.5)
+        equations, k = self.problem.equations, 2.0 ** np.arange(-130, 130, 0.5)
         rates = np.max([damping(equations, name, k) for name in equations.species], axis=0)
-        reached = rates * (time or np.diff(self._problem.times)[0]) > 1
+        reached = rates * (time or np.diff(self.problem.times)[0]) > 1
         return float(1 / k[reached.argmax()]) if reached.any() else 1.0
 
     def turnovers(self, length: float) -> float:
         """How many times diffusion crosses `length` in the run."""
-        equations, k = self._problem.equations, np.array([1 / length])
+        equations, k = self.problem.equations, np.array([1 / length])
         rate = max(damping(equations, name, k)[0] for name in equations.species)
-        return float(rate * np.ptp(self._problem.times))
+        return float(rate * self.duration)
 
     def breadth(self, found: Features) -> float:
-        """The width of the bulk, or on a line of the narrowest piece between two breaks."""
+        """The width of the bulk, or on a line of the narrowest piece between two singularities."""
         widths = [float(np.ptp(found.bulk(axis))) for axis in range(self._dim)]
-        if self._dim == 1 and not found.is_table:
-            widths += [
-                gap for gap in np.diff(found.panels[0].singularities) if gap > widths[0] / 50
-            ]
-        # A lone step has none of its own.
-        places = max(np.abs(each.singularities).max(initial=1e-15) for each in found.panels)
-        return min(
-            (w for w in widths if w > 1e-10 * places + 1e-17), default=3 * self.diffusion_length()
-        )
+        if self._dim == 1 and not found.knots.size:
+            gaps = np.diff(found.panels[0].singularities)
+            widths += gaps[gaps > widths[0] / 50].tolist()
+        # A lone step has no width of its own, but for the rounding of its place.
+        distance = max(np.abs(each.singularities).max(initial=1e-15) for each in found.panels)
+        widths = [width for width in widths if width > 1e-10 * distance + 1e-17]
+        return min(widths) if widths else 3 * self.diffusion_length()
 
     def warn(self, error: float, text: str) -> None:
         if (finding := Finding("space", error, text)) not in self.findings:
             self.findings.append(finding)
 
 
-def _check_repeatable(profile: Profile, name: str, dim: int, tol: float) -> None:
+def _check_repeatable(profile: Profile, role: str, dim: int, tol: float) -> None:
     points = EVERYWHERE[:: 4**dim // 4]
     first, again = (np.nan_to_num(profile.at([points[k:]] * dim)) for k in (0, 1))
     if np.abs(first[(slice(1, None),) * dim] - again).max() > tol * np.abs(first).max():
         raise ValueError(
-            f"initial[{name!r}] gives other values at the same points, as white noise does. An "
+            f"{role} gives other values at the same points, as white noise does. An "
             "AutoGrid changes its nodes, so use random_field, or choose a Grid."
         )

@@ -6,7 +6,7 @@ transform is exp(−z)·(1 + z + … + z^(p−1)/(p−1)!), with z = (εk)². Th
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,62 +14,20 @@ import scipy
 
 from .._checks import Array
 from ..integration.profile import Profile
+from .panels import Panels
 
 _KERNEL_REACH = 14  # in units of ε
 _GAUSS_POINTS = {1: 7, 2: 6, 3: 3}  # on a panel no wider than ε
 _WORK = 2**23  # points on which a jump that follows no axis is integrated
-_MOST_BREAKS = 1000  # that get panels of their own there; a table can have far more
+_MOST_SINGULARITIES = 1000  # that get panels of their own there; a table can have far more
 _SLAB = 2**21  # samples held at a time
-_NONLINEAR_SHARE = 0.1  # of its bound, which is what the layer's error comes to
-
-
-def harmless_width(
-    damping: Callable[[Array], Array],
-    height: Callable[[Array], Array],
-    elapsed: float,
-    nonlinearity: float,
-    order: int,
-    tol: float,
-    widest: float,
-) -> float:
-    """The largest ε whose effect is below `tol` after the time `elapsed`.
-
-    `damping(k)` is the rate at which a wave fades, `height(ε)` the change across a break, and
-    `nonlinearity` the rate at which a reaction tells the smoothed data from the true ones.
-    """
-    widths = widest * 2 ** -np.arange(0, 40, 0.25)
-    k = 2 ** np.arange(-30, 45, 0.25) / widest
-    surviving = np.exp(-damping(k) * elapsed)
-    linear = (
-        scipy.special.gammainc(order, np.outer(widths, k) ** 2)
-        @ surviving
-        * math.log(2)
-        / 4
-        / np.pi
-    )
-    # The reaction errs on a layer ε wide until diffusion fills it, and that error then spreads.
-    spread = 1 / k[np.argmax(damping(k) > max(1 / elapsed, nonlinearity))]
-    layer = nonlinearity * np.minimum(1 / damping(1 / widths), elapsed) * widths / spread
-    # Across a thin slab there is no change at all, so look closely too.
-    closer = np.maximum.accumulate(height(widths)[::-1])[::-1]
-    change = np.maximum(height(np.maximum(widths, min(spread, widest))), closer)
-    errors = linear * change.clip(0.1) + _NONLINEAR_SHARE * layer * height(widths) ** 2
-    return float(widths[np.argmax(np.append(errors[:-1], 0) < tol)])
 
 
 class Smoothed:
-    """`profile`, convolved along each axis around its `singularities`, on a product of points."""
+    """`profile`, convolved along each axis around the singularities of its `panels`."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        singularities: Sequence[Array],
-        edges: Sequence[Array],
-        width: float,
-        order: int,
-    ) -> None:
-        self._profile, self._singularities, self._edges = profile, singularities, edges
-        self.width, self._order = width, order
+    def __init__(self, profile: Profile, panels: list[Panels], width: float, order: int) -> None:
+        self._profile, self._panels, self._width, self._order = profile, panels, width, order
         self._last: tuple[object, Array] = None, np.zeros(0)
 
     def __call__(self, points: Sequence[Array], *, effort: float = 1.0) -> Array:
@@ -79,7 +37,7 @@ class Smoothed:
         return self._last[1]
 
     def _convolved(self, points: Sequence[Array], effort: float) -> Array:
-        rough = sum(bool(singularities.size) for singularities in self._singularities)
+        rough = sum(each.singularities.size > 0 for each in self._panels)
         count = effort * _WORK ** (1 / rough) if rough > 1 else 0
         rules = [self._rule(axis, along, count) for axis, along in enumerate(points)]
         samples = [rule[0] for rule in rules]
@@ -97,31 +55,29 @@ class Smoothed:
 
     def _rule(self, axis: int, points: Array, count: float) -> tuple[Array, Any]:
         """Samples, and the matrix that takes values there to smoothed values at `points`."""
-        singularities, width = self._singularities[axis], self.width
+        singularities, width = self._panels[axis].singularities, self._width
         if not singularities.size:
             return points, scipy.sparse.identity(points.size, format="csc")
         low, high = singularities.min() - 24 * width, singularities.max() + 24 * width
 
         def share(x: Array) -> Array:
-            """How much of the data is smoothed: all around the breaks, and none at the ends."""
+            """How much of the data is smoothed: all around the singularities, none at the ends."""
             inside = np.minimum(x - low, high - x) / width - 12
             return np.where(np.abs(inside) < 12, scipy.special.erfc(-inside / 2) / 2, inside > 0)
 
-        # Panels end at each break. One that follows no axis only gets many more points.
-        edges, even = self._edges[axis], np.linspace(low, high, math.ceil((high - low) / width))
-        abscissae, weights = np.polynomial.legendre.leggauss(
-            _GAUSS_POINTS[len(self._singularities)]
-        )
+        # Panels end at each singularity. One that follows no axis only gets many more points.
+        edges = self._panels[axis].edges
+        even = np.linspace(low, high, math.ceil((high - low) / width))
+        abscissae, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS[len(self._panels)])
         crowd = np.linspace(singularities.min(), singularities.max(), int(count / weights.size))
-        few = singularities[:: 1 + singularities.size // _MOST_BREAKS]
+        few = singularities[:: 1 + singularities.size // _MOST_SINGULARITIES]
         edges = edges[(low < edges) & (edges < high)] if not count else few
         edges = np.unique(np.concatenate([even, crowd, edges]))
         halves = np.diff(edges)[:, None] / 2
         samples = (edges[:-1, None] + halves * (1 + abscissae)).ravel()
         weights = (halves * weights).ravel() * share(samples)
-        first, last = np.searchsorted(
-            samples, points + _KERNEL_REACH * width * np.array([[-1], [1]])
-        )
+        reach = _KERNEL_REACH * width
+        first, last = np.searchsorted(samples, [points - reach, points + reach])
         row = np.repeat(np.arange(points.size), last - first)
         column = np.arange(row.size) + np.repeat(last - np.cumsum(last - first), last - first)
         z = ((points[row] - samples[column]) / (2 * width)) ** 2
@@ -131,6 +87,5 @@ class Smoothed:
         kept = np.flatnonzero(share(points) < 1)
         plain = scipy.sparse.diags(1 - share(points), format="csc")[:, kept]
         used = np.unique(column)
-        return np.append(samples[used], points[kept]), scipy.sparse.hstack(
-            [matrix[:, used], plain], format="csc"
-        )
+        matrix = scipy.sparse.hstack([matrix[:, used], plain], format="csc")
+        return np.append(samples[used], points[kept]), matrix

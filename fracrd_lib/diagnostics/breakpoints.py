@@ -1,6 +1,6 @@
-"""Where a narrow feature can hide from even a fine sampling.
+"""Breakpoints: the places where a narrow feature can hide from even a fine sampling.
 
-It sits where some part of its formula vanishes, as x − 3 does in exp(−((x − 3)/w)²). A function
+One sits where some part of its formula vanishes, as x − 3 does in exp(−((x − 3)/w)²). A function
 shows its parts when it is given coordinates that note what is done to them. What it hands to other
 libraries stays hidden, so every number and every table that it can see stands in for such a place.
 """
@@ -49,7 +49,7 @@ def parts(
 
 
 def breakpoints(term: object, variable: str, points: Array, fixed: Mapping[str, float]) -> Array:
-    """Such places on the axis `variable`. A formula's are sought between the sorted `points`."""
+    """The breakpoints of `term` in `variable`. A formula's lie between the sorted `points`."""
     if not isinstance(term, Formula):
         seen = dict.fromkeys([*(a for a in _numbers(term) if np.ndim(a) == 0), *fixed.values()])
         constants = np.array(list(seen)[:_MOST_CONSTANTS], float)
@@ -58,7 +58,7 @@ def breakpoints(term: object, variable: str, points: Array, fixed: Mapping[str, 
 
 
 def breakpoints_along(profile: Profile, axis: int, dim: int, points: Array) -> Array:
-    """Those of a profile in space: the surest first, and among them the nearest to the origin."""
+    """A profile's breakpoints on `axis`: the surest first, then by distance from the origin."""
 
     def traced_parts(at: Array) -> list[Array]:
         coordinates, found = [np.zeros(1)] * dim, list[Array]()
@@ -104,7 +104,8 @@ class _Traced(np.ndarray):
             return result
         if len(self.parts) < _MOST_PARTS:
             part = np.subtract(*plain, dtype=float) if ufunc in _TESTS else result
-            self.parts += [part] * (part.dtype.kind == "f")
+            if part.dtype.kind == "f":
+                self.parts.append(part)
         return _Traced.of(result, self.parts)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
@@ -115,6 +116,8 @@ class _Traced(np.ndarray):
 
 
 def _zeros(parts_at: Callable[[Array], list[Array]], points: Array) -> Array:
+    """The places between the sorted `points` at which any of the parts changes its sign."""
+
     def values(at: Array) -> Array:
         return np.array(parts_at(at)).reshape(-1, at.size)
 
@@ -124,7 +127,7 @@ def _zeros(parts_at: Callable[[Array], list[Array]], points: Array) -> Array:
         (signs[:, :-1] < 0) & (signs[:, 1:] >= 0) | (signs[:, :-1] > 0) & (signs[:, 1:] <= 0)
     )
     a, b, at_a, at_b = points[k], points[k + 1], sampled[part, k], sampled[part, k + 1]
-    for _ in range(4 * at_b.any()):  # the secant method, kept between the two points
+    for _ in range(4 if at_b.any() else 0):  # the secant method, kept between the two points
         secant = np.clip(b - at_b * (b - a) / (at_b - at_a), points[k], points[k + 1])
         a, b = b, np.where(np.isfinite(secant), secant, b)
         if (a == b).all():
@@ -153,7 +156,7 @@ def _numbers(item: Any, depth: int = 3) -> Iterator[Any]:
             yield from (float(table[0]), float(table[-1]), table)
     elif depth and not isinstance(item, str | ModuleType | type | Formula):
         for inner in list(_contents(item))[:_MOST_CONSTANTS]:
-            yield from _numbers(inner, depth - (not isinstance(item, CodeType | tuple)))
+            yield from _numbers(inner, depth if isinstance(item, CodeType | tuple) else depth - 1)
 
 
 def _long_array(item: Any) -> Array | None:

@@ -38,7 +38,7 @@ def _fail(run: Run, undefined: Undefined | None) -> None:
 
 
 def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> Undefined | None:
-    """A stage may stray from where a reaction is defined, a snapshot only by its ripple."""
+    """Where a reaction has no value at a snapshot, if the grid's ripple cannot explain that."""
     equations, system, t = run.problem.equations, run.scheme.system, run.clock.t
     model, grid = equations.model, equations.grid
     at_start = system.floors and run.clock.steps == 0
@@ -62,6 +62,7 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> Undefined | None:
 
 
 def failure_text(problem: Problem, last: State, species: str, failure: StepFailure) -> str:
+    """The message of a `BlowUpError`: what happened, and its likely causes."""
     dt, t = problem.dt, last.clock.t
     causes = [failure.reason] if failure.reason else []
     if (dt and t > problem.times[0]) or not failure.reason:

@@ -9,6 +9,15 @@ from .._checks import Array
 from ..equations.on_grid import Equations
 from ..equations.slopes import growth, nudges_of, secants
 
+_MOST_POINTS = 4096  # at which the slopes of a formula are taken
+
+
+def sampling_stride(equations: Equations) -> int:
+    """The stride along each axis at which to take slopes. A function needs every node."""
+    grid = equations.grid
+    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
+    return stride if equations.compiles else 1
+
 
 def _least_symbol(equations: Equations, name: str, k: Array) -> Array:
     """The symbol of a species' operator for waves along the axis that it damps least."""
@@ -61,17 +70,16 @@ def growth_exponents(
 def diffuses_backwards(equations: Equations, fields: Mapping[str, Array], t: float) -> bool:
     """Whether the terms amplify short waves on `fields` faster than the operators damp them."""
     grid = equations.grid
+
+    def rates(state: Mapping[str, Array]) -> dict[str, Array]:
+        # Only the terms see `state`, so that the reaction's own growth does not count.
+        return equations.local_rates({**fields, **equations.term_values(state, t)}, grid.coords, t)
+
     for name, far in equations.far_field.items() if equations.terms else ():
         operator, deviation = equations.operators.get(name), fields[name] - far
         wave = 1e-6 * deviation * np.cos(np.pi / 2 * sum(np.indices(grid.shape)))
-        # At fixed pointwise inputs, so that the reaction's own growth does not count.
-        plain, rippled = (
-            equations.local_rates({**fields, **equations.term_values(state, t)}, grid.coords, t)[
-                name
-            ]
-            for state in (fields, {**fields, name: fields[name] + wave})
-        )
-        gain = np.sum(wave * (rippled - plain))
+        rippled = {**fields, name: fields[name] + wave}
+        gain = np.sum(wave * (rates(rippled)[name] - rates(fields)[name]))
         if gain > (np.sum(wave * operator.apply(grid, wave)) if operator else 0):
             return True
     return False

@@ -1,4 +1,4 @@
-"""What the notes that a run has kept say about its accuracy."""
+"""The findings that follow from the notes in a run's clock: its event, and faded species."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ _HARMLESS_EXPONENT = 2.0  # round-off that has grown by less is still within 10Â
 
 
 def noted_findings(problem: Problem, clock: Clock) -> Iterator[Finding]:
-    """Up to the snapshot that has this `clock`."""
+    """The findings of a run up to the snapshot that has this `clock`."""
     if problem.stop:
         first, _ = clock.notes(EventNotes).stop_values
         yield from problem.stop.findings(first, stopped=clock.stopped)
@@ -34,7 +34,7 @@ def noted_findings(problem: Problem, clock: Clock) -> Iterator[Finding]:
 
 
 def _lost_species(equations: Equations, scales: Scales, now: float) -> Iterator[Finding]:
-    """Those whose relative accuracy was given up, and which the equations may have regrown."""
+    """Findings for species whose relative accuracy was given up, and which may have regrown."""
     for k, name in enumerate(equations.species if scales.abandoned else ()):
         if scales.sizes[k] < FADED / 10 * scales.peaks[k]:
             text = (

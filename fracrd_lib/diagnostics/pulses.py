@@ -31,14 +31,11 @@ def output_intervals(
     pairs = list(itertools.pairwise(times.tolist()))
     if "t" not in equations.inputs:
         return [OutputInterval(start, end) for start, end in pairs]
-    formulas = equations.unwrapped | {
-        f"{w.species} at {w.side}": w.formula for w in equations.walls
-    }
-    timed = {name: term for name, term in formulas.items() if "t" in term.names}
+    walls = {f"{wall.species} at {wall.side}": wall.formula for wall in equations.walls}
+    timed = {name: f for name, f in (equations.unwrapped | walls).items() if "t" in f.names}
     compiled = all(isinstance(term, Formula) for term in timed.values())
-    samples = (
-        _SAMPLES if compiled else min(_SAMPLES, _FUNCTION_WORK // math.prod(equations.grid.shape))
-    )
+    affordable = _FUNCTION_WORK // math.prod(equations.grid.shape)
+    samples = _SAMPLES if compiled else min(_SAMPLES, affordable)
     signals, found = _signals(equations, timed, fields), []
     with np.errstate(all="ignore"):
         for start, end in pairs:
@@ -60,7 +57,7 @@ def output_intervals(
 
 
 def _uneven(start: float, end: float, count: int) -> Array:
-    """Evenly spaced times could fall in step with a periodic source."""
+    """Unevenly spaced times, since even ones could fall in step with a periodic source."""
     k = np.arange(1, count)
     inner = start + (end - start) * (k + 0.3 * np.sin(k**2.0)) / count
     return np.concatenate([[start], inner, [end]])
@@ -119,7 +116,7 @@ def _sudden(t: Array, shares: Array) -> Array:
 def _refined(
     signals: Callable[[Array], Array], t: Array, pieces: int, most: int
 ) -> tuple[Array, Array, Array]:
-    """`t` with more times where the signals jump or turn, their `_changes`, and the `_sudden`."""
+    """`t` refined where the signals jump or turn, with its `_changes` and `_sudden` intervals."""
     values = signals(t)
     while True:
         changes = _changes(values)
@@ -137,6 +134,7 @@ def _refined(
 
 
 def _interval(t: Array, changes: Array, sudden: Array) -> OutputInterval:
+    """The interval that the times `t` span, with the jumps and turns of the signals in it."""
     start, end = float(t[0]), float(t[-1])
     least = shortest_step(t[1:], end - start)
     jumps = np.flatnonzero((np.diff(t) <= least) & sudden)
@@ -155,6 +153,5 @@ def _interval(t: Array, changes: Array, sudden: Array) -> OutputInterval:
                 width = math.inf if cut_short else 2 * float(t[late + 1] - t[early])
                 for time in t[[run[0], run[-1] + 1]].tolist():
                     turns[time] = min(width, turns.get(time, math.inf))
-    return OutputInterval(
-        start, end, tuple(s for s in sorted(sides.tolist()) if start < s < end), turns
-    )
+    inside = tuple(s for s in sorted(sides.tolist()) if start < s < end)
+    return OutputInterval(start, end, inside, turns)

@@ -1,39 +1,30 @@
-"""All that the survey has to say of a run, beyond what its snapshots show."""
+"""The checks of a finished run, for the faults that its snapshots do not show."""
 
-import contextlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache, partial
-from typing import Any
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from .._checks import Array
 from ..equations.on_grid import Equations
-from ..equations.slopes import disturbed, nudges_of
+from ..equations.slopes import disturbed, nudges_of, secants
 from ..formulas.formula import Formula
 from ..integration.finding import Finding
-from ..integration.initial import initial_profile
 from ..integration.problem import Problem
 from ..integration.profile import Profile
 from ..integration.tables import Table
 from ..results.resolution import LOST_MASS_LIMIT, Review
 from ..results.snapshots import Snapshots
 from ..stepping.state import OutputInterval
+from . import sources
 from .breakpoints import breakpoints
-from .leaks import leaks
-from .linear_theory import growth_exponents
-from .sources import (
-    coefficient_profile,
-    may_hold_source,
-    source_profile,
-    telling_times,
-    without_poles,
-)
-from .stable_step import longest_stable_step
+from .leaks import States, leaks
+from .linear_theory import growth_exponents, sampling_stride
 from .unseen import HIDDEN_LIMIT, unseen
 
-_MOST_POINTS = 4096
+_NUDGE = 1e-4  # of a species' size; an instability within a narrower range stays that small
+_STABLE_RADIUS = 2.6  # the left half of this disc lies in the stability region of RK4
 
 
 def review(
@@ -43,48 +34,53 @@ def review(
     known: Sequence[Finding],
     chosen: bool,
 ) -> Review:
-    """With the findings that are `known`. A grid that was `chosen` has seen to the data."""
-    equations = problem.equations
+    """The `Review` of `run`: the `known` findings, and the worst new one of each kind.
+
+    If an `AutoGrid` has `chosen` the nodes, it has already checked the initial data.
+    """
     ends = {float(run.times[k]): run.snapshot(k) for k in (0, -1)}
+    limit = 10 * (problem.tol or 1e-6) if chosen else LOST_MASS_LIMIT
     # A grid that was chosen leaves out on purpose what tol does not need.
-    gain = min(1.0, HIDDEN_LIMIT / (10 * (problem.tol or 1e-6))) if chosen else 1.0
+    gain = min(1.0, HIDDEN_LIMIT / limit) if chosen else 1.0
     with np.errstate(all="ignore"):
         findings = list(_unseen_sources(problem, ends, intervals, gain))
-        findings += [] if chosen else _unseen_data(problem, run)
+        if not chosen:
+            findings += _unseen_data(problem, run)
         if problem.dt:
-            findings += [
-                *_short_pulses(intervals, problem.dt, problem.model.has_memory),
-                *_instability(problem, ends),
-            ]
-        limit = 10 * (problem.tol or 1e-6) if chosen else LOST_MASS_LIMIT
-        findings += leaks(equations, ends, limit)
-        coupled = _coupled(equations, *ends.popitem())
+            findings += _short_pulses(intervals, problem.dt, problem.model.has_memory)
+            findings += _instability(problem, ends)
+        findings += leaks(problem.equations, ends, limit)
+        coupled = _coupled(problem.equations, *ends.popitem())
     # Of several species that share a source or a seed, one tells the story.
     worst = {finding.kind: finding for finding in sorted(findings)}
     return Review([*known, *worst.values()], coupled, chosen)
 
 
-def nothing_found(problem: Problem, found: Mapping[str, bool], sources: bool) -> list[Finding]:
-    """For data that were not `found` to leave their far field, though they seem meant to."""
-    model, grid, findings = problem.model, problem.grid, []
-    for name in (name for name, there in found.items() if not there):
-        profile = initial_profile(model, grid, problem.initial, problem.times[0], name)
-        if not profile or not callable(profile.term) or isinstance(profile.term, Table):
+def nothing_found(problem: Problem, at_rest: Sequence[str], forced: bool) -> list[Finding]:
+    """Findings for the species that start `at_rest`, though their data seem meant to vary.
+
+    The run is `forced` if a source was found, or if anything else has set it in motion.
+    """
+    model, findings = problem.model, []
+    idle = not forced and len(at_rest) == len(model.species)
+    for name, profile in sources.data_profiles(problem, at_rest):
+        term, far = profile.term, model.far_field[name]
+        if isinstance(term, Formula):
+            suspect = bool(term.names & {*problem.grid.axes})
+        elif callable(term) and not isinstance(term, Table):
+            # Beside other data, a function such as 0*x only says that this species starts at rest.
+            numbers = {*np.abs(breakpoints(term, "x", np.zeros(0), {}))}
+            suspect = idle or not numbers <= {0, abs(far)}
+        else:
             continue
-        is_formula = isinstance(profile.term, Formula)
-        if is_formula and not profile.term.names & {*grid.axes}:  # type: ignore[attr-defined]
-            continue
-        # Beside other data, a function such as 0*x only says that this species starts at rest.
-        plain = {0.0, abs(model.far_field[name])}
-        telling = is_formula or {*np.abs(breakpoints(profile.term, "x", np.zeros(0), {}))} - plain
-        if telling or not (sources or any(found.values())):
+        if suspect:
             text = (
-                f"the initial {name} is {model.far_field[name]:g} wherever it was looked at. If "
-                "that is meant, give the number. If not, give a table with its coordinates, or a "
-                "Grid that is centred on the data."
+                f"the initial {name} is {far:g} wherever it was looked at. If that is meant, give "
+                "the number. If not, give a table with its coordinates, or a Grid that is centred "
+                "on the data."
             )
             findings.append(Finding("data", 1.0, text))
-    if not (findings or sources or any(found.values())) and may_hold_source(problem.equations):
+    if idle and not findings and sources.may_hold_source(problem.equations):
         text = (
             "neither the data nor a source leave the far field wherever they were looked at, so "
             "nothing happens. If a source is narrow, give a Grid that is centred on it."
@@ -93,87 +89,80 @@ def nothing_found(problem: Problem, found: Mapping[str, bool], sources: bool) ->
     return findings
 
 
-def _look(
-    profile: Profile, problem: Problem, subject: str, *, weigh: bool, **options: Any
-) -> Iterator[Finding]:
-    weigh &= any(map(problem.model.spreads, problem.model.species))
-    # A function may be tied to the grid's shape, and then fails in a way of its own.
-    with contextlib.suppress(*[Exception] * (not isinstance(profile.term, Formula))):
-        if finding := unseen(profile, problem.grid, subject, weigh=weigh, **options):
-            yield finding
-
-
 @lru_cache(maxsize=64)
 def _grids_that_see(*data: object) -> set[str]:
-    """Those found to hold these data whatever the equations, so that a sweep looks only once."""
+    """The grids found to resolve these data under any equations, so that a sweep looks once."""
     return set()
 
 
 def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
     model, grid, findings = problem.model, problem.grid, list[Finding]()
-    gains: list[float] = []
+    spreads = any(map(model.spreads, model.species))
 
+    @cache
     def gain() -> float:
         times = np.linspace(run.times[0], run.times[-1], 9)
-        gains.append(math.exp(min(growth_exponents(problem.equations, None, times)[-1], 700)))
-        return gains[-1]
+        return math.exp(min(growth_exponents(problem.equations, None, times)[-1], 700))
 
-    for name, far in model.far_field.items():
-        if not (profile := initial_profile(model, grid, problem.initial, run.times[0], name)):
-            continue
+    for name, profile in sources.data_profiles(problem, model.species):
         known = set[str]()
         if isinstance(formula := profile.term, Formula):
             numbers = [profile.constants.get(each) for each in sorted(formula.names)]
-            spreads = any(map(model.spreads, model.species))
-            known = _grids_that_see(formula, far, spreads, *numbers)
+            known = _grids_that_see(formula, model.far_field[name], spreads, *numbers)
         if (nodes := repr(grid.description())) not in known:
-            findings += _look(profile, problem, f"the initial {name}", weigh=True, gain=gain)
-            if not (findings or gains):
+            findings += unseen(profile, grid, f"the initial {name}", gain, weigh=spreads)
+            # A verdict that needed the gain holds only for these equations.
+            if not (findings or gain.cache_info().misses):
                 known.add(nodes)
-    found = {
-        name: bool(first.size) for name, first in zip(model.species, run.readings[0], strict=True)
-    }
+    first = zip(model.species, run.readings[0], strict=True)
+    at_rest = [name for name, reading in first if not reading.size]
     moved = any(reading.size for reading in run.readings[-1])
-    return findings or nothing_found(problem, found, moved)
+    return findings or nothing_found(problem, at_rest, moved)
 
 
 def _unseen_sources(
-    problem: Problem,
-    states: Mapping[float, Mapping[str, Array]],
-    intervals: Sequence[OutputInterval],
-    gain: float,
+    problem: Problem, states: States, intervals: Sequence[OutputInterval], gain: float
 ) -> Iterator[Finding]:
-    equations, grid = problem.equations, problem.grid
+    equations, grid, species = problem.equations, problem.grid, problem.model.species
+    spreads = any(map(problem.model.spreads, species))
     for name, term in equations.unwrapped.items():
-        if not term.names & set(grid.axes) and not getattr(term, "takes_all", False):
+        if not sources.reads_position(equations, name):
             continue
         subject = f"the source or coefficient in the reaction of {name}"
-        times = telling_times(intervals) if "t" in term.names else [intervals[0].start]
-        cases: list[tuple[float, Any]] = [(t, None) for t in times]
+        look = partial(unseen, grid=grid, subject=subject, gain=lambda: gain)
         # A source that is only added looks the same in any state.
-        plain = isinstance(term, Formula) and term.only_adds(grid.axes, equations.species)
-        cases += states.items() if term.names & {*equations.species} and not plain else ()
-        for t, fields in cases:
-            # What is guessed between a state's nodes would spoil an integral.
-            profile = source_profile(equations, name, t, fields)
-            look = partial(
-                _look, problem=problem, subject=subject, weigh=not fields, gain=lambda: gain
-            )
-            if not any(look(profile)):
-                continue
-            if fields:  # the other parts may cancel, and leave only the errors of that guess
-                on_nodes = profile.finite_at([basis.nodes for basis in grid.bases])
-                look = partial(look, whole=np.abs(on_nodes).max())
-                profile = coefficient_profile(equations, name, t, fields)
-            if isinstance(term, Formula) and term.names & {*equations.species}:
-                profile = without_poles(profile, grid.dim)
-            yield from look(profile)
+        only_adds = isinstance(term, Formula) and term.only_adds(grid.axes, species)
+        for source in sources.source_profiles(equations, name, intervals):
+            if any(look(source, weigh=spreads)):
+                yield from look(_without_poles(source, equations), weigh=spreads)
+        if only_adds or term.names.isdisjoint(species):
+            continue
+        for t, fields in states.items():
+            deviations = {k: u - equations.far_field[k] for k, u in fields.items()}
+            reaction = sources.reaction_profile(equations, name, t, deviations)
+            if any(look(reaction)):
+                # Its parts may cancel, and leave only the errors of interpolating the state.
+                # So judge a(x)·g(u) alone, without g(u) and a(x).
+                whole = np.abs(reaction.finite_at([basis.nodes for basis in grid.bases])).max()
+                response = partial(sources.response_profile, equations, name, t, deviations)
+                coefficient = response().less(response(frozen=True))
+                yield from look(_without_poles(coefficient, equations), whole=whole)
+
+
+def _without_poles(profile: Profile, equations: Equations) -> Profile:
+    """A formula's `profile` without its poles, if it has a species that could cancel them."""
+    if isinstance(profile.term, Formula) and profile.term.names & {*equations.species}:
+        return sources.without_poles(profile, equations.grid.dim)
+    return profile
 
 
 def _short_pulses(
     intervals: Sequence[OutputInterval], dt: float, graded: bool
 ) -> Iterator[Finding]:
-    """If the first step is `graded`, its pieces follow a source that starts like a power of t."""
+    """A finding if a reaction changes in less time than the fixed step `dt`.
+
+    If the first step is `graded`, its pieces follow a source that starts like a power of t.
+    """
     start, first = intervals[0].start, intervals[0].turns
     onset = min((width for time, width in first.items() if time - start < 1e-9 * dt), default=dt)
     turns = [
@@ -187,34 +176,43 @@ def _short_pulses(
     if turns and (shortest := min(turns))[0] < dt:
         width, time = shortest
         time = float(np.median([t for _, t in turns if abs(t - time) < 50 * width]))
-        yield Finding(
-            "time",
-            math.exp(-6 * (width / dt) ** 2),  # Simpson's rule on a Gaussian
+        text = (
             f"a reaction changes within {width:.1e} near t = {time:.6g}, which steps of "
-            f"dt = {dt:g} cannot follow. Give tol= instead, or a dt below {width / 2:.1e}.",
+            f"dt = {dt:g} cannot follow. Give tol= instead, or a dt below {width / 2:.1e}."
         )
+        yield Finding("time", math.exp(-6 * (width / dt) ** 2), text)  # Simpson's, on a Gaussian
 
 
-def _instability(
-    problem: Problem, states: Mapping[float, Mapping[str, Array]]
-) -> Iterator[Finding]:
+def _instability(problem: Problem, states: States) -> Iterator[Finding]:
+    """A finding if the explicit scheme's fixed step amplifies what the reactions damp."""
     equations, grid = problem.equations, problem.grid
     dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
     if not equations.inputs & set(equations.species) or problem.scheme.name != "etdrk4":
         return
-    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
-    thin = (slice(None, None, stride if equations.compiles else 1),) * grid.dim
+    thin = (slice(None, None, sampling_stride(equations)),) * grid.dim
     coords = tuple(x[thin] for x in grid.coords)
     for t, fields in states.items():
         state = {name: field[thin].astype(float) for name, field in fields.items()}
-        if (longest := longest_stable_step(equations, state, coords, t, dt)) < dt:
-            yield Finding(
-                "time",
-                1.0,
+        jacobians = secants(equations, state, coords, t, nudges_of(equations, state, _NUDGE))
+        if (longest := _longest_stable_step(jacobians, dt)) < dt:
+            text = (
                 f"dt = {problem.dt:g} is too long for the reactions, which makes the steps "
-                f"unstable. Give tol= or method='implicit' instead, or a dt below {longest:.1e}.",
+                f"unstable. Give tol= or method='implicit' instead, or a dt below {longest:.1e}."
             )
+            yield Finding("time", 1.0, text)
             return
+
+
+def _longest_stable_step(jacobians: Array, dt: float) -> float:
+    """`dt`, or less if RK4 with that step is unstable for one of `jacobians[point, i, j]`."""
+    # A bound on the eigenvalues that no species' units can change picks the points to look at.
+    bounds = np.sqrt(np.abs(jacobians * jacobians.swapaxes(1, 2))).sum(axis=(1, 2))
+    if dt * bounds.max() < _STABLE_RADIUS:
+        return dt
+    z = dt * np.linalg.eigvals(jacobians[np.argsort(bounds)[-32:]]).ravel()
+    factor = np.abs(1 + z * (1 + z / 2 * (1 + z / 3 * (1 + z / 4))))
+    unstable = factor > 1.1 * np.exp(np.clip(z.real, 0, 700))
+    return float(dt * _STABLE_RADIUS / np.abs(z[unstable]).max(initial=_STABLE_RADIUS))
 
 
 def _coupled(equations: Equations, t: float, fields: Mapping[str, Array]) -> list[str]:

@@ -24,7 +24,7 @@ class RippleWatch(Observer):
     """Notes the worst ripple that has grown since the look before."""
 
     def __init__(self) -> None:
-        self._next, self._last = 0, [float("inf")]
+        self._next, self._last = 0, list[float]()
 
     def after_step(self, run: Run) -> None:
         clock, model, scheme = run.clock, run.problem.model, run.scheme
@@ -33,12 +33,10 @@ class RippleWatch(Observer):
         self._next = clock.steps + max(_SHORTEST_WAIT, clock.steps // _SHARE)
         readings = read_snapshot(model, run.problem.grid, scheme.system.decode(scheme.u, clock.t))
         notes, peaks = clock.notes(_RippleNotes), clock.notes(Scales).peaks or [0] * len(readings)
-        ripples = [
-            r.ripple / (max(r.size, peak) or 1) for r, peak in zip(readings, peaks, strict=True)
-        ]
-        for name, reading, ripple, last in zip(
-            model.species, readings, ripples, self._last, strict=False
-        ):
+        pairs = zip(readings, peaks, strict=True)
+        ripples = [reading.ripple / (max(reading.size, peak) or 1) for reading, peak in pairs]
+        for k, last in enumerate(self._last):
+            name, reading, ripple = model.species[k], readings[k], ripples[k]
             if model.spreads(name) and ripple > max([last, COARSE_LIMIT, *notes.worst_ripple[:1]]):
                 notes.worst_ripple = [ripple, name, clock.t, reading.axis, reading.position]
         self._last = ripples

@@ -1,4 +1,4 @@
-"""What is too faint in the data for the error estimate to see, and is going to grow."""
+"""Seeds: bumps in the data that are too faint for the error estimate, and are going to grow."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,13 +11,12 @@ from ..equations.slopes import growth, nudges_of, secants
 from ..grid.indicators import outline
 from ..integration.problem import Problem
 from ..stepping.state import OutputInterval
-from .linear_theory import growth_exponents
+from .linear_theory import growth_exponents, sampling_stride
 
 _FAINT = 1e-2  # of a species' size; the error estimate sees to anything higher
 _EVEN_TIMES, _MOST_BREAKPOINTS = 33, 32  # at which a rate that changes is looked at
 _STEP_FACTOR = 2.0  # times tol^¼/rate: Runge-Kutta then errs by 3·tol in twenty e-foldings
 _SPARE_EXPONENT = 4.0  # since diffusion holds a seed back
-_MOST_POINTS = 4096  # at which a formula's growth is looked at
 
 
 def faint_peaks(heights: Array, least: float) -> Array:
@@ -31,8 +30,8 @@ def faint_peaks(heights: Array, least: float) -> Array:
     return np.flatnonzero(peaks & (heights > math.e * dips) & (heights < _FAINT))
 
 
-def telling_moments(equations: Equations, intervals: Sequence[OutputInterval]) -> Array:
-    """From the start to the end, times between which the reactions hardly change."""
+def growth_times(equations: Equations, intervals: Sequence[OutputInterval]) -> Array:
+    """Times from the start to the end, between which the growth rates hardly change."""
     start, end = intervals[0].start, intervals[-1].end
     stops = [t for interval in intervals for t in interval.stops]
     even = np.linspace(start, end, _EVEN_TIMES if "t" in equations.inputs else 2)
@@ -42,7 +41,7 @@ def telling_moments(equations: Equations, intervals: Sequence[OutputInterval]) -
 def exponents_anywhere(
     equations: Equations, fields: Mapping[str, Array], points: Sequence[Array], times: Array
 ) -> Array:
-    """Like `growth_exponents` at rest, but at the best place on the product of `points`."""
+    """The growth exponents of the far field, where it grows fastest on the product of `points`."""
     if not (equations.inputs & {"x", "y", "z"} and equations.inputs & {*equations.species}):
         return np.zeros(times.size)
     shape = tuple(map(len, points))
@@ -58,13 +57,12 @@ def exponents_anywhere(
 def with_seed_steps(
     problem: Problem, fields: Mapping[str, Array], intervals: list[OutputInterval]
 ) -> list[OutputInterval]:
-    """With steps that are short enough for a seed's growth, until it shows."""
+    """`intervals`, with caps on the steps that follow a seed's growth while it is faint."""
     equations, grid = problem.equations, problem.grid
     if not problem.tol or (height := _faintest(problem, fields)) >= _FAINT:
         return intervals
-    times = telling_moments(equations, intervals)
-    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
-    points = [basis.nodes[:: stride if equations.compiles else 1] for basis in grid.bases]
+    times = growth_times(equations, intervals)
+    points = [basis.nodes[:: sampling_stride(equations)] for basis in grid.bases]
     exponents = np.maximum(
         growth_exponents(equations, fields, times),
         exponents_anywhere(equations, fields, points, times),

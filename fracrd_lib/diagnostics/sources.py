@@ -1,6 +1,9 @@
-"""A reaction as a function of position, to look for its sources and coefficients."""
+"""A problem's data, sources and coefficients, each as a function of position.
 
-from collections.abc import Mapping, Sequence
+`review` asks whether a given grid sees these profiles, and `adaptive_grid` builds a grid that does.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -9,21 +12,48 @@ from ..equations.on_grid import Equations
 from ..formulas.calculus import simplified
 from ..formulas.formula import Formula, Tree, parts, replaced
 from ..grid import Grid
+from ..integration.initial import initial_profile
+from ..integration.problem import Problem
 from ..integration.profile import Profile
 from ..stepping.state import OutputInterval
 from .breakpoints import breakpoints_along
 
+# From the far field, for each species: a number, or its values at the nodes.
+Deviations = Mapping[str, Array | float]
 _MOST_TIMES = 6
 _CUBICS = np.linalg.inv(np.vander(np.arange(4.0)))
-_SEARCHED = np.outer([-1, 1], np.geomspace(1e-15, 1e15, 400)).ravel()
+_POLE_SEARCH = np.sort(np.outer([-1, 1], np.geomspace(1e-15, 1e15, 400)).ravel())
 
 
-def telling_times(intervals: Sequence[OutputInterval]) -> list[float]:
+def data_profiles(problem: Problem, species: Sequence[str]) -> Iterator[tuple[str, Profile]]:
+    """Those of `species` whose initial data have values between the nodes, with their profiles."""
+    model, start = problem.model, problem.times[0]
+    for name in species:
+        if profile := initial_profile(model, problem.grid, problem.initial, start, name):
+            yield name, profile
+
+
+def source_profiles(
+    equations: Equations, name: str, intervals: Sequence[OutputInterval]
+) -> list[Profile]:
+    """The reaction of `name` at the far field: at the `source_times` if it reads t, else once."""
+    timed = "t" in equations.unwrapped[name].names
+    times = source_times(intervals) if timed else [intervals[0].start]
+    return [reaction_profile(equations, name, t, {}) for t in times]
+
+
+def source_times(intervals: Sequence[OutputInterval]) -> list[float]:
     """A few times at which a source may be at its strongest."""
     start, end = intervals[0].start, intervals[-1].end
-    marks = sorted(time for interval in intervals for time in interval.stops)
-    chosen = marks if len(marks) <= _MOST_TIMES else marks[:4] + marks[4 :: len(marks) // 3 | 1]
+    stops = sorted(time for interval in intervals for time in interval.stops)
+    chosen = stops if len(stops) <= _MOST_TIMES else stops[:4] + stops[4 :: len(stops) // 3 | 1]
     return [start, *chosen, start + (end - start) * 0.382, end]
+
+
+def reads_position(equations: Equations, name: str) -> bool:
+    """Whether the reaction of `name` is given the coordinates."""
+    term = equations.unwrapped[name]
+    return bool(term.names & {*equations.grid.axes}) or getattr(term, "takes_all", False)
 
 
 def may_hold_source(equations: Equations) -> bool:
@@ -37,51 +67,41 @@ def may_hold_source(equations: Equations) -> bool:
     return any(not {*equations.grid.axes}.isdisjoint(names) for names in left)
 
 
-def source_profile(
-    equations: Equations,
-    name: str,
-    t: float,
-    fields: Mapping[str, Array] | None = None,
-    shift: Mapping[str, float] | None = None,
-    place: Sequence[float] | None = None,
+def reaction_profile(
+    equations: Equations, name: str, t: float, deviations: Deviations, *, frozen: bool = False
 ) -> Profile:
-    """The reaction of `name` at `t`: for `fields` on the grid, or at the far field + `shift`.
+    """The reaction of `name` at time `t`, for the far field plus `deviations`.
 
-    With a `place`, its coordinates are held there, and only the species vary.
+    If `frozen`, the coordinates are held at the grid's middle node, and only the species vary.
     """
     grid, constants = equations.grid, {**equations.constants, "t": max(t, equations.earliest)}
 
     def at(points: Sequence[Array]) -> Array:
         shape, state = tuple(map(len, points)), {}
         for key, far in equations.far_field.items():
-            level = far + (shift or {}).get(key, 0)
-            state[key] = (
-                far + _between_nodes(grid, fields[key] - far, points)
-                if fields
-                else np.broadcast_to(level, shape)
-            )
-        seen = list(map(np.full, shape, place)) if place else points
-        coords = dict(zip(grid.axes, np.ix_(*seen), strict=True))
+            if isinstance(deviation := deviations.get(key, 0), np.ndarray):
+                state[key] = far + _between_nodes(grid, deviation, points)
+            else:
+                state[key] = np.broadcast_to(far + deviation, shape)
+        if frozen:
+            middle = [basis.nodes[basis.size // 2] for basis in grid.bases]
+            points = list(map(np.full, shape, middle))
+        coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
         return np.broadcast_to(equations.unwrapped[name](constants | state | coords), shape)
 
     return Profile(at, equations.unwrapped[name], constants)
 
 
-def coefficient_profile(
-    equations: Equations, name: str, t: float, fields: Mapping[str, Array]
+def response_profile(
+    equations: Equations, name: str, t: float, deviations: Deviations, *, frozen: bool = False
 ) -> Profile:
-    """The part of the reaction that mixes position and species: a(x)·g(u), not g(u) or a(x)."""
-    middle = [float(basis.nodes[basis.size // 2]) for basis in equations.grid.bases]
-
-    def of_species(place: Sequence[float] | None) -> Profile:
-        at_rest = source_profile(equations, name, t, place=place)
-        return source_profile(equations, name, t, fields, place=place).less(at_rest)
-
-    return of_species(None).less(of_species(middle))
+    """What `deviations` add to a reaction: its `reaction_profile`, less the source."""
+    source = reaction_profile(equations, name, t, {}, frozen=frozen)
+    return reaction_profile(equations, name, t, deviations, frozen=frozen).less(source)
 
 
 def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
-    """Cubics through the four nearest nodes, which neither ring nor add a feature of their own."""
+    """`values` at `points`, by local cubics, which add no feature of their own by ringing."""
     for axis in np.argsort([len(along) for along in points]):
         basis, lines = grid.bases[axis], np.moveaxis(values, axis, -1)
         index = np.interp(np.asarray(points[axis]), basis.nodes, np.arange(basis.size))
@@ -97,14 +117,14 @@ def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:
 
 
 def without_poles(profile: Profile, dim: int) -> Profile:
-    """Times (x − p)ⁿ for each p at which it grows like 1/(x − p)ⁿ.
+    """`profile` times (x − p)ⁿ, for each p at which it grows like 1/(x − p)ⁿ.
 
     Such a coefficient hides from no node. It has a meaning only where the solution cancels it, as
     in 2/x·dx(u), and the snapshots show if that fails.
     """
     poles = []
     for axis in range(dim):
-        for place in breakpoints_along(profile, axis, dim, np.sort(_SEARCHED))[:8].tolist():
+        for place in breakpoints_along(profile, axis, dim, _POLE_SEARCH)[:8].tolist():
             distances = (abs(place) or 1e-3) * np.array([1e-12, 1e-11, 1e-10])
             points = [place + distances if k == axis else np.array([0.37]) for k in range(dim)]
             sizes = np.abs(profile.at(points)).ravel()

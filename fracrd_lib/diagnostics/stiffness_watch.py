@@ -1,4 +1,4 @@
-"""Saying so when a run crawls, and not for the sake of its accuracy."""
+"""The warning for a run whose steps are kept short by stiffness, and not by accuracy."""
 
 import warnings
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class StiffnessNotes:
 
 
 class StiffnessWatch(Observer):
-    """Looks ever more rarely, until it has warned once."""
+    """Gives one `StiffnessWarning` if the steps crawl. It checks them ever more rarely."""
 
     def __init__(self) -> None:
         self._text, self._count, self._next = "", 0, _FIRST_LOOK
@@ -55,9 +55,8 @@ class StiffnessWatch(Observer):
         failing = scheme.failures - self._since[2] > _FAILING * (self._count - self._since[0])
         remaining = (problem.times[-1] - clock.t) / h if steady else 0
         crawls = remaining > _CRAWL and h < (problem.max_step or 1e300) / 2
-        if (failing and remaining > _CRAWL / 20) or (
-            crawls and scheme.unused_change(h) > _MOST_UNUSED
-        ):
+        unstable = crawls and scheme.unused_change(h) > _MOST_UNUSED
+        if unstable or (failing and remaining > _CRAWL / 20):
             self._text = clock.notes(StiffnessNotes).stiffness = (
                 f"the equations are stiff: at t = {clock.t:.3g} the step is {h:.1e}, so about "
                 f"{remaining:,.0f} more are needed. {scheme.advice}"

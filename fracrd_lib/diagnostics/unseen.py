@@ -1,12 +1,13 @@
-"""What data and sources do between the nodes, and beyond them."""
+"""Finding the features of data or of a source that lie between a grid's nodes, or beyond them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from .._checks import Array
 from ..bases import Basis
+from ..formulas.formula import Formula
 from ..grid import Grid
 from ..integration.finding import Finding
 from ..integration.profile import Profile
@@ -14,7 +15,7 @@ from .breakpoints import around, breakpoints_along, knots
 
 HIDDEN_LIMIT = 1e-4  # of the largest value
 _FAINTEST = 1e-12  # likewise; below it interpolation is no longer exact
-MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
+_MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
 _LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
 _MOST_CHECKED = 2**24  # entries of an interpolation matrix
 _BEYOND = 2 ** np.arange(0.25, 30, 0.25)  # times the reach
@@ -25,58 +26,60 @@ def unseen(
     profile: Profile,
     grid: Grid,
     subject: str,
+    gain: Callable[[], float],
     *,
-    weigh: bool,
-    gain: Callable[[], float] = lambda: 1.0,
+    weigh: bool = False,
     whole: float = 0.0,
-) -> Finding | None:
-    """The worst that the nodes miss of `profile`; if `weigh`, also by misjudging its integral.
+) -> Iterator[Finding]:
+    """For each axis, the worst that the nodes miss of `profile`, which the text calls `subject`.
 
-    It follows lines along each axis, through every breakpoint of the other axes. What is faint
-    counts `gain()` times. A profile that is part of something is judged by the size of the `whole`.
+    What is faint counts `gain()` times. If `weigh`, the nodes must also get its integral right.
+    A profile that is part of something larger is judged by the size of the `whole`.
     """
-    lines, anchors = [], []
+    try:
+        lines = _sampled_lines(profile, grid)
+    except Exception:
+        if isinstance(profile.term, Formula):
+            raise
+        return  # a function may be tied to the grid's shape, and then fails in a way of its own
+    for name, basis, (points, values) in zip(grid.axes, grid.bases, lines, strict=True):
+        if not (size := max(np.abs(values).max(), whole)):
+            continue
+        nodes = np.searchsorted(points, basis.nodes)
+        share, where = _hidden(values / size, points, nodes, basis, gain)
+        fault, limit = "has a feature that no node sees", HIDDEN_LIMIT
+        if weigh and share <= limit:
+            share, where = _misjudged(values / size, points, nodes, basis.bounded)
+            fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
+            limit = _MASS_LIMITS[grid.dim]
+        if share > limit:
+            advice = basis.coarse_advice(where)
+            beyond = abs(where - basis.center) > basis.nodes[-1] - basis.center
+            if beyond and np.isinf(basis.span[1]):
+                advice = f"Move center, or {basis.edge_advice()}"
+            text = f"{subject} {fault}, near {name} = {where:.3g}. {advice}"
+            yield Finding("space", float(share), f"{text}; or make it wider and smooth.")
+
+
+def _sampled_lines(profile: Profile, grid: Grid) -> list[tuple[Array, Array]]:
+    """For each axis, points and the values on lines through the breakpoints of the other axes."""
+    samples, anchors = [], []
     for axis, basis in enumerate(grid.bases):
         points, places = _sample_axis(profile, axis, grid)
-        lines.append(points)
+        samples.append(points)
         nearest = places[np.argsort(np.abs(places - basis.center))[: _MOST_ANCHORS[grid.dim]]]
         anchors.append(np.append(nearest, basis.nodes[basis.size // 2]))
     if grid.dim > 1:
-        anchors = list(map(np.append, anchors, _most_surprising_point(profile, grid)))
-    findings = []
-    for axis, (name, basis) in enumerate(zip(grid.axes, grid.bases, strict=True)):
-        values = profile.lines(anchors, axis, lines[axis])
-        if not (size := max(np.abs(values).max(), whole)):
-            continue
-        nodes = np.searchsorted(lines[axis], basis.nodes)
-        share, place = _hidden(values / size, lines[axis], nodes, basis, gain)
-        fault = "has a feature that no node sees"
-        if share <= HIDDEN_LIMIT:
-            share, place = (
-                _misjudged(values / size, lines[axis], nodes, basis.bounded) if weigh else (0, 0)
-            )
-            fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
-            if share <= MASS_LIMITS[grid.dim]:
-                continue
-        where = float(lines[axis][place])
-        advice = basis.coarse_advice(where)
-        if np.isinf(basis.span[1]) and abs(where - basis.center) > basis.nodes[-1] - basis.center:
-            advice = f"Move center, or {basis.edge_advice()}"
-        text = (
-            f"{subject} {fault}, near {name} = {where:.3g}. {advice}; or make it wider and smooth."
-        )
-        findings.append(Finding("space", float(share), text))
-    return max(findings, default=None)
+        anchors = list(map(np.append, anchors, _peak_between_nodes(profile, grid)))
+    return [(points, profile.lines(anchors, axis, points)) for axis, points in enumerate(samples)]
 
 
 def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]:
-    """Sorted points, with the nodes among them, that are fine enough to find any feature.
-
-    The breakpoints come second.
-    """
+    """Sorted points that include the nodes and find any feature; and the axis's breakpoints."""
     basis = grid.bases[axis]
     nodes, (low, high) = basis.nodes, basis.span
-    pieces = max(2, min(16 if hasattr(profile.term, "steps") else 64, _LINE_POINTS // basis.size))
+    most = 16 if isinstance(profile.term, Formula) else 64  # a function may hide its breakpoints
+    pieces = max(2, min(most, _LINE_POINTS // basis.size))
     beyond = (nodes[-1] - basis.center) * _BEYOND
     points = np.concatenate(
         [basis.center - beyond[::-1], _between(nodes, pieces), basis.center + beyond]
@@ -95,8 +98,8 @@ def _between(nodes: Array, pieces: int) -> Array:
 
 def _hidden(
     values: Array, points: Array, nodes: Array, basis: Basis, gain: Callable[[], float]
-) -> tuple[float, int]:
-    """How far a value sticks out from the four nearest nodes', beyond their own spread."""
+) -> tuple[float, float]:
+    """How far a value sticks out from the range of the four nearest nodes, and where."""
     padded = values[:, np.concatenate([nodes[[0, 0]], nodes, nodes[[-1, -1]]])]
     near = np.array([padded[:, k : k + nodes.size + 1] for k in range(4)])
     high, low = near.max(axis=0), near.min(axis=0)
@@ -112,24 +115,24 @@ def _hidden(
     if 0 < suspects.size * basis.size < _MOST_CHECKED:
         misfit = np.abs(basis.interpolate(values[:, nodes], points[suspects]) - values[:, suspects])
         excess[suspects] = np.minimum(excess[suspects], misfit.max(axis=0))
-    return min(1.0, factor * excess.max()), int(excess.argmax())
+    return min(1.0, factor * excess.max()), points[excess.argmax()]
 
 
-def _misjudged(values: Array, points: Array, nodes: Array, walls: bool) -> tuple[float, int]:
-    """The error of the nodes in ∫|f|, in the coordinate in which they are evenly spaced."""
+def _misjudged(values: Array, points: Array, nodes: Array, walls: bool) -> tuple[float, float]:
+    """The nodes' relative error in ∫|f|, and where. It is taken over the index, not over x."""
     index = np.interp(points, points[nodes], np.arange(nodes.size))
     sizes = np.abs(values) if values.min() >= 0 or values.max() <= 0 else values**2
     true = np.add.reduceat((sizes[:, 1:] + sizes[:, :-1]) * np.diff(index), nodes[:-1], axis=1)
     errors = sizes[:, nodes[1:]] + sizes[:, nodes[:-1]] - true
-    # The half cells beside walls. Without them a slope there would count as an error.
-    errors[:, [0, -1]] += walls * (sizes[:, nodes[[0, -1]]] - sizes[:, [0, -1]]) / 2
+    if walls:  # without the half cells beside them, a slope there would count as an error
+        errors[:, [0, -1]] += (sizes[:, nodes[[0, -1]]] - sizes[:, [0, -1]]) / 2
     line = np.abs(errors.sum(axis=1)).argmax()
     share = abs(errors[line].sum()) / (true.sum(axis=1).max() or 1)
-    return min(1.0, share), int(nodes[np.abs(errors[line]).argmax()])
+    return min(1.0, share), points[nodes[np.abs(errors[line]).argmax()]]
 
 
-def _most_surprising_point(profile: Profile, grid: Grid) -> list[float]:
-    """Of a lattice between the nodes, the point that most exceeds the corners of its cell."""
+def _peak_between_nodes(profile: Profile, grid: Grid) -> list[float]:
+    """The point of a fine lattice at which `profile` most exceeds the nodes around it."""
     side = int(_LATTICE_POINTS ** (1 / grid.dim))
     corners = [basis.nodes[:: math.ceil(2 * basis.size / side)] for basis in grid.bases]
     pieces = [min(4, side // nodes.size) for nodes in corners]

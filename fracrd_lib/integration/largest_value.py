@@ -17,7 +17,7 @@ from ..formulas.calculus import filled
 from ..formulas.formula import Formula, Tree, parsed
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..grid import Grid
-from ..grid.indicators import COARSE_LIMIT, ripple
+from ..grid.indicators import COARSE_LIMIT, worst_ripple
 
 # For each test, a number that is positive where it holds.
 _MARGINS = {
@@ -33,7 +33,7 @@ _POINTS, _ZOOMS = np.linspace(0, 1, 33), 7  # each zoom is sixteenfold
 
 
 class LargestValue:
-    """Of `formula`, in the names of `model`. A test gives whether it holds anywhere.
+    """The largest value of `formula` over the grid; for a test, whether it holds anywhere.
 
     It looks between the nodes only where that could change its sign.
 
@@ -110,8 +110,10 @@ class LargestValue:
         # A term need not obey the walls, as a slope does not.
         species = self._model.species
         grids = {k: self._model.grid_for(k, grid) if k in species else grid.open for k in fields}
-        if not all(_is_smooth(grids[name], u) for name, u in deviations.items()):
-            return -np.inf
+        for name, u in deviations.items():
+            ripple, *_ = worst_ripple(grids[name], u)
+            if not ripple <= COARSE_LIMIT * np.abs(u).max():  # the interpolant of a jump overshoots
+                return -np.inf
         points, best = [_to_walls(basis.nodes, basis.span) for basis in grid.bases], best + 1
         for _ in range(_ZOOMS):
             ends = (x.take([k - 1, k + 1], mode="clip") for x, k in zip(points, best, strict=True))
@@ -123,12 +125,6 @@ class LargestValue:
             inputs = inputs | patch | dict(zip(grid.axes, np.ix_(*points), strict=True))
             best = np.array(_peak(self._margin(inputs)))
         return float(self._formula(inputs)[tuple(best)])
-
-
-def _is_smooth(grid: Grid, values: Array) -> bool:
-    """The interpolant of a jump overshoots."""
-    worst = max(ripple(basis, values, k).max() for k, basis in enumerate(grid.bases))
-    return bool(worst <= COARSE_LIMIT * np.abs(values).max())
 
 
 def _margin(tree: Tree) -> Tree:
@@ -144,6 +140,6 @@ def _peak(values: Array) -> tuple[np.intp, ...]:
 
 
 def _to_walls(nodes: Array, span: tuple[float, float]) -> Array:
-    """With one more point at each end: a wall, or else the last node again."""
+    """`nodes` with one more point at each end: a wall, or else the last node again."""
     low, high = np.where(np.isfinite(span), span, nodes[[0, -1]])
     return np.concatenate([[low], nodes, [high]])

@@ -17,6 +17,8 @@ class Profile(NamedTuple):
     noise: float = 0.0  # what is smaller is lost in round-off, and `at` gives 0 for it
 
     def above(self, noise: float) -> "Profile":
+        """This profile, with 0 wherever its magnitude is at most `noise`."""
+
         def at(points: Sequence[Array]) -> Array:
             values = self.at(points)
             return np.where(np.abs(values) <= noise, 0, values)
@@ -27,12 +29,12 @@ class Profile(NamedTuple):
         return self._replace(at=lambda points: self.at(points) - other.at(points))
 
     def lines(self, anchors: Sequence[Array], axis: int, points: Array) -> Array:
-        """`[line, point]`: along `axis`, through the `anchors` on each of the other axes."""
+        """The values `[line, point]` along `axis`, through the other axes' `anchors`."""
         values = self.finite_at([*anchors[:axis], points, *anchors[axis + 1 :]])
         return np.moveaxis(values, axis, -1).reshape(-1, points.size)
 
     def finite_at(self, points: Sequence[Array]) -> Array:
-        """`at`, with the value beside a point that has none, as for sin(x)/x; or else with 0."""
+        """The values at `points`. One that is missing, as in sin(x)/x, is that beside it, or 0."""
         values = self.at(points)
         if np.isfinite(values).all():
             return values

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
-from ..bases.basis import Basis
 from ..equations.model import Model
-from ..grid import Grid, indicators
-from ..grid.indicators import COARSE_LIMIT
+from ..grid import Grid
+from ..grid.indicators import COARSE_LIMIT, marginal, outline, unsettled, worst_ripple
 from ..integration.finding import Finding
 
 if TYPE_CHECKING:
@@ -69,28 +68,27 @@ def _read(grid: Grid, field: Array, far: float) -> Reading:
     values = np.empty(grid.shape, np.float32)
     np.divide(field - far if far else field, size, out=values, casting="same_kind")
     values[np.abs(values) < 1e-15] = 0
-    ripples, edges, carriers = [], [], []
+    edges, carriers = [], []
     for axis, basis in enumerate(grid.bases):
-        ripple, outline = indicators.ripple(basis, values, axis), indicators.outline(values, axis)
-        ripples.append((float(ripple.max()), axis, float(basis.nodes[ripple.argmax()])))
-        rim = indicators.unsettled(basis, values, axis)[basis.edge_nodes]
-        edges.append(float(rim.max(initial=0)))
-        carriers.append(float(outline.sum() ** 2 / (outline**2).sum()))
-    worst, axis, position = max(ripples)
-    return Reading(size, size * worst, size * max(edges), axis, position, min(carriers))
+        edges.append(float(unsettled(basis, values, axis)[basis.edge_nodes].max(initial=0)))
+        heights = outline(values, axis)
+        carriers.append(float(heights.sum() ** 2 / (heights**2).sum()))
+    ripple, axis, position = worst_ripple(grid, values)
+    return Reading(size, size * ripple, size * max(edges), axis, position, min(carriers))
 
 
 def share_beyond(grid: Grid, sizes: Array, orders: Sequence[float]) -> float:
-    """Of the integral of `sizes`. Beyond R, a tail m(x) ~ x^(−1−2s) holds R·m(R)/(2s)."""
+    """The share of the integral of `sizes` that lies beyond the outermost nodes.
+
+    Beyond R, a tail m(x) ~ x^(−1−2s) holds R·m(R)/(2s).
+    """
     decay = 2 * min(*orders, 1.0) if orders else 1
+    sizes, beyond = np.broadcast_to(sizes, grid.shape), 0.0
     for axis, basis in enumerate(grid.bases):
-        sizes = sizes * basis.weights.reshape(grid.coords[axis].shape)
-    beyond = 0.0
-    for axis, basis in enumerate(grid.bases):
-        outline = sizes.sum(axis=tuple(k for k in range(grid.dim) if k != axis))
-        densities = outline * np.abs(basis.nodes - basis.center) / basis.spacings
+        masses = marginal(grid, sizes, axis) * basis.weights
+        densities = masses * np.abs(basis.nodes - basis.center) / basis.spacings
         beyond += 2 * densities[basis.edge_nodes].max(initial=0) / decay
-    return beyond / ((sizes.sum() + beyond) or 1)
+    return beyond / ((masses.sum() + beyond) or 1)
 
 
 class Assessment:
@@ -108,7 +106,8 @@ class Assessment:
         self._settings, self._review = settings, review
         self._model, self._grid, self._times = model, grid, times
         columns = np.moveaxis(np.array(readings, float), -1, 0)
-        size, ripple, rim, self._axis, self._position, self._carriers = columns
+        size, ripple, rim, self._axis, self._position, carriers = columns
+        self._spiky = carriers[0] < _FEWEST_CARRIERS  # for each species: its data sit on few nodes
         self._peaks = size.max(axis=0)
         least = min(_FADED, _ROUND_OFF * float(np.finfo(settings["dtype"]).eps))
         floors = [least if name in review.followed else _FADED for name in model.species]
@@ -147,7 +146,7 @@ class Assessment:
             for i in self._alarms(k)
             if not self._review.chosen
         ]
-        parts = [finding.text for finding in self._review.findings] + self._drowned()
+        parts = [finding.text for finding in self._review.findings] + self._round_off_advice()
         if any(finding.kind == "time" for finding in self._review.findings):
             alarms = [(i, k) for i, k in alarms if not i]  # what bad steps made is not the grid's
         if at_edge := [alarm for alarm in alarms if self._status[alarm] == "edge"]:
@@ -157,18 +156,21 @@ class Assessment:
             parts.append(f"{self._subject(i, k)} {text}")
         if rippled := [alarm for alarm in alarms if self._status[alarm] == "coarse"]:
             # A jump in the data is no news; how the run itself fares says more.
-            telling = [(i, k) for i, k in rippled if i or self._carriers[0, k] < _FEWEST_CARRIERS]
-            i, k = max(telling or rippled, key=lambda alarm: self._coarse[alarm])
-            axis = int(self._axis[i, k])
+            serious = [(i, k) for i, k in rippled if i or self._spiky[k]]
+            i, k = max(serious or rippled, key=lambda alarm: self._coarse[alarm])
+            axis, position = int(self._axis[i, k]), self._position[i, k]
+            basis = grid.bases[axis]
+            spacing = basis.spacings[np.abs(basis.nodes - position).argmin()]
             parts.append(
                 f"{self._subject(i, k)} is under-resolved: the grid is too coarse, and leaves a "
-                f"ripple of {self._coarse[i, k]:.0e} "
-                + _coarse_advice(grid.bases[axis], grid.axes[axis], self._position[i, k])
+                f"ripple of {self._coarse[i, k]:.0e} of its size near {grid.axes[axis]} = "
+                f"{position:.3g}, where nodes are {spacing:.2g} apart. "
+                f"{basis.coarse_advice(position)}."
             )
         return " Also, ".join(parts)
 
-    def _drowned(self) -> list[str]:
-        """Species whose deviation is so small beside their far field that round-off spoils it."""
+    def _round_off_advice(self) -> list[str]:
+        """A text for each species whose deviation from its far field is lost in round-off."""
         dtype, tol = self._settings["dtype"], self._settings["tol"] or 1e-4
         return [
             f"{name} differs from its far_field = {far:g} by only {peak:.0e}, of which {dtype} "
@@ -187,9 +189,7 @@ class Assessment:
         status = self._status[:, k]
         failing = np.flatnonzero(status != "ok").tolist()
         healed = int(np.argmax(status == "ok"))
-        rough_start = (status[:healed] == "coarse").all() and self._carriers[
-            0, k
-        ] >= _FEWEST_CARRIERS
+        rough_start = (status[:healed] == "coarse").all() and not self._spiky[k]
         smooths_out = (np.diff(self._coarse[:healed, k]) < 0).all()
         return failing[healed:] if rough_start and smooths_out else failing
 
@@ -208,14 +208,5 @@ def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
     remedy += ". If it does not stay at one value at infinity, use MappedCosine"
     return (
         f"{'is not near' if initial else 'has left'} its far_field = {far:g} at the edge of the "
-        f"grid, {distance}: it keeps {edge:.0e} of its "
-        f"size there. To mend this, {remedy}."
-    )
-
-
-def _coarse_advice(basis: Basis, axis: str, position: float) -> str:
-    spacing = basis.spacings[np.abs(basis.nodes - position).argmin()]
-    return (
-        f"of its size near {axis} = {position:.3g}, where nodes are {spacing:.2g} apart. "
-        f"{basis.coarse_advice(position)}."
+        f"grid, {distance}: it keeps {edge:.0e} of its size there. To mend this, {remedy}."
     )
