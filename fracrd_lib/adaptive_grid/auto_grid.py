@@ -6,7 +6,7 @@ from .. import _checks
 from ..bases import MappedChebyshev
 from ..grid import Grid
 
-FEWEST_NODES = 12
+SMALLEST_AXIS = 12  # nodes; no limit on memory thins an axis further
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class AutoGrid:
         if self.window is not None:
             checked["window"] = _checks.positive("window", self.window)
         if self.max_nodes is not None:
-            checked["max_nodes"] = _checks.integer("max_nodes", self.max_nodes, FEWEST_NODES)
+            checked["max_nodes"] = _checks.integer("max_nodes", self.max_nodes, SMALLEST_AXIS)
         vars(self).update(checked)
 
     def stand_in(self) -> Grid:

@@ -11,13 +11,13 @@ from ..bases import Basis
 from ..grid import Grid
 from ..integration.problem import DEFAULT_TOL, Problem
 from ..stepping.limits import number_range
-from .auto_grid import AutoGrid
-from .fitting import MOST_DENSE_NODES, Axis, fitted_grid
+from .auto_grid import SMALLEST_AXIS, AutoGrid
+from .fitting import MOST_DENSE_NODES, Axis, fitted_basis
 
 _MOST_NODES = {1: 2**17, 2: 6000, 3: 500}  # an axis, by default
 _FEWEST_IN_ALL = {1: 500, 2: 60**2, 3: 30**3}  # with room for fewer, hardly any run meets tol
 _LOOSEST = 3e-4  # below the limits of the resolution indicators
-NOISE = {"float64": 1e-14, "float32": 3e-6}  # of a species' size
+_NOISE = {"float64": 1e-14, "float32": 3e-6}  # of a species' size
 _COARSEST = 0.01  # a threshold; beyond it a field has no shape left to measure
 _MOST_PADDING = 0.3  # of a window's width; the user asked to ignore what lies outside
 _FAR_FROM_WINDOW = 3000.0  # widths; from there an edge changes the window by under 1e-6
@@ -25,11 +25,13 @@ _ARRAYS = 22  # for each species: the stepper's, and those of a change of grid
 
 
 class Budget:
+    """The tolerance, the window and the limits on nodes for one run on `auto`."""
+
     def __init__(self, auto: AutoGrid, problem: Problem, tighter: float, *, stored: bool) -> None:
-        dtype = problem.layout.dtype
+        self.auto, dtype = auto, problem.layout.dtype
         self.asked = problem.tol or DEFAULT_TOL[dtype.name]
         self.tighter = tighter  # the run aims this far below what is asked
-        self.noise = NOISE[dtype.name]
+        self.noise = _NOISE[dtype.name]
         self.underflow = 1e3 * number_range(dtype)[0]  # modes are set to zero near this
         self.tol = max(min(self.asked / tighter, _LOOSEST), self.noise)
         self.span = (-auto.window, auto.window) if auto.window else (-math.inf, math.inf)
@@ -55,18 +57,15 @@ class Budget:
         return min(max(self.tol * math.exp(-growth_ahead), noise), max(_COARSEST, self.tol))
 
     def tighten(self, factor: float) -> None:
-        """The steps too, or the grid would chase their errors."""
+        """Lower tol by `factor`: for the steps too, or the grid would chase their errors."""
         self.tighter, self.tol = self.tighter * factor, max(self.tol / factor, self.noise)
 
     def settle_for(self, error: float) -> None:
-        """There is no use in a grid far better than an error that is already made."""
+        """Raise tol towards an `error` that is already made, since no grid can mend that."""
         self.tol = min(max(self.tol, error), _LOOSEST)
 
-    def narrow(self, low: float, high: float) -> None:
-        self.span = max(low, self.span[0]), min(high, self.span[1])
-
     def pad(self, distance: float) -> None:
-        """What lies this far outside the window can still be felt in it."""
+        """Widen the window by the `distance` from which something can still be felt in it."""
         self._padding = min(distance, _MOST_PADDING * (self.span[1] - self.span[0]))
 
     @property
@@ -84,8 +83,19 @@ class Budget:
         return (low <= points) & (points <= high)
 
     def fit(self, axes: Sequence[Axis], threshold: float) -> tuple[Grid, bool]:
+        """The cheapest grid for `axes`, and whether a limit kept it from meeting their needs."""
         most = int(min(self.most_each, self._by_memory))
-        return fitted_grid(axes, threshold, most, self._most_in_all)
+        while True:
+            fits = [fitted_basis(axis, len(axes), threshold, most) for axis in axes]
+            sizes = [basis.size for basis, _ in fits]
+            if math.prod(sizes) <= self._most_in_all or max(sizes) <= SMALLEST_AXIS:
+                break
+            shrink = min(0.97, (self._most_in_all / math.prod(sizes)) ** (1 / len(sizes)))
+            most = max(SMALLEST_AXIS, int(max(sizes) * shrink))
+        # Equal axes share one decomposition.
+        descriptions = [basis.description for basis, _ in fits]
+        bases = (fits[descriptions.index(each)][0] for each in descriptions)
+        return Grid(*bases), any(short for _, short in fits)
 
     def limit_text(self, grid: Grid) -> str:
         """What stops `grid` from growing, and what to do."""

@@ -88,7 +88,7 @@ class Features:
         return bool(np.abs(self.panels[axis].far_values).max() <= threshold * self.size)
 
     def first_needs(self, axis: int, threshold: float, finest: float) -> SizeField:
-        """Spacings at which nodes see every feature. Jumps and kinks get `finest`, the least."""
+        """Spacings at which nodes see every feature. A jump or a kink sets the floor `finest`."""
         each, matters = self.panels[axis], self._varying(axis, threshold)
         if not each.singularities.size:
             finest = 0.0

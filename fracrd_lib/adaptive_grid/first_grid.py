@@ -62,7 +62,8 @@ class FirstGrid:
             singularities.place_source(source)
         if self._drifts:
             # A drift can hold a solution in place, where the nodes' errors add up all the while.
-            turns = found.turnovers(min(axis.needs.finest for axis in self.axes))
+            finest = min(axis.needs.finest for axis in self.axes)
+            turns = found.damping(np.array([1 / finest])).item() * found.duration
             budget.tighten(1 + min(turns / _HARMLESS_TURNS, 1e3))
         if self.smooths or rough_sources or self._drifts:
             self.axes = self._first_axes(budget.tol)
@@ -114,7 +115,7 @@ class FirstGrid:
     def _reach_of_mass(self, width: float) -> float:
         """How far out a heavy tail holds mass that counts, though its values are negligible."""
         equations, tol, dim = self._problem.equations, self.budget.tol, self._problem.grid.dim
-        if (power := tail_power(equations, 0, decays=False)) == math.inf:
+        if (power := tail_power(equations, dim, decays=False)) == math.inf:
             return 0.0
         length = self._found.diffusion_length(self._found.duration)
         # An integral counts that mass, and a drift that grows with x brings it back.

@@ -1,14 +1,12 @@
-"""The cheapest grid that meets the needs of each axis, within what is allowed."""
+"""The cheapest basis that meets the needs of an axis, within what is allowed."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..bases import Basis, MappedCosine, MappedFourier, MappedSinc
-from ..grid import Grid
-from .auto_grid import FEWEST_NODES
+from .auto_grid import SMALLEST_AXIS
 from .size_field import SizeField
 
 MOST_DENSE_NODES = 2400  # their decomposition grows as N³, and then takes some seconds
@@ -32,49 +30,39 @@ class Axis:
 
     @property
     def reach(self) -> float:
-        """With room for the needs, and for a few nodes beyond them."""
+        """The distance of the outermost nodes, with room for a few nodes beyond the needs."""
         ends = max(self.center - self.extent[0], self.extent[1] - self.center)
         return max(ends, _ROOM * self.needs.radii(self.center).max() + 4 * self.needs.finest)
 
 
-@dataclass(frozen=True)
-class _Sinh:
-    """x = width·(ξ + e^(−core/width − 2)·sinh ξ), or width·sinh ξ if there is no core."""
+def _sinh_map(axis: Axis, threshold: float) -> tuple[int, float, float]:
+    """The nodes, width and core of the sinh map that meets the needs with the fewest nodes.
 
-    nodes: int
-    width: float
-    core: float
-
-
-def _sinh_map(axis: Axis, steepest: float) -> _Sinh:
-    """Of a range of maps, the one that meets the needs with the fewest steps in ξ."""
+    It is x = width·(ξ + e^(−core/width − 2)·sinh ξ), or width·sinh ξ if there is no core.
+    """
+    # The largest step in ξ at which the sinc functions still hold a power of x.
+    steepest = min(_STEEPEST, _SINC_DECAY / math.log(1 / threshold))
     spacings, radii = axis.needs.rows[:, 0], axis.needs.radii(axis.center)
     widest = max(radii[spacings < 30 * spacings[0]].max(), 30 * spacings[0])
     plain = np.geomspace(spacings[0], 2 * max(widest, radii.max() / 30), 40)[:, None]
     fine = radii[spacings < 0.25 * radii].max(initial=spacings[0])
-    widths, cores = (
-        a.reshape(-1, 1)
-        for a in np.meshgrid(
-            spacings[0] / steepest * np.geomspace(1, 40, 16),
-            np.geomspace(max(radii[0], spacings[0]) / 2, max(fine, radii[0], spacings[0]), 14),
-        )
-    )
+    least = max(radii[0], spacings[0])
+    widths = np.tile(spacings[0] / steepest * np.geomspace(1, 40, 16), 14)[:, None]
+    cores = np.repeat(np.geomspace(least / 2, max(fine, least), 14), 16)[:, None]
     x = np.append(radii, axis.reach)
     # With w = e^(ξ − core/width − 2)/2, the map is w + ln w = z: Wright's omega function.
     z = (x - cores) / widths - 2 - math.log(2)
     soft = np.logaddexp(0, z)
     omega = soft * (1 - np.log1p(soft) / (2 + soft))
-    xi = np.where(
-        z > 1, cores / widths + 2 + np.log(2 * np.maximum(omega, 0.5)), x / widths - omega
-    )
-    slopes = np.vstack(
-        [np.hypot(plain, x), widths * (1.02 + omega + np.exp(-cores / widths - 2) / 2)]
-    )
+    in_tail = cores / widths + 2 + np.log(2 * np.maximum(omega, 0.5))
+    xi = np.where(z > 1, in_tail, x / widths - omega)
+    cored_slopes = widths * (1.02 + omega + np.exp(-cores / widths - 2) / 2)
+    slopes = np.vstack([np.hypot(plain, x), cored_slopes])
     steps = (spacings / slopes[:, :-1]).min(axis=1).clip(max=steepest)
     counts = 2 * np.append(np.arcsinh(axis.reach / plain), xi[:, -1]) / steps
     best = int(counts.argmin())
     width, core = np.append(plain, widths)[best], np.append(0 * plain, cores)[best]
-    return _Sinh(max(FEWEST_NODES, 2 * math.ceil(min(counts[best], 1e15) / 2 + 0.5)), width, core)
+    return max(SMALLEST_AXIS, 2 * math.ceil(min(counts[best], 1e15) / 2 + 0.5)), width, core
 
 
 def _fourier(axis: Axis) -> tuple[float, float, float]:
@@ -89,18 +77,18 @@ def _fourier(axis: Axis) -> tuple[float, float, float]:
 
 
 def _cost(nodes: float, dim: int, *, dense: bool) -> float:
-    """Nanoseconds, roughly. A matrix times one vector runs far below the speed of a product."""
+    """A run's nanoseconds, roughly. A matrix times one vector is far slower than a product."""
     if dense:
         return _TYPICAL_TRANSFORMS * nodes**dim * (3 + nodes / (45 if dim > 1 else 8)) + nodes**3
     return _TYPICAL_TRANSFORMS * (11 * nodes**dim + 6e4) + 1e8 + 4e4 * nodes
 
 
-def _basis(axis: Axis, dim: int, steepest: float, most: int) -> tuple[Basis, bool]:
-    """The basis, and whether it had to be coarser than the needs."""
-    sinh = _sinh_map(axis, steepest)
+def fitted_basis(axis: Axis, dim: int, threshold: float, most: int) -> tuple[Basis, bool]:
+    """The basis for `axis`, and whether the limit of `most` nodes keeps it from the needs."""
+    wanted, width, core = _sinh_map(axis, threshold)
     half_width, spacing, count = _fourier(axis)
-    cheaper = _cost(count, dim, dense=False) < _cost(sinh.nodes, dim, dense=True)
-    if axis.decays and ((cheaper and count <= most) or min(sinh.nodes, most) > MOST_DENSE_NODES):
+    cheaper = _cost(count, dim, dense=False) < _cost(wanted, dim, dense=True)
+    if axis.decays and ((cheaper and count <= most) or min(wanted, most) > MOST_DENSE_NODES):
         coarser = max(1.0, count / most)
         while True:
             reach = min(max(axis.reach, 3 * half_width), 9e10 * spacing * coarser)
@@ -108,47 +96,23 @@ def _basis(axis: Axis, dim: int, steepest: float, most: int) -> tuple[Basis, boo
             if basis.size <= most:
                 return basis, coarser > 1
             coarser *= 1.03
-    nodes, length = min(sinh.nodes, most, MOST_DENSE_NODES), sinh.core or sinh.width
-    reach = min(max(axis.reach, 1.5 * sinh.core), _LONGEST[axis.decays] * length)
+    nodes = min(wanted, most, MOST_DENSE_NODES)
+    reach = min(max(axis.reach, 1.5 * core), _LONGEST[axis.decays] * (core or width))
     kind = MappedSinc if axis.decays else MappedCosine
-    # A bend must stay several nodes wide when nodes are taken away.
-    width = sinh.width * (sinh.nodes / nodes if sinh.core else 1)
-    bend = {"bend": width} if sinh.core else {}
-    return kind(nodes - 1, width, axis.center, sinh.core, reach, **bend), nodes < sinh.nodes
+    if core:  # a bend must stay several nodes wide when nodes are taken away
+        width *= wanted / nodes
+    bend = {"bend": width} if core else {}
+    return kind(nodes - 1, width, axis.center, core, reach, **bend), nodes < wanted
 
 
 def node_count(axis: Axis, threshold: float) -> float:
     """About how many nodes would meet the needs."""
-    dense = _sinh_map(axis, _steepest(threshold)).nodes
+    dense, *_ = _sinh_map(axis, threshold)
     return _fourier(axis)[2] if axis.decays and dense > MOST_DENSE_NODES else dense
 
 
-def _steepest(threshold: float) -> float:
-    """The largest step in ξ at which the sinc functions still hold a power of x."""
-    return min(_STEEPEST, _SINC_DECAY / math.log(1 / threshold))
-
-
-def fitted_grid(
-    axes: Sequence[Axis], threshold: float, most_each: int, most_in_all: float
-) -> tuple[Grid, bool]:
-    """The grid, and whether a limit kept it from meeting the needs."""
-    while True:
-        fits = [_basis(axis, len(axes), _steepest(threshold), most_each) for axis in axes]
-        sizes = [basis.size for basis, _ in fits]
-        if math.prod(sizes) <= most_in_all or max(sizes) <= FEWEST_NODES:
-            # Equal axes share one decomposition.
-            descriptions = [basis.description for basis, _ in fits]
-            bases = (fits[descriptions.index(each)][0] for each in descriptions)
-            return Grid(*bases), any(short for _, short in fits)
-        shrink = min(0.97, (most_in_all / math.prod(sizes)) ** (1 / len(sizes)))
-        most_each = max(FEWEST_NODES, int(max(sizes) * shrink))
-
-
 def recentred(axis: Axis, threshold: float) -> Axis:
-    """About the middle of its fine part, if that saves many nodes."""
+    """`axis`, centred on the middle of its fine part if that saves many nodes."""
     moved = replace(axis, center=sum(axis.needs.fine_part()) / 2)
-    return (
-        moved
-        if node_count(moved, threshold) < _WORTH_MOVING * node_count(axis, threshold)
-        else axis
-    )
+    saves = node_count(moved, threshold) < _WORTH_MOVING * node_count(axis, threshold)
+    return moved if saves else axis

@@ -18,7 +18,7 @@ _NO_HELP = "More nodes did not help: look for a kink, a jump in a reaction, nois
 
 @dataclass
 class MeshHistory:
-    """All that the watcher knows, as plain data: it travels in the clock, and so in a store.
+    """All that the `Remesher` knows, as plain data: it travels in the clock, and so in a store.
 
     Its lists are replaced and never changed, so a shallow copy keeps a moment of it.
     """
@@ -55,14 +55,13 @@ class MeshHistory:
         entry = {"t": t, "shape": list(grid.shape), "grid": grid.description(), "reason": reason}
         self.grids = [*self.grids, entry]
 
-    def warnings(self, budget: Budget, end: float, grid: Grid) -> list[Finding]:
-        """What kept a run that has come to the time `end`, on `grid`, from its tolerance."""
+    def all_findings(self, budget: Budget, grid: Grid) -> list[Finding]:
+        """What has kept the run, which is now on `grid`, from its tolerance."""
         found, tol = [Finding(*finding) for finding in self.findings], budget.asked
         if self.worst:
             error, fault, t = self.worst
-            text = (f"the solution has {fault} at t = {t:g}, about {error:.0e} of its size. ") + (
-                _NO_HELP if self.stuck else f"It needs more than {budget.limit_text(grid)}."
-            )
+            cause = _NO_HELP if self.stuck else f"It needs more than {budget.limit_text(grid)}."
+            text = f"the solution has {fault} at t = {t:g}, about {error:.0e} of its size. {cause}"
             found.append(Finding("space", min(error, 1), text))
         if (error := budget.noise / _TAIL_NOISE * math.exp(min(self.growth, 700))) > 3 * tol:
             text = (
@@ -71,7 +70,7 @@ class MeshHistory:
                 "earlier, or raise tol."
             )
             found.append(Finding("space", min(error, 1), text))
-        elif (added := self.growth_rate * (end - self.horizon)) > math.log(10):
+        elif (added := self.growth_rate * (self.t - self.horizon)) > math.log(10):
             text = (
                 f"the store was begun for t up to {self.horizon:g}, and the unstable far field "
                 f"has since multiplied its errors by exp({added:.0f}). Solve afresh."

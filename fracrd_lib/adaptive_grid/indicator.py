@@ -1,4 +1,4 @@
-"""One look at a state: what its grid fails to hold, and what it needs."""
+"""The error indicator of an `AutoGrid`: what a state's grid fails to hold, and what it needs."""
 
 import math
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ import numpy as np
 
 from .._checks import Array
 from ..diagnostics.linear_theory import ripple_share, tail_power
-from ..equations.on_grid import Equations
 from ..grid.indicators import unsettled
+from ..integration.problem import Problem
 from ..stepping.error_weights import FADED, Scales
 from ..stepping.state import State
 from .budget import Budget
@@ -19,6 +19,7 @@ from .size_field import SizeField, measured_size_field, roughness
 
 _FURTHER, _MOST_FURTHER = 3, 1e4  # a reach grows by these at least and at most, for a new grid
 _LIGHTEST_TAIL = 8  # the power by which even an exponential tail is taken to fall
+_MARGIN = 3.0  # a new grid aims this far below the threshold
 _MOST_LINES = 160  # beyond these, every second or third will do
 
 
@@ -28,48 +29,49 @@ class Fault(NamedTuple):
 
 
 class ErrorIndicator:
-    """`threshold` is the ripple that is allowed in `state`, relative to each species' size."""
+    """How well its grid holds `state`.
+
+    Attributes:
+        threshold: the ripple that is allowed, relative to each species' size.
+        aim: the lower ripple that a new grid should leave.
+    """
 
     def __init__(
         self,
-        equations: Equations,
+        problem: Problem,
         state: State,
-        times: Array,
         history: MeshHistory,
         budget: Budget,
         forecast: GrowthForecast,
     ) -> None:
-        self.state, self._equations, self._budget, clock = state, equations, budget, state.clock
+        equations, clock = problem.equations, state.clock
+        self.state, self._equations, self._budget = state, equations, budget
         kept = clock.notes(Scales)
         deviations = [state.fields[name] - far for name, far in equations.far_field.items()]
         self.sizes = [float(np.abs(u).max()) for u in deviations]
         # An error matters only as it grows beside the solution, which may grow too.
         ratios = [a / b for a, b in zip(self.sizes, history.sizes, strict=False) if b]
         grown = math.log(max(min(ratios, default=1), 1))
-        self.growth = max(
-            0.0, history.growth + forecast.since(history.t, clock.t, history.growth_rate) - grown
-        )
+        since = forecast.since(history.t, clock.t, history.growth_rate)
+        self.growth = max(0.0, history.growth + since - grown)
         ahead = forecast.far_away(clock.t, history.growth_rate)
         self.threshold = budget.threshold(ahead * ripple_share(equations), self.growth)
+        self.aim = max(self.threshold / _MARGIN, budget.noise / 2)
         rounding = budget.noise * np.abs(list(equations.far_field.values())) + budget.underflow
-        rounding += np.multiply(kept.noise or 0, clock.t - times[0])
+        rounding += np.multiply(kept.noise or 0, clock.t - problem.times[0])
         # A source takes a species back to zero without its errors, and fixed steps cannot tell.
         lost = np.array([t is not None for t in kept.lost] or True) | (clock.t < forecast.forced)
-        faded = FADED * lost * np.array(history.peaks)
+        faded = np.where(lost, FADED * np.array(history.peaks), 0)
         floors = np.maximum(faded, rounding / self.threshold)
         scales = np.maximum(self.sizes, floors)
         scaled = [u / (scale or 1) for u, scale in zip(deviations, scales, strict=True)]
         self._lines = [_lines(scaled, axis) for axis in range(state.grid.dim)]
 
     def worst_fault(self) -> Fault:
-        faults = []
-        for axis, (name, basis) in enumerate(
-            zip(self.state.grid.axes, self.state.grid.bases, strict=True)
-        ):
-            inside = self._budget.inside(basis, basis.nodes)
-            ripple = np.maximum(
-                inside * roughness(self._lines[axis], self.threshold), self._strays(axis)
-            )
+        grid, faults = self.state.grid, []
+        for axis, (name, basis) in enumerate(zip(grid.axes, grid.bases, strict=True)):
+            ripple = np.maximum(roughness(self._lines[axis], self.threshold), self._strays(axis))
+            ripple *= self._budget.inside(basis, basis.nodes)
             edges = self._edges(axis)
             # A ripple rings out to the edge, and a cut-off tail makes a ripple there.
             size, kind, node = max(
@@ -84,41 +86,32 @@ class ErrorIndicator:
         basis = self.state.grid.bases[axis]
         return measured_size_field(basis, self._lines[axis], aim).within(*self._budget.padded)
 
-    def reach(self, axis: int, aim: float) -> float:
-        """One that leaves less than `aim` outside."""
+    def extent(self, axis: int) -> tuple[float, float]:
+        """An interval that leaves less than the `aim` outside."""
         basis, edge = self.state.grid.bases[axis], self._edges(axis).max()
-        power = tail_power(self._equations, self.state.grid.dim, decays=basis.decays)
-        distances = np.abs(basis.nodes - basis.center)
-        if edge > aim:
-            return (
-                distances[-1]
-                * _FURTHER
-                * min(_MOST_FURTHER, (3 * edge / aim) ** (1 / min(power, _LIGHTEST_TAIL)))
-            )
-        return distances[-1]
+        reach = basis.nodes[-1] - basis.center
+        if edge > self.aim:
+            power = tail_power(self._equations, self.state.grid.dim, decays=basis.decays)
+            further = (3 * edge / self.aim) ** (1 / min(power, _LIGHTEST_TAIL))
+            reach = reach * _FURTHER * min(_MOST_FURTHER, further)
+        return float(basis.center - reach), float(basis.center + reach)
 
-    def strayed(self, axis: int, aim: float) -> float:
+    def strayed(self, axis: int) -> float:
         """How far from the centre detail has left the core of a `MappedFourier`, or 0."""
-        basis, strays = self.state.grid.bases[axis], self._strays(axis)
-        return np.abs(basis.nodes - basis.center)[strays > max(aim, strays.max() / 3)].max(
-            initial=0
-        )
-
-    def _outline(self, axis: int) -> Array:
-        return unsettled(self.state.grid.bases[axis], self._lines[axis], 1)
+        basis = self.state.grid.bases[axis]
+        strays = self._strays(axis) * self._budget.inside(basis, basis.nodes)
+        places = basis.nodes[strays > max(self.aim, strays.max() / 3)]
+        return float(np.abs(places - basis.center).max(initial=0))
 
     def _edges(self, axis: int) -> Array:
         """On the left and on the right: how far the state still is from its limits."""
         basis = self.state.grid.bases[axis]
-        matters = basis.nodes[-1] - basis.center < 0.9 * self._budget.far_from_window
-        rim = self._outline(axis)[basis.edge_nodes].reshape(2, -1).max(axis=1)
-        return matters * rim
+        if basis.nodes[-1] - basis.center >= 0.9 * self._budget.far_from_window:
+            return np.zeros(2)
+        return unsettled(basis, self._lines[axis], 1)[basis.edge_nodes].reshape(2, -1).max(axis=1)
 
     def _strays(self, axis: int) -> Array:
-        basis = self.state.grid.bases[axis]
-        return basis.strays(self._lines[axis], 1).max(axis=0) * self._budget.inside(
-            basis, basis.nodes
-        )
+        return self.state.grid.bases[axis].strays(self._lines[axis], 1).max(axis=0)
 
 
 def _lines(fields: Sequence[Array], axis: int) -> Array:
@@ -126,7 +119,6 @@ def _lines(fields: Sequence[Array], axis: int) -> Array:
     bundles = []
     for values in (np.moveaxis(each, axis, -1) for each in fields):
         stride = min(3, math.ceil(values[..., 0].size / _MOST_LINES))
-        bundles.append(
-            values[(slice(None, None, stride),) * (values.ndim - 1)].reshape(-1, values.shape[-1])
-        )
+        sample = values[(slice(None, None, stride),) * (values.ndim - 1)]
+        bundles.append(sample.reshape(-1, values.shape[-1]))
     return np.vstack(bundles).astype(float, copy=False)

@@ -165,21 +165,19 @@ class ProblemFeatures:
                         f"initial[{name!r}] grows without bound; it must level off far away"
                     )
 
+    def damping(self, k: Array) -> Array:
+        """The rate at which the fastest species damps each of the wavenumbers `k`."""
+        equations = self.problem.equations
+        return np.max([damping(equations, name, k) for name in equations.species], axis=0)
+
     def diffusion_length(self, time: float | None = None) -> float:
         """How far diffusion carries in `time`, or by the first snapshot."""
-        equations, k = self.problem.equations, 2.0 ** np.arange(-130, 130, 0.5)
-        rates = np.max([damping(equations, name, k) for name in equations.species], axis=0)
-        reached = rates * (time or np.diff(self.problem.times)[0]) > 1
+        k = 2.0 ** np.arange(-130, 130, 0.5)
+        reached = self.damping(k) * (time or np.diff(self.problem.times)[0]) > 1
         return float(1 / k[reached.argmax()]) if reached.any() else 1.0
 
-    def turnovers(self, length: float) -> float:
-        """How many times diffusion crosses `length` in the run."""
-        equations, k = self.problem.equations, np.array([1 / length])
-        rate = max(damping(equations, name, k)[0] for name in equations.species)
-        return float(rate * self.duration)
-
     def breadth(self, found: Features) -> float:
-        """The width of the bulk, or on a line of the narrowest piece between two singularities."""
+        """The width of a profile's bulk; in 1-D, of the narrowest piece between singularities."""
         widths = [float(np.ptp(found.bulk(axis))) for axis in range(self._dim)]
         if self._dim == 1 and not found.knots.size:
             gaps = np.diff(found.panels[0].singularities)

@@ -13,7 +13,6 @@ from ..integration.finding import Finding
 from ..integration.observer import Observer, Restart, Run
 from ..integration.problem import SMALLEST_TOL, Problem
 from ..stepping.state import Clock, State
-from .auto_grid import AutoGrid
 from .first_grid import FirstGrid
 from .fitting import Axis, recentred
 from .history import SHORTEST_WAIT, MeshHistory
@@ -22,7 +21,6 @@ from .size_field import SizeField
 
 _LONGEST_WAIT = 20  # steps between two looks
 _FAILED = 6.0  # times the threshold: the steps since the last look are then repeated
-_MARGIN = 3.0  # a new grid aims this far below the threshold
 _MOST_AHEAD, _MOST_FINER = 0.5, 1.2  # of the fine part's radius, and times its spacing
 _TIME_SHARE, _LEAST_TIME_SHARE = 0.7, 0.02  # of tol, for the steps
 HARMLESS_AMPLIFICATION = 12.0  # a run that speeds up more passes 10·tol
@@ -47,25 +45,22 @@ class Remesher(Observer):
     If the run is `final`, it will not be made again, however much it speeds up.
     """
 
-    def __init__(self, problem: Problem, auto: AutoGrid, first: FirstGrid, *, final: bool) -> None:
+    def __init__(self, problem: Problem, first: FirstGrid, *, final: bool) -> None:
         self._problem, self._budget = problem, first.budget
         self._forecast, self._final = first.forecast, final
         (start, end), peaks = problem.times[[0, -1]].tolist(), [0.0] * len(problem.model.species)
-        self.history = MeshHistory(
-            asdict(auto), peaks, end, first.growth_rate, first.findings, t=start
-        )
+        auto = asdict(first.budget.auto)
+        self.history = MeshHistory(auto, peaks, end, first.growth_rate, first.findings, t=start)
         self.history.keep_axes(first.axes)
         self.history.note_grid(start, first.grid, "the data and the sources")
 
     def step_tol(self) -> float:
-        """Less than tol, and the more so the further the solution is going to travel."""
+        """The steps' share of tol. It is the smaller, the further the solution will travel."""
         times = self._problem.times
         path = self.history.path / max((self.history.t - times[0]) / (times[-1] - times[0]), 0.1)
         share = max(min(_TIME_SHARE, _HARMLESS_PATH / (path or 1)), _LEAST_TIME_SHARE)
-        least = SMALLEST_TOL["float64" if self._problem.layout.dtype == float else "float32"]
-        if (
-            self.history.stuck and self.history.worst
-        ):  # the steps need not be far better than the grid
+        least = SMALLEST_TOL[self._problem.layout.dtype.name]
+        if self.history.stuck and self.history.worst:  # the steps need not far outdo the grid
             least = max(least, min(self.history.worst[0] / 10, 1e-3))
         return float(max(self._budget.asked * share / self._budget.tighter, least))
 
@@ -99,9 +94,9 @@ class Remesher(Observer):
         run.trusted, run.accuracy.tol = state._replace(clock=state.clock.copy()), self.step_tol()
 
     def findings(self, clock: Clock | None, grid: Grid) -> list[Finding]:
-        """Up to the snapshot on `grid` that has this `clock`, or else up to the last look."""
+        """The findings up to the snapshot on `grid` with this `clock`, or up to the last look."""
         history = MeshHistory(**clock.notes(_MeshNotes).choice) if clock else self.history
-        found = history.warnings(self._budget, history.t, grid)
+        found = history.all_findings(self._budget, grid)
         if self._final and history.amplification > HARMLESS_AMPLIFICATION and not self._problem.dt:
             text = (
                 f"the solution sped up {history.amplification:.0f} times, which amplifies its "
@@ -113,10 +108,10 @@ class Remesher(Observer):
         return found
 
     def _indicator(self, state: State) -> ErrorIndicator:
-        equations, times = self._problem.equations, self._problem.times
-        return ErrorIndicator(equations, state, times, self.history, self._budget, self._forecast)
+        return ErrorIndicator(self._problem, state, self.history, self._budget, self._forecast)
 
     def _judge(self, run: Run, state: State, *, snapshot: bool) -> None:
+        """Change the grid if it does not hold `state`; or else trust that state from now on."""
         history, equations, t = self.history, run.problem.equations, state.clock.t
         indicator = self._indicator(state)
         fault = indicator.worst_fault()
@@ -132,18 +127,13 @@ class Remesher(Observer):
             history.keep_axes([replace(axis, needs=axis.needs | more) for axis, more in pairs])
             history.trend = history.trend or [t, *map(_fine, needs)]
         calm = fault.excess < _CALM or history.full
-        history.interval = min(
-            _LONGEST_WAIT, max(SHORTEST_WAIT, int(history.interval * (2 if calm else 0.75)))
-        )
+        wait = int(history.interval * (2 if calm else 0.75))
+        history.interval = min(_LONGEST_WAIT, max(SHORTEST_WAIT, wait))
         if run.trusted:
             self._note_progress(run.trusted, indicator)
             history.futile = []
-        history.growth, history.t, history.sizes, history.judged = (
-            indicator.growth,
-            t,
-            indicator.sizes,
-            True,
-        )
+        history.t, history.judged = t, True
+        history.growth, history.sizes = indicator.growth, indicator.sizes
         history.peaks = list(map(max, history.peaks, indicator.sizes))
         changing = "t" in equations.inputs or equations.terms
         if changing or not all(basis.decays for basis in state.grid.bases):
@@ -151,34 +141,26 @@ class Remesher(Observer):
         self._trust(run, state)
 
     def _note_progress(self, before: State, indicator: ErrorIndicator) -> None:
+        """Add to the history how far and how fast the solution has moved since `before`."""
         history, (_, fields, clock, _) = self.history, indicator.state
         # A step changes the solution by about the fourth root of its tolerance.
         history.path += (clock.steps - before.clock.steps) * self.step_tol() ** 0.25
         if clock.t > before.clock.t and "t" not in self._problem.equations.inputs:
             # An error along the solution's own path grows as its rate of change does.
             sizes = dict(zip(fields, map(max, indicator.sizes, history.peaks), strict=True))
-            change = max(
-                np.abs(u - before.fields[k]).max() / (sizes[k] or 1) for k, u in fields.items()
-            )
-            pace = float(change) / (clock.t - before.clock.t)
+            changes = [np.abs(fields[k] - before.fields[k]).max() / (sizes[k] or 1) for k in fields]
+            pace = float(max(changes)) / (clock.t - before.clock.t)
             history.slowest = min(history.slowest, max(pace, 0.01 / np.ptp(self._problem.times)))
             history.amplification = max(history.amplification, pace / history.slowest)
 
     def _change(self, trusted: State | None, indicator: ErrorIndicator, fault: Fault) -> None:
-        """Raise `Restart`, unless there is no better one to be had."""
-        history, old, aim = (
-            self.history,
-            indicator.state.grid,
-            max(indicator.threshold / _MARGIN, self._budget.noise / 2),
-        )
-        failed = trusted if fault.excess > _FAILED else None
-        back = self._indicator(failed) if failed else indicator
-        plans = [
-            self._plan(k, axis, indicator, back, aim)
-            for k, axis in enumerate(history.recall_axes())
-        ]
+        """Raise `Restart` with a better grid, unless there is none to be had."""
+        history, old = self.history, indicator.state.grid
+        back = self._indicator(trusted) if trusted and fault.excess > _FAILED else indicator
+        axes = history.recall_axes()
+        plans = [self._plan(k, axis, indicator, back) for k, axis in enumerate(axes)]
         kept, planned, present = zip(*plans, strict=True)
-        grid, short = self._budget.fit(planned, aim)
+        grid, short = self._budget.fit(planned, indicator.aim)
         history.stuck = self._is_stuck(grid, indicator.state.clock.t, indicator.threshold)
         history.full = history.stuck or short
         # A grid that had to be thinned out must still see what the old one does.
@@ -202,19 +184,17 @@ class Remesher(Observer):
         raise Restart(State(grid, fields, clock, past))
 
     def _plan(
-        self, k: int, axis: Axis, indicator: ErrorIndicator, back: ErrorIndicator, aim: float
+        self, k: int, axis: Axis, indicator: ErrorIndicator, back: ErrorIndicator
     ) -> tuple[Axis, Axis, SizeField]:
-        """What axis k has had to hold, that with room ahead, and what it needs at present."""
-        basis, present = indicator.state.grid.bases[k], indicator.needs(k, aim)
+        """Axis k for all that it has had to hold; the same with room ahead; its present needs."""
+        basis, aim = indicator.state.grid.bases[k], indicator.aim
+        present = indicator.needs(k, aim)
         if back is not indicator:
             present = _tempered(basis, present, back.needs(k, aim), len(self.history.futile))
-        reach, strayed = float(indicator.reach(k, aim)), 1.3 * float(indicator.strayed(k, aim))
-        axis = replace(
-            axis,
-            needs=axis.needs | back.needs(k, back.threshold),
-            extent=(basis.center - reach, basis.center + reach),
-            core=(basis.center - strayed, basis.center + strayed) if strayed else axis.core,
-        )
+        needs = axis.needs | back.needs(k, back.threshold)
+        axis = replace(axis, needs=needs, extent=indicator.extent(k))
+        if radius := 1.3 * indicator.strayed(k):
+            axis = replace(axis, core=(basis.center - radius, basis.center + radius))
         ahead = self._ahead(k, present, indicator.state.clock.t, basis.center)
         planned = replace(axis, needs=axis.needs | ahead.within(*self._budget.padded))
         if indicator.state.grid.axes[k] not in self._problem.layout.mirrored:
@@ -247,15 +227,17 @@ class Remesher(Observer):
 
 
 def _tempered(basis: Basis, spoilt: SizeField, sound: SizeField, retries: int) -> SizeField:
-    """A state that the grid has spoilt shows where nodes are needed, but overstates how many."""
+    """The needs of a state that its grid has `spoilt`, limited by those of the last `sound` one.
+
+    A spoilt state shows where nodes are needed, but overstates how many.
+    """
     if not (spoilt and sound):
         return spoilt
     ends, before = spoilt.fine_part(), sound.fine_part()
     if not retries and np.interp(ends, basis.nodes, basis.spacings).max() > 1.2 * sound.finest:
         return sound.moved(max(0, before[0] - ends[0]), max(0, ends[1] - before[1]), 1)  # it moved
-    return spoilt.no_finer_than(
-        min(basis.spacings.min(), sound.finest / _FIRST_FINER) / _RETRY_FINER**retries
-    )
+    finest = min(basis.spacings.min(), sound.finest / _FIRST_FINER)
+    return spoilt.no_finer_than(finest / _RETRY_FINER**retries)
 
 
 def _finest(grid: Grid) -> float:
@@ -263,4 +245,5 @@ def _finest(grid: Grid) -> float:
 
 
 def _fine(needs: SizeField) -> list[float]:
+    """The ends of the fine part and its spacing, as a `MeshHistory` keeps them in its trend."""
     return [*needs.fine_part(), needs.finest] if needs else []

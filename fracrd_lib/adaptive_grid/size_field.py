@@ -43,6 +43,7 @@ class SizeField:
         return float(self.rows[0, 0])
 
     def radii(self, center: float) -> Array:
+        """For each spacing, the distance from `center` up to which it is needed."""
         return np.abs(self.rows[:, 1:] - center).max(axis=1)
 
     def fine_part(self) -> tuple[float, float]:
@@ -58,7 +59,7 @@ class SizeField:
         return SizeField() | SizeField(np.maximum(self.rows, [spacing, -np.inf, -np.inf]))
 
     def moved(self, down: float, up: float, factor: float) -> "SizeField":
-        """With the intervals' ends moved outwards, and `factor` times the spacings."""
+        """These needs, with their intervals widened and their spacings times `factor`."""
         return SizeField(self.rows * [factor, 1, 1] + [0, -down, up])
 
 
@@ -93,8 +94,7 @@ def measured_size_field(basis: Basis, lines: Array, threshold: float) -> SizeFie
     fine, worse = (np.choose(k, logs) for k in (coarse - 1, coarse))
     # The logarithm of the error is nearly linear in the density of the nodes.
     share = np.where(worse > fine, -fine / np.maximum(worse - fine, 1e-9), -np.sign(fine) * 9)
-    density = 1 / strides[coarse - 1] + share.clip(-2, 1) * (
-        1 / strides[coarse] - 1 / strides[coarse - 1]
-    )
+    denser, sparser = 1 / strides[coarse - 1], 1 / strides[coarse]
+    density = denser + share.clip(-2, 1) * (sparser - denser)
     matters = failing[0] | (unsettled(basis, lines, 1) > threshold)
     return SizeField.at(basis.nodes[matters], (basis.spacings / density)[matters])

@@ -1,1 +1,1 @@
-"""What looks at a problem or a run from outside, to advise the solver or the user."""
+"""Checks of a problem or a run, which advise the solver or warn the user."""

@@ -1,4 +1,4 @@
-"""Telling that a run cannot go on, and why."""
+"""Ending a run whose reactions have no value, and the message for any run that fails."""
 
 import numpy as np
 

@@ -24,8 +24,7 @@ def _least_symbol(equations: Equations, name: str, k: Array) -> Array:
     operator, dim = equations.operators.get(name), equations.grid.dim
     if not operator:
         return 0 * k
-    along = ([k**2 * (axis == other) for other in range(dim)] for axis in range(dim))
-    return np.min([operator.symbol(eigenvalues) for eigenvalues in along], axis=0)
+    return np.min([operator.symbol(list(np.outer(axis, k**2))) for axis in np.eye(dim)], axis=0)
 
 
 def damping(equations: Equations, name: str, k: Array) -> Array:
@@ -87,8 +86,10 @@ def diffuses_backwards(equations: Equations, fields: Mapping[str, Array], t: flo
 
 def tail_power(equations: Equations, dim: int, *, decays: bool) -> float:
     """The p of the heaviest tail `|x|^(−p)` that the operators make, or infinity."""
-    across = dim if all(op.is_round for op in equations.operators.values()) else min(dim, 1)
-    return min((2 * s + across * decays for s in equations.orders if s % 1), default=math.inf)
+    power = min((2 * s for s in equations.orders if s % 1), default=math.inf)
+    if not decays:  # the tail of a front is the integral of a bump's
+        return power
+    return power + (dim if all(op.is_round for op in equations.operators.values()) else 1)
 
 
 def ripple_share(equations: Equations) -> float:

@@ -17,6 +17,7 @@ _FLUSH_MARGIN = 1e6  # by which a species must exceed what is set to zero
 
 
 def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> None:
+    """Raise `ValueError` if float32 cannot hold a run that starts from `fields`."""
     model, grid, (start, end) = problem.model, problem.grid, problem.times[[0, -1]].tolist()
     spreads = any(map(model.spreads, model.species))  # or else nothing is transformed
     heaviest = math.prod(basis.weights.max() for basis in grid.bases) if spreads else 1
@@ -40,16 +41,10 @@ def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> Non
                 f"dtype=float32 cannot hold {name}, whose size is {size:.0e}, in these units of "
                 "length and time; rescale it or use float64"
             )
+    levels = zip(model.far_field.items(), sizes, strict=True)
+    quiet = np.all([np.abs(fields[k] - far) <= 1e-3 * size for (k, far), size in levels], axis=0)
     # In a box the far field matters only if the data come near it.
-    quiet = np.all(
-        [
-            np.abs(fields[k] - far) <= 1e-3 * size
-            for (k, far), size in zip(model.far_field.items(), sizes, strict=True)
-        ],
-        axis=0,
-    )
-    spreads &= not all(basis.bounded for basis in grid.bases) or bool(quiet.mean() > 0.05)
-    if not spreads:
+    if not spreads or (all(basis.bounded for basis in grid.bases) and quiet.mean() <= 0.05):
         return
     at_rest = all(basis.decays for basis in grid.bases)
     exponent = edge_growth_rate(problem.equations, fields, start, at_rest=at_rest) * (end - start)

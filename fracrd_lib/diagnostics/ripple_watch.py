@@ -43,6 +43,7 @@ class RippleWatch(Observer):
 
 
 def ripple_findings(clock: Clock, grid: Grid) -> Iterator[Finding]:
+    """A finding for the worst ripple that the `RippleWatch` has noted, if there is one."""
     if worst := clock.notes(_RippleNotes).worst_ripple:
         ripple, name, t, axis, position = worst
         yield Finding(

@@ -1,5 +1,6 @@
 """A run on an `AutoGrid`."""
 
+import copy
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,7 +26,7 @@ _MOST_TRIALS = 8  # each looks sixteen times earlier
 
 
 def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> Solution:
-    """`problem` is on the stand-in grid. A run that amplified its errors is made again."""
+    """Solve `problem`, which is on the stand-in grid; twice, if it amplified its errors."""
     problem.check_memory(stored=options.store is not None)
     if error := failure_of_functions(problem.equations, problem.initial, problem.times[0]):
         raise ValueError(
@@ -41,18 +42,14 @@ def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> So
     return _attempt(problem, auto, options, amplification / 3, final)[0]
 
 
-def _first_grid(
-    problem: Problem, auto: AutoGrid, options: Options, tighter: float, healed: float
-) -> FirstGrid:
-    equations = problem.equations
-    budget = Budget(auto, problem, tighter, stored=options.store is not None)
+def _first_grid(problem: Problem, budget: Budget, healed: float) -> FirstGrid:
     with np.errstate(all="ignore"):
-        found = output_intervals(equations, equations.at_rest(), problem.times)
-        return FirstGrid(problem, found, budget, healed)
+        intervals = output_intervals(problem.equations, problem.equations.at_rest(), problem.times)
+        return FirstGrid(problem, intervals, copy.copy(budget), healed)  # it alters the budget
 
 
 def _started(problem: Problem, first: FirstGrid, blind: float) -> Problem:
-    """On its first grid. If its data are smoothed, no event counts for the time `blind`."""
+    """`problem` on its first grid. With smoothed data, no event counts for the time `blind`."""
     problem, start = problem.on(first.grid), float(problem.times[0])
     if problem.stop and first.smooths:
         value = problem.stop(start, first.grid, problem.initial_fields())
@@ -60,18 +57,18 @@ def _started(problem: Problem, first: FirstGrid, blind: float) -> Problem:
     return replace(problem, initial=first.initial)
 
 
-def _early_event(problem: Problem, auto: AutoGrid, first: FirstGrid) -> tuple[float, bool] | None:
-    """By trial runs: whether the event comes before the data have healed; when; and if surely.
+def _early_event(problem: Problem, first: FirstGrid) -> tuple[float, bool] | None:
+    """The time to an event that comes before the data have healed, and whether that time is sure.
 
-    One that is there as soon as events count may be earlier still, or may be the smoothing's.
+    Trial runs find it. An event that is there as soon as events count may be earlier still, or may
+    be an effect of the smoothing.
     """
     start = float(problem.times[0])
     for blind in first.healed * _BLIND_SHARES:
         trial = replace(_started(problem, first, blind), times=start + np.array([0, first.healed]))
-        remesher = Remesher(trial, auto, first, final=False)
         try:
             with warnings.catch_warnings(action="ignore", category=StiffnessWarning):
-                solution = simulate(trial, Options(), remesher)
+                solution = simulate(trial, Options(), Remesher(trial, first, final=False))
         except BlowUpError:
             return None
         if not solution.stats["stopped"]:
@@ -81,18 +78,16 @@ def _early_event(problem: Problem, auto: AutoGrid, first: FirstGrid) -> tuple[fl
     return first.healed / 8, False
 
 
-def _prepared(
-    problem: Problem, auto: AutoGrid, options: Options, tighter: float
-) -> tuple[Problem, FirstGrid, Initial]:
-    """The problem on its first grid, that grid's plan, and the data as smoothed with no event."""
-    first = _first_grid(problem, auto, options, tighter, float(np.diff(problem.times)[0]))
+def _prepared(problem: Problem, budget: Budget) -> tuple[Problem, FirstGrid, Initial]:
+    """The problem on its first grid; that `FirstGrid`; and the data as smoothed with no event."""
+    first = _first_grid(problem, budget, float(np.diff(problem.times)[0]))
     plain, blind = first.initial, first.healed / 2
     # Smoothed data must have healed by the event, as they must by the first snapshot.
     for _ in range(_MOST_TRIALS if problem.stop and first.smooths else 0):
-        if not (found := _early_event(problem, auto, first)):
+        if not (found := _early_event(problem, first)):
             break
         soonest, sure = found
-        first, blind = _first_grid(problem, auto, options, tighter, soonest / 2), soonest / 4
+        first, blind = _first_grid(problem, budget, soonest / 2), soonest / 4
         if sure:
             break
     return _started(problem, first, blind), first, plain
@@ -101,8 +96,10 @@ def _prepared(
 def _attempt(
     given: Problem, auto: AutoGrid, options: Options, tighter: float, final: bool
 ) -> tuple[Solution, float]:
-    problem, first, plain = _prepared(given, auto, options, tighter)
-    remesher = Remesher(problem, auto, first, final=final)
+    """One run that aims `tighter` times below tol, and how much it amplified its errors."""
+    budget = Budget(auto, given, tighter, stored=options.store is not None)
+    problem, first, plain = _prepared(given, budget)
+    remesher = Remesher(problem, first, final=final)
 
     def smoothings() -> Iterator[Initial]:
         """The data as a store may hold them. Format 2 knew no event, and 0.3 joined no term."""
@@ -110,7 +107,7 @@ def _attempt(
         if first.smooths and given.model.form.linear:
             earliest = given.equations.earliest
             apart = Equations(given.model, given.grid, earliest=earliest, joining=False)
-            started, _, with_no_event = _prepared(replace(given, equations=apart), auto, options, 1)
+            started, _, with_no_event = _prepared(replace(given, equations=apart), budget)
             yield from (started.initial, with_no_event)
 
     options = replace(options, auto=auto, smoothings=smoothings)
