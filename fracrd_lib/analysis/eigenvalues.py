@@ -119,7 +119,6 @@ def _continuum_edge(linearisation: Linearisation) -> float:
             matrices[..., j, j] -= operator.symbol([k**2 * (a == axis) for a in range(grid.dim)])
     ends, further_in = matrices[::2], matrices[1::2]
     # A potential or a drift that keeps growing confines every mode.
-    settled = np.abs(ends - further_in).max(axis=(1, 2, 3)) <= 0.05 * np.abs(ends).max(
-        axis=(1, 2, 3)
-    )
+    change, size = (np.abs(each).max(axis=(1, 2, 3)) for each in (ends - further_in, ends))
+    settled = change <= 0.05 * size
     return float(np.linalg.eigvals(ends[settled]).real.max(initial=-np.inf))

@@ -63,9 +63,8 @@ class SteadyEquations(Equations):
     def residual(self, u: Array, speed: float) -> Array:
         self.constants[SPEED] = speed
         layout, rates = self.parts.layout, self.rates(self.fields(u), 0.0)
-        return layout.unfold(self.parts.L(layout.fold(u * self._free))) + np.array(
-            [*rates.values()]
-        )
+        linear = layout.unfold(self.parts.L(layout.fold(u * self._free)))
+        return linear + np.array([*rates.values()])
 
     def slope(self, u: Array, axis: int) -> Array:
         basis = self.grid.bases[axis]

@@ -140,9 +140,8 @@ def continuation(
         stations.append(first := follower.first(state, start))
         for way, sign in enumerate([1, -1]):
             stations.reverse()
-            for station in follower.follow(
-                replace(first, point=replace(first.point, tangent=sign * first.point.tangent))
-            ):
+            heading = replace(first.point, tangent=sign * first.point.tangent)
+            for station in follower.follow(replace(first, point=heading)):
                 stations.append(station)
                 count(f"{name} = {station.point.parameter:.6g}")
             ends[way] = follower.end
@@ -150,9 +149,8 @@ def continuation(
                 ends[1] = follower.end
                 break
     branch = _branch(stations, ends, name)
-    if short := [
-        end.value.format(p=p) for end, p in ends[::-1] if end not in (_End.BOUND, _End.CLOSED)
-    ]:
+    complete = _End.BOUND, _End.CLOSED
+    if short := [end.value.format(p=p) for end, p in ends[::-1] if end not in complete]:
         warnings.warn(f"the branch {'; and it '.join(short)}.", AnalysisWarning, stacklevel=3)
     if rough := [s for s in stations if s.state.assessment.advice()]:
         nearest = min(rough, key=lambda s: (not s.kind, abs(s.point.parameter - start)))
@@ -170,11 +168,8 @@ def _branch(stations: list[_Station], ends: list[tuple[_End, float]], name: str)
         (s.point.parameter, s.growth, s.growth <= s.neutral, s.kind, s.angular, s.frequency)
         for s in reversed(stations)
     ]
-    branch = Branch.of(
-        [s.state for s in reversed(stations)],
-        rows,
-        [end.value.format(p=p) for end, p in ends[::-1]],
-    )
+    reasons = [end.value.format(p=p) for end, p in ends[::-1]]
+    branch = Branch.of([s.state for s in reversed(stations)], rows, reasons)
     if branch.parameter_name == "p":
         branch.parameter_name = name
     return branch

@@ -122,9 +122,8 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     )
     kinds[shifts[shifts < k]] = "shift"
     flat = modes.reshape(len(modes), -1)
-    modes = (flat.T / flat[np.arange(len(flat)), np.abs(flat).argmax(axis=1)]).T.reshape(
-        modes.shape
-    )
+    peaks = flat[np.arange(len(flat)), np.abs(flat).argmax(axis=1)]
+    modes = (flat / peaks[:, None]).reshape(modes.shape)
     if not values.imag.any():
         values, modes = values.real, modes.real
     nodes = {axis: basis.nodes for axis, basis in zip(grid.axes, grid.bases, strict=True)}

@@ -208,10 +208,8 @@ def _on_grid(
     state = as_state(equations, point, tol)
     terms = np.abs(list(equations.rates(state.snapshot(0), 0.0).values())).max()
     stray = point.drifts * (np.arange(grid.dim) >= travelling)
-    if (
-        stray.any()
-        and state.residual > _STILL * terms + 1e3 * np.abs(residual_at(equations, point)).max()
-    ):
+    allowed = _STILL * terms + 1e3 * np.abs(residual_at(equations, point)).max()
+    if stray.any() and state.residual > allowed:
         axis = int(np.abs(stray).argmax())
         remedy = "Turn the guess so that it moves along x, and give" if axis else "Give"
         raise ConvergenceError(

@@ -123,9 +123,8 @@ def check_operands(equations: Equations, fields: Mapping[str, Array], t: float) 
     endless = [axis for axis, basis in enumerate(grid.bases) if not basis.bounded]
     if not (terms and endless):
         return
-    states = (
-        terms.operands(equations.inputs_at(state, t)) for state in (equations.at_rest(), fields)
-    )
+    inputs = (equations.inputs_at(state, t) for state in (equations.at_rest(), fields))
+    states = map(terms.operands, inputs)
     for term, at_rest, at_start in zip(terms, *states, strict=True):
         for axis in endless if term.kind != "map" else ():
             if fault := _fault_far_away(term, grid, axis, at_rest, at_start):

@@ -117,6 +117,5 @@ def _combined(operation: Operation, operands: list[_End]) -> _End:
         value = np.where(values[1] == values[2], values[1], value)
     if set(parities) == {1} or (operation in EVEN and all(parities)):
         return _End(value, 1)
-    return _End(
-        value, -(set(parities) == {-1} and (operation in ODD or operation in (PLUS, MINUS)))
-    )
+    is_odd = set(parities) == {-1} and operation in {*ODD, PLUS, MINUS}
+    return _End(value, -is_odd)

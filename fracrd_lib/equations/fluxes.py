@@ -48,9 +48,8 @@ class Fluxes:
             along = [t for t in terms_in(part) if t[0] in (self._d, LAP) and self._varies(t)]
             if along == [part]:
                 operation, (inner,) = along[0]
-                written.append(
-                    filled("a*b", factor, inner if operation is self._d else (self._d, (inner,)))
-                )
+                flux = inner if operation is self._d else (self._d, (inner,))
+                written.append(filled("a*b", factor, flux))
                 self._check_mixed(along[0], reaction)
             elif along:
                 loose.append(filled("a*b", factor, part))
@@ -95,11 +94,8 @@ class Fluxes:
         operands = tuple(map(self._multiplied_out, tree[1]))
         if tree[0] is LAP:
             return total([self._slope(self._slope(operands[0], a), a) for a in self._axes])
-        return (
-            self._slope(operands[0], _AXIS_OF[tree[0]])
-            if tree[0] in _AXIS_OF
-            else (tree[0], operands)
-        )
+        axis = _AXIS_OF.get(tree[0])
+        return self._slope(operands[0], axis) if axis else (tree[0], operands)
 
     def _by_parts(self, loose: Tree) -> list[Tree]:
         rest, found = self._multiplied_out(loose), []
@@ -162,9 +158,8 @@ class Fluxes:
         inside = (v for a in factors.values() for v in self._variables(a))
         variables = {*factors, *(v for v in inside if len(_derivatives(v)) == order)}
         for p, q in itertools.combinations(variables, 2):
-            cross = (
-                derivative(factors.get(a, 0.0), b, piecewise=True) for a, b in ((p, q), (q, p))
-            )
+            pairs = (factors.get(p, 0.0), q), (factors.get(q, 0.0), p)
+            cross = (derivative(*pair, piecewise=True) for pair in pairs)
             if self._unless_it_cancels(simplified(filled("a - b", *cross))) != 0.0:
                 return False
         return True

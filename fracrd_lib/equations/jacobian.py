@@ -33,12 +33,8 @@ class Jacobian:
 
     def _slopes(self, formula: Any) -> dict[str, Array]:
         """Its slope in each species and term that it reads, as a column over the nodes."""
-        return {
-            name: np.broadcast_to(slope(formula, self._inputs, name), self.grid.shape).reshape(
-                -1, 1
-            )
-            for name in filter(formula.names.__contains__, self._varying)
-        }
+        slopes = {k: slope(formula, self._inputs, k) for k in self._varying if k in formula.names}
+        return {k: np.broadcast_to(v, self.grid.shape).reshape(-1, 1) for k, v in slopes.items()}
 
     @cached_property
     def pointwise(self) -> Array:
@@ -73,9 +69,8 @@ class Jacobian:
         return self._by_differences(changes) if self.is_incomplete else self._by_slopes(changes)
 
     def _by_slopes(self, changes: Array) -> Array:
-        columns = dict(
-            zip(self.equations.species, changes.reshape(len(changes), -1, 1), strict=True)
-        )
+        flat = changes.reshape(len(changes), -1, 1)
+        columns = dict(zip(self.equations.species, flat, strict=True))
         result = np.zeros_like(changes)
         with self.equations.terms.on_whole_grid() as terms:
             for row, change in zip(result, self.chain(columns, terms.linear), strict=True):
@@ -85,10 +80,8 @@ class Jacobian:
     def _by_differences(self, changes: Array) -> Array:
         pairs = list(zip(self._fields.items(), changes, strict=True))
         h = NUDGE / (max(np.abs(v).max() / (np.abs(u).max() or 1) for (_, u), v in pairs) or 1)
-        above, below = (
-            self.equations.rates({k: u + step * v for (k, u), v in pairs}, self._t)
-            for step in (h, -h)
-        )
+        states = ({k: u + step * v for (k, u), v in pairs} for step in (h, -h))
+        above, below = (self.equations.rates(state, self._t) for state in states)
         return np.array([above[name] - below[name] for name in above]) / (2 * h)
 
     @cached_property

@@ -69,10 +69,8 @@ def linear_terms(tree: Tree, species: str, parameters: Collection[str]) -> list[
         counts, laps = [operations.count(ALONG[axis]) for axis in AXES], operations.count(LAP)
         if not any(count % 2 for count in counts):
             n = [count // 2 for count in counts]
-            orders, kernels = (
-                [link[1] for link in chain if link[0] is NONLOCAL[kind]]
-                for kind in ("frac", "convolve")
-            )
+            orders = [link[1] for link in chain if link[0] is NONLOCAL["frac"]]
+            kernels = [link[1] for link in chain if link[0] is NONLOCAL["convolve"]]
             D = filled("a*b", factor, -((-1.0) ** (laps + sum(n))))
             s = ZERO.rewritten(total([float(laps), *orders]))
             kernel = reduce(partial(filled, "a*b"), kernels, template("1"))

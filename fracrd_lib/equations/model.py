@@ -75,27 +75,21 @@ class Model:
                     f"diffusion[{name!r}] must be a FractionalLaplacian, a Riesz, a Symbol or "
                     f"None, or your own Operator, not {_checks.describe(operator)}"
                 )
-        self.parameters = MappingProxyType(
-            {
-                name: _checks.real(f"the parameter {name}", value)
-                for name, value in _by_name("parameters", parameters).items()
-            }
-        )
+        named_numbers = _by_name("parameters", parameters).items()
+        numbers = {name: _checks.real(f"the parameter {name}", v) for name, v in named_numbers}
+        self.parameters = MappingProxyType(numbers)
         if shared := set(self.parameters) & set(self.species):
             raise ValueError(f"{shared.pop()!r} is both a species and one of the parameters")
         self.names = (*self.species, *self.parameters, *AXES, "t")  # that a formula may use
         far = self.by_species("far_field", far_field)
-        if any(
-            callable(value) or isinstance(value, str) or np.ndim(value) for value in far.values()
-        ):
+        if any(callable(v) or isinstance(v, str) or np.ndim(v) for v in far.values()):
             raise TypeError(
                 "each far_field must be one real number. For a value that differs from side to "
                 "side or moves in time, take Interval and walls={'u': {'x-': {'value': 't'}}}; "
                 "on the whole line, take MappedCosine."
             )
-        self.far_field = MappingProxyType(
-            {name: _checks.real(f"far_field[{name!r}]", far.get(name, 0)) for name in self.species}
-        )
+        far = {k: _checks.real(f"far_field[{k!r}]", far.get(k, 0)) for k in self.species}
+        self.far_field = MappingProxyType(far)
         self.time_order = MappingProxyType(self._time_orders(time_order))
         self.has_memory = min(self.time_order.values()) < 1
         given = self.by_species("reaction", reaction)

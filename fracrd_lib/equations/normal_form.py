@@ -42,17 +42,11 @@ class NormalForm:
         self.species, self.parameters, self.walls = species, parameters, walls
         self.reactions = dict(zip(species, reactions, strict=True))
         self.spelling = Spelling(parameters)
-        self.trees = {
-            name: self.spelling.plain(formula, formula.tree)
-            for name, formula in self.reactions.items()
-            if isinstance(formula, Formula)
-        }
+        formulas = {k: f for k, f in self.reactions.items() if isinstance(f, Formula)}
+        self.trees = {name: self.spelling.plain(f, f.tree) for name, f in formulas.items()}
         outer = {name: terms_in(tree) for name, tree in self.trees.items()}
-        self.linear = [
-            term
-            for name in filter(outer.get, outer)
-            for term in linear_terms(self.trees[name], name, parameters)
-        ]
+        with_terms = {name: tree for name, tree in self.trees.items() if outer[name]}
+        self.linear = [t for k, v in with_terms.items() for t in linear_terms(v, k, parameters)]
         self.spread_by_terms = {
             name for name in outer if any(t[0] is not NONLOCAL["integral"] for t in outer[name])
         }

@@ -42,11 +42,8 @@ def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTe
     if term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
         return None
     symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
-    return OuterTerm(
-        _less_far_value(term.operand, name),
-        terms.far_value(term, {}),
-        np.asarray(symbol, layout.dtype),
-    )
+    operand = _less_far_value(term.operand, name)
+    return OuterTerm(operand, terms.far_value(term, {}), np.asarray(symbol, layout.dtype))
 
 
 @lru_cache(maxsize=64)

@@ -87,9 +87,8 @@ class Spelling:
 def terms_in(tree: Tree) -> list[tuple]:
     """The terms of `tree` that stand inside no other, each once."""
     outer = parts(tree, skip=TERMS)
-    return list(
-        dict.fromkeys(each for each in outer if isinstance(each, tuple) and each[0] in TERMS)
-    )
+    terms = (each for each in outer if isinstance(each, tuple) and each[0] in TERMS)
+    return list(dict.fromkeys(terms))
 
 
 def on_a_line(tree: Tree) -> Tree:

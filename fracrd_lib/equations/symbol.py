@@ -132,10 +132,8 @@ def operator_from_description(description: Mapping[str, Any]) -> Operator:
         return Symbol(description["formula"], **description["parameters"])
     arguments = {name: value for name, value in description.items() if name != "operator"}
     found = _checks.rebuilt(Operator, kind, arguments)
-    same = found and json.loads(json.dumps(found.description)) == json.loads(
-        json.dumps(description)
-    )
-    return found if same else UnknownOperator(description)
+    ours, stored = json.loads(json.dumps([found and found.description, description]))
+    return found if ours == stored else UnknownOperator(description)
 
 
 class UnknownOperator(Operator):

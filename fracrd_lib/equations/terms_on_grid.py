@@ -35,12 +35,8 @@ class TermsOnGrid(list[Term]):
         self.operators = operators
         self._idle: list[TermMaps] = []
         for term in terms:
-            order = (
-                term.argument(constants)
-                if term.argument and term.kind == "frac"
-                else term.kind == "lap"
-            )
-            self.append(term._replace(order=float(order)))
+            order = term.argument(constants) if term.argument and term.kind == "frac" else 0
+            self.append(term._replace(order=1.0 if term.kind == "lap" else float(order)))
 
     @cached_property
     def vanishes(self) -> dict[str, tuple[bool, ...]]:
@@ -86,11 +82,8 @@ class TermsOnGrid(list[Term]):
     def on_whole_grid(self) -> Iterator["TermMaps"]:
         """Maps with buffers of their own, which nothing else uses meanwhile."""
         layout = ParityLayout(self.grid)
-        maps = (
-            self._idle.pop()
-            if self._idle
-            else TermMaps(self, layout, np.empty((len(self), *layout.shape)))
-        )
+        shape = len(self), *layout.shape
+        maps = self._idle.pop() if self._idle else TermMaps(self, layout, np.empty(shape))
         yield maps
         self._idle.append(maps)
 
@@ -140,9 +133,8 @@ class TermMaps:
             constant = self._terms.far_value(term, self._far_away)
             gain = float(self._terms.symbol(term, np.zeros(()))) if term.kind == "convolve" else 0.0
             self._operands_far_away[term.name] = constant
-            self._far_away[term.name] = constant * (
-                gain or (term.kind == "frac" and not term.order)
-            )
+            is_identity = term.kind == "frac" and not term.order
+            self._far_away[term.name] = constant if is_identity else constant * gain
         if constant := self._operands_far_away[term.name]:
             even_part -= constant
         for jobs in self._jobs[index]:

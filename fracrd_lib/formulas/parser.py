@@ -89,9 +89,8 @@ class _Parser:
             tree = ast.parse(source, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             depths = itertools.accumulate((sign == "(") - (sign == ")") for sign in source)
-            if max(depths, default=0) > MAX_DEPTH or isinstance(
-                error, RecursionError | MemoryError
-            ):
+            exhausted = isinstance(error, RecursionError | MemoryError)
+            if exhausted or max(depths, default=0) > MAX_DEPTH:
                 raise self._too_deep() from None
             raise self._unreadable() from None
         self._visit(tree, depth=0)

@@ -21,9 +21,7 @@ _TIME_SLACK = 100.0  # times tol: the lag that a step's estimate may mean, besid
 
 @dataclass
 class EventNotes:
-    stop_values: list[float] = field(
-        default_factory=list
-    )  # the first that was not 0, and the latest
+    stop_values: list[float] = field(default_factory=list)  # the first non-zero, and the latest
     ceilings: list[float] = field(default_factory=list)  # those of the run's `Accuracy`
 
 

@@ -112,9 +112,8 @@ def solve(
         if stop is not None:
             condition = Condition.checked(stop, model, problem.grid, labelled=bool(auto))
             problem = replace(problem, stop=condition)
-        problem = with_singular_start(
-            replace(problem, findings=table_findings(model, problem.grid, initial))
-        )
+        findings = table_findings(model, problem.grid, initial)
+        problem = with_singular_start(replace(problem, findings=findings))
         if callback is not None and not callable(callback):
             raise TypeError(
                 f"callback must be a function (t, fields), not {_checks.describe(callback)}"

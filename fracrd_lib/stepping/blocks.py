@@ -87,9 +87,6 @@ def divide(
         species, parity = divmod(index, halves)
         span = slice(index * size, (index + 1) * size)
         x_parities = slice(parity, parity + 1) if halves == 2 else slice(None)
-        blocks.append(
-            Block(
-                span, x_parities, values, transforms[layouts[species]] if diffuses[species] else {}
-            )
-        )
+        own = transforms[layouts[species]] if diffuses[species] else {}
+        blocks.append(Block(span, x_parities, values, own))
     return Threads(threads or 1, by_pieces=uneven), blocks

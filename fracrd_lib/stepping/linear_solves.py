@@ -118,9 +118,8 @@ class LinearParts:
                 matrix = free.reshape(-1, 1) * matrix * free.ravel()
             matrices.append(matrix @ matrix if power == 2 else matrix)
         excess = np.reshape(symbols, self.sigma.shape) - self.sigma
-        return np.where(
-            np.abs(excess) > 1e-9 * np.abs(self.sigma), excess, 0
-        ), scipy.sparse.block_diag(matrices)
+        excess[np.abs(excess) <= 1e-9 * np.abs(self.sigma)] = 0
+        return excess, scipy.sparse.block_diag(matrices)
 
     @cached_property
     def sparse_terms(self) -> list[tuple[Any, Any]]:
@@ -171,13 +170,11 @@ class Linearisation:
             columns = np.reshape([self.jacobian(unit) for unit in units], (parts.unknowns, -1))
             return columns.T - scipy.linalg.block_diag(*parts.dense_sigma)
         if self.dense:
-            matrix = -scipy.linalg.block_diag(*parts.dense_sigma).reshape(
-                len(species), size, -1, size
-            )
+            shape = len(species), size, -1, size
+            matrix = -scipy.linalg.block_diag(*parts.dense_sigma).reshape(shape)
             for j, name in enumerate(species):
-                for i, block in enumerate(
-                    self.jacobian.chain({name: np.eye(size)}, parts.dense_term)
-                ):
+                blocks = self.jacobian.chain({name: np.eye(size)}, parts.dense_term)
+                for i, block in enumerate(blocks):
                     matrix[i, :, j] += 0 if block is None else block
             return matrix.reshape(parts.unknowns, -1)
         one, other = map(self._sparse_copy, zip(*parts.sparse_terms, strict=True))
@@ -234,11 +231,8 @@ class Shifted:
             inverse = _inverse(shift + identity * parts.sigma)
             self._by_modes = identity + excess[:, None] * inverse
         if linearisation.sparse:
-            matrix = (
-                c * scipy.sparse.eye_array(parts.unknowns)
-                + parts.surrogates[1]
-                - linearisation.matrix
-            )
+            shift = c * scipy.sparse.eye_array(parts.unknowns)
+            matrix = shift + parts.surrogates[1] - linearisation.matrix
             self._local = _sparse_solve(scipy.sparse.csc_array(matrix), parts.grid.dim)
         else:
             self._local = partial(_times, _inverse(c * identity - linearisation.pointwise))

@@ -49,9 +49,8 @@ class System:
         self.threads, self.blocks = divide(equations, layout, self.values)
         self._most_asymmetry = symmetry_tolerance(layout.dtype)
         floors = None
-        if not equations.compiles or any(
-            _has_poles(f, species) for f in equations.unwrapped.values()
-        ):
+        formulas: Any = equations.unwrapped.values()
+        if not equations.compiles or any(_has_poles(f, species) for f in formulas):
             floors = Floors.needed(equations, fields, t, layout.dtype)
         self.floors = floors
         self.reaction: CompiledReaction | StagedReaction | NumpyReaction
@@ -62,9 +61,8 @@ class System:
             self.reaction = compiled_reaction(equations, formulas, *parts)
         else:
             self.reaction = NumpyReaction(equations, layout, self._values, floors)
-        self._loss = _STAGE_OPERATIONS * (
-            len(self.blocks) * payoff.CALL + self.values.size * payoff.VALUE
-        )
+        one_operation = len(self.blocks) * payoff.CALL + self.values.size * payoff.VALUE
+        self._loss = _STAGE_OPERATIONS * one_operation
 
     def compile_if_due(self, steps: int) -> None:
         """Call it before each step, with the number of those that the run has taken."""

@@ -157,9 +157,8 @@ class Description:
         values = np.array(self._fingerprint(entry.grid(self.grid), entry.clock, times))
         alike = np.abs(values - probe["values"]) <= 1e-10 * np.abs(values).max(axis=0)
         # A formula is known by its text, and its terms may since have joined the operator.
-        return not added and bool(
-            alike[:, [k in self.model.calls for k in self.model.species]].all()
-        )
+        functions = [name in self.model.calls for name in self.model.species]
+        return not added and bool(alike[:, functions].all())
 
     @staticmethod
     def _is_new(mark: float, probe: Mapping[str, Any]) -> bool:

@@ -54,9 +54,8 @@ class Entry:
         """The snapshot's grid; `likely` itself, with its modes, if that is the same."""
         if likely and likely.description() == self._grid:
             return likely
-        return Grid.from_description(
-            self._grid, {a: self._variable(a) for a in AXES[: len(self._grid)]}
-        )
+        nodes = {axis: self._variable(axis) for axis in AXES[: len(self._grid)]}
+        return Grid.from_description(self._grid, nodes)
 
     def field(self, species: str) -> Array:
         return self._variable(species)[0]

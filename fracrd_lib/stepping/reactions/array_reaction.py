@@ -33,9 +33,7 @@ class ArrayPass:
         self._program, self._rows, real = work.program, list(work.rates), layout.dtype.type
         self._values, self._tallies, self._tiny = values, tallies, numbers[TINY]
         shape = [side * half for side, half in zip(sides, layout.halves, strict=True)]
-        self._kept: Any = (
-            None if list(layout.parities) == list(sides) else (..., *map(slice, layout.shape))
-        )
+        self._kept: Any = None if layout.parities == sides else (..., *map(slice, layout.shape))
         self._rates = np.empty((len(self._rows), *shape), real)
         mirror = _MIRROR.astype(real)
         axes = [(k, count) for k, count in enumerate(layout.parities) if sides[k] == 2]

@@ -79,11 +79,8 @@ class CompiledReaction:
         self._passes: list[Callable[[float], float]] = [self._array_pass]
         lines = source.count("\n")
         self._price = payoff.IMPORT + _PRICE_A_LINE * lines * (1 + lines / _LONG)
-        self._loss = (
-            _PASSES_A_STEP
-            * self._array_pass.operations
-            * (payoff.CALL + layout.size * payoff.VALUE)
-        )
+        operations = _PASSES_A_STEP * self._array_pass.operations
+        self._loss = operations * (payoff.CALL + layout.size * payoff.VALUE)
 
     def compile_if_due(self, steps: float) -> None:
         """Earlier runs count too, but only if both ways give the same bits."""
@@ -100,9 +97,8 @@ class CompiledReaction:
         if len(self._passes) == 1:
             odd_part = self._passes[0](float(t))
         else:
-            odd_part = max(
-                self._threads.share([[partial(each, float(t))] for each in self._passes])
-            )
+            jobs = [[partial(each, float(t))] for each in self._passes]
+            odd_part = max(self._threads.share(jobs))
         if self.extremes:
             tallies = self._tallies.max(axis=0) if len(self._passes) > 1 else self._tallies[0]
             beyond, tops = tallies.tolist()

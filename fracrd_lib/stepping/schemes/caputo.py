@@ -173,12 +173,9 @@ class CaputoCollocation(Scheme):
         super().accept()
 
     def past(self) -> dict[str, Array]:
-        return {
-            name: np.array([self.system.decode_one(k, row) for row in y])
-            for k, (name, y) in enumerate(
-                zip(self.system.equations.species, self._y[id(self.u)], strict=True)
-            )
-        }
+        pasts, decode = enumerate(self._y[id(self.u)]), self.system.decode_one
+        fields = (np.array([decode(k, row) for row in y]) for k, y in pasts)
+        return dict(zip(self.system.equations.species, fields, strict=True))
 
     def blame(self) -> Array:
         return self._failure

@@ -116,9 +116,8 @@ class ETDRK4(Scheme):
     def take_exactly(self, decay_rates: list[float]) -> None:
         if any(decay_rates) and not any(self._rates):
             self._rates = np.repeat(decay_rates, len(self._rates) // len(decay_rates)).tolist()
-            self._L = self._L - np.repeat(self._rates, self.u.size // len(self._rates)).astype(
-                self.u.dtype
-            )
+            rates = np.repeat(self._rates, self.u.size // len(self._rates))
+            self._L = self._L - rates.astype(self.u.dtype)
             self._sizes.clear()
 
     def _recorded(self, h: float) -> RecordedStep:

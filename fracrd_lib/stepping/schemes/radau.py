@@ -119,9 +119,8 @@ class Radau(Scheme):
             self._start = t, y, self._F(y, t)
         _, y, F_start = self._start
         self.cost = 0.0
-        if (
-            rise := self._advance(y, t, h, self._memory, _MOST_HALVINGS * bool(self.plan.dt))
-        ) is None:
+        halvings = _MOST_HALVINGS if self.plan.dt else 0
+        if (rise := self._advance(y, t, h, self._memory, halvings)) is None:
             return False
         np.add(self.u, system.to_modes(rise), out=self.trial)
         sizes = _largest(y + rise)
@@ -131,9 +130,8 @@ class Radau(Scheme):
             slope = np.tensordot(_TO_CUBIC[0] / h, self._next.Z, 1)
             share = np.minimum(allowed / (sizes + allowed) / _LOOSE, 1) ** 0.25
             error = self._solve(0, F_start - slope, allowed / share)
-            if (again or not self._memory.notes.last_h) and (
-                share * _largest(error) > allowed
-            ).any():
+            is_fresh = again or not self._memory.notes.last_h
+            if is_fresh and (share * _largest(error) > allowed).any():
                 # The start may lie off the slow states, by a distance that the step removes.
                 error = self._solve(0, self._F(y + error, t) - slope, allowed / share)
             self.error = (share * _largest(error)).tolist()
@@ -210,10 +208,8 @@ class Radau(Scheme):
                 return Z, rate
             if (stalls := stalls + (not self._solved)) > _MOST_STALLS:
                 break
-            if (
-                count >= len(y) + self._krylov
-                and not size * min(rate, 1) ** (_MOST_ITERATIONS - count) < 1
-            ):
+            hopeless = not size * min(rate, 1) ** (_MOST_ITERATIONS - count) < 1
+            if count >= len(y) + self._krylov and hopeless:
                 break
         self._worst = "Newton's method does not converge", (change[2].T / allowed).T
         return None, rate

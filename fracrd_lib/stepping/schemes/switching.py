@@ -131,11 +131,8 @@ class Switching(Scheme):
             return False
         if self.is_exact or self.unused_change(h) < _GAIN / 4:
             return False
-        needed = (
-            8
-            * np.prod(self.system.layout.grid.shape)
-            * _kind(True).arrays_needed(equations, self.plan)
-        )
+        arrays = _kind(True).arrays_needed(equations, self.plan)
+        needed = 8 * np.prod(equations.grid.shape) * arrays
         return bool(self._resting or needed < available_memory())
 
 
