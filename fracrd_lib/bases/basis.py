@@ -114,7 +114,7 @@ class Basis(ABC):
         weights[0] /= 1 + self.size % self.parities
         return weights
 
-    @property
+    @cached_property
     def bounded(self) -> bool:
         return bool(np.isfinite(self.span).all())
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -20,10 +21,11 @@ from ..stepping.state import OutputInterval
 from . import sources
 from .breakpoints import breakpoints
 from .leaks import States, leaks
-from .linear_theory import growth_exponents, sampling_stride
+from .linear_theory import growth_exponents
 from .unseen import HIDDEN_LIMIT, unseen
 
 _NUDGE = 1e-4  # of a species' size; an instability within a narrower range stays that small
+_SAMPLED_NODES = 251  # besides the extremes of each species; a prime falls in step with no row
 _STABLE_RADIUS = 2.6  # the left half of this disc lies in the stability region of RK4
 
 
@@ -189,10 +191,14 @@ def _instability(problem: Problem, states: States) -> Iterator[Finding]:
     dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
     if not equations.inputs & set(equations.species) or problem.scheme.name != "etdrk4":
         return
-    thin = (slice(None, None, sampling_stride(equations)),) * grid.dim
-    coords = tuple(x[thin] for x in grid.coords)
+    spread = np.linspace(0, math.prod(grid.shape) - 1, _SAMPLED_NODES, dtype=int)
     for t, fields in states.items():
-        state = {name: field[thin].astype(float) for name, field in fields.items()}
+        extremes = [k for u in fields.values() for k in (u.argmin(), u.argmax())]
+        nodes: Any = np.unravel_index(np.append(spread, extremes), grid.shape)
+        if not equations.compiles:  # a function may need the whole grid
+            nodes = np.ix_(*map(range, grid.shape))
+        coords = tuple(basis.nodes[k] for basis, k in zip(grid.bases, nodes, strict=True))
+        state = {name: field[nodes].astype(float) for name, field in fields.items()}
         jacobians = secants(equations, state, coords, t, nudges_of(equations, state, _NUDGE))
         if (longest := _longest_stable_step(jacobians, dt)) < dt:
             text = (

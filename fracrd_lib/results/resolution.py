@@ -70,11 +70,11 @@ def _read(grid: Grid, field: Array, far: float) -> Reading:
     values[np.abs(values) < 1e-15] = 0
     edges, carriers = [], []
     for axis, basis in enumerate(grid.bases):
-        edges.append(float(unsettled(basis, values, axis)[basis.edge_nodes].max(initial=0)))
+        edges.append(0 if basis.bounded else unsettled(basis, values, axis)[basis.edge_nodes].max())
         heights = outline(values, axis)
         carriers.append(float(heights.sum() ** 2 / (heights**2).sum()))
     ripple, axis, position = worst_ripple(grid, values)
-    return Reading(size, size * ripple, size * max(edges), axis, position, min(carriers))
+    return Reading(size, size * ripple, size * float(max(edges)), axis, position, min(carriers))
 
 
 def share_beyond(grid: Grid, sizes: Array, orders: Sequence[float]) -> float:
@@ -143,8 +143,8 @@ class Assessment:
             (i, k)
             for k, name in enumerate(species)
             if self._model.spreads(name) or name in self._review.coupled
+            if not (self._review.chosen or (self._status[:, k] == "ok").all())
             for i in self._alarms(k)
-            if not self._review.chosen
         ]
         parts = [finding.text for finding in self._review.findings] + self._round_off_advice()
         if any(finding.kind == "time" for finding in self._review.findings):
