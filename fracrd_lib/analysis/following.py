@@ -3,7 +3,6 @@
 import contextlib
 import inspect
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -14,6 +13,7 @@ import scipy
 
 from .. import _checks, interrupts
 from .._checks import Array
+from .._warnings import diverted, warn
 from ..equations.model import Model
 from ..grid.indicators import COARSE_LIMIT
 from ..progress import counter
@@ -151,14 +151,13 @@ def continuation(
     branch = _branch(stations, ends, name)
     complete = _End.BOUND, _End.CLOSED
     if short := [end.value.format(p=p) for end, p in ends[::-1] if end not in complete]:
-        warnings.warn(f"the branch {'; and it '.join(short)}.", AnalysisWarning, stacklevel=3)
+        warn(f"the branch {'; and it '.join(short)}.", AnalysisWarning)
     if rough := [s for s in stations if s.state.assessment.advice()]:
         nearest = min(rough, key=lambda s: (not s.kind, abs(s.point.parameter - start)))
-        warnings.warn(
+        warn(
             f"{len(rough)} of the branch's {len(stations)} states are not resolved. At p = "
             f"{nearest.point.parameter:.6g}, {nearest.state.assessment.advice()}",
             ResolutionWarning,
-            stacklevel=3,
         )
     return branch
 
@@ -188,7 +187,7 @@ class _Follower:
             raise ValueError(f"family(p) must have the state's species {state.model.species}")
         arrival = getattr(state, "arrival", None)
         if not arrival:
-            with warnings.catch_warnings(action="ignore", category=ResolutionWarning):
+            with diverted(ResolutionWarning):
                 state = steady_state(
                     equations.model, path.grid, state, travelling=equations.travelling
                 )

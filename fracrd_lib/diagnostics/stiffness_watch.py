@@ -1,8 +1,8 @@
 """The warning for a run whose steps are kept short by stiffness, and not by accuracy."""
 
-import warnings
 from dataclasses import dataclass
 
+from .._warnings import warn
 from ..integration.observer import Observer, Run
 from ..stepping.state import State
 
@@ -61,4 +61,4 @@ class StiffnessWatch(Observer):
                 f"the equations are stiff: at t = {clock.t:.3g} the step is {h:.1e}, so about "
                 f"{remaining:,.0f} more are needed. {scheme.advice}"
             )
-            warnings.warn(self._text, StiffnessWarning, stacklevel=2)
+            warn(self._text, StiffnessWarning)

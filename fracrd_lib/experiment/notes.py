@@ -4,6 +4,7 @@ import re
 import warnings
 from typing import Any
 
+from .._warnings import repeated
 from ..results.resolution import ResolutionWarning
 from . import display
 from .ledger import Ledger
@@ -55,4 +56,4 @@ class Notes:
 
         show.show_others = show_others  # type: ignore[attr-defined]
         warnings.showwarning = show  # type: ignore[assignment]
-        warnings.simplefilter("always", ResolutionWarning)
+        repeated.add(ResolutionWarning)

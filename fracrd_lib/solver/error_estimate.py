@@ -1,12 +1,12 @@
 """Measuring a run's error by repeating it."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
+from .._warnings import diverted
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.on_grid import Equations
 from ..integration.initial import failure_of_functions
@@ -95,8 +95,7 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
             "data is tied to the first grid, as one that calls grid.integrate is. Build it for "
             f"grid.refined(), and compare the two runs with sample. It said: {error}"
         ) from error
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ResolutionWarning)
+    with diverted(ResolutionWarning):
         small_steps = solve(model, grid, initial, times, **options)
         fine_grid = solve(model, finer, finer_initial, times, **options)
     # What falls between the nodes may fall between the finer ones too.
@@ -111,7 +110,7 @@ def _estimate_on_auto_grid(
     model, times = solution.model, solution.times
     start = {name: solution[name][0] for name in model.species}
     tighter: dict[str, Any] = options | {"dt": None, "tol": options["tol"] or 1e-8}
-    with warnings.catch_warnings(action="ignore", category=ResolutionWarning):
+    with diverted(ResolutionWarning):
         small_steps = solve(model, solution.grid, start, times, **options)
         more = replace(auto, max_nodes=auto.max_nodes and 2 * auto.max_nodes)
         fine_grid = solve(model, more, solution.initial or start, times, **tighter)

@@ -1,12 +1,12 @@
 """A run on an `AutoGrid`."""
 
 import copy
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from .._warnings import diverted, warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.budget import Budget
 from ..adaptive_grid.first_grid import FirstGrid
@@ -67,7 +67,7 @@ def _early_event(problem: Problem, first: FirstGrid) -> tuple[float, bool] | Non
     for blind in first.healed * _BLIND_SHARES:
         trial = replace(_started(problem, first, blind), times=start + np.array([0, first.healed]))
         try:
-            with warnings.catch_warnings(action="ignore", category=StiffnessWarning):
+            with diverted(StiffnessWarning):
                 solution = simulate(trial, Options(), Remesher(trial, first, final=False))
         except BlowUpError:
             return None
@@ -116,7 +116,7 @@ def _attempt(
     except BlowUpError as error:
         error.solution.initial = given.initial
         if causes := remesher.findings(None, error.solution.grid):
-            warnings.warn(" Also, ".join(f.text for f in causes), ResolutionWarning, stacklevel=5)
+            warn(" Also, ".join(f.text for f in causes), ResolutionWarning)
         raise
     solution.initial = given.initial
     return solution, remesher.history.amplification

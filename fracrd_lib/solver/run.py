@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-import warnings
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks, interrupts
+from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import Grid
@@ -124,5 +124,5 @@ def solve(
             solve_on_auto_grid(problem, auto, options) if auto else simulate(problem, options)
         )
     if advice := solution.assessment.advice():
-        warnings.warn(advice, ResolutionWarning, stacklevel=3)
+        warn(advice, ResolutionWarning)
     return solution
