@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,9 +12,10 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from .._files import user_path, write_bytes
+from .._files import user_path
 from ..equations.model import Model
 from ..grid import Grid
+from ..grid.labels import own_name
 from .steady import SteadyState, state_of
 
 if TYPE_CHECKING:
@@ -142,35 +142,20 @@ class Branch:
             key: np.array([state.stats[key] for state in self.states])
             for key in ("speed", "residual")
         }
-        coords: dict[str, Any] = {_column(k, species): ("point", v) for k, v in columns.items()}
-        coords |= {axis: basis.nodes for axis, basis in zip(grid.axes, grid.bases, strict=True)}
-        fields = {
-            name: (
-                ("point", *grid.axes),
-                np.array([state.fields[name][0] for state in self.states]),
-            )
-            for name in species
-        }
-        return xr.Dataset(fields, coords)
+        dims = own_name("point", species), *grid.axes
+        coords: dict[str, Any] = {own_name(k, species): (dims[0], v) for k, v in columns.items()}
+        fields = {k: (dims, np.array([s.fields[k][0] for s in self.states])) for k in species}
+        return xr.Dataset(fields, coords | grid.nodes_by_axis)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write one netCDF file, which `load` and plain xarray open."""
         from ..storage import netcdf
 
         first = self.states[0]
-        header = netcdf.header(first.model, self.grid, first.settings) | {
-            "branch": {
-                "models": [state.model.description() for state in self.states],
-                "stats": [state.stats for state in self.states],
-                "ends": self.ends,
-            }
-        }
-        attributes = {name: json.dumps(value) for name, value in header.items()}
-        dataset = self.dataset.assign_attrs(attributes, format_version=netcdf.FORMAT_VERSION)
-        with tempfile.TemporaryDirectory() as folder:  # older xarray needs a name for netCDF-4
-            dataset.to_netcdf(draft := Path(folder, "branch.nc"), engine="h5netcdf")
-            write_bytes(path := user_path(path), draft.read_bytes())
-        return path
+        models = [state.model.description() for state in self.states]
+        branch = {"models": models, "stats": [s.stats for s in self.states], "ends": self.ends}
+        about = netcdf.header(first.model, self.grid, first.settings) | {"branch": branch}
+        return netcdf.save(user_path(path), self.dataset, about)
 
     @classmethod
     def read(cls, path: Path) -> "Branch":
@@ -183,7 +168,7 @@ class Branch:
             fields = {name: dataset[name].values[k] for name in model.species}
             states.append(state_of(model, grid, fields, about["stats"][k], settings["tol"]))
         columns = {
-            k: np.array(dataset[_column(k, model.species)].values.tolist()) for k in _COLUMNS
+            k: np.array(dataset[own_name(k, model.species)].values.tolist()) for k in _COLUMNS
         }
         return cls(states, columns, about["ends"])
 
@@ -234,11 +219,6 @@ class Branch:
         ax.set(xlabel=self.parameter_name, ylabel=label)
         ax.legend()
         return ax.figure
-
-
-def _column(name: str, species: Sequence[str]) -> str:
-    """The name of a column in the dataset, where a species may have taken its own."""
-    return f"{name}_" if name in species else name
 
 
 def _named_numbers(model: Model, value: float) -> list[str]:

@@ -2,7 +2,6 @@
 
 import json
 import zipfile
-import zlib
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._files import replacing
+from .._warnings import warn
 from . import results_file
 
 FOLDER = "cases"
@@ -60,6 +60,8 @@ def read(path: Path) -> Case | None:
 
     try:
         with path.open("rb") as file, np.load(file) as content:
+            if content.zip.testzip():  # NumPy would trust a header before its checksum
+                raise zipfile.BadZipFile
             index = json.loads(content["index"].item())
             arrays = {  # format 2 kept only the coordinates of each dimension
                 name: xr.DataArray(content[f"array.{name}"], axes, list(axes))
@@ -71,6 +73,9 @@ def read(path: Path) -> Case | None:
                     for key, x in labels["coords"].items()
                 }
                 arrays[name] = xr.DataArray(content[f"array.{name}"], **labels)
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+    except FileNotFoundError:
+        return None
+    except Exception:  # zipfile makes almost anything of bad bytes
+        warn(f"{path} is damaged, so its case is computed again.")
         return None
     return Case(index["plain"] | arrays, index["notes"], index["seconds"])

@@ -75,3 +75,8 @@ def on_nodes(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> bool:
     """Whether every coordinate of `values` is the nodes of its axis."""
     array, pairs = as_xarray(values), zip(axes, bases, strict=True)
     return all(_are_nodes(array[a].values, basis) for a, basis in pairs if a in array.dims)
+
+
+def own_name(name: str, species: Sequence[str]) -> str:
+    """The name of one of our coordinates in a dataset, where a species may have taken it."""
+    return own_name(f"{name}_", species) if name in species else name

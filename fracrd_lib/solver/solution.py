@@ -128,9 +128,9 @@ class Solution(Snapshots):
             >>> sol.save("front.nc").name
             'front.nc'
         """
-        from ..storage.netcdf import save
+        from ..storage.netcdf import save_run
 
-        return save(self, user_path(path))
+        return save_run(user_path(path), self)
 
     def to_vtk(
         self,

@@ -62,7 +62,7 @@ class Description:
     def _smoothed_on(self, grid: Grid) -> Iterator[dict[str, Array]]:
         return (initial_fields(self.model, grid, data, self.times[0]) for data in self.smoothings())
 
-    def manifest(self) -> dict[str, Any]:
+    def manifest(self, fields: Mapping[str, Array]) -> dict[str, Any]:
         first, last = self.times[[0, -1]]
         # Uneven fractions, so that a periodic source is not met at its zeros each time.
         times = (first + (last - first) * np.linspace(0, 1, 9) ** 1.37).tolist()
@@ -71,6 +71,7 @@ class Description:
             "run": uuid.uuid4().hex,
             **netcdf.header(self.model, self.grid, self.settings),
             "probe": {"times": times, "values": self._probe(times)},
+            "initial": _weighted_sums(fields.values()),
         } | ({"auto": self.auto} if self.auto else {})
 
     def differences(
@@ -82,11 +83,11 @@ class Description:
         wanted = json.loads(json.dumps(netcdf.header(self.model, self.grid, self.settings)))
         if found := [
             f"its {part} differs: it has {manifest[part]}"
-            for part in ("model", "grid", "settings")
+            for part in (("model", "settings") if self.auto else ("model", "grid", "settings"))
             if not _same(manifest[part], wanted[part])
         ]:
             return found
-        if 0 not in entries:
+        if 0 not in entries and not _same(manifest.get("initial"), _weighted_sums(fields.values())):
             return ["its first snapshot is missing, so its initial data are unknown"]
         found = [f"another run wrote its {name}" for name in foreign(entries, manifest)]
         saved = {k: entry.clock.t for k, entry in entries.items() if k < len(self.times)}
@@ -96,21 +97,26 @@ class Description:
         ]
         if not _same(headed, self.times[list(saved)].tolist()):
             found.append(f"its times differ: it has {np.array(list(saved.values()))}")
-        # Format 2 smoothed by another quadrature.
-        tol = (self.settings["tol"] or 1e-6) if self.auto and manifest["format_version"] == 2 else 0
-        for data in self._smoothed_on(entries[0].grid()) if self.auto else [fields]:
-            if not (differing := [k for k in data if self._differs(k, entries[0], data[k], tol)]):
-                break
-        found += [f"its initial data for {name} differ" for name in differing]
+        if 0 in entries:
+            differing = self._differing(fields, entries[0], manifest.get("format_version"))
+            found += [f"its initial data for {name} differ" for name in differing]
         if not found and not all(self.stops_alike(entries[k]) for k in saved):
             found.append("its stop differs")
-        probe = manifest["probe"]
+        probe = manifest.get("probe", {"times": [], "values": []})
         if not found and not (
             _same(probe["values"], self._probe(probe["times"]), tolerance=1e-9)
             and all(self.fits(entries[k]) for k in saved)
         ):
             found.append("its reaction was a function that gave other values")
         return found
+
+    def _differing(self, fields: Mapping[str, Array], first: Entry, version: object) -> list[str]:
+        # Format 2 smoothed by another quadrature.
+        tol = (self.settings["tol"] or 1e-6) if self.auto and version == 2 else 0
+        for data in self._smoothed_on(first.grid()) if self.auto else [fields]:
+            if not (differing := [k for k in data if self._differs(k, first, data[k], tol)]):
+                break
+        return differing
 
     def _differs(self, name: str, entry: Entry, values: Array, tol: float) -> bool:
         stored, far = entry.field(name), self.model.far_field[name]
@@ -157,7 +163,7 @@ class Description:
         values = np.array(self._fingerprint(entry.grid(self.grid), entry.clock, times))
         alike = np.abs(values - probe["values"]) <= 1e-10 * np.abs(values).max(axis=0)
         # A formula is known by its text, and its terms may since have joined the operator.
-        functions = [name in self.model.calls for name in self.model.species]
+        functions = [name in self.model.with_functions for name in self.model.species]
         return not added and bool(alike[:, functions].all())
 
     @staticmethod
@@ -170,15 +176,9 @@ class Description:
     def _fingerprint(self, grid: Grid, clock: Clock, times: Sequence[float]) -> list[list[float]]:
         model, equations = self.model, self.equations.on(grid)
         index = np.arange(math.prod(grid.shape)).reshape(grid.shape)
-        weights = 2 + np.cos(index)
         ranges = np.reshape(clock.notes(ReactionNotes).extremes, (-1, 2))
         # Multiples of unrelated roots fill the ranges evenly, and afresh at each time.
         strides = np.sqrt(2 + 1.7 * np.arange(len(ranges)))
-
-        def sums(state: Mapping[str, Array], t: float) -> list[float]:
-            rates = equations.rates(state, t).values()
-            finite = [np.where(np.isfinite(rate), rate, 0) for rate in rates]
-            return [float((weights * (rate + 2 * np.abs(rate))).sum()) for rate in finite]
 
         rows = []
         for k, t in enumerate(times):
@@ -187,7 +187,8 @@ class Description:
                 name: low + (high - low) * ((index + k * index.size) * stride % 1)
                 for name, (low, high), stride in pairs
             }
-            rows.append(sums(state, float(t)))
+            rates = equations.rates(state, float(t)).values()
+            rows.append(_weighted_sums(np.where(np.isfinite(rate), rate, 0) for rate in rates))
         return rows
 
     def _probe(self, times: Sequence[float]) -> list[float]:
@@ -201,12 +202,16 @@ class Description:
             for k, (name, far) in enumerate(equations.far_field.items())
         }
         state |= {term.name: np.zeros(()) for term in equations.terms}
-        sums = []
-        for t in times:
-            for rate in equations.rates(state, t).values():
-                values = np.nan_to_num(np.arctan(rate))
-                sums.append(float(((2 + np.cos(index)) * (values + 2 * np.abs(values))).sum()))
-        return sums
+        rates = (rate for t in times for rate in equations.rates(state, t).values())
+        return _weighted_sums(np.nan_to_num(np.arctan(rate)) for rate in rates)
+
+
+def _weighted_sums(fields: Iterable[Array]) -> list[float]:
+    """For each field, a number that changes with the value at any node."""
+    return [
+        float(((2 + np.cos(np.arange(u.size).reshape(u.shape))) * (u + 2 * np.abs(u))).sum())
+        for u in fields
+    ]
 
 
 def _same(a: Any, b: Any, tolerance: float = 1e-13) -> bool:

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, takewhile
 from pathlib import Path
@@ -14,17 +13,22 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from .._checks import Array
+from .._warnings import warn
 from ..equations.model import Model
 from ..grid import AXES, Grid
 from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
 from . import netcdf
+from .checksums import checked
 
 MOST_SNAPSHOTS = 10**6  # their names have six digits
 MANIFEST = "problem.json"
+SNAPSHOTS = f"snapshot_{'[0-9]' * 6}.nc"
 REVIEW = "review.json"
 CHECKPOINT = "checkpoint.nc"
+_HEADER = "run", "model", "settings", "grid", "versions"  # what the manifest also holds
+_OWN = "probe", "heading"
 
 
 def snapshot_path(folder: Path, index: int) -> Path:
@@ -45,17 +49,15 @@ class Entry:
         self.has_past = any(name.startswith(netcdf.past_of("")) for name in file.variables)
         (self.readings,) = netcdf.readings_in(file)
         # Format 1 has no `run` and no `probe`, and only a checkpoint has a `heading`.
-        self.run, self.probe, self.heading, self.model, self.settings, self._grid = (
-            json.loads(file.attrs.get(name, "null"))
-            for name in ("run", "probe", "heading", "model", "settings", "grid")
-        )
+        self.header = {name: json.loads(file.attrs.get(name, "null")) for name in _HEADER}
+        self.probe, self.heading = (json.loads(file.attrs.get(k, "null")) for k in _OWN)
 
     def grid(self, likely: Grid | None = None) -> Grid:
         """The snapshot's grid; `likely` itself, with its modes, if that is the same."""
-        if likely and likely.description() == self._grid:
+        if likely and likely.description() == self.header["grid"]:
             return likely
-        nodes = {axis: self._variable(axis) for axis in AXES[: len(self._grid)]}
-        return Grid.from_description(self._grid, nodes)
+        nodes = {axis: self._variable(axis) for axis in AXES[: len(self.header["grid"])]}
+        return Grid.from_description(self.header["grid"], nodes)
 
     def field(self, species: str) -> Array:
         return self._variable(species)[0]
@@ -86,7 +88,7 @@ def read_entry(path: Path) -> Entry:
 def read_entries(folder: Path) -> dict[int, Entry]:
     """The snapshots that are there and whole, by their index."""
     entries = {}
-    for path in sorted(folder.glob(f"snapshot_{'[0-9]' * 6}.nc")):
+    for path in sorted(folder.glob(SNAPSHOTS)):
         with skipping_damage(path, "The store ends before it; solve makes it again."):
             entries[int(path.stem[-6:])] = read_entry(path)
     return entries
@@ -94,11 +96,11 @@ def read_entries(folder: Path) -> dict[int, Entry]:
 
 @contextlib.contextmanager
 def skipping_damage(path: Path, consequence: str) -> Iterator[None]:
-    """Turn a damaged file into a warning. A copy or a disk can cut short one that was whole."""
+    """Turn a damaged file into a warning. A copy or a disk can spoil one that was whole."""
     try:
         yield
-    except (netcdf.DamagedFile, json.JSONDecodeError, UnicodeDecodeError):
-        warnings.warn(f"{path} is damaged. {consequence}", stacklevel=2)
+    except netcdf.DamagedFile:
+        warn(f"{path} is damaged. {consequence}")
 
 
 def leading(entries: Mapping[int, Entry]) -> list[Entry]:
@@ -108,18 +110,37 @@ def leading(entries: Mapping[int, Entry]) -> list[Entry]:
 
 def foreign(entries: Mapping[int, Entry], manifest: Mapping[str, Any]) -> list[str]:
     """The names of the files that another run wrote."""
-    wanted = manifest.get("run"), manifest["model"], manifest["settings"]
-    return [e.path.name for e in entries.values() if (e.run, e.model, e.settings) != wanted]
+    keys = "run", "model", "settings"
+    return [
+        e.path.name for e in entries.values() if any(e.header[k] != manifest.get(k) for k in keys)
+    ]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
+    """The manifest. If it is damaged, a snapshot's header stands in, and has no format_version."""
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
+        manifest = checked((folder / MANIFEST).read_bytes())
         found = manifest["format_version"]
     except (FileNotFoundError, ValueError, KeyError, TypeError):
+        for path in folder.glob(SNAPSHOTS) if (folder / MANIFEST).exists() else ():
+            with contextlib.suppress(netcdf.DamagedFile):
+                choice = (entry := read_entry(path)).clock.plain().get("choice")
+                return entry.header | ({"auto": choice["auto"]} if choice else {})
         raise ValueError(f"{folder} is not a fracrd store: it has no readable {MANIFEST}") from None
     netcdf.check_format(found, folder)
     return manifest
+
+
+def read_review(folder: Path, default: Review) -> Review | None:
+    """The store's `Review`; `default` if it has none, and None if that is damaged."""
+    try:
+        data = checked((folder / REVIEW).read_bytes())
+        return netcdf.review_from(data["review"] if isinstance(data, dict) else data)
+    except FileNotFoundError:
+        return default
+    except (ValueError, TypeError):
+        warn(f"{folder / REVIEW} is damaged. It held the run's warnings, which solve restores.")
+        return None
 
 
 class _SnapshotsOnDisk(BackendArray):
@@ -192,6 +213,8 @@ def lazy_snapshots(
 
 def read_store(folder: Path) -> Snapshots:
     manifest = read_manifest(folder)
+    if "format_version" not in manifest:
+        warn(f"{folder / MANIFEST} is damaged. The snapshots are whole; solve makes it again.")
     entries = read_entries(folder.resolve())
     if 0 not in entries:
         raise ValueError(f"the store {folder} holds no first snapshot")
@@ -199,8 +222,6 @@ def read_store(folder: Path) -> Snapshots:
         raise ValueError(f"the store {folder} holds {names[0]}, which another run wrote")
     model = Model.from_description(manifest["model"])
     snapshots = lazy_snapshots(leading(entries), model, None, manifest["settings"])
-    snapshots.review = Review(chosen="auto" in manifest)
-    if (folder / REVIEW).exists():
-        with skipping_damage(folder / REVIEW, "Its warnings are missing; solve restores them."):
-            snapshots.review = netcdf.review_from((folder / REVIEW).read_bytes() or b"?")
+    plain = Review(chosen="auto" in manifest)
+    snapshots.review = read_review(folder, plain) or plain
     return snapshots

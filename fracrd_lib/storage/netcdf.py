@@ -1,13 +1,14 @@
-"""The netCDF file format of a solution. docs/saving.md describes it."""
+"""The netCDF file of any result. docs/saving.md describes it."""
 
 import io
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import h5netcdf
+import h5py
 import numpy as np
 
 from .._checks import Array
@@ -15,17 +16,24 @@ from .._files import replacing
 from .._machine import package_versions
 from ..equations.model import Model
 from ..grid import Grid
-from ..grid.labels import BASIS_ATTRIBUTE
 from ..integration.finding import Finding
 from ..interrupts import ctrl_c_deferred
 from ..results.resolution import Reading, Review
 from ..results.snapshots import Snapshots
+from .checksums import checksum, is_sealed, seal
 
-FORMAT_VERSION = 3
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 4
 
 
 class DamagedFile(ValueError):
-    """A file that is cut short, corrupt, or not netCDF-4 at all."""
+    """A file that is cut short, corrupt, or not one of ours at all."""
+
+
+class NewerFile(ValueError):
+    """A file in a format that a later fracrd wrote."""
 
 
 def header(model: Model, grid: Grid, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -40,37 +48,35 @@ def header(model: Model, grid: Grid, settings: Mapping[str, Any]) -> dict[str, A
 
 def check_format(found: object, path: Path) -> None:
     if not isinstance(found, int | np.integer):
-        raise ValueError(f"{path} was not written by fracrd: it has no format_version")
+        raise ValueError("it has no format_version, as if it was not written by fracrd")
     if found > FORMAT_VERSION:
-        raise ValueError(
+        raise NewerFile(
             f"{path} has format version {found}, which is newer than the {FORMAT_VERSION} that "
             "this fracrd reads. Upgrade fracrd; nothing was changed."
         )
 
 
-def write(file: IO[bytes], solution: Snapshots, past: Mapping[str, Array], **extra: Any) -> None:
-    """Write `solution`, one snapshot at a time, with `extra` as further JSON attributes."""
-    grid = solution.grid
-    attributes = header(solution.model, grid, solution.settings) | {"stats": solution.stats} | extra
-    coords = {"t": solution.times} | grid.nodes_by_axis
+def write(file: IO[bytes], dataset: "xr.Dataset", about: Mapping[str, Any]) -> None:
+    """Write `dataset` a row at a time, with the entries of `about` as JSON attributes."""
+    texts = {name: json.dumps(value) for name, value in about.items()}
+    sums = {"attributes": {name: checksum(text) for name, text in texts.items()}, "variables": {}}
     with h5netcdf.File(file, "w") as netcdf:
-        netcdf.attrs["format_version"] = FORMAT_VERSION
-        netcdf.attrs.update({name: json.dumps(value) for name, value in attributes.items()})
-        netcdf.attrs["readings"] = json.dumps(solution.readings)
-        netcdf.attrs["review"] = json.dumps(solution.review)
-        netcdf.dimensions = {name: len(values) for name, values in coords.items()}
-        for name, values in coords.items():
-            netcdf.create_variable(name, (name,), data=values)
-        for axis, basis in zip(grid.axes, grid.bases, strict=True):
-            netcdf[axis].attrs[BASIS_ATTRIBUTE] = json.dumps(basis.description)
-        for name in solution.model.species:
-            variable = netcdf.create_variable(name, tuple(coords), solution[name].dtype)
-            variable.attrs.update(solution.attributes)
-            for index in range(len(solution.times)):
-                variable[index] = solution[name].variable[index].values
-        for name, fields in past.items():
-            netcdf.dimensions[rows := f"{past_of(name)} row"] = len(fields)
-            netcdf.create_variable(past_of(name), (rows, *grid.axes), data=fields)
+        netcdf.dimensions = dict(dataset.sizes)
+        for name in map(str, [*dataset.coords, *dataset.data_vars]):
+            source = dataset.variables[name]
+            dtype = {"U": h5py.string_dtype(), "b": np.int8}.get(source.dtype.kind, source.dtype)
+            variable = netcdf.create_variable(name, source.dims, dtype)
+            variable.attrs.update(source.attrs | ({"dtype": "bool"} if dtype is np.int8 else {}))
+            for row in _rows(source):
+                variable[row] = values = source[row].values.astype(dtype, copy=False)
+                sums["variables"][name] = checksum(values, sums["variables"].get(name, 0))
+        if labels := [str(name) for name in dataset.coords if name not in dataset.dims]:
+            netcdf.attrs["coordinates"] = " ".join(labels)
+        netcdf.attrs.update(texts, format_version=FORMAT_VERSION, checksums=json.dumps(sums))
+
+
+def _rows(variable: Any) -> Any:
+    return range(variable.shape[0]) if variable.ndim > 1 else [slice(None)]
 
 
 def past_of(species: str) -> str:
@@ -101,37 +107,62 @@ class _PatientFile(io.FileIO):
             return 0
 
 
-def save(solution: Snapshots, path: Path) -> Path:
+def save(path: Path, dataset: "xr.Dataset", about: Mapping[str, Any]) -> Path:
+    """The one way in which a solution, a state, a branch or a store's snapshot gets to the disk."""
     with replacing(path) as file:
         patient = _PatientFile(file.fileno(), "r+", closefd=False)
         try:
-            with ctrl_c_deferred():
-                write(patient, solution, {})
+            with ctrl_c_deferred():  # h5py spends much of its time in finalisers
+                write(patient, dataset, about)
         finally:
             if patient.error:
                 raise patient.error
+        seal(file)
     return path
+
+
+def save_run(path: Path, run: Snapshots, past: Mapping[str, Array] = {}, /, **extra: Any) -> Path:
+    """Save `run`, with a scheme's `past`, and with `extra` as further attributes."""
+    stacks = {past_of(k): ((f"{past_of(k)} row", *run.grid.axes), v) for k, v in past.items()}
+    extra |= {"stats": run.stats, "readings": run.readings, "review": run.review}
+    return save(path, run.dataset.assign(stacks), header(run.model, run.grid, run.settings) | extra)
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[h5netcdf.File]:
-    """The file, checked to be one that this version reads."""
+    """The file, checked to be whole and in a format that this version reads."""
     with ctrl_c_deferred(), path.open("rb") as file:
         try:
+            sealed = is_sealed(file)
             with h5netcdf.File(file, "r") as netcdf:
-                check_format(netcdf.attrs.get("format_version"), path)
+                check_format(found := netcdf.attrs.get("format_version"), path)
+                if found > 3 and not sealed:
+                    _check_parts(netcdf)
                 yield netcdf
-        except (OSError, KeyError, RuntimeError) as error:  # all that HDF5 makes of bad bytes
+        except NewerFile:
+            raise
+        except (OSError, LookupError, RuntimeError, TypeError, ValueError) as error:
             raise DamagedFile(f"{path} is damaged or is not a netCDF-4 file: {error}") from None
+
+
+def _check_parts(netcdf: h5netcdf.File) -> None:
+    sums = json.loads(netcdf.attrs["checksums"])
+    wrong = [k for k, stored in sums["attributes"].items() if checksum(netcdf.attrs[k]) != stored]
+    for name, stored in sums["variables"].items():
+        found = 0
+        for row in _rows(netcdf[name]):
+            found = checksum(netcdf[name][row], found)
+        wrong += [name] * (found != stored)
+    if wrong:
+        raise ValueError(f"{wrong[0]} has changed since it was saved")
 
 
 def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:
     return [[Reading(*entry) for entry in row] for row in json.loads(netcdf.attrs["readings"])]
 
 
-def review_from(text: str | bytes | None) -> Review:
-    """The `Review` that is stored as `text`. Format 1 stored none."""
-    findings, *rest = json.loads(text) if text else [[]]
+def review_from(data: list[Any]) -> Review:
+    findings, *rest = data
     return Review([Finding(*finding) for finding in findings], *rest)
 
 
@@ -148,5 +179,5 @@ def read(path: Path) -> Snapshots:
             settings=settings,
             stats=stats,
             readings=readings_in(netcdf),
-            review=review_from(netcdf.attrs.get("review")),
+            review=review_from(json.loads(netcdf.attrs.get("review", "[[]]"))),
         )

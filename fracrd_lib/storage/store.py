@@ -5,7 +5,6 @@ kill, Ctrl-C or a full disk cannot damage what has been saved.
 """
 
 import errno
-import io
 import itertools
 import json
 import logging
@@ -17,18 +16,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import h5netcdf
 import numpy as np
 from filelock import FileLock, Timeout
 
 from .._checks import Array
 from .._files import PARTIAL, user_path, write_bytes
+from .._warnings import warn
 from ..integration.recorder import Recorder
-from ..interrupts import ctrl_c_deferred
 from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
 from . import netcdf
+from .checksums import with_checksum
 from .description import Description
 from .folder import (
     CHECKPOINT,
@@ -43,6 +42,7 @@ from .folder import (
     read_entries,
     read_entry,
     read_manifest,
+    read_review,
     skipping_damage,
     snapshot_path,
 )
@@ -72,12 +72,17 @@ class Store(Recorder):
         self._checkpointed: object = None
         self._interval, self._written = interval, time.monotonic()
         entries = read_entries(folder)
-        self._manifest = read_manifest(folder) if entries else problem.manifest()
+        self._manifest = read_manifest(folder) if entries else problem.manifest(start.fields)
         if entries and (differences := problem.differences(start.fields, self._manifest, entries)):
             raise _AnotherProblem(
                 f"the store {folder} belongs to another problem ({'; '.join(differences)}). "
                 "It was left untouched; choose another path or delete it."
             )
+        if "format_version" not in self._manifest:
+            warn(f"{folder / MANIFEST} is damaged. The snapshots are whole, so it is made again.")
+            kept = {key: self._manifest[key] for key in ("run", "versions")}
+            self._manifest = problem.manifest(start.fields) | kept
+            write_bytes(folder / MANIFEST, with_checksum(self._manifest))
         self._entries = leading(entries)[: len(problem.times)]
         self.count = len(self._entries)
         self.reused = max(0, self.count - 1)
@@ -106,26 +111,20 @@ class Store(Recorder):
                     and self._problem.stops_alike(checkpoint)
                 ):
                     return self._state(checkpoint)
-        return self._state(self._latest_with_past() or self._entries[-1])
+        if (path := past_path(self._folder, self.count - 1)).exists():
+            with skipping_damage(path, "The run goes back as far as it must."):
+                if not foreign({0: (entry := read_entry(path))}, self._manifest):
+                    return self._state(entry)
+        if self._problem.model.has_memory:  # without its past, only the start will do
+            self._entries, self.count, self.reused = self._entries[:1], 1, 0
+        return self._state(self._entries[-1])
 
     def _state(self, entry: Entry) -> State:
         fields = {name: entry.field(name) for name in self._problem.model.species}
         past = {name: entry.past(name) for name in fields if entry.has_past}
         return State(entry.grid(self._grid), fields, entry.clock.copy(), past)
 
-    def _latest_with_past(self) -> Entry | None:
-        path = past_path(self._folder, self.count - 1)
-        with suppress(FileNotFoundError, netcdf.DamagedFile):
-            if (entry := read_entry(path)).run == self._manifest.get("run"):
-                return entry
-        if self._problem.model.has_memory and self.count > 1:
-            raise ValueError(
-                f"the store {self._folder} lacks {path.name}, the past that its run needs to go "
-                "on, or it is damaged. It was left untouched; choose another path or delete it."
-            )
-        return None
-
-    def _write(self, path: Path, state: State, **extra: Any) -> Entry:
+    def _write(self, path: Path, state: State, **extra: Any) -> None:
         problem, clock = self._problem, state.clock
         dtype = problem.settings["dtype"]
         readings = read_snapshot(problem.model, state.grid, state.fields)
@@ -138,28 +137,22 @@ class Store(Recorder):
             stats=statistics(clock),
             readings=[readings],
         )
-        # Built in memory, so that a full disk is one plain OSError and never troubles HDF5.
-        image = io.BytesIO()
         since = self._entries[-1].clock.t if self._entries else clock.t
         probe = problem.probe(state.grid, since, clock)
         extra |= {"clock": clock.plain(), "run": self._manifest.get("run"), "probe": probe}
-        with ctrl_c_deferred():  # h5py spends much of its time in finalisers
-            netcdf.write(image, single, state.past, **extra)
-            with h5netcdf.File(image, "r") as written:
-                entry = Entry(path, written)
-        write_bytes(path, image.getbuffer())
+        netcdf.save_run(path, single, state.past, **extra)
         self._written = time.monotonic()
-        return entry
 
     def add(self, state: State) -> None:
         if not self._entries:
-            write_bytes(self._folder / MANIFEST, json.dumps(self._manifest, indent=1).encode())
+            write_bytes(self._folder / MANIFEST, with_checksum(self._manifest))
         self._grid = state.grid
         past = past_path(self._folder, self.count)
         if state.past and self._entries:  # first, so that no snapshot is ever without it
             self._write(past, state)
         path = snapshot_path(self._folder, self.count)
-        self._entries.append(self._write(path, state._replace(past={})))
+        self._write(path, state._replace(past={}))
+        self._entries.append(read_entry(path))
         self.count += 1
         for older in range(max(self.count - 3, 0), self.count - 1):  # a kill may have left two
             past_path(self._folder, older).unlink(missing_ok=True)
@@ -170,13 +163,12 @@ class Store(Recorder):
         return self._entries[-1].clock
 
     def keep_review(self, review: Review) -> None:
-        path, content = self._folder / REVIEW, json.dumps(review).encode()
         # A call that asks for fewer times than the store has knows less than the store does.
         if snapshot_path(self._folder, self.count).exists():
             return
-        if path.read_bytes() != content if path.exists() else any(review):
+        if json.dumps(read_review(self._folder, Review())) != json.dumps(review):
             with suppress(OSError) if self.reused == self.count - 1 > 0 else nullcontext():
-                write_bytes(path, content)
+                write_bytes(self._folder / REVIEW, with_checksum({"review": review}))
 
     def checkpoint_due(self) -> bool:
         return time.monotonic() - self._written >= self._interval

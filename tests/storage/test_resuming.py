@@ -1,5 +1,6 @@
 """A store changes no result, keeps every warning, and outlives damage."""
 
+import contextlib
 import errno
 import shutil
 import warnings
@@ -10,7 +11,7 @@ import pytest
 from helpers import BUMP, LINE, L, quiet, warned
 
 import fracrd_lib as fr
-from fracrd_lib.storage import store as stores
+from fracrd_lib import _files
 
 FRONT = fr.Model({"u": L(0.75)}, {"u": "u*(1 - u)*(u - 0.25)"})
 PROBLEMS = {
@@ -30,15 +31,17 @@ class Killed(BaseException):
 
 
 def kill_after(monkeypatch, count):
-    write, written = stores.write_bytes, []
+    replacing, written = _files.replacing_path, []
 
-    def dying(path, content):
-        write(path, content)
+    @contextlib.contextmanager
+    def dying(path):
+        with replacing(path) as partial:
+            yield partial
         written.append(path)
         if len(written) % count == 0:
             raise Killed
 
-    monkeypatch.setattr(stores, "write_bytes", dying)
+    monkeypatch.setattr(_files, "replacing_path", dying)
     return written
 
 
@@ -114,7 +117,7 @@ def test_a_finished_store_opens_where_nothing_can_be_written(tmp_path, monkeypat
     copy = shutil.copytree(tmp_path / "run", tmp_path / "archive")
     (copy / "review.json").unlink()
     monkeypatch.setattr(filelock.FileLock, "acquire", refuse)
-    monkeypatch.setattr(stores, "write_bytes", refuse)
+    monkeypatch.setattr(_files, "replacing_path", refuse)
     assert quiet(*problem, [0, 1], store=copy).dataset.equals(sol.dataset)
     with pytest.raises(OSError, match="Read-only"):
         fr.solve(*problem, [0, 1, 2], store=copy)

@@ -1,6 +1,5 @@
 """A store, or a solution that reads from one, never answers for another problem."""
 
-import json
 import shutil
 import signal
 
@@ -79,11 +78,10 @@ def test_a_store_with_missing_or_foreign_snapshots(tmp_path):
         run("-u", theirs)
 
 
-def test_a_store_of_another_version_is_reused_openly(tmp_path, caplog):
-    run("-u", tmp_path)
-    manifest = json.loads((tmp_path / "problem.json").read_text())
-    manifest["versions"]["fracrd"] = "0.0.1"
-    (tmp_path / "problem.json").write_text(json.dumps(manifest))
+def test_a_store_of_another_version_is_reused_openly(tmp_path, caplog, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("fracrd_lib.storage.netcdf.package_versions", lambda _: {"fracrd": "0.0.1"})
+        run("-u", tmp_path)
     assert run("-u", tmp_path).reused == 2
     assert "to t = 2 that fracrd 0.0.1" in caplog.text
 

@@ -44,7 +44,7 @@ def test_a_saved_file_describes_itself_and_loads_whole(tmp_path):
     path = sol.save(tmp_path / "new folder" / "run.nc")
     with xr.open_dataset(path) as plain:
         xr.testing.assert_equal(plain, sol.dataset)
-        assert plain.attrs["format_version"] == 3
+        assert plain.attrs["format_version"] == 4
         assert json.loads(plain.attrs["model"])["parameters"] == {"a": 0.3}
         assert json.loads(plain.attrs["versions"])["numpy"] == np.__version__
     loaded = fr.load(path)
