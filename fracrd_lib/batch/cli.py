@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         required=True,
         metavar=("NAME", "VALUES"),
-        help="a parameter and its values, as in: --over s 0.6,0.8",
+        help="a parameter and its values, as in: --over s 0.6,0.8; or --over parameters.r 1,2",
     )
     _add_run_options(sweep, default_out="results/sweeps")
     where = sweep.add_mutually_exclusive_group()

@@ -61,6 +61,8 @@ def worker_check(version: str, marker: str) -> Callable[[], str]:
 def _execute(job: Job, check: Callable[[], str]) -> Outcome:
     if fault := check():  # it may have joined after the start
         return Outcome("failed", f"its Dask worker {fault}")
+    if unlike := dict(job.files.items() ^ job.named_files().items()):
+        return Outcome("failed", f"its Dask worker does not see the caller's {min(unlike)}")
     # A worker runs as many tasks as it has cores. One that is leaving may still hold the case.
     outcome = job.execute(Kernels(threads=1), wait=True)
     if outcome.kernel_died:  # as at a walltime, so Dask should try again

@@ -70,11 +70,13 @@ class Job:
     parameters: dict[str, Any]
     folder: Path
     once: bool = False
+    varied: dict[str, Any] = dataclasses.field(default_factory=dict)  # by a sweep
 
     def __post_init__(self) -> None:
         # A worker may have another working folder, and no sight of the notebook's file.
         self.folder = self.folder.absolute()
-        self._content = self.notebook.content
+        self._content, self._cwd = self.notebook.content, Path.cwd()
+        self.files = self.named_files()
         source = self.notebook.path.resolve().with_suffix(".ipynb")
         if self.executed.resolve() == source or _is_a_source(self.executed):
             raise ValueError(f"the run would overwrite {self.executed}; choose another --out")
@@ -82,6 +84,18 @@ class Job:
     @property
     def executed(self) -> Path:
         return self.folder / f"{self.notebook.name}.ipynb"
+
+    @property
+    def cwd(self) -> Path:
+        """The caller's working folder, unless this is a worker that has no such folder."""
+        return self._cwd if self._cwd.is_dir() else Path.cwd()
+
+    def named_files(self) -> dict[str, str]:
+        """The digest of each file that a parameter names, such as a table of data."""
+        values = results_file.leaves(self.notebook.defaults | self.parameters)
+        return receipts.file_digests(
+            (name for _, name in values if isinstance(name, str)), self.cwd
+        )
 
     def finished(self) -> Outcome | None:
         """The outcome of an earlier run with the same parameters and code, if it may be reused."""
@@ -152,7 +166,7 @@ class Job:
         # papermill treats a path as a format string.
         path = _ATOMIC + str(self.executed).replace("{", "{{").replace("}", "}}")
         parameters = self.parameters | {"out": str(self.folder)}
-        with kernels.papermill_options(self.folder) as options:
+        with kernels.papermill_options(self.folder, self.cwd) as options:
             papermill.execute_notebook(path, path, parameters, progress_bar=False, **options)
 
     def _inputs(self, found: dict[str, Any]) -> dict[str, str]:
@@ -161,7 +175,7 @@ class Job:
             "parameters": receipts.digest(self.parameters),
             "code": receipts.digest(code),
             "results": receipts.digest(found),
-        }
+        } | ({"files": receipts.digest(self.files)} if self.files else {})
 
 
 def _is_a_source(path: Path) -> bool:

@@ -39,8 +39,8 @@ class Kernels:
         self._running: dict[Path, psutil.Process] = {}
 
     @contextlib.contextmanager
-    def papermill_options(self, folder: Path) -> Iterator[dict[str, Any]]:
-        """The options that make papermill use such a kernel, logging to `folder`."""
+    def papermill_options(self, folder: Path, cwd: Path) -> Iterator[dict[str, Any]]:
+        """The options that make papermill use such a kernel in `cwd`, with a log in `folder`."""
         environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(self.threads))
         running, log_path = self._running, folder / LOG
         environment |= {
@@ -58,6 +58,7 @@ class Kernels:
                     # Kernels that start together race for the same TCP ports.
                     self.transport, self.ip = "ipc", os.path.join(sockets, "k")
                 options["extra_arguments"] = [*options.get("extra_arguments", ()), start_up]
+                options["cwd"] = str(cwd)
                 await super().start_kernel(env=environment, stdout=log, stderr=log, **options)
                 running[folder] = psutil.Process(self.provisioner.pid)  # type: ignore[union-attr]
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from .. import kinds
 from .._checks import suggestion
 from ..experiment import catalogue, results_file
 from ..experiment.catalogue import Notebook
@@ -30,11 +31,7 @@ class Overrides:
             given |= _read(file, notebooks)
         check_names("-p", [name for name, _ in self.pairs], notebooks)
         given |= {name: parameter_files.scalar(value.strip()) for name, value in self.pairs}
-        return [
-            self._from_preset(notebook)
-            | {name: given[name] for name in notebook.defaults if name in given}
-            for notebook in notebooks
-        ]
+        return [changed(notebook, self._from_preset(notebook), given) for notebook in notebooks]
 
     def _from_preset(self, notebook: Notebook) -> dict[str, Any]:
         if self.preset is None:
@@ -48,6 +45,31 @@ class Overrides:
                 f"there is no preset {self.preset!r}. {suggestion(self.preset, known)}"
             )
         return {}
+
+
+def changed(
+    notebook: Notebook, parameters: dict[str, Any], changes: dict[str, Any]
+) -> dict[str, Any]:
+    """`parameters`, with the `changes` that suit the notebook. "a.b" is the entry b of a."""
+    found, defaults = dict(parameters), notebook.defaults
+    for path in sorted(changes, key=lambda path: path.count(".")):  # a whole before its entries
+        name, *keys = path.split(".")
+        if name in defaults:
+            found[name] = _with_entry(name, (defaults | found)[name], keys, changes[path])
+    return found
+
+
+def _with_entry(name: str, whole: Any, keys: list[str], value: Any) -> Any:
+    if not keys:
+        return value
+    try:
+        entries = kinds.mapping(lambda _, entry: entry)(name, whole)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} is {whole!r:.60}, which has no entry {keys[0]!r}") from None
+    if entries and keys[0] not in entries:
+        raise ValueError(f"{name} has no entry {keys[0]!r}. {suggestion(keys[0], entries)}")
+    inner = _with_entry(f"{name}.{keys[0]}", entries.get(keys[0]), keys[1:], value)
+    return entries | {keys[0]: inner}
 
 
 def jobs_to_run(names: Sequence[str], overrides: Overrides, out: Path) -> list[Job]:
@@ -78,7 +100,7 @@ def longest_first(jobs: Iterable[Job]) -> list[Job]:
 def check_names(source: str, names: Collection[str], notebooks: Sequence[Notebook]) -> None:
     known = dict.fromkeys(name for notebook in notebooks for name in notebook.defaults)
     owner = f"{notebooks[0].name} has no" if len(notebooks) == 1 else "no notebook has the"
-    for name in names:
+    for name in (path.partition(".")[0] for path in names):
         if name == "out":
             raise ValueError(f"{source}: choose the folder with --out, not with the parameter out")
         if name not in known:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -46,7 +47,7 @@ def digest(content: Any) -> str:
 @cache
 def library_digest() -> str:
     """A hash of fracrd's sources. It changes with any edit, as the version number need not."""
-    return digest(list(_file_digests(map(str, sorted(LIBRARY.rglob("*.py")))).values()))
+    return digest(list(file_digests(map(str, sorted(LIBRARY.rglob("*.py")))).values()))
 
 
 def write(folder: Path, inputs: dict[str, str], library: str) -> None:
@@ -62,10 +63,12 @@ def holds(folder: Path, inputs: dict[str, str]) -> bool:
     return (
         inputs.items() <= receipt.items()
         and receipt.get("library", library_digest()) == library_digest()
-        and modules == _file_digests(modules)
+        and modules == file_digests(modules)
     )
 
 
-def _file_digests(files: Iterable[str]) -> dict[str, str]:
-    paths = filter(Path.is_file, map(Path, files))
-    return {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
+def file_digests(names: Iterable[str], cwd: Path = Path()) -> dict[str, str]:
+    """A hash for each of `names` that is a file, seen from `cwd`."""
+    paths = {name: cwd / os.path.expanduser(name) for name in names}
+    files = {name: path for name, path in paths.items() if os.path.isfile(path)}
+    return {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()}

@@ -14,7 +14,7 @@ from .._files import write_bytes
 from ..experiment.catalogue import Notebook
 from ..kinds import lists, parameter_files
 from .jobs import Job, Outcome
-from .plan import Overrides, check_names
+from .plan import Overrides, changed, check_names
 from .receipts import digest
 
 TABLE = "sweep.csv"
@@ -43,8 +43,9 @@ def cases(
         label = " ".join(f"{name}={value}" for name, value in varied.items())
         # The digest keeps cases with other parameters apart, so that none is overwritten.
         readable = re.sub(r"[^\w.=+-]+", "_", label, flags=re.ASCII)[:80]
-        case = f"{readable}_{digest(defaults | shared | varied)[:10]}"
-        jobs.append(Job(label, notebook, shared | varied, folder / case, once=True))
+        parameters = changed(notebook, shared, varied)
+        case = f"{readable}_{digest(defaults | parameters)[:10]}"
+        jobs.append(Job(label, notebook, parameters, folder / case, once=True, varied=varied))
     return jobs
 
 
@@ -52,7 +53,10 @@ def write_table(path: Path, jobs: Sequence[Job], outcomes: Sequence[Outcome]) ->
     """One row a case: parameters, measurements, and how the run went."""
     defaults = jobs[0].notebook.defaults
     parameters = [
-        defaults | job.parameters | outcome.results.get("parameters", {})
+        defaults
+        | job.parameters
+        | outcome.results.get("parameters", {})
+        | {path: value for path, value in job.varied.items() if "." in path}
         for job, outcome in zip(jobs, outcomes, strict=True)
     ]
     measurements = [outcome.results.get("measurements", {}) for outcome in outcomes]

@@ -7,7 +7,6 @@ import platform
 import shutil
 import time
 import uuid
-import warnings
 from collections.abc import Callable, MutableMapping
 from pathlib import Path
 from typing import Any
@@ -18,12 +17,14 @@ from matplotlib.figure import Figure
 from .. import _checks
 from .._files import replacing
 from .._machine import package_versions
+from .._warnings import diverted
 from ..equations.model import Model
 from ..grid import Grid
 from ..kinds import Kind, choice, optional, text
 from ..kinds.declared import declared_parameters
 from ..live.leftovers import leftovers_of
 from ..progress import in_live_kernel, running_shell
+from ..results.resolution import ResolutionWarning
 from ..solver.error_estimate import distance
 from ..solver.run import solve
 from ..solver.solution import Solution
@@ -146,8 +147,7 @@ class Experiment:
                 raise ValueError("give store or resumable=True, not both")
             options["store"] = StoreUnder(self._stores)
         started = time.perf_counter()
-        with warnings.catch_warnings():
-            self._notes.take_warnings()
+        with diverted(ResolutionWarning, self._notes.add):
             solution = solve(model, grid, initial, times, **options)
         self._seconds_saved += max(0.0, solution.stats["seconds"] - (time.perf_counter() - started))
         if solution.reused:
@@ -268,12 +268,17 @@ class Experiment:
         self._ledger.record("verdicts", claim, verdict if holds else "not reproduced")
 
     def measure(self, name: str, value: Any) -> None:
-        """Record one number, which becomes a column of a sweep's table."""
+        """Record one number or one curve, which becomes a column of a sweep's table.
+
+        A curve from xarray also records its coordinate, under a name such as "front.t".
+        """
         self._refuse_old_values()
-        scalar = results_file.plain(name, value)
-        if isinstance(scalar, list | dict):
-            raise TypeError(f"{name} must be one value, not {_checks.describe(value)}")
-        self._ledger.record("measurements", name, scalar)
+        plain = results_file.plain(name, value)
+        if any(isinstance(v, list | dict) for v in (plain if isinstance(plain, list) else [plain])):
+            raise TypeError(f"{name} must be one value or one curve, not {_checks.describe(value)}")
+        self._ledger.record("measurements", name, plain)
+        for axis, points in getattr(value, "indexes", {}).items():
+            self.measure(f"{name}.{axis}", points)
 
     def finish(self) -> None:
         """Show the claims and write results.json.
