@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -65,4 +66,17 @@ def random_field(
             values = np.concatenate([np.tensordot(values, waves(p), (0, 0)) for p in pieces], -1)
         return values.reshape(shape)
 
-    return field
+    return RandomField(field, (dim, period, shortest, seed), even)
+
+
+class RandomField:
+    """The function that `random_field` gives. Unlike a closure, it can go to another process."""
+
+    def __init__(self, field: Callable[..., Array], arguments: tuple, even: bool) -> None:
+        self.__wrapped__, self._made = field, (partial(random_field, even=even), arguments)
+
+    def __call__(self, *coordinates: Array) -> Array:
+        return self.__wrapped__(*coordinates)
+
+    def __reduce__(self) -> tuple:
+        return self._made

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -233,6 +233,12 @@ class Basis(ABC):
     def edge_advice(self) -> str:
         """A clause on what to change if the solution has not decayed at the `edge_nodes`."""
         return "take nodes that reach further"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """One of ours travels as its arguments, and leaves its matrices behind."""
+        if type(self).__module__.startswith("fracrd_lib.") and hasattr(self, "argument_names"):
+            return partial(type(self), **self.arguments), ()
+        return super().__reduce_ex__(protocol)
 
     def __repr__(self) -> str:
         shown = {

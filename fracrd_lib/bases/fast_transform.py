@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft
 
 from .._checks import Array
+from .._fast import payoff
 from .._fast.radices import BYTES, radices
 from .._fast.threads import Job, Pieces
 from .dense import MatrixTransform
@@ -70,7 +71,7 @@ class FastTransform:
             np.array(np.zeros((0, 0)) if kind.mixing is None else kind.mixing.T, dtype, order="C")
             for kind in kinds
         ]
-        self._suits_lanes = not centre_node and radices(root_weights.size)
+        self._suits_lanes = payoff.POSSIBLE and not centre_node and radices(root_weights.size)
 
     @cached_property
     def _kernels(self) -> list[Any]:

@@ -27,6 +27,7 @@ import numpy as np
 
 from ..bases import Basis
 from ..grid import Grid
+from ..noise import RandomField
 
 _INSTALLED = tuple(sysconfig.get_path(k) for k in ("stdlib", "platstdlib", "purelib", "platlib"))
 _PLAIN_DTYPES = "float64", "int64", "bool"  # Python's own numbers hold these exactly
@@ -81,6 +82,8 @@ class _Identity:
             return [self(name, each) for each in item]
         if type(item) in (dict, MappingProxyType) and all(type(key) is str for key in item):
             return {key: self(name, value) for key, value in item.items()}
+        if isinstance(item, RandomField):
+            item = item.__wrapped__
         if isinstance(item, Path):
             return str(item)
         if isinstance(item, np.ufunc | BuiltinFunctionType) and _is_named(item):

@@ -1,7 +1,7 @@
 """`Solution.view`: one isosurface at a time, for a reader to turn and to choose."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
@@ -71,6 +71,9 @@ class IsosurfaceView:
             size = {"width": "640px", "height": "520px"}
             return plotter.show(jupyter_backend="html", return_viewer=True, jupyter_kwargs=size)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return IsosurfaceView, (self._sampled.__wrapped__, self.times, self.index, self.level)
+
     def __repr__(self) -> str:
         return f"<IsosurfaceView of {self.title}>"
 
@@ -92,8 +95,9 @@ def isosurface_view(field: "DataArray", level: float | None = None) -> Isosurfac
     stride = -(-max(field.sizes[axis] for axis in "xyz") // (2 * _VIEW_POINTS))
     field = field.thin(dict.fromkeys("xyz", stride))
     if "t" not in field.dims:
-        return IsosurfaceView(lambda _: field, [0], 0, level)
-    return IsosurfaceView(lambda k: field.isel(t=k), field.t.values, field.t.size - 1, level)
+        return IsosurfaceView([field].__getitem__, [0], 0, level)
+    field = field.transpose("t", ...)
+    return IsosurfaceView(field.__getitem__, field.t.values, field.t.size - 1, level)
 
 
 def view_solution(
@@ -108,6 +112,8 @@ def view_solution(
     points: dict[str, Any] = window_points(solution, window, _VIEW_POINTS)
     if solution.grid.dim == 1:  # the radius, of which the cube's corners need √3 times its side
         points = dict.fromkeys("xyz", np.linspace(-1, 1, _VIEW_POINTS) * points["x"][-1] / 3**0.5)
-    return IsosurfaceView(
-        lambda k: solution.sample(name, t=times[k], local=True, **points), times, index, level
-    )
+    return IsosurfaceView(partial(_sampled, solution, name, points), times, index, level)
+
+
+def _sampled(solution: Snapshots, name: str, points: dict[str, Any], index: int) -> "DataArray":
+    return solution.sample(name, t=solution.times[index], local=True, **points)
