@@ -23,6 +23,7 @@ from ...equations.on_grid import Equations
 from ..linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
 from ..state import State
 from ..system import System
+from .growth import growing_rate
 from .scheme import Plan, Scheme
 
 POINTS = np.array([0.4 - math.sqrt(0.06), 0.4 + math.sqrt(0.06), 1])
@@ -46,6 +47,10 @@ _MOST_STALLS = 2  # of GMRES in one step; after that a shorter step is cheaper
 _MOST_DENSE = {False: 100, True: 1100}  # unknowns, by whether the model has terms
 _MOST_HALVINGS = 40  # of a fixed step in which Newton's method fails
 _RATE_COST, _PRODUCT_COST = 0.5, 3  # in explicit steps, each with its share of the solves
+_CRUDE = 3.0  # times tol^¾: thirty times the usual ratio of a step's error to its change
+_ROUND_OFF = 100.0  # times eps: a smaller change of a species is no disturbance
+_TURN = 72.0  # with (h·|λ|)⁵ at most this times tol, the error over |λ|·t = 100 is tol
+_FORGETTING = 0.98  # which looks again every 35 steps, as long as something grows
 _LOOSE = 0.1  # below this tolerance the estimate, of order 3, overstates the error more and more
 
 
@@ -56,6 +61,8 @@ class _Notes:
     last_h: float = 0.0
     jacobian_time: float | None = None  # None asks for a new one
     krylov: bool = False
+    probed_h: float = 0.0  # of the last step that looked for a growing disturbance
+    growing: float = 0.0  # the |λ| of what it found
 
 
 class _Memory(NamedTuple):
@@ -125,7 +132,7 @@ class Radau(Scheme):
         np.add(self.u, system.to_modes(rise), out=self.trial)
         sizes = _largest(y + rise)
         self.size = sizes.tolist()
-        if not self.plan.dt:
+        if self.plan.tol:
             allowed = self._allowed(sizes, h)
             slope = np.tensordot(_TO_CUBIC[0] / h, self._next.Z, 1)
             share = np.minimum(allowed / (sizes + allowed) / _LOOSE, 1) ** 0.25
@@ -134,9 +141,29 @@ class Radau(Scheme):
             if is_fresh and (share * _largest(error) > allowed).any():
                 # The start may lie off the slow states, by a distance that the step removes.
                 error = self._solve(0, self._F(y + error, t) - slope, allowed / share)
-            self.error = (share * _largest(error)).tolist()
+            errors = share * _largest(error)
+            turn = (
+                h * self._growth(h, rise, errors, sizes + allowed) / (_TURN * self.plan.tol) ** 0.2
+            )
+            self.error = np.maximum(errors, allowed * min(turn, 1e9) ** 4).tolist()
             self._worst = "The error of a step is too large", (error.T / allowed).T
         return True
+
+    def _growth(self, h: float, rise: Array, errors: Array, sizes: Array) -> float:
+        """The |λ| of a disturbance that grows, if the step may be blind to it; or else 0.
+
+        Near an unstable state a step can meet tol, and yet be wrong about all that it changes.
+        """
+        notes, tol = self._next.notes, self.plan.tol or 0.0
+        change, error = (float((each / sizes).max()) for each in (_largest(rise), errors))
+        if change < _ROUND_OFF * np.finfo(self.u.dtype).eps:
+            notes.growing = 0.0
+        elif notes.growing or error > _CRUDE * tol**0.75 * change:
+            notes.probed_h *= _FORGETTING if notes.growing else 1
+            if self._shifted and not h / 2 < notes.probed_h < 2 * h:
+                notes.probed_h = h
+                notes.growing = growing_rate(self._shifted[1], _SHIFTS[0] / h, rise, sizes)
+        return notes.growing
 
     def _advance(
         self, y: Array, t: float, h: float, memory: _Memory, halvings: int
