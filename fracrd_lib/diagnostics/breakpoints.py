@@ -8,7 +8,7 @@ libraries stays hidden, so every number and every table that it can see stands i
 import contextlib
 import functools
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -17,35 +17,14 @@ import numpy as np
 from .._checks import Array
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
-from ..formulas.operations import COMPARISONS
+from ..formulas.zeros import sign_changes, zeros_of_parts
 from ..grid import AXES
 from ..integration.profile import Profile
 
 _MOST_CONSTANTS = 40
 _MOST_PARTS, _MOST_KNOTS = 200, 4000
 _TESTS = np.less, np.less_equal, np.greater, np.greater_equal, np.maximum, np.minimum
-_COMPARISONS = set(COMPARISONS.values())
 _HALO = np.concatenate([[0], 0.25 ** np.arange(24), -(0.25 ** np.arange(24))])
-
-
-def parts(
-    formula: Formula, inputs: Mapping[str, Any], variable: str, fixed: Collection[str]
-) -> list[Array]:
-    """The values of those parts of `formula` that vary with `variable` alone.
-
-    A comparison adds the difference of its sides. `fixed` names the inputs that are numbers.
-    """
-    allowed = {variable, *fixed}
-    wanted = [
-        k
-        for k, names in enumerate(formula.dependencies)
-        if variable in names and names <= allowed and formula.first_alike[k] == k
-    ]
-    steps = (formula.steps[k] for k in wanted)
-    sides = [k for s in steps if isinstance(s, tuple) and s[0] in _COMPARISONS for k in s[1]]
-    values = formula.results(wanted + sides, inputs)
-    left, right = values[len(wanted) :: 2], values[len(wanted) + 1 :: 2]
-    return [*values[: len(wanted)], *map(np.subtract, left, right)]
 
 
 def breakpoints(term: object, variable: str, points: Array, fixed: Mapping[str, float]) -> Array:
@@ -54,7 +33,7 @@ def breakpoints(term: object, variable: str, points: Array, fixed: Mapping[str, 
         seen = dict.fromkeys([*(a for a in _numbers(term) if np.ndim(a) == 0), *fixed.values()])
         constants = np.array(list(seen)[:_MOST_CONSTANTS], float)
         return np.unique(np.concatenate([constants, -constants]))
-    return _zeros(lambda at: parts(term, {**fixed, variable: at}, variable, fixed), points)
+    return zeros_of_parts(term, variable, points, fixed)
 
 
 def breakpoints_along(profile: Profile, axis: int, dim: int, points: Array) -> Array:
@@ -70,7 +49,7 @@ def breakpoints_along(profile: Profile, axis: int, dim: int, points: Array) -> A
     groups = [breakpoints(profile.term, AXES[axis], points, profile.constants)]
     if callable(profile.term) and not isinstance(profile.term, Formula):
         with contextlib.suppress(ValueError, IndexError):  # its parts may depend on the points
-            groups.insert(0, _zeros(traced_parts, points)[:_MOST_PARTS])
+            groups.insert(0, sign_changes(traced_parts, points)[:_MOST_PARTS])
     ordered = np.concatenate([places[np.argsort(np.abs(places))] for places in groups])
     return ordered[np.sort(np.unique(ordered, return_index=True)[1])]
 
@@ -113,27 +92,6 @@ class _Traced(np.ndarray):
             x, places, values = map(np.asarray, arguments[:3])
             self.parts += [x - places[k] for k in (0, np.abs(values).argmax(), -1)]
         return super().__array_function__(function, types, arguments, options)
-
-
-def _zeros(parts_at: Callable[[Array], list[Array]], points: Array) -> Array:
-    """The places between the sorted `points` at which any of the parts changes its sign."""
-
-    def values(at: Array) -> Array:
-        return np.array(parts_at(at)).reshape(-1, at.size)
-
-    sampled = values(points)
-    signs = np.sign(sampled)
-    part, k = np.nonzero(
-        (signs[:, :-1] < 0) & (signs[:, 1:] >= 0) | (signs[:, :-1] > 0) & (signs[:, 1:] <= 0)
-    )
-    a, b, at_a, at_b = points[k], points[k + 1], sampled[part, k], sampled[part, k + 1]
-    for _ in range(4 if at_b.any() else 0):  # the secant method, kept between the two points
-        secant = np.clip(b - at_b * (b - a) / (at_b - at_a), points[k], points[k + 1])
-        a, b = b, np.where(np.isfinite(secant), secant, b)
-        if (a == b).all():
-            break
-        at_a, at_b = at_b, values(b)[part, np.arange(b.size)]
-    return np.unique(b)
 
 
 def around(places: Array, widths: Array | float) -> Array:

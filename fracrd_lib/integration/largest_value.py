@@ -1,21 +1,22 @@
 """The largest value of a formula, which may lie between the nodes."""
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from ..equations.boundaries import Derivatives
+from ..equations.boundaries import with_true_derivatives
 from ..equations.checks import check_terms
 from ..equations.model import Model
-from ..equations.spelling import Spelling, on_a_line
+from ..equations.spelling import Spelling
 from ..equations.terms import Terms
 from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.calculus import filled
 from ..formulas.formula import Formula, Tree, parsed
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
+from ..formulas.zeros import zeros_of_parts
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, worst_ripple
 
@@ -29,13 +30,20 @@ _JOINS = {
     OPERATORS[ast.Or]: "max(a, b)",
     OPERATORS[ast.Not]: "-a",
 }
+# Two coordinates count as equal if they agree to nine digits.
+_EQUALITIES = {
+    OPERATORS[ast.Eq]: "abs(a - b) <= 1e-9*abs(a + b)",
+    OPERATORS[ast.NotEq]: "abs(a - b) > 1e-9*abs(a + b)",
+}
+_FAR = 1e30  # stands for the end of an endless axis
 _POINTS, _ZOOMS = np.linspace(0, 1, 33), 7  # each zoom is sixteenfold
 
 
 class LargestValue:
     """The largest value of `formula` over the grid; for a test, whether it holds anywhere.
 
-    It looks between the nodes only where that could change its sign.
+    It looks between the nodes at each place that the formula marks, as x == 3 does, and elsewhere
+    only where that could change its sign.
 
     Attributes:
         is_bare: whether a field stands in it outside every all(·) and any(·).
@@ -48,10 +56,9 @@ class LargestValue:
         spelling, terms = Spelling(model.parameters), Terms()
         tree = spelling.plain(formula, self._named(formula.tree, formula, grid))
         spelling.orders(model.parameters)
-        tree = Derivatives(grid).true(on_a_line(tree) if grid.dim == 1 else tree)
-        pointwise = terms.split(formula, tree)
+        pointwise = terms.split(formula, with_true_derivatives(tree, grid))
         self._terms = TermsOnGrid(terms, grid, model.parameters, model.far_field)
-        check_terms(spelling, self._terms, formula.names)
+        check_terms(spelling, self._terms, formula.names | pointwise.names, model.form.walls)
         self._formula, self._margin = pointwise, pointwise.rewritten(_margin(pointwise.tree))
         fields = {*model.species, *(term.name for term in terms if term.kind != "integral")}
         self.is_test, self.is_bare = formula.is_test, bool(pointwise.names & fields)
@@ -69,6 +76,17 @@ class LargestValue:
         if not isinstance(tree, tuple):
             return tree
         operation, operands = tree
+        if operation in _EQUALITIES and (test := whole.rewritten(tree)).names & {*grid.axes}:
+            equal = whole.rewritten(filled(_EQUALITIES[OPERATORS[ast.Eq]], *operands))
+            if test.names <= {*grid.axes, *self._model.parameters}:
+                points = _points(equal, grid, self._model.parameters)
+                inputs = {
+                    **self._model.parameters,
+                    **dict(zip(grid.axes, np.ix_(*points), strict=True)),
+                }
+                if not equal(inputs).any():
+                    raise whole.error("has an == that holds at no point. Give one for each axis")
+            return filled(_EQUALITIES[operation], *operands)
         if operation not in QUANTIFIERS.values():
             named = tuple(self._named(operand, whole, grid) for operand in operands)
             if operation in NONLOCAL.values() and whole.rewritten(named[0]).names & {*self._tests}:
@@ -78,8 +96,8 @@ class LargestValue:
             raise whole.error(f"gives {operation.template} no test; write it as in all(u < 0.01)")
         # What holds everywhere fails nowhere.
         form = "not a" if operation is QUANTIFIERS["all"] else "a"
-        test = LargestValue(whole.rewritten(filled(form, *operands)), self._model, grid)
-        self._tests[name := f"any({len(self._tests)})"] = test
+        name, inner = f"any({len(self._tests)})", whole.rewritten(filled(form, *operands))
+        self._tests[name] = LargestValue(inner, self._model, grid)
         return filled(form, filled("a > 0.5", name))
 
     def __call__(self, t: float, grid: Grid, fields: Mapping[str, Array]) -> float | bool:
@@ -92,39 +110,86 @@ class LargestValue:
         tests = {name: float(test(t, grid, fields)) for name, test in self._tests.items()}
         inputs = given | used | tests
         largest = np.nanmax(self._formula(inputs))
-        if largest <= 0 and used:
-            margins = np.broadcast_to(self._margin(inputs), grid.shape)
-            largest = np.fmax(largest, self._between_nodes(margins, inputs, grid, used))
+        if largest <= 0:
+            points = _points(self._formula, grid, {**model.parameters, "t": t})
+            largest = self._between_nodes(largest, inputs, grid, used, points)
         return bool(largest > 0) if self.is_test else float(largest)
 
     def _between_nodes(
-        self, margins: Array, inputs: dict[str, Any], grid: Grid, fields: Mapping[str, Array]
+        self,
+        largest: float,
+        inputs: dict,
+        grid: Grid,
+        fields: Mapping[str, Array],
+        marked: list[Array],
     ) -> float:
-        best = np.array(_peak(margins))
-        near = margins[tuple(slice(max(k - 1, 0), k + 2) for k in best)]
-        if not near.max() + np.ptp(near) > 0:
-            return -np.inf
+        """`largest`, which is the value at the nodes, or else a larger one."""
         # Interpolants hold only what decays. A term's value far away is that at a corner.
         levels = {name: self._model.far_field.get(name, u.flat[0]) for name, u in fields.items()}
         deviations = {name: u - levels[name] for name, u in fields.items()}
         # A term need not obey the walls, as a slope does not.
         species = self._model.species
         grids = {k: self._model.grid_for(k, grid) if k in species else grid.open for k in fields}
+
+        def at(points: list[Array], sample: Callable[..., Array]) -> dict[str, Any]:
+            patch = {k: levels[k] + sample(grids[k], u, points) for k, u in deviations.items()}
+            return inputs | patch | dict(zip(grid.axes, np.ix_(*points), strict=True))
+
+        if (shape := tuple(map(len, marked))) != grid.shape:
+            inputs = at(marked, _without_ringing)
+            if (found := np.nanmax(self._formula(inputs))) > 0:
+                return float(found)
+        margins = np.broadcast_to(self._margin(inputs), shape)
+        best = np.array(_peak(margins))
+        near = margins[tuple(slice(max(k - 1, 0), k + 2) for k in best)]
+        if not (fields and near.max() + np.ptp(near) > 0):
+            return largest
         for name, u in deviations.items():
             ripple, *_ = worst_ripple(grids[name], u)
             if not ripple <= COARSE_LIMIT * np.abs(u).max():  # the interpolant of a jump overshoots
-                return -np.inf
-        points, best = [_to_walls(basis.nodes, basis.span) for basis in grid.bases], best + 1
+                return largest
+        points, best = (
+            [_to_walls(x, b.span) for x, b in zip(marked, grid.bases, strict=True)],
+            best + 1,
+        )
         for _ in range(_ZOOMS):
-            ends = (x.take([k - 1, k + 1], mode="clip") for x, k in zip(points, best, strict=True))
-            points = [low + (high - low) * _POINTS for low, high in ends]
-            patch = {
-                name: levels[name] + grids[name].interpolate(u, points)
-                for name, u in deviations.items()
-            }
-            inputs = inputs | patch | dict(zip(grid.axes, np.ix_(*points), strict=True))
+            near = (
+                x.take([k - 1, k, k + 1], mode="clip") for x, k in zip(points, best, strict=True)
+            )
+            points = [np.interp(_POINTS, [0, 0.5, 1], three) for three in near]
+            inputs = at(points, Grid.interpolate)
             best = np.array(_peak(self._margin(inputs)))
-        return float(self._formula(inputs)[tuple(best)])
+        return float(np.fmax(largest, self._formula(inputs)[tuple(best)]))
+
+
+def _points(formula: Formula, grid: Grid, numbers: Mapping[str, float]) -> list[Array]:
+    """On each axis the nodes; and if `formula` reads it, the walls and the places it marks."""
+    found = []
+    for axis, basis in zip(grid.axes, grid.bases, strict=True):
+        points = basis.nodes
+        for _ in range(2 * (axis in formula.names)):  # the middle of a window, and then its edges
+            points = np.union1d(points, np.clip(basis.span, -_FAR, _FAR))
+            with np.errstate(all="ignore"):
+                marks = zeros_of_parts(formula, axis, points, numbers)
+            marks[np.abs(marks) < 1e-12 * basis.spacings.min()] = 0
+            points = np.union1d(points[np.abs(points) < _FAR], marks)
+        found.append(points)
+    return found
+
+
+def _without_ringing(grid: Grid, values: Array, points: list[Array]) -> Array:
+    """`values` at `points`, which include the nodes. None strays far from its neighbours."""
+    for axis, (basis, wanted) in enumerate(zip(grid.bases, points, strict=True)):
+        lines, index = np.moveaxis(values, axis, -1), np.searchsorted(basis.nodes, wanted)
+        result, new = lines.take(index, -1, mode="clip"), ~np.isin(wanted, basis.nodes)
+        if new.any():
+            near = lines.take(index[new] + np.arange(-2, 2)[:, None], -1, mode="clip")
+            low, high = near.min(axis=-2), near.max(axis=-2)
+            result[..., new] = basis.interpolate(lines, wanted[new]).clip(
+                2 * low - high, 2 * high - low
+            )
+        values = np.moveaxis(result, -1, axis)
+    return values
 
 
 def _margin(tree: Tree) -> Tree:
