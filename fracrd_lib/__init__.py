@@ -12,6 +12,7 @@ from .bases.cosine import MappedCosine
 from .bases.fourier import MappedFourier
 from .bases.interval import Interval
 from .bases.radial import Radial
+from .bases.radial_interval import RadialInterval
 from .bases.sinc import MappedSinc
 from .diagnostics.stiffness_watch import StiffnessWarning
 from .equations.model import Model
@@ -65,6 +66,7 @@ __all__ = [
     "Model",
     "Operator",
     "Radial",
+    "RadialInterval",
     "ResolutionWarning",
     "Riesz",
     "Scheme",

@@ -7,15 +7,17 @@ snapshot on evenly spaced points, as `Solution.sample` gives it.
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Array
+from ._warnings import warn
+from .equations.balance import inflow, operator_energy
 from .equations.on_grid import Equations
 from .grid import Grid
 from .results.resolution import LOST_MASS_LIMIT, ResolutionWarning, share_beyond
@@ -61,24 +63,17 @@ def front_position(
     basis, lines = _ray(solution, species, axis)
     level = level - solution.model.far_field[species]
 
-    def excess(z: float, series: list[float]) -> float:
-        """Clenshaw's sum."""
-        a = b = 0.0
-        for coefficient in series[:0:-1]:
-            a, b = coefficient + 2 * z * a - b, a
-        return series[0] + z * a - b
-
     positions = np.full(len(lines), np.nan)
     for k, line in enumerate(lines):
         if (crossings := np.flatnonzero(np.diff(line > level))).size:
             low, high = basis.nodes[crossings[-1] : crossings[-1] + 2]
             points = low + (high - low) * (_CELL + 1) / 2
-            series = (_TO_SERIES @ (basis.interpolate(line, points) - level)).tolist()
-            left, right = excess(-1, series), excess(1, series)
+            series = _TO_SERIES @ (basis.interpolate(line, points) - level)
+            left, right = chebval([-1, 1], series)
             # With the level at a node, round-off can put both ends on one side.
             z = 1.0 if abs(right) < abs(left) else -1.0
             if np.sign(left) * right < 0:
-                z = brentq(excess, -1, 1, (series,), 1e-11)
+                z = brentq(chebval, -1, 1, (series,), 1e-11)
             positions[k] = low + (high - low) * (z + 1) / 2
     return positions
 
@@ -138,12 +133,11 @@ def mass(solution: Snapshots, species: str = "u") -> Array:
         shares.append(share_beyond(solution.grid, np.abs(u.values - far), orders))
     if max(shares) > LOST_MASS_LIMIT:
         basis = solution.grid.shortest_axis
-        warnings.warn(
+        warn(
             f"the mass of {species} at t = {solution.times[np.argmax(shares)]:g} lacks what lies "
             f"beyond the grid's reach, roughly {min(max(shares), 1):.1%} of it. To mend this, "
             f"{'lower tol' if solution.review.chosen else basis.edge_advice()}.",
             ResolutionWarning,
-            stacklevel=3,
         )
     return np.array(masses)
 
@@ -161,7 +155,8 @@ def _integral(grid: Grid, density: Array, name: str) -> float:
 def energy(solution: Snapshots, potential: Callable[[Array], Array], species: str = "u") -> Array:
     """∫ ½·u·(operator)u + potential(u), which falls in time if the reaction is −potential′.
 
-    For `models.allen_cahn` the potential is u²(u − 1)²/4.
+    For `models.allen_cahn` the potential is u²(u − 1)²/4. Held walls are taken into account, but
+    not the work of a wall with a flux.
 
     Example:
         >>> import fracrd_lib as fr
@@ -170,15 +165,49 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
         >>> fr.measure.energy(sol, lambda u: 0 * u).round(4).tolist()  # π/(8(1 + t)²)
         [0.3927, 0.0982]
     """
-    field, grid = solution[species], solution.grid
-    operator = Equations(solution.model, grid).operators.get(species)
-    far = solution.model.far_field[species]
+    equations = Equations(solution.model, solution.grid)
 
-    def total(u: Array) -> float:
-        stiffness = (u - far) * operator.apply(grid, u - far) / 2 if operator else 0
-        return _integral(grid, stiffness + potential(u), "the energy")
+    def total(u: Array, t: float) -> float:
+        density = operator_energy(equations, species, u, t) + potential(u)
+        return _integral(solution.grid, density, "the energy")
 
-    return np.array([total(u.values.astype(float)) for u in field])
+    return np.array([total(u.values.astype(float), u.t.item()) for u in solution[species]])
+
+
+@_checks.ignoring_underflow
+def wall_flux(solution: Snapshots, side: str, species: str | None = None) -> Array:
+    """All that flows in through a wall in unit time, by diffusion and by drift, at each snapshot.
+
+    The sum over the walls, plus the integral of the sources, is the rate of change of the `mass`.
+    By default it is that of the first species. The wall must be an `Interval`'s or the surface of
+    a `RadialInterval`.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> walls = {"u": {"x-": {"value": 1}, "x+": {"value": 0}}}
+        >>> slab = fr.Model({"u": fr.FractionalLaplacian(1, D=3)}, walls=walls)
+        >>> state = fr.steady_state(slab, fr.Grid(fr.Interval(8, 0, 2)), {"u": 0})
+        >>> [round(fr.measure.wall_flux(state, side).item(), 8) for side in ("x-", "x+")]
+        [1.5, -1.5]
+    """
+    model, grid, name = solution.model, solution.grid, species or solution.model.species[0]
+    ends = {
+        axis: getattr(b, "wall_ends", ()) for axis, b in zip(grid.axes, grid.bases, strict=True)
+    }
+    if side not in (sides := [axis + "-+"[end] for axis in ends for end in ends[axis]]):
+        raise ValueError(
+            f"side must be a wall of an Interval or a RadialInterval, not {side!r}. "
+            f"{grid!r} has {', '.join(sides) or 'none'}."
+        )
+    if model.time_order[str(solution[name].name)] < 1 and "value" in model.walls.get(name, {}).get(
+        side, ()
+    ):
+        raise ValueError("with a time_order, the flux through a held wall needs the whole past")
+    equations, found = Equations(model, grid), []
+    for k, t in enumerate(solution.times.tolist()):
+        fields = {key: u.astype(float) for key, u in solution.snapshot(k).items()}
+        found.append(inflow(equations, name, side, fields, t))
+    return np.array(found)
 
 
 def _spacings(field: DataArray) -> list[float]:

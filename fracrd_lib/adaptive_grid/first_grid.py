@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..diagnostics.linear_theory import edge_growth_rate, expected_reach, ripple_share, tail_power
+from ..diagnostics import linear_theory as theory
 from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
 from ..grid import AXES
@@ -70,7 +70,7 @@ class FirstGrid:
         self.grid, _ = budget.fit(self.axes, budget.tol)
         equations, start = problem.equations.on(self.grid), float(problem.times[0])
         raw = initial_fields(problem.model, self.grid, problem.initial, start)
-        self.growth_rate = edge_growth_rate(equations, raw, start)
+        self.growth_rate = theory.edge_growth_rate(equations, raw, start)
         self.forecast = GrowthForecast(equations, raw, intervals, found.forced_until())
         far_away = self.forecast.far_away(start, self.growth_rate)
         places = [found.places(axis) for axis in range(problem.grid.dim)]
@@ -80,7 +80,7 @@ class FirstGrid:
         seeds = max(least, budget.tol * found.faintest_peak(least))
         if far_away or seeds < budget.tol:
             self.axes = self._first_axes(min(seeds, budget.threshold(far_away, 0.0)))
-        self._refine(min(seeds, budget.threshold(far_away * ripple_share(equations), 0.0)))
+        self._refine(min(seeds, budget.threshold(far_away * theory.ripple_share(equations), 0.0)))
         singularities.check_integrals(self.grid)
 
     def _thinning(self) -> float:
@@ -105,17 +105,18 @@ class FirstGrid:
             return Axis(needs, center, (center - far, center + far), decays)
         width = min((high - low) / 2, 8 * needs.finest) + needs.finest
         equations = self._problem.equations
-        beyond = expected_reach(equations, width, found.duration, threshold, decays=decays)
+        beyond = theory.expected_reach(equations, width, found.duration, threshold, decays=decays)
         if decays:
             beyond = max(beyond, self._reach_of_mass(width))
         ends = [end for each in found.everything for end in each.extent(axis, threshold / 3)]
         ends += [low - beyond, high + beyond]
-        return Axis(needs, center, (min(ends), max(ends)), decays)
+        clearance = threshold ** (-1 / theory.potential_power(equations))
+        return Axis(needs, center, (min(ends), max(ends)), decays, clearance=clearance)
 
     def _reach_of_mass(self, width: float) -> float:
         """How far out a heavy tail holds mass that counts, though its values are negligible."""
         equations, tol, dim = self._problem.equations, self.budget.tol, self._problem.grid.dim
-        if (power := tail_power(equations, dim, decays=False)) == math.inf:
+        if (power := theory.tail_power(equations, dim, decays=False)) == math.inf:
             return 0.0
         length = self._found.diffusion_length(self._found.duration)
         # An integral counts that mass, and a drift that grows with x brings it back.

@@ -27,12 +27,18 @@ class Axis:
     extent: tuple[float, float]  # the outermost nodes must lie this far out
     decays: bool
     core: tuple[float, ...] = ()  # places that a `MappedFourier` was found to need in its core
+    clearance: float = 0.0  # for a potential: the least reach, over the radius of the fine part
 
     @property
     def reach(self) -> float:
         """The distance of the outermost nodes, with room for a few nodes beyond the needs."""
         ends = max(self.center - self.extent[0], self.extent[1] - self.center)
-        return max(ends, _ROOM * self.needs.radii(self.center).max() + 4 * self.needs.finest)
+        radius = self.needs.finest + np.abs(np.subtract(self.needs.fine_part(), self.center)).max()
+        return max(
+            ends,
+            self.clearance * radius,
+            _ROOM * self.needs.radii(self.center).max() + 4 * self.needs.finest,
+        )
 
 
 def _sinh_map(axis: Axis, threshold: float) -> tuple[int, float, float]:

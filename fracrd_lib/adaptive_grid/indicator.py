@@ -20,6 +20,7 @@ from .size_field import SizeField, measured_size_field, roughness
 _FURTHER, _MOST_FURTHER = 3, 1e4  # a reach grows by these at least and at most, for a new grid
 _LIGHTEST_TAIL = 8  # the power by which even an exponential tail is taken to fall
 _MARGIN = 3.0  # a new grid aims this far below the threshold
+_TRANSIENT = 5e-4  # the ripple that is allowed in what will be gone by the next snapshot
 _MOST_LINES = 160  # beyond these, every second or third will do
 
 
@@ -56,6 +57,11 @@ class ErrorIndicator:
         self.growth = max(0.0, history.growth + since - grown)
         ahead = forecast.far_away(clock.t, history.growth_rate)
         self.threshold = budget.threshold(ahead * ripple_share(equations), self.growth)
+        if equations.traps and not (ahead or problem.stop):
+            # A trap first squeezes the data into a sharp front, and then forgets it.
+            wait = problem.times[np.searchsorted(problem.times, clock.t)] - clock.t
+            forgotten = min(wait * min(equations.on(state.grid).traps.values(), default=0), 50)
+            self.threshold = max(self.threshold, min(budget.tol * math.exp(forgotten), _TRANSIENT))
         self.aim = max(self.threshold / _MARGIN, budget.noise / 2)
         rounding = budget.noise * np.abs(list(equations.far_field.values())) + budget.underflow
         rounding += np.multiply(kept.noise or 0, clock.t - problem.times[0])

@@ -79,9 +79,9 @@ class ProblemFeatures:
         ends = [end for found in self.everything for k in range(self._dim) for end in found.bulk(k)]
         reach = max(map(abs, ends), default=0) + self._influence
         deviations = self._deviations(_DEFAULT_SIZE)
-        for name, term in equations.unwrapped.items():
+        for role, term in equations.given.items():
             if term.names & set(equations.grid.axes) and term.names & set(equations.species):
-                response = sources.response_profile(equations, name, start, deviations)
+                response = sources.response_profile(equations, role, start, deviations)
                 profile = sources.without_poles(response, self._dim)
                 span = np.clip([-reach, reach], *self.budget.padded)
                 wide = find(profile, span=np.clip(_WIDER * span, *self.budget.padded))
@@ -113,12 +113,12 @@ class ProblemFeatures:
     def _source_profiles(self) -> Iterator[Profile]:
         """Each reaction at the far field, without the round-off of terms that should cancel."""
         equations, deviations = self.problem.equations, self._deviations(0)
-        for name in equations.unwrapped:
-            for source in sources.source_profiles(equations, name, self._intervals):
+        for role in equations.given:
+            for source in sources.source_profiles(equations, role, self._intervals):
                 t = source.constants["t"]
-                typical = sources.response_profile(equations, name, t, deviations)
+                typical = sources.response_profile(equations, role, t, deviations)
                 scale = np.abs(typical.finite_at([np.array([0.37])] * self._dim)).max()
-                if sources.reads_position(equations, name):
+                if sources.reads_position(equations, role):
                     yield source.above(1e-14 * scale)
                 elif np.abs(source.at([np.zeros(1)] * self._dim)).max() > 1e-12 * scale:
                     yield source._replace(term=None, constants={})

@@ -1,7 +1,6 @@
 """`fit`: the numbers of a model that best explain measurements, by least squares."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ import scipy
 
 from .. import _checks, interrupts
 from .._checks import Array
+from .._warnings import diverted, warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import AXES, Grid
@@ -123,7 +123,7 @@ def fit(
                 f"{size} values are too few for {len(names)} unknowns and their errors"
             )
         for _ in range(_MOST_GRIDS):
-            with warnings.catch_warnings(action="ignore"):
+            with diverted(Warning):
                 if not trials.hold_grid(p):
                     break
                 found = scipy.optimize.least_squares(
@@ -156,7 +156,7 @@ def fit(
         for k in np.flatnonzero(near)
     ]
     if doubts:
-        warnings.warn(f"{'. Also, '.join(doubts)}.", AnalysisWarning, stacklevel=3)
+        warn(f"{'. Also, '.join(doubts)}.", AnalysisWarning)
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = np.where(lengths, scatter * spreads / lengths, np.inf)
     values, stderr = (dict(zip(names, each.tolist(), strict=True)) for each in (p, errors))
@@ -213,8 +213,7 @@ class _Trials:
             raise TypeError(f"family must give a Model, not {_checks.describe(model)}")
         # The data's formulas see a model's parameters, so every unknown joins those.
         known = {k: v for k, v in (values | others).items() if k not in model.names}
-        parts = model.diffusion, model.reaction, {**model.parameters, **known, **others}
-        return Model(*parts, model.far_field, model.time_order, model.walls)
+        return model.changed(parameters={**model.parameters, **known, **others})
 
     def bounds(self, given: Mapping[str, Any]) -> tuple[Array, Array]:
         """With those of each unknown that is an order or a D."""

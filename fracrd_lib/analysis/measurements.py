@@ -61,8 +61,9 @@ def read_measurements(data: Any, axes: Sequence[str], species: Sequence[str]) ->
         )
     pieces = []
     for name, measured in values.items():
-        own = column(*(form for s in _SIGMAS for form in (f"{s}_{name}", f"{name}_{s}")))
-        sigma = column(*_SIGMAS) if own is None else own
+        forms = (form for s in _SIGMAS for form in (f"{s}_{name}", f"{name}_{s}"))
+        own, shared = ([k for k in titles if k not in species] for titles in (forms, _SIGMAS))
+        sigma = found if (found := column(*own)) is not None else column(*shared)
         sigma = None if sigma is None or sigma.isna().all() else sigma
         columns = {key: numbers for key, numbers in places.items() if numbers is not None}
         piece = pd.DataFrame(columns | {"value": measured, "sigma": sigma}, dtype=float)

@@ -1,6 +1,5 @@
 """`spectrum`: how small disturbances of a steady state grow."""
 
-import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -9,7 +8,9 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from .._warnings import warn
 from ..grid import Grid
+from ..grid.labels import own_name
 from ..solver.solution import Solution
 from .eigenvalues import Eigenpairs, rightmost
 from .equations import SteadyEquations
@@ -110,7 +111,7 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
         raise ValueError(f"k must be at most {len(pairs.values)} on this grid, not {k}")
     if not pairs.converged:
         text = "the eigenvalues have not all converged; ask for fewer, or take a smaller grid."
-        warnings.warn(text, AnalysisWarning, stacklevel=3)
+        warn(text, AnalysisWarning)
     assert pairs.vectors is not None
     values, modes = pairs.values[:k], pairs.vectors[:k]
     if angular:
@@ -127,8 +128,10 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     if not values.imag.any():
         values, modes = values.real, modes.real
     nodes = {axis: basis.nodes for axis, basis in zip(grid.axes, grid.bases, strict=True)}
-    fields = {name: (("mode", *nodes), modes[:, j]) for j, name in enumerate(state.model.species)}
-    dataset = xr.Dataset(fields, nodes | {"eigenvalue": ("mode", values)})
+    species = state.model.species
+    mode, eigenvalue = (own_name(name, species) for name in ("mode", "eigenvalue"))
+    fields = {name: ((mode, *nodes), modes[:, j]) for j, name in enumerate(species)}
+    dataset = xr.Dataset(fields, nodes | {eigenvalue: (mode, values)})
     stable = max(np.delete(pairs.values.real, shifts).max(), pairs.edge) <= NEUTRAL * pairs.rate
     degree = angular if angular or grid.space_dim > grid.dim else None
     return Spectrum(values, dataset, kinds, pairs.edge, bool(stable), degree)

@@ -1,6 +1,5 @@
 """`steady_state`: a state that does not change, or that only moves."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._machine import available_memory
+from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.still import GridSearch
 from ..equations.checks import check_operands
@@ -24,6 +24,7 @@ from .newton import Iterate, balanced, by_time_steps, damped_newton, residual_at
 _DEFAULT_TOL = {1: 1e-10, 2: 1e-6, 3: 1e-3}  # of an `AutoGrid`
 _NEWTON_TOL = 1e-10
 _UNIFORM = 1e-7  # of the guess's range
+_KEPT = 1e-4  # of what has moved: Newton's method keeps a total to about this
 _STILL = 1e-3  # a smaller drift, beside the terms of the equation, is an error of the grid's
 _ARRAYS = 140  # for each species, most of them GMRES's
 
@@ -150,17 +151,16 @@ def steady_state(
             state, fell = _on_grid(model, search.grid, state, travelling, tol)
     if fell:
         values = ", ".join(f"{k} = {u.mean().round(10) + 0:.6g}" for k, u in state.fields.items())
-        warnings.warn(
+        warn(
             f"the iteration fell onto the uniform state {values}. If you are after a pulse or a "
             "pattern, try a higher or a wider guess.",
             AnalysisWarning,
-            stacklevel=3,
         )
         return state
     if search:
         state.review = Review(search.findings, chosen=True)
     if advice := state.assessment.advice():
-        warnings.warn(advice, ResolutionWarning, stacklevel=3)
+        warn(advice, ResolutionWarning)
     return state
 
 
@@ -218,7 +218,16 @@ def _on_grid(
             "refine the grid.",
             state,
         )
-    return state, fell(point)
+    return state, fell(point) and not _is_expected(equations, start, point)
+
+
+def _is_expected(equations: SteadyEquations, guess: Iterate, uniform: Iterate) -> bool:
+    """Whether in a box there can be no other state, or the guess has merely flattened out."""
+    grid, change = equations.grid, guess.u - uniform.u
+    whole, half = (residual_at(equations, replace(guess, u=guess.u - k * change)) for k in (0, 0.5))
+    is_linear = np.abs(2 * half - whole).max() <= _UNIFORM * np.abs(whole).max()
+    kept = all(abs(grid.integrate(u)) <= _KEPT * grid.integrate(np.abs(u)) for u in change)
+    return all(basis.bounded for basis in grid.bases) and (is_linear or (kept and uniform.u.any()))
 
 
 def as_state(equations: SteadyEquations, point: Iterate, tol: float) -> SteadyState:

@@ -12,22 +12,13 @@ from .cosine import MappedCosine
 from .fourier import MappedFourier
 from .interval import Interval
 from .radial import Radial
+from .radial_interval import RadialInterval
 from .sinc import MappedSinc
 from .unknown import UnknownBasis
 
-BASES: dict[str, type[Basis]] = {
-    kind.__name__: kind
-    for kind in (
-        MappedChebyshev,
-        MappedSinc,
-        MappedCosine,
-        MappedFourier,
-        Box,
-        Radial,
-        Interval,
-        Ball,
-    )
-}
+_UNBOUNDED = MappedChebyshev, MappedSinc, MappedCosine, MappedFourier, Radial
+_BOUNDED = Box, Interval, RadialInterval, Ball
+BASES: dict[str, type[Basis]] = {kind.__name__: kind for kind in (*_UNBOUNDED, *_BOUNDED)}
 BASIS_NAMES = ("chebyshev", "sinc")
 
 

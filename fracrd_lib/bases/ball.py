@@ -6,7 +6,6 @@ Galerkin's stiffness matrix is diagonal. Gauss's nodes for the weight (1 − r²
 diagonal too, and one singular value decomposition joins the two.
 """
 
-import copy
 import math
 from functools import cached_property, lru_cache
 
@@ -69,6 +68,15 @@ class Ball(PolynomialBasis):
     def refined(self, factor: float) -> "Ball":
         return Ball(round(self.N * factor), self.s, self.dim, self.radius)
 
+    def check_serves(self, name: str, order: float) -> None:
+        """Refuse an operator or a term, unless it is a power of −Δ of our `order`."""
+        if order != self.s:
+            remedy = " For another order, make a Ball with that s." if order > 0 else ""
+            raise ValueError(
+                f"{self!r} serves only FractionalLaplacian({self.s:g}, D), frac(…, {self.s:g}) and "
+                f"integral(…), not {name}.{remedy}"
+            )
+
     def for_harmonic(self, degree: int) -> "Ball":
         if self.dim == 1:
             raise ValueError("angular must be 0 on a 1-D Ball, whose modes are both even and odd")
@@ -127,10 +135,12 @@ class Ball(PolynomialBasis):
         return singular**-2.0, rows.T
 
     def without_walls(self) -> "Ball":
-        plain = copy.copy(self)
+        return self._plain
+
+    @cached_property
+    def _plain(self) -> "Ball":
+        plain = Ball(**self.arguments)
         plain._power = 0.0
-        plain._to_series = np.linalg.inv(plain._functions(self.nodes))
-        vars(plain).pop("_to_ripple", None)
         return plain
 
     @cached_property

@@ -37,34 +37,40 @@ class Interval(PolynomialBasis):
 
     argument_names = "N", "low", "high"
     takes_walls = True
+    wall_ends: tuple[int, ...] = 0, -1  # the index of each wall's node
+    surface = 1.0  # of each wall
 
     def __init__(self, N: int, low: float, high: float) -> None:
         from scipy.special import eval_legendre, roots_jacobi
 
         self.low, self.high = self.span = _checks.span(low, high)
         super().__init__(N, (self.low + self.high) / 2)
-        self._radius = (self.high - self.low) / 2
+        self.radius = (self.high - self.low) / 2
         z = np.concatenate([[-1], roots_jacobi(self.N - 2, 1, 1)[0], [1]])
-        self._legendre = eval_legendre(self.N - 1, z)
-        self._place(
-            self._radius * z, self._radius * 2 / (self.N * (self.N - 1) * self._legendre**2)
-        )
+        legendre = eval_legendre(self.N - 1, z)
+        self._place(self.radius * z, self.radius * 2 / (self.N * (self.N - 1) * legendre**2))
         self.nodes = np.concatenate([[self.low], self.nodes[1:-1], [self.high]])
         self._check_nodes()
-        gaps = self._radius * (z[:, None] - z)
-        self._derivative = np.outer(self._legendre, 1 / self._legendre) / (gaps + np.eye(self.N))
-        self._derivative -= np.diag(self._derivative.sum(axis=1))  # a constant has none
+        gaps = self.radius * (z[:, None] - z)
+        self._keep_derivative(np.outer(legendre, 1 / legendre) / (gaps + np.eye(self.N)))
+
+    def _keep_derivative(self, matrix: Array) -> None:
+        self._derivative = matrix - np.diag(matrix.sum(axis=1))  # a constant has none
         self._held: Sequence[int] = ()
         self._variants: dict[tuple[int, ...], Interval] = {(): self}
 
     def refined(self, factor: float) -> "Interval":
-        return Interval(round(self.N * factor), self.low, self.high)
+        return type(self)(**self.arguments | {"N": round(self.N * factor)})
 
-    def _functions(self, points: Array) -> Array:
-        z = (points - self.center) / self._radius
+    def _inside(self, points: Array) -> Array:
+        """The points, scaled to lie from −1 to 1."""
+        z = (points - self.center) / self.radius
         if (outside := np.abs(z) > 1 + 1e-9).any():
             raise ValueError(f"the point {points[outside.argmax()]:g} lies outside {self!r}")
-        return np.polynomial.legendre.legvander(z, self.N - 1)
+        return z
+
+    def _functions(self, points: Array) -> Array:
+        return np.polynomial.legendre.legvander(self._inside(points), self.N - 1)
 
     def derivative(self, lines: Array, *, vanishes: bool) -> Array:
         return lines @ self._derivative.T
@@ -75,18 +81,21 @@ class Interval(PolynomialBasis):
         return np.sqrt(self.weights)[:, None] * self._derivative / np.sqrt(self.weights)
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
-        eigenvalues, vectors = _free_modes(self._restrict(self._G, parity), self._held[1:])
-        if not (parity or self._held):
-            eigenvalues[0] = 0
-        return eigenvalues, vectors
+        G = self._restrict(self._G, parity)
+        return free_modes(G, self._held[1:], closed=not (parity or self._held))
 
     def holding(self, ends: tuple[int, ...]) -> "Interval":
         """The same nodes, with modes that vanish at these `ends`: 0, −1 or both."""
         if ends not in self._variants:
-            kind = _HeldOnOneSide if len(ends) == 1 else Interval
+            kind = type(self) if ends == self.wall_ends else _HeldOnOneSide
             self._variants[ends] = kind(**self.arguments)
             self._variants[ends]._held = ends
         return self._variants[ends]
+
+    @property
+    def wall_width(self) -> float:
+        """The thickness of the layer that a wall's node stands for."""
+        return float(self.weights[-1] / self.surface)
 
     def wall_load(self, end: int) -> Array:
         """What ∂² gives the other nodes, of a function that is 1 on that wall and 0 on them."""
@@ -95,11 +104,12 @@ class Interval(PolynomialBasis):
         return load
 
 
-def _free_modes(G: Array, held: Sequence[int]) -> tuple[Array, Array]:
+def free_modes(G: Array, held: Sequence[int], *, closed: bool = False) -> tuple[Array, Array]:
     """The modes of GᵀG without the `held` nodes, each of which is a mode with λ = 0."""
     size = G.shape[1]
     free = np.delete(np.arange(size), held)
     _, singular, rows = np.linalg.svd(G[:, free], full_matrices=False)
+    singular[-1] *= not closed  # between closed walls a constant is a mode
     vectors = np.eye(size)[:, [*held, *free]]
     vectors[free, len(held) :] = rows[::-1].T
     return np.append(np.zeros(len(held)), singular[::-1] ** 2), vectors
@@ -113,7 +123,7 @@ class _HeldOnOneSide(Interval):
     @cached_property
     def _whole(self) -> tuple[Array, Array, Array]:
         """The eigenvalues, and the matrices from both parts of a function to the modes and back."""
-        eigenvalues, vectors = _free_modes(self._G, self._held)
+        eigenvalues, vectors = free_modes(self._G, self._held)
         unit, root, spare = np.eye(self.size), np.sqrt(self.weights), 2 * self.half - self.size
         fold = (
             np.vstack([unit[self.right] + unit[self.left], unit[self.right] - unit[self.left]]) / 2

@@ -1,4 +1,4 @@
-"""The mass that integrals and fluxes lose at the ends of a grid."""
+"""What integrals, potentials and fluxes lose at the ends of a grid."""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.on_grid import Equations
+from ..equations.riesz_potential import endless_dimensions
 from ..equations.terms import DERIVATIVES, Term
 from ..formulas.calculus import NoRule, derivative
 from ..formulas.formula import Formula
@@ -13,6 +14,7 @@ from ..grid import Grid
 from ..grid.indicators import marginal
 from ..integration.finding import Finding
 from ..results.resolution import share_beyond
+from .linear_theory import potential_power
 
 States = Mapping[float, Mapping[str, Array]]  # the fields, by time
 _RIM = 4  # nodes; on the last the solution is held down
@@ -20,7 +22,7 @@ _RIM = 4  # nodes; on the last the solution is held down
 
 def leaks(equations: Equations, states: States, limit: float) -> Iterator[Finding]:
     """Each loss above the share `limit` of the mass, in a run through these `states`."""
-    if any(term.kind in {"integral", *DERIVATIVES} for term in equations.terms):
+    if any(term.kind not in ("lap", "map") for term in equations.terms):
         for t, fields in states.items():
             for kind, share, text in _losses(equations, fields, t, max(states) - min(states)):
                 if share > limit:
@@ -38,6 +40,17 @@ def _losses(
             share = share_beyond(grid, np.abs(operand), equations.orders)
             text = (
                 f"integral(…) at t = {t:g} lacks what lies beyond the grid's reach, roughly "
+                f"{share:.0e} of it. Take a grid that reaches further."
+            )
+            yield Finding("space", share, text)
+        if terms.on_long_waves(term)[1] < 0 and operand.any() and endless_dimensions(grid):
+            basis = grid.shortest_axis
+            masses = marginal(grid, np.abs(operand), grid.bases.index(basis)) * basis.weights
+            distances = np.abs(basis.nodes - basis.center) + basis.spacings
+            width = np.exp(np.average(np.log(distances), weights=masses))
+            share = (width / distances.max()) ** potential_power(equations)
+            text = (
+                f"the grid's reach cuts off the potential {term.kind}(…) at t = {t:g}, by roughly "
                 f"{share:.0e} of it. Take a grid that reaches further."
             )
             yield Finding("space", share, text)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._checks import Array
 from ..equations.on_grid import Equations
+from ..equations.riesz_potential import endless_dimensions
 from ..equations.slopes import growth, nudges_of, secants
 
 _MOST_POINTS = 4096  # at which the slopes of a formula are taken
@@ -101,11 +102,31 @@ def ripple_share(equations: Equations) -> float:
     return float(2 * s / (1 + 2 * s) + 0.1) if s < 1 else 1.0
 
 
+def potential_power(equations: Equations) -> float:
+    """The p for which a reach R cuts off the share (width/R)^p of a potential, or infinity.
+
+    That of the mass is made up for, or is a constant, so what is left begins with the dipole.
+    """
+    dim, terms = endless_dimensions(equations.grid), equations.inner_terms
+    least = min((terms.on_long_waves(term)[1] for term in terms), default=0)
+    return max(dim + 2 * least + 2, 1) if dim and least < 0 else math.inf
+
+
+def kernel_range(equations: Equations) -> float:
+    """The distance over which the widest kernel reaches."""
+    terms, k = equations.inner_terms, 2.0 ** np.arange(-100, 100)
+    symbols = (terms.symbol(term, k**2) for term in terms if term.kind == "convolve")
+    finite = (m for m in symbols if m[0] and abs(m[1] / m[0] - 1) < 1e-3)
+    return max((k[np.abs(m / m[0] - 1) > 0.1].min(initial=np.inf) ** -1 for m in finite), default=0)
+
+
 def expected_reach(
     equations: Equations, width: float, span: float, threshold: float, *, decays: bool
 ) -> float:
     """How far data of this `width` spread in the time `span`, down to `threshold` of their size."""
-    reach, k = width, 2.0 ** np.arange(-80, 40, 0.25) / width
+    # A kernel's tail may be as heavy as Cauchy's.
+    reach = max(width, kernel_range(equations) * threshold ** (-1 / (equations.grid.dim + 1)))
+    k = 2.0 ** np.arange(-80, 40, 0.25) / width
     power = tail_power(equations, equations.grid.dim, decays=decays)
     for name in equations.operators:
         exponents = damping(equations, name, k) * span ** equations.model.time_order[name]

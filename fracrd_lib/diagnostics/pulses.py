@@ -15,8 +15,9 @@ from .._checks import Array
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
 from ..formulas.formula import Formula
+from ..formulas.zeros import part_values
 from ..stepping.state import OutputInterval, shortest_step
-from .breakpoints import around, breakpoints, parts
+from .breakpoints import around, breakpoints
 
 _SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 256, 2**18
 _FUNCTION_WORK = 10**7  # samples × nodes, since a function takes the whole grid at each time
@@ -31,8 +32,7 @@ def output_intervals(
     pairs = list(itertools.pairwise(times.tolist()))
     if "t" not in equations.inputs:
         return [OutputInterval(start, end) for start, end in pairs]
-    walls = {f"{wall.species} at {wall.side}": wall.formula for wall in equations.walls}
-    timed = {name: f for name, f in (equations.unwrapped | walls).items() if "t" in f.names}
+    timed = {role: f for role, f in equations.given.items() if "t" in f.names}
     compiled = all(isinstance(term, Formula) for term in timed.values())
     affordable = _FUNCTION_WORK // math.prod(equations.grid.shape)
     samples = _SAMPLES if compiled else min(_SAMPLES, affordable)
@@ -78,14 +78,14 @@ def _signals(
 
     def summary(name: str, t: float) -> tuple[float, float]:
         rate = timed[name](equations.inputs_at(state, t))
-        rate = grid.field(f"the reaction of {name}", rate, finite=False).ravel()
+        rate = grid.field(name, rate, finite=False).ravel()
         return float(rate @ weights), np.abs(rate).max()
 
     def signals(t: Array) -> Array:
         rows, t = list[Array](), np.maximum(t, equations.earliest)
         for name, term in timed.items():
             if isinstance(term, Formula):
-                rows += parts(term, {**equations.constants, "t": t}, "t", equations.constants)
+                rows += part_values(term, {**equations.constants, "t": t}, "t", equations.constants)
                 if term.names & set(grid.axes):  # as for a source that moves
                     rows += list(term({**equations.constants, **at_nodes, "t": t}))
             else:

@@ -12,10 +12,10 @@ from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed, nudges_of, secants
 from ..formulas.formula import Formula
 from ..integration.finding import Finding
-from ..integration.problem import Problem
+from ..integration.problem import FINEST_LIMIT, Problem
 from ..integration.profile import Profile
 from ..integration.tables import Table
-from ..results.resolution import LOST_MASS_LIMIT, Review
+from ..results.resolution import Review
 from ..results.snapshots import Snapshots
 from ..stepping.state import OutputInterval
 from . import sources
@@ -24,8 +24,10 @@ from .leaks import States, leaks
 from .linear_theory import growth_exponents
 from .unseen import HIDDEN_LIMIT, unseen
 
+_REPEATABLE = 1e-10  # threads may add in another order each time
 _NUDGE = 1e-4  # of a species' size; an instability within a narrower range stays that small
 _SAMPLED_NODES = 251  # besides the extremes of each species; a prime falls in step with no row
+_IN_A_FLUX = 100.0  # covers a contrast of that many times between two layers
 _STABLE_RADIUS = 2.6  # the left half of this disc lies in the stability region of RK4
 
 
@@ -41,14 +43,15 @@ def review(
     If an `AutoGrid` has `chosen` the nodes, it has already checked the initial data.
     """
     ends = {float(run.times[k]): run.snapshot(k) for k in (0, -1)}
-    limit = 10 * (problem.tol or 1e-6) if chosen else LOST_MASS_LIMIT
+    limit = 10 * (problem.tol or 1e-6) if chosen else problem.space_limit
+    jumps = math.inf if chosen else min(limit, max(10 * (problem.tol or 1), FINEST_LIMIT))
     # A grid that was chosen leaves out on purpose what tol does not need.
     gain = min(1.0, HIDDEN_LIMIT / limit) if chosen else 1.0
     with np.errstate(all="ignore"):
-        findings = list(_unseen_sources(problem, ends, intervals, gain))
+        findings = list(_unseen_sources(problem, ends, intervals, gain, jumps))
         if not chosen:
             findings += _unseen_data(problem, run)
-        if problem.dt:
+        if problem.dt and not any(finding.kind == "noise" for finding in known):
             findings += _short_pulses(intervals, problem.dt, problem.model.has_memory)
             findings += _instability(problem, ends)
         findings += leaks(problem.equations, ends, limit)
@@ -100,6 +103,7 @@ def _grids_that_see(*data: object) -> set[str]:
 def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
     model, grid, findings = problem.model, problem.grid, list[Finding]()
     spreads = any(map(model.spreads, model.species))
+    jumps = problem.space_limit if spreads and problem.tol_given else math.inf
 
     @cache
     def gain() -> float:
@@ -110,9 +114,11 @@ def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
         known = set[str]()
         if isinstance(formula := profile.term, Formula):
             numbers = [profile.constants.get(each) for each in sorted(formula.names)]
-            known = _grids_that_see(formula, model.far_field[name], spreads, *numbers)
+            known = _grids_that_see(formula, model.far_field[name], spreads, jumps, *numbers)
         if (nodes := repr(grid.description())) not in known:
-            findings += unseen(profile, grid, f"the initial {name}", gain, weigh=spreads)
+            findings += unseen(
+                profile, grid, f"the initial {name}", gain, weigh=spreads, jumps=jumps
+            )
             # A verdict that needed the gain holds only for these equations.
             if not (findings or gain.cache_info().misses):
                 known.add(nodes)
@@ -123,30 +129,32 @@ def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
 
 
 def _unseen_sources(
-    problem: Problem, states: States, intervals: Sequence[OutputInterval], gain: float
+    problem: Problem, states: States, intervals: Sequence[OutputInterval], gain: float, jumps: float
 ) -> Iterator[Finding]:
     equations, grid, species = problem.equations, problem.grid, problem.model.species
     spreads = any(map(problem.model.spreads, species))
-    for name, term in equations.unwrapped.items():
-        if not sources.reads_position(equations, name):
+    # A jump inside a flux spoils far more than its own cell.
+    jumps = jumps / _IN_A_FLUX if equations.couples_nodes else jumps if spreads else math.inf
+    for role, term in equations.given.items():
+        if not sources.reads_position(equations, role):
             continue
-        subject = f"the source or coefficient in the reaction of {name}"
-        look = partial(unseen, grid=grid, subject=subject, gain=lambda: gain)
+        subject = f"the source or coefficient in {role}"
+        look = partial(unseen, grid=grid, subject=subject, gain=lambda: gain, jumps=jumps)
         # A source that is only added looks the same in any state.
         only_adds = isinstance(term, Formula) and term.only_adds(grid.axes, species)
-        for source in sources.source_profiles(equations, name, intervals):
+        for source in sources.source_profiles(equations, role, intervals):
             if any(look(source, weigh=spreads)):
                 yield from look(_without_poles(source, equations), weigh=spreads)
         if only_adds or term.names.isdisjoint(species):
             continue
         for t, fields in states.items():
             deviations = {k: u - equations.far_field[k] for k, u in fields.items()}
-            reaction = sources.reaction_profile(equations, name, t, deviations)
+            reaction = sources.reaction_profile(equations, role, t, deviations)
             if any(look(reaction)):
                 # Its parts may cancel, and leave only the errors of interpolating the state.
                 # So judge a(x)·g(u) alone, without g(u) and a(x).
                 whole = np.abs(reaction.finite_at([basis.nodes for basis in grid.bases])).max()
-                response = partial(sources.response_profile, equations, name, t, deviations)
+                response = partial(sources.response_profile, equations, role, t, deviations)
                 coefficient = response().less(response(frozen=True))
                 yield from look(_without_poles(coefficient, equations), whole=whole)
 
@@ -219,6 +227,22 @@ def _longest_stable_step(jacobians: Array, dt: float) -> float:
     factor = np.abs(1 + z * (1 + z / 2 * (1 + z / 3 * (1 + z / 4))))
     unstable = factor > 1.1 * np.exp(np.clip(z.real, 0, 700))
     return float(dt * _STABLE_RADIUS / np.abs(z[unstable]).max(initial=_STABLE_RADIUS))
+
+
+def randomness(problem: Problem, fields: Mapping[str, Array]) -> Iterator[Finding]:
+    """A finding for each function that gives other values when it is asked again."""
+    equations = problem.equations
+    for role, call in equations.given.items() if not equations.compiles else ():
+        inputs = equations.inputs_at(disturbed(equations, fields), problem.times[0])
+        with np.errstate(all="ignore"):
+            first, again = (problem.grid.field(role, call(inputs), finite=False) * 1 for _ in "12")
+            if np.abs(first - again).max() > _REPEATABLE * np.abs(first).max():
+                text = (
+                    f"{role} is not deterministic: it gives other values at the same state and "
+                    "time. The steps call it several times each, so its noise gets the wrong "
+                    "variance. Make the noise a fixed function of t and x."
+                )
+                yield Finding("noise", 1.0, text)
 
 
 def _coupled(equations: Equations, t: float, fields: Mapping[str, Array]) -> list[str]:

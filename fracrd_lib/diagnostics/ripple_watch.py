@@ -21,10 +21,11 @@ class _RippleNotes:
 
 
 class RippleWatch(Observer):
-    """Notes the worst ripple that has grown since the look before."""
+    """Notes the worst ripple that has grown. That of rough data, or of a sudden wall, has not."""
 
     def __init__(self) -> None:
         self._next, self._last = 0, list[float]()
+        self._rough: dict[str, float] = {}  # the first ripple of a species, until that has healed
 
     def after_step(self, run: Run) -> None:
         clock, model, scheme = run.clock, run.problem.model, run.scheme
@@ -37,7 +38,8 @@ class RippleWatch(Observer):
         ripples = [reading.ripple / (max(reading.size, peak) or 1) for reading, peak in pairs]
         for k, last in enumerate(self._last):
             name, reading, ripple = model.species[k], readings[k], ripples[k]
-            if model.spreads(name) and ripple > max([last, COARSE_LIMIT, *notes.worst_ripple[:1]]):
+            rough = self._rough[name] = self._rough.get(name, last) * (last > COARSE_LIMIT / 10)
+            if model.spreads(name) and ripple > max(rough, COARSE_LIMIT, *notes.worst_ripple[:1]):
                 notes.worst_ripple = [ripple, name, clock.t, reading.axis, reading.position]
         self._last = ripples
 

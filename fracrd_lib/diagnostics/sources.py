@@ -34,12 +34,12 @@ def data_profiles(problem: Problem, species: Sequence[str]) -> Iterator[tuple[st
 
 
 def source_profiles(
-    equations: Equations, name: str, intervals: Sequence[OutputInterval]
+    equations: Equations, role: str, intervals: Sequence[OutputInterval]
 ) -> list[Profile]:
-    """The reaction of `name` at the far field: at the `source_times` if it reads t, else once."""
-    timed = "t" in equations.unwrapped[name].names
+    """A reaction or a wall at the far field: at the `source_times` if it reads t, else once."""
+    timed = "t" in equations.given[role].names
     times = source_times(intervals) if timed else [intervals[0].start]
-    return [reaction_profile(equations, name, t, {}) for t in times]
+    return [reaction_profile(equations, role, t, {}) for t in times]
 
 
 def source_times(intervals: Sequence[OutputInterval]) -> list[float]:
@@ -50,27 +50,26 @@ def source_times(intervals: Sequence[OutputInterval]) -> list[float]:
     return [start, *chosen, start + (end - start) * 0.382, end]
 
 
-def reads_position(equations: Equations, name: str) -> bool:
-    """Whether the reaction of `name` is given the coordinates."""
-    term = equations.unwrapped[name]
+def reads_position(equations: Equations, role: str) -> bool:
+    """Whether a reaction or a wall is given the coordinates."""
+    term = equations.given[role]
     return bool(term.names & {*equations.grid.axes}) or getattr(term, "takes_all", False)
 
 
 def may_hold_source(equations: Equations) -> bool:
     """Whether a reaction or a wall varies in space, even at the far field. x*u does not."""
     at_rest: dict[Tree, Tree] = {**equations.constants, **equations.far_field}  # type: ignore[dict-item]
-    terms = [*equations.unwrapped.values(), *(wall.formula for wall in equations.walls)]
     left = (
         parts(simplified(replaced(f.tree, at_rest))) if isinstance(f, Formula) else f.names
-        for f in terms
+        for f in equations.given.values()
     )
     return any(not {*equations.grid.axes}.isdisjoint(names) for names in left)
 
 
 def reaction_profile(
-    equations: Equations, name: str, t: float, deviations: Deviations, *, frozen: bool = False
+    equations: Equations, role: str, t: float, deviations: Deviations, *, frozen: bool = False
 ) -> Profile:
-    """The reaction of `name` at time `t`, for the far field plus `deviations`.
+    """The reaction or the wall with this `role` at time `t`, for the far field plus `deviations`.
 
     If `frozen`, the coordinates are held at the grid's middle node, and only the species vary.
     """
@@ -87,17 +86,17 @@ def reaction_profile(
             middle = [basis.nodes[basis.size // 2] for basis in grid.bases]
             points = list(map(np.full, shape, middle))
         coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
-        return np.broadcast_to(equations.unwrapped[name](constants | state | coords), shape)
+        return np.broadcast_to(equations.given[role](constants | state | coords), shape)
 
-    return Profile(at, equations.unwrapped[name], constants)
+    return Profile(at, equations.given[role], constants)
 
 
 def response_profile(
-    equations: Equations, name: str, t: float, deviations: Deviations, *, frozen: bool = False
+    equations: Equations, role: str, t: float, deviations: Deviations, *, frozen: bool = False
 ) -> Profile:
     """What `deviations` add to a reaction: its `reaction_profile`, less the source."""
-    source = reaction_profile(equations, name, t, {}, frozen=frozen)
-    return reaction_profile(equations, name, t, deviations, frozen=frozen).less(source)
+    source = reaction_profile(equations, role, t, {}, frozen=frozen)
+    return reaction_profile(equations, role, t, deviations, frozen=frozen).less(source)
 
 
 def _between_nodes(grid: Grid, values: Array, points: Sequence[Array]) -> Array:

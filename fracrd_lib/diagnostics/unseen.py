@@ -17,6 +17,7 @@ HIDDEN_LIMIT = 1e-4  # of the largest value
 _FAINTEST = 1e-12  # likewise; below it interpolation is no longer exact
 _MASS_LIMITS = {1: 0.02, 2: 0.05, 3: 0.05}  # one line errs by more than the whole does
 _LINE_POINTS, _LATTICE_POINTS = 2**16, 2**17
+_PIECES = 16  # of a cell, in which it is sampled
 _MOST_CHECKED = 2**24  # entries of an interpolation matrix
 _BEYOND = 2 ** np.arange(0.25, 30, 0.25)  # times the reach
 _MOST_ANCHORS = {1: 0, 2: 24, 3: 6}
@@ -30,10 +31,12 @@ def unseen(
     *,
     weigh: bool = False,
     whole: float = 0.0,
+    jumps: float = math.inf,
 ) -> Iterator[Finding]:
     """For each axis, the worst that the nodes miss of `profile`, which the text calls `subject`.
 
     What is faint counts `gain()` times. If `weigh`, the nodes must also get its integral right.
+    Its jumps may misplace the share `jumps` of it.
     A profile that is part of something larger is judged by the size of the `whole`.
     """
     try:
@@ -52,6 +55,9 @@ def unseen(
             share, where = _misjudged(values / size, points, nodes, basis.bounded)
             fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
             limit = _MASS_LIMITS[grid.dim]
+        if share <= limit and jumps < math.inf:
+            (share, where), limit = _misplaced(values, points, basis), jumps
+            fault = "has a jump, which the nodes place only to within their spacing"
         if share > limit:
             advice = basis.coarse_advice(where)
             beyond = abs(where - basis.center) > basis.nodes[-1] - basis.center
@@ -78,7 +84,7 @@ def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]
     """Sorted points that include the nodes and find any feature; and the axis's breakpoints."""
     basis = grid.bases[axis]
     nodes, (low, high) = basis.nodes, basis.span
-    most = 16 if isinstance(profile.term, Formula) else 64  # a function may hide its breakpoints
+    most = _PIECES * (1 if isinstance(profile.term, Formula) else 4)  # it may hide its breakpoints
     pieces = max(2, min(most, _LINE_POINTS // basis.size))
     beyond = (nodes[-1] - basis.center) * _BEYOND
     points = np.concatenate(
@@ -129,6 +135,23 @@ def _misjudged(values: Array, points: Array, nodes: Array, walls: bool) -> tuple
     line = np.abs(errors.sum(axis=1)).argmax()
     share = abs(errors[line].sum()) / (true.sum(axis=1).max() or 1)
     return min(1.0, share), points[nodes[np.abs(errors[line]).argmax()]]
+
+
+def _misplaced(values: Array, points: Array, basis: Basis) -> tuple[float, float]:
+    """The share of ∫|f| that the nodes give to the wrong side of jumps, and the worst one's place.
+
+    A jump is a rise within a sixteenth of a cell that is far above those beside it.
+    """
+    pieces = max(2, min(_PIECES, _LINE_POINTS // basis.size))
+    even = _between(basis.nodes, pieces)
+    lines = values[:, np.searchsorted(points, even).clip(max=points.size - 1)]
+    rises = np.pad(np.abs(np.diff(lines)), ((0, 0), (2, 2)), "reflect")
+    rises = np.maximum(rises[:, 2:-2] - 2 * (rises[:, :-4] + rises[:, 4:]), 0)
+    # The nodes put each jump half way between two of them.
+    offsets = np.abs(np.arange(even.size - 1) % pieces + 0.5 - pieces / 2) + 0.5
+    errors = rises * offsets * np.diff(even)
+    total = (np.abs(lines[:, 1:]) @ np.diff(even)).max() or np.inf
+    return min(1.0, errors.sum(axis=1).max() / total), even[errors.max(axis=0).argmax()]
 
 
 def _peak_between_nodes(profile: Profile, grid: Grid) -> list[float]:

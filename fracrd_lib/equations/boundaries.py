@@ -20,16 +20,18 @@ from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
 from ..formulas.operations import TERMS, LinearMap
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
-from ..grid.transform import Transform
+from ..grid.transform import multiplied
 from .fluxes import Fluxes
 from .linear_terms import JOINED
 from .normal_form import NormalForm, rates_of, split
 from .operators import Operator
-from .spelling import terms_in
+from .spelling import on_a_line, terms_in
 from .terms import ALONG, LAP, Terms
+from .traps import Drift
 from .walls import Wall
 
 FAR_FIELD = "the far field of {}"  # the name of an input
+_AS_ONE = LinearMap(lambda _: np.positive, "")
 
 
 class Bounded(NamedTuple):
@@ -85,8 +87,17 @@ class Derivatives:
     def stopped(self, flux: Tree, axis: str) -> Tree:
         """The source that keeps `flux` from passing the two walls of an axis."""
         k = AXES.index(axis)
-        inward = filled("a - b", on_wall(self._grid, k, 0), on_wall(self._grid, k, -1))
-        return filled("a*(b/c)", flux, inward, float(self._grid.bases[k].weights[0]))
+        basis: Any = self._grid.bases[k]
+        low, high = (on_wall(self._grid, k, e) if e in basis.wall_ends else 0.0 for e in (0, -1))
+        return filled("a*(b/c)", flux, filled("a - b", low, high), basis.wall_width)
+
+
+def with_true_derivatives(tree: Tree, grid: Grid) -> Tree:
+    """`tree` for a reader outside the reactions. Each term stays one field, to be interpolated."""
+    tree, true = on_a_line(tree) if grid.dim == 1 else tree, Derivatives(grid).true
+    mended = {term: true(term) for term in terms_in(tree)}
+    whole = {k: (_AS_ONE, (v,)) if v != k and v[0] not in TERMS else v for k, v in mended.items()}  # type: ignore[index]
+    return replaced(tree, whole)  # type: ignore[arg-type]
 
 
 def order(tree: Tree, axis: str, of: str | None = None) -> float:
@@ -111,7 +122,7 @@ def bounded(
     """`rates_of(form, *key)` on `grid`.
 
     `sources` are the held walls that are not at the far field, or in a `Ball` the species that have
-    a source.
+    a source; and the `Drift` of each steep trap.
     """
     rates = rates_of(form, *key)
     trees, values, grids = dict(rates.trees), dict[Tree, Tree](), dict[str, Grid]()
@@ -123,22 +134,27 @@ def bounded(
             trees[name] = filled("a + b", trees[name], (correction, (source,)))
     else:
         trees = _with_closed_walls(form, trees, grid, diffusing)
+    for drift in (each for each in sources if isinstance(each, Drift)):
+        trees[drift.species] = drift.tamed(trees[drift.species], grid)
     for wall in form.walls:
         name, on = wall.species, on_wall(grid, wall.axis, wall.end)
-        there = replaced(wall.formula.tree, {wall.side[0]: grid.bases[wall.axis].span[wall.end]})
+        basis: Any = grid.bases[wall.axis]
+        there = wall.tree_at(basis.span[wall.end])
         if wall.kind == "flux":
-            weight = float(grid.bases[wall.axis].weights[0])
-            trees[name] = filled("a + b", trees[name], filled("a*(b/c)", there, on, weight))
+            source = filled("a*(b/c)", there, on, basis.wall_width)
+            trees[name] = filled("a + b", trees[name], source)
             continue
-        values[name] = filled("(1 - a)*b + a*c", on, values.get(name, name), there)
+        values[name] = filled("a + b*c", values.get(name, 0.0), on, there)
         grids[name] = grids.get(name) or _held_grid(grid, _held(form, name))
         if wall in sources:
             lift = LinearMap(partial(_lift, grids[name], grid, wall), "")
             excess = filled("a - b", there, FAR_FIELD.format(name))
             trees[name] = filled("a + b", trees[name], (lift, (excess,)))
     for name in grids:
-        for wall in _held(form, name):
-            trees[name] = filled("(1 - a)*b", on_wall(grid, wall.axis, wall.end), trees[name])
+        # Where held walls meet, the value is their mean.
+        count = total([on_wall(grid, wall.axis, wall.end) for wall in _held(form, name)])
+        values[name] = filled("(a < 1)*b + c/max(a, 1)", count, name, values[name])
+        trees[name] = filled("(a < 1)*b", count, trees[name])
     trees = {name: replaced(tree, values) for name, tree in trees.items()}
     held_values = {name: ZERO.rewritten(values[name]) for name in grids}
     return Bounded(*split(form, trees, Terms(rates.terms.names)), held_values, grids)
@@ -175,7 +191,8 @@ def _with_closed_walls(
             else:
                 others.append(filled("a*b", factor, part))
         for axis in derivatives.axes if others else ():
-            if sum(wall.side[0] == axis for wall in _held(form, name)) < 2:
+            ends = grid.bases[AXES.index(axis)].wall_ends  # type: ignore[attr-defined]
+            if sum(wall.side[0] == axis for wall in _held(form, name)) < len(ends):
                 fluxes = Fluxes(form, name, axis, grid.axes, diffuses=name in diffusing)
                 flux = derivatives.true(fluxes.of(total(others)), inner=True)
                 found.append(derivatives.stopped(flux, axis))
@@ -203,11 +220,9 @@ def _lift(
         felt = [values * (part.is_round or k == wall.axis) for k, values in enumerate(eigenvalues)]
         length = np.asarray(sum(felt))
         factors += (part.symbol(felt) - part.at_zero(grid.dim)) / np.where(length, length, np.inf)
-    forth, back = (Transform(layout, inverse=inverse) for inverse in (False, True))
     load = grid.bases[wall.axis].wall_load(wall.end).reshape(grid.coords[wall.axis].shape)  # type: ignore[attr-defined]
 
     def source(values: Array) -> Array:
-        on_wall = values.take([wall.end], wall.axis)
-        return layout.unfold(back(factors * forth(layout.fold(load * on_wall))))
+        return multiplied(layout, factors, load * values.take([wall.end], wall.axis))
 
     return source if grid.dim > 1 else partial(np.multiply, source(np.ones(grid.shape)))

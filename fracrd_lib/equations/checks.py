@@ -6,11 +6,13 @@ import numpy as np
 
 from .._checks import Array
 from ..bases import Ball
+from ..formulas.calculus import summands
+from ..formulas.formula import Formula, parts
 from ..grid import AXES, Grid
 from .boundaries import order
 from .model import Model
 from .on_grid import Equations
-from .operators import FractionalLaplacian, Operator
+from .riesz_potential import endless_dimensions
 from .spelling import Spelling
 from .terms import DERIVATIVES, Term
 from .terms_on_grid import TermsOnGrid
@@ -26,39 +28,65 @@ def check_equations(equations: Equations) -> None:
         _check_place(model, wall, grid)
     for wall in model.form.walls:
         _check_condition(equations, wall)
+    for operator in equations.operators.values():  # with the terms that have joined it
+        operator.check_grid(grid)
     for axis in (k for k, basis in enumerate(grid.bases) if basis.takes_walls):
         for name in model.form.spread_by_terms:
             _check_even_order(equations, name, axis)
-    _check_ball(grid, equations.operators.values(), ())
-    check_terms(model.form.spelling, equations.inner_terms, equations.inputs)
+    read = equations.inputs.union(*(each.names for each in equations.local_reactions.values()))
+    check_terms(model.form.spelling, equations.inner_terms, read, model.form.walls)
     _ = equations.terms  # which reads the fluxes at the walls
 
 
-def check_terms(spelling: Spelling, terms: TermsOnGrid, inputs: frozenset[str]) -> None:
+def check_terms(
+    spelling: Spelling, terms: TermsOnGrid, inputs: frozenset[str], walls: Collection[Wall]
+) -> None:
     """Raise `ValueError` unless these terms, and formulas that read `inputs`, suit their grid."""
     grid = terms.grid
-    _check_ball(grid, (), terms)
+    for term in terms:
+        if isinstance(ball := grid.bases[0], Ball) and term.kind != "integral":
+            ball.check_serves(f"{term.kind}(…)", term.order)
     spelling.check_grid(grid)
+    modal = {term.kind for term in terms} & {"frac", "convolve"}
+    if modal and any(wall.kind == "value" for wall in walls):
+        raise ValueError(f"{min(modal)}(…) closes the walls, so it does not go with a value")
     if absent := inputs & set(AXES[grid.dim :]):
         reason = "has only the radius x" if grid.space_dim > grid.dim else f"is {grid.dim}-D"
         raise ValueError(f"a reaction uses {min(absent)}, but the grid {reason}")
-    endless = sum(basis.dim for basis in grid.bases if not basis.bounded)
-    least = min((term.order for term in terms), default=0)
-    if endless and least <= -endless / 2 and not any(basis.odd_at_walls for basis in grid.bases):
-        raise ValueError(
-            f"frac(…, {least:g}) has no finite value in {endless} unbounded dimensions: its order "
-            f"must be above {-endless / 2:g}. convolve(…, 1/(a + k^2)) is a screened potential."
-        )
+    endless = endless_dimensions(grid)
+    for term in (term for term in terms if endless and term.order <= -endless / 2):
+        if term.order < -(endless + 1) / 2 or not _only_as_a_slope(term, terms, inputs):
+            raise ValueError(
+                f"frac(…, {term.order:g}) has no finite value in {endless} unbounded dimensions: "
+                f"its order must be above {-endless / 2:g}. Down to {-(endless + 1) / 2:g}, "
+                "dx(frac(…)) is finite. convolve(…, 1/(a + k^2)) is a screened potential."
+            )
+
+
+def _only_as_a_slope(term: Term, terms: TermsOnGrid, inputs: frozenset[str]) -> bool:
+    """Whether it acts on a derivative, or else only derivatives act on it."""
+    slopes = {each.name: each for each in terms if each.kind in {*DERIVATIVES, "lap"}}
+    varying = {*terms.far_field, *AXES, *(each.name for each in terms)}
+
+    def is_sum(formula: Formula) -> bool:
+        found = summands(formula.tree, lambda tree: varying.isdisjoint(parts(tree)))
+        return all(isinstance(part, str) or term.name not in parts(part) for _, part in found)
+
+    readers = [each for each in terms if term.name in each.operand.names]
+    differentiated = all(each.name in slopes and is_sum(each.operand) for each in readers)
+    return term.operand.tree in slopes or (differentiated and term.name not in inputs)
 
 
 def _check_place(model: Model, wall: Wall, grid: Grid) -> None:
     if wall.axis >= grid.dim:
         raise ValueError(f"walls has the side {wall.side!r}, but the grid's axes are {grid.axes}")
-    if not grid.bases[wall.axis].takes_walls:
+    if not (basis := grid.bases[wall.axis]).takes_walls:
         raise ValueError(
             f"walls at {wall.side!r} need Interval(N, low, high) along {wall.side[0]}, as in "
-            "Grid(Interval(32, 0, 1)). No other basis takes them, and no AutoGrid."
+            "Grid(Interval(32, 0, 1)). Only RadialInterval also takes them, and no AutoGrid."
         )
+    if wall.end not in basis.wall_ends:  # type: ignore[attr-defined]
+        raise ValueError(f"{basis!r} has no wall at its centre; its surface is 'x+'")
     if not model.spreads(wall.species):
         raise ValueError(
             f"{wall.species} has walls, but no operator or term moves it; leave them out"
@@ -67,9 +95,6 @@ def _check_place(model: Model, wall: Wall, grid: Grid) -> None:
 
 def _check_condition(equations: Equations, wall: Wall) -> None:
     name, operator = wall.species, equations.operators.get(wall.species)
-    modal = {term.kind for term in equations.inner_terms} & {"frac", "convolve"}
-    if wall.kind == "value" and modal:
-        raise ValueError(f"{min(modal)}(…) closes the walls, so it does not go with a value")
     if wall.kind == "flux" and operator and wall.constant(equations.constants) != 0:
         reaction = equations.model.form.trees.get(name, 0.0)
         if _order_at_wall(equations, name, wall.axis) <= 1 and order(reaction, wall.side[0]) < 2:
@@ -93,27 +118,6 @@ def _check_even_order(equations: Equations, name: str, axis: int) -> None:
             f"the reaction of {name} has the odd order {highest} along {AXES[axis]}, which needs "
             "more conditions at one wall than at the other. Add a damping term of higher order, "
             "such as -1e-3*lap(lap(u)), or take a periodic Box or the whole line."
-        )
-
-
-def _check_ball(grid: Grid, operators: Collection[Operator], terms: Collection[Term]) -> None:
-    if not isinstance(ball := grid.bases[0], Ball):
-        return
-    parts = [part for operator in operators for part in getattr(operator, "parts", [operator])]
-    others = [
-        (repr(part), isinstance(part, FractionalLaplacian))
-        for part in parts
-        if not (isinstance(part, FractionalLaplacian) and part.s == ball.s)
-    ] + [
-        (f"{term.kind}(…)", term.order > 0)
-        for term in terms
-        if term.kind != "integral" and term.order != ball.s
-    ]
-    for name, has_order in others:
-        remedy = " For another order, make a Ball with that s." if has_order else ""
-        raise ValueError(
-            f"{ball!r} serves only FractionalLaplacian({ball.s:g}, D), frac(…, {ball.s:g}) and "
-            f"integral(…), not {name}.{remedy}"
         )
 
 

@@ -21,6 +21,7 @@ from .symbol import operator_from_description
 from .walls import read_walls
 
 Reaction = str | float | Callable[..., Any]
+_ARGUMENTS = "diffusion", "reaction", "parameters", "far_field", "time_order", "walls"
 _RESERVED = (*AXES, "t", *KEYWORDS)
 
 
@@ -40,8 +41,9 @@ class Model:
         time_order: the order α in (0, 1] of a Caputo derivative in place of u_t, which remembers
             the whole run: one number, or a dict or list with one for each species. Try 0.8.
         walls: for a species on an `Interval`, the "value" or the total inward "flux" at each of
-            the sides "x-", "x+", "y-" and so on, as in `{"u": {"x-": {"value": "sin(t)"}}}`. A
-            flux may hold the species. A wall that is not named is closed.
+            the sides "x-", "x+", "y-" and so on, as in `{"u": {"x-": {"value": "sin(t)"}}}`.
+            Each is a number, a formula or a function, and a flux may hold the species. A wall that
+            is not named is closed.
 
     Example:
         >>> import fracrd_lib as fr
@@ -63,7 +65,7 @@ class Model:
         parameters: Mapping[str, float] | None = None,
         far_field: Mapping[str, float] | None = None,
         time_order: float | Mapping[str, float] | Sequence[float] | None = None,
-        walls: Mapping[str, Mapping[str, Mapping[str, str | float]]] | None = None,
+        walls: Mapping[str, Mapping[str, Mapping[str, Reaction]]] | None = None,
     ) -> None:
         self.diffusion = MappingProxyType(_by_name("diffusion", diffusion))
         self.species = tuple(self.diffusion)
@@ -97,11 +99,12 @@ class Model:
         # What follows is for the solver: the text in a normal form, and what that reads by name.
         self.constants, self.calls = dict(self.parameters), dict[str, NamedCall]()
         self._walls = dict(read_walls(self.by_species("walls", walls), self.species, self.names))
-        for wall, value in self._walls.items():
-            if not isinstance(value, str):
-                self.constants.update(dict.fromkeys(wall.formula.names, value))
+        self.constants.update({k.role: v for k, v in self._walls.items() if isinstance(v, float)})
+        self.wall_calls = {k: v for k, v in self._walls.items() if isinstance(v, NamedCall)}
         reactions = tuple(map(self._read, self.species))
-        self.form = normal_form(self.species, (*self.parameters,), reactions, (*self._walls,))
+        self.with_functions = {*self.calls, *(wall.species for wall in self.wall_calls)}
+        ordered = tuple(sorted(self._walls, key=lambda wall: wall.role))
+        self.form = normal_form(self.species, (*self.parameters,), reactions, ordered)
         self.form.spelling.orders(self.parameters)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -113,7 +116,7 @@ class Model:
     def walls(self) -> dict[str, Any]:
         walls: dict[str, Any] = {wall.species: {} for wall in self._walls}
         for wall, value in self._walls.items():
-            walls[wall.species][wall.side] = {wall.kind: str(value)}
+            walls[wall.species][wall.side] = {wall.kind: getattr(value, "function", str(value))}
         return walls
 
     def by_species(self, argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -195,7 +198,7 @@ class Model:
             "far_field": dict(self.far_field),
         }
         data |= {"time_order": dict(self.time_order)} if self.has_memory else {}
-        return data | ({"walls": self.walls} if self.walls else {})
+        return data | ({"walls": _each_wall(self.walls, _text)} if self.walls else {})
 
     @classmethod
     def from_description(cls, description: Mapping[str, Any]) -> Model:
@@ -203,7 +206,7 @@ class Model:
 
         def lost_function() -> None:
             raise _checks.NotStored(
-                "this model's reaction was a Python function, which a file cannot hold; "
+                "this model's reaction or wall was a Python function, which a file cannot hold; "
                 "build the Model again to solve with it"
             )
 
@@ -214,24 +217,35 @@ class Model:
             description["parameters"],
             description["far_field"],
             description.get("time_order"),
-            description.get("walls"),
+            _each_wall(description.get("walls", {}), lambda text: text or lost_function),
         )
 
+    def _arguments(self) -> dict[str, Any]:
+        return {name: dict(getattr(self, name)) for name in _ARGUMENTS}
+
+    def changed(self, **arguments: Any) -> Model:
+        """This model, with other values for some of its arguments."""
+        return Model(**self._arguments() | arguments)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = self.diffusion, self.reaction, self.parameters, self.far_field, self.time_order
-        return Model, tuple(map(dict, (*parts, self.walls)))
+        return Model, tuple(self._arguments().values())
 
     def __repr__(self) -> str:
-        names = ["diffusion", "reaction", "parameters", "far_field"]
-        names += ["time_order"] if self.has_memory else []
-        names += ["walls"] if self.walls else []
-        return f"Model({', '.join(f'{name}={dict(getattr(self, name))}' for name in names)})"
+        shown = {"time_order": self.has_memory, "walls": self.walls}
+        parts = (f"{k}={v}" for k, v in self._arguments().items() if shown.get(k, True))
+        return f"Model({', '.join(parts)})"
 
 
 def _text(reaction: Reaction) -> str | None:
     if callable(reaction):
         return None
     return reaction if isinstance(reaction, str) else repr(float(reaction))
+
+
+def _each_wall(walls: Any, change: Callable[[Any], Any]) -> Any:
+    if not isinstance(walls, dict):
+        return change(walls)
+    return {key: _each_wall(inner, change) for key, inner in walls.items()}
 
 
 def _by_name(argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:

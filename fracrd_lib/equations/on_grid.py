@@ -1,7 +1,7 @@
 """The equations on a grid: what stepping, analysis, measurements and checks all read."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,12 +14,14 @@ from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
+from ..grid.transform import multiplied
 from . import boundaries
 from .boundaries import FAR_FIELD, Bounded
 from .linear_terms import damping_terms
 from .model import Model
 from .normal_form import OFFSET, REACTION, SPEED, rates_of
 from .terms_on_grid import TermsOnGrid
+from .traps import steep_traps
 
 
 @dataclass(eq=False, repr=False)
@@ -39,7 +41,8 @@ class Equations:
         constants: the parameters, and all other numbers that the formulas read by name.
         unwrapped: each reaction with no terms and no walls, to show its sources and coefficients.
         inputs: every name that a reaction or a wall reads.
-        compiles: whether all the reactions are formulas.
+        compiles: whether no reaction and no wall is a function.
+        traps: each drift that grows faster than the distance, and the rate at which it settles.
     """
 
     model: Model
@@ -69,21 +72,34 @@ class Equations:
         self._inside = rates_of(model.form, *self._key)
         self.constants = model.constants | {OFFSET.format(k): v for k, v in offsets.items()}
         self.constants |= {SPEED: 0.0} if self.travelling else {}
+        self.traps = steep_traps(model.form, grid, self.operators, self.constants)
         self._has_boundary = any(b.takes_walls or isinstance(b, Ball) for b in grid.bases)
+        self._has_boundary |= bool(self.traps)
         if self._has_boundary:
             self.constants |= {FAR_FIELD.format(k): far for k, far in self.far_field.items()}
         self._calls = {k: call.plus(offsets.get(k, 0)) for k, call in model.calls.items()}
         self._functions = {REACTION.format(name): call for name, call in self._calls.items()}
+        self._functions |= {wall.role: call for wall, call in model.wall_calls.items()}
         self.unwrapped: dict[str, Formula | NamedCall] = {**self._inside.unwrapped, **self._calls}
         formulas = [*self.unwrapped.values(), *(wall.formula for wall in self.walls)]
         self.inputs = frozenset().union(*(formula.names for formula in formulas))
-        self.compiles = not self._calls
+        self.compiles = not self._functions
 
     def on(self, grid: Grid) -> "Equations":
         """These equations on another grid."""
         return self if grid is self.grid else replace(self, grid=grid)
 
     # The formulas
+
+    @cached_property
+    def given(self) -> dict[str, Formula | NamedCall]:
+        """All that may hold a source, by its role: each reaction `unwrapped`, and each wall."""
+        found = {REACTION.format(name): each for name, each in self.unwrapped.items()}
+        for wall in self.walls:
+            place, call = self.grid.bases[wall.axis].span[wall.end], self.model.wall_calls.get(wall)
+            formula = wall.formula.rewritten(wall.tree_at(place))
+            found[wall.role] = call.plus(**{wall.side[0]: place}) if call else formula
+        return found
 
     @cached_property
     def _bounded(self) -> Bounded:
@@ -98,7 +114,7 @@ class Equations:
         if isinstance(self.grid.bases[0], Ball):
             rates = self.local_rates(self.at_rest(), self.grid.coords, np.float64(0))
             sources = [k for k in self.operators if "t" in self.inputs or np.any(rates[k])]
-        facts = frozenset(self.operators), frozenset(sources)
+        facts = frozenset(self.operators), frozenset([*sources, *self.traps])
         return boundaries.bounded(self.model.form, self._key, self.grid, *facts)
 
     @cached_property
@@ -197,14 +213,22 @@ class Equations:
                     )
         return sigma
 
+    def by_modes(self, name: str, factor: Callable[[Array], Array], field: Array) -> Array:
+        """`field`, with each of that species' modes times `factor` of its operator's symbol."""
+        layout = self.layout_for(name, ParityLayout(self.grid))
+        sigma = self.symbols(ParityLayout(self.grid))[self.species.index(name)]
+        return multiplied(layout, factor(sigma), field * self.free_nodes(name))
+
     # Held walls
 
-    def holds(self, name: str) -> bool:
-        return name in self._bounded.held_values
+    @property
+    def held_values(self) -> Mapping[str, Formula]:
+        """Each species that a wall holds, with the walls' values on their nodes."""
+        return self._bounded.held_values
 
     def with_wall_values(self, fields: dict[str, Array], t: float) -> dict[str, Array]:
         """`fields`, with the values of the held walls on their nodes."""
-        held = self._bounded.held_values
+        held = self.held_values
         inputs = self.inputs_at(fields, t) if held else {}
         return fields | {name: f(inputs).astype(fields[name].dtype) for name, f in held.items()}
 

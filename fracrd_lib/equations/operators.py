@@ -10,9 +10,10 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from ..bases import Ball
 from ..grid import Grid
 from ..grid.parity import ParityLayout
-from ..grid.transform import Transform
+from ..grid.transform import multiplied
 
 
 class Operator(ABC):
@@ -77,6 +78,9 @@ class Operator(ABC):
             raise ValueError(
                 f"{self!r} does not keep a solution round, so it cannot act on {grid!r}"
             )
+        if isinstance(ball := grid.bases[0], Ball) and self.acts:
+            has_order = isinstance(self, FractionalLaplacian)
+            ball.check_serves(repr(self), self.orders[0] if has_order else 0)
 
     @property
     def description(self) -> dict[str, Any]:
@@ -109,9 +113,7 @@ class Operator(ABC):
             raise TypeError(f"grid must be a Grid, not {_checks.describe(grid)}")
         self.check_grid(grid)
         layout = ParityLayout(grid)
-        modes = Transform(layout, inverse=False)(layout.fold(grid.field("values", values)))
-        modes *= self.symbol(layout.eigenvalues())
-        return layout.unfold(Transform(layout, inverse=True)(modes))
+        return multiplied(layout, self.symbol(layout.eigenvalues()), grid.field("values", values))
 
 
 @dataclass(frozen=True, init=False)
@@ -258,6 +260,7 @@ def _coefficient(D: object) -> float:
     if callable(D) or isinstance(D, str | list | tuple) or getattr(D, "ndim", 0) > 0:
         raise TypeError(
             f"D must be one constant, not {_checks.describe(D)}. For a space-dependent D, take "
-            "the operator None and the reaction dx(D*dx(u))"
+            "the operator None and the reaction -frac(D*u, s), whose jumps are as frequent as D "
+            "is where they start. For s = 1, Fick's law is dx(D*dx(u))"
         )
     return _checks.nonnegative("D", D)

@@ -5,25 +5,27 @@ the mass. The potential of a Gaussian is known, and shows by how much.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from .._checks import Array
-from .._fast.threads import Job, run_in_turn
 from ..bases.basis import Basis
 from ..exact import laplacian_of_gaussian
+from ..grid import Grid
 from ..grid.parity import ParityLayout
+from ..grid.transform import multiplied
 
 
-def missing_potential(
-    layout: ParityLayout, s: float, field: Array, jobs: Sequence[Job]
-) -> Array | None:
-    """The even part that is missing for each unit of mass, when `jobs` act on `field`."""
+def endless_dimensions(grid: Grid) -> int:
+    """Those in which a potential reaches to infinity. A wall that holds it at 0 leaves none."""
+    screened = any(basis.odd_at_walls for basis in grid.bases)
+    return sum(basis.dim for basis in grid.bases if not (basis.bounded or screened))
+
+
+def missing_potential(layout: ParityLayout, s: float) -> Array:
+    """The even part that is missing for each unit of mass."""
     grid = layout.grid
     endless = {axis: basis for axis, basis in enumerate(grid.bases) if not basis.bounded}
-    if not endless or any(basis.odd_at_walls for basis in grid.bases):
-        return None
     finest = max(basis.spacings.min() for basis in endless.values())
     width = min(
         finest * 2 ** np.arange(1.5, 6, 0.25),
@@ -31,11 +33,12 @@ def missing_potential(
     )
     squares = (((grid.coords[k] - basis.center) / width) ** 2 for k, basis in endless.items())
     r2 = sum(squares, np.zeros(grid.shape))
-    field[...] = layout.fold(np.exp(-r2))
-    run_in_turn(jobs)
-    dim, even = sum(basis.dim for basis in endless.values()), tuple(map(slice, layout.halves))
-    exact = laplacian_of_gaussian(s, layout.fold(r2)[even], dim) * math.pow(width, -2 * s)
-    return ((exact - field[even]) / grid.integrate(np.exp(-r2))).astype(layout.dtype)
+    k2 = np.asarray(sum(layout.eigenvalues()))
+    found = multiplied(layout, np.where(k2 > 0, k2, np.inf) ** s, np.exp(-r2))
+    exact = laplacian_of_gaussian(s, r2, endless_dimensions(grid)) * math.pow(width, -2 * s)
+    return layout.fold(exact - found)[tuple(map(slice, layout.halves))] / grid.integrate(
+        np.exp(-r2)
+    )
 
 
 def _ripple(basis: Basis, width: float) -> float:

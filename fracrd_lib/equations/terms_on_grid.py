@@ -1,5 +1,6 @@
 """The terms of a model as linear maps on a grid."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property, partial
@@ -16,8 +17,10 @@ from ..grid.parity import ParityLayout
 from ..grid.transform import Transform
 from .ends import vanishing_operands
 from .operators import Operator
-from .riesz_potential import missing_potential
+from .riesz_potential import endless_dimensions, missing_potential
 from .terms import DERIVATIVES, Term
+
+_LONG_WAVE = 1e-60  # a k², far below any grid's
 
 
 class TermsOnGrid(list[Term]):
@@ -56,6 +59,14 @@ class TermsOnGrid(list[Term]):
         if not np.isfinite(values).all():
             raise term.argument.error("gives convolve a transform that is not finite for some k")
         return np.broadcast_to(values, np.shape(k))
+
+    def on_long_waves(self, term: Term) -> tuple[float, float]:
+        """The a and s with which its symbol goes as a·k^(2s). It is a potential if s < 0."""
+        if term.kind != "convolve":
+            return 1.0, term.order
+        near, far = self.symbol(term, _LONG_WAVE * np.array([1, 2]))
+        s = round(math.log2(far / near), 9) if near * far > 0 else 0.0
+        return float(near / _LONG_WAVE**s), s
 
     def far_value(self, term: Term, inputs: Mapping[str, Any]) -> float:
         """What must be taken from the operand, since the modes of most bases hold only what decays.
@@ -189,8 +200,10 @@ class TermMaps:
             forth = to_modes.bind(values, modes, work, parities)
             back = to_nodes.bind(modes, values, work, parities)
             jobs.append([*forth, partial(np.multiply, modes, factors, modes), *back])
-        if term.order >= 0 or (fix := missing_potential(layout, term.order, field, jobs)) is None:
+        strength, s = self._terms.on_long_waves(term)
+        if not -endless_dimensions(grid) / 2 < s < 0:
             return [jobs]
+        fix = (strength * missing_potential(layout, s)).astype(layout.dtype)
         even_part, mass = field[self._even], np.zeros((), layout.dtype)
         weigh = [lambda: mass.fill(self._integrate(even_part))]
         return [[weigh], jobs, [[lambda: np.add(even_part, mass * fix, even_part)]]]

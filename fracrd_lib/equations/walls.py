@@ -1,10 +1,12 @@
 """The conditions that a model sets on walls, as they were written."""
 
 from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .. import _checks
-from ..formulas.formula import Formula, named, parsed
+from ..formulas.formula import ZERO, Formula, Tree, named, parsed, replaced
+from ..formulas.named_call import NamedCall, call_tree
 from ..grid import AXES
 
 SIDES = [axis + sign for axis in AXES for sign in "-+"]
@@ -26,16 +28,24 @@ class Wall(NamedTuple):
         """The index of its node."""
         return -(self.side[1] == "+")
 
+    @property
+    def role(self) -> str:
+        return f"the {self.kind} of {self.species} at {self.side}"
+
+    def tree_at(self, place: float) -> Tree:
+        """Its formula, on a wall that stands at this `place`."""
+        return replaced(self.formula.tree, {self.side[0]: place})
+
     def constant(self, constants: Mapping[str, float]) -> float | None:
         """The value or the flux, if that is a number."""
         return float(self.formula(constants)) if self.formula.names <= {*constants} else None
 
 
 def read_walls(
-    given: Mapping[str, Any], species: Collection[str], names: tuple[str, ...]
-) -> Iterator[tuple[Wall, str | float]]:
-    """Each wall with its text or its number. `given` is by species, and may use the `names`."""
-    for name, sides in given.items():
+    walls: Mapping[str, Any], species: Collection[str], names: tuple[str, ...]
+) -> Iterator[tuple[Wall, str | float | NamedCall]]:
+    """Each of the `walls` with its text, number or function, which may use the `names`."""
+    for name, sides in walls.items():
         if not isinstance(sides, Mapping):
             raise TypeError(f"walls[{name!r}] must be a dict by side, {_FORM}")
         for side, condition in sides.items():
@@ -52,14 +62,22 @@ def read_walls(
                     f"{where} must have one condition, 'value' or 'flux', not {list(condition)}. "
                     f"Robin's is a flux that holds the species, {_FORM}"
                 )
-            ((kind, text),) = condition.items()
-            role = f"the {kind} of {name} at {side}"
-            if callable(text):
-                raise TypeError(f"{role} must be a number or a formula, {_FORM}")
-            if not isinstance(text, str):  # which is an input, so that another changes no formula
-                yield Wall(name, side, kind, named(role)), _checks.real(role, text)
-                continue
-            formula = parsed(text, names, role)
+            ((kind, given),) = condition.items()
+            role = Wall(name, side, kind, ZERO).role
+            if callable(given):
+                given = NamedCall(given, names, role)
+                if given.takes_all:
+                    raise TypeError(f"{role} must name its arguments, as in lambda t, y: t*y")
+                formula = _call_formula(role, given.names)
+            elif isinstance(given, str):
+                formula = parsed(given, names, role)
+            else:  # which is an input, so that another number changes no formula
+                formula, given = named(role), _checks.real(role, given)
             if kind == "value" and formula.names & {*species}:
-                raise formula.error(f"holds a species, which only a flux may, {_FORM}")
-            yield Wall(name, side, kind, formula), text
+                raise ValueError(f"{role} holds a species, which only a flux may, {_FORM}")
+            yield Wall(name, side, kind, formula), given
+
+
+@lru_cache(maxsize=64)
+def _call_formula(role: str, names: frozenset[str]) -> Formula:
+    return ZERO.rewritten(call_tree(role, sorted(names)))

@@ -38,11 +38,13 @@ def with_absorbing_rim(
     """
     depths = (f"clip((abs({axis}) - rim_start)/rim_width, 0, 1)" for axis in "xy")
     damping = " + ".join(f"{q}^2*(3 - 2*{q})" for q in depths)
-    reaction = f"{model.reaction[species]} - rim_rate*({damping})*{species}"
+    model.by_species("with_absorbing_rim", {species: None})
+    if callable(given := model.reaction.get(species, 0)):
+        raise TypeError(f"with_absorbing_rim needs a formula for the reaction of {species}")
+    deviation = f"({species} - {far!r})" if (far := model.far_field[species]) else species
+    reaction = f"{given} - rim_rate*({damping})*{deviation}"
     parameters = {**model.parameters, "rim_start": beyond, "rim_width": width, "rim_rate": rate}
-    return Model(
-        model.diffusion, {**model.reaction, species: reaction}, parameters, model.far_field
-    )
+    return model.changed(reaction={**model.reaction, species: reaction}, parameters=parameters)
 
 
 def follow_pattern(
@@ -71,6 +73,11 @@ def follow_pattern(
         >>> first.grid.shape < second.grid.shape
         True
     """
+    if model.has_memory and len(times) > 2:
+        raise ValueError(
+            "follow_pattern starts anew at each time, which would forget the past of a model with "
+            "a time_order. Use solve with an AutoGrid."
+        )
     extents, sol = [np.array([-start, start])] * 2, None
     last: dict[str, Array] = {}
     for early, late in pairwise(times):
@@ -78,9 +85,10 @@ def follow_pattern(
         spans = [(extent + ahead).clip(-limit, limit) for extent in extents]
         grid = _covering(spans, spacing, sol.grid if sol else None)
         if sol:
-            initial = {name: sol.grid.carried(values, grid) for name, values in last.items()}
+            initial = {k: model.far_field[k] + sol.grid.carried(u, grid) for k, u in last.items()}
         sol = solve(model, grid, initial, [early, late], **options)
-        last = {k: u * (np.abs(u).max() > _EXTINCT) for k, u in sol.snapshot(-1).items()}
+        last = {name: u - model.far_field[name] for name, u in sol.snapshot(-1).items()}
+        last = {name: u * (np.abs(u).max() > _EXTINCT) for name, u in last.items()}
         extents = _extents(sol.grid, last)
         yield sol
 

@@ -20,6 +20,7 @@ class NamedCall:
         except (TypeError, ValueError):
             raise TypeError(f"{role} needs named arguments, as in lambda u: np.sin(u)") from None
         self.function, self._offset = function, 0.0
+        self._fixed: dict[str, float] = {}
         self._positional: list[str] = []
         self._keywords: list[str] = []
         for argument in arguments:
@@ -38,12 +39,14 @@ class NamedCall:
         if self.takes_all:  # it gets the axes that there are, and needs none in particular
             self.names -= set(AXES) - {argument.name for argument in arguments}
 
-    def plus(self, offset: float) -> "NamedCall":
+    def plus(self, offset: float = 0.0, **fixed: float) -> "NamedCall":
+        """The same call with `offset` added to its value, and with some inputs `fixed`."""
         other = copy.copy(self)
-        other._offset = offset
+        other._offset, other._fixed, other.names = offset, fixed, self.names - {*fixed}
         return other
 
     def __call__(self, inputs: Mapping[str, Any]) -> Any:
+        inputs = {**inputs, **self._fixed} if self._fixed else inputs
         keywords = {name: inputs[name] for name in self._keywords if name in inputs}
         value = self.function(*(inputs[name] for name in self._positional), **keywords)
         return value + self._offset if self._offset else value

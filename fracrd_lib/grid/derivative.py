@@ -14,6 +14,8 @@ _LONGEST_FOR_MATRICES = 400  # half-lines; beyond this the basis's own way is fa
 
 def bind_derivative(basis: Basis, axis: int, field: Array, work: Array, *, vanishes: bool) -> Job:
     """The calls that differentiate `field` in place. It has both parities along `axis`."""
+    if basis.parities == 1:  # only a wall asks for the slope along a radius
+        return [lambda: np.copyto(field, basis.derivative(field, vanishes=vanishes))]
     shape = math.prod(field.shape[:axis]), 2, basis.half, -1
     parts, result = field.reshape(shape), work.reshape(shape)
     if basis.half > _LONGEST_FOR_MATRICES:

@@ -52,3 +52,9 @@ class Transform:
         target = np.empty_like(source)
         run_in_turn([self.bind(source, target, np.empty_like(source))])
         return target
+
+
+def multiplied(layout: ParityLayout, factors: Array, values: Array) -> Array:
+    """`values` on the whole grid, with each mode multiplied by its one of `factors`."""
+    modes = Transform(layout, inverse=False)(layout.fold(values))
+    return layout.unfold(Transform(layout, inverse=True)(factors * modes))

@@ -98,8 +98,9 @@ def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Ex
             for name in (name for name in data if callable(data[name])):
                 role = f"initial[{name!r}]"
                 grid.field(role, _call(data[name], coords, role), finite=False)
-            for name, call in model.calls.items():
-                grid.field(f"the reaction of {name}", call(inputs), finite=False)
+            for role, call in equations.given.items():
+                if isinstance(call, NamedCall):
+                    grid.field(role, call(inputs), finite=False)
     except NotStored:
         raise
     except (ValueError, IndexError) as error:

@@ -37,6 +37,8 @@ METHODS = {
 _STEPPING = Scheme.__module__.rpartition(".")[0]
 DEFAULT_TOL = {"float64": 1e-6, "float32": 1e-4}
 SMALLEST_TOL = {"float64": 1e-13, "float32": 1e-5}
+# A tighter tol is commonly given only to make the steps exact, while the grid is being studied.
+FINEST_LIMIT, _USUAL_LIMIT = 1e-5, 1e-3
 _MOST_STEPS = 1e12
 _SNAPSHOT_BYTES = 2000  # its clock and its readings, as Python objects
 _TRIFLING_BYTES = 2**24  # asking the system for its free memory would slow a run this small
@@ -54,6 +56,7 @@ class Problem:
     layout: ParityLayout
     max_step: float | None
     method: Method
+    tol_given: bool = False
     stop: Condition | None = None
     findings: Sequence[Finding] = ()  # what is known to limit it before it runs
 
@@ -80,12 +83,19 @@ class Problem:
         check_equations(equations := Equations(model, grid))
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)
-        dt, tol = _step_settings(dt, tol, times, layout.dtype.name)
+        given, (dt, tol) = tol is not None, _step_settings(dt, tol, times, layout.dtype.name)
         if max_step is not None:
             if dt:
                 raise ValueError("max_step caps adaptive steps, so it does not go with dt")
             max_step = _long_enough("max_step", max_step, times)
-        return cls(equations, initial, times, dt, tol, layout, max_step, _method(method, model, dt))
+        method = _method(method, model, dt)
+        return cls(equations, initial, times, dt, tol, layout, max_step, method, given)
+
+    @property
+    def space_limit(self) -> float:
+        """The error of a user's own grid that draws a warning."""
+        asked = 10 * self.tol if self.tol and self.tol_given else 1
+        return min(max(asked, FINEST_LIMIT), _USUAL_LIMIT)
 
     @property
     def model(self) -> Model:

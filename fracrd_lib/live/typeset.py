@@ -10,6 +10,7 @@ from ..equations.model import Model
 from ..equations.operators import FractionalLaplacian, Operator, Riesz
 from ..equations.symbol import Symbol
 from ..formulas.formula import Tree, parsed
+from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS, NONLOCAL, OPERATORS, POWER, WHOLE_POWERS, Operation
 from ..formulas.parser import WAVENUMBER
 from ..grid import AXES
@@ -59,14 +60,19 @@ def _equation(model: Model, species: str) -> str:
     u, alpha, operator = _name(species), model.time_order[species], model.diffusion[species]
     parts = getattr(operator, "parts", [operator]) if operator and operator.acts else []
     terms = [term + u for part in parts for term in _operator(part)]
-    if callable(reaction := model.reaction.get(species)):
-        function = _name(getattr(reaction, "__name__", "f").replace("<lambda>", "f"))
-        inputs = [_name(name) for name in model.names if name in model.calls[species].names]
-        terms.append(f"{function}({', '.join(inputs)})")
-    elif reaction is not None:
-        terms.append(_latex(parsed(str(reaction), model.names, operators=True).tree, _SUM))
+    if species in model.reaction:
+        terms.append(_given(model, model.reaction[species], _SUM))
     rate = r"\partial_t" if alpha == 1 else rf"\partial_t^{{{_number(alpha)}}}"
     return f"{rate}\\,{u} &= {' + '.join(terms).replace('+ -', '- ') or 0}"
+
+
+def _given(model: Model, given: Any, place: int = _OR) -> str:
+    """A reaction or a wall's condition."""
+    if not callable(given):
+        return _latex(parsed(str(given), model.names, operators=True).tree, place)
+    function = _name(getattr(given, "__name__", "f").replace("<lambda>", "f"))
+    names = NamedCall(given, model.names, "").names
+    return f"{function}({', '.join(_name(name) for name in model.names if name in names)})"
 
 
 def _operator(operator: Operator) -> list[str]:
@@ -92,10 +98,10 @@ def _operator(operator: Operator) -> list[str]:
 
 def _conditions(model: Model) -> Iterator[str]:
     for wall in model.form.walls:
-        tree = parsed(model.walls[wall.species][wall.side][wall.kind], model.names).tree
+        condition = _given(model, model.walls[wall.species][wall.side][wall.kind])
         subject = r"\text{inflow of }" if wall.kind == "flux" else ""
         place = rf"\text{{ at the wall {wall.side}}}"
-        yield f"{subject}{_name(wall.species)} &= {_latex(tree)} {place}"
+        yield f"{subject}{_name(wall.species)} &= {condition} {place}"
     if model.parameters:
         yield rf"\text{{with }} & {_values(model.parameters)}"
     if any(model.far_field.values()):

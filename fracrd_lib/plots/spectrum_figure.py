@@ -27,10 +27,11 @@ def plot_spectrum(plt: Any, values: Array, kinds: Array, edge: float, modes: Any
 
     # Waves on the far field fill the grid, and would hide the modes that belong to the state.
     name, order = next(iter(modes.data_vars)), np.flatnonzero(kinds != "continuous")
-    shown = modes[name].real[order[:_MODES_SHOWN] if order.size else [0]]
+    order = order[:_MODES_SHOWN] if order.size else np.zeros(1, int)
+    shown = modes[name].real[order]
     if shown.ndim == 2:
-        for mode in shown:
-            shapes.plot(mode.x, mode, label=f"λ = {mode.eigenvalue.item():.3g}".replace("j", "i"))
+        for mode, value in zip(shown, values[order], strict=True):
+            shapes.plot(mode.x, mode, label=f"λ = {value:.3g}".replace("j", "i"))
         shapes.set(ylabel=name, title="Leading modes")
         shapes.legend()
     else:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 EDGE_LIMIT = 1e-3
 LOST_MASS_LIMIT = 1e-3
+_ERROR_A_RIPPLE = 2.0  # what a ripple means for the error, at worst
 _FEWEST_CARRIERS = 5.0  # rough data on fewer nodes have the wrong mass, which no smoothing mends
 _FADED = 1e-3  # of its peak: a species that dies out is judged against this
 _ROUND_OFF = 1e5  # or if it was followed down, against this many last digits, which may outlive it
@@ -147,7 +148,7 @@ class Assessment:
             for i in self._alarms(k)
         ]
         parts = [finding.text for finding in self._review.findings] + self._round_off_advice()
-        if any(finding.kind == "time" for finding in self._review.findings):
+        if any(finding.kind in ("time", "noise") for finding in self._review.findings):
             alarms = [(i, k) for i, k in alarms if not i]  # what bad steps made is not the grid's
         if at_edge := [alarm for alarm in alarms if self._status[alarm] == "edge"]:
             i, k = min(at_edge)
@@ -168,6 +169,22 @@ class Assessment:
                 f"{basis.coarse_advice(position)}."
             )
         return " Also, ".join(parts)
+
+    def beyond(self, limit: float) -> list[Finding]:
+        """A finding if the grid makes errors above `limit`, which may be too small for `status`."""
+        spreading = [self._model.spreads(name) for name in self._model.species]
+        errors = np.array([_ERROR_A_RIPPLE * self._coarse, self._edge])[:, 1:] * spreading
+        if not errors.max(initial=0) > limit:
+            return []
+        at_edge, i, k = np.unravel_index(errors.argmax(), errors.shape)
+        basis = self._grid.bases[int(self._axis[i + 1, k])]
+        remedy = self._grid.shortest_axis.edge_advice().capitalize()
+        text = (
+            f"the grid is too {'short' if at_edge else 'coarse'} for tol: it leaves "
+            f"{self._subject(int(i) + 1, int(k))} off by about {errors.max():.0e} of its size. "
+            f"{remedy if at_edge else basis.coarse_advice(self._position[i + 1, k])}, or raise tol."
+        )
+        return [Finding("tol", float(errors.max()), text)]
 
     def _round_off_advice(self) -> list[str]:
         """A text for each species whose deviation from its far field is lost in round-off."""

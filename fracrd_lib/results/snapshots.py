@@ -147,7 +147,8 @@ class Snapshots:
         An axis that is left out keeps its nodes, and one given a single number is dropped.
         `t` chooses among the saved times in the same way. `local` tapers the interpolant to
         nearby nodes, so that a jump or noise in one place does not ring across a whole picture.
-        On a `Radial` grid, giving `y` (and `z`) as well makes them all Cartesian.
+        On a `Radial` grid, giving `y` (and `z`) as well makes them all Cartesian. Beyond
+        the surface of a `RadialInterval` those points get NaN.
 
         Example:
             >>> import fracrd_lib as fr
@@ -173,8 +174,10 @@ class Snapshots:
         if others := [axis for axis in axes[self.grid.dim :] if axis in wanted]:
             squares = np.ix_(*(np.atleast_1d(coords[axis]) ** 2 for axis in ("x", *others)))
             radii, places = np.unique(np.sqrt(sum(squares)).ravel(), return_inverse=True)
-            at_radii = self.interpolated(species, indices.ravel(), {"x": radii}, local=local)
-            values = at_radii[:, places]
+            basis = self.grid.bases[0]
+            inside = radii.clip(*basis.span) if basis.takes_walls else radii
+            at_radii = self.interpolated(species, indices.ravel(), {"x": inside}, local=local)
+            values = np.where(inside == radii, at_radii, np.nan)[:, places]
         else:
             values = self.interpolated(species, indices.ravel(), wanted, local=local)
         dims = [name for name, along in coords.items() if along.ndim]

@@ -1,20 +1,20 @@
 """From a checked problem to its `Solution`: the survey, the loop with its observers, the review."""
 
 import contextlib
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.remeshing import Remesher
 from ..diagnostics.failures import DomainCheck, failure_text
 from ..diagnostics.notes import noted_findings
 from ..diagnostics.precision import check_single_precision
 from ..diagnostics.pulses import output_intervals
-from ..diagnostics.review import review
+from ..diagnostics.review import randomness, review
 from ..diagnostics.ripple_watch import RippleWatch, ripple_findings
 from ..diagnostics.seeds import with_seed_steps
 from ..diagnostics.stiffness_watch import StiffnessNotes, StiffnessWarning, StiffnessWatch
@@ -56,12 +56,13 @@ def simulate(problem: Problem, options: Options, remesher: Remesher | None = Non
     check_operands(problem.equations, start.fields, start.clock.t)
     if problem.layout.dtype == np.float32:
         check_single_precision(problem, start.fields)
+    noise = list(randomness(problem, start.fields))
     intervals = output_intervals(problem.equations, start.fields, problem.times)
     intervals = with_seed_steps(problem, start.fields, intervals)
 
     def findings(clock: Clock, grid: Grid) -> list[Finding]:
         chosen = remesher.findings(clock, grid) if remesher else ()
-        return [*problem.findings, *chosen, *noted_findings(problem.on(grid), clock)]
+        return [*problem.findings, *noise, *chosen, *noted_findings(problem.on(grid), clock)]
 
     with (
         _recorder(problem, start, intervals, options) as recorder,
@@ -77,7 +78,7 @@ def simulate(problem: Problem, options: Options, remesher: Remesher | None = Non
                 options.callback(state.clock.t, labelled)
 
         if recorder.count and (text := recorder.clock.notes(StiffnessNotes).stiffness):
-            warnings.warn(text, StiffnessWarning, stacklevel=4)
+            warn(text, StiffnessWarning)
         if recorder.count < len(problem.times) and not (recorder.count and recorder.clock.stopped):
             with progress_bar(options.progress, *problem.times[[0, -1]]) as show:
                 observers = [*_observers(problem, remesher), _Reporter(show, report)]
@@ -87,8 +88,11 @@ def simulate(problem: Problem, options: Options, remesher: Remesher | None = Non
         found = review(problem.on(grid), solution, covered, findings(clock, grid), bool(remesher))
         lost = zip(problem.model.species, clock.notes(Scales).lost, strict=False)
         solution.review = found._replace(followed=[name for name, t in lost if t is None])
-        if (shock := list(ripple_findings(clock, grid))) and not solution.assessment.advice():
-            solution.review = solution.review._replace(findings=shock)
+        lesser = list(ripple_findings(clock, grid))
+        if problem.tol_given and not (lesser or remesher):
+            lesser = solution.assessment.beyond(problem.space_limit)
+        if lesser and not solution.assessment.advice():
+            solution.review = solution.review._replace(findings=lesser)
         if not isinstance(recorder, InMemory):
             recorder.keep_review(solution.review)
     return solution

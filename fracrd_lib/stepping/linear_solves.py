@@ -113,7 +113,7 @@ class LinearParts:
             factors = top ** (1 / power) / tops.diagonal()
             symbols.append(sum(map(np.multiply, factors, layout.eigenvalues())) ** power)
             matrix: Any = sum(float(a) * axis for a, axis in zip(factors, axes, strict=True))
-            if self.equations.holds(name):
+            if name in self.equations.held_values:
                 free = self.equations.free_nodes(name)
                 matrix = free.reshape(-1, 1) * matrix * free.ravel()
             matrices.append(matrix @ matrix if power == 2 else matrix)

@@ -66,6 +66,8 @@ class System:
 
     def compile_if_due(self, steps: int) -> None:
         """Call it before each step, with the number of those that the run has taken."""
+        if not payoff.POSSIBLE:
+            return
         large = self.values.size >= payoff.ALWAYS_COMPILED
         if not self.compiled and (
             large
@@ -159,7 +161,7 @@ class System:
         """The state that has these values on the whole grid."""
         for values, (name, far) in zip(self._values, self.equations.far_field.items(), strict=True):
             field = fields[name] - far if far else fields[name]
-            if self.equations.holds(name):
+            if name in self.equations.held_values:
                 field = field * self.equations.free_nodes(name)
             values[...] = self.layout.fold(field)
         state = np.empty_like(self.values)
