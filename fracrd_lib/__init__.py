@@ -1,5 +1,6 @@
 """Fractional reaction-diffusion equations, u_t = −D(−Δ)^s u + f(u), on all of R^d."""
 
+# ruff: noqa: F403, F405
 import importlib
 from typing import TYPE_CHECKING, Any
 
@@ -30,20 +31,7 @@ from .stepping.schemes.scheme import Scheme
 from .stepping.schemes.stability import amplification_factor, phi_functions
 
 if TYPE_CHECKING:
-    from .analysis import (
-        AnalysisWarning,
-        Bifurcation,
-        Branch,
-        ConvergenceError,
-        Fit,
-        Spectrum,
-        SteadyState,
-        continuation,
-        fit,
-        load,
-        spectrum,
-        steady_state,
-    )
+    from .analysis import *
 
 __all__ = [
     "AnalysisWarning",

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Fields = Mapping[str, Array]  # values at the nodes, by the name of their species
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -31,6 +32,13 @@ def rebuilt(base: Any, kind: str, arguments: Mapping[str, Any]) -> Any:
         if found := rebuilt(subclass, kind, arguments):
             return found
     return None
+
+
+def instance(value: Any, kind: Any, rule: str) -> Any:
+    """`value`, if it is of this kind. The `rule` begins the error, as in "grid must be a Grid"."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{rule}, not {describe(value)}")
+    return value
 
 
 def real(name: str, value: object) -> float:

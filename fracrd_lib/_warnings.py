@@ -11,10 +11,29 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-repeated: set[type[Warning]] = set()  # to show each time, and not only once for a line of code
-
 _INTERNAL = "fracrd_lib.", "contextlib"
 _diversions: ContextVar[tuple[Any, ...]] = ContextVar("diversions", default=())
+
+
+class Receiver:
+    """For `warnings.showwarning`: it gives the text of each such warning to `receive`.
+
+    Only a filter that is added later can keep one from it.
+    """
+
+    def __init__(self, kind: type[Warning], receive: Callable[[str], object]) -> None:
+        self._kind, self._receive, self._earlier = kind, receive, list(warnings.filters)
+        self.show_others: Any = getattr(warnings.showwarning, "show_others", warnings.showwarning)
+
+    def takes(self, category: type[Warning]) -> bool:
+        later = (rule for rule in warnings.filters if all(rule is not k for k in self._earlier))
+        return category is self._kind and not any(issubclass(category, rule[2]) for rule in later)
+
+    def __call__(self, message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if issubclass(category, self._kind):
+            self._receive(str(message))
+        else:
+            self.show_others(message, category, *where)
 
 
 def warn(text: str, category: type[Warning] = UserWarning) -> None:
@@ -23,11 +42,14 @@ def warn(text: str, category: type[Warning] = UserWarning) -> None:
         if issubclass(category, kind):
             receive(text)
             return
+    if isinstance(hook := warnings.showwarning, Receiver) and hook.takes(category):
+        hook(text, category)
+        return
     frame = sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INTERNAL):
         frame = frame.f_back
     names, file = frame.f_globals, frame.f_code.co_filename
-    seen = None if category in repeated else names.setdefault("__warningregistry__", {})
+    seen = names.setdefault("__warningregistry__", {})
     warnings.warn_explicit(text, category, file, frame.f_lineno, names.get("__name__", ""), seen)
 
 

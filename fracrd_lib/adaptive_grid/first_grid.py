@@ -1,7 +1,6 @@
 """The grid that a run starts on, from its data and its sources."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +14,7 @@ from ..equations.terms import DERIVATIVES
 from ..grid import AXES
 from ..integration.initial import initial_fields
 from ..integration.problem import Problem
-from ..stepping.state import OutputInterval
+from ..stepping.state import Intervals
 from .budget import Budget
 from .features import Features
 from .fitting import Axis
@@ -44,7 +43,7 @@ class FirstGrid:
     """
 
     def __init__(
-        self, problem: Problem, intervals: Sequence[OutputInterval], budget: Budget, healed: float
+        self, problem: Problem, intervals: Intervals, budget: Budget, healed: float
     ) -> None:
         self._problem, self.budget, self.healed = problem, budget, healed
         self._found = found = ProblemFeatures(problem, intervals, budget)

@@ -1,15 +1,15 @@
 """By how much the equations are going to amplify what is small, beside the solution itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..diagnostics.linear_theory import growth_exponents
 from ..diagnostics.seeds import exponents_anywhere, growth_times
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
-from ..stepping.state import OutputInterval
+from ..stepping.state import Intervals
 
 _FAR_LARGER = 2.0**100  # times the data: a reaction that is still linear there never saturates
 
@@ -18,11 +18,7 @@ class GrowthForecast:
     """Growth exponents for a run from `fields`, whose sources act until the time `forced`."""
 
     def __init__(
-        self,
-        equations: Equations,
-        fields: Mapping[str, Array],
-        intervals: Sequence[OutputInterval],
-        forced: float,
+        self, equations: Equations, fields: Fields, intervals: Intervals, forced: float
     ) -> None:
         self._equations, self._fields, self.forced = equations, fields, forced
         self._times = growth_times(equations, intervals)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..integration.finding import Finding
 from ..integration.initial import by_species
 from ..integration.problem import Problem
 from ..integration.profile import Profile
-from ..stepping.state import OutputInterval
+from ..stepping.state import Intervals
 from .budget import Budget
 from .features import Features
 from .panels import EVERYWHERE, FARTHEST
@@ -36,9 +36,7 @@ class ProblemFeatures:
         findings: what will keep the run from its tolerance.
     """
 
-    def __init__(
-        self, problem: Problem, intervals: Sequence[OutputInterval], budget: Budget
-    ) -> None:
+    def __init__(self, problem: Problem, intervals: Intervals, budget: Budget) -> None:
         self.problem, self.budget, self._dim = problem, budget, problem.grid.dim
         self._intervals, self.duration = intervals, float(np.ptp(problem.times))
         self.findings: list[Finding] = []

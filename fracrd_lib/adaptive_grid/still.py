@@ -1,10 +1,9 @@
 """The automatic grid of a steady state: first that of its guess, and then what it needs."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
-from .._checks import Array
+from .._checks import Fields
 from ..integration.finding import Finding
 from ..integration.problem import Problem
 from ..stepping.state import Clock, OutputInterval, State
@@ -33,7 +32,7 @@ class GridSearch:
         self.grid, self._axes, self._count = self._first.grid, self._first.axes, 1
         self.findings: list[Finding] = []
 
-    def improves(self, fields: Mapping[str, Array]) -> bool:
+    def improves(self, fields: Fields) -> bool:
         """Whether `grid` does not hold these `fields`, and has been replaced by a better one."""
         problem, budget = self._problem, self._budget
         history = MeshHistory({}, [0.0] * len(fields), 0.0, 0.0, [])

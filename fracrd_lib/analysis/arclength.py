@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._checks import Array, describe
+from .._checks import Array, instance
 from ..equations.model import Model
 from ..grid import Grid
 from .equations import Bordered, SteadyEquations, phase_row
@@ -50,8 +50,7 @@ class Arclength:
 
         @lru_cache(maxsize=4)
         def equations(p: float) -> SteadyEquations:
-            if not isinstance(model := family(p), Model):
-                raise TypeError(f"family(p) must give a Model, not {describe(model)}")
+            model = instance(family(p), Model, "family(p) must give a Model")
             return SteadyEquations(model, grid, travelling=travelling)
 
         self.equations = equations

@@ -4,13 +4,13 @@ Vectors are `[species, x, …]` on the whole grid, and measured from the far fie
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import scipy
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.checks import check_equations
 from ..equations.jacobian import Jacobian
 from ..equations.model import Model
@@ -51,7 +51,7 @@ class SteadyEquations(Equations):
         pairs = zip(self.far_field.items(), u, strict=True)
         return self.with_wall_values({k: far + row for (k, far), row in pairs}, 0.0)
 
-    def deviations(self, fields: Mapping[str, Array]) -> Array:
+    def deviations(self, fields: Fields) -> Array:
         return np.array([fields[name] - far for name, far in self.far_field.items()], float)
 
     def sizes(self, u: Array) -> Array:

@@ -174,8 +174,7 @@ class _Trials:
             raise TypeError(
                 "fit needs a function for family, and a dict such as {'s': 0.8} for start"
             )
-        if not isinstance(grid, Grid | AutoGrid):
-            raise TypeError(f"grid must be a Grid or an AutoGrid, not {_checks.describe(grid)}")
+        _checks.instance(grid, Grid | AutoGrid, "grid must be a Grid or an AutoGrid")
         self._family, self._given, self._initial, self._names = family, grid, initial, list(start)
         self.start = np.array([_checks.real(f"start[{name!r}]", start[name]) for name in start])
         arguments = inspect.signature(family).parameters
@@ -209,8 +208,7 @@ class _Trials:
     def _model(self, p: Array) -> Model:
         values = dict(zip(self._names, p.tolist(), strict=True))
         others = {name: values.pop(name) for name in self._others}
-        if not isinstance(model := self._family(**values), Model):
-            raise TypeError(f"family must give a Model, not {_checks.describe(model)}")
+        model = _checks.instance(self._family(**values), Model, "family must give a Model")
         # The data's formulas see a model's parameters, so every unknown joins those.
         known = {k: v for k, v in (values | others).items() if k not in model.names}
         return model.changed(parameters={**model.parameters, **known, **others})

@@ -104,10 +104,8 @@ def continuation(
         [('fold', 0.0)]
     """
     state, start = getattr(state, "state", state), _checks.real("start", start)
-    if not callable(family):
-        raise TypeError(f"family must be a function of p, not {_checks.describe(family)}")
-    if not isinstance(state, Solution):
-        raise TypeError(f"state must come from steady_state, not be {_checks.describe(state)}")
+    _checks.instance(family, Callable, "family must be a function of p")
+    _checks.instance(state, Solution, "state must come from steady_state")
     limits = _checks.real_array("bounds", bounds)
     if limits.shape != (2,) or not (limits[0] <= start <= limits[1] and np.ptp(limits)):
         raise ValueError(

@@ -98,8 +98,7 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     """
     import xarray as xr
 
-    if not isinstance(state, Solution):
-        raise TypeError(f"state must come from steady_state, not be {_checks.describe(state)}")
+    _checks.instance(state, Solution, "state must come from steady_state")
     k, angular = _checks.integer("k", k, least=1), _checks.integer("angular", angular, least=0)
     equations = SteadyEquations(
         state.model, state.grid, travelling=state.stats.get("travelling", False)

@@ -15,9 +15,10 @@ from ..equations.model import Model
 from ..grid import Grid
 from ..integration.initial import Initial, initial_fields
 from ..integration.problem import Problem
-from ..results.resolution import ResolutionWarning, Review, read_snapshot
-from ..results.snapshots import Snapshots
+from ..results.resolution import ResolutionWarning, Review
+from ..results.snapshots import one_snapshot
 from ..solver.solution import Solution
+from ..stepping.state import Clock, State
 from .equations import SteadyEquations
 from .newton import Iterate, balanced, by_time_steps, damped_newton, residual_at
 
@@ -134,8 +135,7 @@ def steady_state(
         >>> round(front.speed, 8)  # (1 − 2a)/√2
         0.35355339
     """
-    if not isinstance(travelling, bool | np.bool_):
-        raise TypeError(f"travelling must be True or False, not {_checks.describe(travelling)}")
+    _checks.instance(travelling, bool | np.bool_, "travelling must be True or False")
     auto = grid if isinstance(grid, AutoGrid) else None
     wanted = _DEFAULT_TOL[auto.dim if auto else 1] if tol is None else tol
     problem = Problem.checked(model, auto.stand_in() if auto else grid, guess, [0, 1], tol=wanted)
@@ -227,7 +227,7 @@ def _is_expected(equations: SteadyEquations, guess: Iterate, uniform: Iterate) -
     whole, half = (residual_at(equations, replace(guess, u=guess.u - k * change)) for k in (0, 0.5))
     is_linear = np.abs(2 * half - whole).max() <= _UNIFORM * np.abs(whole).max()
     kept = all(abs(grid.integrate(u)) <= _KEPT * grid.integrate(np.abs(u)) for u in change)
-    return all(basis.bounded for basis in grid.bases) and (is_linear or (kept and uniform.u.any()))
+    return all(b.bounded for b in grid.bases) and bool(is_linear or (kept and uniform.u.any()))
 
 
 def as_state(equations: SteadyEquations, point: Iterate, tol: float) -> SteadyState:
@@ -240,14 +240,5 @@ def as_state(equations: SteadyEquations, point: Iterate, tol: float) -> SteadySt
 def state_of(
     model: Model, grid: Grid, fields: dict[str, Any], stats: dict[str, Any], tol: float
 ) -> SteadyState:
-    return SteadyState(
-        Snapshots(
-            model,
-            grid,
-            np.zeros(1),
-            {name: values[None] for name, values in fields.items()},
-            settings={"dt": None, "tol": tol, "symmetry": None, "dtype": "float64"},
-            stats=stats,
-            readings=[read_snapshot(model, grid, fields)],
-        )
-    )
+    settings = {"dt": None, "tol": tol, "symmetry": None, "dtype": "float64"}
+    return SteadyState(one_snapshot(model, State(grid, fields, Clock(0.0)), settings, stats))

@@ -61,13 +61,6 @@ class Ball(PolynomialBasis):
         else:
             self._place_on_radius(self.radius * r, weights)
 
-    @property
-    def spacings(self) -> Array:
-        return np.gradient(self.nodes)
-
-    def refined(self, factor: float) -> "Ball":
-        return Ball(round(self.N * factor), self.s, self.dim, self.radius)
-
     def check_serves(self, name: str, order: float) -> None:
         """Refuse an operator or a term, unless it is a power of −Δ of our `order`."""
         if order != self.s:

@@ -99,9 +99,6 @@ class MappedChebyshev(DenseBasis):
             matrix * taper(self.index(points)[:, None] - np.arange(self.size)) if local else matrix
         )
 
-    def refined(self, factor: float) -> "MappedChebyshev":
-        return MappedChebyshev(round(self.N * factor), self.scale, self.center)
-
     def coarse_advice(self, position: float) -> str:
         distance = abs(position - self.center)
         return self._more_nodes(distance, f"scale to about {distance:.2g}")

@@ -58,9 +58,3 @@ class MappedCosine(SinhLine):
         # The series is flat at its ends, so look a little way in.
         inward = int(np.clip(round(2 / self._h), 2, max(2, self.size // 8)))
         return [inward // 2, inward, -1 - inward, -1 - inward // 2]
-
-    def refined(self, factor: float) -> "MappedCosine":
-        reach = self._further(factor)
-        return MappedCosine(
-            round(self.N * factor), self.scale, self.center, self.core, reach, self._bend
-        )

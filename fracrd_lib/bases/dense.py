@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -48,6 +48,10 @@ class DenseBasis(Basis):
         self.scale = _checks.positive("scale", scale)
         super().__init__(self.N + 1, _checks.real("center", center))
         self._known_modes: dict[int, Modes] = {}
+
+    def refined(self, factor: float, **others: float) -> Self:
+        arguments: dict[str, Any] = self.arguments | {"N": round(self.N * factor)} | others
+        return type(self)(**arguments)
 
     @abstractmethod
     def _modes(self, parity: int) -> tuple[Array, Array]:

@@ -59,9 +59,6 @@ class Interval(PolynomialBasis):
         self._held: Sequence[int] = ()
         self._variants: dict[tuple[int, ...], Interval] = {(): self}
 
-    def refined(self, factor: float) -> "Interval":
-        return type(self)(**self.arguments | {"N": round(self.N * factor)})
-
     def _inside(self, points: Array) -> Array:
         """The points, scaled to lie from −1 to 1."""
         z = (points - self.center) / self.radius

@@ -31,6 +31,10 @@ class PolynomialBasis(DenseBasis):
     def _to_series(self) -> Array:
         return np.linalg.inv(self._functions(self.nodes))
 
+    @property
+    def spacings(self) -> Array:
+        return np.gradient(self.nodes)
+
     def index(self, points: Array) -> Array:
         return np.interp(points, self.nodes, np.arange(self.size))
 

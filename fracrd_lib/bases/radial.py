@@ -63,10 +63,6 @@ class Radial(SinhMapped):
     def spacings(self) -> Array:
         return self._spacings
 
-    def refined(self, factor: float) -> "Radial":
-        reach = self._further(factor)
-        return Radial(round(self.N * factor), self.dim, self.scale, self.core, reach)
-
     def for_harmonic(self, degree: int) -> "Radial":
         dim = self.dim + 2 * degree
         if dim > _Harmonic._most_dimensions:

@@ -60,10 +60,6 @@ class RadialInterval(Interval):
         products = np.exp(np.log(2 * np.abs(gaps)).sum(axis=1)) * (-1) ** np.arange(self.N)
         self._keep_derivative(np.outer(4 * r / self.radius * products, 1 / products) / gaps)
 
-    @property
-    def spacings(self) -> Array:
-        return np.gradient(self.nodes)
-
     def _functions(self, points: Array) -> Array:
         return np.polynomial.chebyshev.chebvander(2 * self._inside(points) ** 2 - 1, self.N - 1)
 

@@ -41,9 +41,3 @@ class MappedSinc(SinhLine):
 
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return sinc_matrix(self.index(points), self.size, local=local)
-
-    def refined(self, factor: float) -> "MappedSinc":
-        reach = self._further(factor)
-        return MappedSinc(
-            round(self.N * factor), self.scale, self.center, self.core, reach, self._bend
-        )

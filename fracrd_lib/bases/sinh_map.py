@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -78,11 +78,10 @@ class SinhMapped(DenseBasis):
         widest = first_width(lambda b: self.core / b <= _CORE_SHARE * extent(b))
         return max(min(self.scale, widest), narrowest)
 
-    def _further(self, factor: float) -> float:
-        """The reach for `factor` times the nodes."""
+    def refined(self, factor: float, **others: float) -> Self:
         length = self.core or self.scale
         further = self.reach * max(self.reach / length, 2) ** (math.sqrt(factor) - 1)
-        return min(further, self._max_reach * length)
+        return super().refined(factor, reach=min(further, self._max_reach * length))
 
     def derivative(self, lines: Array, *, vanishes: bool) -> Array:
         if (image := (0 if self.decays else -1) if vanishes else 1) not in self._derivatives:

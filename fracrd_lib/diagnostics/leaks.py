@@ -4,19 +4,19 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.riesz_potential import endless_dimensions
 from ..equations.terms import DERIVATIVES, Term
-from ..formulas.calculus import NoRule, derivative
-from ..formulas.formula import Formula
+from ..formulas.calculus import summands, total
+from ..formulas.formula import ZERO, Formula
 from ..grid import Grid
 from ..grid.indicators import marginal
 from ..integration.finding import Finding
 from ..results.resolution import share_beyond
 from .linear_theory import potential_power
 
-States = Mapping[float, Mapping[str, Array]]  # the fields, by time
+States = Mapping[float, Fields]  # the fields, by time
 _RIM = 4  # nodes; on the last the solution is held down
 
 
@@ -29,9 +29,7 @@ def leaks(equations: Equations, states: States, limit: float) -> Iterator[Findin
                     yield Finding(kind, min(float(share), 1.0), text)
 
 
-def _losses(
-    equations: Equations, fields: Mapping[str, Array], t: float, duration: float
-) -> Iterator[Finding]:
+def _losses(equations: Equations, fields: Fields, t: float, duration: float) -> Iterator[Finding]:
     """Each loss however small, if the state `fields` lasted for `duration`."""
     grid, terms = equations.grid, equations.terms
     heavy_tails = any(s % 1 for s in equations.orders)
@@ -73,14 +71,10 @@ def _divergences(equations: Equations, term: Term, t: float) -> Iterator[tuple[s
     """The species whose reaction holds a constant times this derivative, and that constant."""
     constants = {**equations.constants, "t": t}
     for name in equations.operators if term.kind in DERIVATIVES else ():
-        formula = equations.reactions[name]
-        if isinstance(formula, Formula) and term.name in formula.names:
-            try:
-                factor = formula.rewritten(derivative(formula.tree, term.name))
-            except NoRule:
-                continue
-            if factor.names <= constants.keys():
-                yield name, float(factor(constants))
+        if isinstance(formula := equations.reactions[name], Formula):
+            found = summands(formula.tree, lambda tree: ZERO.rewritten(tree).names <= {*constants})
+            if factors := [factor for factor, part in found if part == term.name]:
+                yield name, float(ZERO.rewritten(total(factors))(constants))
 
 
 def _through_walls(grid: Grid, axis: int, name: str, moved: Array) -> Finding:

@@ -1,11 +1,10 @@
 """What the equations, linearised, say about how errors grow and how far a solution will reach."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.riesz_potential import endless_dimensions
 from ..equations.slopes import growth, nudges_of, secants
@@ -34,7 +33,7 @@ def damping(equations: Equations, name: str, k: Array) -> Array:
 
 
 def edge_growth_rate(
-    equations: Equations, fields: Mapping[str, Array], t: float, *, at_rest: bool = False
+    equations: Equations, fields: Fields, t: float, *, at_rest: bool = False
 ) -> float:
     """How fast a wave of any length grows at the ends of `fields`, or on the far field; or 0."""
     grid = equations.grid
@@ -56,9 +55,7 @@ def edge_growth_rate(
     return growth(equations, float(np.linalg.eigvals(waves).real.max()))
 
 
-def growth_exponents(
-    equations: Equations, fields: Mapping[str, Array] | None, times: Array
-) -> Array:
+def growth_exponents(equations: Equations, fields: Fields | None, times: Array) -> Array:
     """The integral of `edge_growth_rate` from the first of `times` to each; by default at rest."""
     state = fields or equations.at_rest()
     middles = (times[1:] + times[:-1]) / 2 if "t" in equations.inputs else times[:1]
@@ -67,11 +64,11 @@ def growth_exponents(
     return np.append(0, np.cumsum(rates * np.diff(times)))
 
 
-def diffuses_backwards(equations: Equations, fields: Mapping[str, Array], t: float) -> bool:
+def diffuses_backwards(equations: Equations, fields: Fields, t: float) -> bool:
     """Whether the terms amplify short waves on `fields` faster than the operators damp them."""
     grid = equations.grid
 
-    def rates(state: Mapping[str, Array]) -> dict[str, Array]:
+    def rates(state: Fields) -> dict[str, Array]:
         # Only the terms see `state`, so that the reaction's own growth does not count.
         return equations.local_rates({**fields, **equations.term_values(state, t)}, grid.coords, t)
 

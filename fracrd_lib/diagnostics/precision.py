@@ -1,11 +1,10 @@
 """Refusing float32 where its range or its round-off would spoil the result."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Fields
 from ..integration.problem import Problem
 from ..stepping.limits import number_range
 from ..stepping.scales import expected_sizes
@@ -16,7 +15,7 @@ _WEIGHT_LIMIT = 1e36  # modes scale as its root, and must stay far inside float3
 _FLUSH_MARGIN = 1e6  # by which a species must exceed what is set to zero
 
 
-def check_single_precision(problem: Problem, fields: Mapping[str, Array]) -> None:
+def check_single_precision(problem: Problem, fields: Fields) -> None:
     """Raise `ValueError` if float32 cannot hold a run that starts from `fields`."""
     model, grid, (start, end) = problem.model, problem.grid, problem.times[[0, -1]].tolist()
     spreads = any(map(model.spreads, model.species))  # or else nothing is transformed

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
 from ..formulas.formula import Formula
@@ -25,9 +25,7 @@ _PEAK_SHARE = 1e-7  # of its range, to which a peak is climbed; a test may hold 
 _WITNESSES = 16  # nodes at which a formula is watched
 
 
-def output_intervals(
-    equations: Equations, fields: Mapping[str, Array], times: Array
-) -> list[OutputInterval]:
+def output_intervals(equations: Equations, fields: Fields, times: Array) -> list[OutputInterval]:
     """The interval from each snapshot to the next. None depends on a later snapshot."""
     pairs = list(itertools.pairwise(times.tolist()))
     if "t" not in equations.inputs:
@@ -64,7 +62,7 @@ def _uneven(start: float, end: float, count: int) -> Array:
 
 
 def _signals(
-    equations: Equations, timed: Mapping[str, Any], fields: Mapping[str, Array]
+    equations: Equations, timed: Mapping[str, Any], fields: Fields
 ) -> Callable[[Array], Array]:
     """A function of times, each of whose rows shows a way in which the reactions change."""
     grid, state = equations.grid, disturbed(equations, fields)

@@ -1,13 +1,13 @@
 """The checks of a finished run, for the faults that its snapshots do not show."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed, nudges_of, secants
 from ..formulas.formula import Formula
@@ -17,7 +17,7 @@ from ..integration.profile import Profile
 from ..integration.tables import Table
 from ..results.resolution import Review
 from ..results.snapshots import Snapshots
-from ..stepping.state import OutputInterval
+from ..stepping.state import Intervals
 from . import sources
 from .breakpoints import breakpoints
 from .leaks import States, leaks
@@ -32,11 +32,7 @@ _STABLE_RADIUS = 2.6  # the left half of this disc lies in the stability region 
 
 
 def review(
-    problem: Problem,
-    run: Snapshots,
-    intervals: Sequence[OutputInterval],
-    known: Sequence[Finding],
-    chosen: bool,
+    problem: Problem, run: Snapshots, intervals: Intervals, known: Sequence[Finding], chosen: bool
 ) -> Review:
     """The `Review` of `run`: the `known` findings, and the worst new one of each kind.
 
@@ -129,7 +125,7 @@ def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
 
 
 def _unseen_sources(
-    problem: Problem, states: States, intervals: Sequence[OutputInterval], gain: float, jumps: float
+    problem: Problem, states: States, intervals: Intervals, gain: float, jumps: float
 ) -> Iterator[Finding]:
     equations, grid, species = problem.equations, problem.grid, problem.model.species
     spreads = any(map(problem.model.spreads, species))
@@ -166,9 +162,7 @@ def _without_poles(profile: Profile, equations: Equations) -> Profile:
     return profile
 
 
-def _short_pulses(
-    intervals: Sequence[OutputInterval], dt: float, graded: bool
-) -> Iterator[Finding]:
+def _short_pulses(intervals: Intervals, dt: float, graded: bool) -> Iterator[Finding]:
     """A finding if a reaction changes in less time than the fixed step `dt`.
 
     If the first step is `graded`, its pieces follow a source that starts like a power of t.
@@ -229,7 +223,7 @@ def _longest_stable_step(jacobians: Array, dt: float) -> float:
     return float(dt * _STABLE_RADIUS / np.abs(z[unstable]).max(initial=_STABLE_RADIUS))
 
 
-def randomness(problem: Problem, fields: Mapping[str, Array]) -> Iterator[Finding]:
+def randomness(problem: Problem, fields: Fields) -> Iterator[Finding]:
     """A finding for each function that gives other values when it is asked again."""
     equations = problem.equations
     for role, call in equations.given.items() if not equations.compiles else ():
@@ -245,7 +239,7 @@ def randomness(problem: Problem, fields: Mapping[str, Array]) -> Iterator[Findin
                 yield Finding("noise", 1.0, text)
 
 
-def _coupled(equations: Equations, t: float, fields: Mapping[str, Array]) -> list[str]:
+def _coupled(equations: Equations, t: float, fields: Fields) -> list[str]:
     """The species that do not diffuse, but whose function looks at other nodes than its own."""
     suspects = [
         name

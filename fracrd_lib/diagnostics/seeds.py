@@ -1,16 +1,16 @@
 """Seeds: bumps in the data that are too faint for the error estimate, and are going to grow."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.slopes import growth, nudges_of, secants
 from ..grid.indicators import outline
 from ..integration.problem import Problem
-from ..stepping.state import OutputInterval
+from ..stepping.state import Intervals, OutputInterval
 from .linear_theory import growth_exponents, sampling_stride
 
 _FAINT = 1e-2  # of a species' size; the error estimate sees to anything higher
@@ -30,7 +30,7 @@ def faint_peaks(heights: Array, least: float) -> Array:
     return np.flatnonzero(peaks & (heights > math.e * dips) & (heights < _FAINT))
 
 
-def growth_times(equations: Equations, intervals: Sequence[OutputInterval]) -> Array:
+def growth_times(equations: Equations, intervals: Intervals) -> Array:
     """Times from the start to the end, between which the growth rates hardly change."""
     start, end = intervals[0].start, intervals[-1].end
     stops = [t for interval in intervals for t in interval.stops]
@@ -39,7 +39,7 @@ def growth_times(equations: Equations, intervals: Sequence[OutputInterval]) -> A
 
 
 def exponents_anywhere(
-    equations: Equations, fields: Mapping[str, Array], points: Sequence[Array], times: Array
+    equations: Equations, fields: Fields, points: Sequence[Array], times: Array
 ) -> Array:
     """The growth exponents of the far field, where it grows fastest on the product of `points`."""
     if not (equations.inputs & {"x", "y", "z"} and equations.inputs & {*equations.species}):
@@ -55,7 +55,7 @@ def exponents_anywhere(
 
 
 def with_seed_steps(
-    problem: Problem, fields: Mapping[str, Array], intervals: list[OutputInterval]
+    problem: Problem, fields: Fields, intervals: list[OutputInterval]
 ) -> list[OutputInterval]:
     """`intervals`, with caps on the steps that follow a seed's growth while it is faint."""
     equations, grid = problem.equations, problem.grid
@@ -74,7 +74,7 @@ def with_seed_steps(
     return [interval._replace(longest=longest) for interval in intervals]
 
 
-def _faintest(problem: Problem, fields: Mapping[str, Array]) -> float:
+def _faintest(problem: Problem, fields: Fields) -> float:
     """The relative height of the faintest bump, or of the wrinkles on a nearly uniform state."""
     least, faintest = 1e3 * float(np.finfo(problem.layout.dtype).eps), 1.0
     for name in problem.equations.inputs & {*fields}:

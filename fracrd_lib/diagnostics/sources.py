@@ -15,7 +15,7 @@ from ..grid import Grid
 from ..integration.initial import initial_profile
 from ..integration.problem import Problem
 from ..integration.profile import Profile
-from ..stepping.state import OutputInterval
+from ..stepping.state import Intervals
 from .breakpoints import breakpoints_along
 
 # From the far field, for each species: a number, or its values at the nodes.
@@ -33,16 +33,14 @@ def data_profiles(problem: Problem, species: Sequence[str]) -> Iterator[tuple[st
             yield name, profile
 
 
-def source_profiles(
-    equations: Equations, role: str, intervals: Sequence[OutputInterval]
-) -> list[Profile]:
+def source_profiles(equations: Equations, role: str, intervals: Intervals) -> list[Profile]:
     """A reaction or a wall at the far field: at the `source_times` if it reads t, else once."""
     timed = "t" in equations.given[role].names
     times = source_times(intervals) if timed else [intervals[0].start]
     return [reaction_profile(equations, role, t, {}) for t in times]
 
 
-def source_times(intervals: Sequence[OutputInterval]) -> list[float]:
+def source_times(intervals: Intervals) -> list[float]:
     """A few times at which a source may be at its strongest."""
     start, end = intervals[0].start, intervals[-1].end
     stops = sorted(time for interval in intervals for time in interval.stops)

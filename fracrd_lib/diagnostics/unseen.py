@@ -56,7 +56,7 @@ def unseen(
             fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
             limit = _MASS_LIMITS[grid.dim]
         if share <= limit and jumps < math.inf:
-            (share, where), limit = _misplaced(values, points, basis), jumps
+            (share, where), limit = _misplaced(values / size, points, basis), jumps
             fault = "has a jump, which the nodes place only to within their spacing"
         if share > limit:
             advice = basis.coarse_advice(where)
@@ -150,7 +150,7 @@ def _misplaced(values: Array, points: Array, basis: Basis) -> tuple[float, float
     # The nodes put each jump half way between two of them.
     offsets = np.abs(np.arange(even.size - 1) % pieces + 0.5 - pieces / 2) + 0.5
     errors = rises * offsets * np.diff(even)
-    total = (np.abs(lines[:, 1:]) @ np.diff(even)).max() or np.inf
+    total = max((np.abs(lines[:, 1:]) @ np.diff(even)).max(), basis.spacings.min())
     return min(1.0, errors.sum(axis=1).max() / total), even[errors.max(axis=0).argmax()]
 
 

@@ -1,18 +1,17 @@
 """What passes through a wall, and the energy between held walls."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..grid import AXES
 from .model import Model
 from .on_grid import Equations
 from .slopes import slope
 
 
-def _rate(equations: Equations, name: str, fields: Mapping[str, Array], t: float) -> Array:
+def _rate(equations: Equations, name: str, fields: Fields, t: float) -> Array:
     """The species' u_t. It is 0 on its held walls."""
     deviation = fields[name] - equations.far_field[name]
     return equations.rates(fields, t)[name] - equations.by_modes(name, np.positive, deviation)

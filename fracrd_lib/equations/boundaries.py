@@ -95,9 +95,8 @@ class Derivatives:
 def with_true_derivatives(tree: Tree, grid: Grid) -> Tree:
     """`tree` for a reader outside the reactions. Each term stays one field, to be interpolated."""
     tree, true = on_a_line(tree) if grid.dim == 1 else tree, Derivatives(grid).true
-    mended = {term: true(term) for term in terms_in(tree)}
-    whole = {k: (_AS_ONE, (v,)) if v != k and v[0] not in TERMS else v for k, v in mended.items()}  # type: ignore[index]
-    return replaced(tree, whole)  # type: ignore[arg-type]
+    mended = ((term, true(term)) for term in terms_in(tree))
+    return replaced(tree, {k: v if terms_in(v) == [v] else (_AS_ONE, (v,)) for k, v in mended})
 
 
 def order(tree: Tree, axis: str, of: str | None = None) -> float:

@@ -1,10 +1,10 @@
 """Refusing equations that have no meaning on their grid."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.calculus import summands
 from ..formulas.formula import Formula, parts
@@ -28,8 +28,6 @@ def check_equations(equations: Equations) -> None:
         _check_place(model, wall, grid)
     for wall in model.form.walls:
         _check_condition(equations, wall)
-    for operator in equations.operators.values():  # with the terms that have joined it
-        operator.check_grid(grid)
     for axis in (k for k, basis in enumerate(grid.bases) if basis.takes_walls):
         for name in model.form.spread_by_terms:
             _check_even_order(equations, name, axis)
@@ -121,7 +119,7 @@ def _check_even_order(equations: Equations, name: str, axis: int) -> None:
         )
 
 
-def check_operands(equations: Equations, fields: Mapping[str, Array], t: float) -> None:
+def check_operands(equations: Equations, fields: Fields, t: float) -> None:
     """Refuse a term whose operand the grid cannot hold, in a run that starts from `fields`."""
     grid, terms = equations.grid, equations.terms
     endless = [axis for axis, basis in enumerate(grid.bases) if not basis.bounded]

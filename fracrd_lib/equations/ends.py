@@ -5,7 +5,7 @@ value is tried that the solution need not take: what is not known at the ends is
 with zero is zero all the same.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +14,10 @@ from .._checks import Array
 from ..bases import Basis
 from ..formulas.formula import Formula
 from ..formulas.operations import DIVIDE, EVEN, FUNCTIONS, MINUS, ODD, PLUS, TIMES, Operation
-from ..grid import AXES, Grid
+from ..grid import AXES
 from .terms import DERIVATIVES, Term
+
+Numbers = Mapping[str, float]
 
 _ROUND_OFF = 1e-9  # of a coefficient's size, as in sin(pi*x) at x = 1
 
@@ -28,75 +30,63 @@ class _End(NamedTuple):
 _EVEN, _ODD = _End(np.nan, 1), _End(0.0, -1)
 
 
-def vanishing_operands(
-    terms: Sequence[Term], grid: Grid, numbers: Mapping[str, float], far_field: Mapping[str, float]
-) -> dict[str, tuple[bool, ...]]:
-    """For each term and axis: whether the operand, less its value far away, is 0 at both ends.
+class AlongAxis:
+    """The ends of one `axis`. `vanishes` says of each term whether its operand is 0 at both.
 
-    One that is even about a wall counts as flat.
+    The operand is taken less its value far away. One that is even about a wall counts as flat.
     """
-    pairs = zip(grid.axes, grid.bases, strict=True)
-    axes = [_along(terms, axis, basis, numbers, far_field) for axis, basis in pairs]
-    return {term.name: tuple(each.get(term.name, False) for each in axes) for term in terms}
 
+    def __init__(self, axis: str, basis: Basis, numbers: Numbers, far_field: Numbers) -> None:
+        self._axis, self._basis, self._numbers = axis, basis, numbers
+        self._held = held = bool(basis.odd_at_walls) if basis.bounded else basis.decays
+        self._ends = {name: _End(value, 1) for name, value in numbers.items()}
+        self._ends |= dict.fromkeys([*AXES, "t"], _EVEN)
+        self._ends |= {k: _End(v, 0 if v else -1) if held else _EVEN for k, v in far_field.items()}
+        self._fixed = {*numbers, *far_field, "t"}  # what reads these alone is its own far value
 
-def _along(
-    terms: Sequence[Term],
-    axis: str,
-    basis: Basis,
-    numbers: Mapping[str, float],
-    far_field: Mapping[str, float],
-) -> dict[str, bool]:
-    walls, found = basis.odd_at_walls is not None, {}
-    held = bool(basis.odd_at_walls) if basis.bounded else basis.decays
-    ends = {name: _End(value, 1) for name, value in numbers.items()}
-    ends |= dict.fromkeys([*AXES, "t"], _EVEN)
-    ends |= {k: _End(far, 0 if far else -1) if held else _EVEN for k, far in far_field.items()}
-    fixed = {*numbers, *far_field, "t"}  # what depends on these alone is its own value far away
-    for term in (term for term in terms if term.kind != "map"):
-        value, parity = _at_ends(term.operand, ends, axis, basis, numbers)
-        zero = bool(np.all(value == 0)) or (held and term.operand.names <= fixed)
-        zero |= not (held or basis.bounded) and _grows(term.operand, axis, basis, numbers)
-        found[term.name] = odd = zero and (parity != 1 if walls else True)
+    def vanishes(self, term: Term) -> bool:
+        """Ask it of each term in turn."""
+        if term.kind == "map":
+            self._ends[term.name] = _EVEN
+            return False
+        basis, held, ends = self._basis, self._held, self._ends
+        (value, parity), walls = self._at_ends(term.operand), basis.odd_at_walls is not None
+        zero = bool(np.all(value == 0)) or (held and term.operand.names <= self._fixed)
+        zero |= not (held or basis.bounded) and self._grows(term.operand)
+        odd = zero and (parity != 1 if walls else True)
         if walls and term.kind in ("frac", "convolve"):  # the box's own modes define these
-            found[term.name] = odd = held
-        ends[term.name] = _ODD if odd != (DERIVATIVES.get(term.kind) == axis) else _EVEN
+            odd = held
+        ends[term.name] = _ODD if odd != (DERIVATIVES.get(term.kind) == self._axis) else _EVEN
         if term.kind == "integral":
             ends[term.name] = _EVEN
         elif odd and not basis.bounded and held:  # all slopes of what decays vanish with it
             ends[term.name] = _EVEN if term.kind == "convolve" else _ODD
         if term.kind == "integral" or np.all(ends[term.name].value == 0):
-            fixed.add(term.name)
-    return found
+            self._fixed.add(term.name)
+        return odd
 
+    def _grows(self, formula: Formula) -> bool:
+        """Whether it would grow far away, as x·u does, unless the solution makes it vanish."""
+        center, reach = self._basis.center, self._basis.nodes[-1] - self._basis.center
+        places = {self._axis: center + reach * np.array([0.01, 1])}
+        values = formula({**dict.fromkeys(formula.names, 0.37), **self._numbers, **places})
+        near, far = np.abs(np.broadcast_to(values, 2))
+        return bool(far > 10 * near)
 
-def _grows(formula: Formula, axis: str, basis: Basis, numbers: Mapping[str, float]) -> bool:
-    """Whether it would grow far away, as x·u does, unless the solution makes it vanish."""
-    places = basis.center + (basis.nodes[-1] - basis.center) * np.array([0.01, 1])
-    values = formula({**dict.fromkeys(formula.names, 0.37), **numbers, axis: places})
-    near, far = np.abs(np.broadcast_to(values, 2))
-    return bool(far > 10 * near)
-
-
-def _at_ends(
-    formula: Formula,
-    ends: Mapping[str, _End],
-    axis: str,
-    basis: Basis,
-    numbers: Mapping[str, float],
-) -> _End:
-    low, high = basis.span if basis.bounded else basis.nodes[[0, -1]]
-    # On the ends, and a little to either side of them.
-    places = np.array([low, high]) + np.array([[0], [1], [-1]]) * (high - low) / 17
-    found: list[_End] = []
-    for index, (step, names) in enumerate(zip(formula.steps, formula.dependencies, strict=True)):
-        if axis in names and names <= {axis, *numbers}:
-            found.append(_coefficient(*formula.results([index], {**numbers, axis: places})))
-        elif isinstance(step, tuple):
-            found.append(_combined(step[0], [found[k] for k in step[1]]))
-        else:
-            found.append(ends[step] if isinstance(step, str) else _End(step, 1))
-    return found[-1]
+    def _at_ends(self, formula: Formula) -> _End:
+        axis, basis, numbers = self._axis, self._basis, self._numbers
+        low, high = basis.span if basis.bounded else basis.nodes[[0, -1]]
+        # On the ends, and a little to either side of them.
+        places = np.array([low, high]) + np.array([[0], [1], [-1]]) * (high - low) / 17
+        found: list[_End] = []
+        for k, (step, names) in enumerate(zip(formula.steps, formula.dependencies, strict=True)):
+            if axis in names and names <= {axis, *numbers}:
+                found.append(_coefficient(*formula.results([k], {**numbers, axis: places})))
+            elif isinstance(step, tuple):
+                found.append(_combined(step[0], [found[j] for j in step[1]]))
+            else:
+                found.append(self._ends[step] if isinstance(step, str) else _End(step, 1))
+        return found[-1]
 
 
 def _coefficient(values: Array) -> _End:

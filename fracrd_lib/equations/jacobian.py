@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from .on_grid import Equations
 from .slopes import NUDGE, slope
 
@@ -21,7 +21,7 @@ class Jacobian:
     A term whose value is among the `fields` takes that, and does not change if it is an integral.
     """
 
-    def __init__(self, equations: Equations, fields: Mapping[str, Array], t: float) -> None:
+    def __init__(self, equations: Equations, fields: Fields, t: float) -> None:
         self.equations, self.grid, self._fields, self._t = equations, equations.grid, fields, t
         self._varying = {**equations.term_values(fields, t), **fields}
         self._inputs = equations.inputs_at(self._varying, t)
@@ -56,7 +56,7 @@ class Jacobian:
         """
         known = dict(changes)
 
-        def total(slopes: Mapping[str, Array]) -> Any:
+        def total(slopes: Fields) -> Any:
             parts = [each[nodes] * known[name] for name, each in slopes.items() if name in known]
             return sum(parts[1:], parts[0]) if parts else None
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Fields
 from ..formulas.formula import ZERO, Formula, named, parsed
 from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS
@@ -72,11 +72,8 @@ class Model:
         if not self.species:
             raise ValueError("diffusion must name a species, as in {'u': FractionalLaplacian(0.5)}")
         for name, operator in self.diffusion.items():
-            if not isinstance(operator, Operator | None):
-                raise TypeError(
-                    f"diffusion[{name!r}] must be a FractionalLaplacian, a Riesz, a Symbol or "
-                    f"None, or your own Operator, not {_checks.describe(operator)}"
-                )
+            rule = "must be a FractionalLaplacian, a Riesz, a Symbol or None, or your own Operator"
+            _checks.instance(operator, Operator | None, f"diffusion[{name!r}] {rule}")
         named_numbers = _by_name("parameters", parameters).items()
         numbers = {name: _checks.real(f"the parameter {name}", v) for name, v in named_numbers}
         self.parameters = MappingProxyType(numbers)
@@ -103,7 +100,7 @@ class Model:
         self.wall_calls = {k: v for k, v in self._walls.items() if isinstance(v, NamedCall)}
         reactions = tuple(map(self._read, self.species))
         self.with_functions = {*self.calls, *(wall.species for wall in self.wall_calls)}
-        ordered = tuple(sorted(self._walls, key=lambda wall: wall.role))
+        ordered = tuple(sorted(self._walls, key=lambda wall: (wall.side, wall.species)))
         self.form = normal_form(self.species, (*self.parameters,), reactions, ordered)
         self.form.spelling.orders(self.parameters)
 
@@ -174,9 +171,7 @@ class Model:
         """`grid`, as it interpolates that species. Walls hold only one that spreads."""
         return grid if self.spreads(name) else grid.open
 
-    def rates(
-        self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
-    ) -> dict[str, Any]:
+    def rates(self, state: Fields, coords: tuple[Array, ...], t: float) -> dict[str, Any]:
         """Each species' reaction at these points, with 0 for each term such as dx(·)."""
         rates = rates_of(self.form, len(coords))
         inputs = {term.name: 0.0 for term in rates.terms} | self.constants | dict(state)
@@ -249,11 +244,8 @@ def _each_wall(walls: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def _by_name(argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:
-    if not isinstance(values, Mapping | None):
-        raise TypeError(
-            f"{argument} must be a dict keyed by name, as in {{'u': ...}}, "
-            f"not {_checks.describe(values)}"
-        )
+    rule = f"{argument} must be a dict keyed by name, as in {{'u': ...}}"
+    _checks.instance(values, Mapping | None, rule)
     for name in values or {}:
         if not isinstance(name, str) or not name.isidentifier() or name in _RESERVED:
             raise ValueError(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
@@ -53,8 +53,6 @@ class Equations:
 
     def __post_init__(self) -> None:
         model, grid = self.model, self.grid
-        for operator in filter(None, model.diffusion.values()):
-            operator.check_grid(grid)
         self.species, self.far_field, self.walls = model.species, model.far_field, model.form.walls
         self.operators = {name: op for name, op in model.diffusion.items() if op and op.acts}
         linear = model.form.linear if self.joining else ()
@@ -62,6 +60,8 @@ class Equations:
         for operator, (term, *_) in damping:
             written = self.operators.get(term.species)
             self.operators[term.species] = written + operator if written else operator
+        for operator in filter(None, (model.diffusion | self.operators).values()):
+            operator.check_grid(grid)
         offsets = {
             name: offset
             for name, operator in self.operators.items()
@@ -174,10 +174,10 @@ class Equations:
         places = dict(zip(AXES, self.grid.coords if coords is None else coords, strict=False))
         return {**self.constants, **self._functions, **state, **places, "t": max(t, self.earliest)}
 
-    def term_values(self, fields: Mapping[str, Array], t: float) -> dict[str, Array]:
+    def term_values(self, fields: Fields, t: float) -> dict[str, Array]:
         return self.terms.values(self.inputs_at(fields, t))
 
-    def rates(self, fields: Mapping[str, Array], t: float) -> dict[str, Array]:
+    def rates(self, fields: Fields, t: float) -> dict[str, Array]:
         """Each species' whole reaction on the whole grid, by NumPy. `fields` may fix the terms."""
         inputs = self.inputs_at(fields, t)
         if any(term.name not in fields for term in self.terms):
@@ -188,15 +188,11 @@ class Equations:
                 for name, reaction in self.reactions.items()
             }
 
-    def local_inputs(
-        self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
-    ) -> dict[str, Any]:
+    def local_inputs(self, state: Fields, coords: tuple[Array, ...], t: float) -> dict[str, Any]:
         """The inputs of the `local_reactions`. A term is 0 unless `state` has its values."""
         return {term.name: 0.0 for term in self._inside.terms} | self.inputs_at(state, t, coords)
 
-    def local_rates(
-        self, state: Mapping[str, Array], coords: tuple[Array, ...], t: float
-    ) -> dict[str, Any]:
+    def local_rates(self, state: Fields, coords: tuple[Array, ...], t: float) -> dict[str, Any]:
         inputs = self.local_inputs(state, coords, t)
         with np.errstate(all="ignore"):
             return {name: reaction(inputs) for name, reaction in self.local_reactions.items()}

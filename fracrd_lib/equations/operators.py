@@ -43,6 +43,12 @@ class Operator(ABC):
         """The rate at which it damps each mode, given k² along each axis as arrays that broadcast.
 
         It must be real and finite, also where k² is 0.
+
+        Example:
+            >>> import numpy as np
+            >>> import fracrd_lib as fr
+            >>> fr.FractionalLaplacian(0.5).symbol([np.array([0, 9]), 16]).tolist()
+            [4.0, 5.0]
         """
 
     @property
@@ -51,6 +57,11 @@ class Operator(ABC):
         """The s of each part that acts like (−Δ)^s on long waves. They decide the tails.
 
         If it is empty, the operator is taken to be zero.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> fr.Symbol("sqrt(1 + k^2) - 1").orders
+            (1.0,)
         """
 
     @property
@@ -60,7 +71,13 @@ class Operator(ABC):
 
     @property
     def is_round(self) -> bool:
-        """Whether it treats all directions alike."""
+        """Whether it treats all directions alike.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> fr.Riesz([0.5, 0.5], 1).is_round
+            False
+        """
         return True
 
     @property
@@ -109,8 +126,7 @@ class Operator(ABC):
             >>> np.allclose(fr.FractionalLaplacian(0.5).apply(ring, wave), 3 * wave)
             True
         """
-        if not isinstance(grid, Grid):
-            raise TypeError(f"grid must be a Grid, not {_checks.describe(grid)}")
+        _checks.instance(grid, Grid, "grid must be a Grid")
         self.check_grid(grid)
         layout = ParityLayout(grid)
         return multiplied(layout, self.symbol(layout.eigenvalues()), grid.field("values", values))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..formulas.calculus import NoRule, derivative
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
@@ -40,7 +40,7 @@ def _derivative(formula: Formula, name: str) -> Formula | None:
 
 def secants(
     equations: Equations,
-    state: Mapping[str, Array],
+    state: Fields,
     coords: tuple[Array, ...],
     t: float,
     nudges: Mapping[str, float],
@@ -59,7 +59,7 @@ def secants(
     return np.moveaxis(found.reshape(*found.shape[:2], -1), -1, 0)
 
 
-def nudges_of(equations: Equations, fields: Mapping[str, Array], share: float) -> dict[str, float]:
+def nudges_of(equations: Equations, fields: Fields, share: float) -> dict[str, float]:
     """A `share` of each species' largest deviation from its far field, with its sign.
 
     For one at rest, that is of a tenth of its far field, or else of 1.
@@ -72,13 +72,13 @@ def nudges_of(equations: Equations, fields: Mapping[str, Array], share: float) -
     return nudges
 
 
-def disturbed(equations: Equations, fields: Mapping[str, Array]) -> dict[str, Array]:
+def disturbed(equations: Equations, fields: Fields) -> dict[str, Array]:
     """A state near `fields` in which no species is at rest, so that all of a reaction shows."""
     nudges, far = nudges_of(equations, fields, 0.31), equations.far_field
     return {k: far[k] + 0.43 * (fields[k] - far[k]) + nudges[k] for k in equations.species}
 
 
-def own_slopes(equations: Equations, fields: Mapping[str, Array], t: float) -> Array:
+def own_slopes(equations: Equations, fields: Fields, t: float) -> Array:
     """`[node, i]`: the diagonal of the `secants`, with any term at 0."""
     fields = {name: field.astype(float) for name, field in fields.items()}
     found = secants(equations, fields, equations.grid.coords, t, nudges_of(equations, fields, 1e-4))

@@ -44,8 +44,7 @@ class Symbol(Operator):
     _K = "k"  # the name of the wavenumber
 
     def __init__(self, formula: str, /, **parameters: float) -> None:
-        if not isinstance(formula, str):
-            raise TypeError(f"a Symbol is a formula in k, not {_checks.describe(formula)}")
+        _checks.instance(formula, str, "a Symbol is a formula in k")
         if "k" in parameters:
             raise ValueError("k is the wavenumber of a Symbol, so no parameter can have that name")
         self.formula = formula

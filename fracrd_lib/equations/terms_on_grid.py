@@ -15,7 +15,7 @@ from ..grid import Grid
 from ..grid.derivative import bind_derivative
 from ..grid.parity import ParityLayout
 from ..grid.transform import Transform
-from .ends import vanishing_operands
+from .ends import AlongAxis
 from .operators import Operator
 from .riesz_potential import endless_dimensions, missing_potential
 from .terms import DERIVATIVES, Term
@@ -44,7 +44,9 @@ class TermsOnGrid(list[Term]):
     @cached_property
     def vanishes(self) -> dict[str, tuple[bool, ...]]:
         """For each term and axis: whether the operand, less its far value, is 0 at both ends."""
-        return vanishing_operands(self, self.grid, self.constants, self.far_field)
+        pairs = zip(self.grid.axes, self.grid.bases, strict=True)
+        axes = [AlongAxis(*pair, self.constants, self.far_field) for pair in pairs]
+        return {term.name: tuple(axis.vanishes(term) for axis in axes) for term in self}
 
     def symbol(self, term: Term, k_squared: Any) -> Array:
         """What lap, frac or convolve multiplies these waves by."""

@@ -10,17 +10,11 @@ import math
 import sys
 import sysconfig
 import textwrap
+import types
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from types import (
-    BuiltinFunctionType,
-    CodeType,
-    FunctionType,
-    MappingProxyType,
-    MethodType,
-    ModuleType,
-)
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -80,13 +74,13 @@ class _Identity:
             return item
         if type(item) in (list, tuple, range):
             return [self(name, each) for each in item]
-        if type(item) in (dict, MappingProxyType) and all(type(key) is str for key in item):
+        if type(item) in (dict, types.MappingProxyType) and all(type(key) is str for key in item):
             return {key: self(name, value) for key, value in item.items()}
         if isinstance(item, RandomField):
             item = item.__wrapped__
         if isinstance(item, Path):
             return str(item)
-        if isinstance(item, np.ufunc | BuiltinFunctionType) and _is_named(item):
+        if isinstance(item, np.ufunc | types.BuiltinFunctionType) and _is_named(item):
             return item.__name__
         if isinstance(item, ModuleType | type | FunctionType) and not self._is_own(item):
             return self._installed(name, item)
@@ -149,7 +143,7 @@ def _parts(item: Any) -> Any:
         return [getattr(item, "__bases__", ()), members]
     if isinstance(item, Grid | Basis):  # which gather modes as they are used
         return item.description() if isinstance(item, Grid) else item.description
-    if isinstance(item, MethodType):
+    if isinstance(item, types.MethodType):
         return [item.__func__, item.__self__]
     if isinstance(item, property):
         return [item.fget, item.fset]

@@ -2,9 +2,8 @@
 
 import re
 import warnings
-from typing import Any
 
-from .._warnings import repeated
+from .._warnings import Receiver
 from ..results.resolution import ResolutionWarning
 from . import display
 from .ledger import Ledger
@@ -46,14 +45,4 @@ class Notes:
 
     def take_warnings(self) -> None:
         """From now on each `ResolutionWarning` becomes a note."""
-        show_others = getattr(warnings.showwarning, "show_others", warnings.showwarning)
-
-        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
-            if issubclass(category, ResolutionWarning):
-                self.add(str(message))
-            else:
-                show_others(message, category, *where)
-
-        show.show_others = show_others  # type: ignore[attr-defined]
-        warnings.showwarning = show  # type: ignore[assignment]
-        repeated.add(ResolutionWarning)
+        warnings.showwarning = Receiver(ResolutionWarning, self.add)  # type: ignore[assignment]

@@ -259,8 +259,7 @@ class Experiment:
         self._refuse_old_values()
         verdict = choice(*VERDICTS)("verdict", verdict)
         holds = results_file.plain("holds", holds)
-        if not isinstance(holds, bool):
-            raise TypeError(f"holds must be one True or False, not {_checks.describe(holds)}")
+        _checks.instance(holds, bool, "holds must be one True or False")
         if self._ledger.made_just_now("claims", claim):  # the second would hide the first
             raise ValueError(f"this cell makes the claim {claim!r} twice; word each differently")
         entry = {"claim": claim, "measured": measured, "expected": expected, "holds": holds}

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..bases.fourier import MappedFourier
 from ..equations.model import Model
 from ..grid import Grid
@@ -108,7 +108,7 @@ def _covering(spans: Sequence[Array], spacing: float, old: Grid | None) -> Grid:
     return Grid(*bases)
 
 
-def _extents(grid: Grid, fields: Mapping[str, Array]) -> list[Array]:
+def _extents(grid: Grid, fields: Fields) -> list[Array]:
     sizes = map(np.abs, fields.values())
     present = np.any([size > _PRESENT * size.max() for size in sizes], axis=0)
     if not present.any():

@@ -2,6 +2,13 @@
 
 import re
 
+from .operations import FUNCTIONS
+
+OTHER_SPELLINGS = {
+    **{f"a{name[3:]}": name for name in FUNCTIONS if name.startswith("arc")},
+    **{"minimum": "min", "maximum": "max", "ln": "log", "power": "pow", "sgn": "sign"},
+    **{"fabs": "abs", "absolute": "abs", "remainder": "mod"},
+}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _PLAIN = str.maketrans(_SUPERSCRIPTS, "0123456789+-")
 _REWRITES = [

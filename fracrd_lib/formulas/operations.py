@@ -89,11 +89,6 @@ NONLOCAL = {name: _nonlocal(name) for name in ("dx", "dy", "dz", "lap", "integra
 }
 TERMS = set(NONLOCAL.values())
 QUANTIFIERS = {name: _nonlocal(name) for name in ("all", "any")}
-OTHER_SPELLINGS = {
-    **{f"a{name[3:]}": name for name in FUNCTIONS if name.startswith("arc")},
-    **{"minimum": "min", "maximum": "max", "ln": "log", "power": "pow", "sgn": "sign"},
-    **{"fabs": "abs", "absolute": "abs", "remainder": "mod"},
-}
 COMPARISONS: dict[type, Operation] = {
     ast.Lt: _test(np.less, "{} < {}"),
     ast.LtE: _test(np.less_equal, "{} <= {}"),

@@ -12,17 +12,8 @@ import re
 import unicodedata
 
 from .._checks import suggestion
-from .notation import likely_mistake, plain_notation
-from .operations import (
-    FUNCTIONS,
-    NONLOCAL,
-    OPERATORS,
-    OTHER_SPELLINGS,
-    POWER,
-    QUANTIFIERS,
-    WHOLE_POWERS,
-    Operation,
-)
+from .notation import OTHER_SPELLINGS, likely_mistake, plain_notation
+from .operations import FUNCTIONS, NONLOCAL, OPERATORS, POWER, QUANTIFIERS, WHOLE_POWERS, Operation
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
@@ -91,7 +82,7 @@ class _Parser:
             depths = itertools.accumulate((sign == "(") - (sign == ")") for sign in source)
             exhausted = isinstance(error, RecursionError | MemoryError)
             if exhausted or max(depths, default=0) > MAX_DEPTH:
-                raise self._too_deep() from None
+                raise self._error(TOO_DEEP) from None
             raise self._unreadable() from None
         self._visit(tree, depth=0)
 
@@ -112,9 +103,6 @@ class _Parser:
     def _unreadable(self) -> ValueError:
         return self._error(f"cannot be read: {likely_mistake(self._text)}")
 
-    def _too_deep(self) -> ValueError:
-        return self._error(TOO_DEEP)
-
     def _not_allowed(self) -> ValueError:
         return self._error(
             "uses syntax that is not allowed. A formula may hold real numbers, names, round "
@@ -127,7 +115,7 @@ class _Parser:
 
     def _visit(self, node: ast.expr, depth: int) -> int:
         if depth > MAX_DEPTH:
-            raise self._too_deep()
+            raise self._error(TOO_DEEP)
 
         def apply(operation: Operation, *operands: ast.expr) -> int:
             if operation is POWER:
@@ -155,7 +143,7 @@ class _Parser:
                 chain = ast.Compare(left, [test], [middle]), ast.Compare(middle, tests, others)
                 # Nested chains would double the steps at every level.
                 if len(self.steps) > 4 * MAX_LENGTH:
-                    raise self._too_deep()
+                    raise self._error(TOO_DEEP)
                 return apply(OPERATORS[ast.And], *chain)
             case ast.Call(ast.Name() as function, arguments, []):
                 operation = self._function(self._word(function))

@@ -1,6 +1,7 @@
 """The gallery's page, as Markdown."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..experiment import results_file
@@ -14,32 +15,10 @@ _WORDS = {
 }
 _TITLE = "# Gallery: what the paper claims, and what its equations do"
 _COVER = f"{RESOLVED}/19_spirals_resolved/fitzhugh_nagumo_K_0.0001.png"
-_FINDINGS = f"""\
-![Spiral waves for three orders s, on grids that resolve them]({_COVER})
 
-We reran every experiment of [H. Yuan's paper](https://arxiv.org/abs/2010.11429) on its own grid.
-Where that is too coarse, we ran it again on a grid that resolves it. This is what we found.
 
-- **The method works**, with fourth order in time. Two of its printed formulas have a slip.
-- **The trends hold.** A smaller order s gives faster Fisher fronts, but finer and slower patterns.
-- **Many pictures for s < 1 show the grid.** Resolved, the square patterns are round, and the waves
-  that the grid kills make spirals.
-- **One of the paper's Gray-Scott patterns in truth dies out**, unless its data are strongly
-  perturbed."""
-_CLAIMS = """\
-## The paper's claims, one by one
-
-The paper's images were not available to us, so **every verdict compares with its text**.
-
-{table}
-
-*Grid-dependent* means that the statement is true of a run whose grid does not resolve the solution.
-A dash means that the paper's grid, or algebra, settles the matter. Our own checks are listed apart
-in each section, and are not counted here.
-
-`make paper` ({paper}) and `make resolved` ({resolved}) compute the figures, and write this page
-from each folder's `results.json`. The times are summed over the notebooks, each on one core; both
-commands run two at a time. `make verify` then says which numbers differ from the committed ones."""
+def _prose(name: str, **fields: str) -> str:
+    return Path(__file__).with_name(f"{name}.md").read_text("utf-8").strip().format(**fields)
 
 
 def page_text(sections: Sequence[Section]) -> str:
@@ -49,11 +28,12 @@ def page_text(sections: Sequence[Section]) -> str:
         for each in section.statements
     ]
     runs = [run for section in sections for run in section.runs]
-    claims = _CLAIMS.format(
+    claims = _prose(
+        "claims",
         table=_table(["§", "the paper says", "on the paper's grid", "resolved"], rows),
         **{p: _took([run for run in runs if run.preset == p]) for p in ("paper", RESOLVED)},
     )
-    findings = [_FINDINGS] if any(_COVER.startswith(run.place) for run in runs) else []
+    findings = [_prose("findings", cover=_COVER) for run in runs if _COVER.startswith(run.place)]
     paragraphs = [_TITLE, *findings, claims, *(p for s in sections for p in _section(s))]
     return "\n\n".join(paragraphs) + "\n"
 

@@ -1,13 +1,13 @@
 """Tensor-product grids on R^d."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Fields
 from ..bases import Basis, MappedSinc, basis_from_description
 from .labels import labelled, placed
 
@@ -38,11 +38,7 @@ class Grid:
 
     def __init__(self, *bases: Basis, dim: int | None = None) -> None:
         for basis in bases:
-            if not isinstance(basis, Basis):
-                raise TypeError(
-                    "Grid takes bases, as in Grid(MappedChebyshev(100), dim=2), "
-                    f"not {_checks.describe(basis)}"
-                )
+            _checks.instance(basis, Basis, "Grid takes bases, as in Grid(MappedSinc(100), dim=2)")
         self.dim = len(bases) if dim is None else _checks.integer("dim", dim, least=1)
         if not 1 <= self.dim <= 3:
             raise ValueError(f"a Grid has 1 to 3 axes (dim), not {self.dim}")
@@ -121,7 +117,7 @@ class Grid:
         pairs = zip(self.nodes_by_axis.items(), node, strict=True)
         return ", ".join(f"{axis} = {nodes[k]:.4g}" for (axis, nodes), k in pairs)
 
-    def labelled(self, fields: Mapping[str, Array]) -> dict[str, Any]:
+    def labelled(self, fields: Fields) -> dict[str, Any]:
         """The fields as xarray arrays, which carry their nodes."""
         import xarray as xr
 

@@ -1,12 +1,11 @@
 """Ending a run where a function of its state changes sign."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..stepping.error_weights import FADED, Scales
 from ..stepping.state import State, shortest_step
 from .observer import Observer, Run
@@ -37,18 +36,18 @@ class Event(Observer):
         if not notes.stop_values:
             self.update_notes(run, start.fields)
 
-    def update_notes(self, run: Run, fields: Mapping[str, Array]) -> None:
+    def update_notes(self, run: Run, fields: Fields) -> None:
         """Keep the value at a state as it is saved, by which a store knows the condition again."""
         dtype = run.problem.layout.dtype
         self._note(run, run.clock.t, {name: np.array(u, dtype) for name, u in fields.items()})
 
-    def _note(self, run: Run, t: float, fields: Mapping[str, Array]) -> list[float]:
+    def _note(self, run: Run, t: float, fields: Fields) -> list[float]:
         notes, value = run.clock.notes(EventNotes), self._condition(t, run.problem.grid, fields)
         first = notes.stop_values[0] if notes.stop_values else self._condition.first
         notes.stop_values = [first or value * (t >= self._condition.after), value]
         return notes.stop_values
 
-    def _value(self, run: Run, t: float, fields: Mapping[str, Array]) -> float:
+    def _value(self, run: Run, t: float, fields: Fields) -> float:
         """Positive until the sign has changed."""
         if t < self._condition.after:
             return 1
@@ -103,7 +102,7 @@ class Event(Observer):
         run.end = t + min(past)
 
 
-def _far_apart(run: Run, before: Mapping[str, Array], after: Mapping[str, Array]) -> bool:
+def _far_apart(run: Run, before: Fields, after: Fields) -> bool:
     scales = run.clock.notes(Scales)
     for k, (name, far) in enumerate(run.problem.model.far_field.items()):
         size = np.abs(before[name] - far).max()

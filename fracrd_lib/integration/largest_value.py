@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.boundaries import with_true_derivatives
 from ..equations.checks import check_terms
 from ..equations.model import Model
@@ -100,7 +100,7 @@ class LargestValue:
         self._tests[name] = LargestValue(inner, self._model, grid)
         return filled(form, filled("a > 0.5", name))
 
-    def __call__(self, t: float, grid: Grid, fields: Mapping[str, Array]) -> float | bool:
+    def __call__(self, t: float, grid: Grid, fields: Fields) -> float | bool:
         model = self._model
         if grid is not self._terms.grid:  # as an `AutoGrid` changes
             self._terms = TermsOnGrid(self._terms, grid, model.parameters, model.far_field)
@@ -116,12 +116,7 @@ class LargestValue:
         return bool(largest > 0) if self.is_test else float(largest)
 
     def _between_nodes(
-        self,
-        largest: float,
-        inputs: dict,
-        grid: Grid,
-        fields: Mapping[str, Array],
-        marked: list[Array],
+        self, largest: float, inputs: dict, grid: Grid, fields: Fields, marked: list[Array]
     ) -> float:
         """`largest`, which is the value at the nodes, or else a larger one."""
         # Interpolants hold only what decays. A term's value far away is that at a corner.
@@ -153,10 +148,10 @@ class LargestValue:
             best + 1,
         )
         for _ in range(_ZOOMS):
-            near = (
+            around = (
                 x.take([k - 1, k, k + 1], mode="clip") for x, k in zip(points, best, strict=True)
             )
-            points = [np.interp(_POINTS, [0, 0.5, 1], three) for three in near]
+            points = [np.interp(_POINTS, [0, 0.5, 1], three) for three in around]
             inputs = at(points, Grid.interpolate)
             best = np.array(_peak(self._margin(inputs)))
         return float(np.fmax(largest, self._formula(inputs)[tuple(best)]))

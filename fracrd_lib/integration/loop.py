@@ -11,7 +11,7 @@ from .._checks import Array
 from ..stepping.control import AdaptiveSteps, FixedSteps, StepFailure
 from ..stepping.error_weights import Accuracy
 from ..stepping.schemes.scheme import MethodNotes, ReactionNotes, Scheme
-from ..stepping.state import Clock, OutputInterval, State
+from ..stepping.state import Clock, Intervals, OutputInterval, State
 from ..stepping.system import System
 from .observer import Observer, Restart
 from .problem import Problem
@@ -23,7 +23,7 @@ def integrate(
     scheme: type[Scheme],
     recorder: Recorder,
     observers: Sequence[Observer] = (),
-    intervals: Sequence[OutputInterval] = (),
+    intervals: Intervals = (),
 ) -> None:
     """Carry `problem` on from where `recorder` ends. `intervals` may say where steps must land."""
     pairs = itertools.pairwise(problem.times.tolist())
@@ -70,7 +70,7 @@ class _Integrator:
             system.reaction.accept()
             self._snapshot(self.state(start.fields))
 
-    def run(self, intervals: Sequence[OutputInterval]) -> None:
+    def run(self, intervals: Intervals) -> None:
         self._note_moment()
         try:
             with self.scheme.system.threads.working():

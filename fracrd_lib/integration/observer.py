@@ -1,9 +1,8 @@
 """How anything beyond the method takes part in a run: events, remeshing, warnings, progress."""
 
-from collections.abc import Mapping
 from typing import Protocol
 
-from .._checks import Array
+from .._checks import Fields
 from ..stepping.error_weights import Accuracy
 from ..stepping.schemes.scheme import Scheme
 from ..stepping.state import Clock, State
@@ -43,7 +42,7 @@ class Observer:
     def after_step(self, run: Run) -> None:
         """The clock and the scheme have moved on."""
 
-    def update_notes(self, run: Run, fields: Mapping[str, Array]) -> None:
+    def update_notes(self, run: Run, fields: Fields) -> None:
         """A state with these `fields` is being taken."""
 
     def before_snapshot(self, run: Run, state: State) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Fields
 from .._machine import available_memory
 from ..equations.checks import check_equations
 from ..equations.model import Model
@@ -25,7 +25,7 @@ from .finding import Finding
 from .initial import Initial, initial_fields
 from .stop_condition import Condition
 
-Callback = Callable[[float, Mapping[str, Array]], object]
+Callback = Callable[[float, Fields], object]
 Symmetry = str | Iterable[str | None] | Mapping[str, str | None] | None
 Method = str | type[Scheme]
 
@@ -64,7 +64,7 @@ class Problem:
     def checked(
         cls,
         model: Model,
-        grid: object,
+        grid: Any,
         initial: Initial,
         times: ArrayLike,
         dt: float | None = None,
@@ -74,12 +74,8 @@ class Problem:
         max_step: float | None = None,
         method: Method = "auto",
     ) -> "Problem":
-        if not isinstance(model, Model):
-            raise TypeError(f"model must be a Model, not {_checks.describe(model)}")
-        if not isinstance(grid, Grid):
-            raise TypeError(
-                f"grid must be a Grid(basis) or an AutoGrid, not {_checks.describe(grid)}"
-            )
+        _checks.instance(model, Model, "model must be a Model")
+        _checks.instance(grid, Grid, "grid must be a Grid(basis) or an AutoGrid")
         check_equations(equations := Equations(model, grid))
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)

@@ -1,19 +1,19 @@
 """`stop` as a checked function of a state, and what there is to say of its form."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Fields
 from ..equations.model import Model
 from ..grid import Grid
 from .finding import Finding
 from .largest_value import LargestValue
 
-Stop = Callable[[float, Mapping[str, Array]], Any] | str
+Stop = Callable[[float, Fields], Any] | str
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,11 @@ class Condition:
 
     @classmethod
     def checked(cls, stop: Stop, model: Model, grid: Grid, *, labelled: bool) -> "Condition":
-        if not isinstance(stop, str) and not callable(stop):
-            raise TypeError(
-                f"stop must be a function (t, fields) or a formula, not {_checks.describe(stop)}"
-            )
+        _checks.instance(stop, str | Callable, "stop must be a function (t, fields) or a formula")
         largest = LargestValue.of(stop, "stop", model, grid) if isinstance(stop, str) else None
         return cls(stop, largest, labelled)
 
-    def __call__(self, t: float, grid: Grid, fields: Mapping[str, Array]) -> float:
+    def __call__(self, t: float, grid: Grid, fields: Fields) -> float:
         if isinstance(self.stop, str):
             assert self.largest
             result = self.largest(t, grid, fields)

@@ -246,8 +246,7 @@ def mapping(kind: Kind[T]) -> Kind[dict[str, T]]:
                 return convert(name, parsed)
             except TypeError as error:
                 raise _UnfitText(str(error)) from None
-        if not isinstance(value, Mapping):
-            raise TypeError(f"{name} must look like {{u: 1, v: 2}}, not {_checks.describe(value)}")
+        _checks.instance(value, Mapping, f"{name} must look like {{u: 1, v: 2}}")
         for key in map(str, value):
             if key in ("True", "False"):
                 raise ValueError(

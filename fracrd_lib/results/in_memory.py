@@ -51,12 +51,6 @@ class InMemory(Recorder):
                 for name, far in self._problem.model.far_field.items():
                     deviation = sheet[name][: end - first] - far
                     fields[name][first:end] = far + old.carried(deviation, grid)
-        return Snapshots(
-            self._problem.model,
-            grid,
-            np.array(self._times),
-            {name: values[: self.count] for name, values in fields.items()},
-            settings=self._problem.settings,
-            stats=statistics(self.clock),
-            readings=self._readings,
-        )
+        fields = {name: values[: self.count] for name, values in fields.items()}
+        about = self._problem.settings, statistics(self.clock), self._readings
+        return Snapshots(self._problem.model, grid, np.array(self._times), fields, *about)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.model import Model
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, marginal, outline, unsettled, worst_ripple
@@ -56,7 +56,7 @@ class Review(NamedTuple):
     followed: Sequence[str] = ()  # the species that kept their relative accuracy, however faded
 
 
-def read_snapshot(model: Model, grid: Grid, fields: Mapping[str, Array]) -> list[Reading]:
+def read_snapshot(model: Model, grid: Grid, fields: Fields) -> list[Reading]:
     with np.errstate(all="ignore"):
         return [_read(grid, fields[name], far) for name, far in model.far_field.items()]
 

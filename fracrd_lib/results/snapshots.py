@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ from .._checks import Array
 from ..equations.model import Model
 from ..grid import AXES, Grid
 from ..grid.labels import BASIS_ATTRIBUTE, MEMORY_ATTRIBUTE
-from ..stepping.state import Clock
+from ..stepping.state import Clock, State
 from . import resolution
 
 if TYPE_CHECKING:
@@ -33,25 +34,25 @@ def statistics(clock: Clock) -> dict[str, Any]:
     return stats | {key: data[key] for key in ("methods", "stiffness") if data.get(key)}
 
 
+def one_snapshot(model: Model, state: State, settings: dict, stats: dict) -> Snapshots:
+    grid, fields, clock, _ = state
+    stacks = {name: np.asarray(u, settings["dtype"])[None] for name, u in fields.items()}
+    readings = [resolution.read_snapshot(model, grid, fields)]
+    return Snapshots(model, grid, np.array([clock.t]), stacks, settings, stats, readings)
+
+
+@dataclass(eq=False, repr=False)
 class Snapshots:
     """The data of a `Solution`, which plots, files and measurements take."""
 
-    def __init__(
-        self,
-        model: Model,
-        grid: Grid,
-        times: Array,
-        fields: Mapping[str, Any],
-        *,
-        settings: Mapping[str, Any],
-        stats: Mapping[str, Any],
-        readings: Sequence[Sequence[resolution.Reading]],
-        review: resolution.Review | None = None,
-    ) -> None:
-        self.model, self.grid, self.times = model, grid, times
-        self.settings, self.stats = dict(settings), dict(stats)
-        self.readings, self.review = readings, review or resolution.Review()
-        self.fields = fields
+    model: Model
+    grid: Grid
+    times: Array
+    fields: Mapping[str, Any]
+    settings: dict[str, Any]
+    stats: dict[str, Any]
+    readings: Sequence[Sequence[resolution.Reading]]
+    review: resolution.Review = resolution.Review()  # noqa: RUF009
 
     @cached_property
     def dataset(self) -> xr.Dataset:

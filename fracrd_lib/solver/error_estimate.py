@@ -1,6 +1,6 @@
 """Measuring a run's error by repeating it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from .. import _checks
 from .._warnings import diverted
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.on_grid import Equations
+from ..grid import Grid
 from ..integration.initial import failure_of_functions
 from ..integration.problem import METHODS, SMALLEST_TOL
 from ..results.resolution import ResolutionWarning
@@ -52,8 +53,7 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         >>> error.space < 1e-5 and error.time < 1e-5
         True
     """
-    if not isinstance(solution, Solution):
-        raise TypeError(f"estimate_error takes a Solution, not {_checks.describe(solution)}")
+    _checks.instance(solution, Solution, "estimate_error takes a Solution")
     if _checks.real("refine", refine) <= 1:
         raise ValueError(f"refine must be greater than 1, not {refine:g}")
     if len(solution.times) < 2:
@@ -72,50 +72,42 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     if (method := solution.settings.get("method", "auto")) not in METHODS:
         dt, tol, method = None, tol or 1e-8, "auto"  # a user's scheme is measured against ours
     max_step = solution.settings.get("max_step")
-    options = {
+    options: dict[str, Any] = {
         "dt": dt and min(dt, np.diff(times).max()) / 4,
         "tol": tol and max(tol / 100, SMALLEST_TOL["float64"]),
         "max_step": max_step and max_step / 2,
         "symmetry": solution.settings["symmetry"],
         "method": method,
     }
-    if auto := solution.stats.get("auto"):
-        return _estimate_on_auto_grid(solution, AutoGrid(**auto), options, missed["space"])
-    finer = grid.refined(refine)
     initial: Any = solution.initial or solution.snapshot(0)
-    finer_initial = initial
-    if not isinstance(initial, Solution):
-        # Formulas and functions are evaluated anew; arrays can only be interpolated.
-        finer_initial = {
-            k: solution[k][0] if np.ndim(data) else data for k, data in initial.items()
-        }
-    if error := failure_of_functions(Equations(model, finer), finer_initial, times[0]):
+    if auto := solution.stats.get("auto", {}):
+        # The finer grid is the one that a tighter tolerance chooses, which also smooths jumps less.
+        first = {name: solution[name][0] for name in model.species}
+        finer: Any = AutoGrid(**auto | {"max_nodes": auto["max_nodes"] and 2 * auto["max_nodes"]})
+        initial, finer_initial = first, solution.initial or first
+        tighter: dict[str, Any] = options | {"dt": None, "tol": options["tol"] or 1e-8}
+    else:
+        finer, tighter = grid.refined(refine), options
+        finer_initial = _data_for(finer, solution, initial)
+    with diverted(ResolutionWarning):
+        small_steps = solve(model, grid, initial, times, **options)
+        fine_grid = solve(model, finer, finer_initial, times, **tighter)
+    # What falls between the nodes may fall between the finer ones too.
+    space = max(distance(small_steps, fine_grid, window := auto.get("window")), missed["space"])
+    return ErrorEstimate(space, distance(solution, small_steps, window))
+
+
+def _data_for(finer: Grid, solution: Solution, data: Any) -> Any:
+    """Formulas and functions are evaluated anew; arrays can only be interpolated."""
+    if not isinstance(data, Solution):
+        data = {k: solution[k][0] if np.ndim(each) else each for k, each in data.items()}
+    if error := failure_of_functions(Equations(solution.model, finer), data, solution.times[0]):
         raise ValueError(
             "estimate_error repeats the run on a finer grid, but a function in the model or the "
             "data is tied to the first grid, as one that calls grid.integrate is. Build it for "
             f"grid.refined(), and compare the two runs with sample. It said: {error}"
         ) from error
-    with diverted(ResolutionWarning):
-        small_steps = solve(model, grid, initial, times, **options)
-        fine_grid = solve(model, finer, finer_initial, times, **options)
-    # What falls between the nodes may fall between the finer ones too.
-    space = max(distance(small_steps, fine_grid), missed["space"])
-    return ErrorEstimate(space, distance(solution, small_steps))
-
-
-def _estimate_on_auto_grid(
-    solution: Solution, auto: AutoGrid, options: dict[str, Any], missed: float
-) -> ErrorEstimate:
-    """The finer grid is the one that a tighter tolerance chooses, which also smooths jumps less."""
-    model, times = solution.model, solution.times
-    start = {name: solution[name][0] for name in model.species}
-    tighter: dict[str, Any] = options | {"dt": None, "tol": options["tol"] or 1e-8}
-    with diverted(ResolutionWarning):
-        small_steps = solve(model, solution.grid, start, times, **options)
-        more = replace(auto, max_nodes=auto.max_nodes and 2 * auto.max_nodes)
-        fine_grid = solve(model, more, solution.initial or start, times, **tighter)
-    space = max(distance(small_steps, fine_grid, auto.window), missed)
-    return ErrorEstimate(space, distance(solution, small_steps, auto.window))
+    return data
 
 
 def distance(rough: Solution, better: Solution, window: float | None = None) -> float:

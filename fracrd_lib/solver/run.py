@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -114,10 +115,7 @@ def solve(
             problem = replace(problem, stop=condition)
         findings = table_findings(model, problem.grid, initial)
         problem = with_singular_start(replace(problem, findings=findings))
-        if callback is not None and not callable(callback):
-            raise TypeError(
-                f"callback must be a function (t, fields), not {_checks.describe(callback)}"
-            )
+        _checks.instance(callback, Callable | None, "callback must be a function (t, fields)")
         seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
         options = Options(store, seconds, callback, progress)
         solution = (

@@ -31,7 +31,7 @@ from ..results.in_memory import InMemory
 from ..results.resolution import Review
 from ..stepping.control import StepFailure
 from ..stepping.error_weights import Scales
-from ..stepping.state import Clock, OutputInterval, State
+from ..stepping.state import Clock, Intervals, State
 from .solution import BlowUpError, Solution
 
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ def _run(
     problem: Problem,
     recorder: "InMemory | Store",
     observers: Sequence[Observer],
-    intervals: Sequence[OutputInterval],
+    intervals: Intervals,
 ) -> None:
     """The loop. If it fails, the error holds the solution so far."""
     try:
@@ -152,10 +152,7 @@ def _keeping_snapshots(problem: Problem, recorder: "InMemory | Store") -> Iterat
 
 
 def _recorder(
-    problem: Problem,
-    start: State,
-    intervals: Sequence[OutputInterval],
-    options: Options,
+    problem: Problem, start: State, intervals: Intervals, options: Options
 ) -> "contextlib.AbstractContextManager[InMemory | Store]":
     if options.store is None:
         return contextlib.nullcontext(InMemory(problem, start))
@@ -163,14 +160,7 @@ def _recorder(
     from ..storage.store import open_store
 
     marks = [time for interval in intervals for time in interval.stops]
-    auto = options.auto
-    description = Description(
-        problem.equations.on(auto.stand_in()) if auto else problem.equations,
-        problem.settings,
-        problem.times,
-        marks,
-        problem.stop,
-        asdict(auto) if auto else None,
-        options.smoothings,
-    )
+    if auto := options.auto:
+        problem = problem.on(auto.stand_in())
+    description = Description(problem, marks, asdict(auto) if auto else None, options.smoothings)
     return open_store(options.store, description, start, options.checkpoint_seconds)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._checks import ignoring_underflow
 from .._files import user_path
 from ..results.snapshots import Snapshots
+from ..results.window import Window
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +48,7 @@ class Solution(Snapshots):
         species: str | None = None,
         *,
         t: ArrayLike | None = None,
-        window: float | tuple[float, float] | None = None,
+        window: Window = None,
         level: float | None = None,
     ) -> Figure:
         """Curves in 1-D, colour maps in 2-D, and isosurfaces at `level` in 3-D.
@@ -71,7 +72,7 @@ class Solution(Snapshots):
         path: str | os.PathLike[str] | None = None,
         *,
         species: str | None = None,
-        window: float | tuple[float, float] | None = None,
+        window: Window = None,
         fps: float = 10,
     ) -> Movie:
         """A movie of the snapshots that plays in a notebook; `path` also writes a .gif or .mp4.
@@ -98,7 +99,7 @@ class Solution(Snapshots):
         *,
         t: float | None = None,
         level: float | None = None,
-        window: float | tuple[float, float] | None = None,
+        window: Window = None,
     ) -> IsosurfaceView:
         """In 3-D, an isosurface that turns under the mouse, with sliders for its level and time.
 
@@ -133,11 +134,7 @@ class Solution(Snapshots):
         return save_run(user_path(path), self)
 
     def to_vtk(
-        self,
-        path: str | os.PathLike[str],
-        *,
-        t: float | None = None,
-        window: float | tuple[float, float] | None = None,
+        self, path: str | os.PathLike[str], *, t: float | None = None, window: Window = None
     ) -> Path:
         """Write one 3-D snapshot, by default the last, as a .vtr or .vtk file for ParaView.
 

@@ -3,18 +3,18 @@
 Both measures are in the species' own units, so that no species' units change another's accuracy.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.slopes import secants
 
 
 def expected_sizes(
     equations: Equations,
-    fields: Mapping[str, Array],
+    fields: Fields,
     born: Sequence[bool],
     start: float,
     moments: Sequence[tuple[float, float]],
@@ -42,9 +42,7 @@ def expected_sizes(
     return list(sizes.values())
 
 
-def rate_noise(
-    equations: Equations, fields: Mapping[str, Array], t: float, dtype: np.dtype
-) -> list[float]:
+def rate_noise(equations: Equations, fields: Fields, t: float, dtype: np.dtype) -> list[float]:
     """How much each reaction changes with the last digits of its inputs."""
     fields = {name: field.astype(float) for name, field in fields.items()}
     rates, nudge = equations.rates(fields, t), 32 * float(np.finfo(dtype).eps)
@@ -62,7 +60,7 @@ def rate_noise(
 
 
 def is_smooth_at_rest(
-    equations: Equations, fields: Mapping[str, Array], name: str, t: float, peak: float
+    equations: Equations, fields: Fields, name: str, t: float, peak: float
 ) -> bool:
     """Whether a species' reaction has a slope at its far field. Under −√u it dies at once."""
     far, fields = equations.far_field[name], {k: field.astype(float) for k, field in fields.items()}

@@ -79,6 +79,9 @@ class OutputInterval(NamedTuple):
         return sorted(t for t in {*self.jumps, *self.turns} if self.start < t < self.end)
 
 
+Intervals = Sequence[OutputInterval]
+
+
 def shortest_step(t: Any, span: float) -> Any:
     """Below this, a step is lost in the round-off of the time or times `t`."""
     return 8 * np.spacing(np.maximum(np.abs(t), 1e-6 * span))

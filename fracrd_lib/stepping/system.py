@@ -1,13 +1,13 @@
 """The equations as the diagonal L and the N that the integrator steps."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from .._fast import payoff
 from .._fast.threads import Job
 from ..equations.on_grid import Equations
@@ -16,6 +16,7 @@ from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid.parity import ParityLayout
 from .blocks import Block, divide
 from .limits import symmetry_tolerance
+from .reactions.array_reaction import Workspace
 from .reactions.compiled_reaction import CompiledReaction
 from .reactions.numpy_reaction import NumpyReaction, unfolded
 from .reactions.staged_reaction import StagedReaction, compiled_reaction
@@ -37,7 +38,7 @@ class System:
     """
 
     def __init__(
-        self, equations: Equations, layout: ParityLayout, fields: Mapping[str, Array], t: float
+        self, equations: Equations, layout: ParityLayout, fields: Fields, t: float
     ) -> None:
         self.compiled = False  # whether the passes over the whole state go by compiled code
         self._largest: Callable[[Array], Array] = lambda rows: abs(rows).max(axis=1).astype(float)
@@ -57,8 +58,8 @@ class System:
         if equations.compiles and not (floors and _singular_at_rest(equations, floors, t)):
             numbers = dict(equations.constants)
             formulas = [self._formula(*each, numbers) for each in enumerate(species)]
-            parts = numbers, layout, rows, self.threads, floors
-            self.reaction = compiled_reaction(equations, formulas, *parts)
+            space = Workspace(numbers, layout, rows, self.threads, floors)
+            self.reaction = compiled_reaction(equations, formulas, space)
         else:
             self.reaction = NumpyReaction(equations, layout, self._values, floors)
         one_operation = len(self.blocks) * payoff.CALL + self.values.size * payoff.VALUE
@@ -157,7 +158,7 @@ class System:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
         return self._largest(values.reshape(self._shape[0], -1))
 
-    def encode(self, fields: Mapping[str, Array]) -> Array:
+    def encode(self, fields: Fields) -> Array:
         """The state that has these values on the whole grid."""
         for values, (name, far) in zip(self._values, self.equations.far_field.items(), strict=True):
             field = fields[name] - far if far else fields[name]

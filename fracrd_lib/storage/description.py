@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from ..equations.model import Model
-from ..equations.on_grid import Equations
+from .._checks import Array, Fields
 from ..grid import Grid
 from ..integration.events import EventNotes
 from ..integration.initial import Initial, initial_fields
+from ..integration.problem import Problem
 from ..stepping.schemes.scheme import ReactionNotes
 from ..stepping.state import Clock
 from . import netcdf
@@ -24,29 +23,23 @@ from .folder import Entry, foreign
 _TIMES_PROBED, _FEWEST_TIMES_PROBED, _PROBE_WORK = 256, 4, 2**18
 
 
-@dataclass(frozen=True)
+@dataclass
 class Description:
     """All that decides a run's result, apart from its initial fields."""
 
-    equations: Equations
-    settings: Mapping[str, Any]
-    times: Array
-    marks: Sequence[float] = ()  # the times at which its sources turn or jump
-    stop: Callable[[float, Grid, Mapping[str, Array]], float] | None = None
+    problem: Problem
+    marks: Sequence[float]  # the times at which its sources turn or jump
     # For an `AutoGrid`: its arguments, and each way in which the data may have been smoothed. The
-    # store is named after the first. The equations are then on a stand-in grid.
+    # store is named after the first. The problem is then on a stand-in grid.
     auto: Mapping[str, Any] | None = None
     smoothings: Callable[[], Iterable[Initial]] = tuple
 
-    @property
-    def model(self) -> Model:
-        return self.equations.model
+    def __post_init__(self) -> None:
+        problem = self.problem
+        self.equations, self.model, self.grid = problem.equations, problem.model, problem.grid
+        self.settings, self.times, self.stop = problem.settings, problem.times, problem.stop
 
-    @property
-    def grid(self) -> Grid:
-        return self.equations.grid
-
-    def key(self, fields: Mapping[str, Array]) -> str:
+    def key(self, fields: Fields) -> str:
         """A short name that differs between problems, but not when later times are added."""
         start = self.times[:2].tolist()
         identity = [self.model.description(), self.grid.description(), self.settings, start]
@@ -62,7 +55,7 @@ class Description:
     def _smoothed_on(self, grid: Grid) -> Iterator[dict[str, Array]]:
         return (initial_fields(self.model, grid, data, self.times[0]) for data in self.smoothings())
 
-    def manifest(self, fields: Mapping[str, Array]) -> dict[str, Any]:
+    def manifest(self, fields: Fields) -> dict[str, Any]:
         first, last = self.times[[0, -1]]
         # Uneven fractions, so that a periodic source is not met at its zeros each time.
         times = (first + (last - first) * np.linspace(0, 1, 9) ** 1.37).tolist()
@@ -75,7 +68,7 @@ class Description:
         } | ({"auto": self.auto} if self.auto else {})
 
     def differences(
-        self, fields: Mapping[str, Array], manifest: Mapping[str, Any], entries: Mapping[int, Entry]
+        self, fields: Fields, manifest: Mapping[str, Any], entries: Mapping[int, Entry]
     ) -> list[str]:
         """How a store with this manifest and these snapshots differs from our problem."""
         if manifest.get("auto") != self.auto:
@@ -110,7 +103,7 @@ class Description:
             found.append("its reaction was a function that gave other values")
         return found
 
-    def _differing(self, fields: Mapping[str, Array], first: Entry, version: object) -> list[str]:
+    def _differing(self, fields: Fields, first: Entry, version: object) -> list[str]:
         # Format 2 smoothed by another quadrature.
         tol = (self.settings["tol"] or 1e-6) if self.auto and version == 2 else 0
         for data in self._smoothed_on(first.grid()) if self.auto else [fields]:

@@ -200,15 +200,7 @@ def lazy_snapshots(
         for name, parts in sources.items()
     }
     times = np.array([clock.t for clock in clocks])
-    return Snapshots(
-        model,
-        grid,
-        times,
-        fields,
-        settings=settings,
-        stats=statistics(clocks[-1]),
-        readings=readings,
-    )
+    return Snapshots(model, grid, times, fields, dict(settings), statistics(clocks[-1]), readings)
 
 
 def read_store(folder: Path) -> Snapshots:

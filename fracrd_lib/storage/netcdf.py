@@ -11,7 +11,6 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from .._checks import Array
 from .._files import replacing
 from .._machine import package_versions
 from ..equations.model import Model
@@ -121,7 +120,7 @@ def save(path: Path, dataset: "xr.Dataset", about: Mapping[str, Any]) -> Path:
     return path
 
 
-def save_run(path: Path, run: Snapshots, past: Mapping[str, Array] = {}, /, **extra: Any) -> Path:
+def save_run(path: Path, run: Snapshots, past: Mapping[str, Any] = {}, /, **extra: Any) -> Path:
     """Save `run`, with a scheme's `past`, and with `extra` as further attributes."""
     stacks = {past_of(k): ((f"{past_of(k)} row", *run.grid.axes), v) for k, v in past.items()}
     extra |= {"stats": run.stats, "readings": run.readings, "review": run.review}
@@ -171,13 +170,7 @@ def read(path: Path) -> Snapshots:
         model, grid, settings, stats = (
             json.loads(netcdf.attrs[name]) for name in ("model", "grid", "settings", "stats")
         )
-        return Snapshots(
-            Model.from_description(model),
-            Grid.from_description(grid, netcdf),
-            netcdf["t"][...],
-            {name: netcdf[name][...] for name in model["species"]},
-            settings=settings,
-            stats=stats,
-            readings=readings_in(netcdf),
-            review=review_from(json.loads(netcdf.attrs.get("review", "[[]]"))),
-        )
+        fields, times = {name: netcdf[name][...] for name in model["species"]}, netcdf["t"][...]
+        problem = Model.from_description(model), Grid.from_description(grid, netcdf)
+        review = review_from(json.loads(netcdf.attrs.get("review", "[[]]")))
+        return Snapshots(*problem, times, fields, settings, stats, readings_in(netcdf), review)

@@ -16,36 +16,19 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 from filelock import FileLock, Timeout
 
 from .._checks import Array
 from .._files import PARTIAL, user_path, write_bytes
 from .._warnings import warn
 from ..integration.recorder import Recorder
-from ..results.resolution import Review, read_snapshot
-from ..results.snapshots import Snapshots, statistics
+from ..results.resolution import Review
+from ..results.snapshots import Snapshots, one_snapshot, statistics
 from ..stepping.state import Clock, State
+from . import folder as files
 from . import netcdf
 from .checksums import with_checksum
 from .description import Description
-from .folder import (
-    CHECKPOINT,
-    MANIFEST,
-    MOST_SNAPSHOTS,
-    REVIEW,
-    Entry,
-    foreign,
-    lazy_snapshots,
-    leading,
-    past_path,
-    read_entries,
-    read_entry,
-    read_manifest,
-    read_review,
-    skipping_damage,
-    snapshot_path,
-)
 
 _LOCK = "lock"
 _READ_ONLY = errno.EACCES, errno.EPERM, errno.EROFS
@@ -71,19 +54,19 @@ class Store(Recorder):
         self._folder, self._problem, self._grid = folder, problem, start.grid
         self._checkpointed: object = None
         self._interval, self._written = interval, time.monotonic()
-        entries = read_entries(folder)
-        self._manifest = read_manifest(folder) if entries else problem.manifest(start.fields)
+        entries = files.read_entries(folder)
+        self._manifest = files.read_manifest(folder) if entries else problem.manifest(start.fields)
         if entries and (differences := problem.differences(start.fields, self._manifest, entries)):
             raise _AnotherProblem(
                 f"the store {folder} belongs to another problem ({'; '.join(differences)}). "
                 "It was left untouched; choose another path or delete it."
             )
         if "format_version" not in self._manifest:
-            warn(f"{folder / MANIFEST} is damaged. The snapshots are whole, so it is made again.")
+            warn(f"{folder / files.MANIFEST} is damaged, and is made again from the snapshots.")
             kept = {key: self._manifest[key] for key in ("run", "versions")}
             self._manifest = problem.manifest(start.fields) | kept
-            write_bytes(folder / MANIFEST, with_checksum(self._manifest))
-        self._entries = leading(entries)[: len(problem.times)]
+            write_bytes(folder / files.MANIFEST, with_checksum(self._manifest))
+        self._entries = files.leading(entries)[: len(problem.times)]
         self.count = len(self._entries)
         self.reused = max(0, self.count - 1)
         if self.reused and (found := self._manifest["versions"]["fracrd"]) != version("fracrd"):
@@ -98,45 +81,35 @@ class Store(Recorder):
             leftover.unlink()
         if not self._entries:
             return start
-        if (path := self._folder / CHECKPOINT).exists():
-            with skipping_damage(
+        if (path := self._folder / files.CHECKPOINT).exists():
+            with files.skipping_damage(
                 path, f"The run goes on from its snapshot at t = {self.clock.t:g}."
             ):
-                checkpoint = read_entry(path)
+                checkpoint = files.read_entry(path)
                 # It serves only if it was on its way to the snapshot that is wanted next.
                 if (
                     checkpoint.heading == [self.count, times[self.count]]
-                    and not foreign({0: checkpoint}, self._manifest)
+                    and not files.foreign({0: checkpoint}, self._manifest)
                     and self._problem.fits(checkpoint)
                     and self._problem.stops_alike(checkpoint)
                 ):
                     return self._state(checkpoint)
-        if (path := past_path(self._folder, self.count - 1)).exists():
-            with skipping_damage(path, "The run goes back as far as it must."):
-                if not foreign({0: (entry := read_entry(path))}, self._manifest):
+        if (path := files.past_path(self._folder, self.count - 1)).exists():
+            with files.skipping_damage(path, "The run goes back as far as it must."):
+                if not files.foreign({0: (entry := files.read_entry(path))}, self._manifest):
                     return self._state(entry)
         if self._problem.model.has_memory:  # without its past, only the start will do
             self._entries, self.count, self.reused = self._entries[:1], 1, 0
         return self._state(self._entries[-1])
 
-    def _state(self, entry: Entry) -> State:
+    def _state(self, entry: files.Entry) -> State:
         fields = {name: entry.field(name) for name in self._problem.model.species}
         past = {name: entry.past(name) for name in fields if entry.has_past}
         return State(entry.grid(self._grid), fields, entry.clock.copy(), past)
 
     def _write(self, path: Path, state: State, **extra: Any) -> None:
         problem, clock = self._problem, state.clock
-        dtype = problem.settings["dtype"]
-        readings = read_snapshot(problem.model, state.grid, state.fields)
-        single = Snapshots(
-            problem.model,
-            state.grid,
-            np.array([clock.t]),
-            {name: np.asarray(values, dtype)[None] for name, values in state.fields.items()},
-            settings=problem.settings,
-            stats=statistics(clock),
-            readings=[readings],
-        )
+        single = one_snapshot(problem.model, state, problem.settings, statistics(clock))
         since = self._entries[-1].clock.t if self._entries else clock.t
         probe = problem.probe(state.grid, since, clock)
         extra |= {"clock": clock.plain(), "run": self._manifest.get("run"), "probe": probe}
@@ -145,18 +118,18 @@ class Store(Recorder):
 
     def add(self, state: State) -> None:
         if not self._entries:
-            write_bytes(self._folder / MANIFEST, with_checksum(self._manifest))
+            write_bytes(self._folder / files.MANIFEST, with_checksum(self._manifest))
         self._grid = state.grid
-        past = past_path(self._folder, self.count)
+        past = files.past_path(self._folder, self.count)
         if state.past and self._entries:  # first, so that no snapshot is ever without it
             self._write(past, state)
-        path = snapshot_path(self._folder, self.count)
+        path = files.snapshot_path(self._folder, self.count)
         self._write(path, state._replace(past={}))
-        self._entries.append(read_entry(path))
+        self._entries.append(files.read_entry(path))
         self.count += 1
         for older in range(max(self.count - 3, 0), self.count - 1):  # a kill may have left two
-            past_path(self._folder, older).unlink(missing_ok=True)
-        (self._folder / CHECKPOINT).unlink(missing_ok=True)
+            files.past_path(self._folder, older).unlink(missing_ok=True)
+        (self._folder / files.CHECKPOINT).unlink(missing_ok=True)
 
     @property
     def clock(self) -> Clock:
@@ -164,11 +137,11 @@ class Store(Recorder):
 
     def keep_review(self, review: Review) -> None:
         # A call that asks for fewer times than the store has knows less than the store does.
-        if snapshot_path(self._folder, self.count).exists():
+        if files.snapshot_path(self._folder, self.count).exists():
             return
-        if json.dumps(read_review(self._folder, Review())) != json.dumps(review):
+        if json.dumps(files.read_review(self._folder, Review())) != json.dumps(review):
             with suppress(OSError) if self.reused == self.count - 1 > 0 else nullcontext():
-                write_bytes(self._folder / REVIEW, with_checksum({"review": review}))
+                write_bytes(self._folder / files.REVIEW, with_checksum({"review": review}))
 
     def checkpoint_due(self) -> bool:
         return time.monotonic() - self._written >= self._interval
@@ -178,12 +151,12 @@ class Store(Recorder):
         is_last_snapshot = state.clock.t == self.clock.t and state.grid is self._grid
         if moment != self._checkpointed and not is_last_snapshot:
             heading = [self.count, self._problem.times[self.count]]
-            self._write(self._folder / CHECKPOINT, state, heading=heading)
+            self._write(self._folder / files.CHECKPOINT, state, heading=heading)
             self._checkpointed = moment
 
     def snapshots(self) -> Snapshots:
         model, settings = self._problem.model, self._problem.settings
-        return lazy_snapshots(self._entries, model, self._grid, settings, self.cut_short)
+        return files.lazy_snapshots(self._entries, model, self._grid, settings, self.cut_short)
 
 
 @contextmanager
@@ -194,8 +167,10 @@ def open_store(
     interval: float,
 ) -> Iterator[Store]:
     """The store of `problem`, which begins at `start` and checkpoints every `interval`."""
-    if len(problem.times) > MOST_SNAPSHOTS:
-        raise ValueError(f"a store holds at most {MOST_SNAPSHOTS:,} snapshots; give fewer times")
+    if len(problem.times) > files.MOST_SNAPSHOTS:
+        raise ValueError(
+            f"a store holds at most {files.MOST_SNAPSHOTS:,} snapshots; give fewer times"
+        )
     with ExitStack() as locks:
         for folder in _candidates(where, problem, start.fields):
             locks.enter_context(_locked(folder))
@@ -226,7 +201,7 @@ def _locked(folder: Path) -> Iterator[None]:
     folder.mkdir(parents=True, exist_ok=True)
     # Look before locking, so that a folder which is not ours does not even get a lock file.
     if any(entry.name != _LOCK and entry.suffix != PARTIAL for entry in folder.iterdir()):
-        read_manifest(folder)
+        files.read_manifest(folder)
     lock = FileLock(folder / _LOCK, timeout=0)
     try:
         lock.acquire()
@@ -236,7 +211,7 @@ def _locked(folder: Path) -> Iterator[None]:
             "load() can read it meanwhile."
         ) from None
     except OSError as error:  # where nothing can be written, a finished run can still be read
-        if error.errno not in _READ_ONLY or not (folder / MANIFEST).exists():
+        if error.errno not in _READ_ONLY or not (folder / files.MANIFEST).exists():
             raise
     try:
         yield

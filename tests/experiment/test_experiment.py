@@ -14,6 +14,7 @@ from tiny_notebooks import EXPERIMENT, install, results_in, write_preset
 
 import fracrd_lib as fr
 from fracrd_lib import kinds
+from fracrd_lib._warnings import warn
 from fracrd_lib.batch.kernels import Kernels
 from fracrd_lib.experiment import Experiment, FalseClaimError, cells, provenance
 
@@ -59,7 +60,7 @@ def test_a_bad_value_leaves_the_last_results_and_a_good_one_sets_them_aside():
 def test_a_misspelt_name_fails_under_plain_papermill(tmp_path):
     jupytext.write(jupytext.reads(EXPERIMENT, "py:percent"), "in.ipynb")
     with (
-        Kernels(threads=1).papermill_options(tmp_path) as options,
+        Kernels(threads=1).papermill_options(tmp_path, tmp_path) as options,
         pytest.raises(papermill.PapermillExecutionError, match=r"'tua'\. Did you mean 'tau'"),
     ):
         papermill.execute_notebook(
@@ -148,7 +149,7 @@ def test_misuse_is_refused_at_the_call():
     with pytest.raises(ValueError, match="verdict"):
         run.claim("A", measured=1, expected=1, holds=True, verdict="fine")
     with pytest.raises(TypeError, match="front must be one value"):
-        run.measure("front", [1, 2])
+        run.measure("front", [[1, 2], [3, 4]])
     with pytest.raises(ValueError, match="plain file name"):
         run.figure(plt.Figure(), "../up", "")
     with pytest.raises(ValueError, match="tau must be set in the parameters cell"):
@@ -157,7 +158,7 @@ def test_misuse_is_refused_at_the_call():
 
 def test_solve_notes_resolution_and_counts_time_that_a_store_saved(monkeypatch, capsys):
     def resumed_solve(*problem, **options):
-        warnings.warn("raise N", fr.ResolutionWarning, stacklevel=2)
+        warn("raise N", fr.ResolutionWarning)
         warnings.warn("something else", RuntimeWarning, stacklevel=2)
         return SimpleNamespace(stats={"seconds": 1e6}, reused=0)
 

@@ -42,7 +42,7 @@ def test_the_estimate_costs_one_more_evaluation_and_tables_are_reused(monkeypatc
     monkeypatch.setattr(phi, "exponentials", lambda *args: tables.append(exponentials(*args)))
     model = fr.Model({"u": HALF}, {"u": lambda u: calls.append(1) or u * (1 - u)})
     stats = fr.solve(model, SINC, BUMP, [0, 8], tol=1e-9).stats
-    assert len(calls) == 5 * (stats["steps"] + stats["rejected"]) + 2
+    assert len(calls) == 5 * (stats["steps"] + stats["rejected"]) + 4
     assert len(tables) < 20 < stats["steps"] / 10
 
 

@@ -2,15 +2,27 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._checks import Array
+from ..._fast.threads import Threads
 from ...grid.parity import ParityLayout
 from .guards import TINY, GuardedPass
+from .undefined import Floors
 
 _MIRROR = np.array([[1, 1], [1, -1]])  # the even and the odd part, to the right and the left
+
+
+class Workspace(NamedTuple):
+    """What a pass works on."""
+
+    numbers: Mapping[str, float]  # the constants that the formulas read, and each field's far value
+    layout: ParityLayout
+    values: Array  # a row of folded deviations for each species, and then one for each term
+    threads: Threads
+    floors: Floors | None
 
 
 class ArrayPass:
@@ -20,16 +32,8 @@ class ArrayPass:
     largest distance beyond its edge, and its largest operand.
     """
 
-    def __init__(
-        self,
-        work: GuardedPass,
-        numbers: Mapping[str, float],
-        layout: ParityLayout,
-        sides: Sequence[int],
-        values: Array,
-        floors: Array,
-        tallies: Array,
-    ) -> None:
+    def __init__(self, work: GuardedPass, space: Workspace, sides: tuple, tallies: Array) -> None:
+        numbers, layout, values, _, floors = space
         self._program, self._rows, real = work.program, list(work.rates), layout.dtype.type
         self._values, self._tallies, self._tiny = values, tallies, numbers[TINY]
         shape = [side * half for side, half in zip(sides, layout.halves, strict=True)]
@@ -47,7 +51,7 @@ class ArrayPass:
         known |= zip(layout.grid.axes, np.ix_(*coords), strict=True)
         fixed = work.formula.results([*work.fixed.values()], known)
         inputs = {k: np.asarray(v, real) for k, v in zip(work.fixed, fixed, strict=True)}
-        inputs |= {name: floors[(*place, ...)] for name, place in work.floors.items()}
+        inputs |= {name: floors.table[(*at, ...)] for name, at in work.floors.items() if floors}
         self._slots = work.program.slots(inputs | dict.fromkeys([*work.fields, "t"]))
         rows, slot = enumerate(work.work.fields), work.program.inputs
         self._fields = [(k, slot[name], known[name]) for k, name in rows if name in slot]

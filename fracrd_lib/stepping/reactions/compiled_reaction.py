@@ -1,22 +1,19 @@
 """Pointwise formulas as one pass over the nodes: by NumPy at first, and compiled once that pays."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
-from ..._checks import Array
 from ..._fast import payoff
-from ..._fast.threads import Threads
 from ...formulas.operations import DIVIDE, FUNCTIONS, SUMS, TIMES, WHOLE_POWERS
-from ...grid.parity import ParityLayout
 from ..limits import number_range
-from .array_reaction import ArrayPass
+from .array_reaction import ArrayPass, Workspace
 from .guards import TINY, Pass, guarded
 from .reaction_code import written
-from .undefined import STAGE_MARGIN, Floors
+from .undefined import STAGE_MARGIN
 
 _PRICE_A_LINE, _LONG = 2e3, 200  # of compiling, which beyond so many lines grows as their square
 _PASSES_A_STEP = 5
@@ -30,22 +27,13 @@ _EXACT = {
 class CompiledReaction:
     """Replaces the folded deviations from the far field in `values` by the folded reaction.
 
-    `numbers` has the constants that the formulas read, and each field's value far away.
-
     Roots, powers and logarithms forgive an argument slightly below 0: see `guards`. `extremes`
     are the largest values that these arguments have had, and `trespass` is how far below 0 one was
     in the last pass, relative to that. The species that `floors` raises count likewise.
     """
 
-    def __init__(
-        self,
-        work: Pass,
-        numbers: Mapping[str, float],
-        layout: ParityLayout,
-        values: Array,
-        threads: Threads,
-        floors: Floors | None = None,
-    ) -> None:
+    def __init__(self, work: Pass, space: Workspace) -> None:
+        numbers, layout, values, threads, floors = space
         grid, steps = layout.grid, guarded(work)
         numbers = {**numbers, **steps.literals, TINY: number_range(layout.dtype)[0]}
         # Under a mirror, the other side is visited only if a formula could tell it apart.
@@ -75,7 +63,9 @@ class CompiledReaction:
             np.arange(max(layout.halves)),
             *(half.astype(layout.dtype) for half in halves),
         )
-        self._array_pass = ArrayPass(steps, numbers, layout, sides, values, table, self._tallies[0])
+        self._array_pass = ArrayPass(
+            steps, space._replace(numbers=numbers), sides, self._tallies[0]
+        )
         self._passes: list[Callable[[float], float]] = [self._array_pass]
         lines = source.count("\n")
         self._price = payoff.IMPORT + _PRICE_A_LINE * lines * (1 + lines / _LONG)

@@ -1,56 +1,38 @@
 """Formulas with nonlocal terms: compiled passes, with the terms' linear maps between them."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..._checks import Array
-from ..._fast.threads import Threads, run_in_turn
+from ..._fast.threads import run_in_turn
 from ...equations.on_grid import Equations
 from ...equations.terms import DERIVATIVES
 from ...equations.terms_on_grid import TermMaps, TermsOnGrid
 from ...grid.parity import ParityLayout
+from .array_reaction import Workspace
 from .compiled_reaction import CompiledReaction
 from .guards import Pass
-from .undefined import Floors
 
 
 def compiled_reaction(
-    equations: Equations,
-    formulas: Sequence[Any],
-    numbers: Mapping[str, float],
-    layout: ParityLayout,
-    values: Array,
-    threads: Threads,
-    floors: Floors | None,
+    equations: Equations, formulas: Sequence[Any], space: Workspace
 ) -> "CompiledReaction | StagedReaction":
-    """`values` has a row for each species' formula, and then one for each term."""
-    terms = equations.terms
+    terms, nonnegative = equations.terms, space.floors.nonnegative if space.floors else ()
     levels = {**equations.far_field, **{term.name: 0.0 for term in terms}}
-    last = Pass((*levels,), (*enumerate(formulas),), floors.nonnegative if floors else ())
-    parts = {**numbers, **levels}, layout, values, threads, floors
+    last = Pass((*levels,), (*enumerate(formulas),), nonnegative)
+    space = space._replace(numbers={**space.numbers, **levels})
     if needed := terms.needed_by({name for each in formulas for name in each.names}):
-        return StagedReaction(terms, needed, last, *parts)
-    return CompiledReaction(last, *parts)
+        return StagedReaction(terms, needed, last, space)
+    return CompiledReaction(last, space)
 
 
 class StagedReaction:
     """Replaces the folded `values` by the reactions. The passes before that write the operands."""
 
-    def __init__(
-        self,
-        terms: TermsOnGrid,
-        needed: Sequence[int],
-        last: Pass,
-        numbers: Mapping[str, float],
-        layout: ParityLayout,
-        values: Array,
-        threads: Threads,
-        floors: Floors | None,
-    ) -> None:
-        count = len(last.formulas)
+    def __init__(self, terms: TermsOnGrid, needed: list[int], last: Pass, space: Workspace) -> None:
+        (_, layout, values, threads, _), count = space, len(last.formulas)
         # A derivative makes an odd part, even of a solution that has none.
         turned = {DERIVATIVES.get(term.kind) for term in terms}
         own = ParityLayout(layout.grid, set(layout.mirrored) - turned, layout.dtype)
@@ -68,10 +50,8 @@ class StagedReaction:
             last._replace(formulas=tuple((count + k, terms[k].operand) for k in level))
             for level in levels
         ]
-        self._passes = [
-            CompiledReaction(each, numbers, own, self._rows, threads, floors)
-            for each in (*passes, last)
-        ]
+        space = space._replace(layout=own, values=self._rows)
+        self._passes = [CompiledReaction(each, space) for each in (*passes, last)]
         self._stages = list(zip(self._passes, [*levels, []], strict=True))
 
     def __call__(self, t: float) -> float:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import Array
+from ..._checks import Array, Fields
 from ...equations.on_grid import Equations
 from ...equations.slopes import disturbed
 from ...formulas.formula import parsed
@@ -22,8 +22,6 @@ STAGE_MARGIN = 0.2  # the ripple of a jump reaches 0.09
 SNAPSHOT_MARGIN = 1e-3
 _LIFTS, _SHIFTS = (1e-10, 1e-6, SNAPSHOT_MARGIN, STAGE_MARGIN), (1e-13, 1e-9, 1e-6, 1e-3, 0.03)
 _MOST_NOISE = 1e-6  # of a species' size
-
-Fields = Mapping[str, Array]
 
 
 class Floors:

@@ -14,13 +14,13 @@ found by iteration, in which L and a constant share −σ of N′ are solved for
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
 from scipy.linalg.blas import dgemm
 
-from ..._checks import Array
+from ..._checks import Array, Fields
 from ...equations.on_grid import Equations
 from ...equations.slopes import own_slopes
 from ..scales import rate_noise
@@ -91,7 +91,7 @@ class CaputoCollocation(Scheme):
         super().restart(state)
         self._recall(state.past)
 
-    def _recall(self, past: Mapping[str, Array]) -> None:
+    def _recall(self, past: Fields) -> None:
         self._start = None
         for k, fields in enumerate(past.values()):
             self._y[id(self.u)][k][...] = [self.system.encode_one(k, field) for field in fields]

@@ -32,23 +32,14 @@ class RecordedStep:
 
     The threads must meet for each reaction, so the notes fall into `rounds` between the
     reactions. A round has one job for each block of the state. Each block's decay at its one of
-    `rates` has been moved from N to L.
+    the scheme's `rates` has been moved from N to L.
     """
 
-    def __init__(
-        self,
-        system: System,
-        slopes: list[Array],
-        defect: Array | None,
-        tables: list[Any],
-        h: float,
-        rates: list[float],
-    ) -> None:
-        self._stages, self._system = _stages(system), system
-        self._slopes, self._defect, self._tables = slopes, defect, tables
-        self._real = system.values.dtype.type
-        self._h, self._rates = self._real(h), rates
-        self.estimates_error = defect is not None
+    def __init__(self, scheme: "ETDRK4", tables: list[Any], h: float) -> None:
+        self._system = system = scheme.system
+        self._slopes, self._defect, self._rates = scheme.slopes, scheme.defect, scheme.rates
+        self._stages, self._tables, self._real = _stages(system), tables, system.values.dtype.type
+        self._h, self.estimates_error = self._real(h), self._defect is not None
         self.rounds: list[list[list[Callable[[], Any]]]] = [[[] for _ in system.blocks]]
         self.reaction_times: list[float] = []  # in units of h
 
@@ -107,16 +98,16 @@ class ETDRK4(Scheme):
         super().__init__(system, start, plan)
         u, self.is_exact = self.u, not system.equations.reacts
         self._L = system.L
-        self._defect = None if plan.dt else np.empty_like(u)
-        self._slopes = [np.empty_like(u) for _ in range(4)]
+        self.defect = None if plan.dt else np.empty_like(u)
+        self.slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
-        self._rates, self._stages = [0.0] * len(system.blocks), _stages(system)
+        self.rates, self._stages = [0.0] * len(system.blocks), _stages(system)
         self._compiled = system.compiled
 
     def take_exactly(self, decay_rates: list[float]) -> None:
-        if any(decay_rates) and not any(self._rates):
-            self._rates = np.repeat(decay_rates, len(self._rates) // len(decay_rates)).tolist()
-            rates = np.repeat(self._rates, self.u.size // len(self._rates))
+        if any(decay_rates) and not any(self.rates):
+            self.rates = np.repeat(decay_rates, len(self.rates) // len(decay_rates)).tolist()
+            rates = np.repeat(self.rates, self.u.size // len(self.rates))
             self._L = self._L - rates.astype(self.u.dtype)
             self._sizes.clear()
 
@@ -129,9 +120,7 @@ class ETDRK4(Scheme):
         self._sizes.move_to_end(h)
         tables, steps = self._sizes[h]
         if id(self.u) not in steps:
-            steps[id(self.u)] = RecordedStep(
-                self.system, self._slopes, self._defect, tables, h, self._rates
-            )
+            steps[id(self.u)] = RecordedStep(self, tables, h)
             krogstad(steps[id(self.u)], self.u, self.trial)
         return steps[id(self.u)]
 
@@ -151,16 +140,16 @@ class ETDRK4(Scheme):
         run = system.threads.run if system.threads.size > 1 else run_in_turn
         for stage, at in enumerate(step.reaction_times):
             run(step.rounds[stage])
-            if stage == len(self._slopes):  # the probe
+            if stage == len(self.slopes):  # the probe
                 self.size = system.largest(system.values).tolist()
             system.react(t + at * h)
         overflows = run(step.rounds[-1])
-        if self._defect is not None:
-            system.finish_rates(self._defect)
-            self.error = (h * system.largest(self._defect)).tolist()
+        if self.defect is not None:
+            system.finish_rates(self.defect)
+            self.error = (h * system.largest(self.defect)).tolist()
         return not any(overflows)
 
     def blame(self) -> Array:
         """The `largest` values of the first stage that overflowed."""
-        stages = [self.system.largest(values) for values in (*self._slopes, self.trial)]
+        stages = [self.system.largest(values) for values in (*self.slopes, self.trial)]
         return next((sizes for sizes in stages if not np.isfinite(sizes).all()), stages[-1])

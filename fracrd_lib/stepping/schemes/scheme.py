@@ -39,8 +39,10 @@ class MethodNotes:
 class Scheme(ABC):
     """A way to take one step of u′ = Lu + N(u, t). Give a subclass to `solve` as its `method`.
 
-    Write `step`. The state is one flat array of all the species, in the basis in which L is
-    diagonal. `step` may be called again with the same t and another h, so it must leave `u` alone.
+    Write `step(t, h)`, which puts the state at t + h in `trial`, or returns False to have h
+    shortened. It may be called again with another h, so it must leave `u` alone. The state is one
+    flat array of all the species, in the basis in which L is diagonal. `N(state, t)` gives the
+    reactions of such an array. For adaptive steps, end with `estimate(error)`.
 
     Attributes:
         u: the state at the start of the step.
