@@ -46,7 +46,7 @@ def review(
     with np.errstate(all="ignore"):
         findings = list(_unseen_sources(problem, ends, intervals, gain, jumps))
         if not chosen:
-            findings += _unseen_data(problem, run)
+            findings += _unseen_data(problem, run, forced=bool(findings))
         if problem.dt and not any(finding.kind == "noise" for finding in known):
             findings += _short_pulses(intervals, problem.dt, problem.model.has_memory)
             findings += _instability(problem, ends)
@@ -96,7 +96,7 @@ def _grids_that_see(*data: object) -> set[str]:
     return set()
 
 
-def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
+def _unseen_data(problem: Problem, run: Snapshots, *, forced: bool) -> list[Finding]:
     model, grid, findings = problem.model, problem.grid, list[Finding]()
     spreads = any(map(model.spreads, model.species))
     jumps = problem.space_limit if spreads and problem.tol_given else math.inf
@@ -120,7 +120,7 @@ def _unseen_data(problem: Problem, run: Snapshots) -> list[Finding]:
                 known.add(nodes)
     first = zip(model.species, run.readings[0], strict=True)
     at_rest = [name for name, reading in first if not reading.size]
-    moved = any(reading.size for reading in run.readings[-1])
+    moved = forced or any(reading.size for reading in run.readings[-1])
     return findings or nothing_found(problem, at_rest, moved)
 
 
@@ -141,8 +141,8 @@ def _unseen_sources(
         for source in sources.source_profiles(equations, role, intervals):
             if any(look(source, weigh=spreads)):
                 yield from look(_without_poles(source, equations), weigh=spreads)
-        if only_adds or term.names.isdisjoint(species):
-            continue
+        if only_adds or term.names.isdisjoint(species) or equations.traps:
+            continue  # a trap's x⁵ would make a feature of the noise in the tails
         for t, fields in states.items():
             deviations = {k: u - equations.far_field[k] for k, u in fields.items()}
             reaction = sources.reaction_profile(equations, role, t, deviations)

@@ -125,6 +125,8 @@ def bounded(
     """
     rates = rates_of(form, *key)
     trees, values, grids = dict(rates.trees), dict[Tree, Tree](), dict[str, Grid]()
+    for drift in (each for each in sources if isinstance(each, Drift)):
+        trees[drift.species] = drift.tamed(trees[drift.species], grid)
     if isinstance(ball := grid.bases[0], Ball):
         at_rest: dict[Tree, Tree] = {name: FAR_FIELD.format(name) for name in form.species}
         correction = LinearMap(lambda _: ball.source_correction.dot, "")
@@ -133,8 +135,6 @@ def bounded(
             trees[name] = filled("a + b", trees[name], (correction, (source,)))
     else:
         trees = _with_closed_walls(form, trees, grid, diffusing)
-    for drift in (each for each in sources if isinstance(each, Drift)):
-        trees[drift.species] = drift.tamed(trees[drift.species], grid)
     for wall in form.walls:
         name, on = wall.species, on_wall(grid, wall.axis, wall.end)
         basis: Any = grid.bases[wall.axis]

@@ -7,7 +7,7 @@ import numpy as np
 from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.calculus import summands
-from ..formulas.formula import Formula, parts
+from ..formulas.formula import Tree, parts
 from ..grid import AXES, Grid
 from .boundaries import order
 from .model import Model
@@ -53,26 +53,26 @@ def check_terms(
         raise ValueError(f"a reaction uses {min(absent)}, but the grid {reason}")
     endless = endless_dimensions(grid)
     for term in (term for term in terms if endless and term.order <= -endless / 2):
-        if term.order < -(endless + 1) / 2 or not _only_as_a_slope(term, terms, inputs):
+        if term.order < -endless / 2 or not _only_as_a_slope(term, terms, inputs):
             raise ValueError(
                 f"frac(…, {term.order:g}) has no finite value in {endless} unbounded dimensions: "
-                f"its order must be above {-endless / 2:g}. Down to {-(endless + 1) / 2:g}, "
-                "dx(frac(…)) is finite. convolve(…, 1/(a + k^2)) is a screened potential."
+                f"its order must be above {-endless / 2:g}, though dx(frac(…, {-endless / 2:g})) "
+                "is finite. convolve(…, 1/(a + k^2)) is a screened potential."
             )
 
 
 def _only_as_a_slope(term: Term, terms: TermsOnGrid, inputs: frozenset[str]) -> bool:
-    """Whether it acts on a derivative, or else only derivatives act on it."""
-    slopes = {each.name: each for each in terms if each.kind in {*DERIVATIVES, "lap"}}
+    """Whether it acts on a sum of derivatives, or else only derivatives act on it."""
+    slopes = {each.name for each in terms if each.kind in {*DERIVATIVES, "lap"}}
     varying = {*terms.far_field, *AXES, *(each.name for each in terms)}
 
-    def is_sum(formula: Formula) -> bool:
-        found = summands(formula.tree, lambda tree: varying.isdisjoint(parts(tree)))
-        return all(isinstance(part, str) or term.name not in parts(part) for _, part in found)
+    def summed(each: Term) -> set[Tree]:
+        found = summands(each.operand.tree, lambda tree: varying.isdisjoint(parts(tree)))
+        return {part for _, part in found}
 
-    readers = [each for each in terms if term.name in each.operand.names]
-    differentiated = all(each.name in slopes and is_sum(each.operand) for each in readers)
-    return term.operand.tree in slopes or (differentiated and term.name not in inputs)
+    readers = [(k.name, part) for k in terms for part in summed(k) if term.name in parts(part)]
+    differentiated = all(name in slopes and part == term.name for name, part in readers)
+    return summed(term) <= slopes or (differentiated and term.name not in inputs)
 
 
 def _check_place(model: Model, wall: Wall, grid: Grid) -> None:

@@ -39,14 +39,16 @@ class AlongAxis:
     def __init__(self, axis: str, basis: Basis, numbers: Numbers, far_field: Numbers) -> None:
         self._axis, self._basis, self._numbers = axis, basis, numbers
         self._held = held = bool(basis.odd_at_walls) if basis.bounded else basis.decays
-        self._ends = {name: _End(value, 1) for name, value in numbers.items()}
+        self._ends = {
+            name: _End(value, 1) for name, value in numbers.items() if not callable(value)
+        }
         self._ends |= dict.fromkeys([*AXES, "t"], _EVEN)
         self._ends |= {k: _End(v, 0 if v else -1) if held else _EVEN for k, v in far_field.items()}
         self._fixed = {*numbers, *far_field, "t"}  # what reads these alone is its own far value
 
     def vanishes(self, term: Term) -> bool:
         """Ask it of each term in turn."""
-        if term.kind == "map":
+        if term.kind == "map" or not term.operand.names <= self._ends.keys():  # a wall's function
             self._ends[term.name] = _EVEN
             return False
         basis, held, ends = self._basis, self._held, self._ends

@@ -134,8 +134,8 @@ class Equations:
 
     @cached_property
     def terms(self) -> TermsOnGrid:
-        terms, numbers = self._bounded.terms, (self.constants, self.far_field)
-        return TermsOnGrid(terms, self.grid, *numbers, self.operators)
+        known: Any = self.constants | self._functions
+        return TermsOnGrid(self._bounded.terms, self.grid, known, self.far_field, self.operators)
 
     @cached_property
     def inner_terms(self) -> TermsOnGrid:

@@ -5,8 +5,8 @@ import numpy as np
 from ..._checks import Array
 from ..linear_solves import Shifted
 
-_VECTORS = 8  # a change near a steady state consists of a few modes
-_RTOL = 1e-6  # of each solve
+_VECTORS = 6  # a change near a steady state consists of a few modes
+_RTOL = 1e-4  # of each solve
 _LEAST_GROWTH = 1e-4  # of |λ|; an oscillation that grows more slowly cannot be told from a wave
 
 

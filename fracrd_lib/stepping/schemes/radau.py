@@ -47,7 +47,7 @@ _MOST_STALLS = 2  # of GMRES in one step; after that a shorter step is cheaper
 _MOST_DENSE = {False: 100, True: 1100}  # unknowns, by whether the model has terms
 _MOST_HALVINGS = 40  # of a fixed step in which Newton's method fails
 _RATE_COST, _PRODUCT_COST = 0.5, 3  # in explicit steps, each with its share of the solves
-_CRUDE = 3.0  # times tol^¾: thirty times the usual ratio of a step's error to its change
+_CRUDE = 0.4  # times tol^¾: four times the usual ratio of a step's error to its change
 _ROUND_OFF = 100.0  # times eps: a smaller change of a species is no disturbance
 _TURN = 72.0  # with (h·|λ|)⁵ at most this times tol, the error over |λ|·t = 100 is tol
 _FORGETTING = 0.98  # which looks again every 35 steps, as long as something grows
