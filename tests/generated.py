@@ -80,12 +80,8 @@ def judged(case):
         message = " ".join(str(w.message) for w in caught if w.category is fr.ResolutionWarning)
         error, amiss = case.error(sol), ""
         if "estimate" in case.kinds and error < 0.1:
-            estimate = fr.estimate_error(sol)
-            if (
-                not error / 10 - case.tol
-                < estimate.space + estimate.time
-                < 100 * (error + case.tol)
-            ):
+            estimate, true = fr.estimate_error(sol), case.error_at_nodes(sol)
+            if not true / 10 - case.tol < estimate.space + estimate.time < 100 * (error + case.tol):
                 amiss = f"But {estimate}."
         # A flux is a derivative, whose error is larger by about the number of nodes.
         if not message and (off := case.flux_error(sol)) > 300 * case.tol:

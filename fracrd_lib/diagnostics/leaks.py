@@ -11,7 +11,7 @@ from ..equations.terms import DERIVATIVES, Term
 from ..formulas.calculus import summands, total
 from ..formulas.formula import ZERO, Formula
 from ..grid import Grid
-from ..grid.indicators import marginal
+from ..grid.indicators import marginal, unsettled
 from ..integration.finding import Finding
 from ..results.resolution import share_beyond
 from .linear_theory import potential_power
@@ -33,6 +33,7 @@ def _losses(equations: Equations, fields: Fields, t: float, duration: float) -> 
     """Each loss however small, if the state `fields` lasted for `duration`."""
     grid, terms = equations.grid, equations.terms
     heavy_tails = any(s % 1 for s in equations.orders)
+    values = equations.term_values(fields, t)
     for term, operand in zip(terms, terms.operands(equations.inputs_at(fields, t)), strict=True):
         if term.kind == "integral":
             share = share_beyond(grid, np.abs(operand), equations.orders)
@@ -41,17 +42,17 @@ def _losses(equations: Equations, fields: Fields, t: float, duration: float) -> 
                 f"{share:.0e} of it. Take a grid that reaches further."
             )
             yield Finding("space", share, text)
-        if terms.on_long_waves(term)[1] < 0 and operand.any() and endless_dimensions(grid):
-            basis = grid.shortest_axis
-            masses = marginal(grid, np.abs(operand), grid.bases.index(basis)) * basis.weights
-            distances = np.abs(basis.nodes - basis.center) + basis.spacings
-            width = np.exp(np.average(np.log(distances), weights=masses))
-            share = (width / distances.max()) ** potential_power(equations)
-            text = (
-                f"the grid's reach cuts off the potential {term.kind}(…) at t = {t:g}, by roughly "
-                f"{share:.0e} of it. Take a grid that reaches further."
+        is_potential = terms.on_long_waves(term)[1] < 0
+        if (
+            (is_potential or term.kind == "convolve")
+            and endless_dimensions(grid)
+            and np.ptp(operand)
+        ):
+            share = _cut_off(
+                equations, operand if is_potential else values[term.name], is_potential
             )
-            yield Finding("space", share, text)
+            text = f"the grid's reach cuts off {term.kind}(…) at t = {t:g}, by roughly {share:.0e}"
+            yield Finding("space", share, f"{text} of it. Take a grid that reaches further.")
         for name, factor in _divergences(equations, term, t):
             axis = grid.axes.index(DERIVATIVES[term.kind])
             basis, deviation = grid.bases[axis], fields[name] - equations.far_field[name]
@@ -65,6 +66,18 @@ def _losses(equations: Equations, fields: Fields, t: float, duration: float) -> 
                 continue
             mass = grid.integrate(np.abs(deviation)) or np.inf
             yield loss(grid, axis, name, duration * factor * flux / mass)
+
+
+def _cut_off(equations: Equations, field: Array, is_potential: bool) -> float:
+    """The share of a term that the reach spoils: from a potential's source, or else its value."""
+    axis = (grid := equations.grid).bases.index(basis := grid.shortest_axis)
+    distances = (np.abs(basis.nodes - basis.center) + basis.spacings) / np.ptp(basis.nodes)
+    sizes = unsettled(basis, field - field.flat[0], axis)
+    if is_potential:
+        width = np.exp(np.average(np.log(distances), weights=sizes * basis.weights))
+        return float(4 * width) ** potential_power(equations)
+    # The end acts like a mirror, whose image is four times as far away as these nodes.
+    return float(sizes[distances > 0.2].max() / (sizes.max() or 1) / 4 ** (grid.dim + 1))
 
 
 def _divergences(equations: Equations, term: Term, t: float) -> Iterator[tuple[str, float]]:

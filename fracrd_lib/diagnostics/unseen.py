@@ -51,7 +51,7 @@ def unseen(
         nodes = np.searchsorted(points, basis.nodes)
         share, where = _hidden(values / size, points, nodes, basis, gain)
         fault, limit = "has a feature that no node sees", HIDDEN_LIMIT
-        if weigh and share <= limit:
+        if weigh and share <= limit and abs(basis.ripple(values.T[nodes], 0)).max() > limit * size:
             share, where = _misjudged(values / size, points, nodes, basis.bounded)
             fault = f"is so sharp that the nodes misjudge its integral by {share:.0%}"
             limit = _MASS_LIMITS[grid.dim]

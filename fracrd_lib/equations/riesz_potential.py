@@ -4,8 +4,6 @@ That potential falls only like r^(−d−2s), so cutting it off lowers it everyw
 the mass. The potential of a Gaussian is known, and shows by how much.
 """
 
-import math
-
 import numpy as np
 
 from .._checks import Array
@@ -35,10 +33,12 @@ def missing_potential(layout: ParityLayout, s: float) -> Array:
     r2 = sum(squares, np.zeros(grid.shape))
     k2 = np.asarray(sum(layout.eigenvalues()))
     found = multiplied(layout, np.where(k2 > 0, k2, np.inf) ** s, np.exp(-r2))
-    exact = laplacian_of_gaussian(s, r2, endless_dimensions(grid)) * math.pow(width, -2 * s)
-    return layout.fold(exact - found)[tuple(map(slice, layout.halves))] / grid.integrate(
-        np.exp(-r2)
-    )
+    # A logarithm is the mean of the orders beside it, less a constant that no slope shows.
+    is_logarithm = s == -(dim := endless_dimensions(grid)) / 2
+    orders = [s - 1e-5, s + 1e-5] if is_logarithm else [s]
+    exact = np.mean([laplacian_of_gaussian(k, r2, dim) for k in orders], axis=0) / width ** (2 * s)
+    missing = layout.fold(exact - found)[tuple(map(slice, layout.halves))]
+    return (missing - is_logarithm * missing.flat[0]) / grid.integrate(np.exp(-r2))
 
 
 def _ripple(basis: Basis, width: float) -> float:

@@ -203,7 +203,7 @@ class TermMaps:
             back = to_nodes.bind(modes, values, work, parities)
             jobs.append([*forth, partial(np.multiply, modes, factors, modes), *back])
         strength, s = self._terms.on_long_waves(term)
-        if not -endless_dimensions(grid) / 2 < s < 0:
+        if not -endless_dimensions(grid) / 2 <= s < 0:
             return [jobs]
         fix = (strength * missing_potential(layout, s)).astype(layout.dtype)
         even_part, mass = field[self._even], np.zeros((), layout.dtype)

@@ -1,7 +1,7 @@
 """A drawn problem, and what all families of problems share."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -144,6 +144,14 @@ class Case:
         times, options = self.units.time * np.array(self.times), self.options | options
         return fr.solve(self.model, self.grid, self.initial, times, tol=self.tol, **options)
 
+    def error_at_nodes(self, sol):
+        """At those nearest to the points, since `estimate_error` speaks of the nodes."""
+        nodes = (basis.nodes / self.units.length - self.units.shift for basis in sol.grid.bases)
+        nearest = [
+            x[np.abs(x - np.c_[p]).argmin(axis=1)] for x, p in zip(nodes, self.points, strict=True)
+        ]
+        return replace(self, points=nearest, event=None).error(sol)
+
     def error(self, sol):
         """The largest, relative to each snapshot's size."""
         units, errors = self.units, []
@@ -167,5 +175,8 @@ class Case:
         """Of `measure.wall_flux`, in plain units."""
         units, t = self.units, sol.times[-1] / self.units.time
         unit = units.amount * units.length**sol.grid.space_dim / units.time
-        found = {side: fr.measure.wall_flux(sol, side)[-1] / unit for side in self.inflows}
-        return max((abs(found[side] - true(t)) for side, true in self.inflows.items()), default=0)
+        offs = {k: fr.measure.wall_flux(sol, k)[-1] / unit - f(t) for k, f in self.inflows.items()}
+        # Held walls that meet halve the corner's flux, which is off by 1/N². Their sum is right.
+        held = {side[0] for side in offs if "value" in self.model.walls["u"][side]}
+        corner = 5 * self.size(t) / sol.grid.shape[0] ** 2 * (len(held) == 2)
+        return max([abs(sum(offs.values())), *(abs(off) - corner for off in offs.values())])

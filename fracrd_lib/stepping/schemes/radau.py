@@ -48,6 +48,7 @@ _MOST_DENSE = {False: 100, True: 1100}  # unknowns, by whether the model has ter
 _MOST_HALVINGS = 40  # of a fixed step in which Newton's method fails
 _RATE_COST, _PRODUCT_COST = 0.5, 3  # in explicit steps, each with its share of the solves
 _CRUDE = 0.4  # times tol^¾: four times the usual ratio of a step's error to its change
+_FADING = 0.7  # a change that slows down by more than this from step to step is not looked into
 _ROUND_OFF = 100.0  # times eps: a smaller change of a species is no disturbance
 _TURN = 72.0  # with (h·|λ|)⁵ at most this times tol, the error over |λ|·t = 100 is tol
 _FORGETTING = 0.98  # which looks again every 35 steps, as long as something grows
@@ -155,10 +156,12 @@ class Radau(Scheme):
         Near an unstable state a step can meet tol, and yet be wrong about all that it changes.
         """
         notes, tol = self._next.notes, self.plan.tol or 0.0
-        change, error = (float((each / sizes).max()) for each in (_largest(rise), errors))
+        parts = _largest(rise), _largest(self._memory.Z[2]), errors
+        change, earlier, error = (float((each / sizes).max()) for each in parts)
+        fades = change * self._memory.notes.last_h < _FADING * earlier * h
         if change < _ROUND_OFF * np.finfo(self.u.dtype).eps:
             notes.growing = 0.0
-        elif notes.growing or error > _CRUDE * tol**0.75 * change:
+        elif notes.growing or (error > _CRUDE * tol**0.75 * change and not fades):
             notes.probed_h *= _FORGETTING if notes.growing else 1
             if self._shifted and not h / 2 < notes.probed_h < 2 * h:
                 notes.probed_h = h
