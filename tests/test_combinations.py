@@ -29,7 +29,7 @@ def test_shortcuts_functions_and_threads_give_the_same(grid, monkeypatch):
     plain = run(grid)
     assert distance(run(grid, symmetry="even"), plain) < 1e-13
     assert 1e-9 < distance(run(grid, dtype=np.float32), plain) < 1e-5
-    assert distance(run(grid, dt=None, tol=1e-7), plain) < 1e-6
+    assert distance(run(grid, dt=None), plain) < 1e-6
     function = fr.Model(MODEL.diffusion, {"u": lambda u: u * (1 - u) * (u - 0.3)})
     assert distance(run(grid, function), plain) < 1e-13
     monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", 0)

@@ -27,6 +27,7 @@ BASES = {
     "auto": (3, None),
     "interval": (4, fr.Interval(90, -9, 9)),
     "ball": (5, fr.Ball(50, 1, dim=2, radius=9)),
+    "disc": (6, fr.RadialInterval(50, 2, radius=9)),
 }
 TERMS = "0.1*lap(u^2) - 0.1*frac(u, 1.5) + convolve(u, exp(-k^2)) - 0.2*u*integral(u)"
 ONE_SIDED = "0.05*(dleft(u, 1.9) + dright(u, 1.7)/2 + skew(u, 0.9))"
@@ -59,7 +60,9 @@ def run(name, folder=None, *, dim=2, beside=False, array=False, shown=False, **o
     elif beside:
         grid = fr.Grid(basis, fr.MappedChebyshev(60, 4))
     else:
-        grid = fr.Grid(basis, dim=1 if name in ("radial", "ball") else dim)
+        grid = fr.Grid(basis, dim=1 if name in ("radial", "ball", "disc") else dim)
+    if name == "disc" and "walls" in options:
+        options["walls"] = {"u": {"x+": {"flux": "-u"}}}
     operator, reaction = options.pop("operator", L(1, 0.3)), options.pop("reaction", "-u^2")
     others = {key: options.pop(key, None) for key in ("time_order", "walls")}
     model = fr.Model({"u": operator}, {"u": reaction}, **others)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from .operations import EVEN, SUMS, TESTS, Operation
-from .parser import MAX_LENGTH, TOO_DEEP, Step, formula_error, parse
+from .operations import EVEN, NONLOCAL, QUANTIFIERS, SUMS, TESTS, Operation
+from .parser import MAX_LENGTH, TOO_DEEP, Parser, Step, formula_error
 from .program import Program
 
 # A `Step` with its operands in place, so that equal parts compare equal.
@@ -32,7 +32,8 @@ class Formula:
         quantifiers: bool = False,
     ) -> None:
         self.text, self._role = text, role
-        self._take(parse(text, tuple(known), role, operators, quantifiers))
+        allowed = (NONLOCAL if operators else {}) | (QUANTIFIERS if quantifiers else {})
+        self._take(tuple(Parser(text, tuple(known), role, allowed).steps))
 
     def _take(self, steps: tuple[Step, ...]) -> None:
         self.steps, self.names = steps, frozenset(step for step in steps if isinstance(step, str))

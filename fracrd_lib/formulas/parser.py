@@ -31,13 +31,6 @@ Step = str | float | tuple[Operation, tuple[int, ...]]
 WAVENUMBER = "|k|"  # what k means in the second argument of convolve
 
 
-def parse(
-    text: str, known: tuple[str, ...], role: str, operators: bool, quantifiers: bool
-) -> tuple[Step, ...]:
-    allowed = (NONLOCAL if operators else {}) | (QUANTIFIERS if quantifiers else {})
-    return tuple(_Parser(text, known, role, allowed).steps)
-
-
 def formula_error(role: str, text: str, problem: str) -> ValueError:
     shown = text if len(text) <= 80 else text[:77] + "..."
     return ValueError(f"{role}, {shown!r}, {problem}")
@@ -60,10 +53,10 @@ def _balanced(node: ast.expr) -> ast.expr:
     return node
 
 
-class _Parser:
-    def __init__(
-        self, text: str, known: tuple[str, ...], role: str, operators: dict[str, Operation]
-    ) -> None:
+class Parser:
+    """Reads `text` into `steps`. It may hold the `known` names, and these `operators`."""
+
+    def __init__(self, text: str, known: tuple, role: str, operators: dict[str, Operation]) -> None:
         self._text, self._known, self._role = text, known, role
         self._operators, self._in_transform = operators, False
         self.steps: list[Step] = []

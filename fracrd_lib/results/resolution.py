@@ -1,6 +1,6 @@
 """A cheap look at each snapshot, to tell whether the grid can hold it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -95,23 +95,16 @@ def share_beyond(grid: Grid, sizes: Array, orders: Sequence[float]) -> float:
 class Assessment:
     """A run's readings as indicators over (t, species), and the advice that follows from them."""
 
-    def __init__(
-        self,
-        model: Model,
-        grid: Grid,
-        times: Array,
-        readings: Sequence[Sequence[Reading]],
-        settings: Mapping[str, Any],
-        review: Review,
-    ) -> None:
-        self._settings, self._review = settings, review
-        self._model, self._grid, self._times = model, grid, times
-        columns = np.moveaxis(np.array(readings, float), -1, 0)
+    def __init__(self, run: Any) -> None:
+        """`run` is a `Snapshots`."""
+        self._model, self._grid, self._times = run.model, run.grid, run.times
+        self._settings, self._review = run.settings, run.review
+        columns = np.moveaxis(np.array(run.readings, float), -1, 0)
         size, ripple, rim, self._axis, self._position, carriers = columns
         self._spiky = carriers[0] < _FEWEST_CARRIERS  # for each species: its data sit on few nodes
         self._peaks = size.max(axis=0)
-        least = min(_FADED, _ROUND_OFF * float(np.finfo(settings["dtype"]).eps))
-        floors = [least if name in review.followed else _FADED for name in model.species]
+        least = min(_FADED, _ROUND_OFF * float(np.finfo(run.settings["dtype"]).eps))
+        floors = [least if name in run.review.followed else _FADED for name in run.model.species]
         scale = np.maximum(size, floors * np.maximum.accumulate(size))
         scale[scale == 0] = 1
         self._coarse, self._edge = ripple / scale, rim / scale

@@ -89,8 +89,7 @@ class Snapshots:
 
     @property
     def assessment(self) -> resolution.Assessment:
-        parts = self.model, self.grid, self.times, self.readings, self.settings, self.review
-        return resolution.Assessment(*parts)
+        return resolution.Assessment(self)
 
     @cached_property
     def resolution(self) -> xr.Dataset:

@@ -28,7 +28,7 @@ from ..integration.observer import Observer, Run
 from ..integration.problem import Callback, Problem
 from ..progress import progress_bar
 from ..results.in_memory import InMemory
-from ..results.resolution import Review
+from ..results.resolution import ResolutionWarning, Review
 from ..stepping.control import StepFailure
 from ..stepping.error_weights import Scales
 from ..stepping.state import Clock, Intervals, State
@@ -56,7 +56,8 @@ def simulate(problem: Problem, options: Options, remesher: Remesher | None = Non
     check_operands(problem.equations, start.fields, start.clock.t)
     if problem.layout.dtype == np.float32:
         check_single_precision(problem, start.fields)
-    noise = list(randomness(problem, start.fields))
+    if (noise := list(randomness(problem, start.fields))) and not problem.dt:
+        warn(noise[0].text, ResolutionWarning)  # now, since the steps are going to crawl
     intervals = output_intervals(problem.equations, start.fields, problem.times)
     intervals = with_seed_steps(problem, start.fields, intervals)
 

@@ -16,7 +16,7 @@ from ..integration.events import EventNotes
 from ..integration.initial import Initial, initial_fields
 from ..integration.problem import Problem
 from ..stepping.schemes.scheme import ReactionNotes
-from ..stepping.state import Clock
+from ..stepping.state import Clock, State
 from . import netcdf
 from .folder import Entry, foreign
 
@@ -55,7 +55,7 @@ class Description:
     def _smoothed_on(self, grid: Grid) -> Iterator[dict[str, Array]]:
         return (initial_fields(self.model, grid, data, self.times[0]) for data in self.smoothings())
 
-    def manifest(self, fields: Fields) -> dict[str, Any]:
+    def manifest(self, start: State) -> dict[str, Any]:
         first, last = self.times[[0, -1]]
         # Uneven fractions, so that a periodic source is not met at its zeros each time.
         times = (first + (last - first) * np.linspace(0, 1, 9) ** 1.37).tolist()
@@ -64,7 +64,7 @@ class Description:
             "run": uuid.uuid4().hex,
             **netcdf.header(self.model, self.grid, self.settings),
             "probe": {"times": times, "values": self._probe(times)},
-            "initial": _weighted_sums(fields.values()),
+            "initial": [start.grid.description(), _weighted_sums(start.fields.values())],
         } | ({"auto": self.auto} if self.auto else {})
 
     def differences(
@@ -80,8 +80,15 @@ class Description:
             if not _same(manifest[part], wanted[part])
         ]:
             return found
-        if 0 not in entries and not _same(manifest.get("initial"), _weighted_sums(fields.values())):
-            return ["its first snapshot is missing, so its initial data are unknown"]
+        if 0 not in entries:
+            grid, sums = manifest.get("initial", (None, None))
+            data = (
+                next(self._smoothed_on(Grid.from_description(grid)))
+                if grid and self.auto
+                else fields
+            )
+            if not _same(sums, _weighted_sums(data.values())):
+                return ["its first snapshot is missing, and its initial data may differ"]
         found = [f"another run wrote its {name}" for name in foreign(entries, manifest)]
         saved = {k: entry.clock.t for k, entry in entries.items() if k < len(self.times)}
         # A snapshot where the run stopped lies before the time that it was heading for.

@@ -55,7 +55,7 @@ class Store(Recorder):
         self._checkpointed: object = None
         self._interval, self._written = interval, time.monotonic()
         entries = files.read_entries(folder)
-        self._manifest = files.read_manifest(folder) if entries else problem.manifest(start.fields)
+        self._manifest = files.read_manifest(folder) if entries else problem.manifest(start)
         if entries and (differences := problem.differences(start.fields, self._manifest, entries)):
             raise _AnotherProblem(
                 f"the store {folder} belongs to another problem ({'; '.join(differences)}). "
@@ -64,7 +64,7 @@ class Store(Recorder):
         if "format_version" not in self._manifest:
             warn(f"{folder / files.MANIFEST} is damaged, and is made again from the snapshots.")
             kept = {key: self._manifest[key] for key in ("run", "versions")}
-            self._manifest = problem.manifest(start.fields) | kept
+            self._manifest = problem.manifest(start) | kept
             write_bytes(folder / files.MANIFEST, with_checksum(self._manifest))
         self._entries = files.leading(entries)[: len(problem.times)]
         self.count = len(self._entries)

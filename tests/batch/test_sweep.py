@@ -246,3 +246,44 @@ def test_a_module_that_is_edited_while_its_case_runs_counts_as_it_was_imported(c
     for expected in "2", "30":
         fracrd(capfd, "sweep", "01", "--over", "s", "1")
         assert table()[0]["twice"] == expected
+
+
+READER = PLAIN.replace("tau = 1", 'tau = {"a": 1, "b": {"c": 2}}').replace(
+    '"twice": 2 * s',
+    '"twice": pathlib.Path(mode).read_text() if "." in mode else 2 * tau["b"]["c"]',
+)
+
+
+def test_a_sweep_varies_one_entry_of_a_mapping(capfd, shipped):
+    (shipped / "01_plain.py").write_text(READER)
+    assert fracrd(capfd, "sweep", "01", "--over", "tau.b.c", "3,4", "-p", "tau.a", "7")[0] == 0
+    assert [(row["tau.b.c"], row["twice"]) for row in table()] == [("3", "6"), ("4", "8")]
+    assert json.loads(table()[0]["tau"]) == {"a": 7, "b": {"c": 3}}
+    (case,) = cases(("tau.a", "5"), pairs=[("tau", "{a: 0, z: 1}")])
+    assert case.parameters == {"tau": {"a": 5, "z": 1}}
+    for path, message in ("tau.q", "tau has no entry 'q'"), ("s.u", "s is 0.5, which has no entry"):
+        with pytest.raises(ValueError, match=message):
+            cases((path, "1"))
+
+
+def test_a_case_runs_again_if_a_file_that_it_names_has_changed(capfd, shipped):
+    (shipped / "01_plain.py").write_text(READER)
+    for text in "old", "new":
+        Path("d.csv").write_text(text)
+        assert fracrd(capfd, "sweep", "01", "--over", "mode", "d.csv")[0] == 0
+        assert table()[0]["twice"] == text
+
+
+@pytest.mark.slow
+def test_dask_workers_read_the_callers_files_and_not_their_own(
+    capfd, cluster, shipped, monkeypatch
+):
+    (shipped / "01_plain.py").write_text(READER)
+    Path("d.csv").write_text("the workers'")
+    Path("mine").mkdir()
+    monkeypatch.chdir("mine")
+    Path("d.csv").write_text("the caller's")
+    status, output = fracrd(
+        capfd, "sweep", "01", "--over", "mode", "d.csv", "--scheduler", cluster[0]
+    )
+    assert (status, table()[0]["twice"]) == (0, "the caller's"), output

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import papermill
 import pytest
+import xarray as xr
 from tiny_notebooks import EXPERIMENT, install, results_in, write_preset
 
 import fracrd_lib as fr
@@ -140,6 +141,12 @@ def test_running_a_cell_again_replaces_its_entries(monkeypatch):
     assert (list(found["verdicts"]), found["measurements"]) == (["Other", "New"], {"front": 3})
     with pytest.raises(ValueError, match="twice"):
         run.claim("New", measured=1, expected=1, holds=True)
+
+
+def test_a_curve_is_recorded_with_its_coordinate():
+    run = start()
+    run.measure("front", xr.DataArray([1.5, 4], {"t": [0, 2]}))
+    assert finished(run)["measurements"] == {"front": [1.5, 4], "front.t": [0, 2]}
 
 
 def test_misuse_is_refused_at_the_call():

@@ -21,7 +21,7 @@ def predators(prey=1.0, hunter=1.0, length=1.0, time=1.0, shift=0.0, tol=1e-5):
         {"u": shift * prey},
     )
     start = {"u": "shift + prey*exp(-(x/length)^2)", "v": 0}
-    sol = quiet(model, fr.Grid(fr.MappedSinc(150, length)), start, [0, time, 4 * time], tol=tol)
+    sol = quiet(model, fr.Grid(fr.MappedSinc(190, length)), start, [0, time, 4 * time], tol=tol)
     fields = np.array([sol["u"][-1] / prey - shift, sol["v"][-1] / hunter])
     return (
         fields,

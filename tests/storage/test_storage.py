@@ -96,7 +96,7 @@ def test_a_store_extends_and_returns_at_once_when_finished(tmp_path, options):
 
 
 @pytest.mark.parametrize("options", [{"dt": 0.1}, {"tol": 1e-7}])
-def test_a_run_resumes_from_its_checkpoint(tmp_path, options):
+def test_a_run_resumes_from_its_checkpoint(tmp_path, options, monkeypatch):
     times_seen, interrupt_after = [], [2.0]
 
     def decay(u, v, t):
@@ -115,16 +115,18 @@ def test_a_run_resumes_from_its_checkpoint(tmp_path, options):
         )
     with xr.open_dataset(tmp_path / "checkpoint.nc") as checkpoint:
         assert 1.5 < checkpoint.t.item() <= 2 + 1e-9
-    # Spoil the last snapshot's values: a run that went back to it would now differ.
-    with h5netcdf.File(tmp_path / "snapshot_000001.nc", "a") as file:
-        file["u"][...] = 0
     interrupt_after[0] = np.inf
+    times_stepped, attempt = [], fr.Scheme.attempt
+    monkeypatch.setattr(
+        fr.Scheme, "attempt", lambda self, t, h: times_stepped.append(t) or attempt(self, t, h)
+    )
     resumed, whole = (
         fr.solve(**arguments, store=tmp_path, **options),
         fr.solve(**arguments, **options),
     )
     np.testing.assert_allclose(resumed["u"][-1], whole["u"][-1], rtol=0, atol=1e-14)
     assert resumed.stats["steps"] == whole.stats["steps"]
+    assert times_stepped[0] > 1.5
 
 
 def with_rate(rate):

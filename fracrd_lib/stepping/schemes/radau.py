@@ -48,6 +48,7 @@ _MOST_DENSE = {False: 100, True: 1100}  # unknowns, by whether the model has ter
 _MOST_HALVINGS = 40  # of a fixed step in which Newton's method fails
 _RATE_COST, _PRODUCT_COST = 0.5, 3  # in explicit steps, each with its share of the solves
 _CRUDE = 0.4  # times tol^¾: four times the usual ratio of a step's error to its change
+_DOUBT = 10.0  # the eigenvalues of a reaction are seldom well conditioned
 _FADING = 0.7  # a change that slows down by more than this from step to step is not looked into
 _ROUND_OFF = 100.0  # times eps: a smaller change of a species is no disturbance
 _TURN = 72.0  # with (h·|λ|)⁵ at most this times tol, the error over |λ|·t = 100 is tol
@@ -155,17 +156,19 @@ class Radau(Scheme):
 
         Near an unstable state a step can meet tol, and yet be wrong about all that it changes.
         """
-        notes, tol = self._next.notes, self.plan.tol or 0.0
+        notes, tol = self._memory.notes, self.plan.tol or 0.0  # which outlast a rejected step
         parts = _largest(rise), _largest(self._memory.Z[2]), errors
         change, earlier, error = (float((each / sizes).max()) for each in parts)
-        fades = change * self._memory.notes.last_h < _FADING * earlier * h
+        longer = h / (notes.last_h or 1e-300)
+        fades = longer < 3 and change < _FADING * earlier * longer  # leaps would skip the evidence
         if change < _ROUND_OFF * np.finfo(self.u.dtype).eps:
             notes.growing = 0.0
         elif notes.growing or (error > _CRUDE * tol**0.75 * change and not fades):
             notes.probed_h *= _FORGETTING if notes.growing else 1
             if self._shifted and not h / 2 < notes.probed_h < 2 * h:
-                notes.probed_h = h
-                notes.growing = growing_rate(self._shifted[1], _SHIFTS[0] / h, rise, sizes)
+                notes.probed_h, doubt = h, 0.1 if notes.growing else _DOUBT
+                notes.growing = growing_rate(self._shifted[1], _SHIFTS[0] / h, rise, sizes, doubt)
+        self._next.notes.probed_h, self._next.notes.growing = notes.probed_h, notes.growing
         return notes.growing
 
     def _advance(
@@ -262,6 +265,9 @@ class Radau(Scheme):
         self._solved &= products >= 0
         self._products = max(self._products, abs(products))
         return x
+
+    def unused_change(self, h: float) -> float:
+        return 0.0 if self._notes.growing else super().unused_change(h)
 
     def trouble(self) -> str:
         grid, sizes = self._parts.grid, np.abs(self._parts.layout.unfold(self._worst[1]))

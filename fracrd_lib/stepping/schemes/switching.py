@@ -55,8 +55,8 @@ class Switching(Scheme):
         self._active, self.u, self.trial = scheme, scheme.u, scheme.trial
         self.name, self.damping = scheme.name, scheme.damping
         self.advice = scheme.advice if scheme.name == "implicit" else _NO_GAIN
-        self.blame, self.past = scheme.blame, scheme.past  # type: ignore[method-assign]
-        self.take_exactly, self.trouble = scheme.take_exactly, scheme.trouble  # type: ignore[method-assign]
+        for name in "blame", "past", "take_exactly", "trouble", "unused_change":
+            setattr(self, name, getattr(scheme, name))
 
     def step(self, t: float, h: float) -> bool:
         scheme = self._active
