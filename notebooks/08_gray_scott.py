@@ -220,6 +220,9 @@ run.figure(fig, "close_ups", f"The patterns at t = {times[-1]:g}.")
 # The paper finds that $\kappa = 0.061$ and $s = 1$ leave nothing at all. That needs its own $K_u$
 # and its large disc, whose rim is nearly straight: a straight rim cannot feed itself at this kill
 # rate. Unless that run is among those above, we make it here.
+#
+# **Expect a note here.** The disc's rim is a jump, and the nodes place it only to within their
+# spacing. The next section checks whether that matters.
 
 # %%
 disc = "x^2 + y^2 < 1"

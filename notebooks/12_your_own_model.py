@@ -55,7 +55,7 @@ core = None  # evenly spaced nodes within this distance <optional nonnegative>
 reach = None  # the outermost node <optional positive>
 spacing = None  # fourier only: of the nodes in the core <optional positive>
 box = None  # box and interval: the two ends <optional times>
-radius = 1.0  # ball only <positive>
+radius = 1.0  # ball, or radial with walls <positive>
 boundary = "periodic"  # box only <periodic | neumann | dirichlet>
 max_nodes = None  # auto only: the most on an axis <optional size>
 snapshots = 31  # evenly spaced from 0 to T <integer>
@@ -150,6 +150,8 @@ def chosen_grid(name):
         run.require(len(box or []) == 2, f"basis {name} needs its two ends, as in box = [0, 10]")
     if name == "fourier":
         run.require(core and spacing, "basis fourier needs a core and a spacing")
+    if name == "radial" and walls:
+        return fr.Grid(fr.RadialInterval(N or 48, dim, radius))
     ball_order = min(orders.values())
     return {
         "auto": lambda: fr.AutoGrid(dim, max_nodes=max_nodes),
@@ -168,7 +170,7 @@ def advise_on(name):
     further = {"auto": "Lower tol.", "chebyshev": 'Set basis = "auto".'}.get(name)
     further = further or ("Raise reach." if name == "fourier" else "Raise reach, and N with it.")
     run.advise("max_nodes = ", "Raise max_nodes or tol.")
-    if name in ("box", "interval", "ball"):
+    if name in ("box", "interval", "ball") or walls:
         return
     run.advise("beyond the grid's reach", further)
     if name != "cosine":
@@ -267,6 +269,9 @@ run.finish()
 # ```
 #
 # For $s < 1$ the profile is steep at such a wall, so a smaller order may need a larger `N`.
+#
+# With `basis = "radial"` and `dim = 2`, a wall `"x+"` is the rim of a round pond of this `radius`.
+# With `dim = 3` it is the surface of a sphere.
 #
 # **Files.** A parameter file holds the same names, but in YAML, which is not Python and does not go
 # into a cell. The same walls in a file `walls.yaml` are

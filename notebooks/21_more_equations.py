@@ -80,7 +80,7 @@ well
 # largest value of its `stop` formula changes sign. Ours is $|u_t| - 10^{-3}$.
 
 # %%
-line = fr.Grid(fr.MappedSinc(300, reach=1e6))
+line = fr.Grid(fr.MappedSinc(300, reach=1e8))
 steady = "abs(dx(x*u) - frac(u, 0.5)) - 1e-3"
 
 trapped = fr.solve(well, line, {"u": "2/(4 + x^2)"}, [0, 0.5, 1.5, 50], tol=tol, stop=steady)
@@ -156,7 +156,7 @@ burgers
 
 # %%
 porous = fr.Model({"u": None}, {"u": "-frac(u^2, 0.25)"})
-crowd = fr.solve(porous, fr.Grid(fr.MappedSinc(300, 2)), {"u": "exp(-x^2)"}, [0, 1, 3, 9], tol=tol)
+crowd = fr.solve(porous, fr.Grid(fr.MappedSinc(600, 2)), {"u": "exp(-x^2)"}, [0, 1, 3, 9], tol=tol)
 porous
 
 # %% [markdown]

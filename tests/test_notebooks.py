@@ -117,8 +117,13 @@ def test_the_example_models_run_and_are_resolved(path, tmp_path):
     [
         ({"s": 1, "box": [-1, 1], "walls": {"u": {"x-": {"value": 3}, "x+": {"flux": "-u"}}}}, 2),
         ({"s": 0.5, "basis": "ball", "radius": 2, "reaction": {"u": 1}}, 2),
+        (
+            {"s": 1, "basis": "radial", "dim": 3, "radius": 2, "reaction": {"u": 3}}
+            | {"walls": {"u": {"x+": {"value": 0}}}},
+            2,
+        ),
     ],
-    ids=["interval", "ball"],
+    ids=["interval", "ball", "sphere"],
 )
 def test_your_own_model_takes_walls(given, middle, tmp_path):
     rest = {"species": ["u"], "D": 1, "reaction": {}, "initial": {"u": 0}, "times": [0, 50]}

@@ -71,8 +71,9 @@ def _losses(equations: Equations, fields: Fields, t: float, duration: float) -> 
 def _cut_off(equations: Equations, field: Array, is_potential: bool) -> float:
     """The share of a term that the reach spoils: from a potential's source, or else its value."""
     axis = (grid := equations.grid).bases.index(basis := grid.shortest_axis)
-    distances = (np.abs(basis.nodes - basis.center) + basis.spacings) / np.ptp(basis.nodes)
-    sizes = unsettled(basis, field - field.flat[0], axis)
+    distances = np.abs(basis.nodes - basis.center)
+    distances = (distances + basis.spacings) / (2 * distances.max())
+    sizes = unsettled(basis, field - field.flat[-1], axis)
     if is_potential:
         width = np.exp(np.average(np.log(distances), weights=sizes * basis.weights))
         return float(4 * width) ** potential_power(equations)

@@ -140,13 +140,15 @@ def _misjudged(values: Array, points: Array, nodes: Array, walls: bool) -> tuple
 def _misplaced(values: Array, points: Array, basis: Basis) -> tuple[float, float]:
     """The share of ∫|f| that the nodes give to the wrong side of jumps, and the worst one's place.
 
-    A jump is a rise within a sixteenth of a cell that is far above those beside it.
+    A jump is a rise within a sixteenth of a cell that departs from the trend on both of its sides.
     """
     pieces = max(2, min(_PIECES, _LINE_POINTS // basis.size))
     even = _between(basis.nodes, pieces)
     lines = values[:, np.searchsorted(points, even).clip(max=points.size - 1)]
-    rises = np.pad(np.abs(np.diff(lines)), ((0, 0), (2, 2)), "reflect")
-    rises = np.maximum(rises[:, 2:-2] - 2 * (rises[:, :-4] + rises[:, 4:]), 0)
+    rises = np.pad(np.diff(lines), ((0, 0), (4, 4)), "reflect")
+    bends = np.abs(rises[:, 2:] - rises[:, :-2])
+    beside = 2 * (bends[:, :-6] + bends[:, 6:])
+    rises = np.maximum(np.minimum(bends[:, 2:-4], bends[:, 4:-2]) - beside, 0)
     # The nodes put each jump half way between two of them.
     offsets = np.abs(np.arange(even.size - 1) % pieces + 0.5 - pieces / 2) + 0.5
     errors = rises * offsets * np.diff(even)

@@ -156,7 +156,7 @@
   reach = None  # the outermost node <optional positive>
   spacing = None  # fourier only: of the nodes in the core <optional positive>
   box = None  # box and interval: the two ends <optional times>
-  radius = 1.0  # ball only <positive>
+  radius = 1.0  # ball, or radial with walls <positive>
   boundary = "periodic"  # box only <periodic | neumann | dirichlet>
   max_nodes = None  # auto only: the most on an axis <optional size>
   snapshots = 31  # evenly spaced from 0 to T <integer>

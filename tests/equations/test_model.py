@@ -54,7 +54,7 @@ def test_new_numbers_parse_derive_and_compile_nothing(family, monkeypatch):
         raise AssertionError("it was done again")
 
     with monkeypatch.context() as patch:
-        patch.setattr(formula, "parse", refuse)
+        patch.setattr(formula, "Parser", refuse)
         patch.setattr("fracrd_lib.equations.normal_form.split", refuse)
         patch.setattr("fracrd_lib.equations.boundaries.split", refuse)
         patch.setattr(reaction_code, "_Writer", refuse)

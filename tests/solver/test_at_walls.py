@@ -41,6 +41,17 @@ def test_layers_are_warned_of_at_every_n(N):
     assert "has a jump" in warned(model, fr.Grid(fr.Interval(N, 0, 1)), {"u": 0}, [0, 1])[1]
 
 
+def test_a_small_jump_on_a_slope_is_found_and_a_kink_is_no_jump():
+    def message(D):
+        model = fr.Model({"u": None}, {"u": f"dx(({D})*dx(u))"})
+        return warned(model, ROD, {"u": "cos(pi*x)"}, [0, 0.1], tol=1e-6)[1]
+
+    assert "has a jump" in message("1 + x + 0.003*(x > 0.3)")
+    assert "has a jump" not in message("1 + x + 0.003*abs(x - 0.3)")
+    well, line = fr.Model({"u": L(0.5)}, {"u": "dx(x*u)"}), fr.MappedSinc(300, reach=1e7)
+    quiet(well, fr.Grid(line), {"u": "2/(4 + x^2)"}, [0, 7], tol=1e-7)
+
+
 def test_a_wall_that_is_a_function_acts_like_its_formula(tmp_path):
     def run(left, right, **options):
         model = one({"x-": {"value": left}, "x+": {"flux": right}}, parameters={"h": 2})

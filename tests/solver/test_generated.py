@@ -16,7 +16,7 @@ HARD = {
     "potential": "30 161 201",
     "trap": "2",
 }
-QUICK = {"whole_space": range(19, 47), "manufactured": range(2, 14), "trap": [0]}
+QUICK = {"whole_space": range(19, 47), "manufactured": range(2, 14), "trap": [0], "carried": [3, 4]}
 
 
 def seeds():
@@ -51,4 +51,4 @@ def test_a_wrong_answer_is_seen(monkeypatch):
 
     monkeypatch.setattr(fr, "solve", sloppy)
     assert generated.outcome(859, "whole_space").verdict == "wrong"
-    assert generated.outcome(0, "fast_reaction").verdict == "wrong"
+    assert generated.outcome(4, "carried").verdict == "wrong"
