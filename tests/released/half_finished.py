@@ -14,6 +14,7 @@ import fracrd_lib as fr
 FIXTURES = Path(__file__).parent / "fixtures"
 L, RING = fr.FractionalLaplacian, fr.Grid(fr.Box(8, 0, 2 * np.pi))
 SWAYING = {"u": {"x-": {"value": "sin(2*t)"}, "x+": {"flux": "-u - exp(-1)*cos(2*t - 1)"}}}
+PELLET = {"u": {"x+": {"value": lambda t: 1 + 6 * t}}}
 
 
 def slab(t, x):
@@ -52,7 +53,14 @@ PROBLEMS = {
         9,
         lambda t, x: np.exp(-x) * np.sin(2 * t - x),
     ),
+    "sphere_with_a_function": (
+        (fr.Model({"u": L(1)}, walls=PELLET), fr.Grid(fr.RadialInterval(6, dim=3))),
+        {"initial": {"u": "x^2"}, "times": [0, 1, 9], "tol": 1e-5, "max_step": 1},
+        9,
+        lambda t, x: x**2 + 6 * t,
+    ),
 }
+FIRST_FORMAT = {"stiff_with_walls": 3, "sphere_with_a_function": 4}  # that can hold it
 
 
 def write(name, folder):

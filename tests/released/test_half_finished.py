@@ -8,13 +8,13 @@ import xarray as xr
 
 import fracrd_lib as fr
 
-from .half_finished import FIXTURES, PROBLEMS
+from .half_finished import FIRST_FORMAT, FIXTURES, PROBLEMS
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
     ("version", "name"),
-    [(v, name) for v in (2, 3) for name in PROBLEMS if (v, name) != (2, "stiff_with_walls")],
+    [(v, name) for v in (2, 3, 4) for name in PROBLEMS if v >= FIRST_FORMAT.get(name, 2)],
 )
 def test_it_resumes(version, name, tmp_path):
     store = shutil.copytree(FIXTURES / f"format_{version}_half_{name}", tmp_path / "store")
@@ -42,11 +42,12 @@ def test_a_file_with_all_that_format_2_brought_opens_whole():
     assert "max_nodes = 30" in sol.resolution.attrs["warning"]
 
 
-def test_a_steady_state_and_a_branch_of_format_3_open_whole():
-    time = fr.load(FIXTURES / "format_3_steady_state.nc")
+@pytest.mark.parametrize("version", [3, 4])
+def test_a_steady_state_and_a_branch_open_whole(version):
+    time = fr.load(FIXTURES / f"format_{version}_steady_state.nc")
     assert (type(time), time.speed, time.residual < 1e-8) == (fr.SteadyState, 0, True)
     assert time.sample("T", t=0, x=0.6) == pytest.approx(0.8)
-    branch = fr.load(FIXTURES / "format_3_branch.nc")
+    branch = fr.load(FIXTURES / f"format_{version}_branch.nc")
     (fold,) = branch.bifurcations
     assert (fold.kind, fold.parameter) == ("fold", pytest.approx(3.513830719))
     assert fold.state.model.parameters["p"] == fold.parameter
