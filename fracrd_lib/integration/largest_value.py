@@ -30,11 +30,11 @@ _JOINS = {
     OPERATORS[ast.Or]: "max(a, b)",
     OPERATORS[ast.Not]: "-a",
 }
-# Two coordinates count as equal if they agree to nine digits.
-_EQUALITIES = {
-    OPERATORS[ast.Eq]: "abs(a - b) <= 1e-9*abs(a + b)",
-    OPERATORS[ast.NotEq]: "abs(a - b) > 1e-9*abs(a + b)",
-}
+# Two coordinates count as equal if they agree to nine digits, both of themselves and of the scale c
+# of the grid around them, which far from the origin is the smaller. Round-off is always forgiven.
+_EQUAL = "abs(a - b) <= 1e-9*min(abs(a + b), c) + 1e-14*abs(a + b)"
+_EQUALITIES = {OPERATORS[ast.Eq]: _EQUAL, OPERATORS[ast.NotEq]: f"not {_EQUAL}"}
+_NEAREST = 0.1  # the share of the nodes that sets c; the others may reach very far
 _FAR = 1e30  # stands for the end of an endless axis
 _POINTS, _ZOOMS = np.linspace(0, 1, 33), 7  # each zoom is sixteenfold
 
@@ -77,16 +77,13 @@ class LargestValue:
             return tree
         operation, operands = tree
         if operation in _EQUALITIES and (test := whole.rewritten(tree)).names & {*grid.axes}:
-            equal = whole.rewritten(filled(_EQUALITIES[OPERATORS[ast.Eq]], *operands))
-            if test.names <= {*grid.axes, *self._model.parameters}:
-                points = _points(equal, grid, self._model.parameters)
-                inputs = {
-                    **self._model.parameters,
-                    **dict(zip(grid.axes, np.ix_(*points), strict=True)),
-                }
-                if not equal(inputs).any():
+            numbers = self._model.parameters
+            scale = _scale(whole.rewritten(filled("abs(a - b)", *operands)), grid, numbers)
+            if test.names <= {*grid.axes, *numbers}:
+                equal = whole.rewritten(filled(_EQUAL, *operands, scale))
+                if not equal({**numbers, **_coords(grid, _points(equal, grid, numbers))}).any():
                     raise whole.error("has an == that holds at no point. Give one for each axis")
-            return filled(_EQUALITIES[operation], *operands)
+            return filled(_EQUALITIES[operation], *operands, scale)
         if operation not in QUANTIFIERS.values():
             named = tuple(self._named(operand, whole, grid) for operand in operands)
             if operation in NONLOCAL.values() and whole.rewritten(named[0]).names & {*self._tests}:
@@ -128,7 +125,7 @@ class LargestValue:
 
         def at(points: list[Array], sample: Callable[..., Array]) -> dict[str, Any]:
             patch = {k: levels[k] + sample(grids[k], u, points) for k, u in deviations.items()}
-            return inputs | patch | dict(zip(grid.axes, np.ix_(*points), strict=True))
+            return inputs | patch | _coords(grid, points)
 
         if (shape := tuple(map(len, marked))) != grid.shape:
             inputs = at(marked, _without_ringing)
@@ -155,6 +152,18 @@ class LargestValue:
             inputs = at(points, Grid.interpolate)
             best = np.array(_peak(self._margin(inputs)))
         return float(np.fmax(largest, self._formula(inputs)[tuple(best)]))
+
+
+def _coords(grid: Grid, points: list[Array]) -> dict[str, Array]:
+    return dict(zip(grid.axes, np.ix_(*points), strict=True))
+
+
+def _scale(gap: Formula, grid: Grid, numbers: Mapping[str, float]) -> float:
+    """How large `gap` gets on the nodes nearest to its zero, if that is known before the run."""
+    given = {**numbers, **_coords(grid, [basis.nodes for basis in grid.bases]), "t": 0.0}
+    with np.errstate(all="ignore"):
+        gaps = np.unique(gap(given) if gap.names <= {*given} else _FAR)
+    return float(np.quantile(np.fmin(gaps, _FAR), _NEAREST, method="higher"))
 
 
 def _points(formula: Formula, grid: Grid, numbers: Mapping[str, float]) -> list[Array]:

@@ -36,6 +36,14 @@ def test_every_way_to_name_a_point(grid, stop):
     assert sol.times[-1] == pytest.approx(0.5, 3e-5)
 
 
+@pytest.mark.parametrize("place", ["x == 10000.25", "x - 10000 == 0.25", "x/2 == 5000 + t/0.8"])
+def test_a_point_stays_a_point_far_from_the_origin(place):
+    grid, level = fr.Grid(fr.Box(15, 1e4, 1e4 + 1, "neumann")), np.exp(-0.1 * np.pi**2) / 2**0.5
+    stop = f"any({place} and t > 0.09 and u < {level})"
+    sol = quiet(HEAT, grid, {"u": "cos(pi*x)"}, [0, 1], stop=stop, tol=1e-9)
+    assert sol.times[-1] == pytest.approx(0.1, 1e-7)
+
+
 def test_the_wall_of_a_box_and_a_peak_along_a_line():
     box = fr.Grid(fr.Box(16, 0, np.pi, "neumann"), dim=2)
     sol = quiet(HEAT, box, {"u": "cos(x)*cos(2*y)"}, [0, 1], stop="all(x != 0 or u > -0.5)")
