@@ -29,6 +29,7 @@ _LOST_MASS = 0.0001  # that a heavy tail may keep beyond the reach, unless tol i
 _NODES_A_JUMP = 30  # across the breadth of rough data, until their smoothing is settled
 _MOST_ROUNDS = 14  # each about halves a spacing that was too coarse
 _HARMLESS_TURNS = 5.0  # times that diffusion crosses the finest feature
+_KERNEL_RADIUS, _KERNEL_DECAY = 10.0, 4.0  # ranges; a step h in ln x holds a Gaussian to e^(−4/h)
 _INTERPOLATION_NOISE = 1e-12  # the local interpolant is no better
 
 
@@ -92,7 +93,7 @@ class FirstGrid:
 
     def _first_axis(self, axis: int, threshold: float) -> Axis:
         """What `axis` needs to see every feature above `threshold`, and to hold the tails."""
-        found, budget = self._found, self.budget
+        found, budget, equations = self._found, self.budget, self._problem.equations
         needs = found.seed_needs[axis]
         for each in found.everything + found.coefficients:
             finest = each.singular_spacing or found.breadth(each) / _NODES_A_JUMP
@@ -100,10 +101,13 @@ class FirstGrid:
         needs = needs.within(*budget.span) or SizeField.at(np.zeros(1), found.diffusion_length())
         decays = all(each.decays(axis, threshold) for each in found.everything)
         center, (low, high) = self._center(axis, needs), needs.fine_part()
+        if (radius := _KERNEL_RADIUS * theory.kernel_range(equations)) > high - low:
+            # No snapshot shows a convolution, which is as wide as its kernel.
+            spacing = radius * _KERNEL_DECAY / math.log(1 / threshold)
+            needs |= SizeField.at(center + np.array([-radius, radius]), max(spacing, needs.finest))
         if math.isfinite(far := budget.far_from_window):
             return Axis(needs, center, (center - far, center + far), decays)
         width = min((high - low) / 2, 8 * needs.finest) + needs.finest
-        equations = self._problem.equations
         beyond = theory.expected_reach(equations, width, found.duration, threshold, decays=decays)
         if decays:
             beyond = max(beyond, self._reach_of_mass(width))

@@ -14,6 +14,7 @@ from .._machine import available_memory
 _MANY_NODES = 2 * 10**6  # fewer are placed at once, and left to the memory guard of a run
 _CHUNK = 2**22  # entries of an interpolation matrix held at a time
 _RIPPLE_BAND = 0.25  # the share of the wavenumbers, at the top, that counts as ripple
+_OTHER_PARITY = 0.2  # the last but one always counts a little, as symmetry can make the last 0
 
 
 class AxisTransform(Protocol):
@@ -269,6 +270,7 @@ def high_pass(spectrum: Array, axis: int) -> Array:
 @lru_cache(maxsize=8)
 def _top_band(size: int) -> Array:
     band = np.clip(1 - np.linspace(1, 0, size) / _RIPPLE_BAND, 0, 1)
+    band[-2:] = band[-2:].clip(_OTHER_PARITY)
     return np.sin(band * np.pi / 2) ** 2
 
 

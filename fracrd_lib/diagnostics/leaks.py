@@ -43,14 +43,10 @@ def _losses(equations: Equations, fields: Fields, t: float, duration: float) -> 
             )
             yield Finding("space", share, text)
         is_potential = terms.on_long_waves(term)[1] < 0
-        if (
-            (is_potential or term.kind == "convolve")
-            and endless_dimensions(grid)
-            and np.ptp(operand)
-        ):
-            share = _cut_off(
-                equations, operand if is_potential else values[term.name], is_potential
-            )
+        reaches_far = is_potential or term.kind == "convolve"
+        if reaches_far and endless_dimensions(grid) and np.ptp(operand):
+            field = operand if is_potential else values[term.name]
+            share = _cut_off(equations, field, is_potential)
             text = f"the grid's reach cuts off {term.kind}(…) at t = {t:g}, by roughly {share:.0e}"
             yield Finding("space", share, f"{text} of it. Take a grid that reaches further.")
         for name, factor in _divergences(equations, term, t):

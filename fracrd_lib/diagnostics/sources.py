@@ -14,7 +14,7 @@ from ..formulas.formula import Formula, Tree, parts, replaced
 from ..grid import Grid
 from ..integration.initial import initial_profile
 from ..integration.problem import Problem
-from ..integration.profile import Profile
+from ..integration.profile import Profile, coords_of
 from ..stepping.state import Intervals
 from .breakpoints import breakpoints_along
 
@@ -83,8 +83,7 @@ def reaction_profile(
         if frozen:
             middle = [basis.nodes[basis.size // 2] for basis in grid.bases]
             points = list(map(np.full, shape, middle))
-        coords = dict(zip(grid.axes, np.ix_(*points), strict=True))
-        return np.broadcast_to(equations.given[role](constants | state | coords), shape)
+        return np.broadcast_to(equations.given[role](constants | state | coords_of(points)), shape)
 
     return Profile(at, equations.given[role], constants)
 

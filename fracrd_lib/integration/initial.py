@@ -13,7 +13,7 @@ from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
 from ..grid.labels import MEMORY_ATTRIBUTE, labelled, on_nodes, own_bases
 from .finding import Finding
-from .profile import Profile
+from .profile import Profile, coords_of
 from .tables import Table, as_array
 
 
@@ -114,14 +114,11 @@ def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) 
     role = f"initial[{name!r}]"
     constants = {**model.parameters, "t": float(t)}
 
-    def coords(points: Sequence[Array]) -> dict[str, Array]:
-        return dict(zip(grid.axes, np.ix_(*points), strict=True))
-
     if isinstance(given, str):
         formula = parsed(given, (*model.parameters, *grid.axes, "t"), role)
-        return Profile(lambda points: formula(constants | coords(points)), formula, constants)
+        return Profile(lambda points: formula(constants | coords_of(points)), formula, constants)
     if callable(given):
-        return Profile(lambda points: _call(given, coords(points), role), given, {})
+        return Profile(lambda points: _call(given, coords_of(points), role), given, {})
     if labelled(given) and (bases := own_bases(given, grid.axes, grid.bases)):
         origin = Grid(*bases)
         far = (initial.model if _is_run(initial) else model).far_field[name]

@@ -19,6 +19,7 @@ from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..formulas.zeros import zeros_of_parts
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, worst_ripple
+from .profile import coords_of
 
 # For each test, a number that is positive where it holds.
 _MARGINS = {
@@ -81,7 +82,7 @@ class LargestValue:
             scale = _scale(whole.rewritten(filled("abs(a - b)", *operands)), grid, numbers)
             if test.names <= {*grid.axes, *numbers}:
                 equal = whole.rewritten(filled(_EQUAL, *operands, scale))
-                if not equal({**numbers, **_coords(grid, _points(equal, grid, numbers))}).any():
+                if not equal({**numbers, **coords_of(_points(equal, grid, numbers))}).any():
                     raise whole.error("has an == that holds at no point. Give one for each axis")
             return filled(_EQUALITIES[operation], *operands, scale)
         if operation not in QUANTIFIERS.values():
@@ -125,7 +126,7 @@ class LargestValue:
 
         def at(points: list[Array], sample: Callable[..., Array]) -> dict[str, Any]:
             patch = {k: levels[k] + sample(grids[k], u, points) for k, u in deviations.items()}
-            return inputs | patch | _coords(grid, points)
+            return inputs | patch | coords_of(points)
 
         if (shape := tuple(map(len, marked))) != grid.shape:
             inputs = at(marked, _without_ringing)
@@ -140,10 +141,8 @@ class LargestValue:
             ripple, *_ = worst_ripple(grids[name], u)
             if not ripple <= COARSE_LIMIT * np.abs(u).max():  # the interpolant of a jump overshoots
                 return largest
-        points, best = (
-            [_to_walls(x, b.span) for x, b in zip(marked, grid.bases, strict=True)],
-            best + 1,
-        )
+        points = [_to_walls(x, b.span) for x, b in zip(marked, grid.bases, strict=True)]
+        best += 1
         for _ in range(_ZOOMS):
             around = (
                 x.take([k - 1, k, k + 1], mode="clip") for x, k in zip(points, best, strict=True)
@@ -154,13 +153,9 @@ class LargestValue:
         return float(np.fmax(largest, self._formula(inputs)[tuple(best)]))
 
 
-def _coords(grid: Grid, points: list[Array]) -> dict[str, Array]:
-    return dict(zip(grid.axes, np.ix_(*points), strict=True))
-
-
 def _scale(gap: Formula, grid: Grid, numbers: Mapping[str, float]) -> float:
     """How large `gap` gets on the nodes nearest to its zero, if that is known before the run."""
-    given = {**numbers, **_coords(grid, [basis.nodes for basis in grid.bases]), "t": 0.0}
+    given = {**numbers, **coords_of([basis.nodes for basis in grid.bases]), "t": 0.0}
     with np.errstate(all="ignore"):
         gaps = np.unique(gap(given) if gap.names <= {*given} else _FAR)
     return float(np.quantile(np.fmin(gaps, _FAR), _NEAREST, method="higher"))

@@ -6,6 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from ..grid import AXES
+
+
+def coords_of(points: Sequence[Array]) -> dict[str, Array]:
+    """The product of `points`, by the names of the axes."""
+    return dict(zip(AXES, np.ix_(*points), strict=False))
 
 
 class Profile(NamedTuple):

@@ -23,6 +23,7 @@ from .solution import BlowUpError, Solution
 # Of the time by which smoothed data are within tol. By the first they have nearly stopped ringing.
 _BLIND_SHARES = np.array([1 / 64, 1 / 8, 0.9])
 _MOST_TRIALS = 8  # each looks sixteen times earlier
+_Early = tuple[float, bool]
 
 
 def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> Solution:
@@ -57,14 +58,14 @@ def _started(problem: Problem, first: FirstGrid, blind: float) -> Problem:
     return replace(problem, initial=first.initial)
 
 
-def _early_event(problem: Problem, first: FirstGrid) -> tuple[float, bool] | None:
+def _early_event(problem: Problem, first: FirstGrid, budget: Budget | None) -> _Early | None:
     """The time to an event that comes before the data have healed, and whether that time is sure.
 
     Trial runs find it. An event that is there as soon as events count may be earlier still, or may
-    be an effect of the smoothing.
+    be an effect of the smoothing. If it is gone later on, finer data within `budget` tell which.
     """
     start = float(problem.times[0])
-    for blind in first.healed * _BLIND_SHARES:
+    for tried, blind in enumerate(first.healed * _BLIND_SHARES):
         trial = replace(_started(problem, first, blind), times=start + np.array([0, first.healed]))
         try:
             with diverted(StiffnessWarning):
@@ -72,7 +73,8 @@ def _early_event(problem: Problem, first: FirstGrid) -> tuple[float, bool] | Non
         except BlowUpError:
             return None
         if not solution.stats["stopped"]:
-            return None
+            finer = budget and tried and _first_grid(problem, budget, first.healed / 16)
+            return _early_event(problem, finer, None) if finer else None
         if (elapsed := float(solution.times[-1] - start)) > 1.01 * blind:
             return elapsed, True
     return first.healed / 8, False
@@ -84,7 +86,7 @@ def _prepared(problem: Problem, budget: Budget) -> tuple[Problem, FirstGrid, Ini
     plain, blind = first.initial, first.healed / 2
     # Smoothed data must have healed by the event, as they must by the first snapshot.
     for _ in range(_MOST_TRIALS if problem.stop and first.smooths else 0):
-        if not (found := _early_event(problem, first)):
+        if not (found := _early_event(problem, first, budget)):
             break
         soonest, sure = found
         first, blind = _first_grid(problem, budget, soonest / 2), soonest / 4

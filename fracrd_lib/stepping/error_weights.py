@@ -15,6 +15,7 @@ _ERROR_FACTOR = 4.0  # brings the error at the end close to tol
 _BIRTH_FLOOR = 1e-6  # of the size that a species is expected to grow to: it is judged by no less
 _MOST_DECAY = 4.0  # e-foldings in a step, which leaves the round-off of its start behind
 _USED_UP, _MOST_FALLS = 1e-12, 2000  # of its peak, and e-foldings, of which floats hold 700
+_LAST = 1e4  # times the rounding of a far field: a species that small has four digits left
 _INSTANT = 1e-7  # of an interval: in so short a step, an unforeseen species may come into being
 
 
@@ -35,6 +36,7 @@ class Scales:
     expected: list[float] = field(default_factory=list)  # while it is coming into being
     noise: list[float] = field(default_factory=list)  # the round-off of its reaction
     lost: list[float | None] = field(default_factory=list)  # since when it is judged by `FADED`
+    rounded: list[int] = field(default_factory=list)  # those lost only in the far field's digits
     decay_rates: list[float] = field(default_factory=list)  # that the scheme takes exactly
     abandoned: bool = False  # whether all were `lost` because following them would be slow
 
@@ -85,7 +87,8 @@ class ErrorWeights:
 
     def _floor(self, k: int) -> float:
         scales = self._scales
-        faded = FADED * scales.peaks[k] * (scales.lost[k] is not None)
+        # What is allowed for rounding is room enough. With more, the steps would turn unstable.
+        faded = FADED * scales.peaks[k] * (scales.lost[k] is not None and k not in scales.rounded)
         return max(_BIRTH_FLOOR * scales.expected[k], faded)
 
     def excesses(self, h: float) -> list[float]:
@@ -125,6 +128,7 @@ class ErrorWeights:
         for k in faded:
             if scales.lost[k] is None and self._drowns(k, h, fresh):
                 scales.lost = [*scales.lost[:k], clock.t, *scales.lost[k + 1 :]]
+                scales.rounded = scales.rounded + [k] * (sizes[k] < _LAST * self._rounding[k])
         scales.sizes = sizes
         due = faded and not scales.decay_rates and clock.steps % 4 == 0
         if due and len(faded) == np.count_nonzero(scales.peaks):

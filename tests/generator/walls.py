@@ -241,7 +241,7 @@ def layers(rng):
     )
     case.grid, case.initial = fr.Grid(interval(units, N)), {"u": units.value(u)}
     case.truth, case.points = plain_function(u), [ACROSS]
-    case.causes = "has a jump" if sharp else COARSE
+    case.causes = "has a jump|coefficient .* that no node sees" if sharp else COARSE
     case.kinds.append("layers" if sharp else "smooth layers")
     return case
 

@@ -31,6 +31,19 @@ def test_it_ends_within_ten_times_tol_or_warns_of_the_cause(family, seed):
     assert found.verdict in ("right", "warned")[: 1 + (family != "whole_space")], found
 
 
+@pytest.mark.parametrize(
+    ("seed", "verdict"),
+    [
+        pytest.param(10592, "right", id="an event far from the origin"),
+        pytest.param(20385, "warned", id="symmetry hides the last coefficient"),
+        pytest.param(20406, "right", id="fading into the far field's round-off"),
+        pytest.param(20863, "right", id="a kernel far wider than the data"),
+    ],
+)
+def test_a_seed_of_the_mixture_that_once_ended_wrong(seed, verdict):
+    assert generated.outcome(seed).verdict == verdict
+
+
 def test_the_exact_answers_agree_with_closed_forms():
     x, bump = np.array([0, 0.7, 5]), whole_space.Bump(2, 1, (0,))
     heated = whole_space.spread(bump._replace(slab=True), lambda k: np.exp(-(k**2) / 4), x)

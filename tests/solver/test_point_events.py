@@ -50,6 +50,12 @@ def test_the_wall_of_a_box_and_a_peak_along_a_line():
     assert sol.times[-1] == pytest.approx(np.log(2) / 5, 1e-5)
 
 
+def test_an_early_event_that_has_passed_by_the_time_that_a_jump_has_healed():
+    model = fr.Model({"u": L(1)}, {"u": "-5*cos(5*t)*u"})
+    sol = quiet(model, fr.AutoGrid(), {"u": "abs(x) < 1"}, [0, 1], stop="all(u < 0.97)")
+    assert sol.times[-1] == pytest.approx(np.arcsin(-np.log(0.97)) / 5, 1e-4)
+
+
 @pytest.mark.parametrize("place", ["x == 2", "x^2 + y^2 == 0.3"])
 def test_a_place_that_is_no_point_of_the_grid_is_refused(place):
     grid = fr.Grid(fr.Interval(8, 0, 1), dim=2)
