@@ -1,7 +1,11 @@
+import signal
+
 import matplotlib
 import pytest
 from hypothesis import settings
 
+# A shell starts background commands with SIGINT ignored, and some tests press Ctrl-C.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -70,14 +70,14 @@ def write(name, folder):
 
 
 def cut_short(solve, *arguments, **options):
-    """Stop the run at the first checkpoint after t = 2."""
+    """Stop the run at the first checkpoint after t = 2 that is no snapshot."""
     from fracrd_lib.storage.store import Store
 
     checkpoint = Store.checkpoint
 
     def then_stop(store, state):
         checkpoint(store, state)
-        if state.clock.t > 2 and store.count == 2:
+        if state.clock.t > 2 and store.count == 2 and state.clock.t not in options["times"]:
             Store.checkpoint = checkpoint
             raise KeyboardInterrupt
 
