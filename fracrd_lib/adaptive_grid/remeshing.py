@@ -20,7 +20,8 @@ from .indicator import ErrorIndicator, Fault
 from .size_field import SizeField
 
 _LONGEST_WAIT = 20  # steps between two looks
-_FAILED = 6.0  # times the threshold: the steps since the last look are then repeated
+# Times the threshold: the steps since the last look are then repeated. A snapshot cannot heal.
+_FAILED, _FAILED_SNAPSHOT = 6.0, 2.0
 _MOST_AHEAD, _MOST_FINER = 0.5, 1.2  # of the fine part's radius, and times its spacing
 _TIME_SHARE, _LEAST_TIME_SHARE = 0.7, 0.02  # of tol, for the steps
 HARMLESS_AMPLIFICATION = 12.0  # a run that speeds up more passes 10·tol
@@ -156,7 +157,8 @@ class Remesher(Observer):
     def _change(self, trusted: State | None, indicator: ErrorIndicator, fault: Fault) -> None:
         """Raise `Restart` with a better grid, unless there is none to be had."""
         history, old = self.history, indicator.state.grid
-        back = self._indicator(trusted) if trusted and fault.excess > _FAILED else indicator
+        limit = _FAILED_SNAPSHOT if indicator.state.clock.t in self._problem.times else _FAILED
+        back = self._indicator(trusted) if trusted and fault.excess > limit else indicator
         axes = history.recall_axes()
         plans = [self._plan(k, axis, indicator, back) for k, axis in enumerate(axes)]
         kept, planned, present = zip(*plans, strict=True)

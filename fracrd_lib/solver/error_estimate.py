@@ -43,7 +43,7 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     float32 counts as time error. The finer grid has `refine` times the nodes an axis and a
     longer reach. Where convergence is slow (rough data, or tails under `MappedChebyshev`),
     the true space error can be a few times the difference that is reported. Data or a source that
-    the nodes missed count by their share, whether or not the finer grid sees them.
+    both grids miss count by their share.
 
     Example:
         >>> import fracrd_lib as fr
@@ -63,11 +63,7 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         )
     model, grid, times = solution.model, solution.grid, solution.times
     dt, tol = solution.settings["dt"], solution.settings["tol"]
-    findings = solution.review.findings
-    missed = {
-        k: max((f.error for f in findings if f.kind == k), default=0) for k in ("space", "time")
-    }
-    if dt and missed["time"]:  # a quarter of such a step may fail in the same way
+    if dt and _found(solution, "time"):  # a quarter of such a step may fail in the same way
         dt, tol = None, 1e-6
     if (method := solution.settings.get("method", "auto")) not in METHODS:
         dt, tol, method = None, tol or 1e-8, "auto"  # a user's scheme is measured against ours
@@ -93,8 +89,13 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         small_steps = solve(model, grid, initial, times, **options)
         fine_grid = solve(model, finer, finer_initial, times, **tighter)
     # What falls between the nodes may fall between the finer ones too.
-    space = max(distance(small_steps, fine_grid, window := auto.get("window")), missed["space"])
+    missed = min(_found(solution, "space"), _found(fine_grid, "space"))
+    space = max(distance(small_steps, fine_grid, window := auto.get("window")), missed)
     return ErrorEstimate(space, distance(solution, small_steps, window))
+
+
+def _found(solution: Solution, kind: str) -> float:
+    return max((f.error for f in solution.review.findings if f.kind == kind), default=0)
 
 
 def _data_for(finer: Grid, solution: Solution, data: Any) -> Any:
