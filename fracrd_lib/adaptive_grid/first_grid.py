@@ -114,7 +114,8 @@ class FirstGrid:
         ends = [end for each in found.everything for end in each.extent(axis, threshold / 3)]
         ends += [low - beyond, high + beyond]
         clearance = threshold ** (-1 / theory.potential_power(equations))
-        return Axis(needs, center, (min(ends), max(ends)), decays, clearance=clearance)
+        extent, trapped = (min(ends), max(ends)), bool(equations.traps)
+        return Axis(needs, center, extent, decays, clearance=clearance, trapped=trapped)
 
     def _reach_of_mass(self, width: float) -> float:
         """How far out a heavy tail holds mass that counts, though its values are negligible."""

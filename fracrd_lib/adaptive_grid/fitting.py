@@ -28,6 +28,7 @@ class Axis:
     decays: bool
     core: tuple[float, ...] = ()  # places that a `MappedFourier` was found to need in its core
     clearance: float = 0.0  # for a potential: the least reach, over the radius of the fine part
+    trapped: bool = False  # a steep trap needs dense implicit steps, and so the fewest nodes
 
     @property
     def reach(self) -> float:
@@ -93,7 +94,7 @@ def fitted_basis(axis: Axis, dim: int, threshold: float, most: int) -> tuple[Bas
     """The basis for `axis`, and whether the limit of `most` nodes keeps it from the needs."""
     wanted, width, core = _sinh_map(axis, threshold)
     half_width, spacing, count = _fourier(axis)
-    cheaper = _cost(count, dim, dense=False) < _cost(wanted, dim, dense=True)
+    cheaper = not axis.trapped and _cost(count, dim, dense=False) < _cost(wanted, dim, dense=True)
     if axis.decays and ((cheaper and count <= most) or min(wanted, most) > MOST_DENSE_NODES):
         coarser = max(1.0, count / most)
         while True:
