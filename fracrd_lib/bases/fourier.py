@@ -213,7 +213,9 @@ class MappedFourier(Basis):
         chi = self._filter(np.linspace(0, np.pi, self.size), cut=False)
         np.moveaxis(spectrum, axis, -1)[...] *= 1 - chi
         strays = np.abs(idct(spectrum, axis=axis, overwrite_x=True))
-        np.moveaxis(strays, axis, -1)[...] *= _STRAY_WEIGHT * (1 - (self._h / self.weights) ** 2)
+        # Further out they are the ringing of a tail that is cut off, which the edge shows.
+        weight = _STRAY_WEIGHT * ((self.nodes - self.center) ** 2 < self.half_width * self.reach)
+        np.moveaxis(strays, axis, -1)[...] *= weight * (1 - (self._h / self.weights) ** 2)
         return strays
 
     def ripple(self, values: Array, axis: int) -> Array:

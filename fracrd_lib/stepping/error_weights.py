@@ -172,9 +172,8 @@ class ErrorWeights:
             return True
         if scales.sizes and size < _USED_UP * scales.peaks[k] and not self._scheme.plan.has_event:
             # At this rate it will underflow before it is looked at, so nothing can come back.
-            falls = (
-                math.log(max(scales.sizes[k] / size, 1)) * (self._interval.end - self._clock.t) / h
-            )
+            rate = math.log(max(scales.sizes[k] / size, 1)) / h
+            falls = rate * (self._interval.end - self._clock.t)
             if falls > _MOST_FALLS and not self._timed and not scales.decay_rates:
                 return True
         if scales.sizes and scales.sizes[k] < FADED * scales.peaks[k]:
