@@ -199,13 +199,16 @@ def sudden_walls(rng):
         sigma = np.add.outer(k**2, k[: along.size] ** 2) ** s
         modes = np.outer(loads, along) * t * special.exprel(-sigma * t)
         values = np.cos(np.outer(x, k)) @ modes @ np.cos(np.outer(k[: along.size], y))
-        return values if part else values[:, 0]
+        # On the wall itself the waves that are left out do not cancel.
+        rest = 2 * np.pi ** (-2 * s) * special.zeta(2 * s, k.size) * (np.abs(x) < 1e-11)
+        return values if part else values[:, 0] + rest
 
     flux = units.flux(f"(abs(Y - {centre}) < {half})/{2 * half}" if part else "1")
     case.model = units.model({"u": units.laplacian(s)}, {}, walls={"u": {"x-": {"flux": flux}}})
     case.grid = fr.Grid(interval(units, int(rng.integers(16, 40 if part else 200))), dim=1 + part)
     case.initial, case.truth = {"u": units.amount * units.level}, truth
-    case.points, case.causes = [ACROSS[2:]] * (1 + part), f"{COARSE}|in the flux of u at x-"
+    case.points = [ACROSS[2:]] * 2 if part else [[0, *ACROSS[2:]]]
+    case.causes = f"{COARSE}|in the flux of u at x-"
     case.kinds += ["part of a wall" if part else "sudden flux", f"s = {s}"]
     return case
 
