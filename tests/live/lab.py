@@ -27,6 +27,7 @@ SETTINGS = {
 }
 PATIENCE = 300_000  # ms; two cores also run the other tests
 PANEL = "jupyterapp.shell.currentWidget"
+IDLE = f"{PANEL}.sessionContext.kernelDisplayStatus == 'idle'"
 
 
 def checkout(folder):
@@ -105,7 +106,7 @@ class Lab:
         """Until that notebook is in front, with an idle kernel."""
         self.page.wait_for_function(
             f"""() => window.jupyterapp && {PANEL}?.context?.path == 'notebooks/{name}.ipynb'
-                && {PANEL}.sessionContext.kernelDisplayStatus == 'idle'"""
+                && {IDLE}"""
         )
 
     def command(self, name):
@@ -137,6 +138,8 @@ class Lab:
 
     def run(self, code):
         cell = self.type(code)
+        # A cell that fails shows its error before it ends, and drops what is sent in between.
+        self.page.wait_for_function(IDLE)
         self.page.evaluate("jupyterapp.commands.execute('notebook:run-cell').catch(() => 0)")
         return cell
 
