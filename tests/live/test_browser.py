@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pytest
@@ -68,6 +69,8 @@ def test_the_stop_button_keeps_the_work_and_the_bar_goes(student):
 
 
 def test_an_isosurface_turns_under_the_mouse_and_follows_its_sliders(student):
+    from playwright.sync_api import Error as BrowserError
+
     if not can_render():
         pytest.skip("no OpenGL")
     student.open("10_allen_cahn_3d")
@@ -83,7 +86,13 @@ def test_an_isosurface_turns_under_the_mouse_and_follows_its_sliders(student):
         """Its pixels, once they are there, and differ from the earlier ones."""
         for _ in range(200):
             action()
-            red, _, blue = np.array(Image.open(io.BytesIO(canvas.screenshot())), int).T[:3]
+            try:
+                picture = canvas.screenshot()
+            except BrowserError as error:  # a slider replaces the frame, perhaps in mid-shot
+                if re.search("detached|not attached", error.message.splitlines()[0]):
+                    continue
+                raise
+            red, _, blue = np.array(Image.open(io.BytesIO(picture)), int).T[:3]
             pixels = (blue > red + 30) & (red > 10)
             if all((pixels != other).mean() > 0.01 for other in (False, *earlier)):
                 return pixels
