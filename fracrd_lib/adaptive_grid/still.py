@@ -2,49 +2,91 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
+from operator import or_
+
+import numpy as np
 
 from .._checks import Fields
+from ..diagnostics import sources
 from ..integration.finding import Finding
 from ..integration.problem import Problem
 from ..stepping.state import Clock, OutputInterval, State
 from .auto_grid import AutoGrid
 from .budget import Budget
+from .features import Features
 from .first_grid import FirstGrid
+from .fitting import recentred
 from .history import MeshHistory
 from .indicator import ErrorIndicator
+from .panels import FARTHEST
 
 _FIRST_NODES = {1: 300, 2: 120, 3: 40}  # a jump in the guess would take any number
 _MOST_GRIDS = 12
 _TIGHTER = 10.0  # the grid aims this far below tol, as an error has for ever to spread
 _MOST_FINER = 2.0  # a state that is not resolved overstates what it needs
+_SEEN, _NODES_A_WELL = 1e-4, 30  # enough to find a mode, which then shows what it needs
 
 
 class GridSearch:
     """Finds a steady state's grid. `problem` is on the stand-in, with the guess as data."""
 
-    def __init__(self, problem: Problem, auto: AutoGrid) -> None:
+    def __init__(self, problem: Problem, auto: AutoGrid, *, rough: bool = True) -> None:
+        """A `rough` guess needs no more than to be seen. Any other is `smoothed` where it jumps."""
         self._problem, self._budget = problem, Budget(auto, problem, _TIGHTER, stored=True)
-        # The guess needs no more than to be seen.
         few = replace(auto, max_nodes=min(auto.max_nodes or 10**9, _FIRST_NODES[auto.dim]))
-        rough = Budget(few, replace(problem, tol=max(problem.tol or 0, 1e-4)), 1, stored=True)
-        self._first = FirstGrid(problem, [OutputInterval(*problem.times)], rough, 1.0)
-        self._budget.span = rough.span
+        tol = max(problem.tol or 0, 1e-4 * rough)
+        budget = Budget(few, replace(problem, tol=tol), 1, stored=True)
+        self._first = FirstGrid(problem, [OutputInterval(*problem.times)], budget, 1.0)
+        self.smoothed = self._first.initial
+        self._budget.span = budget.span
         self.grid, self._axes, self._count = self._first.grid, self._first.axes, 1
         self.findings: list[Finding] = []
 
-    def improves(self, fields: Fields) -> bool:
-        """Whether `grid` does not hold these `fields`, and has been replaced by a better one."""
+    def see_coefficients(self) -> None:
+        """Put nodes wherever a coefficient varies, since a mode may live far from the state."""
+        equations, dim = self._problem.equations, self.grid.dim
+        nudges = {name: abs(far) / 10 or 1e-3 for name, far in equations.far_field.items()}
+        for role in (role for role in equations.given if sources.reads_position(equations, role)):
+            profile = sources.without_poles(
+                sources.response_profile(equations, role, 0, nudges), dim
+            )
+            found = Features(profile, dim, self._budget.span, _SEEN)
+            for k, (axis, panels) in enumerate(zip(self._axes, found.panels, strict=True)):
+                low, high = found.extent(k, _SEEN)
+                # One that keeps growing, or varying, is left to the modes.
+                if low < high < low + FARTHEST / 1e3 and not panels.endless:
+                    needs = found.first_needs(k, _SEEN, np.ptp(found.bulk(k)) / _NODES_A_WELL)
+                    extent = min(low, axis.extent[0]), max(high, axis.extent[1])
+                    self._axes[k] = recentred(
+                        replace(axis, needs=axis.needs | needs, extent=extent), _SEEN
+                    )
+        self.grid, _ = self._budget.fit(self._axes, _SEEN)
+
+    def improves(self, *states: Fields) -> bool:
+        """Whether `grid` does not hold all of these, and has been replaced by a better one."""
         problem, budget = self._problem, self._budget
-        history = MeshHistory({}, [0.0] * len(fields), 0.0, 0.0, [])
-        state = State(self.grid, dict(fields), Clock(0.0))
-        indicator = ErrorIndicator(problem, state, history, budget, self._first.forecast)
-        if (fault := indicator.worst_fault()).excess <= 1:
+        history = MeshHistory({}, [0.0] * len(states[0]), 0.0, 0.0, [])
+        indicators = [
+            ErrorIndicator(
+                problem,
+                State(self.grid, dict(fields), Clock(0.0)),
+                history,
+                budget,
+                self._first.forecast,
+            )
+            for fields in states
+        ]
+        if (fault := max(each.worst_fault() for each in indicators)).excess <= 1:
             return False
+        indicator = indicators[0]
         for k, (axis, basis) in enumerate(zip(self._axes, self.grid.bases, strict=True)):
-            finest = basis.spacings.min() / _MOST_FINER
-            needs = indicator.needs(k, indicator.aim).no_finer_than(finest)
-            needs = needs | axis.needs if self._count > 1 or not needs else needs
-            self._axes[k] = replace(axis, needs=needs, extent=indicator.extent(k))
+            needs = reduce(or_, [each.needs(k, each.aim) for each in indicators])
+            needs = needs.no_finer_than(basis.spacings.min() / _MOST_FINER)
+            needs = needs | axis.needs if self._count > 1 or not needs or states[1:] else needs
+            self._axes[k] = replace(
+                axis, needs=needs, extent=min(each.extent(k) for each in indicators)
+            )
         grid, short = budget.fit(self._axes, indicator.aim)
         no_larger = math.prod(grid.shape) <= math.prod(self.grid.shape)
         if self._count == _MOST_GRIDS or (short and no_larger):

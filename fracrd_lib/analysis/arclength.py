@@ -10,17 +10,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._checks import Array, instance
-from ..equations.model import Model
-from ..grid import Grid
-from .equations import Bordered, SteadyEquations, phase_row
-from .newton import Iterate, residual_at
+from .._checks import Array
+from .equations import SteadyEquations
+from .invariants import NOTHING, conserved
+from .newton import DUST, KRYLOV_RTOL, Iterate, NewtonSystem, residual_at, without_dust
 
 _TOL, _ROUND_OFF = 1e-11, 1e-8  # of a correction: enough, and enough if it no longer falls
 _MOST_ITERATIONS = 14
 _STALE = 0.03  # a rate of convergence that calls for a new Jacobian
-_NUDGE = 1e-7  # of the parameter's range
-_KRYLOV_RTOL, _TANGENT_RTOL = 1e-4, 1e-8
+_NUDGE = 1e-7  # of the parameter's unit
+_TANGENT_RTOL = 1e-8
+_OWN_SIZES = 8  # the parameter's unit is at most so many times itself, so decades get equal steps
 
 
 class NoCorrection(Exception):
@@ -31,7 +31,6 @@ class NoCorrection(Exception):
 class Point:
     x: Array
     tangent: Array  # of length 1
-    iterations: int = 0
 
     @property
     def parameter(self) -> float:
@@ -39,94 +38,113 @@ class Point:
 
 
 class Arclength:
+    """The steady states of `equations(p)`, for p within `bounds`.
+
+    Attributes:
+        kept: what all of them share, as the flow conserves it.
+        sizes, unit_of_p: the changes of each species and of p that have the length 1.
+    """
+
     def __init__(
         self,
-        family: Callable[[float], Model],
-        grid: Grid,
+        equations: Callable[[float], SteadyEquations],
         bounds: tuple[float, float],
-        travelling: bool,
+        start: float,
     ) -> None:
-        self.grid, self.bounds, self._range = grid, bounds, bounds[1] - bounds[0]
+        self.equations, self.bounds, self.kept = lru_cache(maxsize=4)(equations), bounds, NOTHING
+        self._shape, self._range = self.equations(start).free.shape, bounds[1] - bounds[0]
+        self._dim = len(self._shape) - 1
+        # Where p may pass through 0, a start that is 0 but for round-off says nothing of its scale.
+        least = 0 if bounds[0] * bounds[1] > 0 else 1e-9 * self._range
+        self._least_unit = min(abs(p) for p in (*bounds, start) if abs(p) > least)
 
-        @lru_cache(maxsize=4)
-        def equations(p: float) -> SteadyEquations:
-            model = instance(family(p), Model, "family(p) must give a Model")
-            return SteadyEquations(model, grid, travelling=travelling)
+    def keep_what_is_conserved(self, u: Array, p: float, *, mixed: bool = False) -> None:
+        """Not a sum that is conserved for this p alone, as it is where a rate of loss is 0."""
+        others = p, self.bounds[0] + 0.382 * self._range
+        sums = (conserved(self.equations(each), u, mixed=mixed) for each in others)
+        self.kept = min(sums, key=lambda kept: len(kept.totals) + len(kept.local))
 
-        self.equations = equations
-
-    def measure_by(self, equations: SteadyEquations, u: Array) -> None:
-        """Take the units of the state from `u`. One that is zero counts as of size 1."""
-        self._shape, self.sizes = u.shape, equations.sizes(u)
-        state = np.broadcast_to(1 / self.sizes**2 / u[0].size, u.shape)
-        self._metric = np.concatenate([state.ravel(), np.zeros(self.grid.dim), [self._range**-2]])
+    def measure_by(self, sizes: Array, p: float) -> None:
+        self.sizes = sizes
+        self.unit_of_p = min(self._range, _OWN_SIZES * max(abs(p), self._least_unit))
+        state = np.broadcast_to(len(sizes) / sizes**2 / np.prod(self._shape), self._shape)
+        self._metric = self.vector(state, np.zeros(self._dim), self.unit_of_p**-2)
 
     def dot(self, a: Array, b: Array) -> float:
         return float(a @ (self._metric * b))
 
+    def length(self, vector: Array) -> float:
+        return self.dot(vector, vector) ** 0.5
+
     def unit(self, vector: Array) -> Array:
-        return vector / self.dot(vector, vector) ** 0.5
+        return vector / self.length(vector)
+
+    def vector(self, u: Array, drifts: Array | float = 0.0, p: float = 0.0) -> Array:
+        return np.concatenate([u.ravel(), np.zeros(self._dim) + drifts, [p]])
 
     def iterate(self, x: Array) -> Iterate:
-        return Iterate(x[: -1 - self.grid.dim].reshape(self._shape), x[-1 - self.grid.dim : -1])
+        return Iterate(x[: -1 - self._dim].reshape(self._shape), x[-1 - self._dim : -1])
 
-    def _residual(self, x: Array, p: float) -> Array:
-        return residual_at(self.equations(p), self.iterate(x))
-
-    def _linearised(self, x: Array, residual: Array, normal: Array) -> Callable[..., Array]:
-        """The change of `x` that removes a residual, and has a given product with `normal`."""
-        p, point = float(x[-1]), self.iterate(x)
-        equations, size = self.equations(p), point.u.size
-        axes = equations.shift_axes(point.u)
-        unknowns = np.array([*range(size), *(size + axis for axis in axes), -1])
-        slopes = [equations.slope(point.u, axis) for axis in axes]
-        rows = [phase_row(slope, self.sizes, len(axes) + 1) for slope in slopes]
-        nudge = _NUDGE * self._range * np.sign(sum(self.bounds) - 2 * p + 1e-300)
-        columns = [*slopes, (self._residual(x, p + nudge) - residual) / nudge]
-        rows.append((self._metric * normal)[unknowns])
-        system = Bordered(
-            equations.linearised(point.u, point.drifts[0]), 0, self.sizes, columns, rows
-        )
-
-        def solve(residual: Array, product: float, rtol: float) -> Array:
-            change = np.zeros_like(x)
-            r = np.concatenate([residual.ravel(), np.zeros(len(axes)), [product]])
-            change[unknowns] = system.solve(r, rtol)
-            return change
-
-        return solve
-
-    def corrected(self, guess: Array, normal: Array, *, exact_tangent: bool = False) -> Point:
-        """The point of the branch in the plane through `guess` that has this `normal`."""
-        x, solve, last = guess.copy(), None, np.inf
-        for count in range(_MOST_ITERATIONS):
-            residual = self._residual(x, self._inside(x))
-            solve = solve or self._linearised(x, residual, normal)
-            x += (change := solve(residual, 0.0, _KRYLOV_RTOL))
-            size = max(
-                np.abs(self.iterate(change).u / self.sizes).max(), abs(change[-1]) / self._range
-            )
-            if (
-                size * min(1, 3 * size / last if count else 1) < _TOL
-                or _ROUND_OFF > size > last / 2
-            ):
-                if exact_tangent or count:
-                    solve = self._linearised(x, self._residual(x, self._inside(x)), normal)
-                tangent = solve(0 * residual, 1.0, _TANGENT_RTOL)
-                if np.isfinite(tangent).all():
-                    return Point(x, self.unit(tangent), count)
-            if not size < (1 if count < 3 else last):
-                break
-            solve, last = solve if size < _STALE * min(last, 0.1) else None, size
-        raise NoCorrection
-
-    def _inside(self, x: Array) -> float:
-        """Its parameter. The family is never asked for one beyond the bounds."""
+    def _residual(self, x: Array) -> Array:
+        """The family is never asked for a parameter beyond the bounds."""
         p = float(np.clip(x[-1], *self.bounds))
-        if not abs(p - x[-1]) <= 1e-12 * self._range:
+        if not abs(p - x[-1]) <= 1e-12 * self.unit_of_p:
             raise NoCorrection
         x[-1] = p
-        return p
+        return residual_at(self.equations(p), self.iterate(x))
+
+    def _system(self, x: Array, residual: Array, normal: Array) -> NewtonSystem:
+        """For changes of `x` that have a given product with `normal`."""
+        p, point = float(x[-1]), self.iterate(x)
+        system = NewtonSystem(self.equations(p), point, self.sizes, self.kept)
+        nudge = _NUDGE * self.unit_of_p * np.sign(sum(self.bounds) - 2 * p + 1e-300)
+        change = residual_at(self.equations(p + nudge), point) - residual
+        change[np.abs(change) <= system.round_off()] = 0
+        system.factor(
+            0, change / nudge, np.delete(self._metric * normal, np.s_[-1 - self._dim : -1])
+        )
+        return system
+
+    def corrected(self, guess: Array, normal: Array) -> Point:
+        """The point of the branch in the plane through `guess` that has this `normal`."""
+        x, last = guess.copy(), np.inf
+        system = self._system(x, residual := self._residual(x), normal)
+        for count in range(_MOST_ITERATIONS):
+            if (np.abs(residual) <= system.round_off()).all():
+                break
+            change = system.change(residual, KRYLOV_RTOL)
+            x += self.vector(change.u, change.drifts, change.parameter)
+            size, residual = (
+                max(change.size, abs(change.parameter) / self.unit_of_p),
+                self._residual(x),
+            )
+            settled = (
+                size * min(1, 3 * size / last if count else 1) < _TOL
+                or _ROUND_OFF > size > last / 2
+            )
+            if (
+                settled
+                and not system.bordered.failed
+                and system.imbalance(residual + change.source) < _ROUND_OFF
+            ):
+                break
+            if not size < (1 if count < 3 else last):
+                raise NoCorrection
+            if not size < _STALE * min(last, 0.1):
+                system = self._system(x, residual, normal)
+            last = size
+        else:
+            raise NoCorrection
+        clean = without_dust(self.equations(float(x[-1])), self.iterate(x), self.sizes)
+        x = self.vector(clean.u, clean.drifts, x[-1])
+        system = self._system(x, self._residual(x), normal) if count else system
+        change = system.change(0 * residual, _TANGENT_RTOL, 1.0)
+        if system.bordered.failed:
+            raise NoCorrection
+        dust = self.equations(x[-1]).peaks(change.u) < DUST * self.sizes * self.length(
+            self.vector(change.u, 0, change.parameter)
+        )
+        return Point(x, self.unit(self.vector(change.u * ~dust, change.drifts, change.parameter)))
 
     def at_parameter(self, guess: Array, p: float, direction: float) -> Point:
         """With its tangent towards the sign of `direction`."""
@@ -134,8 +152,9 @@ class Arclength:
         return self.corrected(np.append(guess[:-1], p), normal)
 
     def between(self, a: Point, b: Point, share: float) -> Point:
-        """From the cubic through two points, which is so near that no other branch is nearer."""
-        chord = b.x - a.x
-        length, rest = self.dot(chord, chord) ** 0.5, 1 - share
-        bulge = rest * (length * a.tangent - chord) - share * (length * b.tangent - chord)
-        return self.corrected(a.x + share * (chord + rest * bulge), chord, exact_tangent=True)
+        """On the cubic through two points, which is so near that no other branch is nearer."""
+        chord, rest = b.x - a.x, 1 - share
+        first, last = (self.length(chord) * self.unit(each.tangent) - chord for each in (a, b))
+        x = a.x + share * (chord + rest * (rest * first - share * last))
+        x[-1] = np.clip(x[-1], *self.bounds)
+        return Point(x, chord + rest * (1 - 3 * share) * first - share * (2 - 3 * share) * last)

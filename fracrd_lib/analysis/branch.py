@@ -16,14 +16,14 @@ from .._files import user_path
 from ..equations.model import Model
 from ..grid import Grid
 from ..grid.labels import own_name
-from .steady import SteadyState, state_of
+from .steady import Crossing, SteadyState, state_of
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
 _COLUMNS = "parameter", "growth_rate", "stable", "kind", "angular", "frequency"
-_MARKERS = {"fold": "o", "hopf": "D", "branch": "s"}
+_MARKERS = {"fold": "o", "hopf": "D", "branch": "s", "turing": "^", "wave": "v"}
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,11 @@ class Bifurcation:
 
     Attributes:
         kind: "fold", where the branch turns back; "hopf", where an oscillation sets in; or
-            "branch", where another branch crosses.
+            "branch", where another branch crosses. With no walls, a pattern may set in on the
+            far field: "turing" if it stands, and "wave" if it moves.
         parameter, state: p, and the `SteadyState` there.
         angular: the degree of the disturbance that crosses.
-        frequency: the angular frequency at a Hopf point, or else 0.
+        frequency: the angular frequency of an oscillation, or else 0.
 
     Example:
         >>> import fracrd_lib as fr
@@ -93,14 +94,10 @@ class Branch:
         for k in np.flatnonzero(columns["kind"] != "").tolist():
             p, _, _, kind, angular, frequency = (columns[name][k].item() for name in _COLUMNS)
             self.bifurcations.append(Bifurcation(kind, p, states[k], angular, frequency))
-            if kind == "branch":
-                before, after = max(k - 1, 0), min(k + 1, len(states) - 1)
-                change = _deviations(states[after]) - _deviations(states[before])
-                states[k].arrival = (
-                    change,
-                    self.parameters[after] - self.parameters[before],
-                    angular,
-                )
+            before, after = max(k - 1, 0), min(k + 1, len(states) - 1)
+            step = _deviations(states[after]) - _deviations(states[before])
+            passed = float(self.parameters[after] - self.parameters[before])
+            states[k].crossing = Crossing(kind, angular, passed, step)
 
     @classmethod
     def of(

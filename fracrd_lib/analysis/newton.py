@@ -2,23 +2,29 @@
 
 Where a shift gives another solution, the state is pinned by a phase condition, and a drift along
 that axis joins the unknowns. A wave keeps its drift along x. Any other must end as nothing.
+Likewise each conserved total is a condition, and its unknown is a source that must end as nothing.
 """
 
+import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from .._checks import Array
-from .equations import Bordered, SteadyEquations, phase_row
+from .bordered import Bordered
+from .equations import EPS, SteadyEquations
+from .invariants import NOTHING, Barriers, Conserved
 
-_MOST_ITERATIONS, _MOST_TIME_STEPS = 40, 250
+_MOST_ITERATIONS, _MOST_TIME_STEPS = 60, 250
 _LEAST_DAMPING = 1 / 200
-_KRYLOV_RTOL = 1e-4
-# Each system is shifted by this share of the rate in play, so it has a solution even where a
-# conservation law makes F′ singular, and that solution keeps what is conserved.
+KRYLOV_RTOL = 1e-4
+# Each system is shifted by this share of the rate in play, so it has a solution even where the
+# states form a family for a reason that is not known.
 _SHIFT = 1e-4
-_ROUND_OFF = 1e-7  # a correction below this that no longer falls is noise
+ROUND_OFF = 1e-7  # a correction below this that no longer falls is noise
+DUST = 1e-11  # of a species' unit: less is what the linear algebra leaves of nothing
 _HEIGHTS = 1 / 10, 4  # times a guess, between which a ground state is sought
 _TIME_STEP_CHANGE = 0.15  # of a species' size
 
@@ -27,32 +33,16 @@ _TIME_STEP_CHANGE = 0.15  # of a species' size
 class Iterate:
     u: Array
     drifts: Array  # along each axis; that along x is the speed
-    correction: float = np.inf  # the last one, relative to the state
     iterations: int = 0
     converged: bool = False
 
 
-class _System:
-    """The equations and the phase conditions, linearised at `point`."""
-
-    def __init__(self, equations: SteadyEquations, point: Iterate, sizes: Array) -> None:
-        self._equations, self._point, self._sizes = equations, point, sizes
-        self._axes = equations.shift_axes(point.u)
-        self._slopes = [equations.slope(point.u, axis) for axis in self._axes]
-        self._linearisation = equations.linearised(point.u, point.drifts[0])
-
-    def shift(self, c: float) -> None:
-        rows = [phase_row(slope, self._sizes, len(self._axes)) for slope in self._slopes]
-        self._bordered = Bordered(self._linearisation, c, self._sizes, self._slopes, rows)
-
-    def correction(self, residual: Array) -> tuple[Array, float]:
-        x = self._bordered.solve(np.append(residual, np.zeros(len(self._axes))), _KRYLOV_RTOL)
-        return x, float(np.abs(x[: residual.size].reshape(residual.shape) / self._sizes).max())
-
-    def moved(self, x: Array, size: float) -> Iterate:
-        u, drifts = self._point.u, np.zeros_like(self._point.drifts)
-        drifts[self._axes] = self._point.drifts[self._axes] + x[u.size :]
-        return Iterate(u + x[: u.size].reshape(u.shape), drifts, size, self._point.iterations + 1)
+class Change(NamedTuple):
+    u: Array
+    drifts: Array
+    source: Array  # that the conditions on the totals call for
+    parameter: float
+    size: float  # of u, relative to the state
 
 
 def residual_at(equations: SteadyEquations, point: Iterate) -> Array:
@@ -63,81 +53,164 @@ def residual_at(equations: SteadyEquations, point: Iterate) -> Array:
     return total
 
 
+def phase_row(slope: Array, sizes: Array) -> Array:
+    """The condition that a change is no shift."""
+    return slope / sizes**2 / math.sqrt(((slope / sizes) ** 2).sum())
+
+
+class NewtonSystem:
+    """The equations, the phase conditions and the totals, linearised at `point`."""
+
+    def __init__(
+        self, equations: SteadyEquations, point: Iterate, sizes: Array, kept: Conserved
+    ) -> None:
+        self._equations, self._point, self._sizes, self._kept = equations, point, sizes, kept
+        self._shifts = equations.shifts(point.u, sizes)
+        self._jacobian = kept.pin_local(equations.jacobian(point.u, point.drifts[0]))
+
+    def factor(self, c: float, *parameter: Array) -> None:
+        """Prepare to solve. A `parameter` brings its column, and a row that ends with its entry."""
+        slopes = self._shifts.values()
+        columns = [*slopes, *self._kept.sources, *parameter[:1]]
+        rows = [*(phase_row(slope, self._sizes) for slope in slopes), *self._kept.rows]
+        rows = [np.append(row, np.zeros(len(columns))) for row in rows]
+        rows += [np.insert(row, -1, np.zeros(len(rows))) for row in parameter[1:]]
+        self._count = len(rows)
+        self.bordered = Bordered(self._equations, self._jacobian, c, self._sizes, columns, rows)
+
+    def change(self, residual: Array, rtol: float = KRYLOV_RTOL, product: float = 0) -> Change:
+        """That which removes `residual`, and has this `product` with the parameter's row."""
+        conditions = product * (np.arange(self._count) == self._count - 1)
+        x = self.bordered.solve(np.append(residual, conditions), rtol)
+        u, others = x[: residual.size].reshape(residual.shape), x[residual.size :]
+        drifts, count = np.zeros_like(self._point.drifts), len(self._shifts)
+        drifts[[*self._shifts]] = others[:count]
+        source = sum(map(np.multiply, others[count:], self._kept.sources), 0 * u)
+        return Change(u, drifts, source, x[-1], float(np.abs(u / self._sizes).max()))
+
+    def moved(self, change: Change, share: float = 1.0) -> Iterate:
+        u, drifts = self._point.u + share * change.u, self._point.drifts + share * change.drifts
+        # A drift is dropped where there is nothing left to shift, unless it was prescribed.
+        drifts[[k for k in self._equations.free_axes if k not in self._shifts]] = 0
+        return Iterate(u, drifts, self._point.iterations + 1)
+
+    def imbalance(self, residual: Array) -> float:
+        return self._equations.imbalance(residual, self._point.u, self._jacobian, self._sizes)
+
+    def round_off(self) -> Array:
+        """What is left of the reactions at each node when they cancel as well as they can."""
+        u, slopes = self._point.u + self._equations.far, np.abs(self._jacobian.pointwise)
+        return 8 * EPS * (slopes.reshape(len(u), *u.shape) * np.abs(u)).sum(axis=1)
+
+
 def rate_along(change: Array, residual: Array, sizes: Array) -> float:
     """About the rate at which the equations answer `change`, if their answer is `residual`."""
     change = np.abs(change / sizes)
     return float(np.sum(change * np.abs(residual / sizes)) / (np.sum(change**2) or np.inf))
 
 
-def damped_newton(equations: SteadyEquations, point: Iterate, tol: float) -> Iterate:
-    """A step is halved until the correction after it is smaller (Deuflhard's test)."""
-    residual, largest = residual_at(equations, point), np.abs(point.u)
-    rate = rate_along(point.u, residual, equations.sizes(point.u))
-    for _ in range(_MOST_ITERATIONS):
-        if not residual.any():
-            return replace(point, correction=0.0, converged=True)
-        # A species that vanishes is measured by what it has been.
-        largest = np.maximum(largest, np.abs(point.u))
-        sizes = equations.sizes(np.maximum(np.abs(point.u), 1e-3 * largest))
-        system, damping = _System(equations, point, sizes), 1.0
-        system.shift(_SHIFT * rate)
-        x, size = system.correction(residual)
-        if size < tol or _ROUND_OFF > size > point.correction / 2:
-            return replace(system.moved(x, size), converged=True)
-        rate = rate_along(x[: residual.size].reshape(residual.shape), residual, sizes)
-        while True:
-            residual = residual_at(equations, trial := system.moved(damping * x, size))
-            if size < 100 * _ROUND_OFF or system.correction(residual)[1] < (1 - damping / 4) * size:
-                break
-            if (damping := damping / 2) < _LEAST_DAMPING:
-                return point
-        point = trial
+def without_dust(equations: SteadyEquations, point: Iterate, sizes: Array) -> Iterate:
+    """`point`, with exactly 0 or the far field for each species that is within round-off of it."""
+    for level in -equations.far, 0 * equations.far:
+        left = equations.peaks((point.u - level) * equations.free)
+        if (dust := (left < DUST * sizes) & (left > 0)).any():
+            clean = replace(point, u=np.where(dust, level, point.u))
+            before, after = (equations.peaks(residual_at(equations, p)) for p in (point, clean))
+            noise = NewtonSystem(equations, clean, sizes, NOTHING).round_off()
+            point = clean if (after <= before + equations.peaks(noise))[dust].all() else point
     return point
 
 
-def balanced(equations: SteadyEquations, point: Iterate) -> Iterate | None:
-    """`point`, scaled to the height at which it neither grows nor fades, if that is near.
+class Newton:
+    """Ways from a guess to a steady state, which keep what is `kept` and cross no pole."""
 
-    That takes away the one unstable direction of a ground state (Nehari's constraint).
-    """
+    def __init__(
+        self, equations: SteadyEquations, guess: Iterate, kept: Conserved, tol: float
+    ) -> None:
+        self._equations, self._kept, self._tol = equations, kept, tol
+        self.barriers = Barriers(equations, guess.u)
 
-    def growth(factor: float) -> float:
-        residual = residual_at(equations, replace(point, u=factor * point.u))
-        products = (residual * point.u / sizes**2).sum(axis=0)
-        return equations.grid.integrate(np.nan_to_num(products))
+    def damped(self, point: Iterate, least: float = _LEAST_DAMPING) -> Iterate:
+        """A step is halved until the correction after it is smaller (Deuflhard's test)."""
+        equations, tol, last = self._equations, self._tol, np.inf
+        residual, largest = residual_at(equations, point), np.abs(point.u)
+        rate = rate_along(point.u, residual, equations.sizes(point.u))
+        for _ in range(_MOST_ITERATIONS):
+            # A species that vanishes is measured by what it has been.
+            largest = np.maximum(largest, np.abs(point.u))
+            sizes = equations.sizes(np.maximum(np.abs(point.u), 1e-3 * largest))
+            system, damping = NewtonSystem(equations, point, sizes, self._kept), 1.0
+            if (np.abs(residual) <= system.round_off()).all():
+                return replace(point, converged=True)
+            system.factor(_SHIFT * rate)
+            change = system.change(residual)
+            if not np.isfinite(size := change.size):
+                return point
+            rate = rate_along(change.u, residual, sizes)
+            while True:
+                residual = residual_at(equations, trial := system.moved(change, damping))
+                falls = size < 100 * ROUND_OFF and np.isfinite(residual).all()
+                falls = falls or system.change(residual).size < (1 - damping / 4) * size
+                if falls and not self.barriers.crosses_pole(trial.u):
+                    break
+                if (damping := damping / 2) < least:
+                    return point
+            settled = (size < tol or ROUND_OFF > size > last / 2) and not system.bordered.failed
+            # One that has only just appeared was measured in a borrowed unit.
+            settled &= not equations.peaks(change.u)[
+                equations.peaks(largest + np.abs(equations.far)) == 0
+            ].any()
+            if settled and system.imbalance(residual + change.source) <= max(tol, DUST):
+                return replace(without_dust(equations, trial, sizes), converged=True)
+            point, last = trial, size
+        return point
 
-    sizes = equations.sizes(point.u)
-    if not growth(_HEIGHTS[0]) < 0 < growth(_HEIGHTS[1]):
-        return None
-    return replace(point, u=point.u * scipy.optimize.brentq(growth, *_HEIGHTS, rtol=1e-6))
+    def balanced(self, point: Iterate) -> Iterate | None:
+        """`point`, scaled to the height at which it neither grows nor fades, if that is near.
 
+        That takes away the one unstable direction of a ground state (Nehari's constraint).
+        """
 
-def by_time_steps(
-    equations: SteadyEquations, point: Iterate, tol: float, *, balancing: bool = False
-) -> Iterate:
-    """Implicit Euler steps that grow as the state settles, and then Newton's method.
+        def growth(factor: float) -> float:
+            residual = residual_at(self._equations, replace(point, u=factor * point.u))
+            products = (residual * point.u / sizes**2).sum(axis=0)
+            return self._equations.grid.integrate(np.nan_to_num(products))
 
-    This finds a stable state from further away; and with `balancing`, a ground state.
-    """
-    residual, first = residual_at(equations, point), np.abs(point.u)
-    c = (rate_along(point.u, residual, equations.sizes(point.u)) or 1) / _TIME_STEP_CHANGE
-    for _ in range(_MOST_TIME_STEPS):
-        sizes = equations.sizes(np.maximum(np.abs(point.u), 0.1 * first))
-        system = _System(equations, point, sizes)
-        system.shift(c)
-        x, size = system.correction(residual)
-        change, trial = x[: residual.size].reshape(residual.shape), system.moved(x, size)
-        after = residual_at(equations, trial)
-        if not (size < 2 * _TIME_STEP_CHANGE and np.isfinite(after).all()):
-            c *= 4
-            continue
-        settled = size < 1e-3 and c < 0.02 * rate_along(change, residual, sizes)
-        if balancing and (scaled := balanced(equations, trial)):
-            size = float(np.abs((scaled.u - point.u) / sizes).max())
-            trial, after = scaled, residual_at(equations, scaled)
-            settled, c = size < 1e-3, c / max(size / _TIME_STEP_CHANGE, 0.6)
-        point, residual = trial, after
-        if settled or size < tol or np.abs(point.u).max() > 1e6 * (first.max() or np.inf):
-            break
-        c *= max(size / _TIME_STEP_CHANGE, 0.6)
-    return damped_newton(equations, replace(point, correction=np.inf), tol)
+        sizes = self._equations.sizes(point.u)
+        if self._kept.rows or not growth(_HEIGHTS[0]) < 0 < growth(_HEIGHTS[1]):
+            return None
+        return replace(point, u=point.u * scipy.optimize.brentq(growth, *_HEIGHTS, rtol=1e-6))
+
+    def by_time_steps(self, point: Iterate, *, balancing: bool = False) -> Iterate:
+        """Implicit Euler steps that grow as the state settles, and then Newton's method.
+
+        This finds a stable state from further away; and with `balancing`, a ground state.
+        """
+        equations = self._equations
+        residual, first = residual_at(equations, point), np.abs(point.u)
+        c = (rate_along(point.u, residual, equations.sizes(point.u)) or 1) / _TIME_STEP_CHANGE
+        for _ in range(_MOST_TIME_STEPS):
+            sizes = equations.sizes(np.maximum(np.abs(point.u), 0.1 * first))
+            system = NewtonSystem(equations, point, sizes, self._kept)
+            system.factor(c)
+            change = system.change(residual)
+            size, trial = change.size, system.moved(change)
+            after = residual_at(equations, trial)
+            # A small step that turns a species negative is only the grid's ringing.
+            jumps = size > 0.01 and self.barriers.negative(trial.u) > self.barriers.negative(
+                point.u
+            )
+            jumps = jumps or self.barriers.crosses_pole(trial.u)
+            if jumps or not (size < 2 * _TIME_STEP_CHANGE and np.isfinite(after).all()):
+                c *= 4
+                continue
+            settled = size < 1e-3 and c < 0.02 * rate_along(change.u, residual, sizes)
+            if balancing and (scaled := self.balanced(trial)):
+                size = float(np.abs((scaled.u - point.u) / sizes).max())
+                trial, after = scaled, residual_at(equations, scaled)
+                settled, c = size < 1e-3, c / max(size / _TIME_STEP_CHANGE, 0.6)
+            point, residual = trial, after
+            if settled or not size or np.abs(point.u).max() > 1e6 * (first.max() or np.inf):
+                break
+            c *= max(size / _TIME_STEP_CHANGE, 0.6)
+        return self.damped(point)

@@ -1,11 +1,15 @@
 """`steady_state`: a state that does not change, or that only moves."""
 
-from dataclasses import replace
-from typing import Any
+import os
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _checks
+from .._checks import Array
+from .._files import user_path
 from .._machine import available_memory
 from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
@@ -19,15 +23,26 @@ from ..results.resolution import ResolutionWarning, Review
 from ..results.snapshots import one_snapshot
 from ..solver.solution import Solution
 from ..stepping.state import Clock, State
+from .attempts import UNIFORM, fell, imbalance, is_linear, nearest_state, ranges
 from .equations import SteadyEquations
-from .newton import Iterate, balanced, by_time_steps, damped_newton, residual_at
+from .fronts import NoFront, slowest_front
+from .invariants import conserved
+from .newton import Iterate
 
 _DEFAULT_TOL = {1: 1e-10, 2: 1e-6, 3: 1e-3}  # of an `AutoGrid`
-_NEWTON_TOL = 1e-10
-_UNIFORM = 1e-7  # of the guess's range
-_KEPT = 1e-4  # of what has moved: Newton's method keeps a total to about this
-_STILL = 1e-3  # a smaller drift, beside the terms of the equation, is an error of the grid's
+NEWTON_TOL = 1e-10
+_KEPT = 1e-4  # of what has moved: Newton's method keeps a total that it does not know to this
+_ERROR_A_RIPPLE = 30  # a drift or a source that the grid makes up is below this many ripples
 _ARRAYS = 140  # for each species, most of them GMRES's
+
+
+class Crossing(NamedTuple):
+    """Where a state lies on its branch: at a special point, which the branch passes by these steps."""
+
+    kind: str
+    angular: int
+    parameter_step: float
+    state_step: Array
 
 
 class SteadyState(Solution):
@@ -45,8 +60,7 @@ class SteadyState(Solution):
         (0.0, True)
     """
 
-    # At a branch point: the change of the state and of the parameter along the known branch.
-    arrival: tuple[Any, float, int] | None = None
+    crossing: Crossing | None = None
 
     @property
     def residual(self) -> float:
@@ -56,10 +70,16 @@ class SteadyState(Solution):
     def speed(self) -> float:
         return float(self.stats["speed"])
 
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        from ..storage.netcdf import save_run
+
+        extra = self.crossing and {"crossing": [*self.crossing[:-1], self.crossing[-1].tolist()]}
+        return save_run(user_path(path), self, **extra or {})
+
     def __repr__(self) -> str:
-        ranges = (f"{k} from {u.min():.4g} to {u.max():.4g}" for k, u in self.snapshot(0).items())
+        spans = (f"{k} from {u.min():.4g} to {u.max():.4g}" for k, u in self.snapshot(0).items())
         moves = f", moving at {self.speed:.6g}" if self.stats["travelling"] else ""
-        return f"<SteadyState of {', '.join(ranges)}{moves}, on {self.grid!r}>"
+        return f"<SteadyState of {', '.join(spans)}{moves}, on {self.grid!r}>"
 
 
 class ConvergenceError(RuntimeError):
@@ -112,12 +132,15 @@ def steady_state(
 ) -> SteadyState:
     """Solve 0 = −(operator)u + reaction by Newton's method. The state may be stable or not.
 
+    A total that the equations conserve keeps the value that it has in the guess.
+
     Args:
         model: the equations, which must not depend on t.
         grid: as for `solve`. A front between two states needs `MappedCosine` or an `AutoGrid`.
         guess: anything that `solve` takes as initial data. A bump of about the right height and
             width will do, and so will the end of a short run.
-        travelling: look for u(x − speed·t), and find the speed too.
+        travelling: look for u(x − speed·t), and find the speed too. Of the fronts that run into
+            an unstable state, it is the slowest.
         tol: the relative error. By default it is 1e-10; an `AutoGrid` then aims at 1e-6 in 2-D,
             and at 1e-3 in 3-D.
 
@@ -125,7 +148,7 @@ def steady_state(
         ConvergenceError: with the best iterate, if there is no such state near the guess.
 
     Warns:
-        AnalysisWarning: if the state is uniform, and the guess was not.
+        AnalysisWarning: if the state is uniform or negative, and the guess was not.
         ResolutionWarning: if the grid is too coarse or too short for the state.
 
     Example:
@@ -141,58 +164,80 @@ def steady_state(
     problem = Problem.checked(model, auto.stand_in() if auto else grid, guess, [0, 1], tol=wanted)
     if auto:  # refuses what does not suit, before a grid is sought
         SteadyEquations(model, problem.grid, travelling=travelling)
-    tol = min(problem.tol or 0, _NEWTON_TOL) if auto else problem.tol or 0
+    tol = min(problem.tol or 0, NEWTON_TOL) if auto else problem.tol or 0
     with np.errstate(all="ignore"):
-        search = GridSearch(problem, auto) if auto else None
-        state, fell = _on_grid(
-            model, search.grid if search else problem.grid, guess, travelling, tol
-        )
-        while search and not fell and search.improves(state.snapshot(0)):
-            state, fell = _on_grid(model, search.grid, state, travelling, tol)
-    if fell:
-        values = ", ".join(f"{k} = {u.mean().round(10) + 0:.6g}" for k, u in state.fields.items())
-        warn(
-            f"the iteration fell onto the uniform state {values}. If you are after a pulse or a "
-            "pattern, try a higher or a wider guess.",
-            AnalysisWarning,
-        )
-        return state
-    if search:
-        state.review = Review(search.findings, chosen=True)
+        if auto:
+            state, doubt = _on_auto_grid(problem, auto, travelling, tol)
+        else:
+            state, doubt = on_grid(model, problem.grid, guess, travelling, tol)
+    if doubt:
+        warn(doubt, AnalysisWarning)
     if advice := state.assessment.advice():
         warn(advice, ResolutionWarning)
     return state
 
 
-def _on_grid(
+def _on_auto_grid(
+    problem: Problem, auto: AutoGrid, travelling: bool, tol: float
+) -> tuple[SteadyState, str]:
+    model, search = problem.model, GridSearch(problem, auto)
+    equations, guess = SteadyEquations(model, search.grid, travelling=travelling), problem.initial
+    # A total, and the state ahead of a front, must be just those of the guess.
+    if travelling or conserved(equations, start_on(equations, guess).u).rows:
+        search = GridSearch(problem, auto, rough=False)
+        guess = search.smoothed
+    try:
+        state, doubt = on_grid(model, search.grid, guess, travelling, tol)
+    except ConvergenceError:
+        if auto.dim > 1 or auto.max_nodes:
+            raise
+        search.grid = search.grid.refined(4)  # the state may be far sharper than its guess
+        state, doubt = on_grid(model, search.grid, guess, travelling, tol)
+    while search.improves(state.snapshot(0)):
+        state, doubt = on_grid(model, search.grid, state, travelling, tol)
+    state.review, state.stats["auto"] = Review(search.findings, chosen=True), asdict(auto)
+    return state, doubt
+
+
+def start_on(equations: SteadyEquations, guess: Initial) -> Iterate:
+    """`guess` on the grid of these equations, and at its own speed if it has one."""
+    fields = initial_fields(equations.model, equations.grid, guess, 0.0)
+    check_operands(equations, fields, 0.0)
+    speed = equations.travelling * getattr(guess, "speed", 0.0)
+    u = equations.deviations(equations.with_wall_values(fields, 0.0))
+    if (
+        isinstance(guess, SteadyState)
+        and guess.grid is not equations.grid
+        and guess.model is equations.model
+    ):
+        kept = conserved(
+            equations, u
+        )  # the nodes of a coarse state have its totals, unlike its interpolant
+        losses = [
+            guess.grid.integrate(old) - equations.grid.integrate(new)
+            for old, new in zip(equations.deviations(guess.snapshot(0)), u, strict=True)
+        ]
+        for weights, source in zip(kept.totals, kept.sources, strict=True):
+            u += source * (weights @ losses) / equations.grid.integrate(source.sum(axis=0))
+    return Iterate(u, speed * np.eye(equations.grid.dim)[0])
+
+
+def on_grid(
     model: Model, grid: Grid, guess: Initial, travelling: bool, tol: float
-) -> tuple[SteadyState, bool]:
-    """The state, and whether it is uniform though the guess was not."""
+) -> tuple[SteadyState, str]:
+    """The state, and a text if it may not be the one that was meant."""
     needed = 8 * _ARRAYS * len(model.species) * np.prod(grid.shape, dtype=float)
     if needed + sum(basis.transform_bytes for basis in {*grid.bases}) > available_memory():
         raise ValueError(f"a steady state on {grid!r} needs over {needed / 1e9:.1f} GB. Lower N.")
     equations = SteadyEquations(model, grid, travelling=travelling)
-    fields = initial_fields(model, grid, guess, 0.0)
-    check_operands(equations, fields, 0.0)
-    start = Iterate(equations.deviations(fields), np.zeros(grid.dim))
-    start.drifts[0] = travelling * getattr(guess, "speed", 0.0)
-    ranges = np.ptp(start.u.reshape(len(start.u), -1), axis=1)
-
-    def fell(point: Iterate) -> bool:
-        left = np.ptp(point.u.reshape(len(ranges), -1), axis=1)
-        return bool(
-            ranges.any() and (left <= _UNIFORM * np.where(ranges, ranges, ranges.max())).all()
-        )
-
-    tries = [damped_newton(equations, start, tol)]
-    if (not tries[0].converged or fell(tries[0])) and (scaled := balanced(equations, start)):
-        tries.append(by_time_steps(equations, scaled, tol, balancing=True))
-    if not tries[-1].converged or fell(tries[-1]):
-        tries.append(by_time_steps(equations, start, tol))
-    if not (found := sorted((point for point in tries if point.converged), key=fell)):
-        states = [as_state(equations, point, tol) for point in (*tries, start)]
-        best = min(states, key=lambda state: np.nan_to_num(state.residual, nan=np.inf))
-        may_move = equations.free_axes and not travelling
+    start = start_on(equations, guess)
+    try:
+        front = slowest_front(equations, start, tol)
+    except NoFront as reason:
+        raise ConvergenceError(str(reason), as_state(equations, start, tol)) from None
+    point, negative = (front, []) if front else nearest_state(equations, start, tol)
+    if not point.converged:
+        best, may_move = as_state(equations, point, tol), equations.free_axes and not travelling
         moves = " If it should move, give travelling=True." if may_move else ""
         raise ConvergenceError(
             f"no steady state was found near the guess: the least residual was "
@@ -200,16 +245,36 @@ def _on_grid(
             f"{moves} This error's .state holds the best iterate.",
             best,
         )
-    point = found[0]
-    if fell(point):  # what is left is round-off, which would look unresolved
-        means = point.u.mean(axis=tuple(range(1, point.u.ndim)), keepdims=True)
-        means *= np.abs(means) > _UNIFORM * ranges.max()
-        point = replace(point, u=means + 0 * point.u, drifts=0 * point.drifts)
+    if not fell(start, point):
+        _check_still(equations, point, state := as_state(equations, point, tol))
+        text = "is negative, which it could not become from the guess. No other state was found."
+        return state, f"in this state {negative[0]} {text}" if negative else ""
+    # What is left is round-off, which would look unresolved.
+    means = point.u.mean(axis=tuple(range(1, point.u.ndim)), keepdims=True)
+    means *= np.abs(means) > UNIFORM * equations.by_species(ranges(start.u))
+    point = replace(point, u=means + 0 * point.u, drifts=0 * point.drifts)
     state = as_state(equations, point, tol)
-    terms = np.abs(list(equations.rates(state.snapshot(0), 0.0).values())).max()
-    stray = point.drifts * (np.arange(grid.dim) >= travelling)
-    allowed = _STILL * terms + 1e3 * np.abs(residual_at(equations, point)).max()
-    if stray.any() and state.residual > allowed:
+    values = ", ".join(f"{k} = {u.mean() + 0:.6g}" for k, u in state.fields.items())
+    text = (
+        f"the iteration fell onto the uniform state {values}. If you are after a pulse or a "
+        "pattern, try a higher or a wider guess."
+    )
+    return state, "" if _is_expected(equations, start, point) else text
+
+
+def _check_still(equations: SteadyEquations, point: Iterate, state: SteadyState) -> None:
+    """Refuse a state that needs a drift beyond what the errors of its grid explain."""
+    grid, stray = (
+        equations.grid,
+        point.drifts * (np.arange(len(point.drifts)) >= equations.travelling),
+    )
+    error = max(
+        (reading.ripple + reading.edge) / (reading.size or 1) for reading in state.readings[0]
+    )
+    allowed = max(_ERROR_A_RIPPLE * error, 100 * state.settings["tol"])
+    if stray.any() and imbalance(equations, point, equations.residual(point.u, state.speed)) > min(
+        allowed, 1e-3
+    ):
         axis = int(np.abs(stray).argmax())
         remedy = "Turn the guess so that it moves along x, and give" if axis else "Give"
         raise ConvergenceError(
@@ -218,16 +283,14 @@ def _on_grid(
             "refine the grid.",
             state,
         )
-    return state, fell(point) and not _is_expected(equations, start, point)
 
 
 def _is_expected(equations: SteadyEquations, guess: Iterate, uniform: Iterate) -> bool:
     """Whether in a box there can be no other state, or the guess has merely flattened out."""
     grid, change = equations.grid, guess.u - uniform.u
-    whole, half = (residual_at(equations, replace(guess, u=guess.u - k * change)) for k in (0, 0.5))
-    is_linear = np.abs(2 * half - whole).max() <= _UNIFORM * np.abs(whole).max()
     kept = all(abs(grid.integrate(u)) <= _KEPT * grid.integrate(np.abs(u)) for u in change)
-    return all(b.bounded for b in grid.bases) and bool(is_linear or (kept and uniform.u.any()))
+    closed = all(basis.bounded for basis in grid.bases)
+    return closed and (is_linear(equations, guess, uniform) or bool(kept and uniform.u.any()))
 
 
 def as_state(equations: SteadyEquations, point: Iterate, tol: float) -> SteadyState:

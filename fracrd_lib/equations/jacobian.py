@@ -46,6 +46,14 @@ class Jacobian:
                 row[species.index(name)] = slopes[name][:, 0]
         return blocks
 
+    def add(self, row: int, slopes: Array) -> None:
+        """Add constant `slopes`, one for each species, to those of one reaction."""
+        _ = self.is_incomplete  # which compares the slopes with the reactions themselves
+        own, column = self._reactions[row], np.ones((np.prod(self.grid.shape), 1))
+        for name, added in zip(self.equations.species, slopes, strict=True):
+            own[name] = own.get(name, 0) + added * column
+        vars(self).pop("pointwise", None)
+
     def chain(
         self, changes: Mapping[str, Any], term: Callable[[int, Any], Any], nodes: Any = slice(None)
     ) -> list[Any]:

@@ -2,14 +2,16 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from ..formulas.formula import Formula, parsed
+from ..formulas.calculus import filled
+from ..formulas.formula import Formula, Tree, parsed
+from ..formulas.operations import FUNCTIONS
 from ..formulas.parser import WAVENUMBER
 from .operators import Operator, Sum
 
@@ -61,6 +63,8 @@ class Symbol(Operator):
             )
 
     def _at(self, k: Array) -> Array:
+        if np.iscomplexobj(k):
+            return continued(self._parsed)({**self.parameters, self._K: k}) + 0 * k
         values = self._parsed({**self.parameters, self._K: k})
         if np.isnan(values).any():  # such as sin(k)/k at 0
             values = self._parsed({**self.parameters, self._K: np.maximum(k, 1e-50)})
@@ -121,6 +125,22 @@ class Multiplier(Symbol):
         values = found._values = found._at(_WAVENUMBERS)
         damps = (values >= 0).all() and values.any() and found.on_constants < _FINITE
         return found if damps else None
+
+
+@lru_cache(maxsize=64)
+def continued(symbol: Formula) -> Formula:
+    """The same for k > 0, but written so that it stays analytic for a complex k."""
+    spellings = {FUNCTIONS["abs"]: "sqrt(a^2)", FUNCTIONS["hypot"]: "sqrt(a^2 + b^2)"}
+
+    def analytic(tree: Tree) -> Tree:
+        if not isinstance(tree, tuple):
+            return tree
+        operands = tuple(map(analytic, tree[1]))
+        return (
+            filled(spellings[tree[0]], *operands) if tree[0] in spellings else (tree[0], operands)
+        )
+
+    return symbol.rewritten(analytic(symbol.tree))
 
 
 def operator_from_description(description: Mapping[str, Any]) -> Operator:

@@ -18,6 +18,7 @@ from ..grid.transform import Transform
 from .ends import AlongAxis
 from .operators import Operator
 from .riesz_potential import endless_dimensions, missing_potential
+from .symbol import continued
 from .terms import DERIVATIVES, Term
 
 _LONG_WAVE = 1e-60  # a k², far below any grid's
@@ -54,8 +55,12 @@ class TermsOnGrid(list[Term]):
             return -k_squared
         if term.kind != "convolve":
             # A constant has no potential; in a box that leaves the one whose mean is zero.
-            return np.where(k_squared > 0, k_squared, np.inf if term.order < 0 else 0) ** term.order
+            return (
+                np.where(k_squared != 0, k_squared, np.inf if term.order < 0 else 0) ** term.order
+            )
         assert term.argument
+        if np.iscomplexobj(k_squared):
+            return continued(term.argument)({**self.constants, WAVENUMBER: np.sqrt(k_squared)})
         k = np.maximum(np.sqrt(k_squared), 1e-50)
         values = term.argument({**self.constants, WAVENUMBER: k})
         if not np.isfinite(values).all():

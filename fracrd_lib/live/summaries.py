@@ -56,12 +56,14 @@ def _spectrum(found: Spectrum) -> Iterator[Row]:
     pairs = list(zip(found.eigenvalues, found.kinds, strict=True))
     rate = max([found.edge, *(value.real for value, kind in pairs if kind != "shift")])
     degree = "" if found.angular is None else f" with angular = {found.angular}"
-    if found.stable:
+    if not found.certain:
+        yield f"Not certain: the error bars leave open whether a disturbance{degree} grows", ""
+    elif found.stable:
         yield f"Stable: no small disturbance{degree} grows", ""
     else:
         yield f"Unstable: a small disturbance{degree} grows at the rate {rate:.6g}", ""
-    for value, kind in pairs:
-        yield kind, f"{value:.6g}".replace("j", "i")
+    for (value, kind), error in zip(pairs, found.errors, strict=False):
+        yield kind, f"{value:.6g} ± {error:.0e}".replace("j", "i")
     if np.isfinite(found.edge):
         yield "edge", f"{found.edge:.6g}, where the continuous spectrum begins"
 

@@ -13,11 +13,14 @@ _MODES_SHOWN = 3
 _VISIBLE = 0.01  # of a mode's largest value
 
 
-def plot_spectrum(plt: Any, values: Array, kinds: Array, edge: float, modes: Any) -> Figure:
+def plot_spectrum(
+    plt: Any, values: Array, errors: Array, kinds: Array, edge: float, modes: Any
+) -> Figure:
     figure, (plane, shapes) = plt.subplots(1, 2, figsize=(9, 3.5))
     for kind, marker in _MARKERS.items():
         if (chosen := values[kinds == kind]).size:
             plane.plot(chosen.real, chosen.imag, marker, label=kind)
+    plane.hlines(values.imag, values.real - errors, values.real + errors, "grey", zorder=1)
     plane.axvline(0, color="black", lw=0.8)
     if np.isfinite(edge):
         plane.axvline(edge, color="grey", ls="--", label="edge of the continuum")

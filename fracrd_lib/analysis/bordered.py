@@ -1,0 +1,106 @@
+"""Linear systems with a few further unknowns and conditions, solved by LU or by GMRES."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import scipy
+
+from .._checks import Array
+from ..equations.jacobian import Jacobian
+from ..stepping.linear_solves import Shifted
+from .equations import SteadyEquations
+
+_RESTART, _CYCLES = 80, 5
+_MOST_IN_NEED = 5000  # unknowns; where GMRES fails, an LU of so many still takes only seconds
+
+
+class Bordered:
+    """c − F′ with further unknowns and as many conditions: a speed and a phase, say.
+
+    A vector is flat, and ends with those unknowns. Each of `columns` is the derivative of F with
+    respect to one, and each of `rows` is a flat vector whose product with the solution is given.
+
+    Attributes:
+        failed: whether any solution so far has missed its tolerance.
+    """
+
+    def __init__(
+        self,
+        equations: SteadyEquations,
+        jacobian: Jacobian,
+        c: complex,
+        sizes: Array,
+        columns: Sequence[Array] = (),
+        rows: Sequence[Array] = (),
+    ) -> None:
+        self._equations, self._jacobian, self._c = equations, jacobian, c
+        self._size = size = equations.parts.unknowns
+        self._columns = np.reshape(columns, (len(columns), size)).T
+        self._rows = np.reshape(rows, (len(rows), size + len(rows)))
+        self._units = np.append(sizes + 0 * equations.free, np.ones(len(rows)))
+        # A held wall's node keeps what it has: no equation reads it, and `fields` overwrites it.
+        self._free = np.append(equations.free, np.ones(len(rows)))
+        self.failed = False
+        self._prepare()
+
+    def _prepare(self) -> None:
+        self.linearisation = self._equations.linearised(self._jacobian, self._c)
+        self._roughly = self._by_factors() if self.linearisation.dense else self._by_elimination()
+
+    def _by_factors(self) -> Callable[[Array], Array]:
+        top = np.hstack([self._c * np.eye(self._size) - self.linearisation.matrix, -self._columns])
+        matrix = (np.vstack([top, self._rows]) + np.diag(1 - self._free)) * self._units
+        # Only the state's columns set the scale of a row, since the others have any units.
+        weights = np.abs(matrix[:, : self._size]).max(axis=1)
+        weights = 1 / np.where(weights, weights, np.abs(matrix).max(axis=1).clip(1e-300))
+        factor, solve = scipy.linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
+        factors, pivots, singular = factor(matrix * weights[:, None], overwrite_a=True)
+        self.failed = bool(singular)
+        return lambda r: (solve(factors, pivots, (weights * r.T).T)[0].T * self._units).T
+
+    def _by_elimination(self) -> Callable[[Array], Array]:
+        """Block elimination is sound for the preconditioner, which is never singular."""
+        roughly, count = Shifted(self.linearisation, self._c).roughly, len(self._rows)
+        responses = [self._on_fields(roughly, column) for column in self._columns.T]
+        responses = np.vstack([np.reshape(responses, (count, self._size)).T, np.eye(count)])
+        # A further unknown counts by the change of the state that it stands for.
+        lengths = np.linalg.norm(responses[: self._size].T / self._units[: self._size], axis=1)
+        self._units[self._size :] = units = 1 / np.where(lengths, lengths, 1)
+        corner = units[:, None] * np.linalg.pinv(np.nan_to_num(self._rows @ responses * units))
+
+        def eliminated(r: Array) -> Array:
+            x = np.append(self._on_fields(roughly, r), np.zeros(count))
+            return x + responses @ (corner @ (r[self._size :] - self._rows @ x))
+
+        return eliminated
+
+    def _on_fields(self, act: Callable[[Array], Array], vector: Array) -> Array:
+        layout = self._equations.parts.layout
+        fields = vector[: self._size].reshape(self._equations.free.shape)
+        return layout.unfold(act(layout.fold(fields))).ravel()
+
+    def solve(self, r: Array, rtol: float) -> Array:
+        units, size, free = self._units, self._size, self._free
+        x = (self._roughly((r.T * free).T).T * free).T
+
+        def product(scaled: Array) -> Array:
+            x = scaled * units
+            top = self._c * x[:size] - self._on_fields(self.linearisation, x)
+            image = np.append(top - self._columns @ x[size:], self._rows @ x)
+            return free * self._roughly(free * image) / units
+
+        failed = not np.isfinite(x).all()
+        if not (self.linearisation.dense or failed):
+            operator: Any = scipy.sparse.linalg.LinearOperator(
+                (r.size,) * 2, product, dtype=x.dtype
+            )
+            limits = {"rtol": rtol, "restart": _RESTART, "maxiter": _CYCLES}
+            scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)
+            x = scaled * units
+        if failed and not self.linearisation.dense and size <= _MOST_IN_NEED:
+            self._equations.dense = True
+            self._prepare()
+            return self.solve(r, rtol)
+        self.failed |= bool(failed)
+        return x

@@ -1,0 +1,157 @@
+"""`dispersion`: a uniform state, and how each wave grows on it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+from ..equations.model import Model
+from .equations import SteadyEquations
+from .fastest_wave import LADDER, fastest
+from .invariants import Conserved
+from .invasion import invasion
+from .newton import Iterate
+from .steady import NEWTON_TOL, ConvergenceError, as_state
+from .uniform import uniform_equations, uniform_state
+from .waves import Waves, eigenvalues
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Dispersion:
+    """What `dispersion` finds. A small wave of wavenumber k goes as e^(ik·x + λt).
+
+    With a `time_order` α, λ is the factor in its Caputo equation, and the wave grows only if
+    |arg λ| < απ/2. `stable` and `speed` allow for that, also for unlike orders.
+
+    Attributes:
+        state: the value of each species.
+        rate: the largest real part of λ, over all waves.
+        wavenumber, direction: the length of that wave's k, and a unit vector along it. The length
+            is infinite if ever shorter waves come ever nearer to `rate`.
+        stable: whether no wave grows.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> stripes = fr.Model({"u": fr.Symbol("(1 - k^2)^2")}, {"u": "0.2*u - u^3"})
+        >>> found = fr.dispersion(stripes)
+        >>> found
+        <Dispersion of u = 0, which is unstable: the largest rate is 0.2, at k = 1>
+        >>> found.growth([0, 1, 2]).round(9).tolist()
+        [[-0.8], [0.2], [-8.8]]
+    """
+
+    def __init__(self, equations: SteadyEquations, point: Iterate, kept: Conserved) -> None:
+        self._waves = waves = Waves(equations.jacobian(point.u, 0.0), kept=kept)
+        self.state = {k: float(u.flat[0]) + 0 for k, u in equations.fields(point.u).items()}
+        wave = fastest(waves)
+        self.stable = not wave.rate > wave.error
+        if equations.model.has_memory:
+            wave = fastest(waves, self._real_parts)
+        self.rate, self.wavenumber, self.direction = wave.rate, wave.wavenumber, wave.direction
+
+    def _real_parts(self, k: Array) -> tuple[Array, Array, Array]:
+        values, errors = eigenvalues(self._waves.matrices(k)[0])
+        return values.real, errors, values
+
+    def growth(self, k: ArrayLike, *across: ArrayLike) -> Array:
+        """Each wave's λ by falling real part, along a last axis. They are complex if one is.
+
+        `k` is taken along `direction`. Or give a component for each axis, as in `growth(kx, ky)`.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> plane = fr.dispersion(fr.Model({"u": fr.Riesz((0.5, 1), 1)}), dim=2)
+            >>> plane.growth([3, 0], [0, 3]).tolist()
+            [[-3.0], [-9.0]]
+        """
+        if across and len(across) != self._waves.dim - 1:
+            raise ValueError(f"growth takes k, or its {self._waves.dim} components")
+        parts = np.broadcast_arrays(*(_checks.real_array("k", each) for each in (k, *across)))
+        vectors = np.reshape(parts, (len(parts), -1)) if across else np.outer(self.direction, parts)
+        with np.errstate(all="ignore"):
+            values = np.sort(self._real_parts(vectors)[2])[:, ::-1]
+        return (values if values.imag.any() else values.real).reshape(
+            *parts[0].shape, values.shape[1]
+        )
+
+    @cached_property
+    def speed(self) -> float:
+        """That at which a small seed invades along x: 0 if it dies, and infinite for heavy tails.
+
+        A front may be faster, if its bulk pushes it: see `steady_state`.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> [round(fr.dispersion(fr.models.fisher(s=s, r=1, D=1)).speed, 8) for s in (1, 0.9)]
+            [2.0, inf]
+        """
+        with np.errstate(all="ignore"):
+            return invasion(self._waves).speed
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name} = {value:.6g}" for name, value in self.state.items())
+        return (
+            f"<Dispersion of {values}, which is {'stable' if self.stable else 'unstable'}: "
+            f"the largest rate is {self.rate:.6g}, at k = {self.wavenumber:.6g}>"
+        )
+
+    def plot(self) -> "Figure":
+        """The growth of the fastest λ against k; and its frequency, if any wave oscillates.
+
+        Example:
+            >>> import fracrd_lib as fr
+            >>> figure = fr.dispersion(fr.models.fisher()).plot()
+        """
+        from ..plots.dispersion_figure import plot_dispersion
+        from ..plots.solution_figure import styled_figure
+
+        return styled_figure(lambda plt: plot_dispersion(plt, self.growth, LADDER, self.wavenumber))
+
+
+@_checks.ignoring_underflow
+def dispersion(
+    model: Model, guess: Mapping[str, float] | None = None, *, dim: int = 1
+) -> Dispersion:
+    """The uniform state of `model` on all of R^dim, and how each small wave grows on it.
+
+    Args:
+        model: any equations that do not depend on t or on the place, and have no walls.
+        guess: a number for any species. The state nearest to it is taken; by default, to the far
+            field. A sum that the reactions conserve keeps the value that it has here.
+        dim: 1, 2 or 3. It matters only where an operator or a term prefers a direction.
+
+    Raises:
+        ConvergenceError: if there is no uniform state near the guess.
+
+    Example:
+        >>> import fracrd_lib as fr
+        >>> L = fr.FractionalLaplacian
+        >>> reactions = {"u": "3 - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}
+        >>> brusselator = fr.Model({"u": L(0.75), "v": L(0.75, D=10)}, reactions, {"b": 4.5})
+        >>> fr.dispersion(brusselator, {"u": 2, "v": 2})
+        <Dispersion of u = 3, v = 1.5, which is unstable: the largest rate is 0.415914, at k = 1.04>
+    """
+    with np.errstate(all="ignore"):
+        equations = uniform_equations(model, dim)
+        return Dispersion(equations, *found_uniform_state(equations, guess))
+
+
+def found_uniform_state(
+    equations: SteadyEquations, guess: Mapping[str, float] | None
+) -> tuple[Iterate, Conserved]:
+    """`uniform_state`, or else a `ConvergenceError`."""
+    point, kept = uniform_state(equations, guess)
+    if not point.converged:
+        best = as_state(equations, point, NEWTON_TOL)
+        raise ConvergenceError(
+            f"no uniform state was found near {dict(guess or equations.far_field)}: the least "
+            f"residual was {best.residual:.1e}. Give a guess with a number for each species.",
+            best,
+        )
+    return point, kept

@@ -1,0 +1,136 @@
+"""The waves e^(ik·x + λt) on a uniform state: λ is an eigenvalue of a small matrix M(k)."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks import Array
+from ..equations.jacobian import Jacobian
+from ..equations.terms import DERIVATIVES
+from .equations import EPS
+from .invariants import NOTHING, Conserved, pivots
+
+_NEWTON_STEPS = 30  # each moves ln z by 1 at most
+
+
+class Waves:
+    """Those of the equations, with their slopes frozen at some `nodes` of a `jacobian`.
+
+    Args:
+        kept: its sums stand in for species, so that their λ = 0 at k = 0 is exact.
+        among: the species to look at; by default all.
+    """
+
+    def __init__(
+        self,
+        jacobian: Jacobian,
+        nodes: Sequence[int] | Array = (0,),
+        kept: Conserved = NOTHING,
+        among: Array | slice = slice(None),
+    ) -> None:
+        self.jacobian, self.nodes, self.among = jacobian, np.asarray(nodes), among
+        self.equations = equations = jacobian.equations
+        self.dim = equations.grid.dim
+        self.orders = np.array([*equations.model.time_order.values()])[among]
+        self.is_round = all(op.is_round for op in equations.operators.values())
+        self.is_round &= not any(term.kind in DERIVATIVES for term in equations.terms)
+        # Species of unlike time orders have no sum with an equation of its own.
+        self._sums = [] if np.ptp(self.orders) else [*kept.totals, *kept.local]
+        self._pivots = pivots(kept.totals) + pivots(kept.local)
+        self._at_zero = self.parts(np.zeros((self.dim, 1))) if self._sums else ()
+
+    def parts(self, k: Array) -> tuple[Array, Array]:
+        """The matrices of the reactions and of the operators."""
+        equations, count = self.equations, len(self.equations.species)
+
+        def on_waves(index: int, operand: Array) -> Array:
+            term = equations.terms[index]
+            if term.kind in DERIVATIVES:
+                return 1j * k[equations.grid.axes.index(DERIVATIVES[term.kind])] * operand
+            if term.kind in ("lap", "frac", "convolve"):
+                return equations.terms.symbol(term, (k**2).sum(axis=0)) * operand
+            return 0 * operand  # an integral does not see a wave, nor does a wall's source
+
+        reactions, sigma = np.zeros((2, self.nodes.size, k.shape[1], count, count), complex)
+        for j, name in enumerate(equations.species):
+            column = self.jacobian.chain({name: np.ones(k.shape[1])}, on_waves, self.nodes)
+            for i, entry in enumerate(column):
+                reactions[..., i, j] = 0 if entry is None else entry
+            if operator := equations.operators.get(name):
+                sigma[..., j, j] = operator.symbol(list(k**2))
+        return reactions, sigma
+
+    def matrices(self, k: Array) -> Array:
+        """`[node, wave, i, j]`, for the wave vectors `k[axis, wave]`, which may be complex."""
+        reactions, sigma = self.parts(k)
+        M = reactions - sigma
+        if self._sums:
+            to_sums = np.eye(M.shape[-1])
+            to_sums[self._pivots] = self._sums
+            changes = (reactions - self._at_zero[0]) - (sigma - self._at_zero[1])
+            M[..., self._pivots, :] = self._sums @ changes
+            M = M @ np.linalg.inv(to_sums)
+        M = M[..., self.among, :][..., self.among]
+        return M if M.imag.any() else M.real
+
+    def roots(self, k: Array) -> tuple[Array, Array]:
+        """`[wave, root]` at the first node, and their errors. With memory, a root is z^α.
+
+        There α is the least time order, and the wave goes as e^(zt) if it grows.
+        """
+        M = self.matrices(k)[0]
+        return _mixed_roots(M, self.orders) if np.ptp(self.orders) else eigenvalues(M)
+
+    def margins(self, roots: Array) -> Array:
+        """How far each lies inside the sector |arg| < απ/2, where waves grow (Matignon, 1996)."""
+        tilt = (1 - self.orders.min()) * np.pi / 2
+        return roots.real * np.cos(tilt) - np.abs(roots.imag) * np.sin(tilt)
+
+
+def eigenvalues(M: Array) -> tuple[Array, Array]:
+    """Those of `M[wave, i, j]`, and their errors, however much faster one species is.
+
+    The QR algorithm does best with the large entries first. A Rayleigh quotient then leaves
+    only the error that round-off in each entry makes, which no choice of units can change.
+    """
+    finite = np.isfinite(M).all(axis=(1, 2))[:, None]
+    M = np.where(finite[..., None], M, 0)
+    order = np.argsort(-np.abs(M.diagonal(axis1=1, axis2=2)), axis=1)
+    M = M[np.arange(len(M))[:, None, None], order[:, :, None], order[:, None, :]]
+    values, right = np.linalg.eig(M)
+    left = np.linalg.inv(right + 1e-100 * np.eye(M.shape[1]))  # a Jordan block's are parallel
+    change = np.nan_to_num(np.einsum("wij,wji->wi", left, M @ right - right * values[:, None]))
+    errors = 8 * EPS * np.einsum("wij,wji->wi", np.abs(left), np.abs(M) @ np.abs(right))
+    gaps = np.abs(values[:, :, None] - values[:, None]) + np.diag([np.inf] * M.shape[1])
+    errors += np.abs(change) * np.fmin(1, np.abs(change) / gaps.min(axis=2))
+    stays_real = (values.imag == 0) & np.isrealobj(M)
+    values = values + np.where(stays_real, change.real, change)
+    return np.where(finite, values, -np.inf), np.nan_to_num(errors)
+
+
+def _mixed_roots(M: Array, orders: Array) -> tuple[Array, Array]:
+    """The roots of det(diag(z^α) − M), a sum of powers of z, by Newton's method in ln z.
+
+    It starts wherever two of the powers balance.
+    """
+    terms: dict[float, Array] = {}
+    for chosen in map(np.array, itertools.product([False, True], repeat=len(orders))):
+        power = round(orders[~chosen].sum() / orders.min(), 12)
+        terms[power] = terms.get(power, 0j) + np.linalg.det(-M[:, chosen][:, :, chosen])
+    powers, logs = np.array([*terms]), np.log(np.transpose([*terms.values()]))
+    a, b = np.triu_indices(len(powers), 1)
+    turns = np.exp(1j * (logs[:, a] - logs[:, b]).imag)
+    angles = np.angle(-turns) + 0.1 + 2 * np.pi * np.arange(-1, 2)[:, None, None]
+    xi = np.hstack(((logs[:, a] - logs[:, b]).real + 1j * angles) / (powers[b] - powers[a]))
+    xi, steps = np.where(np.abs(xi.imag) < 2 * np.pi, xi, np.nan), np.full(xi.shape, np.inf)
+    for _ in range(_NEWTON_STEPS):
+        going = np.nonzero(np.isfinite(xi) & (steps > 1e-13))
+        exponents = logs[going[0]] + xi[going][:, None] * powers
+        parts = np.exp(exponents - exponents.real.max(axis=1, keepdims=True))
+        steps[going] = np.abs(step := parts.sum(axis=1) / (parts @ powers))
+        xi[going] -= step / np.maximum(1, steps[going])
+    found = (steps < 1e-9) & (np.abs(xi.imag) < 1.5 * np.pi)
+    roots = np.sort(np.where(found, np.exp(xi.real + 1j * xi.imag.clip(-np.pi, np.pi)), -np.inf))
+    roots[:, 1:][np.abs(np.diff(roots.real)) < 1e-8 * np.abs(roots[:, 1:])] = -np.inf
+    return roots, 1e-12 * np.nan_to_num(np.abs(roots), posinf=0)
