@@ -17,10 +17,9 @@ from ..grid.parity import ParityLayout
 from .blocks import Block, divide
 from .limits import symmetry_tolerance
 from .reactions.array_reaction import Workspace
-from .reactions.compiled_reaction import CompiledReaction
 from .reactions.numpy_reaction import NumpyReaction, unfolded
-from .reactions.staged_reaction import StagedReaction, compiled_reaction
-from .reactions.undefined import Floors, Undefined, describe_undefined
+from .reactions.staged_reaction import StagedReaction
+from .reactions.undefined import Floors, Undefined, describe_undefined, limiting_rates
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = (
@@ -54,12 +53,12 @@ class System:
         if not equations.compiles or any(_has_poles(f, species) for f in formulas):
             floors = Floors.needed(equations, fields, t, layout.dtype)
         self.floors = floors
-        self.reaction: CompiledReaction | StagedReaction | NumpyReaction
+        self.reaction: StagedReaction | NumpyReaction
         if equations.compiles and not (floors and _singular_at_rest(equations, floors, t)):
             numbers = dict(equations.constants)
             formulas = [self._formula(*each, numbers) for each in enumerate(species)]
             space = Workspace(numbers, layout, rows, self.threads, floors)
-            self.reaction = compiled_reaction(equations, formulas, space)
+            self.reaction = StagedReaction(equations, formulas, space)
         else:
             self.reaction = NumpyReaction(equations, layout, self._values, floors)
         one_operation = len(self.blocks) * payoff.CALL + self.values.size * payoff.VALUE
@@ -198,20 +197,20 @@ class System:
     def find_undefined(self, work: Callable[[], object]) -> Undefined | None:
         """Do `work`, and describe the first reaction on its way that has no finite value."""
         usual, found = self.reaction, []
-        self.reaction = careful = NumpyReaction(self.equations, self.layout, self._values)
-        careful.inspect = lambda fields, rates: found.append(
-            describe_undefined(self.layout.grid, fields, rates, careful.sizes())
-        )
-        symbols: list[Any] = [block.symbol for block in self._outer_blocks]
-        saved = [symbol.copy() for symbol in symbols]
+
+        def inspected(t: float) -> float:
+            fields = unfolded(self.equations, self.layout, self._values)
+            sizes = {name: float(np.abs(field).max()) for name, field in fields.items()}
+            if math.isfinite(sum(sizes.values())):  # or else an earlier stage is to blame
+                rates, _ = limiting_rates(self.equations, fields, t, lambda: sizes, verify=True)
+                found.append(describe_undefined(self.layout.grid, fields, rates, sizes))
+            return usual(t)
+
+        self.reaction = inspected  # type: ignore[assignment]
         try:
-            for symbol in symbols:  # NumPy gives the whole reaction
-                symbol.fill(1)
             work()
         finally:
             self.reaction = usual
-            for symbol, values in zip(symbols, saved, strict=True):
-                symbol[...] = values
         return next(filter(None, found), None)
 
 

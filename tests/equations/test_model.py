@@ -57,7 +57,7 @@ def test_new_numbers_parse_derive_and_compile_nothing(family, monkeypatch):
         patch.setattr(formula, "Parser", refuse)
         patch.setattr("fracrd_lib.equations.normal_form.split", refuse)
         patch.setattr("fracrd_lib.equations.boundaries.split", refuse)
-        patch.setattr(reaction_code, "_Writer", refuse)
+        patch.setattr(reaction_code.ReactionCode, "__init__", refuse)
         patch.setattr(fr.Box, "transform", refuse)
         patch.setattr(fr.Interval, "transform", refuse)
         second = run(0.7)

@@ -100,3 +100,10 @@ def test_what_is_truly_undefined_is_named_with_its_place(reaction, data, values,
     ) as caught:
         fr.solve(fr.Model({"u": operator}, {"u": reaction}), LINE, {"u": data}, [0, 2], **options)
     assert np.isfinite(caught.value.solution["u"]).all()
+
+
+def test_an_overflow_in_float32_is_not_blamed_on_the_reactions_domain():
+    model = fr.Model({"u": L(1, 0.1)}, {"u": "u^2"})
+    with pytest.raises(fr.BlowUpError, match="blows up") as caught:
+        fr.solve(model, LINE, {"u": "3*exp(-x^2)"}, [0, 2], dt=0.02, dtype="f4")
+    assert "undefined" not in str(caught.value)

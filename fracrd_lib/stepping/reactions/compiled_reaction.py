@@ -28,8 +28,9 @@ class CompiledReaction:
     """Replaces the folded deviations from the far field in `values` by the folded reaction.
 
     Roots, powers and logarithms forgive an argument slightly below 0: see `guards`. `extremes`
-    are the largest values that these arguments have had, and `trespass` is how far below 0 one was
-    in the last pass, relative to that. The species that `floors` raises count likewise.
+    are the largest values that these arguments have had, and `latest` includes the last pass.
+    `trespass` is how far below 0 one was in that pass, relative to its extreme. The species that
+    `floors` raises count likewise.
     """
 
     def __init__(self, work: Pass, space: Workspace) -> None:
@@ -41,13 +42,13 @@ class CompiledReaction:
             basis.parities if _tells_sides_apart(work, axis, basis.center) else count
             for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True)
         )
-        source, names = written(steps, grid.axes, layout.parities, sides)
-        self._source, self._raised = (source, layout.dtype.name), steps.raised
+        code = written(steps, grid.axes, layout.parities, sides)
+        self._source, self._raised = (code.source, layout.dtype.name), steps.raised
         self._floors, self._compiled = floors, False
         used = (step for _, formula in work.formulas for step in formula.steps)
         self._is_exact = all(step[0] in _EXACT for step in used if isinstance(step, tuple))
         self.extremes, self.trespass = [0.0] * len(steps.watched), 0.0
-        self._latest, self._values = self.extremes, values
+        self.latest, self._values = self.extremes, values
         blocks = [n for pair in zip(layout.parities, layout.halves, strict=True) for n in pair]
         halves = [np.stack([b.nodes[b.right], b.nodes[b.left]]) for b in grid.bases]
         self._threads = threads
@@ -58,7 +59,7 @@ class CompiledReaction:
         table = floors.table if floors else np.empty((2, 0), layout.dtype)
         self._arguments = (
             values.reshape(len(values), *blocks),
-            np.array([numbers[name] for name in names], layout.dtype),
+            np.array([numbers[name] for name in code.numbers], layout.dtype),
             table,
             np.arange(max(layout.halves)),
             *(half.astype(layout.dtype) for half in halves),
@@ -67,7 +68,7 @@ class CompiledReaction:
             steps, space._replace(numbers=numbers), sides, self._tallies[0]
         )
         self._passes: list[Callable[[float], float]] = [self._array_pass]
-        lines = source.count("\n")
+        lines = code.source.count("\n")
         self._price = payoff.IMPORT + _PRICE_A_LINE * lines * (1 + lines / _LONG)
         operations = _PASSES_A_STEP * self._array_pass.operations
         self._loss = operations * (payoff.CALL + layout.size * payoff.VALUE)
@@ -92,22 +93,14 @@ class CompiledReaction:
         if self.extremes:
             tallies = self._tallies.max(axis=0) if len(self._passes) > 1 else self._tallies[0]
             beyond, tops = tallies.tolist()
-            self._latest = list(map(max, self.extremes, tops))
-            self.trespass = max(b and b / top for b, top in zip(beyond, self._latest, strict=True))
+            self.latest = list(map(max, self.extremes, tops))
+            self.trespass = max(b and b / top for b, top in zip(beyond, self.latest, strict=True))
             for species, k in self._raised.items():
                 assert self._floors
-                self._floors.measure(species, -beyond[k], self._latest[k])
+                self._floors.measure(species, -beyond[k], self.latest[k])
             if self.trespass > STAGE_MARGIN:
                 self._values.fill(np.nan)
         return odd_part
-
-    def recall(self, extremes: list[float]) -> None:
-        """Take the `extremes` of the run so far, unless it had other guards."""
-        if len(extremes) == len(self.extremes):
-            self.extremes = extremes
-
-    def accept(self) -> None:
-        self.extremes = self._latest
 
 
 def _tells_sides_apart(work: Pass, axis: str, center: float) -> bool:

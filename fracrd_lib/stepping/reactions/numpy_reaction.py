@@ -1,6 +1,4 @@
-"""`Equations.rates` in place of a pass: for functions, and to find what is undefined."""
-
-from collections.abc import Callable
+"""`Equations.rates` in place of a pass: for functions, and for formulas that need a limit."""
 
 import numpy as np
 
@@ -8,8 +6,6 @@ from ..._checks import Array
 from ...equations.on_grid import Equations
 from ...grid.parity import ParityLayout
 from .undefined import Floors, limiting_rates
-
-Inspector = Callable[[dict[str, Array], dict[str, Array]], None]
 
 
 def unfolded(equations: Equations, layout: ParityLayout, values: Array) -> dict[str, Array]:
@@ -21,24 +17,19 @@ def unfolded(equations: Equations, layout: ParityLayout, values: Array) -> dict[
 
 
 class NumpyReaction:
-    """Replaces the folded `values` by the reactions. `inspect` is shown the fields and rates.
+    """Replaces the folded `values` by the reactions.
 
     Its `extremes` are the least and the greatest value of each species in turn.
     """
 
     def __init__(
-        self,
-        equations: Equations,
-        layout: ParityLayout,
-        values: Array,
-        floors: Floors | None = None,
+        self, equations: Equations, layout: ParityLayout, values: Array, floors: Floors | None
     ) -> None:
         self._floors = floors
         self._equations, self._layout, self._values = equations, layout, values
         self.extremes: list[float] = []
         self._latest: list[float] = []
         self.trespass = 0.0
-        self.inspect: Inspector | None = None
 
     def sizes(self) -> dict[str, float]:
         """The largest magnitude that each species has had."""
@@ -73,11 +64,8 @@ class NumpyReaction:
             fields = self._floors.raised(fields)
         for field in fields.values():
             field.flags.writeable = False  # one reaction must not change the input of the next
-        verify = self.inspect is not None
-        rates, moved = limiting_rates(self._equations, fields, t, self.sizes, verify=verify)
+        rates, moved = limiting_rates(self._equations, fields, t, self.sizes, verify=False)
         self.trespass = max(below, moved)
-        if self.inspect:
-            self.inspect(fields, rates)
         for values, rate in zip(self._values, rates.values(), strict=True):
             values[...] = layout.fold(rate)
             if layout.mirrored:

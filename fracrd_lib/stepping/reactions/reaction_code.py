@@ -11,17 +11,11 @@ from itertools import product
 from .guards import TINY, GuardedPass
 
 
-@lru_cache(maxsize=64)
-def written(
-    work: GuardedPass, axes: Sequence[str], parities: Sequence[int], sides: Sequence[int]
-) -> tuple[str, list[str]]:
-    """The source, and the names of the numbers that it takes. A field's number is its level."""
-    writer = _Writer(work, axes, parities, sides)
-    return writer.source(), list(writer.numbers)
+class ReactionCode:
+    """Straight-line code for the mirror images of one node, inside a loop over nodes.
 
-
-class _Writer:
-    """Straight-line code for the mirror images of one node, inside a loop over nodes."""
+    Its `source` takes the `numbers` of these names, in turn. A field's number is its level.
+    """
 
     def __init__(
         self, work: GuardedPass, axes: Sequence[str], parities: Sequence[int], sides: Sequence[int]
@@ -30,6 +24,8 @@ class _Writer:
         self._corners = list(product(*map(range, sides)))
         self._lines: list[str] = []
         self.numbers = {TINY: "tiny"}
+        self._body()
+        self.source = self._function()
 
     def _let(self, expression: str) -> str:
         self._lines.append(f"a{len(self._lines)} = {expression}")
@@ -88,8 +84,7 @@ class _Writer:
                     tally = f"{'kept' if entry else 'lost'}{index}"
                     self._lines.append(f"{tally} = max({tally}, abs({part}))")
 
-    def source(self) -> str:
-        self._body()
+    def _function(self) -> str:
         dim, species = len(self._axes), self._work.rates
         guards = range(len(self._work.watched))
         head = [f"{variable} = numbers[{k}]" for k, variable in enumerate(self.numbers.values())]
@@ -105,3 +100,6 @@ class _Writer:
         coords = ", ".join(f"x{k}" for k in range(dim))
         signature = f"def react(slab, tallies, values, numbers, floors, rows, {coords}, t):"
         return "\n ".join([signature, *head, *loops, *body, *tail])
+
+
+written = lru_cache(maxsize=64)(ReactionCode)

@@ -1,56 +1,47 @@
-"""Formulas with nonlocal terms: compiled passes, with the terms' linear maps between them."""
+"""Reactions that are formulas: passes over the nodes, with the maps of any terms between them."""
 
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..._fast.threads import run_in_turn
 from ...equations.on_grid import Equations
 from ...equations.terms import DERIVATIVES
-from ...equations.terms_on_grid import TermMaps, TermsOnGrid
+from ...equations.terms_on_grid import TermMaps
 from ...grid.parity import ParityLayout
 from .array_reaction import Workspace
 from .compiled_reaction import CompiledReaction
 from .guards import Pass
 
 
-def compiled_reaction(
-    equations: Equations, formulas: Sequence[Any], space: Workspace
-) -> "CompiledReaction | StagedReaction":
-    terms, nonnegative = equations.terms, space.floors.nonnegative if space.floors else ()
-    levels = {**equations.far_field, **{term.name: 0.0 for term in terms}}
-    last = Pass((*levels,), (*enumerate(formulas),), nonnegative)
-    space = space._replace(numbers={**space.numbers, **levels})
-    if needed := terms.needed_by({name for each in formulas for name in each.names}):
-        return StagedReaction(terms, needed, last, space)
-    return CompiledReaction(last, space)
-
-
 class StagedReaction:
     """Replaces the folded `values` by the reactions. The passes before that write the operands."""
 
-    def __init__(self, terms: TermsOnGrid, needed: list[int], last: Pass, space: Workspace) -> None:
-        (_, layout, values, threads, _), count = space, len(last.formulas)
+    def __init__(self, equations: Equations, formulas: Sequence[Any], space: Workspace) -> None:
+        numbers, layout, values, threads, floors = space
+        terms, count = equations.terms, len(formulas)
+        far = {**equations.far_field, **{term.name: 0.0 for term in terms}}
+        last = Pass((*far,), (*enumerate(formulas),), floors.nonnegative if floors else ())
+        needed = terms.needed_by({name for each in formulas for name in each.names})
         # A derivative makes an odd part, even of a solution that has none.
         turned = {DERIVATIVES.get(term.kind) for term in terms}
         own = ParityLayout(layout.grid, set(layout.mirrored) - turned, layout.dtype)
-        self._species, self._run = values[:count], threads.run if threads.size > 1 else run_in_turn
+        self._species, self._run = values[:count], threads.run
         self._rows = (
             values if own.shape == layout.shape else np.empty((len(values), *own.shape), own.dtype)
         )
         self._kept = None if self._rows is values else tuple(map(slice, self._species.shape))
-        self._terms = TermMaps(terms, own, self._rows[count:])
+        if needed:
+            self._terms = TermMaps(terms, own, self._rows[count:])
         levels = [
             [k for k in needed if terms[k].level == level]
-            for level in range(1 + max(terms[k].level for k in needed))
+            for level in sorted({terms[k].level for k in needed})
         ]
         passes = [
             last._replace(formulas=tuple((count + k, terms[k].operand) for k in level))
             for level in levels
         ]
-        space = space._replace(layout=own, values=self._rows)
+        space = Workspace({**numbers, **far}, own, self._rows, threads, floors)
         self._passes = [CompiledReaction(each, space) for each in (*passes, last)]
         self._stages = list(zip(self._passes, [*levels, []], strict=True))
 
@@ -83,9 +74,11 @@ class StagedReaction:
         return [value for each in self._passes for value in each.extremes]
 
     def recall(self, extremes: list[float]) -> None:
-        rest = iter(extremes if len(extremes) == len(self.extremes) else ())
-        for each in self._passes:
-            each.recall(list(itertools.islice(rest, len(each.extremes))))
+        """Take the `extremes` of the run so far, unless it had other guards."""
+        if len(extremes) == len(self.extremes):
+            rest = iter(extremes)
+            for each in self._passes:
+                each.extremes = [next(rest) for _ in each.extremes]
 
     def compile_if_due(self, steps: float) -> None:
         for each in self._passes:
@@ -93,4 +86,4 @@ class StagedReaction:
 
     def accept(self) -> None:
         for each in self._passes:
-            each.accept()
+            each.extremes = each.latest
