@@ -44,15 +44,11 @@ class Formula:
 
     def results(self, wanted: Sequence[int], inputs: Mapping[str, Any]) -> list[Any]:
         """The values of the `wanted` steps. What has no finite value is NaN or infinite."""
-        program = self._program(tuple(wanted))
-        with np.errstate(all="ignore"):
-            return program.run(program.slots(inputs))
-
-    def _program(self, wanted: tuple[int, ...]) -> Program:
-        if wanted not in self._programs:
+        if (wanted := tuple(wanted)) not in self._programs:
             steps = [_renumbered(step, self.first_alike) for step in self.steps]
             self._programs[wanted] = Program(steps, [self.first_alike[k] for k in wanted])
-        return self._programs[wanted]
+        with np.errstate(all="ignore"):
+            return self._programs[wanted].run(inputs)
 
     @cached_property
     def first_alike(self) -> list[int]:

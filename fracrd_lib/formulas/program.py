@@ -29,14 +29,10 @@ class Program:
                 self._slots[index] = np.asarray(step)
         self.calls.reverse()
 
-    def slots(self, inputs: Mapping[str, Any]) -> list[Any]:
-        """A place for each step, with the numbers and the inputs in theirs."""
+    def run(self, inputs: Mapping[str, Any]) -> list[Any]:
         slots = self._slots.copy()
         for name, index in self.inputs.items():
             slots[index] = np.asarray(inputs[name])
-        return slots
-
-    def run(self, slots: list[Any]) -> list[Any]:
         for index, function, operands, spent in self.calls:
             slots[index] = function(*[slots[k] for k in operands])
             for k in spent:

@@ -106,17 +106,15 @@ class System:
 
     def reaction_at(self, state: Array, t: float) -> Array:
         """N, in the shape of `state`, in an array that the next call overwrites."""
-        rates, to_nodes, to_modes = self._round_trip
-        rates[...] = state.ravel()
-        self.threads.run(to_nodes)
+        self.at_nodes(state)
         self.react(t)
-        self.threads.run(to_modes)
-        return rates.reshape(state.shape)
+        self.threads.run(self._round_trip[1])
+        return self._spare.reshape(state.shape)
 
     def at_nodes(self, state: Array) -> Array:
         """The folded `values` of any array like a state, which the next call overwrites."""
         self._spare[...] = state.ravel()
-        self.threads.run(self._round_trip[1])
+        self.threads.run(self._round_trip[0])
         return self.values
 
     def to_modes(self, values: Array) -> Array:
@@ -130,15 +128,16 @@ class System:
         modes = self.L * self.to_modes(values)
         self.react(t)
         if self._outer_blocks:
-            self.threads.run(self._round_trip[2])
+            self.threads.run(self._round_trip[1])
             return self.at_nodes(modes + self._spare).astype(float)
         reaction = self.values.astype(float)
         return np.add(reaction, self.at_nodes(modes), out=reaction)
 
     @cached_property
-    def _round_trip(self) -> tuple[Array, list[Job], list[Job]]:
+    def _round_trip(self) -> tuple[list[Job], list[Job]]:
+        """The jobs that take `_spare` to the nodes, and the reaction back into it."""
         spare, blocks = self._spare, self.blocks
-        return spare, [b.to_nodes(spare) for b in blocks], [b.rates_to_modes(spare) for b in blocks]
+        return [b.to_nodes(spare) for b in blocks], [b.rates_to_modes(spare) for b in blocks]
 
     def finish_rates(self, rates: Array) -> None:
         """Turn what `react` left, or a combination of such, into rates at the nodes."""

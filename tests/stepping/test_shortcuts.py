@@ -39,7 +39,7 @@ def test_the_error_follows_tol(model, initial, T):
 def test_the_estimate_costs_one_more_evaluation_and_tables_are_reused(monkeypatch):
     calls, tables = [], []
     exponentials = phi.exponentials
-    monkeypatch.setattr(phi, "exponentials", lambda *args: tables.append(exponentials(*args)))
+    monkeypatch.setattr(phi, "exponentials", lambda *args: tables.append(1) or exponentials(*args))
     model = fr.Model({"u": HALF}, {"u": lambda u: calls.append(1) or u * (1 - u)})
     stats = fr.solve(model, SINC, BUMP, [0, 8], tol=1e-9).stats
     assert len(calls) == 5 * (stats["steps"] + stats["rejected"]) + 4

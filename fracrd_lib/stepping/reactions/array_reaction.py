@@ -52,20 +52,17 @@ class ArrayPass:
         fixed = work.formula.results([*work.fixed.values()], known)
         inputs = {k: np.asarray(v, real) for k, v in zip(work.fixed, fixed, strict=True)}
         inputs |= {name: floors.table[(*at, ...)] for name, at in work.floors.items() if floors}
-        self._slots = work.program.slots(inputs | dict.fromkeys([*work.fields, "t"]))
-        rows, slot = enumerate(work.work.fields), work.program.inputs
-        self._fields = [(k, slot[name], known[name]) for k, name in rows if name in slot]
-        self._time = slot.get("t")
+        self._inputs, rows = inputs, enumerate(work.work.fields)
+        self._fields = [(k, name, known[name]) for k, name in rows if name in work.program.inputs]
         self._count = 1 + max((k for k, _, _ in self._fields), default=0)
         self.operations = 8 + len(work.program.calls) + len(self._fields) + 2 * len(self._rows)
 
-    def __call__(self, t: float) -> float:
-        slots, fields = self._slots.copy(), _mixed(self._values[: self._count], self._unfolding)
-        for k, slot, far in self._fields:
-            slots[slot] = fields[k] + far if far else fields[k]
-        if self._time is not None:
-            slots[self._time] = np.float64(t)
-        results = self._program.run(slots)
+    def run(self, t: float) -> float:
+        inputs = {**self._inputs, "t": t}
+        fields = _mixed(self._values[: self._count], self._unfolding)
+        for k, name, far in self._fields:
+            inputs[name] = fields[k] + far if far else fields[k]
+        results = self._program.run(inputs)
         for k in range(self._tallies.shape[1]):
             beyond, operand = results[2 * k : 2 * k + 2]
             self._tallies[:, k] = [

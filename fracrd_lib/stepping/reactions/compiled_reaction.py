@@ -67,7 +67,7 @@ class CompiledReaction:
         self._array_pass = ArrayPass(
             steps, space._replace(numbers=numbers), sides, self._tallies[0]
         )
-        self._passes: list[Callable[[float], float]] = [self._array_pass]
+        self._passes: list[Callable[[float], float]] = [self._array_pass.run]
         lines = code.source.count("\n")
         self._price = payoff.IMPORT + _PRICE_A_LINE * lines * (1 + lines / _LONG)
         operations = _PASSES_A_STEP * self._array_pass.operations
@@ -83,13 +83,12 @@ class CompiledReaction:
             pairs = zip(self._slabs, self._tallies, strict=True)
             self._passes = [partial(kernel, slab, each, *self._arguments) for slab, each in pairs]
 
-    def __call__(self, t: float) -> float:
+    def run(self, t: float) -> float:
         """Returns the size of the discarded odd part, relative to the reaction."""
         if len(self._passes) == 1:
-            odd_part = self._passes[0](float(t))
+            odd_part = self._passes[0](t)
         else:
-            jobs = [[partial(each, float(t))] for each in self._passes]
-            odd_part = max(self._threads.share(jobs))
+            odd_part = max(self._threads.share([[partial(each, t)] for each in self._passes]))
         if self.extremes:
             tallies = self._tallies.max(axis=0) if len(self._passes) > 1 else self._tallies[0]
             beyond, tops = tallies.tolist()

@@ -27,12 +27,11 @@ class StagedReaction:
         turned = {DERIVATIVES.get(term.kind) for term in terms}
         own = ParityLayout(layout.grid, set(layout.mirrored) - turned, layout.dtype)
         self._species, self._run = values[:count], threads.run
-        self._rows = (
-            values if own.shape == layout.shape else np.empty((len(values), *own.shape), own.dtype)
-        )
-        self._kept = None if self._rows is values else tuple(map(slice, self._species.shape))
+        rows = np.empty((len(values), *own.shape), own.dtype) if own.size > layout.size else values
+        self._rates = rows[:count]
+        self._kept = None if rows is values else tuple(map(slice, self._species.shape))
         if needed:
-            self._terms = TermMaps(terms, own, self._rows[count:])
+            self._terms = TermMaps(terms, own, rows[count:])
         levels = [
             [k for k in needed if terms[k].level == level]
             for level in sorted({terms[k].level for k in needed})
@@ -41,28 +40,23 @@ class StagedReaction:
             last._replace(formulas=tuple((count + k, terms[k].operand) for k in level))
             for level in levels
         ]
-        space = Workspace({**numbers, **far}, own, self._rows, threads, floors)
+        space = Workspace({**numbers, **far}, own, rows, threads, floors)
         self._passes = [CompiledReaction(each, space) for each in (*passes, last)]
         self._stages = list(zip(self._passes, [*levels, []], strict=True))
 
     def __call__(self, t: float) -> float:
-        if not self._kept:
-            return self._evaluate(t)
-        rows = self._rows[: len(self._species)]
-        rows.fill(0)
-        rows[self._kept] = self._species
-        odd_part = self._evaluate(t)
-        self._species[...], rows[self._kept] = rows[self._kept], 0
-        for kept, lost in zip(self._species, rows, strict=True):
-            odd_part = max(odd_part, np.abs(lost).max() / (np.abs(kept).max() or 1e-30))
-        return odd_part
-
-    def _evaluate(self, t: float) -> float:
+        if self._kept:
+            self._rates.fill(0)
+            self._rates[self._kept] = self._species
         odd_part = 0.0
-        for write, level in self._stages:
-            odd_part = max(odd_part, write(t))
+        for each, level in self._stages:
+            odd_part = max(odd_part, each.run(float(t)))
             for index in level:
                 self._terms.apply(index, t, self._run)
+        if self._kept:
+            self._species[...], self._rates[self._kept] = self._rates[self._kept], 0
+            for kept, lost in zip(self._species, self._rates, strict=True):
+                odd_part = max(odd_part, np.abs(lost).max() / (np.abs(kept).max() or 1e-30))
         return odd_part
 
     @property

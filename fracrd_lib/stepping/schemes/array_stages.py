@@ -1,5 +1,7 @@
 """The stages of `etdrk4` on whole arrays, by NumPy. `compiled_stages` gives the same bits."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._checks import Array
@@ -12,11 +14,8 @@ Table = tuple[Phi, Phi, Phi]  # for half a step, three quarters, and all of it
 
 
 def table(L: Array, h: float, spare: object = None) -> Table:
-    quarter = np.empty((4, L.size), L.dtype)
-    phi.exponentials(L, h / 4, quarter[0])
-    phi.tabulate(L, h / 4, quarter)
-    rows = quarter[0], quarter[1], quarter[2], quarter[3]
-    return (half := phi.doubled(rows)), phi.three_quarters(rows), phi.doubled(half)
+    quarter: Any = tuple(phi.tabulate(L, h / 4))
+    return (half := phi.doubled(quarter)), phi.three_quarters(quarter), phi.doubled(half)
 
 
 def second_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:

@@ -19,14 +19,6 @@ from .scheme import Plan, Scheme
 _MAX_TABLES = 32
 
 
-def _stages(system: System) -> Any:
-    if not system.compiled:
-        return array_stages
-    from . import compiled_stages
-
-    return compiled_stages
-
-
 class RecordedStep:
     """Notes down what a scheme asks for, so that it can be replayed at little cost.
 
@@ -38,7 +30,7 @@ class RecordedStep:
     def __init__(self, scheme: "ETDRK4", tables: list[Any], h: float) -> None:
         self._system = system = scheme.system
         self._slopes, self._defect, self._rates = scheme.slopes, scheme.defect, scheme.rates
-        self._stages, self._tables, self._real = _stages(system), tables, system.values.dtype.type
+        self._stages, self._tables, self._real = scheme.stages, tables, system.values.dtype.type
         self._h, self.estimates_error = self._real(h), self._defect is not None
         self.rounds: list[list[list[Callable[[], Any]]]] = [[[] for _ in system.blocks]]
         self.reaction_times: list[float] = []  # in units of h
@@ -101,8 +93,8 @@ class ETDRK4(Scheme):
         self.defect = None if plan.dt else np.empty_like(u)
         self.slopes = [np.empty_like(u) for _ in range(4)]
         self._sizes: OrderedDict[float, _StepSize] = OrderedDict()
-        self.rates, self._stages = [0.0] * len(system.blocks), _stages(system)
-        self._compiled = system.compiled
+        self.rates = [0.0] * len(system.blocks)
+        self.stages: Any = array_stages
 
     def take_exactly(self, decay_rates: list[float]) -> None:
         if any(decay_rates) and not any(self.rates):
@@ -112,8 +104,10 @@ class ETDRK4(Scheme):
             self._sizes.clear()
 
     def _recorded(self, h: float) -> RecordedStep:
-        if self._compiled != self.system.compiled:
-            self._compiled, self._stages = True, _stages(self.system)
+        if self.system.compiled and self.stages is array_stages:
+            from . import compiled_stages
+
+            self.stages = compiled_stages
             self._sizes.clear()
         if h not in self._sizes:
             self._sizes[h] = _StepSize(self._tabulate(h), {})
@@ -125,12 +119,12 @@ class ETDRK4(Scheme):
         return steps[id(self.u)]
 
     def _tabulate(self, h: float) -> list[Any]:
-        blocks, room = self.system.blocks, limits.TABLE_BYTES // (self._stages.ROWS * self.u.nbytes)
+        blocks, room = self.system.blocks, limits.TABLE_BYTES // (self.stages.ROWS * self.u.nbytes)
         full = len(self._sizes) == min(_MAX_TABLES, 1 + room)
         tables = self._sizes.popitem(last=False)[1].tables if full else [None] * len(blocks)
 
         def fill(k: int) -> None:
-            tables[k] = self._stages.table(self._L[blocks[k].span], h, tables[k])
+            tables[k] = self.stages.table(self._L[blocks[k].span], h, tables[k])
 
         self.system.threads.run([[partial(fill, k)] for k in range(len(blocks))])
         return tables

@@ -38,17 +38,17 @@ def by_recurrence(z: Any, exponential: Any) -> Phi:
     return growth, phi1, phi2, (phi2 - 0.5) / z
 
 
-def exponentials(L: Array, h: float, out: Array) -> None:
+def exponentials(L: Array, h: float, out: Array | None = None) -> Array:
     """e^(hL). Below e^(−40) it makes no difference, and would be slow."""
-    np.exp(np.maximum(np.multiply(L, h, out=out), -40, out=out), out=out)
+    return np.exp(np.maximum(np.multiply(L, h, out=out), -40, out=out), out=out)
 
 
-def tabulate(L: Array, h: float, table: Array) -> None:
-    """Fill the four rows of `table` at z = hL. The first comes with its `exponentials`."""
+def tabulate(L: Array, h: float) -> Array:
+    """The four functions at z = hL, as the rows of a table."""
     z = h * L.astype(float)
     far = np.abs(z) > SERIES_RADIUS
-    closed = by_recurrence(np.where(far, z, 1), table[0].astype(float))
-    table[...] = np.where(far, closed, by_series(np.where(far, 0, z)))
+    closed = by_recurrence(np.where(far, z, 1), exponentials(L, h).astype(float))
+    return np.where(far, closed, by_series(np.where(far, 0, z))).astype(L.dtype, copy=False)
 
 
 def doubled(phi: Phi) -> Phi:

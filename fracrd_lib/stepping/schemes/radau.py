@@ -176,7 +176,8 @@ class Radau(Scheme):
     ) -> Array | None:
         """The rise over the step. Newton's method gets a new Jacobian and GMRES before it fails."""
         notes = _Notes(**vars(memory.notes))
-        at, notes.krylov = memory.jacobian_at, notes.krylov or self._needs_krylov
+        at = memory.jacobian_at
+        notes.krylov |= self.system.equations.couples_nodes and not self._dense
         if notes.jacobian_time is None:
             at, notes.jacobian_time = y, t
         while True:
@@ -197,10 +198,6 @@ class Radau(Scheme):
             notes.jacobian_time = None
         notes.last_h, self._next = h, _Memory(Z, at, notes)
         return Z[2]
-
-    @property
-    def _needs_krylov(self) -> bool:
-        return self.system.equations.couples_nodes and not self._dense
 
     def _factorise(self, y: Array, t: float, h: float) -> None:
         if not self._linearised or self._linearised[0] is not y:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import Array
-from .phi import exponentials, tabulate
+from .phi import tabulate
 
 
 def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
@@ -21,11 +21,8 @@ def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
         [1.0, 0.5, 0.166667]
     """
     points = _checks.real_array("z", z)
-    table = np.empty((4, points.size))
     with np.errstate(all="ignore"):
-        exponentials(points.ravel(), 1.0, table[0])
-        tabulate(points.ravel(), 1.0, table)
-    _, phi1, phi2, phi3 = table.reshape(4, *points.shape)
+        _, phi1, phi2, phi3 = tabulate(points.ravel(), 1.0).reshape(4, *points.shape)
     return phi1, phi2, phi3
 
 
