@@ -75,9 +75,7 @@ class Threads:
 
     def run(self, jobs: Sequence[Job]) -> list[Any]:
         """As `run_in_turn`, in no set order."""
-        if self._pool is None:
-            return run_in_turn(jobs)
-        if not self._by_pieces:
+        if self._pool is None or not self._by_pieces:
             return self.share(jobs)
         return run_in_turn([[partial(self._spread, call) for call in job] for job in jobs])
 
