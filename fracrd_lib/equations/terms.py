@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree
+from ..formulas.formula import Formula, Tree, replaced
 from ..formulas.operations import NONLOCAL, LinearMap, Operation
 from ..grid import AXES
 
@@ -49,12 +49,11 @@ class Terms(list[Term]):
 
         Its value means nothing, but it shows every source and coefficient, wherever that stands.
         """
-        if isinstance(tree, tuple):
-            return tree[0], tuple(map(self.unwrapped, tree[1]))
+        operands: dict[Tree, Tree] = {}
         for k, term in enumerate(self):
-            if term.name == tree:  # each with its own weight, so that no two seem to cancel
-                return filled("a*b", self.unwrapped(term.operand.tree), math.sqrt(1 + k / 7))
-        return tree
+            weight = math.sqrt(1 + k / 7)  # each its own, so that no two seem to cancel
+            operands[term.name] = filled("a*b", replaced(term.operand.tree, operands), weight)
+        return replaced(tree, operands)
 
     def _named(self, tree: Tree, whole: Formula) -> Tree:
         if not isinstance(tree, tuple):

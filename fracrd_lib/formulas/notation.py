@@ -12,43 +12,37 @@ OTHER_SPELLINGS = {
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _PLAIN = str.maketrans(_SUPERSCRIPTS, "0123456789+-")
 _REWRITES = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in [
-        (r"[\u200b\u2060\u2061\ufeff]|[ ;]+$", ""),
-        (r"\.\.\. ", " "),  # MATLAB's line continuation
-        (r"(?<![\w.])(np|numpy|math|jnp|(scipy\.)?special)\.(?=[A-Za-z])", ""),
-        (r"\.(?=[*/^])", ""),
-        (f"[{_SUPERSCRIPTS}]+", lambda match: f"^({match[0].translate(_PLAIN)})"),
-        (r"\^\{([^{}]*)\}", r"^(\1)"),
-        (r"\^", "**"),
-        ("[·⋅∙•×∗]", "*"),
-        ("[÷∕⁄]", "/"),
-        ("[−–‐‑]", "-"),
-        ("[≤⩽]", "<="),
-        ("[≥⩾]", ">="),
-        ("≠|~=", "!="),
-        (r"√ ?([\w.]++)(?! ?\()", r" sqrt(\1)"),
-        (r"√ ?(?=\()", " sqrt"),
-        ("&&?", " and "),
-        (r"\|\|?", " or "),
-    ]
+    (r"[\u200b\u2060\u2061\ufeff]|[ ;]+$", ""),
+    (r"\.\.\. ", " "),  # MATLAB's line continuation
+    (r"(?<![\w.])(np|numpy|math|jnp|(scipy\.)?special)\.(?=[A-Za-z])", ""),
+    (r"\.(?=[*/^])", ""),
+    (f"[{_SUPERSCRIPTS}]+", lambda match: f"^({match[0].translate(_PLAIN)})"),
+    (r"\^\{([^{}]*)\}", r"^(\1)"),
+    (r"\^", "**"),
+    ("[·⋅∙•×∗]", "*"),
+    ("[÷∕⁄]", "/"),
+    ("[−–‐‑]", "-"),
+    ("[≤⩽]", "<="),
+    ("[≥⩾]", ">="),
+    ("≠|~=", "!="),
+    (r"√ ?([\w.]++)(?! ?\()", r" sqrt(\1)"),
+    (r"√ ?(?=\()", " sqrt"),
+    ("&&?", " and "),
+    (r"\|\|?", " or "),
 ]
 _CAUSES = [
-    (re.compile(pattern), cause)
-    for pattern, cause in [
-        (r"\d,\d", "a number takes a decimal point, as in 0.5, and no commas"),
-        (r"(?<![<>=!~])=(?!=)", "give only the right-hand side, with no ="),
-        (r"\|[^|]+\|", "write |a| as abs(a)"),
-        (r"\\", "LaTeX is not read; write it as in a*u/(1 + u^2)"),
-        (r"\*\*\(?[-\d]+\)? ?\(|[a-z]{3}[²³] ?\(", "put the power after the bracket: sin(u)^2"),
-    ]
+    (r"\d,\d", "a number takes a decimal point, as in 0.5, and no commas"),
+    (r"(?<![<>=!~])=(?!=)", "give only the right-hand side, with no ="),
+    (r"\|[^|]+\|", "write |a| as abs(a)"),
+    (r"\\", "LaTeX is not read; write it as in a*u/(1 + u^2)"),
+    (r"\*\*\(?[-\d]+\)? ?\(|[a-z]{3}[²³] ?\(", "put the power after the bracket: sin(u)^2"),
 ]
 
 
 def plain_notation(text: str) -> str:
     text = " ".join(text.split())
     for pattern, replacement in _REWRITES:
-        text = pattern.sub(replacement, text)  # type: ignore[call-overload]
+        text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
     return text.strip()
 
 
@@ -59,4 +53,4 @@ def likely_mistake(text: str) -> str:
     # Commas between a function's arguments are no mistake.
     outside_calls = re.sub(r"[^\W\d]\w*\([^()]*\)", lambda call: call[0].replace(",", " "), text)
     general = "write products with *, as in 2*u, and check its brackets and signs"
-    return next((cause for pattern, cause in _CAUSES if pattern.search(outside_calls)), general)
+    return next((cause for pattern, cause in _CAUSES if re.search(pattern, outside_calls)), general)

@@ -44,6 +44,7 @@ def _test(function: Callable[..., Any], template: str, arity: int = 2) -> Operat
     return Operation(lambda *args: function(*args) * 1.0, f"real({template})", arity)
 
 
+_RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan"}
 DIVIDE, POWER = Operation(np.divide, "{} / {}", 2), Operation(np.power, "{} ** {}", 2)
 FUNCTIONS = {
     name: _numpy(name)
@@ -53,14 +54,9 @@ FUNCTIONS = {
         *("sinh", "cosh", "tanh", "arcsinh", "arccosh", "arctanh"),
     )
 } | {
-    **{name: _reciprocal(of) for name, of in {"sec": "cos", "csc": "sin", "cot": "tan"}.items()},
-    **{
-        f"{k}h": _reciprocal(f"{of}h")
-        for k, of in {"sec": "cos", "csc": "sin", "cot": "tan"}.items()
-    },
-    "erf": _special("erf"),
-    "erfc": _special("erfc"),
-    "gamma": _special("gamma"),
+    **{name: _reciprocal(of) for name, of in _RECIPROCALS.items()},
+    **{f"{name}h": _reciprocal(f"{of}h") for name, of in _RECIPROCALS.items()},
+    **{name: _special(name) for name in ("erf", "erfc", "gamma")},
     "heaviside": Operation(
         np.heaviside, "{1} if {0} == 0 else np.maximum(np.sign({0}), real(0))", 2
     ),
