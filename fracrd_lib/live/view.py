@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 from IPython.core.pylabtools import print_figure
 
 from ..plots.isosurface_view import IsosurfaceView
-from ..plots.isosurfaces import can_render
+from ..plots.isosurfaces import box_of, can_render
 from ..progress import in_live_kernel
 
 _LEVELS = 100  # steps of the slider
@@ -41,7 +41,7 @@ def _widget(view: IsosurfaceView) -> Any:
             level.min, level.max, level.value = low, high, view.shown_level
             level.step = (high - low) / _LEVELS
         level.observe(redraw, "value")
-        caption.value = f"{html.escape(view.title)}. {view.box}<br>{_HELP}"
+        caption.value = f"{html.escape(view.title)}. {box_of(view.field)}<br>{_HELP}"
         old, scene.children = scene.children, [view.scene()]
         for widget in old:
             widget.close()

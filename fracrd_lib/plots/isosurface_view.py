@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pyvista as pv
 from matplotlib.figure import Figure
+from xarray import DataArray
 
 from .. import _checks
 from ..results.snapshots import Snapshots
 from ..results.window import Window, window_points
 from . import panels
-from .isosurfaces import box_of, isosurface_grid, scene_of
-
-if TYPE_CHECKING:
-    from xarray import DataArray
+from .isosurfaces import isosurface_grid, scene_of
 
 _VIEW_POINTS = 65  # an axis; a browser turns the triangles of that many smoothly
 _AXIS_COLOURS = "red", "green", "blue"
@@ -29,13 +27,13 @@ class IsosurfaceView:
     """
 
     def __init__(
-        self, sampled: "Callable[[int], DataArray]", times: Any, index: int, level: float | None
+        self, sampled: Callable[[int], DataArray], times: Any, index: int, level: float | None
     ) -> None:
         self._sampled, self.times, self.index = lru_cache(1)(sampled), times, index
         self.level = None if level is None else _checks.real("level", level)
 
     @property
-    def field(self) -> "DataArray":
+    def field(self) -> DataArray:
         return self._sampled(self.index)
 
     @property
@@ -51,10 +49,6 @@ class IsosurfaceView:
         when = f" at t = {float(self.field.t):.4g}" if "t" in self.field.coords else ""
         absent = "" if self.field.min() < self.shown_level < self.field.max() else ": nowhere"
         return f"{self.field.name or 'u'} = {self.shown_level:.3g}{when}{absent}"
-
-    @property
-    def box(self) -> str:
-        return box_of(self.field)
 
     def figure(self) -> Figure:
         """The still picture."""
@@ -78,7 +72,7 @@ class IsosurfaceView:
         return f"<IsosurfaceView of {self.title}>"
 
 
-def isosurface_view(field: "DataArray", level: float | None = None) -> IsosurfaceView:
+def isosurface_view(field: DataArray, level: float | None = None) -> IsosurfaceView:
     """`Solution.view` for a field from `Solution.sample`, of one time or of several.
 
     Example:
@@ -115,5 +109,5 @@ def view_solution(
     return IsosurfaceView(partial(_sampled, solution, name, points), times, index, level)
 
 
-def _sampled(solution: Snapshots, name: str, points: dict[str, Any], index: int) -> "DataArray":
+def _sampled(solution: Snapshots, name: str, points: dict[str, Any], index: int) -> DataArray:
     return solution.sample(name, t=solution.times[index], local=True, **points)

@@ -6,24 +6,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pyvista as pv
 from matplotlib.figure import Figure
-from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from vtkmodules.vtkCommonCore import vtkLogger
 from vtkmodules.vtkIOLegacy import vtkRectilinearGridWriter
 from vtkmodules.vtkIOXML import vtkXMLRectilinearGridWriter
+from xarray import DataArray
 
 from .._files import write_bytes
 from ..results.snapshots import Snapshots
 from ..results.window import Window, window_limits
 from . import panels
-
-if TYPE_CHECKING:
-    from xarray import DataArray
 
 NO_GL_NOTE = (
     "No OpenGL was found, so Matplotlib drew this. For PyVista renders install EGL and Mesa "
@@ -48,7 +45,7 @@ def can_render() -> bool:
     return probe.returncode == 0
 
 
-def _volume(*fields: "DataArray") -> pv.RectilinearGrid:
+def _volume(*fields: DataArray) -> pv.RectilinearGrid:
     volume = pv.RectilinearGrid(*(fields[0][axis].values.copy() for axis in "xyz"))
     for field in fields:
         volume.point_data[str(field.name or "values")] = field.transpose(*"zyx").values.ravel()
@@ -56,7 +53,7 @@ def _volume(*fields: "DataArray") -> pv.RectilinearGrid:
 
 
 def isosurface_grid(
-    fields: "Sequence[DataArray]",
+    fields: Sequence[DataArray],
     titles: Sequence[str],
     level: float | Sequence[float] = 0.5,
     *,
@@ -94,13 +91,13 @@ def isosurface_grid(
     return figure
 
 
-def box_of(field: "DataArray") -> str:
+def box_of(field: DataArray) -> str:
     sides = (f"[{field[a].values[0]:.3g}, {field[a].values[-1]:.3g}]" for a in "xyz")
     return f"The box is {' × '.join(sides)}."
 
 
 @contextmanager
-def scene_of(field: "DataArray", level: float, *, notebook: bool = False) -> Iterator[Any]:
+def scene_of(field: DataArray, level: float, *, notebook: bool = False) -> Iterator[Any]:
     volume = _volume(field)
     surface = volume.contour([level], compute_normals=True)
     # VTK warns that there is no X server on its way to rendering without one.
@@ -118,21 +115,18 @@ def scene_of(field: "DataArray", level: float, *, notebook: bool = False) -> Ite
         plotter.close()
 
 
-def _render(ax: Any, field: "DataArray", level: float) -> None:
+def _render(ax: Any, field: DataArray, level: float) -> None:
     with scene_of(field, level) as plotter:
         plotter.add_axes(color="black", viewport=(0, 0, 0.22, 0.22))
         ax.imshow(plotter.screenshot(return_img=True))
     ax.set_axis_off()
 
 
-def _draw(ax: Any, field: "DataArray", level: float) -> None:
+def _draw(ax: Any, field: DataArray, level: float) -> None:
     stride = -(-max(field.shape) // _MATPLOTLIB_POINTS)
     surface = _volume(field[::stride, ::stride, ::stride]).contour([level]).triangulate()
     if surface.n_points:
-        triangles = surface.points[surface.regular_faces]
-        ax.add_collection3d(
-            Poly3DCollection(triangles, facecolors=_COLOUR, shade=True, linewidth=0)
-        )
+        ax.plot_trisurf(*surface.points.T, triangles=surface.regular_faces, color=_COLOUR, lw=0)
     for axis in "xyz":
         ax.set(**{f"{axis}lim": field[axis].values[[0, -1]], f"{axis}label": f"${axis}$"})
     ax.locator_params(nbins=3)

@@ -136,3 +136,13 @@ def test_panels_repeat_an_axis_label_only_where_the_range_changes():
     panels = plots.panel_grid(rows, [["", ""]] * 3).axes[:-1]
     assert [ax.get_xlabel() for ax in panels] == ["", ""] + ["$x$"] * 4
     assert [ax.get_ylabel() for ax in panels] == ["$y$", ""] * 3
+
+
+@pytest.mark.parametrize("level", [1e-300, 3])
+def test_without_opengl_a_level_that_only_touches_the_field_is_drawn(level, monkeypatch):
+    from fracrd_lib.plots import isosurfaces
+
+    monkeypatch.setattr(isosurfaces, "can_render", lambda: False)
+    x = np.linspace(-1, 1, 21)
+    field = xr.DataArray(sum(a**2 for a in np.ix_(x, x, x)), dict.fromkeys("xyz", x))
+    isosurfaces.isosurface_grid([field], ["a"], level).canvas.draw()
