@@ -90,8 +90,9 @@ def _prepare(jobs: list[Job], noun: str, folder: Path, *, force: bool) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for job in jobs if force else ():
         job.forget()
-    for remark in dict.fromkeys(filter(None, (job.notebook.unsynced_remark for job in jobs))):
-        print(f"Note: {remark}")
+    for notebook in dict.fromkeys(job.notebook for job in jobs):
+        if twin := notebook.unsynced_twin:
+            print(f"Note: {notebook.path} is run, and {twin.path.name} beside it differs.")
     print(f"Running {_count(len(jobs), noun)} into {folder}", flush=True)
 
 

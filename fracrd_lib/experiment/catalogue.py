@@ -45,11 +45,6 @@ class Notebook:
         except ValueError:  # whichever is to be run reports that itself
             return None
 
-    @property
-    def unsynced_remark(self) -> str:
-        twin = self.unsynced_twin
-        return f"{self.path} is run, and {twin.path.name} beside it differs." if twin else ""
-
     def _code(self) -> list[str]:
         sources = (cell.source.strip() for cell in self.content.cells if cell.cell_type == "code")
         return list(filter(None, sources))
@@ -122,11 +117,10 @@ def shipped(directory: Path | None = None) -> dict[str, Notebook]:
 def find(name: str) -> Notebook:
     """The notebook with this path, name or unique start of a name."""
     path = Path(name)
-    is_file_name = path.suffix in (".py", ".ipynb")
-    if is_file_name and path.is_file():
+    if path.suffix in (".py", ".ipynb"):
+        if not path.is_file():
+            raise ValueError(f"there is no file {name}. Name a shipped notebook without a suffix")
         return Notebook(path)
-    if is_file_name:
-        raise ValueError(f"there is no file {name}. Name a shipped notebook without a suffix")
     notebooks = shipped()
     matches = [name] if name in notebooks else [n for n in notebooks if n.startswith(name)]
     if not matches:

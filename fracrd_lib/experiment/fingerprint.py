@@ -111,13 +111,14 @@ class _Identity:
         if isinstance(item, FunctionType) and hasattr(item, "__wrapped__"):
             return self(name, item.__wrapped__)
         if "<" in getattr(item, "__qualname__", ""):  # made on the way, as by random_field
-            return [item.__qualname__, self(name, _closure(item))]
+            return [item.__qualname__, self(name, inspect.getclosurevars(item).nonlocals)]
         return item.__name__
 
     def _function(self, function: FunctionType) -> Any:
         code, names = function.__code__, function.__globals__
         used = {k: names[k] for k in _operands(code, "LOAD_GLOBAL") if k in names}
-        used |= _closure(function) | {"defaults": [function.__defaults__, function.__kwdefaults__]}
+        used |= inspect.getclosurevars(function).nonlocals
+        used |= {"defaults": [function.__defaults__, function.__kwdefaults__]}
         for module in filter(None, _operands(code, "IMPORT_NAME")):
             if self._is_own(imported := importlib.import_module(module)):
                 used[f"import {module}"] = imported
@@ -168,11 +169,6 @@ def _source(code: CodeType) -> str | None:
         return ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(code))))
     except (OSError, SyntaxError):
         return None
-
-
-def _closure(function: Any) -> dict[str, Any]:
-    cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-    return {name: cell.cell_contents for name, cell in cells}
 
 
 def _operands(code: CodeType, instruction: str) -> Iterator[str]:

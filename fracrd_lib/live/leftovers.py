@@ -66,9 +66,7 @@ class Leftovers:
         return id(self._namespace[name]) if name in self._namespace else None
 
 
-@cache
-def leftovers_of(shell: Any) -> Leftovers:
-    return Leftovers(shell)
+leftovers_of = cache(Leftovers)  # one for each shell
 
 
 def _names(source: str) -> tuple[set[str], set[str]]:

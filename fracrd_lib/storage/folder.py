@@ -43,14 +43,15 @@ def past_path(folder: Path, index: int) -> Path:
 class Entry:
     """A snapshot's file, with all that it holds apart from the fields."""
 
-    def __init__(self, path: Path, file: h5netcdf.File) -> None:
-        self.path, self._stamp = path, _stamp(file)
-        self.clock = Clock(**json.loads(self._stamp[0]))
-        self.has_past = any(name.startswith(netcdf.past_of("")) for name in file.variables)
-        (self.readings,) = netcdf.readings_in(file)
-        # Format 1 has no `run` and no `probe`, and only a checkpoint has a `heading`.
-        self.header = {name: json.loads(file.attrs.get(name, "null")) for name in _HEADER}
-        self.probe, self.heading = (json.loads(file.attrs.get(k, "null")) for k in _OWN)
+    def __init__(self, path: Path) -> None:
+        with netcdf.opened(path) as file:
+            self.path, self._stamp = path, _stamp(file)
+            self.clock = Clock(**json.loads(self._stamp[0]))
+            self.has_past = any(name.startswith(netcdf.past_of("")) for name in file.variables)
+            (self.readings,) = netcdf.readings_in(file)
+            # Format 1 has no `run` and no `probe`, and only a checkpoint has a `heading`.
+            self.header = {name: json.loads(file.attrs.get(name, "null")) for name in _HEADER}
+            self.probe, self.heading = (json.loads(file.attrs.get(k, "null")) for k in _OWN)
 
     def grid(self, likely: Grid | None = None) -> Grid:
         """The snapshot's grid; `likely` itself, with its modes, if that is the same."""
@@ -80,17 +81,12 @@ def _stamp(file: h5netcdf.File) -> tuple[str, ...]:
     return tuple(file.attrs.get(name, "") for name in ("clock", "run", "readings"))
 
 
-def read_entry(path: Path) -> Entry:
-    with netcdf.opened(path) as file:
-        return Entry(path, file)
-
-
 def read_entries(folder: Path) -> dict[int, Entry]:
     """The snapshots that are there and whole, by their index."""
     entries = {}
     for path in sorted(folder.glob(SNAPSHOTS)):
         with skipping_damage(path, "The store ends before it; solve makes it again."):
-            entries[int(path.stem[-6:])] = read_entry(path)
+            entries[int(path.stem[-6:])] = Entry(path)
     return entries
 
 
@@ -124,7 +120,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         for path in folder.glob(SNAPSHOTS) if (folder / MANIFEST).exists() else ():
             with contextlib.suppress(netcdf.DamagedFile):
-                choice = (entry := read_entry(path)).clock.plain().get("choice")
+                choice = (entry := Entry(path)).clock.plain().get("choice")
                 return entry.header | ({"auto": choice["auto"]} if choice else {})
         raise ValueError(f"{folder} is not a fracrd store: it has no readable {MANIFEST}") from None
     netcdf.check_format(found, folder)

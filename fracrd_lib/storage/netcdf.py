@@ -5,11 +5,12 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import h5netcdf
 import h5py
 import numpy as np
+import xarray as xr
 
 from .._files import replacing
 from .._machine import package_versions
@@ -20,9 +21,6 @@ from ..interrupts import ctrl_c_deferred
 from ..results.resolution import Reading, Review
 from ..results.snapshots import Snapshots
 from .checksums import checksum, is_sealed, seal
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 FORMAT_VERSION = 4
 
@@ -55,7 +53,7 @@ def check_format(found: object, path: Path) -> None:
         )
 
 
-def write(file: IO[bytes], dataset: "xr.Dataset", about: Mapping[str, Any]) -> None:
+def write(file: IO[bytes], dataset: xr.Dataset, about: Mapping[str, Any]) -> None:
     """Write `dataset` a row at a time, with the entries of `about` as JSON attributes."""
     texts = {name: json.dumps(value) for name, value in about.items()}
     sums = {"attributes": {name: checksum(text) for name, text in texts.items()}, "variables": {}}
@@ -106,7 +104,7 @@ class _PatientFile(io.FileIO):
             return 0
 
 
-def save(path: Path, dataset: "xr.Dataset", about: Mapping[str, Any]) -> Path:
+def save(path: Path, dataset: xr.Dataset, about: Mapping[str, Any]) -> Path:
     """The one way in which a solution, a state, a branch or a store's snapshot gets to the disk."""
     with replacing(path) as file:
         patient = _PatientFile(file.fileno(), "r+", closefd=False)

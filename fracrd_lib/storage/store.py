@@ -85,7 +85,7 @@ class Store(Recorder):
             with files.skipping_damage(
                 path, f"The run goes on from its snapshot at t = {self.clock.t:g}."
             ):
-                checkpoint = files.read_entry(path)
+                checkpoint = files.Entry(path)
                 # It serves only if it was on its way to the snapshot that is wanted next.
                 if (
                     checkpoint.heading == [self.count, times[self.count]]
@@ -96,7 +96,7 @@ class Store(Recorder):
                     return self._state(checkpoint)
         if (path := files.past_path(self._folder, self.count - 1)).exists():
             with files.skipping_damage(path, "The run goes back as far as it must."):
-                if not files.foreign({0: (entry := files.read_entry(path))}, self._manifest):
+                if not files.foreign({0: (entry := files.Entry(path))}, self._manifest):
                     return self._state(entry)
         if self._problem.model.has_memory:  # without its past, only the start will do
             self._entries, self.count, self.reused = self._entries[:1], 1, 0
@@ -125,7 +125,7 @@ class Store(Recorder):
             self._write(past, state)
         path = files.snapshot_path(self._folder, self.count)
         self._write(path, state._replace(past={}))
-        self._entries.append(files.read_entry(path))
+        self._entries.append(files.Entry(path))
         self.count += 1
         for older in range(max(self.count - 3, 0), self.count - 1):  # a kill may have left two
             files.past_path(self._folder, older).unlink(missing_ok=True)
