@@ -85,18 +85,28 @@ class SteadyEquations(Equations):
         return np.array([fields[name] for name in self.species], float) - self.far
 
     def sizes(self, u: Array) -> Array:
-        """Each species' own unit. One that is absent takes it from those that it is coupled to."""
-        sizes = np.maximum(self.peaks(u), 1e-3 * np.abs(self.far))
-        if sizes.all():
-            return sizes
-        units = self.balanced_units(Jacobian(self, self.fields(u), 0.0))
-        return np.where(sizes, sizes, units * ((sizes / units).max() or 1))
+        """Each species' own unit. One that is absent takes it from what drives it, or it drives."""
+        sizes = np.maximum(self.peaks(u), 1e-3 * np.abs(self.far)).ravel()
+        if not sizes.all():
+            jacobian = Jacobian(self, fields := self.fields(u), 0.0)
+            own, coupling = self.own_rates(jacobian), np.abs(jacobian.pointwise).max(axis=2)
+            sources = np.nan_to_num([np.abs(f).mean() for f in self.rates(fields, 0.0).values()])
+            for _ in sizes if sources[sizes == 0].any() else ():
+                sizes = np.where(sizes, sizes, (sources + coupling @ sizes) / own)
+            units = self.balanced_units(jacobian).ravel()
+            sizes = np.where(sizes, sizes, units * ((sizes / units).max() or 1))
+        return self.by_species(sizes)
+
+    def own_rates(self, jacobian: Jacobian) -> Array:
+        """How fast each species answers a change in itself, or else the slowest other one does."""
+        own = np.abs(jacobian.pointwise.diagonal()).max(axis=0)
+        own = np.where(own, own, min(own[own > 0], default=0)) + self.slow_damping
+        return np.where(own, own, own.max() or 1)
 
     def balanced_units(self, jacobian: Jacobian) -> Array:
         """Units in which no species drives another far harder than it drives itself."""
-        coupling = np.abs(jacobian.pointwise).max(axis=2)
-        own = coupling.diagonal() + self.slow_damping
-        coupling = coupling / np.where(own, own, own.max() or 1)[:, None] + np.eye(len(own))
+        coupling = np.abs(jacobian.pointwise).max(axis=2) / self.own_rates(jacobian)[:, None]
+        coupling += np.eye(len(coupling))
         _, (units, _) = scipy.linalg.matrix_balance(coupling, permute=False, separate=True)
         return self.by_species(units)
 

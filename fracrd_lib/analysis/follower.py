@@ -157,7 +157,9 @@ class Follower:
         if not turns and all(a.unstable(degree) == b.unstable(degree) for degree in a.rates):
             return []
         path, chord = self._path, b.point.x - a.point.x
-        for share in (0.47, 0.6) if path.length(chord) > 1.1 * _NARROW else ():
+        bend = path.length(path.unit(a.point.tangent) - path.unit(b.point.tangent))
+        wide = path.length(chord) > _NARROW * (1.1 if bend < 3 * _NARROW else 1e-2)
+        for share in (0.47, 0.6) if wide else ():
             with contextlib.suppress(NoCorrection):
                 middle = self.station(
                     path.corrected(path.between(a.point, b.point, share).x, chord)

@@ -59,6 +59,11 @@ def conserved(equations: SteadyEquations, u: Array, *, mixed: bool = False) -> C
     endless = [basis for basis in grid.bases if not basis.bounded]
     weights = reduce(np.multiply.outer, [basis.weights for basis in grid.bases])
     samples = [_sample(equations, u, sizes, seed) for seed in range(len(u) + 2)]
+    samples = (
+        [equations.by_species(each.reshape(len(u), -1)[:, 0]) + 0 * u for each in samples]
+        if mixed
+        else samples
+    )
     rates = np.nan_to_num([_rates_with_no_leak(equations, each) for each in samples], posinf=0)
     rates = np.moveaxis(rates, 1, -1).reshape(len(samples), -1, len(u))
     moves = np.array([model.spreads(name) and not mixed for name in model.species])

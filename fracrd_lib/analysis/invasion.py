@@ -52,7 +52,7 @@ def _slowest(waves: Waves, side: int) -> Invasion:
     def at(log_q: float) -> Invasion:
         wave = fastest(waves, partial(growth, q := math.exp(log_q)), along_x=True)
         steady = wave.wavenumber < 1e-3 * q and abs(wave.root.imag) < 1e-3 * abs(wave.root)
-        return Invasion(wave.rate / q, q, steady, waves)
+        return Invasion(wave.rate / q if math.isfinite(wave.rate) else 1e300, q, steady, waves)
 
     if not (steepest := _analytic_until(waves, side)):
         return Invasion(math.inf)

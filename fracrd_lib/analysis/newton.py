@@ -187,8 +187,8 @@ class Newton:
         This finds a stable state from further away; and with `balancing`, a ground state.
         """
         equations = self._equations
-        residual, first = residual_at(equations, point), np.abs(point.u)
-        c = (rate_along(point.u, residual, equations.sizes(point.u)) or 1) / _TIME_STEP_CHANGE
+        residual, first = residual_at(equations, point), equations.sizes(point.u)
+        c = (rate_along(first + 0 * residual, residual, first) or 1) / _TIME_STEP_CHANGE
         for _ in range(_MOST_TIME_STEPS):
             sizes = equations.sizes(np.maximum(np.abs(point.u), 0.1 * first))
             system = NewtonSystem(equations, point, sizes, self._kept)
@@ -210,7 +210,7 @@ class Newton:
                 trial, after = scaled, residual_at(equations, scaled)
                 settled, c = size < 1e-3, c / max(size / _TIME_STEP_CHANGE, 0.6)
             point, residual = trial, after
-            if settled or not size or np.abs(point.u).max() > 1e6 * (first.max() or np.inf):
+            if settled or not size or np.abs(point.u / first).max() > 1e9:
                 break
             c *= max(size / _TIME_STEP_CHANGE, 0.6)
         return self.damped(point)
