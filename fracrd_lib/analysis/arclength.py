@@ -13,7 +13,7 @@ import numpy as np
 from .._checks import Array
 from .equations import SteadyEquations
 from .invariants import NOTHING, conserved
-from .newton import DUST, KRYLOV_RTOL, Iterate, NewtonSystem, residual_at, without_dust
+from .newton import KRYLOV_RTOL, Iterate, NewtonSystem, residual_at, without_dust
 
 _TOL, _ROUND_OFF = 1e-11, 1e-8  # of a correction: enough, and enough if it no longer falls
 _MOST_ITERATIONS = 14
@@ -141,10 +141,7 @@ class Arclength:
         change = system.change(0 * residual, _TANGENT_RTOL, 1.0)
         if system.bordered.failed:
             raise NoCorrection
-        dust = self.equations(x[-1]).peaks(change.u) < DUST * self.sizes * self.length(
-            self.vector(change.u, 0, change.parameter)
-        )
-        return Point(x, self.unit(self.vector(change.u * ~dust, change.drifts, change.parameter)))
+        return Point(x, self.unit(self.vector(change.u, change.drifts, change.parameter)))
 
     def at_parameter(self, guess: Array, p: float, direction: float) -> Point:
         """With its tangent towards the sign of `direction`."""

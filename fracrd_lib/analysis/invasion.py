@@ -52,7 +52,7 @@ def _slowest(waves: Waves, side: int) -> Invasion:
     def at(log_q: float) -> Invasion:
         wave = fastest(waves, partial(growth, q := math.exp(log_q)), along_x=True)
         steady = wave.wavenumber < 1e-3 * q and abs(wave.root.imag) < 1e-3 * abs(wave.root)
-        return Invasion(wave.rate / q if math.isfinite(wave.rate) else 1e300, q, steady, waves)
+        return Invasion(wave.rate / q, q, steady, waves)
 
     if not (steepest := _analytic_until(waves, side)):
         return Invasion(math.inf)
@@ -73,7 +73,7 @@ def _analytic_until(waves: Waves, side: int) -> float:
             ) from None
         change = np.abs(M - at_zero)
         shows = change > 1e-6 * np.abs(at_zero)
-        broken = ~(np.abs(M.imag) <= 1e-9 * (change + 1e-6 * np.abs(at_zero)))
+        broken = ~(np.abs(M.imag) <= 1e-9 * (change + 1e-6 * np.abs(at_zero))) | (change > 1e100)
         beside = np.pad(np.maximum(change[:-4], change[4:]), [(2, 2), (0, 0), (0, 0)], "maximum")
         spikes = (change > _SPIKE * beside) & shows
         if not (broken := (broken | spikes).any(axis=(1, 2))).any():

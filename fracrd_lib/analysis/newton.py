@@ -75,7 +75,7 @@ class NewtonSystem:
         rows = [*(phase_row(slope, self._sizes) for slope in slopes), *self._kept.rows]
         rows = [np.append(row, np.zeros(len(columns))) for row in rows]
         rows += [np.insert(row, -1, np.zeros(len(rows))) for row in parameter[1:]]
-        self._count = len(rows)
+        self._count, self._column = len(rows), parameter[0] if parameter else 0 * self._sizes
         self.bordered = Bordered(self._equations, self._jacobian, c, self._sizes, columns, rows)
 
     def change(self, residual: Array, rtol: float = KRYLOV_RTOL, product: float = 0) -> Change:
@@ -83,6 +83,11 @@ class NewtonSystem:
         conditions = product * (np.arange(self._count) == self._count - 1)
         x = self.bordered.solve(np.append(residual, conditions), rtol)
         u, others = x[: residual.size].reshape(residual.shape), x[residual.size :]
+        # A species that is absent, and that nothing brings in, gets none of the others' round-off.
+        peaks = self._equations.peaks
+        absent = peaks(self._point.u + self._equations.far) + peaks(residual) + peaks(self._column) == 0
+        if absent.any():
+            u = u * ~(absent & (peaks(self._jacobian(u * ~absent)) == 0))
         drifts, count = np.zeros_like(self._point.drifts), len(self._shifts)
         drifts[[*self._shifts]] = others[:count]
         source = sum(map(np.multiply, others[count:], self._kept.sources), 0 * u)
