@@ -1,6 +1,7 @@
 """The automatic grid of a steady state: first that of its guess, and then what it needs."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 from operator import or_
@@ -9,8 +10,10 @@ import numpy as np
 
 from .._checks import Fields
 from ..diagnostics import sources
+from ..equations.on_grid import Equations
 from ..integration.finding import Finding
 from ..integration.problem import Problem
+from ..integration.profile import Profile
 from ..stepping.state import Clock, OutputInterval, State
 from .auto_grid import AutoGrid
 from .budget import Budget
@@ -26,6 +29,14 @@ _MOST_GRIDS = 12
 _TIGHTER = 10.0  # the grid aims this far below tol, as an error has for ever to spread
 _MOST_FINER = 2.0  # a state that is not resolved overstates what it needs
 _SEEN, _NODES_A_WELL = 1e-4, 30  # enough to find a mode, which then shows what it needs
+
+
+def coefficient_profiles(equations: Equations) -> Iterator[tuple[str, Profile]]:
+    """By its role, what a small step from the far field adds to each reaction that varies in space."""
+    nudges = {name: abs(far) * 1e-3 or 1e-30 for name, far in equations.far_field.items()}
+    for role in (role for role in equations.given if sources.reads_position(equations, role)):
+        profile = sources.response_profile(equations, role, 0, nudges)
+        yield role, sources.without_poles(profile, equations.grid.dim)
 
 
 class GridSearch:
@@ -45,13 +56,8 @@ class GridSearch:
 
     def see_coefficients(self) -> None:
         """Put nodes wherever a coefficient varies, since a mode may live far from the state."""
-        equations, dim = self._problem.equations, self.grid.dim
-        nudges = {name: abs(far) / 10 or 1e-3 for name, far in equations.far_field.items()}
-        for role in (role for role in equations.given if sources.reads_position(equations, role)):
-            profile = sources.without_poles(
-                sources.response_profile(equations, role, 0, nudges), dim
-            )
-            found = Features(profile, dim, self._budget.span, _SEEN)
+        for _, profile in coefficient_profiles(self._problem.equations):
+            found = Features(profile, self.grid.dim, self._budget.span, _SEEN)
             for k, (axis, panels) in enumerate(zip(self._axes, found.panels, strict=True)):
                 low, high = found.extent(k, _SEEN)
                 # One that keeps growing, or varying, is left to the modes.

@@ -4,6 +4,7 @@ A point is one flat vector: the state, its drift along each axis, and the parame
 the state at the nodes, since the weights of far nodes are huge.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +14,7 @@ import numpy as np
 from .._checks import Array
 from .equations import SteadyEquations
 from .invariants import NOTHING, conserved
-from .newton import KRYLOV_RTOL, Iterate, NewtonSystem, residual_at, without_dust
+from .newton import Iterate, NewtonSystem, residual_at
 
 _TOL, _ROUND_OFF = 1e-11, 1e-8  # of a correction: enough, and enough if it no longer falls
 _MOST_ITERATIONS = 14
@@ -99,7 +100,7 @@ class Arclength:
         system = NewtonSystem(self.equations(p), point, self.sizes, self.kept)
         nudge = _NUDGE * self.unit_of_p * np.sign(sum(self.bounds) - 2 * p + 1e-300)
         change = residual_at(self.equations(p + nudge), point) - residual
-        change[np.abs(change) <= system.round_off()] = 0
+        change[np.abs(change) <= system.round_off] = 0
         system.factor(
             0, change / nudge, np.delete(self._metric * normal, np.s_[-1 - self._dim : -1])
         )
@@ -109,35 +110,24 @@ class Arclength:
         """The point of the branch in the plane through `guess` that has this `normal`."""
         x, last = guess.copy(), np.inf
         system = self._system(x, residual := self._residual(x), normal)
-        for count in range(_MOST_ITERATIONS):
-            if (np.abs(residual) <= system.round_off()).all():
+        for count in itertools.count():
+            if (np.abs(residual) <= system.round_off).all():
                 break
-            change = system.change(residual, KRYLOV_RTOL)
+            change = system.change(residual)
             x += self.vector(change.u, change.drifts, change.parameter)
-            size, residual = (
-                max(change.size, abs(change.parameter) / self.unit_of_p),
-                self._residual(x),
-            )
-            settled = (
-                size * min(1, 3 * size / last if count else 1) < _TOL
-                or _ROUND_OFF > size > last / 2
-            )
-            if (
-                settled
-                and not system.bordered.failed
-                and system.imbalance(residual + change.source) < _ROUND_OFF
-            ):
+            size = max(change.size, abs(change.parameter) / self.unit_of_p)
+            residual, left = self._residual(x), size * min(1, 3 * size / last if count else 1)
+            settled = left < _TOL or _ROUND_OFF > size > last / 2
+            if settled and system.accepts(residual + change.source, _ROUND_OFF):
                 break
-            if not size < (1 if count < 3 else last):
+            if not size < (1 if count < 3 else last) or count == _MOST_ITERATIONS:
                 raise NoCorrection
             if not size < _STALE * min(last, 0.1):
                 system = self._system(x, residual, normal)
             last = size
-        else:
-            raise NoCorrection
-        clean = without_dust(self.equations(float(x[-1])), self.iterate(x), self.sizes)
-        x = self.vector(clean.u, clean.drifts, x[-1])
-        system = self._system(x, self._residual(x), normal) if count else system
+        u = self.iterate(x).u  # a species that is only round-off would look unresolved
+        u *= self.equations(x[-1]).peaks(u) > 1e-13 * self.sizes
+        system = self._system(x, residual, normal) if count else system
         change = system.change(0 * residual, _TANGENT_RTOL, 1.0)
         if system.bordered.failed:
             raise NoCorrection

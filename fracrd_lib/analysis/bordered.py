@@ -29,7 +29,7 @@ class Bordered:
         self,
         equations: SteadyEquations,
         jacobian: Jacobian,
-        c: complex,
+        c: float,
         sizes: Array,
         columns: Sequence[Array] = (),
         rows: Sequence[Array] = (),
@@ -92,9 +92,7 @@ class Bordered:
 
         failed = not np.isfinite(x).all()
         if not (self.linearisation.dense or failed):
-            operator: Any = scipy.sparse.linalg.LinearOperator(
-                (r.size,) * 2, product, dtype=x.dtype
-            )
+            operator: Any = scipy.sparse.linalg.LinearOperator((r.size,) * 2, product, dtype=float)
             limits = {"rtol": rtol, "restart": _RESTART, "maxiter": _CYCLES}
             scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)
             x = scaled * units

@@ -12,9 +12,8 @@ from .._checks import Array
 from ..equations.model import Model
 from .equations import SteadyEquations
 from .fastest_wave import LADDER, fastest
-from .invariants import Conserved
+from .invariants import conserved
 from .invasion import invasion
-from .newton import Iterate
 from .steady import NEWTON_TOL, ConvergenceError, as_state
 from .uniform import uniform_equations, uniform_state
 from .waves import Waves, eigenvalues
@@ -46,9 +45,10 @@ class Dispersion:
         [[-0.8], [0.2], [-8.8]]
     """
 
-    def __init__(self, equations: SteadyEquations, point: Iterate, kept: Conserved) -> None:
-        self._waves = waves = Waves(equations.jacobian(point.u, 0.0), kept=kept)
-        self.state = {k: float(u.flat[0]) + 0 for k, u in equations.fields(point.u).items()}
+    def __init__(self, equations: SteadyEquations, u: Array) -> None:
+        kept = conserved(equations, u, mixed=True)
+        self._waves = waves = Waves(equations.jacobian(u, 0.0), kept=kept)
+        self.state = {k: float(v.flat[0]) + 0 for k, v in equations.fields(u).items()}
         wave = fastest(waves)
         self.stable = not wave.rate > wave.error
         if equations.model.has_memory:
@@ -135,23 +135,15 @@ def dispersion(
         >>> reactions = {"u": "3 - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}
         >>> brusselator = fr.Model({"u": L(0.75), "v": L(0.75, D=10)}, reactions, {"b": 4.5})
         >>> fr.dispersion(brusselator, {"u": 2, "v": 2})
-        <Dispersion of u = 3, v = 1.5, which is unstable: the largest rate is 0.415914, at k = 1.04>
+        <Dispersion of u = 3, v = 1.5, which is unstable: the largest rate is 0.416753, at k = 1.04665>
     """
     with np.errstate(all="ignore"):
-        equations = uniform_equations(model, dim)
-        return Dispersion(equations, *found_uniform_state(equations, guess))
+        return Dispersion(equations := uniform_equations(model, dim), found_state(equations, guess))
 
 
-def found_uniform_state(
-    equations: SteadyEquations, guess: Mapping[str, float] | None
-) -> tuple[Iterate, Conserved]:
-    """`uniform_state`, or else a `ConvergenceError`."""
-    point, kept = uniform_state(equations, guess)
-    if not point.converged:
-        best = as_state(equations, point, NEWTON_TOL)
-        raise ConvergenceError(
-            f"no uniform state was found near {dict(guess or equations.far_field)}: the least "
-            f"residual was {best.residual:.1e}. Give a guess with a number for each species.",
-            best,
-        )
-    return point, kept
+def found_state(equations: SteadyEquations, guess: Mapping[str, float] | None) -> Array:
+    """That of `uniform_state`, or else a `ConvergenceError`."""
+    if (point := uniform_state(equations, guess)).converged:
+        return point.u
+    text = f"no uniform state was found near {dict(guess or equations.far_field)}. Give a guess."
+    raise ConvergenceError(text, as_state(equations, point, NEWTON_TOL))

@@ -13,211 +13,143 @@ import scipy
 from .._checks import Array
 from ..equations.jacobian import Jacobian
 from .bordered import Bordered
-from .equations import EPS, MOST_DENSE, SteadyEquations
+from .equations import EPS, SteadyEquations
+from .fastest_wave import fastest
 from .waves import Waves
 
-_MOST_FOR_ALL = 400  # unknowns; of more, Arnoldi's method finds the leading ones sooner
+MOST_FOR_ALL = 400  # unknowns; of more, Arnoldi's method finds the leading ones sooner
 _MOST_VECTORS, _BETWEEN_LOOKS = 450, 15
 _ACCURACY = 1e-10  # of each solve and of each eigenvalue of the inverse; and of a function's slopes
 _LOST = 1e-10  # of the largest: smaller eigenvalues of the inverse are round-off
 _CLEAR = 0.1371  # of the rate in play: the shift stays so far from the fastest growth
-_SAMPLES = 9  # nodes at which, and wavenumbers for which, the coefficients are frozen
 
 
 class Eigenpairs(NamedTuple):
     values: Array  # by falling real part
     errors: Array  # from the arithmetic alone, and not from the grid
     vectors: Array  # `[k, species, x, …]`
-    converged: bool = True
+    converged: bool
 
 
 def rightmost(
     equations: SteadyEquations,
     jacobian: Jacobian,
     count: int,
-    edge: float = -np.inf,
-    *,
-    thorough: bool = False,
+    edge: float,
+    most: int = MOST_FOR_ALL,
 ) -> Eigenpairs:
-    """`count` of them, if there are so many. Those left of `edge` are rough, unless `thorough`."""
-    units, size = equations.balanced_units(jacobian), equations.parts.unknowns
-    shift, frequencies = _first_shifts(equations, jacobian, edge)
+    """`count` of them. Of more than the `most` unknowns, those left of `edge` are only rough."""
+    sizes, small = equations.balanced_units(jacobian), equations.parts.unknowns <= most
+    units = (sizes + 0 * equations.free).ravel()
+    shift = _first_shift(equations, jacobian, edge, small)
     for _ in range(3):
-        search = _Search(equations, jacobian, units, count)
-        small = size <= (MOST_DENSE if thorough else _MOST_FOR_ALL)
-        found = None if small else search.by_arnoldi(shift + 1j * frequencies, edge)
-        if not found or (equations.dense and not found.converged):
-            found = search.from_all(shift)
+        inverse, width, converged = (
+            Bordered(equations, jacobian, shift, sizes),
+            equations.grid.dim + 1,
+            False,
+        )
+        while not small:
+            mu, moved, vectors, converged = _arnoldi(
+                equations, inverse, units, shift, edge, count, width
+            )
+            # So many vectors find no more copies of a multiple eigenvalue than that.
+            copies = np.isclose(mu, mu[:, None], 1e-7, 0).sum(axis=1)
+            if width >= count or (copies[(shift - 1 / mu).real > edge] < width).all():
+                break
+            width = min(3 * width, count)
+        if equations.dense and not converged:
+            (mu, moved, vectors), converged = _from_all(equations, jacobian, units, shift), True
+        # Round-off that moves one by a visible share has made it up, as it can under a drift.
+        share, values = moved / np.abs(mu), shift - 1 / mu + 0j
+        errors = share * (3 + 1e4 * share) / np.abs(mu)
+        order = np.lexsort([-values.imag, -values.real])[:count]
         # The slowest need a shift near them, and the fastest are lost if it is too near.
-        first, distance = found.values[0], shift - found.values[0].real
-        span = max(np.abs(found.values - first).max(), abs(first.real), found.errors[0])
-        if len(found.values) < min(count, equations.free.sum()):
+        first, distance = values[order[0]], shift - values.real.max()
+        span = max(np.abs(values[order] - first).max(), abs(first.real), errors[order[0]])
+        if len(order) < min(count, equations.free.sum()):
             span = max(span, abs(distance) / _LOST**0.75)
-        elif not span or (distance > 0 and distance < (1e4 if found.converged else 10) * span):
+        elif not span or 0 < distance < (1e4 if converged else 10) * span:
             break
         shift = first.real + _CLEAR * span
-    return found
+    modes = (vectors.T[order] * units).reshape(-1, *equations.free.shape)
+    return Eigenpairs(values[order], errors[order], modes, converged)
 
 
-def _first_shifts(
-    equations: SteadyEquations, jacobian: Jacobian, edge: float
-) -> tuple[float, Array]:
-    """A real shift, and the frequencies to look at, from the waves of frozen coefficients."""
-    grid, slopes = equations.grid, jacobian.pointwise
-    free = np.flatnonzero(equations.free.all(axis=0))
-    own = slopes.diagonal()[free]
-    nodes = np.append(
-        free[own.argmax(axis=0)], free[np.linspace(0, free.size - 1, _SAMPLES + 2, dtype=int)[1:-1]]
-    )
-    squares = [np.sort(basis.eigenvalues) for basis in grid.bases]
-    k = np.sqrt([each[np.geomspace(1, each.size, _SAMPLES).astype(int) - 1] for each in squares])
-    frozen = np.linalg.eigvals(np.nan_to_num(Waves(jacobian, nodes).matrices(k.clip(0))))
-    frozen = np.sort(frozen + 0j)[..., ::-1]
-    frozen = np.take_along_axis(frozen, frozen.real.argmax(axis=1)[:, None], axis=1)[:, 0]
-    top, slow = max(frozen.real.max(), edge), equations.slow_damping
-    rate = max(abs(top), np.abs(frozen[:, 0].real).min(), min(slow[slow > 0], default=0))
-    shift = top + _CLEAR * (rate or np.abs(frozen).max() or 1)
-    # An oscillation that is much faster than it is damped lies far from a real shift.
-    frequencies = [0.0]
-    for value in np.sort(frozen.ravel())[::-1]:
-        if min(abs(abs(value.imag) - k) for k in frequencies) > 3 * (shift - value.real):
-            frequencies.append(abs(value.imag))
-    return shift, np.array(frequencies[:4])
+def _first_shift(equations: SteadyEquations, jacobian: Jacobian, edge: float, small: bool) -> float:
+    """From the reactions at each node. Arnoldi's method must also see waves, and oscillations."""
+    local = np.linalg.eigvals(jacobian.pointwise.T[equations.free.all(axis=0).ravel()])
+    top = max(local.real.max() - equations.parts.sigma.min(), edge)
+    if not small and (equations.terms or len(equations.species) > 1):
+        top = max(top, fastest(Waves(jacobian, [equations.free[0].size // 2])).rate)
+    frequency = np.abs(local.imag)[np.abs(local.imag) > 3 * (top - local.real)].max(initial=0)
+    slow = min(equations.slow_damping[equations.slow_damping > 0], default=0)
+    rate = max(abs(top), np.abs(local.real.max(axis=1)).min(), slow, frequency * (not small))
+    return float(top + _CLEAR * (rate or np.abs(local).max() or 1))
 
 
-class _Search:
-    def __init__(
-        self, equations: SteadyEquations, jacobian: Jacobian, units: Array, count: int
-    ) -> None:
-        self._equations, self._jacobian, self._count = equations, jacobian, count
-        self._sizes, self._units = units, (units + 0 * equations.free).ravel()
-        self._random = np.random.default_rng(0)
-
-    def _inverse(self, shift: complex) -> Bordered:
-        return Bordered(self._equations, self._jacobian, shift, self._sizes)
-
-    def _leading(self, values: Array, errors: Array, vectors: Array, converged: bool) -> Eigenpairs:
-        order = np.lexsort([-values.imag, -values.real])[: self._count]
-        modes = (vectors.T[order] * self._units).reshape(-1, *self._equations.free.shape)
-        return Eigenpairs(values[order] + 0j, errors[order], modes, converged)
-
-    def from_all(self, shift: float) -> Eigenpairs:
-        free = self._equations.free.ravel() > 0
-        linearisation = self._equations.linearised(self._jacobian)
-        A = (linearisation.matrix * self._units / self._units[:, None])[np.ix_(free, free)]
-        doubt = np.abs(A)
-        # The transforms leave an error in each entry of an operator, even in the smallest.
-        blocks = (np.sqrt(np.abs(sigma.diagonal())) for sigma in self._equations.parts.dense_sigma)
-        doubt += scipy.linalg.block_diag(*(np.outer(b, b) / 10 for b in blocks))[np.ix_(free, free)]
-        # The slopes of a function come from differences, and err alike at all nodes.
-        errs = np.kron(
-            self._random.normal(size=(len(self._sizes),) * 2), np.eye(free.size // len(self._sizes))
+def _from_all(
+    equations: SteadyEquations, jacobian: Jacobian, units: Array, shift: float
+) -> tuple[Array, Array, Array]:
+    """The eigenvalues of the inverse, how far round-off moves them, and their vectors."""
+    random, free = np.random.default_rng(0), equations.free.ravel() > 0
+    A = equations.linearised(jacobian).matrix * units / units[:, None]
+    # The transforms leave an error in each entry of an operator, even in the smallest.
+    roots = (np.sqrt(np.abs(sigma.diagonal())) for sigma in equations.parts.dense_sigma)
+    doubt = 3 * EPS * (10 * np.abs(A) + scipy.linalg.block_diag(*(np.outer(k, k) for k in roots)))
+    doubt *= random.normal(size=A.shape)
+    if not equations.compiles:  # the slopes of a function come from differences
+        slopes = jacobian.pointwise * random.normal(size=(*jacobian.pointwise.shape[:2], 1))
+        doubt += (
+            _ACCURACY * np.block([[*map(np.diag, row)] for row in slopes]) * units / units[:, None]
         )
-        slopes = (
-            (linearisation.matrix + scipy.linalg.block_diag(*self._equations.parts.dense_sigma))
-            * self._units
-            / self._units[:, None]
-        )
-        doubt = 30 * EPS * doubt * self._random.normal(size=A.shape)
-        doubt += _ACCURACY * (not self._equations.compiles) * (errs * slopes)[np.ix_(free, free)]
-        inverse, other = (_inverted(shift * np.eye(len(A)) - each) for each in (A, A + doubt))
-        mu, columns = np.linalg.eig(inverse)
-        kept = np.abs(mu) > _LOST * np.abs(mu).max()
-        vectors = np.zeros((free.size, kept.sum()), columns.dtype)
-        vectors[free] = columns[:, kept]
-        errors = _errors(mu[kept], np.linalg.eigvals(other), 30 * EPS * np.abs(mu).max())
-        return self._leading(shift - 1 / mu[kept], errors, vectors, True)
-
-    def by_arnoldi(self, shifts: Array, edge: float) -> Eigenpairs:
-        """Each shift finds those that are nearest to it. One that oscillates goes first."""
-        values, errors, vectors, converged = np.zeros(0), np.zeros(0), [], True
-        for shift in np.real_if_close(shifts[::-1]).tolist():
-            shift = shift if shift.imag else shift.real
-            width, floor = (
-                self._equations.grid.dim + 1,
-                np.append(-np.sort(-values.real), [edge] * self._count)[self._count - 1],
-            )
-            while True:
-                new, error, columns, settled = self._arnoldi(shift, shifts, max(floor, edge), width)
-                copies = (np.abs(new - new[:, None]) <= 1e-7 * np.abs(shift - new)).sum(axis=1)
-                # So many vectors find no more copies of a multiple eigenvalue than that.
-                if not ((copies >= width) & (new.real > edge)).any() or width >= self._count:
-                    break
-                width = min(3 * width, self._count)
-            if shift.imag:
-                new, error = np.append(new, new.conj()), np.tile(error, 2)
-                columns = np.hstack([columns, columns.conj()])
-            values, errors, converged = (
-                np.append(values, new),
-                np.append(errors, error),
-                converged and settled,
-            )
-            vectors.append(columns)
-        return self._leading(values, errors, np.hstack(vectors), converged)
-
-    def _arnoldi(
-        self, shift: complex, shifts: Array, floor: float, width: int
-    ) -> tuple[Array, Array, Array, bool]:
-        """From `width` vectors at once, which finds the multiple eigenvalues of a symmetric state.
-
-        ARPACK would wait for ever on the cluster that stands for the continuous spectrum. So only
-        what lies to the right of `floor` has to converge.
-        """
-        inverse, units, free = (
-            self._inverse(shift),
-            self._units,
-            self._equations.free.reshape(-1, 1),
-        )
-        most = min(_MOST_VECTORS + 10 * width, int(free.sum()) - width)
-        basis, H = (np.zeros((most + width, n), type(shift)) for n in (units.size, most))
-        basis[:width], settled = (
-            np.linalg.qr(self._random.normal(size=(units.size, width)) * free)[0].T,
-            0,
-        )
-        for n in range(1, most + 1):
-            known = basis[: n + width - 1]
-            w = inverse.solve(basis[n - 1] * units, _ACCURACY) / units
-            for _ in range(2):
-                H[: len(known), n - 1] += (overlaps := (known @ w.conj()).conj())
-                w -= overlaps @ known
-            H[len(known), n - 1] = length = np.linalg.norm(w)
-            basis[len(known)] = w / length
-            if n == most or (n % _BETWEEN_LOOKS == 0 and n > 4 * self._count + 15 * width):
-                mu, y = np.linalg.eig(H[:n, :n])
-                misfits, values = np.linalg.norm(H[n : n + width, :n] @ y, axis=0), shift - 1 / mu
-                # A far-off value that has not converged may still lie anywhere.
-                near = (np.abs(mu) > 0.05 * np.abs(mu).max()) & (misfits < 0.03 * np.abs(mu))
-                near |= misfits < 1e-6 * np.abs(mu)
-                heights = values.imag if shift.imag else np.abs(values.imag)
-                near &= shifts[np.abs(heights[:, None] - shifts.imag).argmin(axis=1)] == shift
-                leading = np.flatnonzero(near)[np.argsort(-values.real[near])[: self._count]]
-                good = (misfits < 10 * _ACCURACY * np.abs(mu)) | (values.real <= floor)
-                enough = len(leading) == self._count or len(shifts) > 1
-                settled = (settled + 1) * (enough and good[leading].all())
-                if settled > np.isfinite(floor) or n == most:
-                    break
-        noise = 30 * EPS if inverse.linearisation.dense and self._equations.compiles else _ACCURACY
-        noise *= np.abs(mu).max()
-        other = np.linalg.eigvals(H[:n, :n] + noise * self._random.normal(size=(n, n)))
-        errors = _errors(mu[leading], other, noise + misfits[leading])
-        return (
-            values[leading],
-            errors,
-            basis[:n].T @ y[:, leading],
-            bool(settled) and not inverse.failed,
-        )
+    matrices = (shift * np.eye(len(A)) - np.array([A, A + doubt]))[:, free][:, :, free]
+    # Each row has its own scale, as those of a fast species or a steep potential need.
+    weights = 1 / np.abs(matrices[0]).max(axis=1)
+    inverse, other = np.linalg.inv(matrices * weights[:, None]) * weights
+    mu, vectors = np.linalg.eig(inverse)
+    kept, noise = np.abs(mu) > _LOST * np.abs(mu).max(), 10 * EPS * np.abs(mu).max()
+    moved = np.abs(mu[kept, None] - np.linalg.eigvals(other)).min(axis=1) + noise
+    return mu[kept], moved, np.eye(free.size)[:, free] @ vectors[:, kept]
 
 
-def _inverted(matrix: Array) -> Array:
-    """With each row in its own scale, as those of a fast species or a steep potential need."""
-    weights = 1 / np.abs(matrix).max(axis=1)
-    return np.linalg.solve(matrix * weights[:, None], np.diag(weights))
+def _arnoldi(
+    equations: SteadyEquations,
+    inverse: Bordered,
+    units: Array,
+    shift: float,
+    edge: float,
+    count: int,
+    width: int,
+) -> tuple[Array, Array, Array, bool]:
+    """Like `_from_all`. From `width` vectors at once, which finds multiple eigenvalues.
 
-
-def _errors(mu: Array, moved: Array, floor: Array | float) -> Array:
-    """Those of shift − 1/μ, if round-off makes the eigenvalues μ of the inverse into `moved`.
-
-    Round-off that moves one by a visible share has made it up, as it can under a strong drift.
+    ARPACK would wait for ever on the cluster that stands for the continuous spectrum. So only what
+    lies to the right of its `edge` has to converge.
     """
-    share = np.abs(mu[:, None] - moved).min(axis=1) / np.abs(mu)
-    return (share * (3 + 1e4 * share) + floor / np.abs(mu)) / np.abs(mu)
+    random, free = np.random.default_rng(0), equations.free.reshape(-1, 1)
+    most, settled = min(_MOST_VECTORS + 10 * width, int(free.sum()) - width), 0
+    basis, H = np.empty((most + width, units.size)), np.zeros((most + width, most))
+    basis[:width] = np.linalg.qr(random.normal(size=(units.size, width)) * free)[0].T
+    for n in range(1, most + 1):
+        known = basis[: n + width - 1]
+        w = inverse.solve(basis[n - 1] * units, _ACCURACY) / units
+        for _ in range(2):
+            H[: len(known), n - 1] += (overlaps := known @ w)
+            w -= overlaps @ known
+        H[len(known), n - 1] = length = np.linalg.norm(w)
+        basis[len(known)] = w / length
+        if n == most or (n % _BETWEEN_LOOKS == 0 and n > 4 * count + 15 * width):
+            mu, y = np.linalg.eig(H[:n, :n])
+            misfits = np.linalg.norm(H[n : n + width, :n] @ y, axis=0) / np.abs(mu)
+            # A far-off value that has not converged may still lie anywhere.
+            real, large = (shift - 1 / mu).real, np.abs(mu) > 0.05 * np.abs(mu).max()
+            near = np.flatnonzero(misfits < np.where(large, 0.03, 1e-6))
+            leading = near[np.argsort(-real[near])[:count]]
+            good = (misfits[leading] < 10 * _ACCURACY) | (real[leading] <= edge)
+            settled = (settled + 1) * (len(leading) == count and good.all())
+            if settled > np.isfinite(edge) or n == most:
+                break
+    noise = (30 * EPS if equations.dense and equations.compiles else _ACCURACY) * np.abs(mu).max()
+    other = np.linalg.eigvals(H[:n, :n] + noise * random.normal(size=(n, n)))
+    moved = np.abs(mu[:, None] - other).min(axis=1) + noise + np.minimum(misfits, 1e-4) * np.abs(mu)
+    return mu[leading], moved[leading], basis[:n].T @ y[:, leading], settled and not inverse.failed

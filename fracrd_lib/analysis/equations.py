@@ -3,7 +3,7 @@
 Vectors are `[species, x, …]` on the whole grid, and measured from the far field.
 """
 
-from functools import cached_property
+from functools import reduce
 
 import numpy as np
 import scipy
@@ -30,6 +30,7 @@ class SteadyEquations(Equations):
 
     Attributes:
         free_axes: those along which nothing holds a state in place.
+        slow_damping: the rate at which each species' operator damps one of its longest waves.
         dense: whether linear systems are solved by the factors of their matrix.
     """
 
@@ -52,23 +53,27 @@ class SteadyEquations(Equations):
         self.free = np.array([self.free_nodes(name) for name in model.species])
         self.far = self.by_species(np.array([*self.far_field.values()]))
         self.parts = LinearParts(self, ParityLayout(grid))
+        sigma = np.sort(np.abs(self.parts.sigma))
+        self.slow_damping = sigma[:, min(2 + grid.dim, sigma.shape[1] - 1)]
         self.dense = self.parts.unknowns <= MOST_DENSE
 
     def depends_on(self, name: str) -> bool:
         """Whether t or an axis matters. A function with `**kwargs` gets all, so it is tried."""
-        if name not in self.inputs and self.compiles:
-            return False
         for given in self.given.values():
             if getattr(given, "takes_all", False):
                 inputs = self.inputs_at(disturbed(self, self.at_rest()), 0.0)
                 others = _ANY_TIMES if name == "t" else [np.roll(inputs[name], 1)]
-                with np.errstate(all="ignore"):
-                    values = [given(inputs | {name: each}) for each in (inputs[name], *others)]
-                if not all(np.array_equal(v, values[0], equal_nan=True) for v in values):
+                first, *rest = (given(inputs | {name: each}) for each in (inputs[name], *others))
+                if not all(np.array_equal(each, first, equal_nan=True) for each in rest):
                     return True
             elif name in given.names:
                 return True
         return False
+
+    @property
+    def weights(self) -> Array:
+        """Those of the quadrature, at each node."""
+        return reduce(np.multiply.outer, [basis.weights for basis in self.grid.bases])
 
     def by_species(self, numbers: Array) -> Array:
         """One number for each species, shaped to multiply a vector by."""
@@ -88,9 +93,9 @@ class SteadyEquations(Equations):
         """Each species' own unit. One that is absent takes it from what drives it, or it drives."""
         sizes = np.maximum(self.peaks(u), 1e-3 * np.abs(self.far)).ravel()
         if not sizes.all():
-            jacobian = Jacobian(self, fields := self.fields(u), 0.0)
+            jacobian = Jacobian(self, self.fields(u), 0.0)
             own, coupling = self.own_rates(jacobian), np.abs(jacobian.pointwise).max(axis=2)
-            sources = np.nan_to_num([np.abs(f).mean() for f in self.rates(fields, 0.0).values()])
+            sources = np.nan_to_num([np.abs(each).mean() for each in self.reactions_at(u)])
             for _ in sizes if sources[sizes == 0].any() else ():
                 sizes = np.where(sizes, sizes, (sources + coupling @ sizes) / own)
             units = self.balanced_units(jacobian).ravel()
@@ -110,19 +115,16 @@ class SteadyEquations(Equations):
         _, (units, _) = scipy.linalg.matrix_balance(coupling, permute=False, separate=True)
         return self.by_species(units)
 
-    @cached_property
-    def slow_damping(self) -> Array:
-        """The rate at which each species' operator damps one of its longest waves."""
-        sigma = np.abs(self.parts.sigma)
-        return np.sort(sigma, axis=1)[:, min(2 + self.grid.dim, sigma.shape[1] - 1)]
-
     def diffusion(self, u: Array) -> Array:
         layout = self.parts.layout
         return layout.unfold(self.parts.L(layout.fold(u * self.free)))
 
+    def reactions_at(self, u: Array) -> Array:
+        return np.array([*self.rates(self.fields(u), 0.0).values()])
+
     def residual(self, u: Array, speed: float) -> Array:
         self.constants[SPEED] = speed
-        return self.diffusion(u) + np.array([*self.rates(self.fields(u), 0.0).values()])
+        return self.diffusion(u) + self.reactions_at(u)
 
     def slope(self, u: Array, axis: int) -> Array:
         basis = self.grid.bases[axis]
@@ -143,7 +145,7 @@ class SteadyEquations(Equations):
         self.constants[SPEED] = speed
         return Jacobian(self, self.fields(u) | terms, 0.0)
 
-    def linearised(self, jacobian: Jacobian, c: complex = 0) -> Linearisation:
+    def linearised(self, jacobian: Jacobian, c: float = 0) -> Linearisation:
         """With a preconditioner for the systems that are shifted by `c`."""
         found = Linearisation(self.parts, jacobian, dense=self.dense)
         if not found.dense:
@@ -169,5 +171,4 @@ class SteadyEquations(Equations):
         rough = (sizes + np.abs(self.far)) * np.cos(np.arange(u.size) ** 2.0).reshape(u.shape)
         coupled = self.diffusion(rough) + jacobian(rough * self.free) - (slopes * rough).sum(axis=1)
         excess = np.abs(residual) - 1e3 * EPS * self.peaks(coupled)
-        shares = np.divide(excess, terms, out=np.zeros(u.shape), where=~(excess <= 0))
-        return float(shares.max())
+        return float(np.where(excess <= 0, 0, excess / terms).max())

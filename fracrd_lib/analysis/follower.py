@@ -84,16 +84,21 @@ class Follower:
         path.measure_by(equations.sizes(self._largest), point.parameter)
         return replace(point, tangent=path.unit(point.tangent))
 
-    def first(self, x: Array) -> Station:
-        """At `x` or next to it, and heading for a higher p."""
-        path = self._path
+    def first(self, x: Array, *, mixed: bool = False) -> Station:
+        """At `x` or next to it, and heading for a higher p. `mixed` is as for `conserved`."""
+        path, p = self._path, float(x[-1])
+        path.keep_what_is_conserved(path.iterate(x).u, p, mixed=mixed)
         self.measure(Point(x, np.ones_like(x)))
-        point = path.at_parameter(x, x[-1], 1.0)
+        try:
+            point = path.at_parameter(x, p, 1.0)
+        except NoCorrection:
+            text = "that is a fold or a branch point, or they are not isolated. Start elsewhere."
+            raise ValueError(f"the states near p = {p:g} form no single branch: {text}") from None
         # A species that starts from nothing is measured by how fast it appears.
-        absent = path.equations(point.parameter).peaks(self._largest) == 0
-        gain = path.iterate(point.tangent).u * absent * path.unit_of_p / point.tangent[-1]
-        appears = path.equations(point.parameter).peaks(gain) > 0
-        return self.station(self.measure(point, gain * appears))
+        gain = path.iterate(point.tangent).u * path.unit_of_p / point.tangent[-1]
+        return self.station(
+            self.measure(point, gain * (path.equations(p).peaks(self._largest) == 0))
+        )
 
     def follow(self, first: Station) -> Iterator[Station]:
         path, here, step = self._path, first, min(_FIRST_STEP, self._longest)

@@ -65,23 +65,16 @@ def _analytic_until(waves: Waves, side: int) -> float:
     """The q of the first pole or branch point of M(iq); and 0 for a power such as |k|^1.5."""
     at_zero, q = waves.matrices(np.zeros((waves.dim, 1)))[0], np.geomspace(*LADDER[[0, -1]], 2000)
     for closer in range(6):
-        try:
-            M = waves.matrices(tails(waves, side, q))[0]
-        except TypeError:
-            raise ValueError(
-                "a speed needs a symbol that takes a complex k, unlike this one"
-            ) from None
-        change = np.abs(M - at_zero)
-        shows = change > 1e-6 * np.abs(at_zero)
-        broken = ~(np.abs(M.imag) <= 1e-9 * (change + 1e-6 * np.abs(at_zero))) | (change > 1e100)
+        M = waves.matrices(tails(waves, side, q))[0]
+        change = np.abs(M - at_zero) + 1e-6 * np.abs(at_zero)
         beside = np.pad(np.maximum(change[:-4], change[4:]), [(2, 2), (0, 0), (0, 0)], "maximum")
-        spikes = (change > _SPIKE * beside) & shows
-        if not (broken := (broken | spikes).any(axis=(1, 2))).any():
-            break
-        first = int(broken.argmax())
+        complex_ones = ~(np.abs(M.imag) <= 1e-9 * change).all(axis=(1, 2))
+        broken = complex_ones | (change > np.fmin(_SPIKE * beside, 1e100)).any(axis=(1, 2))
+        if not broken.any():
+            return float(q[-1])
         # The imaginary part of a power shows gradually, and that of a branch point at once.
-        imaginary = np.abs(M.imag[max(first - 1, 0) : first + 1]).max(axis=(1, 2))
-        if not closer and imaginary[0] > 1e-3 * imaginary[-1] > 0 and not spikes[first].any():
+        before, there = np.abs(M.imag[[max((first := int(broken.argmax())) - 1, 0), first]])
+        if complex_ones[first] and not closer and before.max() > 1e-3 * there.max():
             return 0.0
         q = np.geomspace(q[max(first - 3, 0)], q[min(first + 2, q.size - 1)], 200)
-    return float(q[0] if broken.any() else q[-1])
+    return float(q[0])

@@ -5,7 +5,6 @@ that axis joins the unknowns. A wave keeps its drift along x. Any other must end
 Likewise each conserved total is a condition, and its unknown is a source that must end as nothing.
 """
 
-import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,16 +14,16 @@ import scipy
 from .._checks import Array
 from .bordered import Bordered
 from .equations import EPS, SteadyEquations
-from .invariants import NOTHING, Barriers, Conserved
+from .invariants import Barriers, Conserved
 
 _MOST_ITERATIONS, _MOST_TIME_STEPS = 60, 250
 _LEAST_DAMPING = 1 / 200
-KRYLOV_RTOL = 1e-4
+_KRYLOV_RTOL = 1e-4
 # Each system is shifted by this share of the rate in play, so it has a solution even where the
 # states form a family for a reason that is not known.
 _SHIFT = 1e-4
 ROUND_OFF = 1e-7  # a correction below this that no longer falls is noise
-DUST = 1e-11  # of a species' unit: less is what the linear algebra leaves of nothing
+_DUST = 1e-11  # of a species' unit: less is what the linear algebra leaves of nothing
 _HEIGHTS = 1 / 10, 4  # times a guess, between which a ground state is sought
 _TIME_STEP_CHANGE = 0.15  # of a species' size
 
@@ -53,40 +52,45 @@ def residual_at(equations: SteadyEquations, point: Iterate) -> Array:
     return total
 
 
-def phase_row(slope: Array, sizes: Array) -> Array:
-    """The condition that a change is no shift."""
-    return slope / sizes**2 / math.sqrt(((slope / sizes) ** 2).sum())
+def imbalance(equations: SteadyEquations, point: Iterate) -> float:
+    """The share of the terms that does not cancel, with no drift but a wave's and no source."""
+    u, speed = point.u, point.drifts[0]
+    residual, jacobian = equations.residual(u, speed), equations.jacobian(u, speed)
+    return equations.imbalance(residual, u, jacobian, equations.sizes(u))
 
 
 class NewtonSystem:
-    """The equations, the phase conditions and the totals, linearised at `point`."""
+    """The equations, the phase conditions and the totals, linearised at `point`.
+
+    Attributes:
+        round_off: what is left of the reactions at each node when they cancel as well as they can.
+    """
 
     def __init__(
         self, equations: SteadyEquations, point: Iterate, sizes: Array, kept: Conserved
     ) -> None:
         self._equations, self._point, self._sizes, self._kept = equations, point, sizes, kept
-        self._shifts = equations.shifts(point.u, sizes)
+        self._shifts, self._fields = equations.shifts(point.u, sizes), point.u + equations.far
         self._jacobian = kept.pin_local(equations.jacobian(point.u, point.drifts[0]))
+        slopes = self._jacobian.pointwise.reshape(len(sizes), *point.u.shape)
+        self.round_off = 8 * EPS * np.abs(slopes * self._fields).sum(axis=1)
 
     def factor(self, c: float, *parameter: Array) -> None:
         """Prepare to solve. A `parameter` brings its column, and a row that ends with its entry."""
-        slopes = self._shifts.values()
-        columns = [*slopes, *self._kept.sources, *parameter[:1]]
-        rows = [*(phase_row(slope, self._sizes) for slope in slopes), *self._kept.rows]
+        columns = [*self._shifts.values(), *self._kept.sources, *parameter[:1]]
+        rows = [*(slope / self._sizes**2 for slope in self._shifts.values()), *self._kept.rows]
         rows = [np.append(row, np.zeros(len(columns))) for row in rows]
         rows += [np.insert(row, -1, np.zeros(len(rows))) for row in parameter[1:]]
-        self._count, self._column = len(rows), parameter[0] if parameter else 0 * self._sizes
+        self._last, self._column = np.arange(len(rows))[::-1] == 0, sum(parameter[:1])
         self.bordered = Bordered(self._equations, self._jacobian, c, self._sizes, columns, rows)
 
-    def change(self, residual: Array, rtol: float = KRYLOV_RTOL, product: float = 0) -> Change:
+    def change(self, residual: Array, rtol: float = _KRYLOV_RTOL, product: float = 0) -> Change:
         """That which removes `residual`, and has this `product` with the parameter's row."""
-        conditions = product * (np.arange(self._count) == self._count - 1)
-        x = self.bordered.solve(np.append(residual, conditions), rtol)
+        x = self.bordered.solve(np.append(residual, product * self._last), rtol)
         u, others = x[: residual.size].reshape(residual.shape), x[residual.size :]
         # A species that is absent, and that nothing brings in, gets none of the others' round-off.
         peaks = self._equations.peaks
-        absent = peaks(self._point.u + self._equations.far) + peaks(residual) + peaks(self._column) == 0
-        if absent.any():
+        if (absent := peaks(abs(self._fields) + abs(residual) + abs(self._column)) == 0).any():
             u = u * ~(absent & (peaks(self._jacobian(u * ~absent)) == 0))
         drifts, count = np.zeros_like(self._point.drifts), len(self._shifts)
         drifts[[*self._shifts]] = others[:count]
@@ -99,31 +103,16 @@ class NewtonSystem:
         drifts[[k for k in self._equations.free_axes if k not in self._shifts]] = 0
         return Iterate(u, drifts, self._point.iterations + 1)
 
-    def imbalance(self, residual: Array) -> float:
-        return self._equations.imbalance(residual, self._point.u, self._jacobian, self._sizes)
-
-    def round_off(self) -> Array:
-        """What is left of the reactions at each node when they cancel as well as they can."""
-        u, slopes = self._point.u + self._equations.far, np.abs(self._jacobian.pointwise)
-        return 8 * EPS * (slopes.reshape(len(u), *u.shape) * np.abs(u)).sum(axis=1)
+    def accepts(self, residual: Array, tol: float) -> bool:
+        """Whether the terms cancel to `tol`, and every linear solve has succeeded."""
+        share = self._equations.imbalance(residual, self._point.u, self._jacobian, self._sizes)
+        return share <= tol and not self.bordered.failed
 
 
-def rate_along(change: Array, residual: Array, sizes: Array) -> float:
+def _rate_along(change: Array, residual: Array, sizes: Array) -> float:
     """About the rate at which the equations answer `change`, if their answer is `residual`."""
     change = np.abs(change / sizes)
     return float(np.sum(change * np.abs(residual / sizes)) / (np.sum(change**2) or np.inf))
-
-
-def without_dust(equations: SteadyEquations, point: Iterate, sizes: Array) -> Iterate:
-    """`point`, with exactly 0 or the far field for each species that is within round-off of it."""
-    for level in -equations.far, 0 * equations.far:
-        left = equations.peaks((point.u - level) * equations.free)
-        if (dust := (left < DUST * sizes) & (left > 0)).any():
-            clean = replace(point, u=np.where(dust, level, point.u))
-            before, after = (equations.peaks(residual_at(equations, p)) for p in (point, clean))
-            noise = NewtonSystem(equations, clean, sizes, NOTHING).round_off()
-            point = clean if (after <= before + equations.peaks(noise))[dust].all() else point
-    return point
 
 
 class Newton:
@@ -139,19 +128,17 @@ class Newton:
         """A step is halved until the correction after it is smaller (Deuflhard's test)."""
         equations, tol, last = self._equations, self._tol, np.inf
         residual, largest = residual_at(equations, point), np.abs(point.u)
-        rate = rate_along(point.u, residual, equations.sizes(point.u))
+        rate = _rate_along(point.u, residual, equations.sizes(point.u))
         for _ in range(_MOST_ITERATIONS):
             # A species that vanishes is measured by what it has been.
             largest = np.maximum(largest, np.abs(point.u))
             sizes = equations.sizes(np.maximum(np.abs(point.u), 1e-3 * largest))
             system, damping = NewtonSystem(equations, point, sizes, self._kept), 1.0
-            if (np.abs(residual) <= system.round_off()).all():
+            if (np.abs(residual) <= system.round_off).all():
                 return replace(point, converged=True)
             system.factor(_SHIFT * rate)
             change = system.change(residual)
-            if not np.isfinite(size := change.size):
-                return point
-            rate = rate_along(change.u, residual, sizes)
+            size, rate = change.size, _rate_along(change.u, residual, sizes)
             while True:
                 residual = residual_at(equations, trial := system.moved(change, damping))
                 falls = size < 100 * ROUND_OFF and np.isfinite(residual).all()
@@ -160,13 +147,11 @@ class Newton:
                     break
                 if (damping := damping / 2) < least:
                     return point
-            settled = (size < tol or ROUND_OFF > size > last / 2) and not system.bordered.failed
-            # One that has only just appeared was measured in a borrowed unit.
-            settled &= not equations.peaks(change.u)[
-                equations.peaks(largest + np.abs(equations.far)) == 0
-            ].any()
-            if settled and system.imbalance(residual + change.source) <= max(tol, DUST):
-                return replace(without_dust(equations, trial, sizes), converged=True)
+            settled = size < tol or ROUND_OFF > size > last / 2
+            if settled and system.accepts(residual + change.source, max(tol, _DUST)):
+                # What is left of a species that has died out would look unresolved.
+                dust = equations.peaks(trial.u * equations.free) < _DUST * equations.peaks(largest)
+                return replace(trial, u=trial.u * ~dust, converged=True)
             point, last = trial, size
         return point
 
@@ -191,9 +176,9 @@ class Newton:
 
         This finds a stable state from further away; and with `balancing`, a ground state.
         """
-        equations = self._equations
+        equations, barriers = self._equations, self.barriers
         residual, first = residual_at(equations, point), equations.sizes(point.u)
-        c = (rate_along(first + 0 * residual, residual, first) or 1) / _TIME_STEP_CHANGE
+        c = (_rate_along(first + 0 * residual, residual, first) or 1) / _TIME_STEP_CHANGE
         for _ in range(_MOST_TIME_STEPS):
             sizes = equations.sizes(np.maximum(np.abs(point.u), 0.1 * first))
             system = NewtonSystem(equations, point, sizes, self._kept)
@@ -202,14 +187,12 @@ class Newton:
             size, trial = change.size, system.moved(change)
             after = residual_at(equations, trial)
             # A small step that turns a species negative is only the grid's ringing.
-            jumps = size > 0.01 and self.barriers.negative(trial.u) > self.barriers.negative(
-                point.u
-            )
-            jumps = jumps or self.barriers.crosses_pole(trial.u)
+            jumps = size > 0.01 and barriers.negative(trial.u) > barriers.negative(point.u)
+            jumps = jumps or barriers.crosses_pole(trial.u)
             if jumps or not (size < 2 * _TIME_STEP_CHANGE and np.isfinite(after).all()):
                 c *= 4
                 continue
-            settled = size < 1e-3 and c < 0.02 * rate_along(change.u, residual, sizes)
+            settled = size < 1e-3 and c < 0.02 * _rate_along(change.u, residual, sizes)
             if balancing and (scaled := self.balanced(trial)):
                 size = float(np.abs((scaled.u - point.u) / sizes).max())
                 trial, after = scaled, residual_at(equations, scaled)

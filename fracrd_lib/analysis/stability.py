@@ -1,6 +1,6 @@
 """`spectrum`: how small disturbances of a steady state grow."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,18 +14,16 @@ from ..grid import Grid
 from ..grid.labels import own_name
 from ..integration.problem import Problem
 from ..solver.solution import Solution
-from .attempts import imbalance
-from .equations import SteadyEquations
-from .invariants import conserved
-from .modes import Modes, is_stable, modes_of, unsettled, with_grid_errors
-from .newton import ROUND_OFF, Iterate, Newton
+from .attempts import LEAK
+from .equations import MOST_DENSE, SteadyEquations
+from .modes import Modes, is_stable, modes_of, polished, with_grid_errors
+from .newton import ROUND_OFF, Iterate, imbalance
 from .steady import NEWTON_TOL, AnalysisWarning, as_state, start_on
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-_SETTLED = 1e-3  # of its size: the end of a run that lies so near to a steady state stands for it
 _FAR_SHARE = 0.5  # of a mode's square: with more beyond the state, it is a wave of the far field
 _STATE_RIM = 1e-2  # of its size
 _MODE_TOL = {1: 1e-8, 2: 1e-4, 3: 1e-2}  # an eigenvalue is far more exact than its mode
@@ -121,119 +119,83 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
 
     _checks.instance(state, Solution, "state must come from steady_state")
     k, angular = _checks.integer("k", k, least=1), _checks.integer("angular", angular, least=0)
+    own, travelling = state.grid, state.stats.get("travelling", False)
     with np.errstate(all="ignore"):
-        equations, point = _steady(state)
-        found = modes_of(equations, point, conserved(equations, point.u), angular, k, thorough=True)
+        point = _steady(
+            equations := SteadyEquations(state.model, own, travelling=travelling), state
+        )
+        found = modes_of(equations, point, angular, k, MOST_DENSE)
         if state.review.chosen:
-            equations, point, found = _resolved(state, equations, point, found, k)
+            equations, point, found = _resolved(state, found, k)
         if len(found.values) < k and not found.doubt:
             raise ValueError(f"k must be at most {len(found.values)} on this grid, not {k}")
-        found = with_grid_errors(found, equations, point, angular, thorough=True)
-        kinds = _kinds(found, equations, point.u)[:k]
-    grid, values, modes = found.grid, found.values[:k], found.vectors[:k]
-    if angular:
-        modes = modes * grid.bases[0].nodes ** angular
-    elif grid is not state.grid:
-        grid, modes = _on_own_nodes(state.grid, grid, modes, kinds != "continuous")
-    flat = modes.reshape(len(modes), -1)
+        found = with_grid_errors(found, as_state(equations, point, NEWTON_TOL), angular)
+        far = _share_far_away(equations, point.u, found.grid, found.vectors) > _FAR_SHARE
+    far |= np.abs(found.values - found.edge.rate) <= found.errors + found.edge.error
+    kinds = np.where(far & found.within_edge, "continuous", "discrete")
+    kinds[found.known_zeros()[: found.shifts]] = "shift"
+    grid, values, modes, kinds = found.grid, found.values[:k], found.vectors[:k], kinds[:k]
+    flat = (modes * grid.coords[0] ** angular).reshape(len(modes), -1)
     peaks = flat[np.arange(len(flat)), np.abs(flat).argmax(axis=1)]
     modes = (flat / peaks[:, None]).reshape(modes.shape)
+    if state.review.chosen:
+        there = grid.carried(modes, own)
+        if np.allclose(
+            own.carried(there, grid)[kinds != "continuous"],
+            modes[kinds != "continuous"],
+            0,
+            _SAME_PICTURE,
+        ):
+            grid, modes = own, there
     if (np.abs(values.imag) <= found.errors[:k]).all():
         values, modes = values.real, modes.real
     species = state.model.species
     mode, eigenvalue = (own_name(name, species) for name in ("mode", "eigenvalue"))
     fields = {name: ((mode, *grid.axes), modes[:, j]) for j, name in enumerate(species)}
     dataset = xr.Dataset(fields, grid.nodes_by_axis | {eigenvalue: (mode, values)})
-    if doubt := doubt_of(found):
+    if doubt := found.uncertainty():
         warn(f"it is not certain whether the state is stable: {doubt}.", AnalysisWarning)
     degree = angular if angular or grid.space_dim > grid.dim else None
     stable, errors = is_stable(found.leading()), found.errors[:k]
     return Spectrum(values, dataset, kinds, found.edge.rate, stable, degree, errors, not doubt)
 
 
-def doubt_of(found: Modes) -> str:
-    """What keeps these modes from settling whether their state is stable, if anything does."""
-    if found.doubt or not (rate := unsettled(found.leading())):
-        return found.doubt
-    return (
-        f"a disturbance grows at the rate {rate.rate:.3g} ± {rate.error:.1e}. Either the state is "
-        "at a bifurcation, or the grid does not resolve that mode, or a strong drift has "
-        "amplified round-off"
-    )
-
-
-def _steady(state: Solution) -> tuple[SteadyEquations, Iterate]:
+def _steady(equations: SteadyEquations, state: Solution) -> Iterate:
     """The last snapshot; or the steady state next to it, if that is where a run has settled."""
-    travelling = state.stats.get("travelling", False)
-    equations = SteadyEquations(state.model, state.grid, travelling=travelling)
-    point = start_on(equations, state)
-    residual = equations.residual(point.u, point.drifts[0])
-    if imbalance(equations, point, residual) < ROUND_OFF:
-        return equations, point
-    near = Newton(equations, point, conserved(equations, point.u), NEWTON_TOL).damped(point)
-    largest = np.array([[reading.size for reading in row] for row in state.readings]).max(axis=0)
-    sizes = np.maximum(equations.sizes(point.u), equations.by_species(largest))
-    allowed = max(_SETTLED, 10 * (state.settings["tol"] or 0))
-    if not (
-        near.converged
-        and np.abs((near.u - point.u) / sizes).max() < allowed
-        and imbalance(equations, near, equations.residual(near.u, near.drifts[0])) < _SETTLED
+    if imbalance(equations, point := start_on(equations, state)) < ROUND_OFF:
+        return point
+    near, largest = polished(equations, state), np.array(state.readings)[..., 0].max(axis=0)
+    moved = np.abs(near.u - point.u) / np.maximum(
+        equations.sizes(point.u), equations.by_species(largest)
+    )
+    if not near.converged or max(moved.max(), imbalance(equations, near)) > max(
+        LEAK, 10 * (state.settings["tol"] or 0)
     ):
+        residual = np.abs(equations.residual(point.u, point.drifts[0])).max()
         raise ValueError(
-            f"the state is not steady: its residual, the largest u_t, is {np.abs(residual).max():.2g}. "
+            f"the state is not steady: its residual, the largest u_t, is {residual:.2g}. "
             "Give it to steady_state as the guess, and take the spectrum of the result."
         )
-    return equations, near
+    return near
 
 
-def _resolved(
-    state: Solution, equations: SteadyEquations, point: Iterate, found: Modes, k: int
-) -> tuple[SteadyEquations, Iterate, Modes]:
-    """All three anew, on an automatic grid that holds the discrete modes too."""
-    model, dim = state.model, state.grid.dim
+def _resolved(state: Solution, rough: Modes, k: int) -> tuple[SteadyEquations, Iterate, Modes]:
+    """The state and its modes on an automatic grid that holds the discrete ones too."""
+    model, dim, travelling = state.model, state.grid.dim, state.stats.get("travelling", False)
     most = max(_MODE_NODES[dim], 2 * max(state.grid.shape))
-    auto = replace(AutoGrid(**state.stats.get("auto", {"dim": dim})), max_nodes=most)
+    auto = AutoGrid(dim, state.stats.get("auto", {}).get("window"), most)
     # A mode that barely grows reaches as far as diffusion does while the far field decays.
-    rate = abs(found.edge.rate) if np.isfinite(found.edge.rate) else 0
-    rate = rate or np.abs(found.values).max() or 1
-    guess = as_state(equations, point, NEWTON_TOL)
-    problem = Problem.checked(model, auto.stand_in(), guess, [0, 10 / rate], tol=_MODE_TOL[dim])
+    rate = abs(np.nan_to_num(rough.edge.rate, neginf=0)) or np.abs(rough.values).max() or 1
+    problem = Problem.checked(model, auto.stand_in(), state, [0, 10 / rate], tol=_MODE_TOL[dim])
     search = GridSearch(problem, auto)
     search.see_coefficients()
     while True:
-        equations = SteadyEquations(model, search.grid, travelling=equations.travelling)
-        kept = conserved(equations, (start := start_on(equations, guess)).u)
-        point = Newton(equations, start, kept, NEWTON_TOL).damped(start)
-        point = point if point.converged else start
-        found = modes_of(equations, point, kept, 0, k, thorough=True)
-        sizes = equations.sizes(point.u)
-        modes = [v / np.abs(v / sizes).max() for v in found.vectors[~found.within_edge]]
-        parts = [point.u, *(v.real + v.imag for v in modes)]
-        if not search.improves(*map(equations.fields, parts)):
+        equations = SteadyEquations(model, search.grid, travelling=travelling)
+        found = modes_of(equations, point := polished(equations, state), 0, k, MOST_DENSE)
+        sizes, discrete = equations.sizes(point.u), found.vectors[~found.within_edge]
+        modes = [(v.real + v.imag) / np.abs(v / sizes).max() for v in discrete]
+        if not search.improves(*map(equations.fields, [point.u, *modes])):
             return equations, point, found
-
-
-def _on_own_nodes(own: Grid, grid: Grid, modes: Array, discrete: Array) -> tuple[Grid, Array]:
-    """`modes` on the state's `own` grid, unless that would lose one of the `discrete` ones."""
-    there = grid.carried(modes.real, own) + 1j * grid.carried(modes.imag, own)
-    lost = np.abs(own.carried(there.real, grid) - modes.real).reshape(len(modes), -1).max(axis=1)
-    sizes = np.abs(modes).reshape(len(modes), -1).max(axis=1)
-    return (grid, modes) if (lost > _SAME_PICTURE * sizes)[discrete].any() else (own, there)
-
-
-def _kinds(found: Modes, equations: SteadyEquations, u: Array) -> Array:
-    far = _share_far_away(equations, u, found.grid, found.vectors) > _FAR_SHARE
-    far |= np.abs(found.values - found.edge.rate) <= found.errors + found.edge.error
-    kinds = np.where(far & found.within_edge, "continuous", "discrete")
-    zeros = np.argsort(np.abs(found.values))[: found.zeros]
-    if found.shifts:  # of the zeros, those whose modes are most like the slopes
-        sizes = equations.sizes(u)
-        slopes = np.linalg.qr(np.reshape(found.shifts / sizes, (len(found.shifts), -1)).T)[0]
-        modes = (found.vectors[zeros] / sizes).reshape(len(zeros), -1)
-        likeness = np.linalg.norm(modes @ slopes, axis=1) / np.linalg.norm(modes, axis=1)
-        best = np.argsort(-likeness)[: len(found.shifts)]
-        kinds[zeros[best[likeness[best] > 0.5]]] = "shift"
-    return kinds
 
 
 def _share_far_away(equations: SteadyEquations, u: Array, grid: Grid, modes: Array) -> Array:

@@ -17,27 +17,26 @@ from ..adaptive_grid.still import GridSearch
 from ..equations.checks import check_operands
 from ..equations.model import Model
 from ..grid import Grid
+from ..integration.finding import Finding
 from ..integration.initial import Initial, initial_fields
-from ..integration.problem import Problem
+from ..integration.problem import FINEST_LIMIT, Problem
 from ..results.resolution import ResolutionWarning, Review
 from ..results.snapshots import one_snapshot
 from ..solver.solution import Solution
 from ..stepping.state import Clock, State
-from .attempts import UNIFORM, fell, imbalance, is_linear, nearest_state, ranges
+from .attempts import LEAK, UNIFORM, fell, nearest_state, ranges
 from .equations import SteadyEquations
-from .fronts import NoFront, slowest_front
+from .fronts import slowest_front
 from .invariants import conserved
-from .newton import Iterate
+from .newton import Iterate, imbalance
 
 _DEFAULT_TOL = {1: 1e-10, 2: 1e-6, 3: 1e-3}  # of an `AutoGrid`
 NEWTON_TOL = 1e-10
-_KEPT = 1e-4  # of what has moved: Newton's method keeps a total that it does not know to this
-_ERROR_A_RIPPLE = 30  # a drift or a source that the grid makes up is below this many ripples
 _ARRAYS = 140  # for each species, most of them GMRES's
 
 
 class Crossing(NamedTuple):
-    """Where a state lies on its branch: at a special point, which the branch passes by these steps."""
+    """A special point of a branch, and the steps by which that passes it."""
 
     kind: str
     angular: int
@@ -169,7 +168,7 @@ def steady_state(
         if auto:
             state, doubt = _on_auto_grid(problem, auto, travelling, tol)
         else:
-            state, doubt = on_grid(model, problem.grid, guess, travelling, tol)
+            state, doubt = _on_grid(model, problem.grid, guess, travelling, tol)
     if doubt:
         warn(doubt, AnalysisWarning)
     if advice := state.assessment.advice():
@@ -180,49 +179,35 @@ def steady_state(
 def _on_auto_grid(
     problem: Problem, auto: AutoGrid, travelling: bool, tol: float
 ) -> tuple[SteadyState, str]:
-    model, search = problem.model, GridSearch(problem, auto)
-    equations, guess = SteadyEquations(model, search.grid, travelling=travelling), problem.initial
+    model, guess, search = problem.model, problem.initial, GridSearch(problem, auto)
+    equations = SteadyEquations(model, search.grid)
     # A total, and the state ahead of a front, must be just those of the guess.
     if travelling or conserved(equations, start_on(equations, guess).u).rows:
         search = GridSearch(problem, auto, rough=False)
         guess = search.smoothed
-    try:
-        state, doubt = on_grid(model, search.grid, guess, travelling, tol)
-    except ConvergenceError:
-        if auto.dim > 1 or auto.max_nodes:
-            raise
-        search.grid = search.grid.refined(4)  # the state may be far sharper than its guess
-        state, doubt = on_grid(model, search.grid, guess, travelling, tol)
+    state, doubt = _on_grid(model, search.grid, guess, travelling, tol)
     while search.improves(state.snapshot(0)):
-        state, doubt = on_grid(model, search.grid, state, travelling, tol)
-    state.review, state.stats["auto"] = Review(search.findings, chosen=True), asdict(auto)
+        state, doubt = _on_grid(model, search.grid, state, travelling, tol)
+    state.review = Review([*search.findings, *state.review.findings], chosen=True)
+    state.stats["auto"] = asdict(auto)
     return state, doubt
 
 
 def start_on(equations: SteadyEquations, guess: Initial) -> Iterate:
     """`guess` on the grid of these equations, and at its own speed if it has one."""
-    fields = initial_fields(equations.model, equations.grid, guess, 0.0)
+    fields = initial_fields(equations.model, grid := equations.grid, guess, 0.0)
     check_operands(equations, fields, 0.0)
-    speed = equations.travelling * getattr(guess, "speed", 0.0)
     u = equations.deviations(equations.with_wall_values(fields, 0.0))
-    if (
-        isinstance(guess, SteadyState)
-        and guess.grid is not equations.grid
-        and guess.model is equations.model
-    ):
-        kept = conserved(
-            equations, u
-        )  # the nodes of a coarse state have its totals, unlike its interpolant
-        losses = [
-            guess.grid.integrate(old) - equations.grid.integrate(new)
-            for old, new in zip(equations.deviations(guess.snapshot(0)), u, strict=True)
-        ]
+    if isinstance(guess, SteadyState) and guess.grid is not grid and guess.model is equations.model:
+        # The nodes of a coarse state have its totals, but its interpolant does not.
+        kept, old = conserved(equations, u), equations.deviations(guess.snapshot(0))
+        losses = np.subtract([*map(guess.grid.integrate, old)], [*map(grid.integrate, u)])
         for weights, source in zip(kept.totals, kept.sources, strict=True):
-            u += source * (weights @ losses) / equations.grid.integrate(source.sum(axis=0))
-    return Iterate(u, speed * np.eye(equations.grid.dim)[0])
+            u += source * (weights @ losses) / grid.integrate(source.sum(axis=0))
+    return Iterate(u, equations.travelling * getattr(guess, "speed", 0.0) * np.eye(grid.dim)[0])
 
 
-def on_grid(
+def _on_grid(
     model: Model, grid: Grid, guess: Initial, travelling: bool, tol: float
 ) -> tuple[SteadyState, str]:
     """The state, and a text if it may not be the one that was meant."""
@@ -231,66 +216,36 @@ def on_grid(
         raise ValueError(f"a steady state on {grid!r} needs over {needed / 1e9:.1f} GB. Lower N.")
     equations = SteadyEquations(model, grid, travelling=travelling)
     start = start_on(equations, guess)
-    try:
-        front = slowest_front(equations, start, tol)
-    except NoFront as reason:
-        raise ConvergenceError(str(reason), as_state(equations, start, tol)) from None
-    point, negative = (front, []) if front else nearest_state(equations, start, tol)
-    if not point.converged:
-        best, may_move = as_state(equations, point, tol), equations.free_axes and not travelling
-        moves = " If it should move, give travelling=True." if may_move else ""
-        raise ConvergenceError(
-            f"no steady state was found near the guess: the least residual was "
-            f"{best.residual:.1e}. Try the end of a short run as the guess, or a finer grid."
-            f"{moves} This error's .state holds the best iterate.",
-            best,
-        )
-    if not fell(start, point):
-        _check_still(equations, point, state := as_state(equations, point, tol))
-        text = "is negative, which it could not become from the guess. No other state was found."
-        return state, f"in this state {negative[0]} {text}" if negative else ""
-    # What is left is round-off, which would look unresolved.
-    means = point.u.mean(axis=tuple(range(1, point.u.ndim)), keepdims=True)
-    means *= np.abs(means) > UNIFORM * equations.by_species(ranges(start.u))
-    point = replace(point, u=means + 0 * point.u, drifts=0 * point.drifts)
+    found = slowest_front(equations, start, tol)
+    point, doubt = found or nearest_state(equations, start, tol, conserved(equations, start.u))
+    if point.converged and fell(start, point):  # what is left would look unresolved
+        means = point.u.mean(axis=tuple(range(1, point.u.ndim)), keepdims=True)
+        means *= np.abs(means) > UNIFORM * equations.by_species(ranges(start.u))
+        point = replace(point, u=means + 0 * point.u, drifts=0 * point.drifts)
     state = as_state(equations, point, tol)
-    values = ", ".join(f"{k} = {u.mean() + 0:.6g}" for k, u in state.fields.items())
-    text = (
-        f"the iteration fell onto the uniform state {values}. If you are after a pulse or a "
-        "pattern, try a higher or a wider guess."
-    )
-    return state, "" if _is_expected(equations, start, point) else text
-
-
-def _check_still(equations: SteadyEquations, point: Iterate, state: SteadyState) -> None:
-    """Refuse a state that needs a drift beyond what the errors of its grid explain."""
-    grid, stray = (
-        equations.grid,
-        point.drifts * (np.arange(len(point.drifts)) >= equations.travelling),
-    )
-    error = max(
-        (reading.ripple + reading.edge) / (reading.size or 1) for reading in state.readings[0]
-    )
-    allowed = max(_ERROR_A_RIPPLE * error, 100 * state.settings["tol"])
-    if stray.any() and imbalance(equations, point, equations.residual(point.u, state.speed)) > min(
-        allowed, 1e-3
-    ):
+    if not point.converged:
+        may_move = equations.free_axes and not travelling
+        moves = " If it should move, give travelling=True." if may_move else ""
+        text = (
+            f"no steady state was found near the guess: the least residual was "
+            f"{state.residual:.1e}. Try the end of a short run as the guess, or a finer grid."
+            f"{moves} This error's .state holds the best iterate."
+        )
+        raise ConvergenceError(doubt if found and doubt else text, state)
+    stray = point.drifts * (np.arange(grid.dim) >= travelling)
+    if (left := imbalance(equations, point)) > max(10 * tol, FINEST_LIMIT):
         axis = int(np.abs(stray).argmax())
         remedy = "Turn the guess so that it moves along x, and give" if axis else "Give"
-        raise ConvergenceError(
+        moves = (
             f"the state does not stand still, but moves along {grid.axes[axis]} at a speed of "
             f"about {stray[axis]:.3g}. {remedy} travelling=True; or if it should not, "
-            "refine the grid.",
-            state,
+            "refine the grid."
         )
-
-
-def _is_expected(equations: SteadyEquations, guess: Iterate, uniform: Iterate) -> bool:
-    """Whether in a box there can be no other state, or the guess has merely flattened out."""
-    grid, change = equations.grid, guess.u - uniform.u
-    kept = all(abs(grid.integrate(u)) <= _KEPT * grid.integrate(np.abs(u)) for u in change)
-    closed = all(basis.bounded for basis in grid.bases)
-    return closed and (is_linear(equations, guess, uniform) or bool(kept and uniform.u.any()))
+        if stray.any() and left > LEAK:
+            raise ConvergenceError(moves, state)
+        text = f"the state is steady only to {left:.0e} of its terms. Take a finer, longer grid."
+        state.review = Review([Finding("space", left, moves if stray.any() else text)])
+    return state, doubt.format(", ".join(f"{k} = {u.mean():.6g}" for k, u in state.fields.items()))
 
 
 def as_state(equations: SteadyEquations, point: Iterate, tol: float) -> SteadyState:

@@ -7,11 +7,11 @@ import numpy as np
 
 from .. import _checks
 from ..equations.model import Model
-from .arclength import Arclength, NoCorrection
-from .dispersion_relation import found_uniform_state
+from .arclength import Arclength
+from .dispersion_relation import found_state
 from .equations import SteadyEquations
 from .fastest_wave import fastest
-from .follower import FAR_FIELD, LONGEST_STEP, End, Follower, Rates
+from .follower import FAR_FIELD, LONGEST_STEP, Follower, Rates
 from .invariants import conserved
 from .newton import Iterate
 from .uniform import uniform_equations
@@ -78,33 +78,20 @@ def onset(
         raise ValueError(f"bounds must be (low, high), not {bounds}")
     low, high = limits.tolist()
 
-    def equations(p: float) -> SteadyEquations:
-        return uniform_equations(
-            _checks.instance(family(p), Model, "family(p) must give a Model"), dim
-        )
-
     def rates(equations: SteadyEquations, point: Iterate) -> Rates:
         kept = conserved(equations, point.u, mixed=True) if len(path.kept.local) else path.kept
         return {FAR_FIELD: [fastest(Waves(equations.jacobian(point.u, 0.0), kept=kept))]}
 
     with np.errstate(all="ignore"):
-        path = Arclength(equations, (low, high), low)
-        point, _ = found_uniform_state(path.equations(low), guess)
-        path.keep_what_is_conserved(point.u, low, mixed=True)
-        follower = Follower(path, rates, LONGEST_STEP)
-        try:
-            first = follower.first(path.vector(point.u, 0, low))
-        except NoCorrection:
-            raise ValueError(
-                f"at p = {low:g} the state is at a bifurcation already; start just beside it"
-            ) from None
+        path = Arclength(lambda p: uniform_equations(family(p), dim), (low, high), low)
+        follower, u = Follower(path, rates, LONGEST_STEP), found_state(path.equations(low), guess)
+        first = follower.first(path.vector(u, 0, low), mixed=True)
         special = next((station for station in follower.follow(first) if station.kind), None)
-    state = "unstable" if first.unstable(FAR_FIELD) else "stable"
-    if not special or special.crosses.rate <= special.crosses.error:
-        end, p = follower.end if not special else (End.STALLED, special.point.parameter)
-        beyond = "" if end is End.BOUND else ", where it ceases to exist"
+    wave, p = (special.crosses, special.point.parameter) if special else (None, follower.end[1])
+    if not (wave and wave.rate):
+        state = "unstable" if first.unstable(FAR_FIELD) else "stable"
+        beyond = "" if p == high else ", where it ends"
         raise ValueError(f"the uniform state is {state} for every p from {low:g} to {p:g}{beyond}")
-    wave, p = special.crosses, special.point.parameter
     alpha = min(path.equations(p).model.time_order.values())
     frequency = float(abs(wave.root) ** (1 / alpha)) if wave.oscillates else 0.0
     return Onset(wave.kind, p, wave.wavenumber, frequency)

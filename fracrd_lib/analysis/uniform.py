@@ -12,7 +12,7 @@ from ..equations.model import Model
 from ..grid import Grid
 from .attempts import nearest_state
 from .equations import SteadyEquations
-from .invariants import Conserved, conserved
+from .invariants import conserved
 from .newton import Iterate
 
 _TOL = 1e-13
@@ -20,45 +20,29 @@ _FAR_APART = 1e30  # so that no operator ties the nodes together, in any units
 
 
 @cache
-def far_apart(dim: int) -> Grid:
+def _far_apart(dim: int) -> Grid:
     """The least grid. On it a uniform state feels its reactions alone."""
     return Grid(Box(2, -_FAR_APART, _FAR_APART), dim=dim)
 
 
-def why_not_uniform(equations: SteadyEquations) -> str:
-    """What keeps all places from being alike, if anything does."""
-    if axes := [axis for axis in equations.grid.axes if equations.depends_on(axis)]:
-        return f"a reaction depends on {axes[0]}"
-    return "it has walls" if equations.walls else ""
-
-
 def uniform_equations(model: Model, dim: int) -> SteadyEquations:
-    _checks.instance(model, Model, "model must be a Model")
-    reason = "it has walls" if model.walls else ""
-    if reason or (reason := why_not_uniform(equations := SteadyEquations(model, far_apart(dim)))):
+    """Raises `ValueError` unless all places are alike."""
+    has_walls = _checks.instance(model, Model, "a Model is needed, also from a family").walls
+    if has_walls or len((equations := SteadyEquations(model, _far_apart(dim))).free_axes) < dim:
         raise ValueError(
-            f"this model has no uniform state on all of space, since {reason}. Leave that out, or "
-            "take steady_state and spectrum on a grid."
+            "this model has no uniform state on all of space, since it has walls or depends on the "
+            "place. Leave that out, or take steady_state and spectrum on a grid."
         )
     return equations
 
 
-def uniform_state(
-    equations: SteadyEquations, guess: Mapping[str, Any] | None
-) -> tuple[Iterate, Conserved]:
+def uniform_state(equations: SteadyEquations, guess: Mapping[str, Any] | None) -> Iterate:
     """The one nearest to `guess`, which lacks the species that start at their far field."""
     values = equations.far_field | equations.model.by_species("guess", guess)
     numbers = [_checks.real(f"guess[{name!r}]", values[name]) for name in equations.species]
     u = equations.by_species(np.array(numbers)) - equations.far + 0 * equations.free
-    operands = zip(
-        equations.terms,
-        equations.terms.operands(equations.inputs_at(equations.fields(u), 0.0)),
-        strict=True,
-    )
-    if any(term.kind == "integral" and operand.any() for term, operand in operands):
-        raise ValueError(
-            "integral(…) is infinite on a uniform state, unless its operand is 0 there"
-        )
-    kept = conserved(equations, u, mixed=True)
-    point, _ = nearest_state(equations, Iterate(u, np.zeros(equations.grid.dim)), _TOL, kept)
-    return point, kept
+    terms = equations.term_values(equations.fields(u), 0.0)
+    if any(term.kind == "integral" and terms[term.name].any() for term in equations.terms):
+        raise ValueError("integral(…) is infinite on a uniform state, unless its operand is 0")
+    start = Iterate(u, np.zeros(equations.grid.dim))
+    return nearest_state(equations, start, _TOL, conserved(equations, u, mixed=True))[0]

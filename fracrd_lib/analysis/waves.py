@@ -11,7 +11,8 @@ from ..equations.terms import DERIVATIVES
 from .equations import EPS
 from .invariants import NOTHING, Conserved, pivots
 
-_NEWTON_STEPS = 30  # each moves ln z by 1 at most
+_EDGES = np.array([-0.5, 0.5])  # times απ, of the sector in which waves grow
+_NEWTON_STEPS = 16  # each moves ln z by 1 at most
 
 
 class Waves:
@@ -82,10 +83,13 @@ class Waves:
         M = self.matrices(k)[0]
         return _mixed_roots(M, self.orders) if np.ptp(self.orders) else eigenvalues(M)
 
-    def margins(self, roots: Array) -> Array:
-        """How far each lies inside the sector |arg| < απ/2, where waves grow (Matignon, 1996)."""
-        tilt = (1 - self.orders.min()) * np.pi / 2
-        return roots.real * np.cos(tilt) - np.abs(roots.imag) * np.sin(tilt)
+    def margins(self, k: Array) -> tuple[Array, Array, Array]:
+        """How far each root lies inside the sector |arg| < απ/2, where waves grow (Matignon, 1996).
+
+        With them come their errors, and the roots. With no memory a margin is the real part.
+        """
+        (roots, errors), tilt = self.roots(k), (1 - self.orders.min()) * np.pi / 2
+        return roots.real * np.cos(tilt) - np.abs(roots.imag) * np.sin(tilt), errors, roots
 
 
 def eigenvalues(M: Array) -> tuple[Array, Array]:
@@ -112,7 +116,7 @@ def eigenvalues(M: Array) -> tuple[Array, Array]:
 def _mixed_roots(M: Array, orders: Array) -> tuple[Array, Array]:
     """The roots of det(diag(z^α) − M), a sum of powers of z, by Newton's method in ln z.
 
-    It starts wherever two of the powers balance.
+    It starts wherever two of the powers are as large: near the real axis, and at the sector's edges.
     """
     terms: dict[float, Array] = {}
     for chosen in map(np.array, itertools.product([False, True], repeat=len(orders))):
@@ -120,10 +124,9 @@ def _mixed_roots(M: Array, orders: Array) -> tuple[Array, Array]:
         terms[power] = terms.get(power, 0j) + np.linalg.det(-M[:, chosen][:, :, chosen])
     powers, logs = np.array([*terms]), np.log(np.transpose([*terms.values()]))
     a, b = np.triu_indices(len(powers), 1)
-    turns = np.exp(1j * (logs[:, a] - logs[:, b]).imag)
-    angles = np.angle(-turns) + 0.1 + 2 * np.pi * np.arange(-1, 2)[:, None, None]
-    xi = np.hstack(((logs[:, a] - logs[:, b]).real + 1j * angles) / (powers[b] - powers[a]))
-    xi, steps = np.where(np.abs(xi.imag) < 2 * np.pi, xi, np.nan), np.full(xi.shape, np.inf)
+    moduli = (logs[:, a] - logs[:, b]).real / (powers[b] - powers[a])
+    xi = np.hstack([moduli + 1j * np.pi * turn for turn in (0.03, 0.9, *_EDGES * orders.min())])
+    steps = np.full(xi.shape, np.inf)
     for _ in range(_NEWTON_STEPS):
         going = np.nonzero(np.isfinite(xi) & (steps > 1e-13))
         exponents = logs[going[0]] + xi[going][:, None] * powers
