@@ -59,7 +59,7 @@ def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) 
 
 
 def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[Basis] | None:
-    """The bases that a snapshot was computed on, if it names them and they are not `bases`."""
+    """The bases whose nodes `values` lie on: `bases`, or those that a snapshot names; or None."""
     array, found = as_xarray(values), list(bases)
     for k, axis in enumerate(axes):
         if axis in array.dims and not _are_nodes(array[axis].values, bases[k]):
@@ -68,13 +68,7 @@ def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[
             found[k] = basis_from_description(json.loads(description), array[axis].values)
             if not _are_nodes(array[axis].values, found[k]):
                 return None
-    return found if found != list(bases) else None
-
-
-def on_nodes(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> bool:
-    """Whether every coordinate of `values` is the nodes of its axis."""
-    array, pairs = as_xarray(values), zip(axes, bases, strict=True)
-    return all(_are_nodes(array[a].values, basis) for a, basis in pairs if a in array.dims)
+    return found
 
 
 def own_name(name: str, species: Sequence[str]) -> str:

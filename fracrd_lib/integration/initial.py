@@ -11,7 +11,7 @@ from ..equations.on_grid import Equations
 from ..formulas.formula import parsed
 from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
-from ..grid.labels import MEMORY_ATTRIBUTE, labelled, on_nodes, own_bases
+from ..grid.labels import MEMORY_ATTRIBUTE, labelled, own_bases
 from .finding import Finding
 from .profile import Profile, coords_of
 from .tables import Table, as_array
@@ -119,21 +119,17 @@ def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) 
         return Profile(lambda points: formula(constants | coords_of(points)), formula, constants)
     if callable(given):
         return Profile(lambda points: _call(given, coords_of(points), role), given, {})
-    if labelled(given) and (bases := own_bases(given, grid.axes, grid.bases)):
+    if not labelled(given) or (bases := own_bases(given, grid.axes, grid.bases)) == [*grid.bases]:
+        return None
+    if bases:
         origin = Grid(*bases)
         far = (initial.model if _is_run(initial) else model).far_field[name]
         values = origin.field(role, given) - far
         peak = np.unravel_index(np.abs(values).argmax(), values.shape)
-        places = {
-            a: float(b.nodes[k]) for a, b, k in zip(grid.axes, origin.bases, peak, strict=True)
-        }
+        places = {a: float(b.nodes[k]) for a, b, k in zip(grid.axes, bases, peak, strict=True)}
         origin = model.grid_for(name, origin)
         return Profile(lambda points: far + origin.interpolate(values, points), None, places)
-    if (
-        labelled(given)
-        and Table.suits(given, grid.axes)
-        and not on_nodes(given, grid.axes, grid.bases)
-    ):
+    if Table.suits(given, grid.axes):
         table = Table(given, role, grid, model.far_field[name])
         return Profile(table, table, table.peak())
     return None

@@ -1,5 +1,7 @@
 """The recorder of a run with no store."""
 
+import itertools
+
 import numpy as np
 
 from .._checks import Array
@@ -21,20 +23,18 @@ class InMemory(Recorder):
         self._problem, self.clock = problem, start.clock
         self._times: list[float] = []
         self._readings: list[list[Reading]] = []
-        # For each grid in turn: its first snapshot's index, and room for all from there on.
+        # For each grid in turn: its first snapshot's index, and room for every snapshot. The rows
+        # that are never written take no memory.
         self._sheets: list[tuple[Grid, int, dict[str, Array]]] = []
-
-    def _room(self, grid: Grid, count: int) -> dict[str, Array]:
-        shape, dtype = (count, *grid.shape), self._problem.layout.dtype
-        return {name: np.empty(shape, dtype) for name in self._problem.model.species}
 
     def add(self, state: State) -> None:
         if not self._sheets or self._sheets[-1][0] is not state.grid:
-            room = self._room(state.grid, len(self._problem.times) - self.count)
+            shape, dtype = (len(self._problem.times), *state.grid.shape), self._problem.layout.dtype
+            room = {name: np.empty(shape, dtype) for name in self._problem.model.species}
             self._sheets.append((state.grid, self.count, room))
-        _, first, sheet = self._sheets[-1]
+        _, _, sheet = self._sheets[-1]
         for name, values in state.fields.items():
-            sheet[name][self.count - first] = values
+            sheet[name][self.count] = values
         self.clock = state.clock
         self._times.append(state.clock.t)
         self._readings.append(read_snapshot(self._problem.model, state.grid, state.fields))
@@ -45,12 +45,9 @@ class InMemory(Recorder):
         if self.cut_short and self.cut_short.clock.t > self.clock.t:
             self.add(self.cut_short)
         grid, _, fields = self._sheets[-1]
-        if len(self._sheets) > 1:
-            fields, ends = self._room(grid, self.count), [first for _, first, _ in self._sheets[1:]]
-            for (old, first, sheet), end in zip(self._sheets, [*ends, self.count], strict=True):
-                for name, far in self._problem.model.far_field.items():
-                    deviation = sheet[name][: end - first] - far
-                    fields[name][first:end] = far + old.carried(deviation, grid)
+        for (old, first, sheet), (_, end, _) in itertools.pairwise(self._sheets):
+            for name, far in self._problem.model.far_field.items():
+                fields[name][first:end] = far + old.carried(sheet[name][first:end] - far, grid)
         fields = {name: values[: self.count] for name, values in fields.items()}
         about = self._problem.settings, statistics(self.clock), self._readings
         return Snapshots(self._problem.model, grid, np.array(self._times), fields, *about)

@@ -1,7 +1,7 @@
 """From a checked problem to its `Solution`: the survey, the loop with its observers, the review."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -65,10 +65,8 @@ def simulate(problem: Problem, options: Options, remesher: Remesher | None = Non
         chosen = remesher.findings(clock, grid) if remesher else ()
         return [*problem.findings, *noise, *chosen, *noted_findings(problem.on(grid), clock)]
 
-    with (
-        _recorder(problem, start, intervals, options) as recorder,
-        _keeping_snapshots(problem, recorder),
-    ):
+    recording = _recorder(problem, start, intervals, options)
+    with recording as recorder, _keeping_snapshots(problem, recorder):
         del start
 
         def report(state: State) -> None:
@@ -83,7 +81,7 @@ def simulate(problem: Problem, options: Options, remesher: Remesher | None = Non
         if recorder.count < len(problem.times) and not (recorder.count and recorder.clock.stopped):
             with progress_bar(options.progress, *problem.times[[0, -1]]) as show:
                 observers = [*_observers(problem, remesher), _Reporter(show, report)]
-                _run(problem, recorder, observers, intervals)
+                integrate(problem, problem.scheme, recorder, observers, intervals)
         solution = Solution(recorder.snapshots(), problem.initial, reused=recorder.reused)
         clock, grid, covered = recorder.clock, solution.grid, intervals[: len(solution.times) - 1]
         found = review(problem.on(grid), solution, covered, findings(clock, grid), bool(remesher))
@@ -121,15 +119,11 @@ class _Reporter(Observer):
         self._report(state)
 
 
-def _run(
-    problem: Problem,
-    recorder: "InMemory | Store",
-    observers: Sequence[Observer],
-    intervals: Intervals,
-) -> None:
-    """The loop. If it fails, the error holds the solution so far."""
+@contextlib.contextmanager
+def _keeping_snapshots(problem: Problem, recorder: "InMemory | Store") -> Iterator[None]:
+    """A failed step, or Ctrl-C, leaves the block with the solution so far."""
     try:
-        integrate(problem, problem.scheme, recorder, observers, intervals)
+        yield
     except StepFailure as failure:
         last, species = recorder.cut_short, problem.model.species[failure.species_index]
         assert last
@@ -139,13 +133,6 @@ def _run(
         text = failure_text(problem, last, species, failure)
         so_far = Solution(recorder.snapshots(), problem.initial)
         raise BlowUpError(text, last.clock.t, species, so_far) from None
-
-
-@contextlib.contextmanager
-def _keeping_snapshots(problem: Problem, recorder: "InMemory | Store") -> Iterator[None]:
-    """Ctrl-C leaves the block with the solution so far."""
-    try:
-        yield
     except KeyboardInterrupt as interrupt:
         if recorder.count:
             interrupt.solution = Solution(recorder.snapshots(), problem.initial)  # type: ignore[attr-defined]
