@@ -62,7 +62,8 @@ class Basis(ABC):
     blind_to_sawtooth = False  # whether `derivative` may give 0 for the wave ±1
 
     def __init__(self, size: int, center: float) -> None:
-        if size > _MANY_NODES and (needed := self._bytes_to_use(size)) > available_memory():
+        needed = 56 * size**2 if self.dense else 200 * size  # the least that any run takes
+        if size > _MANY_NODES and needed > available_memory():
             raise ValueError(
                 f"{type(self).__name__} with {size:,} nodes needs about {needed / 1e9:,.0f} GB of "
                 f"memory, but {available_memory() / 1e9:.1f} GB are available. Lower N."
@@ -70,10 +71,6 @@ class Basis(ABC):
         self.size, self.center = size, center
         self.half = (size + 1) // 2
         self.right, self.left = slice(-self.half, None), slice(self.half - 1, None, -1)
-
-    def _bytes_to_use(self, size: int) -> int:
-        """The least memory that any run on so many nodes takes."""
-        return 56 * size**2 if self.dense else 200 * size
 
     def _place(self, offsets: Array, weights: Array) -> None:
         """Set nodes and weights, made symmetric to the last bit."""
@@ -103,7 +100,7 @@ class Basis(ABC):
         """The basis as plain data."""
         return {"basis": type(self).__name__, **self.arguments}
 
-    @property
+    @cached_property
     def spacings(self) -> Array:
         """The distance between the nodes, at each of them."""
         return self.weights
@@ -144,9 +141,9 @@ class Basis(ABC):
         """
 
     @property
-    @abstractmethod
     def transform_bytes(self) -> int:
         """The memory that setting up the transform takes."""
+        return 56 * self.size**2 if self.dense else 64 * self.size
 
     @property
     def eigenvalues(self) -> Array:

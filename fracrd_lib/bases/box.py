@@ -72,10 +72,6 @@ class Box(Basis):
         ones = np.ones(self.half)
         return FastTransform(kinds, ones, dtype, inverse=inverse, centre_node=bool(self.N % 2))
 
-    @property
-    def transform_bytes(self) -> int:
-        return 64 * self.size
-
     def derivative(self, lines: Array, *, vanishes: bool) -> Array:
         from scipy import fft
 
@@ -144,14 +140,11 @@ class _Open(Box):
     def interpolate(self, lines: Array, points: Array, *, local: bool = False) -> Array:
         order = min(_WALL_STENCIL, self.N - 1)
         by_polynomials = np.abs(np.diff(lines, order)[..., [0, -1]]).max()
-        series = self.with_walls(odd=False), self.with_walls(odd=True)
+        series = [Box(self.N, self.low, self.high, kind) for kind in ("neumann", "dirichlet")]
         ripples = [np.abs(each.ripple(lines, -1)[..., [0, -1]]).max() for each in series]
         if min(ripples) * self.N**2 < by_polynomials:  # a ripple is far less than the error
             return series[int(np.argmin(ripples))].interpolate(lines, points, local=local)
         return super().interpolate(lines, points)
-
-    def with_walls(self, *, odd: bool) -> Box:
-        return Box(**self.arguments).with_walls(odd=odd)
 
     def ripple(self, values: Array, axis: int) -> Array:
         return Basis.ripple(self, values, axis)

@@ -20,8 +20,6 @@ def sinc_matrix(index: Array, size: int, *, local: bool) -> Array:
     """sinc(index − j), with one sine for each row."""
     nearest, j = np.round(index), np.arange(size)
     gap = index[:, None] - j
-    if gap.size < 1000 and not local:
-        return np.sinc(gap)
     sines = np.sin(np.pi * (index - nearest)) * (1 - 2 * (nearest % 2)) / np.pi
     matrix = np.divide(np.outer(sines, 1 - 2 * (j % 2)), gap, np.ones_like(gap), where=gap != 0)
     return matrix * taper(gap) if local else matrix

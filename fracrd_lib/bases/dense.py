@@ -91,10 +91,6 @@ class DenseBasis(Basis):
         )
 
     @property
-    def transform_bytes(self) -> int:
-        return 56 * self.size**2
-
-    @property
     def eigenfunctions(self) -> Array:
         """The Fourier-like functions at the nodes: column k belongs to `eigenvalues[k]`.
 

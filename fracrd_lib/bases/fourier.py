@@ -84,7 +84,9 @@ class MappedFourier(Basis):
         self._turn = self.half_width / self._h + 1 + _BEND_DELAY * self._bend
         half = _fast_length(float(self._unmap(np.array(self.reach))) + 0.5)
         super().__init__(2 * half, _checks.real("center", center))
-        self._widen_core()
+        # Move the bend outwards, so that the nodes which a fast length adds go to the core.
+        for _ in range(8):
+            self._turn += half - 0.5 - float(self._unmap(np.array(self.reach)))
         xi = np.arange(self.size) - half + 0.5
         self._place(np.sign(xi) * self._map(np.abs(xi)), self._slope(xi))
         self._known_modes: dict[int, tuple[Array, HalfLine]] = {}
@@ -130,11 +132,6 @@ class MappedFourier(Basis):
         return invert_convex(
             lambda xi: (self._map(np.asarray(xi)), self._slope(xi)), distance, above
         )
-
-    def _widen_core(self) -> None:
-        """Move the bend outwards, so that the nodes which a fast length adds go to the core."""
-        for _ in range(8):
-            self._turn += self.half - 0.5 - float(self._unmap(np.array(self.reach)))
 
     # The transform
 

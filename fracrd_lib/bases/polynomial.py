@@ -31,7 +31,7 @@ class PolynomialBasis(DenseBasis):
     def _to_series(self) -> Array:
         return np.linalg.inv(self._functions(self.nodes))
 
-    @property
+    @cached_property
     def spacings(self) -> Array:
         return np.gradient(self.nodes)
 

@@ -52,16 +52,13 @@ class Radial(SinhMapped):
             raise ValueError(f"dim must be at most {self._most_dimensions}, not {self.dim}")
         self._order = self.dim / 2 - 1
         self._z = _bessel_zeros(self._order, self.N)
+        self._slopes_at_nodes = self._wave_slope(self._z)
         self._step, self._max_reach = 3.03 / math.sqrt(self.dim + 1), _longest(self.dim)
         self._lay_out(2 * self._z[-1] / np.pi, core, reach)
         nodes, slope = self._radius(self._z)
-        self._spacings = np.pi * slope
+        self.spacings = np.pi * slope
         weights = self._shell(nodes) * slope * 2 / (self._z * _J(self._order + 1, self._z) ** 2)
         self._place_on_radius(nodes, weights)
-
-    @property
-    def spacings(self) -> Array:
-        return self._spacings
 
     def for_harmonic(self, degree: int) -> "Radial":
         dim = self.dim + 2 * degree
@@ -88,10 +85,6 @@ class Radial(SinhMapped):
     def _wave_slope(self, z: Array) -> Array:
         """The derivative F′."""
         return -_J(self._order + 1, z) / z**self._order
-
-    @cached_property
-    def _slopes_at_nodes(self) -> Array:
-        return self._wave_slope(self._z)
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
         from .._fast.graded_svd import graded_modes  # it loads SciPy
