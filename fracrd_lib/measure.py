@@ -191,17 +191,15 @@ def wall_flux(solution: Snapshots, side: str, species: str | None = None) -> Arr
         [1.5, -1.5]
     """
     model, grid, name = solution.model, solution.grid, species or solution.model.species[0]
-    ends = {
-        axis: getattr(b, "wall_ends", ()) for axis, b in zip(grid.axes, grid.bases, strict=True)
-    }
-    if side not in (sides := [axis + "-+"[end] for axis in ends for end in ends[axis]]):
+    bases = dict(zip(grid.axes, grid.bases, strict=True))
+    sides = [axis + "-+"[end] for axis in bases for end in getattr(bases[axis], "wall_ends", ())]
+    if side not in sides:
         raise ValueError(
             f"side must be a wall of an Interval or a RadialInterval, not {side!r}. "
             f"{grid!r} has {', '.join(sides) or 'none'}."
         )
-    if model.time_order[str(solution[name].name)] < 1 and "value" in model.walls.get(name, {}).get(
-        side, ()
-    ):
+    held = "value" in model.walls.get(name, {}).get(side, ())
+    if model.time_order[str(solution[name].name)] < 1 and held:
         raise ValueError("with a time_order, the flux through a held wall needs the whole past")
     equations, found = Equations(model, grid), []
     for k, t in enumerate(solution.times.tolist()):

@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
+Show = Callable[[Any], object]
 _DELAY_SECONDS = 2.0
 
 
@@ -45,38 +46,38 @@ class _CellLine:
             self._handle = display(content, raw=True, display_id=True)
 
 
-def _bar(wanted: bool | None, **options: Any) -> Any:
+@contextmanager
+def _bar(wanted: bool | None, advance: Callable[..., object], **options: Any) -> Iterator[Show]:
+    """Gives a function that calls `advance(bar, news)`, or that does nothing if there is no bar."""
+    if not (someone_is_watching() if wanted is None else wanted):
+        yield lambda news: None
+        return
     from tqdm import tqdm
 
     file = _CellLine() if hasattr(running_shell(), "kernel") else None
     delay = 0 if wanted else _DELAY_SECONDS
-    return tqdm(file=file, delay=delay, leave=False, position=0 if file else None, **options)
+    with tqdm(file=file, delay=delay, leave=False, position=0 if file else None, **options) as bar:
+        yield lambda news: advance(bar, news)
 
 
-@contextmanager
-def progress_bar(
-    wanted: bool | None, start: float, end: float
-) -> Iterator[Callable[[float], object]]:
+def progress_bar(wanted: bool | None, start: float, end: float) -> AbstractContextManager[Show]:
     """Gives a function to call with the time after each step."""
-    if not (someone_is_watching() if wanted is None else wanted):
-        yield lambda t: None
-        return
-    with _bar(
+    return _bar(
         wanted,
+        lambda bar, t: bar.update((t - start) / (end - start) - bar.n),
         total=1.0,
         desc=f"solving to t = {end:g}",
         bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
         mininterval=0.5,
         miniters=0,
-    ) as bar:
-        yield lambda t: bar.update((t - start) / (end - start) - bar.n)
+    )
 
 
-@contextmanager
-def counter(wanted: bool | None, title: str) -> Iterator[Callable[[str], object]]:
+def counter(wanted: bool | None, title: str) -> AbstractContextManager[Show]:
     """For work of unknown length: gives a function to call with a remark on each piece."""
-    if not (someone_is_watching() if wanted is None else wanted):
-        yield lambda remark: None
-        return
-    with _bar(wanted, desc=title, unit=" points") as bar:
-        yield lambda remark: (bar.set_postfix_str(remark, refresh=False), bar.update())
+
+    def advance(bar: Any, remark: str) -> None:
+        bar.set_postfix_str(remark, refresh=False)
+        bar.update()
+
+    return _bar(wanted, advance, desc=title, unit=" points")
