@@ -31,6 +31,8 @@ class Features:
     Attributes:
         anchors: on each axis, the coordinates through which the lines along the other axes pass.
         panels: for each axis, the `Panels` of those lines.
+        size: the profile's largest magnitude.
+        rough: whether it has a jump or a kink.
         smoothed: what stands in for initial data that are `rough`, once that is chosen.
         singular_spacing: the spacing at the jumps and kinks, once that is chosen.
     """
@@ -49,24 +51,17 @@ class Features:
                 panels(partial(self.lines, axis), places, self.knots, span, profile.noise, tol)
                 for axis, places in enumerate(self.breakpoints)
             ]
+            self.size = max(each.size for each in self.panels)
             if dim == 1 or not self.size:
                 break
             # A line through the middle shows the full width, and one off it what the middle hides.
             for axis, (low, high) in enumerate(map(self.bulk, range(dim))):
                 inner = low + (high - low) * np.array([0.5, 0.31])
                 self.anchors[axis] = np.append(inner, self.anchors[axis][: _MOST_ANCHORS[dim]])
+        self.rough = any(each.singularities.size for each in self.panels)
 
     def lines(self, axis: int, points: Array) -> Array:
         return self.profile.lines(self.anchors, axis, points)
-
-    @property
-    def size(self) -> float:
-        return max(each.size for each in self.panels)
-
-    @property
-    def rough(self) -> bool:
-        """Whether the profile has a jump or a kink."""
-        return any(each.singularities.size for each in self.panels)
 
     def bulk(self, axis: int) -> tuple[float, float]:
         """The interval of `axis` in which most of the change happens."""

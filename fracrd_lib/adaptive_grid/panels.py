@@ -30,16 +30,13 @@ class Panels(NamedTuple):
     """The pieces of one axis on which data are polynomials, and what the data do on each."""
 
     edges: Array
+    middles: Array
     size: float  # of the data
     lengths: Array  # of each panel: the scale on which the data vary there, or infinity
     heights: Array  # of each panel: how far the data are from their limit on that side
     singularities: Array  # the places of jumps and kinks
     far_values: Array  # `[line, side]`: the values far away
     endless: float  # if the data never stop varying: the distance within which they were followed
-
-    @property
-    def middles(self) -> Array:
-        return (self.edges[1:] + self.edges[:-1]) / 2
 
 
 def panels(
@@ -110,7 +107,7 @@ def panels(
     singularities = np.sort(np.append(singularities, kinks))
     singularities = singularities[(span[0] <= singularities) & (singularities <= span[1])]
     endless = float(np.abs(starts[unfinished]).min()) if unfinished.any() else 0.0
-    return Panels(edges, size, lengths, heights, singularities, far_values, endless)
+    return Panels(edges, middles, size, lengths, heights, singularities, far_values, endless)
 
 
 def _wrinkle(lines: Callable[[Array], Array], places: Array, extent: float) -> float:

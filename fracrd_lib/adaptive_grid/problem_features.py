@@ -33,6 +33,7 @@ class ProblemFeatures:
 
     Attributes:
         given: the initial data by species, as the user gave them.
+        everything: the `Features` of the data and the sources that leave the far field.
         findings: what will keep the run from its tolerance.
     """
 
@@ -69,6 +70,7 @@ class ProblemFeatures:
         self.data = {name: find(self._checked(name, profiles.get(name))) for name in self.given}
         candidates = map(find, self._source_profiles())
         self.sources = [f for f in candidates if f.size > _ABOVE_NOISE * f.profile.noise]
+        self.everything = [found for found in (*self.data.values(), *self.sources) if found.size]
         self.coefficients = [found for found in self._find_coefficients(find) if found.size]
 
     def _find_coefficients(self, find: Callable[..., Features]) -> Iterator[Features]:
@@ -148,11 +150,6 @@ class ProblemFeatures:
             needs, height = found.seeds(axis, least)
             self.seed_needs[axis], faintest = self.seed_needs[axis] | needs, min(faintest, height)
         return faintest
-
-    @property
-    def everything(self) -> list[Features]:
-        """The data and the sources that leave the far field."""
-        return [found for found in (*self.data.values(), *self.sources) if found.size]
 
     def _check_bounded(self) -> None:
         for name, found in self.data.items():

@@ -9,15 +9,6 @@ from ..equations.on_grid import Equations
 from ..equations.riesz_potential import endless_dimensions
 from ..equations.slopes import growth, nudges_of, secants
 
-_MOST_POINTS = 4096  # at which the slopes of a formula are taken
-
-
-def sampling_stride(equations: Equations) -> int:
-    """The stride along each axis at which to take slopes. A function needs every node."""
-    grid = equations.grid
-    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
-    return stride if equations.compiles else 1
-
 
 def _least_symbol(equations: Equations, name: str, k: Array) -> Array:
     """The symbol of a species' operator for waves along the axis that it damps least."""

@@ -11,10 +11,11 @@ from ..equations.slopes import growth, nudges_of, secants
 from ..grid.indicators import outline
 from ..integration.problem import Problem
 from ..stepping.state import Intervals, OutputInterval
-from .linear_theory import growth_exponents, sampling_stride
+from .linear_theory import growth_exponents
 
 _FAINT = 1e-2  # of a species' size; the error estimate sees to anything higher
 _EVEN_TIMES, _MOST_BREAKPOINTS = 33, 32  # at which a rate that changes is looked at
+_MOST_POINTS = 4096  # at which the slopes of a formula are taken; a function needs every node
 _STEP_FACTOR = 2.0  # times tol^¼/rate: Runge-Kutta then errs by 3·tol in twenty e-foldings
 _SPARE_EXPONENT = 4.0  # since diffusion holds a seed back
 
@@ -62,7 +63,8 @@ def with_seed_steps(
     if not problem.tol or (height := _faintest(problem, fields)) >= _FAINT:
         return intervals
     times = growth_times(equations, intervals)
-    points = [basis.nodes[:: sampling_stride(equations)] for basis in grid.bases]
+    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
+    points = [basis.nodes[:: stride if equations.compiles else 1] for basis in grid.bases]
     exponents = np.maximum(
         growth_exponents(equations, fields, times),
         exponents_anywhere(equations, fields, points, times),

@@ -12,7 +12,7 @@ from ..equations.on_grid import Equations
 from ..formulas.calculus import simplified
 from ..formulas.formula import Formula, Tree, parts, replaced
 from ..grid import Grid
-from ..integration.initial import initial_profile
+from ..integration.initial import data_profile
 from ..integration.problem import Problem
 from ..integration.profile import Profile, coords_of
 from ..stepping.state import Intervals
@@ -26,11 +26,11 @@ _POLE_SEARCH = np.sort(np.outer([-1, 1], np.geomspace(1e-15, 1e15, 400)).ravel()
 
 
 def data_profiles(problem: Problem, species: Sequence[str]) -> Iterator[tuple[str, Profile]]:
-    """Those of `species` whose initial data have values between the nodes, with their profiles."""
+    """Those of `species` whose data have values between the nodes, less their far fields."""
     model, start = problem.model, problem.times[0]
     for name in species:
-        if profile := initial_profile(model, problem.grid, problem.initial, start, name):
-            yield name, profile
+        if profile := data_profile(model, problem.grid, problem.initial, start, name):
+            yield name, profile.measured_from(model.far_field[name])
 
 
 def source_profiles(equations: Equations, role: str, intervals: Intervals) -> list[Profile]:

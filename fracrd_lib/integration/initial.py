@@ -1,6 +1,6 @@
 """Initial data in all their forms: at the nodes, and anywhere else where they can tell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, Protocol, TypeGuard, cast
 
 import numpy as np
@@ -55,7 +55,8 @@ def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
 def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
     """A finding for each table that falls to the far field at an end, and may be a front."""
     given = () if _is_run(initial) else by_species(model, grid.dim, initial).items()
-    profiles = (_evaluator(model, grid, initial, 0, name) for name, data in given if labelled(data))
+    names = [name for name, data in given if labelled(data)]
+    profiles = (data_profile(model, grid, initial, 0, name) for name in names)
     tables = (profile.term for profile in profiles if profile and isinstance(profile.term, Table))
     return [Finding("data", 0.0, table.doubt) for table in tables if table.doubt]
 
@@ -65,26 +66,11 @@ def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict
     given, fields = by_species(model, grid.dim, initial), {}
     nodes = [basis.nodes for basis in grid.bases]
     for name in model.species:
-        data = _evaluator(model, grid, initial, t, name)
+        data = data_profile(model, grid, initial, t, name)
         # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
         with np.errstate(all="ignore"):
             fields[name] = grid.field(f"initial[{name!r}]", data.at(nodes) if data else given[name])
     return fields
-
-
-def initial_profile(
-    model: Model, grid: Grid, initial: Initial, t: float, name: str
-) -> Profile | None:
-    """The data of one species, less its far field; None if they are given only at the nodes."""
-    if not (data := _evaluator(model, grid, initial, t, name)):
-        return None
-
-    far = model.far_field[name]
-
-    def at(points: Sequence[Array]) -> Array:
-        return np.broadcast_to(np.asarray(data.at(points), float) - far, tuple(map(len, points)))
-
-    return data._replace(at=at).above(1e-14 * abs(far))
 
 
 def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Exception | None:
@@ -108,8 +94,11 @@ def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Ex
     return None
 
 
-def _evaluator(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
-    """One species' data as a function of position. `initial` has passed `by_species`."""
+def data_profile(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
+    """One species' data as a function of position; None if they are given only at the nodes.
+
+    `initial` has passed `by_species`.
+    """
     given = as_array(initial[name][-1] if _is_run(initial) else initial[name], name, grid.axes)
     role = f"initial[{name!r}]"
     constants = {**model.parameters, "t": float(t)}

@@ -15,7 +15,7 @@ def coords_of(points: Sequence[Array]) -> dict[str, Array]:
 
 
 class Profile(NamedTuple):
-    """A function of position, measured from its far field."""
+    """A function of position. The searches take it as measured from its far field."""
 
     at: Callable[[Sequence[Array]], Array]  # on the product of these points
     term: object  # its formula or function, or else None
@@ -30,6 +30,14 @@ class Profile(NamedTuple):
             return np.where(np.abs(values) <= noise, 0, values)
 
         return self._replace(at=at, noise=noise)
+
+    def measured_from(self, far: float) -> "Profile":
+        """This profile less the far field `far`, on all the points and without the round-off."""
+
+        def at(points: Sequence[Array]) -> Array:
+            return np.broadcast_to(np.asarray(self.at(points), float) - far, [*map(len, points)])
+
+        return self._replace(at=at).above(1e-14 * abs(far))
 
     def less(self, other: "Profile") -> "Profile":
         return self._replace(at=lambda points: self.at(points) - other.at(points))
