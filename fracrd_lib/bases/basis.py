@@ -178,10 +178,6 @@ class Basis(ABC):
         return self
 
     @abstractmethod
-    def index(self, points: Array) -> Array:
-        """The inverse of the map, scaled so that node j gives j."""
-
-    @abstractmethod
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         """The matrix that takes values at the nodes to values at `points`.
 

@@ -92,6 +92,7 @@ class Box(Basis):
         return self if self.odd_at_walls is None else _Open(**self.arguments)
 
     def index(self, points: Array) -> Array:
+        """The points, counted in nodes from the first."""
         outside = np.abs(points - self.center) > (self.N / 2 + 1e-6) * self._h
         if not self.periodic and outside.any():
             raise ValueError(f"the point {points[outside.argmax()]:g} lies outside {self!r}")

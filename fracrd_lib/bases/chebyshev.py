@@ -86,18 +86,14 @@ class MappedChebyshev(DenseBasis):
         cosines, root = self._cosines(n), np.sqrt(self.weights)
         return -(cosines / root).T @ overlaps @ self._derivative(n) @ (cosines * root)
 
-    def index(self, points: Array) -> Array:
-        return np.arctan2(points - self.center, self.scale) * self.size / np.pi + self.N / 2
-
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         from scipy.fft import dct
 
         theta = np.arctan2(self.scale, points - self.center)
         series = dct(np.cos(np.outer(theta, np.arange(self.size))), type=3, axis=1) / self.size
         matrix = series[:, ::-1] * np.sin(theta)[:, None] / np.sin(self._theta)
-        return (
-            matrix * taper(self.index(points)[:, None] - np.arange(self.size)) if local else matrix
-        )
+        index = np.arctan2(points - self.center, self.scale) * self.size / np.pi + self.N / 2
+        return matrix * taper(index[:, None] - np.arange(self.size)) if local else matrix
 
     def coarse_advice(self, position: float) -> str:
         distance = abs(position - self.center)

@@ -21,7 +21,7 @@ class Modes(NamedTuple):
 
 
 class MatrixTransform:
-    """An `AxisTransform` that is one matrix product for each parity."""
+    """An `AxisTransform` that is a matrix product for each parity, or one for both together."""
 
     def __init__(self, matrices: Array, dtype: np.dtype) -> None:
         # Entries far below round-off would only breed subnormal products.
@@ -31,6 +31,8 @@ class MatrixTransform:
 
     def bind(self, source: Array, target: Array, parities: slice) -> Job:
         matrices = self._matrices[parities]
+        source = source.reshape(len(source), len(matrices), -1)
+        target = target.reshape(len(matrices), -1, len(source))
         if len(source) == 1:  # `dot` has half the overhead of `matmul`, which counts in 1-D
             triples = zip(matrices, source[0], target[..., 0], strict=True)
             return [partial(matrix.dot, line, out) for matrix, line, out in triples]

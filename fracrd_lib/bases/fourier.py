@@ -194,6 +194,7 @@ class MappedFourier(Basis):
 
     @_checks.ignoring_underflow
     def index(self, points: Array) -> Array:
+        """The inverse of the map, scaled so that node j gives j."""
         offsets = points - self.center
         return np.sign(offsets) * self._unmap(np.abs(offsets)) + self.half - 0.5
 

@@ -5,14 +5,13 @@ that closes both walls. A wall that is held takes its node out of the modes.
 """
 
 from collections.abc import Sequence
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from .._fast.threads import Job
+from .dense import MatrixTransform
 from .polynomial import PolynomialBasis
 
 
@@ -133,16 +132,5 @@ class _HeldOnOneSide(Interval):
     def parity_eigenvalues(self, parity: int) -> Array:
         return self._whole[0].reshape(2, -1)[parity]
 
-    def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> Any:
-        return _WholeTransform(self._whole[1 + inverse].astype(dtype))
-
-
-class _WholeTransform:
-    """An `AxisTransform` that takes both parities at once."""
-
-    def __init__(self, matrix: Array) -> None:
-        self._matrix = matrix
-
-    def bind(self, source: Array, target: Array, parities: slice) -> Job:
-        lines, out = source.reshape(len(source), -1).T, target.reshape(len(self._matrix), -1)
-        return [partial(np.matmul, self._matrix, lines, out)]
+    def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> MatrixTransform:
+        return MatrixTransform(self._whole[1 + inverse][None], dtype)

@@ -35,9 +35,6 @@ class PolynomialBasis(DenseBasis):
     def spacings(self) -> Array:
         return np.gradient(self.nodes)
 
-    def index(self, points: Array) -> Array:
-        return np.interp(points, self.nodes, np.arange(self.size))
-
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return self._functions(points) @ self._to_series
 

@@ -97,9 +97,6 @@ class Radial(SinhMapped):
         weights = self._shell(radius) / slope * 2 / (y * _J(self._order, y) ** 2)
         return graded_modes(np.sqrt(weights)[:, None] * derivative / np.sqrt(self.weights))
 
-    def index(self, points: Array) -> Array:
-        return self._unmap(np.abs(points), self._width) / self._h - self._z[-1] / np.pi + self.N - 1
-
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return self._cardinals(np.pi / self._h * self._unmap(np.abs(points), self._width), local)
 

@@ -88,9 +88,6 @@ class SinhMapped(DenseBasis):
             self._derivatives[image] = derivative_matrix(self.weights, image)
         return (self._derivatives[image] @ lines.reshape(-1, self.size).T).T.reshape(lines.shape)
 
-    def index(self, points: Array) -> Array:
-        return self._unmap(points - self.center, self._width) / self._h + self.N / 2
-
     def coarse_advice(self, position: float) -> str:
         distance = abs(position - self.center)
         return self._more_nodes(distance, f"core to {1.3 * distance:.2g}", self.core)
@@ -123,6 +120,10 @@ class SinhLine(SinhMapped):
     @property
     def arguments(self) -> dict[str, Any]:
         return super().arguments | ({"bend": self._bend} if self._bend else {})
+
+    def index(self, points: Array) -> Array:
+        """The inverse of the map, scaled so that node j gives j."""
+        return self._unmap(points - self.center, self._width) / self._h + self.N / 2
 
     def _staggered_modes(
         self, derivative: Array, halves: Array, parity: int

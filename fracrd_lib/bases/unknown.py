@@ -22,7 +22,7 @@ class UnknownBasis(Basis):
             "load; until then only the values at the nodes can be read"
         )
 
-    refined = parity_eigenvalues = transform = index = interpolation_matrix = _unknown
+    refined = parity_eigenvalues = transform = interpolation_matrix = _unknown
     arguments = transform_bytes = weights = property(_unknown)  # type: ignore[assignment]
     description = property(lambda self: self._description)
     spacings = property(lambda self: np.gradient(self.nodes))
