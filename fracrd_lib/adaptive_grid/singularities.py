@@ -136,8 +136,7 @@ class Singularities:
         """Warn if the mass of smoothed data is uncertain, as for a jump that follows no axis."""
         for name, found in self._found.data.items():
             if found.smoothed and grid.dim > 1:
-                nodes = [basis.nodes for basis in grid.bases]
-                coarse, fine = (found.smoothed(nodes, effort=effort) for effort in (0.61, 1.0))
+                coarse, fine = (found.smoothed(grid.nodes, effort=effort) for effort in (0.61, 1.0))
                 error = abs(grid.integrate(fine - coarse)) / grid.integrate(np.abs(fine))
                 if error > 10 * self._budget.tol:
                     self._found.warn(

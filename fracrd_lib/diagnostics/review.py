@@ -149,7 +149,7 @@ def _unseen_sources(
             if any(look(reaction)):
                 # Its parts may cancel, and leave only the errors of interpolating the state.
                 # So judge a(x)·g(u) alone, without g(u) and a(x).
-                whole = np.abs(reaction.finite_at([basis.nodes for basis in grid.bases])).max()
+                whole = np.abs(reaction.finite_at(grid.nodes)).max()
                 response = partial(sources.response_profile, equations, role, t, deviations)
                 coefficient = response().less(response(frozen=True))
                 yield from look(_without_poles(coefficient, equations), whole=whole)

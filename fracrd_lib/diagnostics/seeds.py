@@ -64,7 +64,7 @@ def with_seed_steps(
         return intervals
     times = growth_times(equations, intervals)
     stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
-    points = [basis.nodes[:: stride if equations.compiles else 1] for basis in grid.bases]
+    points = [nodes[:: stride if equations.compiles else 1] for nodes in grid.nodes]
     exponents = np.maximum(
         growth_exponents(equations, fields, times),
         exponents_anywhere(equations, fields, points, times),

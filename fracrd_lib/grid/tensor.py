@@ -51,7 +51,10 @@ class Grid:
             )
         self.axes = AXES[: self.dim]
         self.shape = tuple(basis.size for basis in self.bases)
-        self.coords = np.ix_(*(basis.nodes for basis in self.bases))
+        self.space_dim = sum(basis.dim for basis in self.bases)  # more than dim for a radius
+        self.nodes = [basis.nodes for basis in self.bases]
+        self.nodes_by_axis = dict(zip(self.axes, self.nodes, strict=True))
+        self.coords = np.ix_(*self.nodes)
 
     @classmethod
     def covering(cls, half_width: float, spacing: float, dim: int = 1) -> "Grid":
@@ -80,15 +83,6 @@ class Grid:
             if np.diff(basis.nodes)[inside].max() <= spacing:
                 return cls(basis, dim=dim)
             N += 2 * math.ceil(N / 100)
-
-    @property
-    def space_dim(self) -> int:
-        """The dimension of space, which is more than `dim` for a radius."""
-        return sum(basis.dim for basis in self.bases)
-
-    @property
-    def nodes_by_axis(self) -> dict[str, Array]:
-        return {axis: basis.nodes for axis, basis in zip(self.axes, self.bases, strict=True)}
 
     @property
     def open(self) -> "Grid":
@@ -152,7 +146,7 @@ class Grid:
 
     def carried(self, values: Array, target: "Grid") -> Array:
         """A deviation from the far field, moved to the nodes of a grid that holds it too."""
-        return self.interpolate(values, [basis.nodes for basis in target.bases], local=True)
+        return self.interpolate(values, target.nodes, local=True)
 
     def refined(self, factor: float = 1.5) -> "Grid":
         """A grid with `factor` times the nodes an axis, finer everywhere and reaching further.

@@ -64,12 +64,12 @@ def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
 def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict[str, Array]:
     """Each species' initial values on the whole grid."""
     given, fields = by_species(model, grid.dim, initial), {}
-    nodes = [basis.nodes for basis in grid.bases]
     for name in model.species:
         data = data_profile(model, grid, initial, t, name)
         # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
         with np.errstate(all="ignore"):
-            fields[name] = grid.field(f"initial[{name!r}]", data.at(nodes) if data else given[name])
+            values = data.at(grid.nodes) if data else given[name]
+            fields[name] = grid.field(f"initial[{name!r}]", values)
     return fields
 
 
@@ -77,13 +77,12 @@ def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Ex
     """What a user's function in the model or the data raises on this grid, if it fits another."""
     model, grid = equations.model, equations.grid
     data = {} if _is_run(initial) else by_species(model, grid.dim, initial)
-    coords = dict(zip(grid.axes, grid.coords, strict=True))
     inputs = equations.inputs_at(equations.at_rest(), t)
     try:
         with np.errstate(all="ignore"):
             for name in (name for name in data if callable(data[name])):
                 role = f"initial[{name!r}]"
-                grid.field(role, _call(data[name], coords, role), finite=False)
+                grid.field(role, _call(data[name], coords_of(grid.nodes), role), finite=False)
             for role, call in equations.given.items():
                 if isinstance(call, NamedCall):
                     grid.field(role, call(inputs), finite=False)

@@ -113,8 +113,8 @@ def _data_for(finer: Grid, solution: Solution, data: Any) -> Any:
 
 def distance(rough: Solution, better: Solution, window: float | None = None) -> float:
     """The largest difference at the nodes of `rough` after the start, relative to `better`."""
-    pairs = zip(rough.grid.axes, rough.grid.bases, strict=True)
-    points: dict[str, Any] = {a: b.nodes[np.abs(b.nodes) <= (window or np.inf)] for a, b in pairs}
+    nodes = rough.grid.nodes_by_axis
+    points: dict[str, Any] = {axis: x[np.abs(x) <= (window or np.inf)] for axis, x in nodes.items()}
     worst = 0.0
     for name, far in rough.model.far_field.items():
         values, reference = (sol.sample(name, **points).values for sol in (rough, better))
