@@ -81,8 +81,7 @@ class Remesher(Observer):
 
     def before_snapshot(self, run: Run, state: State) -> None:
         if state.clock.t > run.problem.times[0]:
-            with np.errstate(all="ignore"):
-                self._inspect(run, state, snapshot=True)
+            self._inspect(run, state, snapshot=True)
 
     def _inspect(self, run: Run, state: State, *, snapshot: bool) -> None:
         self._judge(run, state, snapshot=snapshot)

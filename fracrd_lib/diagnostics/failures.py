@@ -23,8 +23,7 @@ class DomainCheck(Observer):
     """Ends a run that has left the values for which its reactions are defined, and says where."""
 
     def before_snapshot(self, run: Run, state: State) -> None:
-        with np.errstate(all="ignore"):
-            _fail(run, _undefined_snapshot(run, state.fields))
+        _fail(run, _undefined_snapshot(run, state.fields))
 
     def after_failure(self, run: Run) -> None:
         scheme = run.scheme

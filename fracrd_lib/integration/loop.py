@@ -118,8 +118,9 @@ class _Integrator:
 
     def _snapshot(self, state: State) -> None:
         self._recorder.cut_short = state
-        for observer in self._observers:
-            observer.before_snapshot(self, state)
+        with np.errstate(all="ignore"):
+            for observer in self._observers:
+                observer.before_snapshot(self, state)
         self.clock.stopped = state.clock.stopped = self.end < math.inf
         self._recorder.add(state)
         self._recorder.cut_short = None

@@ -36,9 +36,8 @@ def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> So
         ) from error
     final = options.store is not None or options.callback is not None
     solution, amplification = _attempt(problem, auto, options, 1.0, final)
-    if final or problem.dt or amplification <= HARMLESS_AMPLIFICATION:
-        return solution
-    if any(finding.error for finding in solution.review.findings):
+    flawed = any(finding.error for finding in solution.review.findings)
+    if final or flawed or problem.dt or amplification <= HARMLESS_AMPLIFICATION:
         return solution
     return _attempt(problem, auto, options, amplification / 3, final)[0]
 
