@@ -89,6 +89,14 @@ def test_a_narrow_coefficient_is_found():
     assert last(sol, x=[0, 1]) == pytest.approx(last(reference, x=[0, 1]), abs=3e-4)
 
 
+def test_a_faint_bump_on_a_wide_slope_does_not_fall_between_the_nodes():
+    data = {"u": "exp(-x^2/400) + 1.315e-5*exp(-((x + 10.766)/0.501)^2)"}
+    sol = quiet(model(D=1e-30), AUTO, data, [0, 1], tol=1e-7)
+    x = np.linspace(-13, -9)
+    exact = np.exp(-(x**2) / 400) + 1.315e-5 * np.exp(-(((x + 10.766) / 0.501) ** 2))
+    assert last(sol, x=x) == pytest.approx(exact, abs=1e-6)
+
+
 def test_kinks_at_no_breakpoint_are_found():
     hat = stats.triang(0.37, np.e, np.pi)
     sol = quiet(model(), AUTO, {"u": lambda x: hat.pdf(x)}, [0, 0.1])
