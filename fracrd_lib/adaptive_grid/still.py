@@ -28,15 +28,18 @@ _FIRST_NODES = {1: 300, 2: 120, 3: 40}  # a jump in the guess would take any num
 _MOST_GRIDS = 12
 _TIGHTER = 10.0  # the grid aims this far below tol, as an error has for ever to spread
 _MOST_FINER = 2.0  # a state that is not resolved overstates what it needs
+_ENDS = np.array([-FARTHEST, 0.37, FARTHEST])
 _SEEN, _NODES_A_WELL = 1e-4, 30  # enough to find a mode, which then shows what it needs
 
 
-def coefficient_profiles(equations: Equations) -> Iterator[tuple[str, Profile]]:
-    """By its role, what a small step from the far field adds to each reaction that varies in space."""
-    nudges = {name: abs(far) * 1e-3 or 1e-30 for name, far in equations.far_field.items()}
+def coefficient_profiles(equations: Equations, fields: Fields) -> Iterator[tuple[str, Profile]]:
+    """By role, how the reactions near `fields` vary in space; unless that grows without bound."""
+    nudges = {name: 1e-3 * np.abs(field).max() or 1e-30 for name, field in fields.items()}
     for role in (role for role in equations.given if sources.reads_position(equations, role)):
-        profile = sources.response_profile(equations, role, 0, nudges)
-        yield role, sources.without_poles(profile, equations.grid.dim)
+        profile, dim = sources.response_profile(equations, role, 0, nudges), equations.grid.dim
+        far, further = (np.abs(profile.finite_at([k * _ENDS] * dim)).max() for k in (0.1, 1))
+        if further <= 1.2 * far:
+            yield role, sources.without_poles(profile, dim)
 
 
 class GridSearch:
@@ -54,45 +57,32 @@ class GridSearch:
         self.grid, self._axes, self._count = self._first.grid, self._first.axes, 1
         self.findings: list[Finding] = []
 
-    def see_coefficients(self) -> None:
+    def see_coefficients(self, fields: Fields) -> None:
         """Put nodes wherever a coefficient varies, since a mode may live far from the state."""
-        for _, profile in coefficient_profiles(self._problem.equations):
+        for _, profile in coefficient_profiles(self._problem.equations, fields):
             found = Features(profile, self.grid.dim, self._budget.span, _SEEN)
-            for k, (axis, panels) in enumerate(zip(self._axes, found.panels, strict=True)):
-                low, high = found.extent(k, _SEEN)
-                # One that keeps growing, or varying, is left to the modes.
-                if low < high < low + FARTHEST / 1e3 and not panels.endless:
-                    needs = found.first_needs(k, _SEEN, np.ptp(found.bulk(k)) / _NODES_A_WELL)
-                    extent = min(low, axis.extent[0]), max(high, axis.extent[1])
-                    self._axes[k] = recentred(
-                        replace(axis, needs=axis.needs | needs, extent=extent), _SEEN
-                    )
+            for k, axis in enumerate(self._axes):
+                needs = found.first_needs(k, _SEEN, np.ptp(found.bulk(k)) / _NODES_A_WELL)
+                if needs and not found.panels[k].endless:
+                    self._axes[k] = recentred(replace(axis, needs=axis.needs | needs), _SEEN)
         self.grid, _ = self._budget.fit(self._axes, _SEEN)
 
     def improves(self, *states: Fields) -> bool:
         """Whether `grid` does not hold all of these, and has been replaced by a better one."""
         problem, budget = self._problem, self._budget
         history = MeshHistory({}, [0.0] * len(states[0]), 0.0, 0.0, [])
-        indicators = [
-            ErrorIndicator(
-                problem,
-                State(self.grid, dict(fields), Clock(0.0)),
-                history,
-                budget,
-                self._first.forecast,
-            )
-            for fields in states
+        snapshots = (State(self.grid, dict(fields), Clock(0.0)) for fields in states)
+        each = [
+            ErrorIndicator(problem, k, history, budget, self._first.forecast) for k in snapshots
         ]
-        if (fault := max(each.worst_fault() for each in indicators)).excess <= 1:
+        if (fault := max(indicator.worst_fault() for indicator in each)).excess <= 1:
             return False
-        indicator = indicators[0]
+        indicator = each[0]
         for k, (axis, basis) in enumerate(zip(self._axes, self.grid.bases, strict=True)):
-            needs = reduce(or_, [each.needs(k, each.aim) for each in indicators])
+            needs = reduce(or_, [one.needs(k, one.aim) for one in each])
             needs = needs.no_finer_than(basis.spacings.min() / _MOST_FINER)
             needs = needs | axis.needs if self._count > 1 or not needs or states[1:] else needs
-            self._axes[k] = replace(
-                axis, needs=needs, extent=min(each.extent(k) for each in indicators)
-            )
+            self._axes[k] = replace(axis, needs=needs, extent=min(one.extent(k) for one in each))
         grid, short = budget.fit(self._axes, indicator.aim)
         no_larger = math.prod(grid.shape) <= math.prod(self.grid.shape)
         if self._count == _MOST_GRIDS or (short and no_larger):

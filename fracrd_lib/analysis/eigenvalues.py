@@ -98,7 +98,9 @@ def _from_all(
     doubt = 3 * EPS * (10 * np.abs(A) + scipy.linalg.block_diag(*(np.outer(k, k) for k in roots)))
     doubt *= random.normal(size=A.shape)
     if not equations.compiles:  # the slopes of a function come from differences
-        slopes = jacobian.pointwise * random.normal(size=(*jacobian.pointwise.shape[:2], 1))
+        slopes = np.abs(jacobian.pointwise) * random.uniform(
+            3, 10, (*[len(equations.species)] * 2, 1)
+        )
         doubt += (
             _ACCURACY * np.block([[*map(np.diag, row)] for row in slopes]) * units / units[:, None]
         )

@@ -1,6 +1,5 @@
 """The leading modes of a state on one grid, and how far finer grids move their eigenvalues."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -130,12 +129,10 @@ def with_grid_errors(modes: Modes, state: Solution, angular: int) -> Modes:
             within_edge & other.within_edge[alike],
         )
         far = far._replace(error=np.fmax(far.error, gain * abs(far.rate - other.edge.rate)))
-    doubt = modes.doubt or next(_unseen_coefficients(finer, grid), "")
+    # A well that falls between the nodes may fall between the finer ones too.
+    profiles = coefficient_profiles(finer, state.snapshot(0))
+    missed = (
+        k for role, f in profiles for k in unseen(f, grid, f"a coefficient in {role}", lambda: 1)
+    )
+    doubt = modes.doubt or next((finding.text.rstrip(".") for finding in missed), "")
     return replace(modes, errors=errors, edge=far, within_edge=within_edge, doubt=doubt)
-
-
-def _unseen_coefficients(equations: SteadyEquations, grid: Grid) -> Iterator[str]:
-    """A well that falls between the nodes may fall between the finer ones too."""
-    for role, profile in coefficient_profiles(equations):
-        for finding in unseen(profile, grid, f"a coefficient in {role}", lambda: 1.0):
-            yield finding.text.rstrip(".")

@@ -188,7 +188,7 @@ def _resolved(state: Solution, rough: Modes, k: int) -> tuple[SteadyEquations, I
     rate = abs(np.nan_to_num(rough.edge.rate, neginf=0)) or np.abs(rough.values).max() or 1
     problem = Problem.checked(model, auto.stand_in(), state, [0, 10 / rate], tol=_MODE_TOL[dim])
     search = GridSearch(problem, auto)
-    search.see_coefficients()
+    search.see_coefficients(state.snapshot(-1))
     while True:
         equations = SteadyEquations(model, search.grid, travelling=travelling)
         found = modes_of(equations, point := polished(equations, state), 0, k, MOST_DENSE)

@@ -14,6 +14,7 @@ from .on_grid import Equations
 
 NUDGE = 1e-5  # central differences then err by 1e-10, from curvature and from round-off alike
 _LEAST_SHARE = 1e-2  # of a field's size: the nudge where it is small
+_SIZES = 10.0 ** np.arange(-30, 31, 3)
 
 
 def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Array:
@@ -22,12 +23,21 @@ def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Ar
     if isinstance(formula, Formula) and (exact := _derivative(formula, name)):
         found = exact(inputs)
     else:
-        h = NUDGE * (np.abs(u) + _LEAST_SHARE * (np.abs(u).max() or 1))
+        h = NUDGE * (np.abs(u) + _LEAST_SHARE * (np.abs(u).max() or _unit(formula, inputs, name)))
         above, below = (formula(inputs | {name: u + step}) for step in (h, -h))
         found = (above - below) / (2 * h)
         if not np.isfinite(found).all():  # at the edge of where it is defined
             found = np.where(np.isfinite(found), found, (above - formula(inputs)) / h)
     return np.where(np.isfinite(found), found, 0)
+
+
+def _unit(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> float:
+    """For an input that is 0: a size up to which `formula` is straight, but not lost in round-off."""
+    with np.errstate(all="ignore"):
+        here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
+        slopes = np.array([np.abs(f - here).max() for f in there]) / _SIZES
+        straight = np.abs(np.diff(np.log(slopes))) < 1e-3
+    return float(_SIZES[:-1][straight].max(initial=_SIZES[0])) * 1e3
 
 
 @lru_cache(maxsize=4096)

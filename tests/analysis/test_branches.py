@@ -43,8 +43,10 @@ def test_bratus_fold_and_the_file_of_a_branch(tmp_path):
 
 def test_a_branch_that_runs_off_ends_and_says_why():
     state = fr.steady_state(bratu(1), fr.Grid(fr.Interval(20, 0, 1)), {"u": 0})
-    with pytest.warns(fr.AnalysisWarning, match="runs off to infinity as p tends to 0"):
+    with pytest.warns(fr.AnalysisWarning) as caught:
         branch = fr.continuation(bratu, state, 1, (0, 4))
+    assert "runs off to infinity as p tends to 0" in str(caught[0].message)
+    assert "special points are not certain" in str(caught[1].message)  # all but the fold are false
     assert branch.ends[0] == "reached p = 0"
     assert points(branch)[0] == near("fold", 3.513830719)
 

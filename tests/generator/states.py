@@ -62,7 +62,7 @@ def trap(rng):
     exact = np.exp(-(x**2) / 2) / (2 * np.pi) ** 0.5 if s == 1 else 1 / np.pi / (1 + x**2)
 
     def check(disguise):
-        line = disguise.line(200, 2, reach=40 if s == 1 else 1e6)
+        line = disguise.line(200, 2, reach=40) if s == 1 else disguise.line(500, 2, reach=1e7)
         grid = fr.AutoGrid() if disguise.other_basis else fr.Grid(line)
         guess = disguise.data({"U": f"{mass / np.pi**0.5}*exp(-(X - {shift})^2)"})
         state = fr.steady_state(
