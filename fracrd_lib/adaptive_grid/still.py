@@ -59,12 +59,16 @@ class GridSearch:
 
     def see_coefficients(self, fields: Fields) -> None:
         """Put nodes wherever a coefficient varies, since a mode may live far from the state."""
+        varies = any(map(np.ptp, fields.values()))  # or else the first needs are made up
         for _, profile in coefficient_profiles(self._problem.equations, fields):
             found = Features(profile, self.grid.dim, self._budget.span, _SEEN)
             for k, axis in enumerate(self._axes):
                 needs = found.first_needs(k, _SEEN, np.ptp(found.bulk(k)) / _NODES_A_WELL)
                 if needs and not found.panels[k].endless:
-                    self._axes[k] = recentred(replace(axis, needs=axis.needs | needs), _SEEN)
+                    self._axes[k] = recentred(
+                        replace(axis, needs=axis.needs | needs if varies else needs), _SEEN
+                    )
+                    varies |= k == self.grid.dim - 1
         self.grid, _ = self._budget.fit(self._axes, _SEEN)
 
     def improves(self, *states: Fields) -> bool:

@@ -59,9 +59,10 @@ def nearest_state(
 
 
 def _is_linear(equations: SteadyEquations, guess: Iterate, state: Iterate) -> bool:
-    whole = residual_at(equations, guess)
-    half = residual_at(equations, replace(guess, u=(guess.u + state.u) / 2))
-    return bool((equations.peaks(2 * half - whole) <= UNIFORM * equations.peaks(whole)).all())
+    middle = replace(guess, u=(guess.u + state.u) / 2)
+    bend = 2 * residual_at(equations, middle) - residual_at(equations, guess)
+    sizes = equations.sizes(np.abs(guess.u) + np.abs(state.u))
+    return equations.imbalance(bend, guess.u, equations.jacobian(guess.u, 0.0), sizes) < UNIFORM
 
 
 def _attempts(newton: Newton, guess: Iterate) -> Iterator[Iterate]:

@@ -15,6 +15,10 @@ _RESTART, _CYCLES = 80, 5
 _MOST_IN_NEED = 5000  # unknowns; where GMRES fails, an LU of so many still takes only seconds
 
 
+def _or_one(sizes: Array) -> Array:
+    return np.where(sizes, sizes, 1)
+
+
 class Bordered:
     """c − F′ with further unknowns and as many conditions: a speed and a phase, say.
 
@@ -45,15 +49,18 @@ class Bordered:
         self._prepare()
 
     def _prepare(self) -> None:
+        self._units[self._size :] = 1
         self.linearisation = self._equations.linearised(self._jacobian, self._c)
         self._roughly = self._by_factors() if self.linearisation.dense else self._by_elimination()
 
     def _by_factors(self) -> Callable[[Array], Array]:
         top = np.hstack([self._c * np.eye(self._size) - self.linearisation.matrix, -self._columns])
         matrix = (np.vstack([top, self._rows]) + np.diag(1 - self._free)) * self._units
-        # Only the state's columns set the scale of a row, since the others have any units.
-        weights = np.abs(matrix[:, : self._size]).max(axis=1)
-        weights = 1 / np.where(weights, weights, np.abs(matrix).max(axis=1).clip(1e-300))
+        # A further unknown counts by the change of the state that it stands for.
+        own = np.abs(matrix[: self._size, : self._size]).max(axis=1, keepdims=True).clip(1e-150)
+        self._units[self._size :] = 1 / _or_one(np.abs(self._columns / own).max(axis=0))
+        matrix[:, self._size :] *= self._units[self._size :]
+        weights = 1 / _or_one(np.abs(matrix).max(axis=1))
         factor, solve = scipy.linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
         factors, pivots, singular = factor(matrix * weights[:, None], overwrite_a=True)
         self.failed = bool(singular)
@@ -64,9 +71,8 @@ class Bordered:
         roughly, count = Shifted(self.linearisation, self._c).roughly, len(self._rows)
         responses = [self._on_fields(roughly, column) for column in self._columns.T]
         responses = np.vstack([np.reshape(responses, (count, self._size)).T, np.eye(count)])
-        # A further unknown counts by the change of the state that it stands for.
         lengths = np.linalg.norm(responses[: self._size].T / self._units[: self._size], axis=1)
-        self._units[self._size :] = units = 1 / np.where(lengths, lengths, 1)
+        self._units[self._size :] = units = 1 / _or_one(lengths)
         corner = units[:, None] * np.linalg.pinv(np.nan_to_num(self._rows @ responses * units))
 
         def eliminated(r: Array) -> Array:

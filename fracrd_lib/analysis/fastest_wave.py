@@ -91,6 +91,7 @@ def _tops(line: Array, scan: Array, level: float) -> Iterator[tuple[float, Array
     """Each root's maxima that may reach `level` between the samples: how high, where, and which."""
     middle, lower = scan[1:-1], np.minimum(scan[:-2], scan[2:])
     hopes = np.where(np.isfinite(lower), 2 * middle - lower, middle)
+    hopes[middle == level] = np.inf
     for place, root in np.argwhere((middle > scan[:-2]) & (middle >= scan[2:]) & (hopes >= level)):
         yield hopes[place, root], line[:, place + 1], root
 

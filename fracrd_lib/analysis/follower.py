@@ -55,10 +55,9 @@ class Station:
             return 0
         return sum(wave.rate > wave.error for wave in self.rates[degree])
 
-    def excess(self, degree: int, index: int) -> float:
-        """How far a rate lies above its error. One that the far field hides has its rate."""
-        wave, *_ = *self.rates[degree][index:], self.rates[FAR_FIELD][0]
-        return max(wave.rate - wave.error, -1e300) or -1e-300
+    def rate(self, degree: int, index: int) -> Wave:
+        """One that the far field hides has its rate."""
+        return [*self.rates[degree][index:], *self.rates[FAR_FIELD]][0]
 
 
 class Follower:
@@ -206,11 +205,14 @@ class Follower:
     ) -> tuple[float, Station, Station]:
         """Where that rate passes 0, and the stations just short of it and just beyond."""
         seen = {0.0: a, 1.0: b}
+        # On its stable side a rate may stay at 0, and then only its error tells when it leaves.
+        neutral = all((wave := end.rate(degree, index)).rate >= -wave.error for end in (a, b))
 
         def excess(share: float) -> float:
             if share not in seen:
                 seen[share] = self.station(self._path.between(a.point, b.point, share))
-            return seen[share].excess(degree, index)
+            wave = seen[share].rate(degree, index)
+            return max(wave.rate - wave.error * neutral, -1e300) or -1e-300
 
         ends = np.array([a.point.parameter, b.point.parameter])
         xtol = np.clip(1e-11 * np.abs(ends).min() / (np.ptp(ends) or 1), 1e-12, 1e-8)

@@ -187,7 +187,7 @@ def _doubts(path: Arclength, stops: list[Stop], complete: list[bool]) -> Iterato
             modes = with_grid_errors(
                 _unstable_modes(path.equations(p), point, degree), state, degree
             )
-            if reason := modes.uncertainty(_MOST):
+            if reason := modes.uncertainty(of_count=True):
                 yield f"at p = {p:.6g}, {reason}"
 
 

@@ -83,7 +83,8 @@ def slowest_front(free: SteadyEquations, guess: Iterate, tol: float) -> tuple[It
         fronts[q], excess = front, front.u - ahead
         nonlinear = equations.reactions_at(front.u) - equations.reactions_at(ahead)
         nonlinear -= equations.jacobian(ahead, speed)(excess)
-        seen = q * distance < -math.log(_FAINTEST)
+        noise = np.abs(equations.residual(front.u, speed) / sizes).max() / growth
+        seen = q * distance < -math.log(max(noise, _FAINTEST))
         weight = psi * np.exp(q * distance * seen) * seen * equations.weights
         return float(np.sum(weight * nonlinear) / np.sum(weight * excess * (distance < 0)) / growth)
 
@@ -92,4 +93,5 @@ def slowest_front(free: SteadyEquations, guess: Iterate, tol: float) -> tuple[It
         return guess, ""
     ends = rates[first], rates[first - 1]
     q = scipy.optimize.brentq(push, *ends, xtol=1e-11 * ends[0]) if first else seed.decay
-    return fronts.get(q, guess), ""
+    # A change of sign may also be where fronts cease to be found.
+    return fronts[q] if push(q) < _FAINTEST**0.5 else guess, ""

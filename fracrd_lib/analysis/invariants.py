@@ -61,12 +61,15 @@ def conserved(equations: SteadyEquations, u: Array, *, mixed: bool = False) -> C
     lines = (np.exp(-(np.linspace(-6, 6, b.size) ** 2) * (b in endless)) for b in grid.bases)
     bump, weights = reduce(np.multiply.outer, lines), equations.weights
     places = np.indices(grid.shape).sum(axis=0) / max(grid.shape) * (not mixed)
-    phases = np.random.default_rng(0).uniform(0, 6, (len(u) + 2, *sizes.shape))
+    phases = np.random.default_rng(0).uniform(0, 6, (3 * len(u), *sizes.shape))
     samples = u * (not endless) + bump * sizes * (0.3 + 0.2 * np.cos(phases * (1 + places)))
+    if not (u + equations.far).any():  # then nothing tells the units, so several are tried
+        samples = (samples.T * 1e-15 ** (np.arange(len(samples)) % 3)).T
     # An operator changes a total only by what it does to a constant.
     operators = (equations.operators.get(name) for name in equations.species)
     losses = equations.by_species(np.array([op.at_zero(grid.dim) if op else 0 for op in operators]))
     rates = np.nan_to_num([equations.reactions_at(v) - losses * v for v in samples], posinf=0)
+    rates = np.array([each / (np.abs(each / sizes).max() or 1) for each in rates])
     rates = rates.reshape(len(samples), len(u), -1).swapaxes(1, 2)
     moves = np.array([equations.model.spreads(name) and not mixed for name in equations.species])
     local = _vanishing_sums(np.vstack(rates), np.abs(rates).max(axis=(0, 1)), ~moves, _CANCELLED)

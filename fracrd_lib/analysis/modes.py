@@ -56,10 +56,12 @@ class Modes:
         pairs = zip(self.values[others].tolist(), self.errors[others].tolist(), strict=True)
         return [self.edge, *(Wave(value.real, error, value) for value, error in pairs)]
 
-    def uncertainty(self, count: int = 1) -> str:
-        """What leaves the sign of the edge or of the first `count` rates open, if anything does."""
-        open_ones = [each for each in self.leading()[: 1 + count] if abs(each.rate) < each.error]
-        if self.doubt or not open_ones or (count == 1 and not is_stable(self.leading())):
+    def uncertainty(self, *, of_count: bool = False) -> str:
+        """What leaves it open whether any mode grows; or how many do, if it is `of_count`."""
+        rates = self.leading()
+        first = rates[: 2 + sum(each.rate > 0 for each in rates[1:])]
+        open_ones = [each for each in first if abs(each.rate) < each.error]
+        if self.doubt or not open_ones or not (of_count or is_stable(rates)):
             return self.doubt
         return (
             f"a disturbance grows at the rate {open_ones[0].rate:.3g} ± {open_ones[0].error:.1e}. "

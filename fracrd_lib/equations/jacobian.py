@@ -86,7 +86,7 @@ class Jacobian:
         return result
 
     def _by_differences(self, changes: Array) -> Array:
-        pairs = list(zip(self._fields.items(), changes, strict=True))
+        pairs = list(zip(self._fields.items(), changes, strict=False))
         h = NUDGE / (max(np.abs(v).max() / (np.abs(u).max() or 1) for (_, u), v in pairs) or 1)
         states = ({k: u + step * v for (k, u), v in pairs} for step in (h, -h))
         above, below = (self.equations.rates(state, self._t) for state in states)
@@ -97,7 +97,9 @@ class Jacobian:
         """Whether a function couples the nodes unseen, so that its slopes say too little."""
         if self.equations.compiles:
             return False
-        wave = np.cos(np.arange(np.prod(self.grid.shape)) ** 2.0).reshape(self.grid.shape)
-        probe = np.array([(1 + wave) * (np.abs(u).max() or 1) for u in self._fields.values()])
+        sizes = np.array([np.abs(self._fields[name]).max() or 1 for name in self.equations.species])
+        probe = (
+            np.random.default_rng(0).uniform(0, 2, (*self.grid.shape[::-1], len(sizes))) * sizes
+        ).T
         assumed = self._by_slopes(probe)
         return bool(np.abs(self._by_differences(probe) - assumed).max() > 1e-6 * abs(assumed).max())
