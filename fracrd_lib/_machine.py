@@ -1,14 +1,16 @@
-"""The memory and cores that this process may use, and the versions of its packages.
+"""The memory and cores that this process may use, and the places and versions of its packages.
 
 A container or a batch job may allow less than the machine has.
 """
 
 import math
 import os
+import sysconfig
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
+INSTALLED = tuple(sysconfig.get_path(k) for k in ("stdlib", "platstdlib", "purelib", "platlib"))
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 # The limit, the use, and the cache that the kernel would drop, under cgroups v2 and v1.
 _MEMORY_FILES = [
@@ -23,14 +25,13 @@ def available_memory() -> int:
 
     rooms = [psutil.virtual_memory().available]
     for group in _groups("memory"):
-        words = _words(group / "memory.stat")
+        words = _text(group / "memory.stat").split()
         statistics = dict(zip(words[::2], words[1::2], strict=False))
         for limit, use, droppable in _MEMORY_FILES:
-            if most := _number(group / limit):
-                rooms.append(
-                    most - max(0, _number(group / use) - int(statistics.get(droppable, 0)))
-                )
-    if megabytes := _slurm("SLURM_MEM_PER_NODE"):
+            if most := _number(_text(group / limit)):
+                used = _number(_text(group / use)) - int(statistics.get(droppable, 0))
+                rooms.append(most - max(0, used))
+    if megabytes := _number(os.environ.get("SLURM_MEM_PER_NODE", "")):
         rooms.append(megabytes * 2**20 - psutil.Process().memory_info().rss)
     if hasattr(psutil, "RLIMIT_AS") and (most := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
         rooms.append(most - psutil.Process().memory_info().vms)
@@ -42,11 +43,11 @@ def usable_cores() -> int:
     bound = hasattr(os, "sched_getaffinity")
     counts = [len(os.sched_getaffinity(0)) if bound else os.cpu_count() or 1]
     for group in _groups("cpu"):
-        version_1 = _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
-        match _words(group / "cpu.max") or version_1:
+        version_1 = f"{_text(group / 'cpu.cfs_quota_us')} {_text(group / 'cpu.cfs_period_us')}"
+        match (_text(group / "cpu.max") or version_1).split():
             case [quota, period] if quota.isdecimal():
                 counts.append(math.ceil(int(quota) / int(period)))
-    return min(filter(None, [*counts, _slurm("SLURM_CPUS_ON_NODE")]))
+    return min(filter(None, [*counts, _number(os.environ.get("SLURM_CPUS_ON_NODE", ""))]))
 
 
 @cache
@@ -76,13 +77,6 @@ def _text(path: Path) -> str:
         return ""
 
 
-def _words(path: Path) -> list[str]:
-    return _text(path).split()
-
-
-def _number(path: Path) -> int:
-    return int(text) if (text := _text(path).strip()).isdecimal() else 0
-
-
-def _slurm(variable: str) -> int:
-    return int(text) if (text := os.environ.get(variable, "")).isdecimal() else 0
+def _number(text: str) -> int:
+    """The whole number in `text`, or else 0."""
+    return int(text) if text.strip().isdecimal() else 0

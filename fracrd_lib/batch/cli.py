@@ -7,8 +7,11 @@ import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 _NOTEBOOK = "a notebook's name, the start of one (such as 04), or the path of a notebook file"
+_REPEATABLE: dict[str, Any] = {"action": "append", "default": []}
+_PAIRS: dict[str, Any] = _REPEATABLE | {"nargs": 2}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,10 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `fracrd list | head`, which is no mistake
         return 141
     except (ValueError, OSError) as error:
-        filename = getattr(error, "filename", None)
-        cause = (
-            f"{filename}: {error.strerror}" if isinstance(error, OSError) and filename else error
-        )
+        cause = str(error)
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.filename}: {error.strerror}"
         print(f"fracrd: {cause}", file=sys.stderr)
         return 2
     finally:
@@ -61,14 +63,8 @@ def _parser() -> argparse.ArgumentParser:
 
     sweep = add_command("sweep", "run_sweep", "run a notebook for every combination of values")
     sweep.add_argument("name", metavar="NAME", help=_NOTEBOOK)
-    sweep.add_argument(
-        "--over",
-        nargs=2,
-        action="append",
-        required=True,
-        metavar=("NAME", "VALUES"),
-        help="a parameter and its values, as in: --over s 0.6,0.8; or --over parameters.r 1,2",
-    )
+    over = "a parameter and its values, as in: --over s 0.6,0.8; or --over parameters.r 1,2"
+    sweep.add_argument("--over", required=True, metavar=("NAME", "VALUES"), help=over, **_PAIRS)
     _add_run_options(sweep, default_out="results/sweeps")
     where = sweep.add_mutually_exclusive_group()
     where.add_argument("--workers", type=_count, metavar="N", help="cases at a time (all cores)")
@@ -81,24 +77,10 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_run_options(parser: argparse.ArgumentParser, default_out: str) -> None:
     parser.add_argument("--preset", help="a shipped set of parameters, such as paper")
-    parser.add_argument(
-        "-f",
-        dest="files",
-        type=_path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a YAML or JSON file of parameters; overrides the preset",
-    )
-    parser.add_argument(
-        "-p",
-        dest="pairs",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="one parameter; overrides the files",
-    )
+    file = "a YAML or JSON file of parameters; overrides the preset"
+    parser.add_argument("-f", dest="files", type=_path, metavar="FILE", help=file, **_REPEATABLE)
+    pair = "one parameter; overrides the files"
+    parser.add_argument("-p", dest="pairs", metavar=("NAME", "VALUE"), help=pair, **_PAIRS)
     parser.add_argument(
         "--out", type=_path, default=default_out, metavar="DIR", help="results folder (%(default)s)"
     )

@@ -1,6 +1,7 @@
 """What each `fracrd` command does. Each returns the exit status."""
 
 import shlex
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -26,8 +27,7 @@ def list_notebooks(arguments: Namespace) -> int:
 
 def run(arguments: Namespace) -> int:
     jobs = plan.jobs_to_run(arguments.names, _overrides(arguments), arguments.out)
-    _prepare(jobs, "notebook", arguments.out, force=arguments.force)
-    report = Report(jobs)
+    report = _begin(jobs, "notebook", arguments.out, force=arguments.force)
     try:
         queue = plan.longest_first(jobs) if arguments.jobs > 1 else jobs
         local.execute(queue, report.add, arguments.jobs)
@@ -40,25 +40,22 @@ def run_sweep(arguments: Namespace) -> int:
     notebook = catalogue.find(arguments.name)
     folder = arguments.out / notebook.name
     jobs = sweep.cases(notebook, arguments.over, _overrides(arguments), folder)
-    _prepare(jobs, "case", folder, force=arguments.force)
-    report = Report(jobs)
+    report = _begin(jobs, "case", folder, force=arguments.force)
     try:
-        waiting = []
         for job in jobs:
             if outcome := job.finished():
                 report.add(job, outcome)
-            else:
-                waiting.append(job)
+        waiting = [job for job in jobs if not report.outcomes[job].succeeded]
         if arguments.scheduler and waiting:
             cluster.execute(waiting, report.add, arguments.scheduler)
         else:
             local.execute(waiting, report.add, arguments.workers or usable_cores())
-    except ValueError:  # a mistake, so nothing ran, and an earlier table still holds
-        raise
-    except BaseException:
-        _close_sweep(folder, jobs, report)
-        raise
-    _close_sweep(folder, jobs, report)
+    finally:
+        # After a mistake nothing ran, and an earlier table still holds.
+        if not isinstance(sys.exception(), ValueError):
+            sweep.write_table(folder / sweep.TABLE, report.outcomes)  # first, as printing can fail
+            report.print_summary()
+            print(f"\nThe table is {folder / sweep.TABLE}")
     return report.exit_status
 
 
@@ -86,21 +83,12 @@ def _overrides(arguments: Namespace) -> plan.Overrides:
     return plan.Overrides(arguments.preset, arguments.files, arguments.pairs)
 
 
-def _prepare(jobs: list[Job], noun: str, folder: Path, *, force: bool) -> None:
+def _begin(jobs: list[Job], noun: str, folder: Path, *, force: bool) -> Report:
     folder.mkdir(parents=True, exist_ok=True)
     for job in jobs if force else ():
         job.forget()
-    for notebook in dict.fromkeys(job.notebook for job in jobs):
-        if twin := notebook.unsynced_twin:
-            print(f"Note: {notebook.path} is run, and {twin.path.name} beside it differs.")
     print(f"Running {_count(len(jobs), noun)} into {folder}", flush=True)
-
-
-def _close_sweep(folder: Path, jobs: list[Job], report: Report) -> None:
-    # The table comes first, since printing can fail.
-    sweep.write_table(folder / sweep.TABLE, jobs, report.outcomes)
-    report.print_summary()
-    print(f"\nThe table is {folder / sweep.TABLE}")
+    return Report(jobs)
 
 
 def _count(number: int, noun: str) -> str:

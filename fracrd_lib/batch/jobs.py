@@ -61,7 +61,7 @@ class Outcome:
         return [claim["holds"] for claim in self.results.get("claims", [])]
 
 
-@dataclasses.dataclass
+@dataclasses.dataclass(eq=False)
 class Job:
     """A notebook with the `parameters` to inject. A job that runs `once` is skipped if finished."""
 
@@ -93,16 +93,13 @@ class Job:
     def named_files(self) -> dict[str, str]:
         """The digest of each file that a parameter names, such as a table of data."""
         values = results_file.leaves(self.notebook.defaults | self.parameters)
-        return receipts.file_digests(
-            (name for _, name in values if isinstance(name, str)), self.cwd
-        )
+        names = [value for _, value in values if isinstance(value, str)]
+        return receipts.file_digests(names, self.cwd)
 
     def finished(self) -> Outcome | None:
         """The outcome of an earlier run with the same parameters and code, if it may be reused."""
-        if not self.once:
-            return None
         found = results_file.read(self.folder / results_file.CURRENT)
-        if found and receipts.holds(self.folder, self._inputs(found)):
+        if self.once and found and receipts.holds(self.folder, self._inputs(found)):
             return Outcome("skipped", results=found)
         return None
 
@@ -180,7 +177,6 @@ class Job:
 
 def _is_a_source(path: Path) -> bool:
     """Whether `path` is a notebook that someone wrote, and not the output of an earlier run."""
-    metadata = results_file.read(path).get("metadata")
-    return isinstance(metadata, dict) and (
-        "papermill" not in metadata or path.with_suffix(".py").exists()
-    )
+    if not isinstance(metadata := results_file.read(path).get("metadata"), dict):
+        return False
+    return "papermill" not in metadata or path.with_suffix(".py").exists()

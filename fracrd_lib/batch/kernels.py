@@ -13,7 +13,7 @@ import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from .receipts import IMPORTS, LIBRARY, LIST_IMPORTS
+from .receipts import listing_imports
 
 LOG = "kernel.log"
 _THREAD_VARIABLES = (
@@ -24,9 +24,8 @@ _THREAD_VARIABLES = (
     "NUMBA_NUM_THREADS",
 )
 _MAX_SOCKET_PATH = 90
-_RUN_LIST_IMPORTS = (
-    "exec(__import__('os').environ['FRACRD_LIST_IMPORTS'], dict(shell=get_ipython()))"
-)
+_SECONDS_TO_SAVE = 30
+_START_UP = "--IPKernelApp.exec_lines=exec(__import__('os').environ['FRACRD_START_UP'], dict())"
 
 
 class Kernels:
@@ -42,13 +41,8 @@ class Kernels:
     def papermill_options(self, folder: Path, cwd: Path) -> Iterator[dict[str, Any]]:
         """The options that make papermill use such a kernel in `cwd`, with a log in `folder`."""
         environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(self.threads))
+        environment["FRACRD_START_UP"] = listing_imports(folder)
         running, log_path = self._running, folder / LOG
-        environment |= {
-            "FRACRD_LIST_IMPORTS": LIST_IMPORTS,
-            "FRACRD_LIBRARY": str(LIBRARY) + os.sep,
-            "FRACRD_IMPORTS": str(folder / IMPORTS),
-        }
-        start_up = f"--IPKernelApp.exec_lines={_RUN_LIST_IMPORTS}"
 
         class Manager(AsyncKernelManager):
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
@@ -57,7 +51,7 @@ class Kernels:
                 if os.name == "posix" and len(sockets) < _MAX_SOCKET_PATH:
                     # Kernels that start together race for the same TCP ports.
                     self.transport, self.ip = "ipc", os.path.join(sockets, "k")
-                options["extra_arguments"] = [*options.get("extra_arguments", ()), start_up]
+                options["extra_arguments"] = [*options.get("extra_arguments", ()), _START_UP]
                 options["cwd"] = str(cwd)
                 await super().start_kernel(env=environment, stdout=log, stderr=log, **options)
                 running[folder] = psutil.Process(self.provisioner.pid)  # type: ignore[union-attr]
@@ -74,17 +68,19 @@ class Kernels:
             if log_path.is_file() and not log_path.stat().st_size:
                 log_path.unlink()
 
-    def interrupt(self) -> None:
-        """Raise KeyboardInterrupt in the running cells, so that they can save, and run no more."""
+    def stop(self) -> None:
+        """Run no more cells. Those that run get a KeyboardInterrupt, and some time to save."""
         self.stopping.set()
-        for process in list(self._running.values()):
-            with contextlib.suppress(psutil.Error):
-                process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+        try:
+            self._send(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+            psutil.wait_procs(list(self._running.values()), _SECONDS_TO_SAVE)
+        finally:  # a second Ctrl-C comes straight here
+            self._send(signal.SIGKILL if os.name == "posix" else signal.SIGTERM)
 
-    def kill(self) -> None:
+    def _send(self, number: signal.Signals) -> None:
         for process in list(self._running.values()):
             with contextlib.suppress(psutil.Error):
-                process.kill()
+                process.send_signal(number)
 
     def _refuse_if_stopping(self, **_: Any) -> None:
         if self.stopping.is_set():

@@ -25,7 +25,7 @@ class Overrides:
     def for_each(self, notebooks: Sequence[Notebook]) -> list[dict[str, Any]]:
         """The parameters to inject. A name goes to the notebooks that have it."""
         for notebook in notebooks:
-            notebook.check_no_newer_twin()
+            notebook.check_twin()
         given: dict[str, Any] = {}
         for file in self.files:
             given |= _read(file, notebooks)
@@ -41,9 +41,8 @@ class Overrides:
         neighbours = [notebook, *catalogue.shipped(notebook.path.parent).values()]
         known = sorted({preset for neighbour in neighbours for preset in neighbour.presets})
         if self.preset not in known:
-            raise ValueError(
-                f"there is no preset {self.preset!r}. {suggestion(self.preset, known)}"
-            )
+            hint = suggestion(self.preset, known)
+            raise ValueError(f"there is no preset {self.preset!r}. {hint}")
         return {}
 
 

@@ -8,19 +8,26 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from .._machine import INSTALLED
 from ..experiment import results_file
 
 RECEIPT = "finished.json"
 IMPORTS = ".imports.json"
-# Each kernel runs this first. It hashes a module's file just before that is read, so a later edit
-# cannot pass for the code that ran. After every cell it lists them, with any compiled modules.
-LIST_IMPORTS = """
-import hashlib, json, os, sys, sysconfig
+_LIBRARY = Path(__file__).resolve().parents[1]
+
+
+def listing_imports(folder: Path) -> str:
+    """The code that each kernel runs first, so that it lists the user's modules in `folder`.
+
+    It hashes a module's file just before that is read, so a later edit cannot pass for the code
+    that ran. After every cell it lists them, with any compiled modules.
+    """
+    return f"""
+import hashlib, json, os, sys
 from importlib.machinery import SourceFileLoader
 
-places = "stdlib", "platstdlib", "purelib", "platlib"
-installed = os.environ["FRACRD_LIBRARY"], *map(sysconfig.get_path, places)
-digests, get_code = {}, SourceFileLoader.get_code
+installed = {(str(_LIBRARY) + os.sep, *INSTALLED)!a}
+digests, get_code = dict(), SourceFileLoader.get_code
 
 def note(file):
     own = isinstance(file, str) and not file.startswith(installed) and "site-packages" not in file
@@ -30,14 +37,13 @@ def note(file):
 
 def list_imports(_):
     for module in list(sys.modules.values()):
-        note(getattr(module, "__dict__", {}).get("__file__"))
-    with open(os.environ["FRACRD_IMPORTS"], "w") as listing:
+        note(getattr(module, "__dict__", dict()).get("__file__"))
+    with open({str(folder / IMPORTS)!a}, "w") as listing:
         json.dump(digests, listing)
 
 SourceFileLoader.get_code = lambda loader, name: note(loader.path) or get_code(loader, name)
-shell.events.register("post_run_cell", list_imports)
+get_ipython().events.register("post_run_cell", list_imports)
 """
-LIBRARY = Path(__file__).resolve().parents[1]
 
 
 def digest(content: Any) -> str:
@@ -47,7 +53,7 @@ def digest(content: Any) -> str:
 @cache
 def library_digest() -> str:
     """A hash of fracrd's sources. It changes with any edit, as the version number need not."""
-    return digest(list(file_digests(map(str, sorted(LIBRARY.rglob("*.py")))).values()))
+    return digest(list(file_digests(map(str, sorted(_LIBRARY.rglob("*.py")))).values()))
 
 
 def write(folder: Path, inputs: dict[str, str], library: str) -> None:

@@ -3,7 +3,6 @@
 import textwrap
 import threading
 from collections.abc import Sequence
-from pathlib import Path
 
 from tabulate import tabulate
 
@@ -16,44 +15,34 @@ class Report:
     """Gathers the outcomes of `jobs`. One that never ends counts as interrupted."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
-        self._jobs = jobs
-        self._ended: dict[Path, Outcome] = {}
-        self._lock = threading.Lock()
+        self.outcomes = dict.fromkeys(jobs, Outcome("interrupted"))
+        self._ended, self._lock = 0, threading.Lock()
 
     def add(self, job: Job, outcome: Outcome) -> None:
         with self._lock:
-            self._ended[job.folder] = outcome
-            print(
-                f"[{len(self._ended)}/{len(self._jobs)}] {job.label}: {outcome.status}", flush=True
-            )
+            self.outcomes[job] = outcome
+            self._ended += 1
+            print(f"[{self._ended}/{len(self.outcomes)}] {job.label}: {outcome.status}", flush=True)
             if outcome.error:
                 print("   ", textwrap.shorten(outcome.error, _MAX_ERROR_LENGTH), flush=True)
 
     @property
-    def outcomes(self) -> list[Outcome]:
-        return [self._ended.get(job.folder, Outcome("interrupted")) for job in self._jobs]
-
-    @property
     def exit_status(self) -> int:
-        return 0 if all(outcome.succeeded for outcome in self.outcomes) else 1
+        return 0 if all(outcome.succeeded for outcome in self.outcomes.values()) else 1
 
     def print_summary(self) -> None:
-        rows = [
-            [job.label, outcome.status, _claims(outcome), f"{outcome.seconds:.1f}", _note(outcome)]
-            for job, outcome in zip(self._jobs, self.outcomes, strict=True)
-        ]
+        rows = [_row(job, outcome) for job, outcome in self.outcomes.items()]
         headers = ["run", "status", "claims hold", "seconds", "note"]
-        reused = [o.status == "skipped" or o.results.get("reused") for o in self.outcomes]
+        reused = (o.status == "skipped" or o.results.get("reused") for o in self.outcomes.values())
         if count := sum(map(bool, reused)):
-            print(
-                f"\n{count} of {len(reused)} reused earlier results; --force computes them afresh."
-            )
+            print(f"\n{count} of {len(rows)} reused earlier results; --force computes them afresh.")
         print("\n" + tabulate(rows, headers, disable_numparse=True), flush=True)
 
 
-def _claims(outcome: Outcome) -> str:
+def _row(job: Job, outcome: Outcome) -> list[str]:
     holds = outcome.claims_hold
-    return f"{sum(holds)} of {len(holds)}" if holds else ""
+    claims = f"{sum(holds)} of {len(holds)}" if holds else ""
+    return [job.label, outcome.status, claims, f"{outcome.seconds:.1f}", _note(outcome)]
 
 
 def _note(outcome: Outcome) -> str:

@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,18 +49,11 @@ def cases(
     return jobs
 
 
-def write_table(path: Path, jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> None:
+def write_table(path: Path, outcomes: Mapping[Job, Outcome]) -> None:
     """One row a case: parameters, measurements, and how the run went."""
-    defaults = jobs[0].notebook.defaults
-    parameters = [
-        defaults
-        | job.parameters
-        | outcome.results.get("parameters", {})
-        | {path: value for path, value in job.varied.items() if "." in path}
-        for job, outcome in zip(jobs, outcomes, strict=True)
-    ]
-    measurements = [outcome.results.get("measurements", {}) for outcome in outcomes]
-    runs = list(map(_how_it_went, jobs, outcomes))
+    parameters = [_parameters(job, outcome) for job, outcome in outcomes.items()]
+    measurements = [outcome.results.get("measurements", {}) for outcome in outcomes.values()]
+    runs = [_how_it_went(job, outcome) for job, outcome in outcomes.items()]
 
     columns: dict[str, list[Any]] = {}
     # An earlier group keeps a contested name.
@@ -84,6 +77,11 @@ def _values(name: str, text: str) -> list[Any]:
     if len(set(values)) < len(values):
         raise ValueError(f"--over {name} lists a value twice: {text:.60}")
     return values
+
+
+def _parameters(job: Job, outcome: Outcome) -> dict[str, Any]:
+    entries = {path: value for path, value in job.varied.items() if "." in path}
+    return job.notebook.defaults | job.parameters | outcome.results.get("parameters", {}) | entries
 
 
 def _how_it_went(job: Job, outcome: Outcome) -> dict[str, Any]:

@@ -36,30 +36,27 @@ class Notebook:
         except Exception as error:  # jupytext lets through the errors of several parsers
             raise ValueError(f"{self.path} cannot be read as a notebook: {error}") from None
 
-    @functools.cached_property
-    def unsynced_twin(self) -> "Notebook | None":
-        """The other file of this notebook's pair, if its code differs."""
+    def check_twin(self) -> None:
+        """Say so if the other file of this notebook's pair has other code.
+
+        A name stands for both files, so a notebook chosen by name is refused if the other is newer.
+        """
         twin = Notebook(self.path.with_suffix(".ipynb" if self.path.suffix == ".py" else ".py"))
         try:
-            return twin if twin.path.is_file() and twin._code() != self._code() else None
+            if not twin.path.is_file() or twin._code() == self._code():
+                return
         except ValueError:  # whichever is to be run reports that itself
-            return None
-
-    def _code(self) -> list[str]:
-        sources = (cell.source.strip() for cell in self.content.cells if cell.cell_type == "code")
-        return list(filter(None, sources))
-
-    def check_no_newer_twin(self) -> None:
-        """Refuse a notebook that was chosen by name, if the other file of its pair is newer.
-
-        A name stands for both files, so it must not pass over an edit to either.
-        """
-        twin = self.unsynced_twin
-        if twin and self._by_name and twin.path.stat().st_mtime >= self.path.stat().st_mtime:
+            return
+        if self._by_name and twin.path.stat().st_mtime >= self.path.stat().st_mtime:
             raise ValueError(
                 f"{twin.path} has edits that {self.path.name} lacks. Run it by its path, or "
                 f"bring the two together with: jupytext --sync {twin.path}"
             )
+        print(f"Note: {self.path} is run, and {twin.path.name} beside it differs.")
+
+    def _code(self) -> list[str]:
+        sources = (cell.source.strip() for cell in self.content.cells if cell.cell_type == "code")
+        return list(filter(None, sources))
 
     @property
     def title(self) -> str:

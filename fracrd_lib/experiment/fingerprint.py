@@ -8,7 +8,6 @@ import inspect
 import json
 import math
 import sys
-import sysconfig
 import textwrap
 import types
 from collections.abc import Callable, Iterator, Mapping
@@ -19,11 +18,11 @@ from typing import Any
 
 import numpy as np
 
+from .._machine import INSTALLED
 from ..bases import Basis
 from ..grid import Grid
 from ..noise import RandomField
 
-_INSTALLED = tuple(sysconfig.get_path(k) for k in ("stdlib", "platstdlib", "purelib", "platlib"))
 _PLAIN_DTYPES = "float64", "int64", "bool"  # Python's own numbers hold these exactly
 _HEAP_TYPE = 1 << 9  # the flag of a class that a class statement made
 # What Python itself keeps in a class or a module.
@@ -105,7 +104,7 @@ class _Identity:
             return True
         file = names.get("__file__") or next(iter(names.get("__path__", [""])))
         ours = str(names.get("__name__")).split(".")[0] == __name__.split(".")[0]
-        return bool(file) and not (ours or file.startswith(_INSTALLED) or "site-packages" in file)
+        return bool(file) and not (ours or file.startswith(INSTALLED) or "site-packages" in file)
 
     def _installed(self, name: str, item: Any) -> Any:
         if isinstance(item, FunctionType) and hasattr(item, "__wrapped__"):

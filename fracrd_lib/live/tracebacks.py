@@ -4,16 +4,15 @@ import dis
 import functools
 import linecache
 import sys
-import sysconfig
 import textwrap
 import traceback
 from types import FrameType, TracebackType
 from typing import Any
 
+from .._machine import INSTALLED
 from ..interrupts import StopNote
 from . import is_ours
 
-_INSTALLED = (*(sysconfig.get_path(k) for k in ("stdlib", "purelib", "platlib")), "<frozen")
 _RED, _FAINT, _PLAIN = "\x1b[31m", "\x1b[90m", "\x1b[0m"
 _MOST_FRAMES = 6  # a runaway recursion has a thousand
 _LONGEST_SOURCE = 120  # characters of a call, which may span many lines
@@ -90,7 +89,7 @@ def _is_users(frame: FrameType) -> bool:
     """Whether a frame runs the user's source. Compiled and generated code have none to show."""
     file = frame.f_code.co_filename
     has_source = bool(linecache.getlines(file))
-    return has_source and not (_is_ours(frame) or file.startswith(_INSTALLED))
+    return has_source and not (_is_ours(frame) or file.startswith((*INSTALLED, "<frozen")))
 
 
 def _located(shell: Any, call: Any) -> str:

@@ -85,7 +85,8 @@ def test_cases_are_the_product_and_each_has_its_own_folder():
 def test_the_table_gives_converted_values_and_one_item_lists_as_numbers():
     FOLDER.mkdir(parents=True)
     found = {"parameters": {"s": [0.25], "tau": [1, 2]}, "claims": [{"holds": False}]}
-    sweep.write_table(FOLDER / "sweep.csv", cases(("s", "1/4")), [Outcome("ok", results=found)])
+    (case,) = cases(("s", "1/4"))
+    sweep.write_table(FOLDER / "sweep.csv", {case: Outcome("ok", results=found)})
     (row,) = table()
     assert (row["s"], row["tau"], row["false_claims"]) == ("0.25", "[1, 2]", "1")
 
