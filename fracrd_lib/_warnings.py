@@ -45,12 +45,10 @@ def warn(text: str, category: type[Warning] = UserWarning) -> None:
     if isinstance(hook := warnings.showwarning, Receiver) and hook.takes(category):
         hook(text, category)
         return
-    frame = sys._getframe()
+    frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INTERNAL):
-        frame = frame.f_back
-    names, file = frame.f_globals, frame.f_code.co_filename
-    seen = names.setdefault("__warningregistry__", {})
-    warnings.warn_explicit(text, category, file, frame.f_lineno, names.get("__name__", ""), seen)
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, category, stacklevel=level)
 
 
 @contextmanager

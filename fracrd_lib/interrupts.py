@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from types import FrameType
 from typing import Any
 
@@ -46,7 +47,7 @@ def keeping(so_far: Callable[[KeyboardInterrupt], tuple[Any, str] | None]) -> It
     """If the block is interrupted, keep what `so_far` gives, with its words for how far it got."""
     global _kept
     try:
-        with _between_imports(sys._getframe(2)):
+        with ctrl_c_deferred(partial(_is_loading, sys._getframe(2))):
             yield
     except KeyboardInterrupt as interrupt:
         _kept, words = so_far(interrupt) or (None, "")
@@ -56,10 +57,23 @@ def keeping(so_far: Callable[[KeyboardInterrupt], tuple[Any, str] | None]) -> It
         raise
 
 
+def _is_loading(caller: FrameType, frame: FrameType | None) -> bool:
+    """Whether anything between `caller` and `frame` is importing or compiling."""
+    while frame and frame is not caller:
+        if frame.f_globals.get("__name__", "").startswith(_FRAGILE):
+            return True
+        frame = frame.f_back
+    return False
+
+
 @contextmanager
-def _between_imports(caller: FrameType) -> Iterator[None]:
-    """Put Ctrl-C off while anything that `caller` has called is importing or compiling."""
-    if not (handler := _replaceable_handler()):
+def ctrl_c_deferred(busy: Callable[[FrameType | None], bool] = lambda _: True) -> Iterator[None]:
+    """Put Ctrl-C off while the running frame is `busy`, and at most to the end of the block.
+
+    By default that is throughout, since Python drops a Ctrl-C that arrives inside a finaliser.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
         yield
         return
     retries: list[threading.Timer] = []
@@ -67,41 +81,17 @@ def _between_imports(caller: FrameType) -> Iterator[None]:
     def patiently(number: int, frame: FrameType | None) -> None:
         while retries:
             retries.pop().cancel()
-        inner = frame
-        while inner and inner is not caller:
-            if inner.f_globals.get("__name__", "").startswith(_FRAGILE):
-                retries.append(threading.Timer(_RETRY_SECONDS, _thread.interrupt_main))
-                return retries[0].start()
-            inner = inner.f_back
-        handler(number, frame)
+        if busy(frame):
+            retries.append(threading.Timer(_RETRY_SECONDS, _thread.interrupt_main))
+            retries[0].start()
+        else:
+            handler(number, frame)
 
     signal.signal(signal.SIGINT, patiently)
     try:
         yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
         if retries:
-            patiently(signal.SIGINT, None)
-    finally:
-        for retry in retries:
-            retry.cancel()
-        signal.signal(signal.SIGINT, handler)
-
-
-@contextmanager
-def ctrl_c_deferred() -> Iterator[None]:
-    """Deliver Ctrl-C after the block. Python drops one that arrives inside a finaliser."""
-    if not (handler := _replaceable_handler()):
-        yield
-        return
-    pressed = []
-    signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if pressed:
+            retries.pop().cancel()
             handler(signal.SIGINT, None)
-
-
-def _replaceable_handler() -> Any:
-    handler = signal.getsignal(signal.SIGINT)
-    return callable(handler) and threading.current_thread() is threading.main_thread() and handler

@@ -3,11 +3,13 @@
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from helpers import BUMP, LINE
 
 import fracrd_lib as fr
+from fracrd_lib.interrupts import ctrl_c_deferred
 
 DURING_NUMBAS_IMPORT = """
 import signal, sys
@@ -34,6 +36,20 @@ except KeyboardInterrupt:
 def test_ctrl_c_while_numba_loads_does_not_spoil_later_runs():
     printed = subprocess.check_output([sys.executable, "-c", DURING_NUMBAS_IMPORT], text=True)
     assert float(printed) == pytest.approx(1 / (1 + 2.718281828**-0.25))
+
+
+def test_a_deferred_ctrl_c_arrives_once_and_after_the_block():
+    events = []
+    before = signal.signal(signal.SIGINT, lambda *_: events.append("Ctrl-C"))
+    try:
+        with ctrl_c_deferred():
+            signal.raise_signal(signal.SIGINT)
+            time.sleep(0.2)
+            events.append("end of the block")
+        time.sleep(0.2)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert events == ["end of the block", "Ctrl-C"]
 
 
 def test_ctrl_c_in_the_review_keeps_the_whole_run(monkeypatch):
