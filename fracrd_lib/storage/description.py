@@ -45,9 +45,8 @@ class Description:
         identity = [self.model.description(), self.grid.description(), self.settings, start]
         if self.auto:
             identity, fields = [*identity, self.auto], next(self._smoothed_on(self.grid))
-        digest = hashlib.sha256(
-            json.dumps([identity, np.array(self._probe(start), np.float32).tolist()]).encode()
-        )
+        probe = np.array(self._probe(start), np.float32).tolist()
+        digest = hashlib.sha256(json.dumps([identity, probe]).encode())
         for values in fields.values():
             digest.update(values.astype(np.float32).tobytes())
         return digest.hexdigest()[:12]
@@ -74,29 +73,21 @@ class Description:
         if manifest.get("auto") != self.auto:
             return [f"its grid differs: it has {manifest.get('auto') or manifest['grid']}"]
         wanted = json.loads(json.dumps(netcdf.header(self.model, self.grid, self.settings)))
-        if found := [
-            f"its {part} differs: it has {manifest[part]}"
-            for part in (("model", "settings") if self.auto else ("model", "grid", "settings"))
-            if not _same(manifest[part], wanted[part])
-        ]:
-            return found
+        parts = ("model", "settings") if self.auto else ("model", "grid", "settings")
+        if unlike := [part for part in parts if not _same(manifest[part], wanted[part])]:
+            return [f"its {part} differs: it has {manifest[part]}" for part in unlike]
         if 0 not in entries:
             grid, sums = manifest.get("initial", (None, None))
-            data = (
-                next(self._smoothed_on(Grid.from_description(grid)))
-                if grid and self.auto
-                else fields
-            )
-            if not _same(sums, _weighted_sums(data.values())):
+            if grid and self.auto:
+                fields = next(self._smoothed_on(Grid.from_description(grid)))
+            if not _same(sums, _weighted_sums(fields.values())):
                 return ["its first snapshot is missing, and its initial data may differ"]
         found = [f"another run wrote its {name}" for name in foreign(entries, manifest)]
-        saved = {k: entry.clock.t for k, entry in entries.items() if k < len(self.times)}
+        saved = {k: entry.clock for k, entry in entries.items() if k < len(self.times)}
         # A snapshot where the run stopped lies before the time that it was heading for.
-        headed = [
-            max(t, self.times[k]) if entries[k].clock.stopped else t for k, t in saved.items()
-        ]
+        headed = [max(at.t, self.times[k]) if at.stopped else at.t for k, at in saved.items()]
         if not _same(headed, self.times[list(saved)].tolist()):
-            found.append(f"its times differ: it has {np.array(list(saved.values()))}")
+            found.append(f"its times differ: it has {np.array([at.t for at in saved.values()])}")
         if 0 in entries:
             differing = self._differing(fields, entries[0], manifest.get("format_version"))
             found += [f"its initial data for {name} differ" for name in differing]
@@ -142,9 +133,7 @@ class Description:
             return None
         share = (clock.t - start) / (clock.t - self.times[0] or 1)
         most = min(_TIMES_PROBED * share, _PROBE_WORK / math.prod(grid.shape))
-        count = max(
-            _FEWEST_TIMES_PROBED, int(most) if "t" in self.equations.inputs else int(most) // 8
-        )
+        count = max(_FEWEST_TIMES_PROBED, int(most if "t" in self.equations.inputs else most / 8))
         times = start + (clock.t - start) * np.linspace(0, 1, count) ** 1.037
         marks = self._marks(start, clock.t)
         plan = {"start": start, "times": times.tolist(), "marks": marks}
@@ -157,21 +146,17 @@ class Description:
         """Whether our reactions have the fingerprint that `entry` was written with."""
         if not (probe := entry.probe):
             return True
+        start, marks = probe["start"], probe["marks"]
         # A pulse that was added since shows only at its own marks.
-        added = [t for t in self._marks(probe["start"], entry.clock.t) if self._is_new(t, probe)]
-        times = [*probe["times"], *probe["marks"][: len(probe["times"])]]
+        ours, near = self._marks(start, entry.clock.t), 1e-3 * (probe["times"][-1] - start)
+        if len(marks) < _TIMES_PROBED and any(all(abs(t - m) > near for m in marks) for t in ours):
+            return False
+        times = [*probe["times"], *marks[: len(probe["times"])]]
         values = np.array(self._fingerprint(entry.grid(self.grid), entry.clock, times))
         alike = np.abs(values - probe["values"]) <= 1e-10 * np.abs(values).max(axis=0)
         # A formula is known by its text, and its terms may since have joined the operator.
         functions = [name in self.model.with_functions for name in self.model.species]
-        return not added and bool(alike[:, functions].all())
-
-    @staticmethod
-    def _is_new(mark: float, probe: Mapping[str, Any]) -> bool:
-        near = 1e-3 * (probe["times"][-1] - probe["start"])
-        return len(probe["marks"]) < _TIMES_PROBED and all(
-            abs(mark - t) > near for t in probe["marks"]
-        )
+        return bool(alike[:, functions].all())
 
     def _fingerprint(self, grid: Grid, clock: Clock, times: Sequence[float]) -> list[list[float]]:
         model, equations = self.model, self.equations.on(grid)

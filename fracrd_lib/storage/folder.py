@@ -2,7 +2,8 @@
 
 import contextlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
@@ -106,10 +107,8 @@ def leading(entries: Mapping[int, Entry]) -> list[Entry]:
 
 def foreign(entries: Mapping[int, Entry], manifest: Mapping[str, Any]) -> list[str]:
     """The names of the files that another run wrote."""
-    keys = "run", "model", "settings"
-    return [
-        e.path.name for e in entries.values() if any(e.header[k] != manifest.get(k) for k in keys)
-    ]
+    ours = {key: manifest.get(key) for key in ("run", "model", "settings")}
+    return [e.path.name for e in entries.values() if not ours.items() <= e.header.items()]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -140,33 +139,30 @@ def read_review(folder: Path, default: Review) -> Review | None:
 
 
 class _SnapshotsOnDisk(BackendArray):
-    """One species over (t, x, …). Each snapshot is a file, or an array in memory."""
+    """One species over (t, x, …), of which `field_at(index)` reads one snapshot."""
 
-    def __init__(
-        self, sources: Sequence[Entry | Array], species: str, far: float, grid: Grid, dtype: str
-    ) -> None:
-        self._sources, self._species, self._far, self._grid = sources, species, far, grid
-        self.shape, self.dtype = (len(sources), *grid.shape), np.dtype(dtype)
+    def __init__(self, field_at: Callable[[int], Array], shape: tuple[int, ...], dtype: str):
+        self._field_at, self.shape, self.dtype = field_at, shape, np.dtype(dtype)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Array:
         support = indexing.IndexingSupport.OUTER_1VECTOR
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
-
-    def _field(self, entry: Entry) -> Array:
-        values, grid = entry.field(self._species), entry.grid(self._grid)
-        if grid is self._grid:
-            return values
-        return self._far + grid.carried(values - self._far, self._grid)
 
     def _read(self, key: tuple[Any, ...]) -> Array:
         indices = np.arange(self.shape[0])[key[0]]
         part = np.broadcast_to(0, self.shape[1:])[key[1:]].shape
         values = np.empty((indices.size, *part), self.dtype)
         for row, index in enumerate(indices.flat):
-            source = self._sources[index]
-            field = self._field(source) if isinstance(source, Entry) else source
-            values[row] = field[key[1:]]
+            values[row] = self._field_at(index)[key[1:]]
         return values.reshape(indices.shape + part)
+
+
+def _field(sources: Sequence[Entry | State], grid: Grid, name: str, far: float, k: int) -> Array:
+    """The species `name` of the k-th source, on `grid`."""
+    if isinstance(source := sources[k], State):
+        return source.fields[name]
+    values, own = source.field(name), source.grid(grid)
+    return values if own is grid else far + own.carried(values - far, grid)
 
 
 def lazy_snapshots(
@@ -180,23 +176,19 @@ def lazy_snapshots(
 
     They come on the grid of the latest, which is likely to be `grid`.
     """
-    grid = entries[-1].grid(grid)
-    clocks, readings = [entry.clock for entry in entries], [entry.readings for entry in entries]
-    sources: dict[str, list[Entry | Array]] = {name: list(entries) for name in model.species}
-    if last and last.clock.t > clocks[-1].t:
+    sources: list[Entry | State] = list(entries)
+    grid, readings = entries[-1].grid(grid), [entry.readings for entry in entries]
+    if last and last.clock.t > entries[-1].clock.t:
         grid = last.grid
-        clocks.append(last.clock)
+        sources.append(last._replace(past={}))
         readings.append(read_snapshot(model, grid, last.fields))
-        for name, values in last.fields.items():
-            sources[name].append(values)
-    fields = {
-        name: indexing.LazilyIndexedArray(
-            _SnapshotsOnDisk(parts, name, model.far_field[name], grid, settings["dtype"])
-        )
-        for name, parts in sources.items()
-    }
-    times = np.array([clock.t for clock in clocks])
-    return Snapshots(model, grid, times, fields, dict(settings), statistics(clocks[-1]), readings)
+    fields = {}
+    for name in model.species:
+        field_at = partial(_field, sources, grid, name, model.far_field[name])
+        on_disk = _SnapshotsOnDisk(field_at, (len(sources), *grid.shape), settings["dtype"])
+        fields[name] = indexing.LazilyIndexedArray(on_disk)
+    times, stats = np.array([each.clock.t for each in sources]), statistics(sources[-1].clock)
+    return Snapshots(model, grid, times, fields, dict(settings), stats, readings)
 
 
 def read_store(folder: Path) -> Snapshots:

@@ -16,9 +16,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
-from .._checks import Array
 from .._files import PARTIAL, user_path, write_bytes
 from .._warnings import warn
 from ..integration.recorder import Recorder
@@ -38,6 +37,9 @@ class StoreUnder(NamedTuple):
     """In place of a store's path: this problem's store in `parent`, or else a new one there."""
 
     parent: Path
+
+
+Place = str | os.PathLike[str] | StoreUnder
 
 
 class _AnotherProblem(ValueError):
@@ -76,31 +78,26 @@ class Store(Recorder):
             )
 
     def starting_point(self) -> State:
-        start, times = super().starting_point(), self._problem.times
+        start = super().starting_point()
         for leftover in self._folder.glob(f".*{PARTIAL}"):
             leftover.unlink()
         if not self._entries:
             return start
-        if (path := self._folder / files.CHECKPOINT).exists():
-            with files.skipping_damage(
-                path, f"The run goes on from its snapshot at t = {self.clock.t:g}."
-            ):
-                checkpoint = files.Entry(path)
-                # It serves only if it was on its way to the snapshot that is wanted next.
-                if (
-                    checkpoint.heading == [self.count, times[self.count]]
-                    and not files.foreign({0: checkpoint}, self._manifest)
-                    and self._problem.fits(checkpoint)
-                    and self._problem.stops_alike(checkpoint)
-                ):
-                    return self._state(checkpoint)
-        if (path := files.past_path(self._folder, self.count - 1)).exists():
-            with files.skipping_damage(path, "The run goes back as far as it must."):
-                if not files.foreign({0: (entry := files.Entry(path))}, self._manifest):
+        for path in self._folder / files.CHECKPOINT, files.past_path(self._folder, self.count - 1):
+            with files.skipping_damage(path, "The run goes on from an earlier state."):
+                if path.exists() and self._can_go_on_from(entry := files.Entry(path)):
                     return self._state(entry)
         if self._problem.model.has_memory:  # without its past, only the start will do
             self._entries, self.count, self.reused = self._entries[:1], 1, 0
         return self._state(self._entries[-1])
+
+    def _can_go_on_from(self, entry: files.Entry) -> bool:
+        problem, ours = self._problem, not files.foreign({0: entry}, self._manifest)
+        if entry.path.name != files.CHECKPOINT:
+            return ours
+        # A checkpoint serves only if it was on its way to the snapshot that is wanted next.
+        on_course = entry.heading == [self.count, problem.times[self.count]]
+        return ours and on_course and problem.fits(entry) and problem.stops_alike(entry)
 
     def _state(self, entry: files.Entry) -> State:
         fields = {name: entry.field(name) for name in self._problem.model.species}
@@ -161,19 +158,14 @@ class Store(Recorder):
 
 @contextmanager
 def open_store(
-    where: str | os.PathLike[str] | StoreUnder,
-    problem: Description,
-    start: State,
-    interval: float,
+    where: Place, problem: Description, start: State, interval: float
 ) -> Iterator[Store]:
     """The store of `problem`, which begins at `start` and checkpoints every `interval`."""
-    if len(problem.times) > files.MOST_SNAPSHOTS:
-        raise ValueError(
-            f"a store holds at most {files.MOST_SNAPSHOTS:,} snapshots; give fewer times"
-        )
+    if len(problem.times) > (most := files.MOST_SNAPSHOTS):
+        raise ValueError(f"a store holds at most {most:,} snapshots; give fewer times")
     with ExitStack() as locks:
-        for folder in _candidates(where, problem, start.fields):
-            locks.enter_context(_locked(folder))
+        for folder in _candidates(where, problem, start):
+            locks.callback(_lock(folder).release)
             try:
                 store = Store(folder, problem, start, interval)
                 break
@@ -185,17 +177,15 @@ def open_store(
         yield store
 
 
-def _candidates(
-    where: str | os.PathLike[str] | StoreUnder, problem: Description, fields: dict[str, Array]
-) -> Iterator[Path]:
+def _candidates(where: Place, problem: Description, start: State) -> Iterator[Path]:
     if not isinstance(where, StoreUnder):
         return iter([user_path(where, "store").resolve()])
-    key, parent = problem.key(fields), where.parent.resolve()
+    key, parent = problem.key(start.fields), where.parent.resolve()
     return (parent / (f"{key}-{n}" if n > 1 else key) for n in itertools.count(1))
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def _lock(folder: Path) -> BaseFileLock:
+    """Take the lock of a folder that is a store, or may become one."""
     if folder.is_file():
         raise ValueError(f"store must be a folder, but {folder} is a file; it was left untouched")
     folder.mkdir(parents=True, exist_ok=True)
@@ -213,7 +203,4 @@ def _locked(folder: Path) -> Iterator[None]:
     except OSError as error:  # where nothing can be written, a finished run can still be read
         if error.errno not in _READ_ONLY or not (folder / files.MANIFEST).exists():
             raise
-    try:
-        yield
-    finally:
-        lock.release()
+    return lock
