@@ -138,7 +138,7 @@ def recent_cells(name: str, namespace: Mapping[str, Any]) -> Iterator[str]:
 
 def _values(cell: str) -> dict[str, Any]:
     assigned = assignments(cell).items()
-    return {name: _literal(value) for name, (value, _) in assigned if value and name != "out"}
+    return {name: _literal(line.value) for name, line in assigned if line.value and name != "out"}
 
 
 def _literal(node: ast.expr) -> Any:

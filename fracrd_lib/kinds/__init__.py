@@ -19,10 +19,7 @@ from . import lists, parameter_files
 T = TypeVar("T")
 Kind = Callable[[str, Any], T]
 
-_FLAGS = {
-    **dict.fromkeys(("true", "yes", "on", "1"), True),
-    **dict.fromkeys(("false", "no", "off", "0"), False),
-}
+_YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 _NUMPY_REPR = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d+\((.*)\)")
 _ONE_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 
@@ -114,9 +111,9 @@ def flag(name: str, value: Any) -> bool:
         False
     """
     word = str(_unwrap(name, value)).lower()
-    if word not in _FLAGS:
+    if word not in _YES + _NO:
         raise ValueError(f"{name} must be true or false, not {_checks.describe(value)}")
-    return _FLAGS[word]
+    return word in _YES
 
 
 def text(name: str, value: Any) -> str:
@@ -163,9 +160,8 @@ def choice(*names: T) -> Kind[T]:
     def convert(name: str, value: Any) -> T:
         word = str(_unwrap(name, value))
         if word.lower() not in by_lower_case:
-            raise ValueError(
-                f"{name} cannot be {word!r:.60}. {_checks.suggestion(word, spellings)}"
-            )
+            hint = _checks.suggestion(word, spellings)
+            raise ValueError(f"{name} cannot be {word!r:.60}. {hint}")
         return spellings.get(word, by_lower_case[word.lower()])
 
     return convert
@@ -181,7 +177,7 @@ def optional(kind: Kind[T]) -> Kind[T | None]:
     """
 
     def convert(name: str, value: Any) -> T | None:
-        return None if _is_nothing(value) else kind(name, value)
+        return None if _is_nothing(name, value) else kind(name, value)
 
     return convert
 
@@ -235,18 +231,16 @@ def mapping(kind: Kind[T]) -> Kind[dict[str, T]]:
     """
 
     def convert(name: str, value: Any) -> dict[str, T]:
-        if _is_nothing(value):
+        rule = f"{name} must look like {{u: 1, v: 2}}"
+        if _is_nothing(name, value):
             return {}
         if isinstance(value, str):
-            try:
-                parsed = parameter_files.parse(value)
-            except ValueError as error:
-                raise ValueError(f"{name} must look like {{u: 1, v: 2}}: {error}") from None
+            parsed = parameter_files.parse(value, rule)
             try:
                 return convert(name, parsed)
             except TypeError as error:
                 raise _UnfitText(str(error)) from None
-        _checks.instance(value, Mapping, f"{name} must look like {{u: 1, v: 2}}")
+        _checks.instance(value, Mapping, rule)
         for key in map(str, value):
             if key in ("True", "False"):
                 raise ValueError(
@@ -290,33 +284,27 @@ def _unwrap(name: str, value: Any) -> Any:
         value = value.tolist()
     if not isinstance(value, str):
         return value
-    if len(value) > parameter_files.MAX_SIZE:
-        limit = parameter_files.MAX_SIZE
+    if len(value) > (limit := parameter_files.MAX_SIZE):
         raise ValueError(f"{name} is longer than the limit of {limit:,} characters")
     return value.strip()
 
 
 def _parse_number(name: str, typed: str) -> float:
     if _ONE_COMMA.fullmatch(typed):
-        raise ValueError(
-            f"{name} = {typed:.60} is ambiguous. It takes one number, with a decimal point and "
-            "no commas, as in 0.8 or 1000"
-        )
+        raise lists.ambiguous(name, typed)
     # A tuple of NumPy numbers reaches the notebook as its repr.
     bare = _NUMPY_REPR.sub(r"\1", typed).replace("−", "-")
     numerator, slash, denominator = bare.partition("/")
     try:
         return float(numerator) / float(denominator if slash else 1)
     except (ValueError, ZeroDivisionError):
-        raise ValueError(
-            f"{name} must be one number, such as 0.5, 1e-4 or 1/3, not {typed!r:.60}"
-        ) from None
+        rule = f"{name} must be one number, such as 0.5, 1e-4 or 1/3"
+        raise ValueError(f"{rule}, not {typed!r:.60}") from None
 
 
-def _is_nothing(value: Any) -> bool:
-    return value is None or (
-        isinstance(value, str) and value.strip().lower() in ("", "none", "null")
-    )
+def _is_nothing(name: str, value: Any) -> bool:
+    value = _unwrap(name, value)
+    return value is None or (isinstance(value, str) and value.lower() in ("", "none", "null"))
 
 
 def _accepts(kind: Kind[Any], value: str) -> bool:

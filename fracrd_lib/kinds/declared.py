@@ -29,24 +29,17 @@ class Declared(NamedTuple):
     limits: tuple[float, float] | None = None
 
 
-class Assignment(NamedTuple):
-    """The expression that a statement assigns, and the statement's first and last line."""
-
-    value: ast.expr | None  # None for a bare annotation
-    lines: tuple[int, int]
-
-
-def assignments(cell: str) -> dict[str, Assignment]:
-    """What a cell assigns to each plain name. It is empty if the cell is not valid Python."""
+def assignments(cell: str) -> dict[str, ast.Assign | ast.AnnAssign]:
+    """The statement that assigns each plain name. Empty if the cell is not valid Python."""
     try:
         statements = ast.parse(cell).body
     except (SyntaxError, ValueError):
         return {}
-    found = {}
+    found: dict[str, ast.Assign | ast.AnnAssign] = {}
     for statement in statements:
         match statement:
-            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
-                found[name] = Assignment(value, (statement.lineno, statement.end_lineno or 0))
+            case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
+                found[name] = statement
     return found
 
 
@@ -75,9 +68,9 @@ def _lines(cell: str) -> dict[str, tuple[re.Match[str] | None, ast.expr | None]]
     tokens = tokenize.generate_tokens(io.StringIO(cell).readline)
     comments = {token.start[0]: token.string for token in tokens if token.type == tokenize.COMMENT}
     found = {}
-    for name, (default, lines) in assigned.items():
-        matches = (_DECLARATION.search(comments.get(line, "")) for line in lines)
-        found[name] = next(filter(None, matches), None), default
+    for name, statement in assigned.items():
+        ends = (comments.get(line or 0, "") for line in (statement.lineno, statement.end_lineno))
+        found[name] = next(filter(None, map(_DECLARATION.search, ends)), None), statement.value
     return found if any(match for match, _ in found.values()) else {}
 
 

@@ -29,8 +29,8 @@ def split(name: str, text: str) -> list[str]:
 
 def ambiguous(name: str, text: str) -> ValueError:
     return ValueError(
-        f"{name} = {text:.60} is ambiguous. Write a number with a decimal point and no "
-        f"separators, as in 0.8 or 1000, and a list in brackets, as in [{text:.60}]"
+        f"{name} = {text:.60} is ambiguous. Write a number with a decimal point and no separators, "
+        f"as in 0.8 or 1000. Where a list is allowed, put it in brackets, as in [{text:.60}]"
     )
 
 

@@ -22,25 +22,27 @@ def read(path: Path) -> dict[str, Any]:
     """The parameters in a file. An error names the file and the line."""
     with path.open("rb") as file:
         data = file.read(MAX_SIZE + 1)
+    if len(data) > MAX_SIZE:
+        raise ValueError(f"{path}: larger than the limit of {MAX_SIZE:,} bytes")
+    # In a legacy code page, what is not ASCII is marked as unknown. Comments may hold that.
+    text = data.decode(json.detect_encoding(data), "replace").lstrip("\ufeff")
+    if not text.strip():
+        raise ValueError(f"{path}: the file is empty")
+    return parse(text, str(path))
+
+
+def parse(text: str, source: str = "the text") -> dict[str, Any]:
+    """A mapping from YAML or JSON text. Keys stay text, so `on` and `no` are ordinary names.
+
+    An error begins with `source`. The caller holds the text to `MAX_SIZE`.
+    """
     try:
-        if len(data) > MAX_SIZE:
-            raise ValueError(f"larger than the limit of {MAX_SIZE:,} bytes")
-        text = _decode(data)
-        if not text.strip():
-            raise ValueError("the file is empty")
-        return parse(text)
+        root = _compose(_tidy(text))
+        content = None if root is None else _to_data(root, 1, itertools.count(1))
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
-def parse(text: str) -> dict[str, Any]:
-    """A mapping from YAML or JSON text. Keys stay text, so `on` and `no` are ordinary names."""
-    if len(text) > MAX_SIZE:
-        raise ValueError(f"longer than the limit of {MAX_SIZE:,} characters")
-    root = _compose(_tidy(text))
-    content = None if root is None else _to_data(root, 1, itertools.count(1))
+        raise ValueError(f"{source}: {error}") from None
     if not isinstance(content, dict | None):
-        raise ValueError("expected 'name: value' pairs, with a space after each colon")
+        raise ValueError(f"{source}: expected 'name: value' pairs, with a space after each colon")
     return content or {}
 
 
@@ -51,11 +53,6 @@ def scalar(text: str) -> Any:
     if len(text) < 100 and _FLOAT.fullmatch(text):
         return float(text)
     return _WORDS.get(text.lower(), text)
-
-
-def _decode(data: bytes) -> str:
-    # In a legacy code page, what is not ASCII is marked as unknown. Comments may hold that.
-    return data.decode(json.detect_encoding(data), "replace").lstrip("\ufeff")
 
 
 def _tidy(text: str) -> str:

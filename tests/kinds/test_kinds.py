@@ -95,6 +95,7 @@ def test_a_value_means_what_was_meant(kind, typed, meant):
         (kinds.text, None, "text"),
         (kinds.formula, "", "a formula"),
         pytest.param(kinds.formula, "u+" * 10**6, "limit of 100,000", id="huge"),
+        pytest.param(mapping(kinds.real), "u: 1\n" * 10**5, "limit of 100,000", id="huge mapping"),
         (choice("even", "odd"), "evn", "Did you mean 'even'"),
         (orders, "[]", "empty"),
         (orders, "0.5,,1", "empty item"),
