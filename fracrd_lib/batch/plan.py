@@ -22,8 +22,8 @@ class Overrides:
     files: Sequence[Path]
     pairs: Sequence[tuple[str, str]]
 
-    def for_each(self, notebooks: Sequence[Notebook]) -> list[dict[str, Any]]:
-        """The parameters to inject. A name goes to the notebooks that have it."""
+    def for_each(self, notebooks: Sequence[Notebook]) -> dict[str, dict[str, Any]]:
+        """The parameters to inject, by notebook. A name goes to the notebooks that have it."""
         for notebook in notebooks:
             notebook.check_twin()
         given: dict[str, Any] = {}
@@ -31,7 +31,7 @@ class Overrides:
             given |= _read(file, notebooks)
         check_names("-p", [name for name, _ in self.pairs], notebooks)
         given |= {name: parameter_files.scalar(value.strip()) for name, value in self.pairs}
-        return [changed(notebook, self._from_preset(notebook), given) for notebook in notebooks]
+        return {book.name: changed(book, self._from_preset(book), given) for book in notebooks}
 
     def _from_preset(self, notebook: Notebook) -> dict[str, Any]:
         if self.preset is None:
@@ -80,11 +80,8 @@ def jobs_to_run(names: Sequence[str], overrides: Overrides, out: Path) -> list[J
             raise ValueError(f"{first.path} and {notebook.path} would share {out / notebook.name}")
     if not chosen:
         raise ValueError(f"there are no notebooks in {catalogue.folder()}")
-    notebooks = list(chosen.values())
-    return [
-        Job(notebook.name, notebook, parameters, out / notebook.name)
-        for notebook, parameters in zip(notebooks, overrides.for_each(notebooks), strict=True)
-    ]
+    parameters = overrides.for_each(list(chosen.values()))
+    return [Job(name, notebook, parameters[name], out / name) for name, notebook in chosen.items()]
 
 
 def longest_first(jobs: Iterable[Job]) -> list[Job]:

@@ -35,7 +35,7 @@ def cases(
     if (count := math.prod(map(len, axes))) > MAX_CASES:
         raise ValueError(f"the sweep has {count:,} cases; the limit is {MAX_CASES:,}")
 
-    (shared,) = overrides.for_each([notebook])
+    shared = overrides.for_each([notebook])[notebook.name]
     defaults = notebook.defaults
     jobs = []
     for values in itertools.product(*axes):

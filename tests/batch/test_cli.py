@@ -228,5 +228,6 @@ def test_a_name_does_not_pass_over_an_edit_to_the_paired_file(capfd, shipped):
     jupytext.write(jupytext.reads(PLAIN.replace("tau = 1", "tau = 100"), "py:percent"), edited)
     status, output = fracrd(capfd, "run", "01")
     assert (status, "01_plain.ipynb has edits" in output) == (2, True)
-    assert fracrd(capfd, "run", edited)[0] == 0
+    status, output = fracrd(capfd, "run", edited)
+    assert (status, "01_plain.py beside it differs" in output) == (0, True)
     assert results_in("results/01_plain")["parameters"]["tau"] == 100
