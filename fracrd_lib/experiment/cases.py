@@ -10,7 +10,7 @@ import numpy as np
 
 from .._files import replacing
 from .._warnings import warn
-from . import results_file
+from . import display, results_file
 
 FOLDER = "cases"
 FORMAT_VERSION = 3
@@ -49,11 +49,6 @@ def _storable(values: Any) -> Any:
     return np.array(values.tolist()) if values.dtype == object else values
 
 
-def is_from_another_version(path: Path) -> bool:
-    with path.open("rb") as file, np.load(file) as content:
-        return bool(json.loads(content["index"].item()).get("fracrd") != version("fracrd"))
-
-
 def read(path: Path) -> Case | None:
     """The case in a file, or None if the file is missing or damaged."""
     import xarray as xr
@@ -78,4 +73,6 @@ def read(path: Path) -> Case | None:
     except Exception:  # zipfile makes almost anything of bad bytes
         warn(f"{path} is damaged, so its case is computed again.")
         return None
+    if index.get("fracrd") != version("fracrd"):
+        display.say(f"Another version of fracrd made {path.name}; delete it to compute afresh.")
     return Case(index["plain"] | arrays, index["notes"], index["seconds"])

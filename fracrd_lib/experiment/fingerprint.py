@@ -58,9 +58,8 @@ class _Identity:
         try:
             return self._of(name, item)
         except (TypeError, ValueError, OSError, ImportError, RecursionError) as error:
-            raise Unknowable(
-                f"{name or 'its code'} cannot be told from another ({error})"
-            ) from None
+            subject = name or "its code"
+            raise Unknowable(f"{subject} cannot be told from another ({error})") from None
 
     def _of(self, name: str, item: Any) -> Any:
         if item is self._harness:

@@ -31,10 +31,8 @@ def check_range(name: str, value: Any, limits: tuple[float, float] | None) -> No
     """Refuse a value outside its `limits` in a live kernel. A batch run or sweep gets a note."""
     numbers = (x for _, x in results_file.leaves(value) if isinstance(x, int | float))
     if limits and (outside := [x for x in numbers if not limits[0] <= x <= limits[1]]):
-        text = (
-            f"this lesson is written for {name} from {limits[0]:g} to {limits[1]:g}, "
-            f"not {outside[0]:g}."
-        )
+        low, high = limits
+        text = f"this lesson is written for {name} from {low:g} to {high:g}, not {outside[0]:g}."
         if in_live_kernel():
             raise ValueError(f"{text} To try that anyway, widen the range in the line's comment.")
         display.note(text)

@@ -152,9 +152,8 @@ class Experiment:
         self._seconds_saved += max(0.0, solution.stats["seconds"] - (time.perf_counter() - started))
         if solution.reused:
             self._reused = True
-            display.say(
-                f"Reused the snapshots to t = {solution.times[solution.reused]:g} from a store."
-            )
+            until = solution.times[solution.reused]
+            display.say(f"Reused the snapshots to t = {until:g} from a store.")
         return solution
 
     def kept(self, function: Callable[..., dict[str, Any]]) -> Callable[..., dict[str, Any]]:
@@ -179,10 +178,7 @@ class Experiment:
             path = self.out / cases.FOLDER / f"{function.__name__}-{key}.npz"
             if case := cases.read(path):
                 self._reused, self._seconds_saved = True, self._seconds_saved + case.seconds
-                message = f"Reused {path.name}."
-                if cases.is_from_another_version(path):
-                    message += " Another version of fracrd made it; delete it to compute afresh."
-                display.say(message)
+                display.say(f"Reused {path.name}.")
                 for note in case.notes:
                     self._notes.add(note)
             else:

@@ -63,10 +63,9 @@ def sections(runs: Sequence[Run]) -> list[Section]:
             statements = [_statement(shown, **claim) for claim in entry["claims"]]
             finding = entry.get("finding", "") if shown[0].preset == RESOLVED else ""
             found.append(Section(entry["section"], entry["title"], finding, shown, statements))
-    others = by_name.values()
-    return found + [
-        Section("", _SECTION.sub("", r.book.title).strip(), "", [r], []) for r in others
-    ]
+    for run in by_name.values():
+        found.append(Section("", _SECTION.sub("", run.book.title).strip(), "", [run], []))
+    return found
 
 
 def _statement(runs: Sequence[Run], says: str, grid: str, resolved: str = "") -> Statement:

@@ -122,10 +122,9 @@ def _rows(measured: dict[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _table(heads: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    lines = [" | ".join(brief(cell).replace("|", r"\|") for cell in row) for row in (heads, *rows)]
-    return "\n".join(
-        [f"| {lines[0]} |", "|---" * len(heads) + "|", *(f"| {x} |" for x in lines[1:])]
-    )
+    cells = ([brief(cell).replace("|", r"\|") for cell in row] for row in (heads, *rows))
+    head, *body = (f"| {' | '.join(row)} |" for row in cells)
+    return "\n".join([head, "|---" * len(heads) + "|", *body])
 
 
 def _settings(run: Run) -> Iterator[str]:

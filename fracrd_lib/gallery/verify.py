@@ -37,7 +37,7 @@ def differences(committed: Mapping[str, Any], new: Mapping[str, Any]) -> Iterato
         before, after = (dict(results_file.leaves(part(results))) for results in (committed, new))
         for name in before | after:
             old, now = (values.get(name, "missing") for values in (before, after))
-            if tolerant and _is_number(old) and _is_number(now):
+            if tolerant and {type(old), type(now)} <= {int, float}:
                 if abs(now - old) > (allowed := _allowed(new["notebook"], name, old)):
                     yield f"{name}: {now:.6g}, but {old:.6g} ± {allowed:.1g} is committed"
             elif old != now:
@@ -52,10 +52,6 @@ def _exact_parts(results: Mapping[str, Any]) -> dict[str, Any]:
 def _measured_parts(results: Mapping[str, Any]) -> dict[str, Any]:
     measured = {claim["claim"]: claim["measured"] for claim in results["claims"]}
     return measured | results["measurements"]
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _allowed(notebook: str, name: str, value: float) -> float:

@@ -29,14 +29,12 @@ _FORMS: dict[Operation, tuple[str, int, tuple[int, ...]]] = {
     OPERATORS[ast.And]: (r"{} \text{{ and }} {}", _AND, (_AND, _AND)),
     OPERATORS[ast.Or]: (r"{} \text{{ or }} {}", _OR, (_OR, _OR)),
     OPERATORS[ast.Not]: (r"\text{{not }} {}", _AND, (_SUM,)),
-    **{
-        OPERATORS[test]: (f"{{}} {sign} {{}}", _TEST, (_SUM, _SUM))
-        for test, sign in zip(
-            (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq),
-            (r"\lt", r"\le", r"\gt", r"\ge", "=", r"\ne"),
-            strict=True,
-        )
-    },
+    OPERATORS[ast.Lt]: (r"{} \lt {}", _TEST, (_SUM, _SUM)),
+    OPERATORS[ast.LtE]: (r"{} \le {}", _TEST, (_SUM, _SUM)),
+    OPERATORS[ast.Gt]: (r"{} \gt {}", _TEST, (_SUM, _SUM)),
+    OPERATORS[ast.GtE]: (r"{} \ge {}", _TEST, (_SUM, _SUM)),
+    OPERATORS[ast.Eq]: ("{} = {}", _TEST, (_SUM, _SUM)),
+    OPERATORS[ast.NotEq]: (r"{} \ne {}", _TEST, (_SUM, _SUM)),
     POWER: ("{}^{{{}}}", _POWER, (_ATOM, _OR)),
     **{power: (f"{{}}^{{{{{n}}}}}", _POWER, (_ATOM,)) for n, power in WHOLE_POWERS.items()},
     FUNCTIONS["sqrt"]: (r"\sqrt{{{}}}", _POWER, (_OR,)),

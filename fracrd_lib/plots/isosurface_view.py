@@ -97,10 +97,8 @@ def isosurface_view(field: DataArray, level: float | None = None) -> IsosurfaceV
 def view_solution(
     solution: Snapshots, species: str | None, t: float | None, level: float | None, window: Window
 ) -> IsosurfaceView:
-    if solution.grid.space_dim != 3:
-        raise ValueError(
-            f"view needs a 3-D solution, but this one is {solution.grid.space_dim}-D. Use plot."
-        )
+    if (dim := solution.grid.space_dim) != 3:
+        raise ValueError(f"view needs a 3-D solution, but this one is {dim}-D. Use plot.")
     name, times = str(solution[species or solution.model.species[0]].name), solution.times
     index = len(times) - 1 if t is None else int(solution.snapshot_indices(_checks.real("t", t)))
     points: dict[str, Any] = window_points(solution, window, _VIEW_POINTS)

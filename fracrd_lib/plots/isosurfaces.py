@@ -141,9 +141,8 @@ def write_vtk(solution: Snapshots, path: Path, t: float | None, window: Window) 
     index = -1 if t is None else solution.snapshot_indices(t).item()
     snapshot = solution.dataset.isel(t=index)
     if window is not None:
-        snapshot = snapshot.sel(
-            {a: slice(*ends) for a, ends in window_limits(solution, window).items()}
-        )
+        limits = window_limits(solution, window)
+        snapshot = snapshot.sel({axis: slice(*ends) for axis, ends in limits.items()})
     # Built in memory, since VTK does not report a write that fails.
     writer: Any = vtkXMLRectilinearGridWriter()
     if path.suffix == ".vtk":

@@ -50,9 +50,8 @@ class Movie:
 
     def _gif(self) -> bytes:
         (first, *others), image = self.frames, io.BytesIO()
-        first.save(
-            image, "GIF", save_all=True, append_images=others, duration=1000 / self.fps, loop=0
-        )
+        pause = 1000 / self.fps  # milliseconds
+        first.save(image, "GIF", save_all=True, append_images=others, duration=pause, loop=0)
         return image.getvalue()
 
     def _encode(self, target: Path, name: Path) -> None:

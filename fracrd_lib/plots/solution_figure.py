@@ -85,12 +85,9 @@ def _maps(fields: list[Any]) -> Figure:
 
 
 def _isosurfaces(fields: list[Any], level: float | None) -> Figure:
+    from .isosurface_view import isosurface_view
     from .isosurfaces import isosurface_grid
 
-    snapshots = [snapshot for field in fields for snapshot in field]
-    levels = [float(u.min() + u.max()) / 2 if level is None else level for u in snapshots]
-    titles = [
-        f"{u.name} = {value:.3g} at $t$ = {float(u.t):g}"
-        for u, value in zip(snapshots, levels, strict=True)
-    ]
-    return isosurface_grid(snapshots, titles, levels, columns=len(fields[0]))
+    views = [isosurface_view(snapshot, level) for field in fields for snapshot in field]
+    titles, levels = [view.title for view in views], [view.shown_level for view in views]
+    return isosurface_grid([view.field for view in views], titles, levels, columns=len(fields[0]))
