@@ -166,11 +166,7 @@ def _field(sources: Sequence[Entry | State], grid: Grid, name: str, far: float, 
 
 
 def lazy_snapshots(
-    entries: Sequence[Entry],
-    model: Model,
-    grid: Grid | None,
-    settings: Mapping[str, Any],
-    last: State | None = None,
+    entries: Sequence[Entry], model: Model, grid: Grid | None = None, last: State | None = None
 ) -> Snapshots:
     """The snapshots of `entries`, followed by `last` if it is later than they are.
 
@@ -182,13 +178,13 @@ def lazy_snapshots(
         grid = last.grid
         sources.append(last._replace(past={}))
         readings.append(read_snapshot(model, grid, last.fields))
-    fields = {}
+    fields, settings = {}, dict(entries[0].header["settings"])
     for name in model.species:
         field_at = partial(_field, sources, grid, name, model.far_field[name])
         on_disk = _SnapshotsOnDisk(field_at, (len(sources), *grid.shape), settings["dtype"])
         fields[name] = indexing.LazilyIndexedArray(on_disk)
     times, stats = np.array([each.clock.t for each in sources]), statistics(sources[-1].clock)
-    return Snapshots(model, grid, times, fields, dict(settings), stats, readings)
+    return Snapshots(model, grid, times, fields, settings, stats, readings)
 
 
 def read_store(folder: Path) -> Snapshots:
@@ -200,8 +196,7 @@ def read_store(folder: Path) -> Snapshots:
         raise ValueError(f"the store {folder} holds no first snapshot")
     if names := foreign(entries, manifest):
         raise ValueError(f"the store {folder} holds {names[0]}, which another run wrote")
-    model = Model.from_description(manifest["model"])
-    snapshots = lazy_snapshots(leading(entries), model, None, manifest["settings"])
+    snapshots = lazy_snapshots(leading(entries), Model.from_description(manifest["model"]))
     plain = Review(chosen="auto" in manifest)
     snapshots.review = read_review(folder, plain) or plain
     return snapshots

@@ -152,8 +152,7 @@ class Store(Recorder):
             self._checkpointed = moment
 
     def snapshots(self) -> Snapshots:
-        model, settings = self._problem.model, self._problem.settings
-        return files.lazy_snapshots(self._entries, model, self._grid, settings, self.cut_short)
+        return files.lazy_snapshots(self._entries, self._problem.model, self._grid, self.cut_short)
 
 
 @contextmanager
