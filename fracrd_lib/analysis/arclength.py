@@ -22,6 +22,7 @@ _STALE = 0.03  # a rate of convergence that calls for a new Jacobian
 _NUDGE = 1e-7  # of the parameter's unit
 _TANGENT_RTOL = 1e-8
 _OWN_SIZES = 8  # the parameter's unit is at most so many times itself, so decades get equal steps
+Family = Callable[[float], SteadyEquations]
 
 
 class NoCorrection(Exception):
@@ -44,32 +45,31 @@ class Arclength:
     Attributes:
         kept: what all of them share, as the flow conserves it.
         sizes, unit_of_p: the changes of each species and of p that have the length 1.
+        largest: the magnitudes that the states have had so far.
     """
 
-    def __init__(
-        self,
-        equations: Callable[[float], SteadyEquations],
-        bounds: tuple[float, float],
-        start: float,
-    ) -> None:
+    def __init__(self, equations: Family, bounds: tuple[float, float], start: float) -> None:
         self.equations, self.bounds, self.kept = lru_cache(maxsize=4)(equations), bounds, NOTHING
-        self._shape, self._range = self.equations(start).free.shape, bounds[1] - bounds[0]
-        self._dim = len(self._shape) - 1
+        self.largest, self._range = 0 * self.equations(start).free, bounds[1] - bounds[0]
+        self._drifts = slice(self.largest.size, -1)
         # Where p may pass through 0, a start that is 0 but for round-off says nothing of its scale.
         least = 0 if bounds[0] * bounds[1] > 0 else 1e-9 * self._range
         self._least_unit = min(abs(p) for p in (*bounds, start) if abs(p) > least)
 
-    def keep_what_is_conserved(self, u: Array, p: float, *, mixed: bool = False) -> None:
+    def keep_what_is_conserved(self, x: Array, *, mixed: bool = False) -> None:
         """Not a sum that is conserved for this p alone, as it is where a rate of loss is 0."""
-        others = p, self.bounds[0] + 0.382 * self._range
-        sums = (conserved(self.equations(each), u, mixed=mixed) for each in others)
+        others = x[-1], self.bounds[0] + 0.382 * self._range
+        sums = (conserved(self.equations(p), self.iterate(x).u, mixed=mixed) for p in others)
         self.kept = min(sums, key=lambda kept: len(kept.totals) + len(kept.local))
 
-    def measure_by(self, sizes: Array, p: float) -> None:
-        self.sizes = sizes
-        self.unit_of_p = min(self._range, _OWN_SIZES * max(abs(p), self._least_unit))
-        state = np.broadcast_to(len(sizes) / sizes**2 / np.prod(self._shape), self._shape)
-        self._metric = self.vector(state, np.zeros(self._dim), self.unit_of_p**-2)
+    def measure(self, x: Array, *more: Array) -> None:
+        """Measure each species by its size so far: at `x`, and in `more` states."""
+        equations = self.equations(x[-1])
+        here = equations.deviations(equations.fields(self.iterate(x).u))
+        self.largest = np.abs([self.largest, here, *more]).max(axis=0)
+        self.sizes = equations.sizes(self.largest)
+        self.unit_of_p = min(self._range, _OWN_SIZES * max(abs(x[-1]), self._least_unit))
+        self._metric = self.vector(0 * here + self.sizes**-2 / here[0].size, 0, self.unit_of_p**-2)
 
     def dot(self, a: Array, b: Array) -> float:
         return float(a @ (self._metric * b))
@@ -81,10 +81,10 @@ class Arclength:
         return vector / self.length(vector)
 
     def vector(self, u: Array, drifts: Array | float = 0.0, p: float = 0.0) -> Array:
-        return np.concatenate([u.ravel(), np.zeros(self._dim) + drifts, [p]])
+        return np.concatenate([u.ravel(), np.zeros(self.largest.ndim - 1) + drifts, [p]])
 
     def iterate(self, x: Array) -> Iterate:
-        return Iterate(x[: -1 - self._dim].reshape(self._shape), x[-1 - self._dim : -1])
+        return Iterate(x[: self.largest.size].reshape(self.largest.shape), x[self._drifts])
 
     def _residual(self, x: Array) -> Array:
         """The family is never asked for a parameter beyond the bounds."""
@@ -101,9 +101,7 @@ class Arclength:
         nudge = _NUDGE * self.unit_of_p * np.sign(sum(self.bounds) - 2 * p + 1e-300)
         change = residual_at(self.equations(p + nudge), point) - residual
         change[np.abs(change) <= system.round_off] = 0
-        system.factor(
-            0, change / nudge, np.delete(self._metric * normal, np.s_[-1 - self._dim : -1])
-        )
+        system.factor(0, change / nudge, np.delete(self._metric * normal, self._drifts))
         return system
 
     def corrected(self, guess: Array, normal: Array) -> Point:
@@ -144,4 +142,4 @@ class Arclength:
         first, last = (self.length(chord) * self.unit(each.tangent) - chord for each in (a, b))
         x = a.x + share * (chord + rest * (rest * first - share * last))
         x[-1] = np.clip(x[-1], *self.bounds)
-        return Point(x, chord + rest * (1 - 3 * share) * first - share * (2 - 3 * share) * last)
+        return Point(x, chord)

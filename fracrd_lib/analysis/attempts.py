@@ -48,9 +48,8 @@ def nearest_state(
         # In a box a total may just have evened out, and linear equations have only one state.
         flat = fell(guess, point) and not (closed and kept.rows)
         tries.append((point, NEGATIVE if newton.barriers.negative(point.u) else FLAT * flat))
-        if point.converged and (
-            not tries[-1][1] or (closed and _is_linear(equations, guess, point))
-        ):
+        odd = tries[-1][1] and not (closed and _is_linear(equations, guess, point))
+        if point.converged and not odd:
             return point, ""
     if found := [each for each in tries if each[0].converged]:
         return min(found, key=lambda each: each[1] == NEGATIVE)

@@ -38,41 +38,41 @@ class Bordered:
         columns: Sequence[Array] = (),
         rows: Sequence[Array] = (),
     ) -> None:
-        self._equations, self._jacobian, self._c = equations, jacobian, c
+        self.equations, self._jacobian, self.c = equations, jacobian, c
         self._size = size = equations.parts.unknowns
         self._columns = np.reshape(columns, (len(columns), size)).T
         self._rows = np.reshape(rows, (len(rows), size + len(rows)))
-        self._units = np.append(sizes + 0 * equations.free, np.ones(len(rows)))
+        self.units = np.append(sizes + 0 * equations.free, np.ones(len(rows)))
         # A held wall's node keeps what it has: no equation reads it, and `fields` overwrites it.
         self._free = np.append(equations.free, np.ones(len(rows)))
         self.failed = False
         self._prepare()
 
     def _prepare(self) -> None:
-        self._units[self._size :] = 1
-        self.linearisation = self._equations.linearised(self._jacobian, self._c)
+        self.units[self._size :] = 1
+        self.linearisation = self.equations.linearised(self._jacobian, self.c)
         self._roughly = self._by_factors() if self.linearisation.dense else self._by_elimination()
 
     def _by_factors(self) -> Callable[[Array], Array]:
-        top = np.hstack([self._c * np.eye(self._size) - self.linearisation.matrix, -self._columns])
-        matrix = (np.vstack([top, self._rows]) + np.diag(1 - self._free)) * self._units
+        top = np.hstack([self.c * np.eye(self._size) - self.linearisation.matrix, -self._columns])
+        matrix = (np.vstack([top, self._rows]) + np.diag(1 - self._free)) * self.units
         # A further unknown counts by the change of the state that it stands for.
         own = np.abs(matrix[: self._size, : self._size]).max(axis=1, keepdims=True).clip(1e-150)
-        self._units[self._size :] = 1 / _or_one(np.abs(self._columns / own).max(axis=0))
-        matrix[:, self._size :] *= self._units[self._size :]
+        self.units[self._size :] = 1 / _or_one(np.abs(self._columns / own).max(axis=0))
+        matrix[:, self._size :] *= self.units[self._size :]
         weights = 1 / _or_one(np.abs(matrix).max(axis=1))
         factor, solve = scipy.linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
         factors, pivots, singular = factor(matrix * weights[:, None], overwrite_a=True)
         self.failed = bool(singular)
-        return lambda r: (solve(factors, pivots, (weights * r.T).T)[0].T * self._units).T
+        return lambda r: (solve(factors, pivots, (weights * r.T).T)[0].T * self.units).T
 
     def _by_elimination(self) -> Callable[[Array], Array]:
         """Block elimination is sound for the preconditioner, which is never singular."""
-        roughly, count = Shifted(self.linearisation, self._c).roughly, len(self._rows)
+        roughly, count = Shifted(self.linearisation, self.c).roughly, len(self._rows)
         responses = [self._on_fields(roughly, column) for column in self._columns.T]
         responses = np.vstack([np.reshape(responses, (count, self._size)).T, np.eye(count)])
-        lengths = np.linalg.norm(responses[: self._size].T / self._units[: self._size], axis=1)
-        self._units[self._size :] = units = 1 / _or_one(lengths)
+        lengths = np.linalg.norm(responses[: self._size].T / self.units[: self._size], axis=1)
+        self.units[self._size :] = units = 1 / _or_one(lengths)
         corner = units[:, None] * np.linalg.pinv(np.nan_to_num(self._rows @ responses * units))
 
         def eliminated(r: Array) -> Array:
@@ -82,17 +82,17 @@ class Bordered:
         return eliminated
 
     def _on_fields(self, act: Callable[[Array], Array], vector: Array) -> Array:
-        layout = self._equations.parts.layout
-        fields = vector[: self._size].reshape(self._equations.free.shape)
+        layout = self.equations.parts.layout
+        fields = vector[: self._size].reshape(self.equations.free.shape)
         return layout.unfold(act(layout.fold(fields))).ravel()
 
     def solve(self, r: Array, rtol: float) -> Array:
-        units, size, free = self._units, self._size, self._free
+        units, size, free = self.units, self._size, self._free
         x = (self._roughly((r.T * free).T).T * free).T
 
         def product(scaled: Array) -> Array:
             x = scaled * units
-            top = self._c * x[:size] - self._on_fields(self.linearisation, x)
+            top = self.c * x[:size] - self._on_fields(self.linearisation, x)
             image = np.append(top - self._columns @ x[size:], self._rows @ x)
             return free * self._roughly(free * image) / units
 
@@ -103,7 +103,7 @@ class Bordered:
             scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)
             x = scaled * units
         if failed and not self.linearisation.dense and size <= _MOST_IN_NEED:
-            self._equations.dense = True
+            self.equations.dense = True
             self._prepare()
             return self.solve(r, rtol)
         self.failed |= bool(failed)

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import cast
 
 import numpy as np
 import scipy
@@ -31,30 +32,22 @@ def edge(equations: SteadyEquations, u: Array, speed: float, kept: Conserved) ->
     values = equations.term_values(equations.fields(u), 0.0)
     held = {term.name: values[term.name] for term in equations.terms if term.kind == "integral"}
     far_away = cache(lambda decays: equations.jacobian(u * (not decays), speed, **held))
-    alike = [
-        b.parities == 1 or (b.decays and k in equations.free_axes) for k, b in enumerate(grid.bases)
-    ]
-    ends, nodes = (
-        [[-1] if same else [-1, 0] for same in alike],
-        np.arange(u[0].size).reshape(grid.shape),
-    )
+    nodes, ends = np.arange(u[0].size).reshape(grid.shape), []
+    for k, basis in enumerate(grid.bases):
+        alike = basis.parities == 1 or (basis.decays and k in equations.free_axes)
+        ends.append([-1] if alike else [-1, 0])
     jacobian = far_away(any(basis.decays for basis in grid.bases))
     for corner in nodes[np.ix_(*ends)].ravel() if len(endless) == grid.dim else ():
         if (free := np.all([_unconfined(jacobian, corner, k) for k in endless], axis=0)).any():
             found.append(fastest(Waves(jacobian, [corner], kept if free.all() else NOTHING, free)))
     floor = max(wave.rate for wave in found)
     for axis, end in ((k, end) for k in endless for end in ends[k]):
-        jacobian, face = (
-            far_away(decays := grid.bases[axis].decays),
-            np.ravel(nodes.take(end, axis)),
-        )
-        slopes, middle = _probed(jacobian, face), face[face.size // 2]
+        decays, face = grid.bases[axis].decays, np.ravel(nodes.take(end, axis))
+        slopes, middle = _probed(jacobian := far_away(decays), face), face[face.size // 2]
         varies = (np.ptp(slopes, axis=0) > _UNIFORM * np.abs(slopes).max(axis=0)).any()
         if (varies or len(endless) < grid.dim) and _unconfined(jacobian, middle, axis).any():
             far = u.take([end] * 3, 1 + axis) * (not decays)
-            found.append(
-                _across(equations, Waves(jacobian, [middle]), far, speed, axis, end, floor)
-            )
+            found.append(_across(Waves(jacobian, [middle]), far, speed, axis, end, floor))
     return max(found, key=lambda wave: wave.rate)
 
 
@@ -83,16 +76,9 @@ class _Ring(SteadyEquations):
         return super().symbols(layout) + self.damping
 
 
-def _across(
-    whole: SteadyEquations,
-    waves: Waves,
-    far: Array,
-    speed: float,
-    axis: int,
-    end: int,
-    floor: float,
-) -> Wave:
+def _across(waves: Waves, far: Array, speed: float, axis: int, end: int, floor: float) -> Wave:
     """The fastest wave along `axis`, where each is an eigenproblem across it."""
+    whole = cast(SteadyEquations, waves.equations)
     M = waves.matrices(np.outer(np.eye(waves.dim)[axis], [0, *LADDER]))[0]
     rates = np.append(np.abs(np.linalg.eigvals(M[0])), whole.slow_damping.max())
     changes = np.abs((M[1:] - M[0]).diagonal(axis1=1, axis2=2)) / np.median(rates[rates > 0])
@@ -106,10 +92,11 @@ def _across(
         ring.damping = 10 * rates.max() * ((ring.parts.layout.eigenvalues()[axis] > 0) != (k > 0))
         ring.parts = LinearParts(ring, ring.parts.layout)
         zeros = 0 if k else len(ring.shifts(far, ring.sizes(far))) + len(conserved(ring, far).rows)
-        values, errors, *_ = rightmost(ring, ring.jacobian(far, speed), zeros + 2, floor)
+        values, errors, *_ = rightmost(ring.jacobian(far, speed), zeros + 2, floor)
         known = np.argsort(np.abs(values))[:zeros]
         values[known] = errors[known] = 0
-        return Wave(values.real.max().item(), errors[first := values.argmax()], values[first], k)
+        first = values.argmax()
+        return Wave(values[first].real.item(), errors[first], values[first], (k,))
 
     matters = ((changes > _MATTERS[0]) & (changes < _MATTERS[1])).any(axis=1)
     ladder = LADDER[matters][:: 1 + matters.sum() // 12].tolist()

@@ -1,5 +1,7 @@
 """`dispersion`: a uniform state, and how each wave grows on it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -53,7 +55,9 @@ class Dispersion:
         self.stable = not wave.rate > wave.error
         if equations.model.has_memory:
             wave = fastest(waves, self._real_parts)
-        self.rate, self.wavenumber, self.direction = wave.rate, wave.wavenumber, wave.direction
+        self.rate, self.wavenumber = wave.rate, wave.wavenumber
+        k = np.clip(wave.k, -LADDER[-1], LADDER[-1]) if wave.wavenumber else np.eye(waves.dim)[0]
+        self.direction = tuple((k / np.linalg.norm(k)).tolist())
 
     def _real_parts(self, k: Array) -> tuple[Array, Array, Array]:
         values, errors = eigenvalues(self._waves.matrices(k)[0])
@@ -101,7 +105,7 @@ class Dispersion:
             f"the largest rate is {self.rate:.6g}, at k = {self.wavenumber:.6g}>"
         )
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The growth of the fastest λ against k; and its frequency, if any wave oscillates.
 
         Example:
@@ -111,7 +115,7 @@ class Dispersion:
         from ..plots.dispersion_figure import plot_dispersion
         from ..plots.solution_figure import styled_figure
 
-        return styled_figure(lambda plt: plot_dispersion(plt, self.growth, LADDER, self.wavenumber))
+        return styled_figure(lambda plt: plot_dispersion(plt, self, LADDER))
 
 
 @_checks.ignoring_underflow

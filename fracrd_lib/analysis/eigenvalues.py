@@ -5,7 +5,7 @@ are the largest of the inverse. Their errors come from a second look, at a matri
 the first by as much as that one is in doubt.
 """
 
-from typing import NamedTuple
+from typing import cast
 
 import numpy as np
 import scipy
@@ -13,52 +13,37 @@ import scipy
 from .._checks import Array
 from ..equations.jacobian import Jacobian
 from .bordered import Bordered
-from .equations import EPS, SteadyEquations
+from .equations import EPS, MOST_DENSE, SteadyEquations
 from .fastest_wave import fastest
 from .waves import Waves
 
-MOST_FOR_ALL = 400  # unknowns; of more, Arnoldi's method finds the leading ones sooner
+_MOST_FOR_ALL = 400  # unknowns; of more, Arnoldi's method finds the leading ones sooner
 _MOST_VECTORS, _BETWEEN_LOOKS = 450, 15
 _ACCURACY = 1e-10  # of each solve and of each eigenvalue of the inverse; and of a function's slopes
 _LOST = 1e-10  # of the largest: smaller eigenvalues of the inverse are round-off
 _CLEAR = 0.1371  # of the rate in play: the shift stays so far from the fastest growth
 
 
-class Eigenpairs(NamedTuple):
-    values: Array  # by falling real part
-    errors: Array  # from the arithmetic alone, and not from the grid
-    vectors: Array  # `[k, species, x, …]`
-    converged: bool
+def rightmost(jacobian: Jacobian, count: int, edge: float) -> tuple[Array, Array, Array, bool]:
+    """`count` values by falling real part, their errors, their modes, and whether they converged.
 
-
-def rightmost(
-    equations: SteadyEquations,
-    jacobian: Jacobian,
-    count: int,
-    edge: float,
-    most: int = MOST_FOR_ALL,
-) -> Eigenpairs:
-    """`count` of them. Of more than the `most` unknowns, those left of `edge` are only rough."""
-    sizes, small = equations.balanced_units(jacobian), equations.parts.unknowns <= most
-    units = (sizes + 0 * equations.free).ravel()
+    On a large grid, those left of `edge` are only rough. Their errors say so.
+    """
+    equations = cast(SteadyEquations, jacobian.equations)
+    sizes, small = equations.balanced_units(jacobian), equations.parts.unknowns <= _MOST_FOR_ALL
     shift = _first_shift(equations, jacobian, edge, small)
     for _ in range(3):
-        inverse, width, converged = (
-            Bordered(equations, jacobian, shift, sizes),
-            equations.grid.dim + 1,
-            False,
-        )
+        inverse, converged = Bordered(equations, jacobian, shift, sizes), False
+        width = equations.grid.dim + 1
         while not small:
-            mu, moved, vectors, converged = _arnoldi(
-                equations, inverse, units, shift, edge, count, width
-            )
+            mu, moved, vectors, converged = _arnoldi(inverse, edge, count, width)
             # So many vectors find no more copies of a multiple eigenvalue than that.
             copies = np.isclose(mu, mu[:, None], 1e-7, 0).sum(axis=1)
             if width >= count or (copies[(shift - 1 / mu).real > edge] < width).all():
                 break
             width = min(3 * width, count)
-        if equations.dense and not converged:
-            (mu, moved, vectors), converged = _from_all(equations, jacobian, units, shift), True
+        if equations.parts.unknowns <= MOST_DENSE and not converged:
+            (mu, moved, vectors), converged = _from_all(inverse), True
         # Round-off that moves one by a visible share has made it up, as it can under a drift.
         share, values = moved / np.abs(mu), shift - 1 / mu + 0j
         errors = share * (3 + 1e4 * share) / np.abs(mu)
@@ -71,8 +56,8 @@ def rightmost(
         elif not span or 0 < distance < (1e4 if converged else 10) * span:
             break
         shift = first.real + _CLEAR * span
-    modes = (vectors.T[order] * units).reshape(-1, *equations.free.shape)
-    return Eigenpairs(values[order], errors[order], modes, converged)
+    modes = (vectors.T[order] * inverse.units).reshape(-1, *equations.free.shape)
+    return values[order], errors[order], modes, converged
 
 
 def _first_shift(equations: SteadyEquations, jacobian: Jacobian, edge: float, small: bool) -> float:
@@ -87,48 +72,39 @@ def _first_shift(equations: SteadyEquations, jacobian: Jacobian, edge: float, sm
     return float(top + _CLEAR * (rate or np.abs(local).max() or 1))
 
 
-def _from_all(
-    equations: SteadyEquations, jacobian: Jacobian, units: Array, shift: float
-) -> tuple[Array, Array, Array]:
+def _from_all(inverse: Bordered) -> tuple[Array, Array, Array]:
     """The eigenvalues of the inverse, how far round-off moves them, and their vectors."""
-    random, free = np.random.default_rng(0), equations.free.ravel() > 0
-    A = equations.linearised(jacobian).matrix * units / units[:, None]
+    equations, units, random = inverse.equations, inverse.units, np.random.default_rng(0)
+    A, free = inverse.linearisation.matrix, np.flatnonzero(equations.free)
     # The transforms leave an error in each entry of an operator, even in the smallest.
     roots = (np.sqrt(np.abs(sigma.diagonal())) for sigma in equations.parts.dense_sigma)
     doubt = 3 * EPS * (10 * np.abs(A) + scipy.linalg.block_diag(*(np.outer(k, k) for k in roots)))
     doubt *= random.normal(size=A.shape)
     if not equations.compiles:  # the slopes of a function come from differences
-        slopes = np.abs(jacobian.pointwise) * random.uniform(
-            3, 10, (*[len(equations.species)] * 2, 1)
-        )
-        doubt += (
-            _ACCURACY * np.block([[*map(np.diag, row)] for row in slopes]) * units / units[:, None]
-        )
-    matrices = (shift * np.eye(len(A)) - np.array([A, A + doubt]))[:, free][:, :, free]
+        slopes = np.abs(inverse.linearisation.jacobian.pointwise)
+        slopes *= _ACCURACY * random.uniform(3, 10, slopes[..., :1].shape)
+        doubt += np.block([[*map(np.diag, row)] for row in slopes])
+    both = (inverse.c * np.eye(len(A)) - np.array([A, A + doubt])) * units / units[:, None]
     # Each row has its own scale, as those of a fast species or a steep potential need.
-    weights = 1 / np.abs(matrices[0]).max(axis=1)
-    inverse, other = np.linalg.inv(matrices * weights[:, None]) * weights
-    mu, vectors = np.linalg.eig(inverse)
+    weights = 1 / np.abs(both[0]).max(axis=1)[free]
+    first, other = np.linalg.inv(both[:, free][:, :, free] * weights[:, None]) * weights
+    mu, columns = np.linalg.eig(first)
     kept, noise = np.abs(mu) > _LOST * np.abs(mu).max(), 10 * EPS * np.abs(mu).max()
-    moved = np.abs(mu[kept, None] - np.linalg.eigvals(other)).min(axis=1) + noise
-    return mu[kept], moved, np.eye(free.size)[:, free] @ vectors[:, kept]
+    vectors = np.zeros((len(A), kept.sum()), columns.dtype)
+    vectors[free] = columns[:, kept]
+    return mu[kept], np.abs(mu[kept, None] - np.linalg.eigvals(other)).min(axis=1) + noise, vectors
 
 
 def _arnoldi(
-    equations: SteadyEquations,
-    inverse: Bordered,
-    units: Array,
-    shift: float,
-    edge: float,
-    count: int,
-    width: int,
+    inverse: Bordered, edge: float, count: int, width: int
 ) -> tuple[Array, Array, Array, bool]:
     """Like `_from_all`. From `width` vectors at once, which finds multiple eigenvalues.
 
     ARPACK would wait for ever on the cluster that stands for the continuous spectrum. So only what
     lies to the right of its `edge` has to converge.
     """
-    random, free = np.random.default_rng(0), equations.free.reshape(-1, 1)
+    equations, units, random = inverse.equations, inverse.units, np.random.default_rng(0)
+    free = equations.free.reshape(-1, 1)
     most, settled = min(_MOST_VECTORS + 10 * width, int(free.sum()) - width), 0
     basis, H = np.empty((most + width, units.size)), np.zeros((most + width, most))
     basis[:width] = np.linalg.qr(random.normal(size=(units.size, width)) * free)[0].T
@@ -144,7 +120,7 @@ def _arnoldi(
             mu, y = np.linalg.eig(H[:n, :n])
             misfits = np.linalg.norm(H[n : n + width, :n] @ y, axis=0) / np.abs(mu)
             # A far-off value that has not converged may still lie anywhere.
-            real, large = (shift - 1 / mu).real, np.abs(mu) > 0.05 * np.abs(mu).max()
+            real, large = (inverse.c - 1 / mu).real, np.abs(mu) > 0.05 * np.abs(mu).max()
             near = np.flatnonzero(misfits < np.where(large, 0.03, 1e-6))
             leading = near[np.argsort(-real[near])[:count]]
             good = (misfits[leading] < 10 * _ACCURACY) | (real[leading] <= edge)

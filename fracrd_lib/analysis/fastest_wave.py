@@ -1,6 +1,7 @@
 """The search for the wave that grows fastest, on any scale and in any direction."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -22,8 +23,11 @@ class Wave(NamedTuple):
     rate: float
     error: float = 0.0
     root: complex = 0j
-    wavenumber: float = 0.0
-    direction: tuple[float, ...] = (1.0,)
+    k: tuple[float, ...] = (0.0,)
+
+    @property
+    def wavenumber(self) -> float:
+        return math.hypot(*self.k)
 
     @property
     def oscillates(self) -> bool:
@@ -62,21 +66,11 @@ def fastest(waves: Waves, growth: Growth | None = None, *, along_x: bool = False
     k = np.array([*limits, *(_climbed(least, *top[1:], level, axes) for top in tops)])
     rates, errors, roots = growth(k.T)
     sure = np.fmax(rates - errors, -np.inf)
-    place = np.unravel_index(
-        np.argmax(sure >= sure.max() - 4 * errors.flat[sure.argmax()]), sure.shape
+    place = tuple(np.argwhere(sure >= sure.max() - 4 * errors.flat[sure.argmax()])[0])
+    best = (
+        k[place[0]] if np.abs(k[place[0]]).max() < LADDER[-1] else np.where(k[place[0]], np.inf, 0)
     )
-    length = float(np.linalg.norm(best := k[place[0]]))
-    wavenumber, direction = (
-        length if length < LADDER[-1] else np.inf,
-        best / length if length else np.eye(waves.dim)[0],
-    )
-    return Wave(
-        float(rates[place]),
-        float(errors[place]),
-        roots[place],
-        wavenumber,
-        tuple(direction.tolist()),
-    )
+    return Wave(float(rates[place]), float(errors[place]), roots[place], tuple(best.tolist()))
 
 
 def _knees(waves: Waves) -> Array:

@@ -3,17 +3,16 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 from enum import Enum
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from .._checks import Array
 from .arclength import Arclength, NoCorrection, Point
-from .equations import SteadyEquations
 from .fastest_wave import Wave
-from .newton import Iterate
 
 # Arclengths, of which the whole range of the parameter is 1.
 LONGEST_STEP, _FIRST_STEP, _SHORTEST_STEP = 0.08, 0.02, 1e-7
@@ -22,7 +21,6 @@ _MOST_TURN = 0.25  # radians in a step
 _MOST_STEPS = 400  # each way, of the usual length
 _ASYMPTOTE = 1e-6  # of its unit: a branch so near to a bound, and along it, never gets there
 _OVERSHOOT = 1.5  # times the way to where a rate would be 0, so that no short window is skipped
-_NONE = Wave(0.0)
 FAR_FIELD = -1  # stands for the waves there, among the degrees of the disturbances
 Rates = dict[int, list[Wave]]  # by degree, each falling
 
@@ -39,15 +37,14 @@ class End(Enum):
     INTERRUPTED = "was interrupted"
 
 
-@dataclass(frozen=True)
-class Station:
+class Station(NamedTuple):
     """A point with its rates. A special one has a `kind`, and the wave that `crosses` there."""
 
     point: Point
     rates: Rates
     kind: str = ""
     angular: int = 0
-    crosses: Wave = _NONE
+    crosses: Wave = Wave(0.0)
 
     def unstable(self, degree: int) -> int:
         """Among waves of the far field that grow, no other mode can be told."""
@@ -63,31 +60,18 @@ class Station:
 class Follower:
     """`rates_of` gives those of a state. `end` says why the last `follow` ended, and at which p."""
 
-    def __init__(
-        self, path: Arclength, rates_of: Callable[[SteadyEquations, Iterate], Rates], longest: float
-    ) -> None:
+    def __init__(self, path: Arclength, rates_of: Callable[..., Rates], longest: float) -> None:
         self._path, self._rates_of, self._longest = path, rates_of, longest
-        self.end, self._largest = (End.INTERRUPTED, 0.0), np.zeros(())
+        self.end = End.INTERRUPTED, 0.0
 
     def station(self, point: Point) -> Station:
-        path = self._path
-        return Station(
-            point, self._rates_of(path.equations(point.parameter), path.iterate(point.x))
-        )
+        equations = self._path.equations(point.parameter)
+        return Station(point, self._rates_of(equations, self._path.iterate(point.x)))
 
-    def measure(self, point: Point, *more: Array) -> Point:
-        """Measure each species by its size so far, or by `more` states; and `point` likewise."""
-        path, equations = self._path, self._path.equations(point.parameter)
-        for u in equations.deviations(equations.fields(path.iterate(point.x).u)), *more:
-            self._largest = np.maximum(self._largest, np.abs(u))
-        path.measure_by(equations.sizes(self._largest), point.parameter)
-        return replace(point, tangent=path.unit(point.tangent))
-
-    def first(self, x: Array, *, mixed: bool = False) -> Station:
-        """At `x` or next to it, and heading for a higher p. `mixed` is as for `conserved`."""
+    def first(self, x: Array) -> Station:
+        """At `x` or next to it, and heading for a higher p."""
         path, p = self._path, float(x[-1])
-        path.keep_what_is_conserved(path.iterate(x).u, p, mixed=mixed)
-        self.measure(Point(x, np.ones_like(x)))
+        path.measure(x)
         try:
             point = path.at_parameter(x, p, 1.0)
         except NoCorrection:
@@ -95,15 +79,14 @@ class Follower:
             raise ValueError(f"the states near p = {p:g} form no single branch: {text}") from None
         # A species that starts from nothing is measured by how fast it appears.
         gain = path.iterate(point.tangent).u * path.unit_of_p / point.tangent[-1]
-        return self.station(
-            self.measure(point, gain * (path.equations(p).peaks(self._largest) == 0))
-        )
+        path.measure(point.x, gain * (path.equations(p).peaks(path.largest) == 0))
+        return self.station(point)
 
     def follow(self, first: Station) -> Iterator[Station]:
         path, here, step = self._path, first, min(_FIRST_STEP, self._longest)
         for count in range(round(_MOST_STEPS * max(1, LONGEST_STEP / self._longest))):
-            here = replace(here, point=self.measure(here.point))
-            p, heading = here.point.parameter, here.point.tangent[-1]
+            path.measure(here.point.x)
+            p, heading = here.point.parameter, path.unit(here.point.tangent)[-1]
             if p == (bound := path.bounds[int(heading > 0)]) and heading:
                 self.end = End.BOUND, p
                 return
@@ -116,30 +99,25 @@ class Follower:
                     return
             point, turn = found
             chord, back = point.x - here.point.x, first.point.x - here.point.x
-            length = path.length(chord)
-            along = path.dot(back, chord) / length
+            share = path.dot(back, chord) / (length := path.length(chord)) ** 2
             closes = (
-                count > 3
-                and 0 < along <= length
-                and path.length(back) ** 2 - along**2 < 0.01 * length**2
+                count > 3 and 0 < share <= 1 and path.length(back - share * chord) < length / 10
             )
             there = first if closes else self.station(point)
             if not (here.kind or there.kind):  # at a special point no count can be trusted
                 yield from self._special_points(here, there)
-            yield replace(there, kind="")
+            yield there._replace(kind="")
             if closes:
                 self.end = End.CLOSED, p
                 return
-            step = min(step * min(0.6 * _MOST_TURN / (turn + 1e-9), 2), self._longest)
-            here, step = (
-                there,
-                min(step, max(_OVERSHOOT * length * _steps_to_zero(here, there), _NARROW)),
-            )
+            wary = max(_OVERSHOOT * length * min(_steps_to_zero(here, there)), _NARROW)
+            step = min(step * min(0.6 * _MOST_TURN / (turn + 1e-9), 2), self._longest, wary)
+            here = there
         self.end = End.GIVEN_UP, here.point.parameter
 
     def _step(self, here: Station, step: float) -> tuple[Point, float] | None:
         """The next point and the angle to its tangent, unless it is too far off."""
-        path, x, tangent = self._path, here.point.x, here.point.tangent
+        path, x, tangent = self._path, here.point.x, self._path.unit(here.point.tangent)
         guess = x + step * tangent
         with contextlib.suppress(NoCorrection):
             if guess[-1] == (bound := float(np.clip(guess[-1], *path.bounds))):
@@ -147,8 +125,7 @@ class Follower:
             else:
                 guess = x + (bound - x[-1]) / tangent[-1] * tangent
                 point = path.at_parameter(guess, bound, tangent[-1])
-            turn = math.acos(np.clip(path.dot(tangent, point.tangent), -1, 1))
-            off = path.length(point.x - guess) / step
+            turn, off = path.length(tangent - point.tangent), path.length(point.x - guess) / step
             if here.kind:  # whose tangent is only a way to leave it
                 return (point, _MOST_TURN) if off * step < self._longest else None
             if max(turn, off) < _MOST_TURN:
@@ -157,79 +134,63 @@ class Follower:
 
     def _special_points(self, a: Station, b: Station) -> list[Station]:
         """Those between two neighbours, in order. The piece is halved until it is narrow."""
-        turns = a.point.tangent[-1] * b.point.tangent[-1] < 0
+        path, chord = self._path, b.point.x - a.point.x
+        before, after = (path.unit(end.point.tangent) for end in (a, b))
+        turns = before[-1] * after[-1] < 0
         if not turns and all(a.unstable(degree) == b.unstable(degree) for degree in a.rates):
             return []
-        path, chord = self._path, b.point.x - a.point.x
-        bend = path.length(path.unit(a.point.tangent) - path.unit(b.point.tangent))
-        wide = path.length(chord) > _NARROW * (1.1 if bend < 3 * _NARROW else 1e-2)
-        for share in (0.47, 0.6) if wide else ():
+        along, straight = (
+            partial(path.between, a.point, b.point),
+            path.length(before - after) < 3 * _NARROW,
+        )
+        for share in (
+            (0.47, 0.6) if path.length(chord) > _NARROW * (1.1 if straight else 0.01) else ()
+        ):
             with contextlib.suppress(NoCorrection):
-                middle = self.station(
-                    path.corrected(path.between(a.point, b.point, share).x, chord)
-                )
+                middle = self.station(path.corrected(along(share).x, chord))
                 return self._special_points(a, middle) + self._special_points(middle, b)
-        found = sorted(self._crossings(a, b), key=lambda pair: pair[0])
-        if turns:
-            at = scipy.optimize.brentq(
-                lambda s: path.between(a.point, b.point, s).tangent[-1], 0, 1
-            )
-            real = [k for k, (_, s) in enumerate(found) if s.kind == "branch" and not s.angular]
-            if real:
-                k = min(real, key=lambda k: abs(found[k][0] - at))
-                found[k] = found[k][0], replace(found[k][1], kind="fold")
-            else:  # where a side branch turns as it meets its parent, no eigenvalue crosses
-                kind = "branch" if 0 in a.rates and not a.unstable(FAR_FIELD) else "fold"
-                found.append(
-                    (at, replace(self.station(path.between(a.point, b.point, at)), kind=kind))
-                )
-        return [station for _, station in sorted(found, key=lambda pair: pair[0])]
-
-    def _crossings(self, a: Station, b: Station) -> Iterator[tuple[float, Station]]:
-        """Where each rate passes 0 on a narrow piece, as a share of it. Copies count once."""
-        hidden = a.unstable(FAR_FIELD) or b.unstable(FAR_FIELD)
-        for degree in [FAR_FIELD] if hidden else a.rates:
-            index, many = sorted([a.unstable(degree), b.unstable(degree)])
-            while index < many:
-                share, station, beyond = self._root(a, b, degree, index)
-                wave = beyond.rates[degree][index]
-                kind = wave.kind.replace("uniform", "branch")
-                yield share, replace(station, kind=kind, angular=max(degree, 0), crosses=wave)
-                margin = 10 * (abs(wave.rate) + wave.error)
-                index += sum(
-                    abs(k.rate - wave.rate) <= margin for k in beyond.rates[degree][index:]
-                )
-
-    def _root(
-        self, a: Station, b: Station, degree: int, index: int
-    ) -> tuple[float, Station, Station]:
-        """Where that rate passes 0, and the stations just short of it and just beyond."""
         seen = {0.0: a, 1.0: b}
-        # On its stable side a rate may stay at 0, and then only its error tells when it leaves.
-        neutral = all((wave := end.rate(degree, index)).rate >= -wave.error for end in (a, b))
-
-        def excess(share: float) -> float:
-            if share not in seen:
-                seen[share] = self.station(self._path.between(a.point, b.point, share))
-            wave = seen[share].rate(degree, index)
-            return max(wave.rate - wave.error * neutral, -1e300) or -1e-300
-
-        ends = np.array([a.point.parameter, b.point.parameter])
-        xtol = np.clip(1e-11 * np.abs(ends).min() / (np.ptp(ends) or 1), 1e-12, 1e-8)
-        root = scipy.optimize.brentq(excess, 0.0, 1.0, xtol=xtol, maxiter=300)
-        nearest = sorted(seen, key=lambda share: abs(share - root))
-        short, beyond = (next(k for k in nearest if (excess(k) > 0) == side) for side in (0, 1))
-        return root, seen[short], seen[beyond]
+        found = dict(_crossings(seen, lambda share: self.station(along(share))))
+        if turns:
+            tip = before[-1] / (before[-1] - after[-1])
+            real = [share for share, k in found.items() if (k.kind, k.angular) == ("branch", 0)]
+            # Where a side branch turns as it meets its parent, no eigenvalue crosses.
+            meets = not real and 0 in a.rates and not a.unstable(FAR_FIELD)
+            tip = min(real, key=lambda share: abs(share - tip), default=tip)
+            station = found.get(tip) or self.station(along(tip))
+            found[tip] = station._replace(kind="branch" if meets else "fold")
+        return [found[share] for share in sorted(found)]
 
 
-def _steps_to_zero(a: Station, b: Station) -> float:
-    """How many more such steps the first rate would take to reach 0, if it went on as it did."""
-    pairs = (pair for k in a.rates for pair in zip(a.rates[k], b.rates[k], strict=False))
-    nearing = (
-        (abs(old.rate), abs(new.rate))
-        for old, new in pairs
-        if old.rate * new.rate > 0 and abs(new.rate) > new.error
-    )
-    return min(
-        (new / (old - new) for old, new in nearing if new < old < math.inf), default=math.inf
-    )
+def _crossings(seen: dict[float, Station], at: Callable) -> Iterator[tuple[float, Station]]:
+    """Where each rate passes 0 on a narrow piece, as a share of it. Copies count once."""
+
+    def excess(share: float, degree: int, index: int, neutral: bool) -> float:
+        seen[share] = seen.get(share) or at(share)
+        wave = seen[share].rate(degree, index)
+        return max(wave.rate - wave.error * neutral, -1e300) or -1e-300
+
+    a, b = seen.values()
+    ends = np.array([a.point.parameter, b.point.parameter])
+    xtol = np.clip(1e-11 * np.abs(ends).min() / (np.ptp(ends) or 1), 1e-12, 1e-8)
+    for degree in [FAR_FIELD] if a.unstable(FAR_FIELD) or b.unstable(FAR_FIELD) else a.rates:
+        index, many = sorted([a.unstable(degree), b.unstable(degree)])
+        while index < many:
+            # On its stable side a rate may stay at 0, and then only its error tells when it leaves.
+            waves = a.rate(degree, index), b.rate(degree, index)
+            which = degree, index, all(wave.rate >= -wave.error for wave in waves)
+            root = scipy.optimize.brentq(excess, 0.0, 1.0, which, xtol, maxiter=300)
+            nearest = sorted(seen, key=lambda share, root=root: abs(share - root))  # type: ignore[misc]
+            sides = {excess(share, *which) > 0: seen[share] for share in reversed(nearest)}
+            wave, *others = sides[True].rates[degree][index:]
+            kind = wave.kind.replace("uniform", "branch")
+            yield root, sides[False]._replace(kind=kind, angular=max(degree, 0), crosses=wave)
+            index += 1 + sum(wave.rate - k.rate <= 10 * (wave.rate + wave.error) for k in others)
+
+
+def _steps_to_zero(a: Station, b: Station) -> Iterator[float]:
+    """How many more such steps each rate would take to reach 0, if it went on as it did."""
+    yield math.inf
+    for old, new in (pair for k in a.rates for pair in zip(a.rates[k], b.rates[k], strict=False)):
+        if abs(new.rate) > new.error and 1 < old.rate / new.rate < math.inf:
+            yield new.rate / (old.rate - new.rate)

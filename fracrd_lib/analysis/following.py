@@ -1,8 +1,9 @@
 """`continuation`: a branch of steady states, and the points at which their stability changes."""
 
 import inspect
+import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +21,15 @@ from .follower import FAR_FIELD, LONGEST_STEP, End, Follower, Rates, Station
 from .fronts import unstable_end
 from .modes import Modes, harmonic_grid, is_stable, modes_of, with_grid_errors
 from .newton import Iterate, imbalance
-from .steady import NEWTON_TOL, AnalysisWarning, SteadyState, as_state, start_on, steady_state
+from .steady import (
+    NEWTON_TOL,
+    AnalysisWarning,
+    SteadyState,
+    as_state,
+    equations_of,
+    start_on,
+    steady_state,
+)
 from .switching import new_directions
 
 _UNRESOLVED = 10 * COARSE_LIMIT  # with such a ripple the branch is the grid's, and it ends
@@ -90,10 +99,10 @@ def continuation(
 
     def equations(p: float) -> SteadyEquations:
         model = _checks.instance(family(p), Model, "family(p) must give a Model")
-        return SteadyEquations(model, state.grid, travelling=state.stats.get("travelling", False))
+        return equations_of(state, state.grid, model)
 
     def rates(equations: SteadyEquations, point: Iterate) -> Rates:
-        found = {k: _unstable_modes(equations, point, k) for k in degrees or [0]}
+        found = {k: _unstable(equations, point, _FEW, k) for k in degrees or [0]}
         edge, *_ = (modes.edge for modes in found.values())
         return {k: each.leading(surely=True)[1:] for k, each in found.items()} | {FAR_FIELD: [edge]}
 
@@ -135,16 +144,12 @@ def continuation(
                 ends[1] = follower.end
                 break
         complete = [end in (End.BOUND, End.CLOSED) for end, _ in ends]
-        doubt = next(_doubts(path, stops, complete), "")
+        doubts = [*itertools.islice(_doubts(path, stops, complete), 1)]
     branch = _branch(stops, ends, name)
-    if short := [
-        text for text, whole in zip(branch.ends, complete[::-1], strict=True) if not whole
-    ]:
-        warn(f"the branch {'; and it '.join(short)}.", AnalysisWarning)
-    if doubt:
-        warn(
-            f"the branch's stability and special points are not certain: {doubt}.", AnalysisWarning
-        )
+    short = [text for text, whole in zip(branch.ends, complete[::-1], strict=True) if not whole]
+    if short or doubts:
+        texts = [f"the branch {'; and it '.join(short)}"] if short else []
+        warn(f"{'. Also, '.join(texts + doubts)}.", AnalysisWarning)
     if rough := [(s.kind, s.point.parameter, k) for s, k in stops if k.assessment.advice()]:
         _, p, nearest = min(rough, key=lambda each: (not each[0], abs(each[1] - start)))
         text = f"{len(rough)} of the branch's {len(stops)} states are not resolved. At p = {p:.6g}"
@@ -165,14 +170,12 @@ def _branch(stops: list[Stop], ends: list[tuple[End, float]], name: str) -> Bran
     return branch
 
 
-def _unstable_modes(
-    equations: SteadyEquations, point: Iterate, degree: int, count: int = _FEW
-) -> Modes:
-    """All of them, and a few more."""
-    found = modes_of(equations, point, degree, count)
+def _unstable(equations: SteadyEquations, point: Iterate, count: int, angular: int = 0) -> Modes:
+    """All the modes that grow, and a few more; at least `count`."""
+    found = modes_of(equations, point, count, angular, listed=False)
     spare = ((found.values.real <= 0) | found.within_edge).sum() - found.zeros
     enough = spare >= 2 or not len(found.values) >= count < _MOST
-    return found if enough else _unstable_modes(equations, point, degree, 3 * count)
+    return found if enough else _unstable(equations, point, 3 * count, angular)
 
 
 def _doubts(path: Arclength, stops: list[Stop], complete: list[bool]) -> Iterator[str]:
@@ -180,15 +183,13 @@ def _doubts(path: Arclength, stops: list[Stop], complete: list[bool]) -> Iterato
     ends = [k for k, whole in zip((1, len(stops) - 2), complete, strict=True) if whole]
     beside = [k + side for k, (each, _) in enumerate(stops) if each.kind for side in (-2, 2)]
     for station, state in (stops[k] for k in sorted({*ends, *beside} & {*range(len(stops))})):
-        p, point = station.point.parameter, path.iterate(station.point.x)
-        for degree in (
-            () if station.kind or state.assessment.advice() else station.rates.keys() - {FAR_FIELD}
-        ):
+        x, telling = station.point.x, not (station.kind or state.assessment.advice())
+        for find in (partial(_unstable, angular=k) for k in station.rates if k >= 0 and telling):
             modes = with_grid_errors(
-                _unstable_modes(path.equations(p), point, degree), state, degree
+                find(path.equations(x[-1]), path.iterate(x), _FEW), state, find
             )
             if reason := modes.uncertainty(of_count=True):
-                yield f"at p = {p:.6g}, {reason}"
+                yield f"the special points are not certain: at p = {x[-1]:.6g}, {reason}"
 
 
 def _first_stations(
@@ -202,30 +203,29 @@ def _first_stations(
         crossing = None
     if not (crossing and imbalance(equations, start_on(equations, state)) < _SAME_STATE):
         with diverted(ResolutionWarning):
-            state = steady_state(
-                equations.model, state.grid, state, travelling=equations.travelling
-            )
+            model, moves = equations.model, bool(equations.travelling)
+            state = steady_state(model, state.grid, state, travelling=moves)
         crossing = None
     if unstable_end(equations, (point := start_on(equations, state)).u):
         raise ValueError(
             "fronts into an unstable state form no single branch, as there is one for each speed. "
             "For each p, steady_state gives the slowest."
         )
-    x = path.vector(point.u, point.drifts, p)
+    path.keep_what_is_conserved(x := path.vector(point.u, point.drifts, p))
     if not crossing:
         first = follower.first(x)
-        return [first, replace(first, point=Point(first.point.x, -first.point.tangent))]
+        return [first, first._replace(point=Point(first.point.x, -first.point.tangent))]
     if crossing.angular:
         raise ValueError(
             f"the branch that starts there, with angular = {crossing.angular}, is not round. Find "
             "one of its states with steady_state on a 2-D grid, and go on from that."
         )
-    path.keep_what_is_conserved(point.u, p)
+    path.measure(x)
     known = path.vector(crossing.state_step, 0, crossing.parameter_step)
-    here, ways = follower.measure(Point(x, known)), [known, -known]
+    first, ways = follower.station(Point(x, known)), [known, -known]
     if crossing.kind == "branch":  # a new one leaves along a null vector, across the known one
-        nulls = new_directions(path, x, _unstable_modes(equations, point, 0, 3 * _FEW), crossing)
-        known = follower.measure(here, *nulls).tangent
+        nulls = new_directions(path, x, _unstable(equations, point, 3 * _FEW), crossing)
+        path.measure(x, *nulls)
+        known = path.unit(known)
         ways = [null - path.dot(null, known) * known for null in map(path.vector, nulls)]
-    first = replace(follower.station(here), kind=crossing.kind)
-    return [replace(first, point=Point(x, way)) for way in ways]
+    return [first._replace(point=Point(x, way), kind=crossing.kind) for way in ways]

@@ -1,5 +1,6 @@
 """The leading modes of a state on one grid, and how far finer grids move their eigenvalues."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -12,12 +13,12 @@ from ..grid import Grid
 from ..integration.initial import Initial
 from ..solver.solution import Solution
 from .continuum import edge
-from .eigenvalues import MOST_FOR_ALL, rightmost
+from .eigenvalues import rightmost
 from .equations import SteadyEquations
 from .fastest_wave import Wave
 from .invariants import conserved
 from .newton import Iterate, Newton
-from .steady import NEWTON_TOL, start_on
+from .steady import NEWTON_TOL, equations_of, start_on
 
 # Times the nodes an axis. Two grids may agree by chance at a jump, so a line is given three.
 _FINER = {1: (1.21, 1.5), 2: (1.22,), 3: (1.15,)}
@@ -82,9 +83,9 @@ def harmonic_grid(grid: Grid, angular: int) -> Grid:
 
 
 def modes_of(
-    equations: SteadyEquations, point: Iterate, angular: int, count: int, most: int = MOST_FOR_ALL
+    equations: SteadyEquations, point: Iterate, count: int, angular: int = 0, *, listed: bool = True
 ) -> Modes:
-    """`count` or more. A sum that is kept at each node is taken to relax, and shows no zeros."""
+    """`count` or more. Unless they are to be `listed`, only those that decide stability matter."""
     model, grid, u, speed, terms = equations.model, equations.grid, point.u, point.drifts[0], {}
     if model.has_memory:
         raise ValueError("with a time_order, disturbances do not grow like e^(λt); leave it out")
@@ -92,17 +93,20 @@ def modes_of(
     if angular:
         grid = harmonic_grid(grid, angular)
         nodes = [basis.nodes for basis in grid.bases]
-        for name, values in equations.term_values(equations.fields(u), 0.0).items():
-            terms[name] = values[-1] + equations.grid.interpolate(values - values[-1], nodes)
+        for name, term in equations.term_values(equations.fields(u), 0.0).items():
+            terms[name] = term[-1] + equations.grid.interpolate(term - term[-1], nodes)
         free = not (equations.depends_on("x") or grid.bases[0].bounded)
         shifts = int(angular == 1 and free and u.any())
         u, equations = equations.grid.interpolate(u, nodes), SteadyEquations(model, grid)
     far, zeros = edge(equations, u, speed, kept), shifts + len(kept.rows) * (not angular)
-    jacobian = kept.pin_local(equations.jacobian(u, speed, **terms))
-    *pairs, converged = rightmost(equations, jacobian, max(count, zeros + 2), far.rate, most)
-    within_edge = pairs[0].real - pairs[1] <= far.rate + far.error
+    jacobian, count = equations.jacobian(u, speed, **terms), max(count, zeros + 2)
+    # A sum that is kept at each node has a zero for each node, which would hide all that lies below.
+    jacobian = jacobian if listed else kept.pin_local(jacobian)
+    zeros += listed * len(kept.local) * u[0].size
+    values, errors, vectors, converged = rightmost(jacobian, count, far.rate)
+    within_edge = values.real - errors <= far.rate + far.error
     doubt = "" if converged else "the eigenvalues have not all converged; ask for fewer"
-    return Modes(grid, pairs[0], pairs[1], pairs[2], far, shifts, zeros, within_edge, doubt)
+    return Modes(grid, values, errors, vectors, far, shifts, zeros, within_edge, doubt)
 
 
 def polished(equations: SteadyEquations, state: Initial) -> Iterate:
@@ -112,29 +116,24 @@ def polished(equations: SteadyEquations, state: Initial) -> Iterate:
     return found if found.converged else start
 
 
-def with_grid_errors(modes: Modes, state: Solution, angular: int) -> Modes:
-    """The `modes` of `state`, with errors that include those of the grid and of the state."""
-    model, grid, travelling = state.model, state.grid, state.stats.get("travelling", False)
+def with_grid_errors(modes: Modes, state: Solution, find: Callable[..., Modes]) -> Modes:
+    """The `modes` of `state`, with the errors of its grid. `find` gives them on another."""
     errors, far, within_edge = modes.errors, modes.edge, modes.within_edge
-    for factor in _FINER[grid.dim]:
+    for factor in _FINER[(grid := state.grid).dim]:
         try:
-            finer = SteadyEquations(model, grid.refined(factor), travelling=travelling)
-            other = modes_of(finer, polished(finer, state), angular, len(errors) + 1)
+            finer = equations_of(state, grid.refined(factor))
+            other = find(finer, polished(finer, state), len(errors) + 1)
         except (ValueError, IndexError) as reason:  # a function may be tied to its grid
             return replace(modes, doubt=f"no finer grid could check the eigenvalues ({reason})")
         alike = np.minimum(np.arange(len(errors)), len(other.values) - 1)
         nearest = np.abs(modes.values[:, None] - other.values).min(axis=1)
         moved = np.maximum(np.abs((modes.values - other.values[alike]).real), nearest)
-        gain = _SAFETY / (1 - 1 / factor)
-        errors, within_edge = (
-            np.maximum(errors, gain * moved),
-            within_edge & other.within_edge[alike],
-        )
+        errors = np.maximum(errors, (gain := _SAFETY / (1 - 1 / factor)) * moved)
         far = far._replace(error=np.fmax(far.error, gain * abs(far.rate - other.edge.rate)))
-    # A well that falls between the nodes may fall between the finer ones too.
-    profiles = coefficient_profiles(finer, state.snapshot(0))
-    missed = (
-        k for role, f in profiles for k in unseen(f, grid, f"a coefficient in {role}", lambda: 1)
-    )
-    doubt = modes.doubt or next((finding.text.rstrip(".") for finding in missed), "")
-    return replace(modes, errors=errors, edge=far, within_edge=within_edge, doubt=doubt)
+        within_edge = within_edge & other.within_edge[alike]
+    doubts = [modes.doubt]  # a well that falls between the nodes may fall between finer ones too
+    for role, profile in coefficient_profiles(finer, state.snapshot(0)):
+        doubts += [
+            k.text[:-1] for k in unseen(profile, grid, f"a coefficient in {role}", lambda: 1)
+        ]
+    return replace(modes, errors=errors, edge=far, within_edge=within_edge, doubt=max(doubts))

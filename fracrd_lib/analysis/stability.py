@@ -1,6 +1,7 @@
 """`spectrum`: how small disturbances of a steady state grow."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,10 +16,10 @@ from ..grid.labels import own_name
 from ..integration.problem import Problem
 from ..solver.solution import Solution
 from .attempts import LEAK
-from .equations import MOST_DENSE, SteadyEquations
+from .equations import SteadyEquations
 from .modes import Modes, is_stable, modes_of, polished, with_grid_errors
 from .newton import ROUND_OFF, Iterate, imbalance
-from .steady import NEWTON_TOL, AnalysisWarning, as_state, start_on
+from .steady import NEWTON_TOL, AnalysisWarning, as_state, equations_of, start_on
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -119,17 +120,14 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
 
     _checks.instance(state, Solution, "state must come from steady_state")
     k, angular = _checks.integer("k", k, least=1), _checks.integer("angular", angular, least=0)
-    own, travelling = state.grid, state.stats.get("travelling", False)
     with np.errstate(all="ignore"):
-        point = _steady(
-            equations := SteadyEquations(state.model, own, travelling=travelling), state
-        )
-        found = modes_of(equations, point, angular, k, MOST_DENSE)
+        point = _steady(equations := equations_of(state, state.grid), state)
+        found = (find := partial(modes_of, angular=angular))(equations, point, k)
         if state.review.chosen:
             equations, point, found = _resolved(state, found, k)
         if len(found.values) < k and not found.doubt:
             raise ValueError(f"k must be at most {len(found.values)} on this grid, not {k}")
-        found = with_grid_errors(found, as_state(equations, point, NEWTON_TOL), angular)
+        found = with_grid_errors(found, as_state(equations, point, NEWTON_TOL), find)
         far = _share_far_away(equations, point.u, found.grid, found.vectors) > _FAR_SHARE
     far |= np.abs(found.values - found.edge.rate) <= found.errors + found.edge.error
     kinds = np.where(far & found.within_edge, "continuous", "discrete")
@@ -139,14 +137,9 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     peaks = flat[np.arange(len(flat)), np.abs(flat).argmax(axis=1)]
     modes = (flat / peaks[:, None]).reshape(modes.shape)
     if state.review.chosen:
-        there = grid.carried(modes, own)
-        if np.allclose(
-            own.carried(there, grid)[kinds != "continuous"],
-            modes[kinds != "continuous"],
-            0,
-            _SAME_PICTURE,
-        ):
-            grid, modes = own, there
+        lost = state.grid.carried(there := grid.carried(modes, state.grid), grid) - modes
+        if (np.abs(lost[kinds != "continuous"]) < _SAME_PICTURE).all():
+            grid, modes = state.grid, there
     if (np.abs(values.imag) <= found.errors[:k]).all():
         values, modes = values.real, modes.real
     species = state.model.species
@@ -165,12 +158,9 @@ def _steady(equations: SteadyEquations, state: Solution) -> Iterate:
     if imbalance(equations, point := start_on(equations, state)) < ROUND_OFF:
         return point
     near, largest = polished(equations, state), np.array(state.readings)[..., 0].max(axis=0)
-    moved = np.abs(near.u - point.u) / np.maximum(
-        equations.sizes(point.u), equations.by_species(largest)
-    )
-    if not near.converged or max(moved.max(), imbalance(equations, near)) > max(
-        LEAK, 10 * (state.settings["tol"] or 0)
-    ):
+    sizes = np.maximum(equations.sizes(point.u), equations.by_species(largest))
+    off = max(np.abs((near.u - point.u) / sizes).max(), imbalance(equations, near))
+    if not (near.converged and off < max(LEAK, 10 * (state.settings["tol"] or 0))):
         residual = np.abs(equations.residual(point.u, point.drifts[0])).max()
         raise ValueError(
             f"the state is not steady: its residual, the largest u_t, is {residual:.2g}. "
@@ -181,7 +171,7 @@ def _steady(equations: SteadyEquations, state: Solution) -> Iterate:
 
 def _resolved(state: Solution, rough: Modes, k: int) -> tuple[SteadyEquations, Iterate, Modes]:
     """The state and its modes on an automatic grid that holds the discrete ones too."""
-    model, dim, travelling = state.model, state.grid.dim, state.stats.get("travelling", False)
+    model, dim = state.model, state.grid.dim
     most = max(_MODE_NODES[dim], 2 * max(state.grid.shape))
     auto = AutoGrid(dim, state.stats.get("auto", {}).get("window"), most)
     # A mode that barely grows reaches as far as diffusion does while the far field decays.
@@ -190,8 +180,8 @@ def _resolved(state: Solution, rough: Modes, k: int) -> tuple[SteadyEquations, I
     search = GridSearch(problem, auto)
     search.see_coefficients(state.snapshot(-1))
     while True:
-        equations = SteadyEquations(model, search.grid, travelling=travelling)
-        found = modes_of(equations, point := polished(equations, state), 0, k, MOST_DENSE)
+        equations = equations_of(state, search.grid)
+        found = modes_of(equations, point := polished(equations, state), k)
         sizes, discrete = equations.sizes(point.u), found.vectors[~found.within_edge]
         modes = [(v.real + v.imag) / np.abs(v / sizes).max() for v in discrete]
         if not search.improves(*map(equations.fields, [point.u, *modes])):

@@ -161,14 +161,11 @@ def steady_state(
     auto = grid if isinstance(grid, AutoGrid) else None
     wanted = _DEFAULT_TOL[auto.dim if auto else 1] if tol is None else tol
     problem = Problem.checked(model, auto.stand_in() if auto else grid, guess, [0, 1], tol=wanted)
-    if auto:  # refuses what does not suit, before a grid is sought
-        SteadyEquations(model, problem.grid, travelling=travelling)
-    tol = min(problem.tol or 0, NEWTON_TOL) if auto else problem.tol or 0
     with np.errstate(all="ignore"):
         if auto:
-            state, doubt = _on_auto_grid(problem, auto, travelling, tol)
+            state, doubt = _on_auto_grid(problem, auto, travelling)
         else:
-            state, doubt = _on_grid(model, problem.grid, guess, travelling, tol)
+            state, doubt = _on_grid(model, problem.grid, guess, travelling, float(wanted))
     if doubt:
         warn(doubt, AnalysisWarning)
     if advice := state.assessment.advice():
@@ -176,10 +173,10 @@ def steady_state(
     return state
 
 
-def _on_auto_grid(
-    problem: Problem, auto: AutoGrid, travelling: bool, tol: float
-) -> tuple[SteadyState, str]:
-    model, guess, search = problem.model, problem.initial, GridSearch(problem, auto)
+def _on_auto_grid(problem: Problem, auto: AutoGrid, travelling: bool) -> tuple[SteadyState, str]:
+    model, guess, tol = problem.model, problem.initial, min(problem.tol or 0, NEWTON_TOL)
+    SteadyEquations(model, problem.grid, travelling=travelling)  # refuses what does not suit, early
+    search = GridSearch(problem, auto)
     equations = SteadyEquations(model, search.grid)
     # A total, and the state ahead of a front, must be just those of the guess.
     if travelling or conserved(equations, start_on(equations, guess).u).rows:
@@ -188,9 +185,15 @@ def _on_auto_grid(
     state, doubt = _on_grid(model, search.grid, guess, travelling, tol)
     while search.improves(state.snapshot(0)):
         state, doubt = _on_grid(model, search.grid, state, travelling, tol)
-    state.review = Review([*search.findings, *state.review.findings], chosen=True)
+    findings = [k for k in state.review.findings if k.error > 10 * (problem.tol or 0)]
+    state.review = Review(search.findings + findings, chosen=True)
     state.stats["auto"] = asdict(auto)
     return state, doubt
+
+
+def equations_of(state: Solution, grid: Grid, model: Model | None = None) -> SteadyEquations:
+    """Those of `state`, or of another `model`, in its frame and on `grid`."""
+    return SteadyEquations(model or state.model, grid, travelling=state.stats.get("travelling", 0))
 
 
 def start_on(equations: SteadyEquations, guess: Initial) -> Iterate:
@@ -218,10 +221,9 @@ def _on_grid(
     start = start_on(equations, guess)
     found = slowest_front(equations, start, tol)
     point, doubt = found or nearest_state(equations, start, tol, conserved(equations, start.u))
-    if point.converged and fell(start, point):  # what is left would look unresolved
-        means = point.u.mean(axis=tuple(range(1, point.u.ndim)), keepdims=True)
-        means *= np.abs(means) > UNIFORM * equations.by_species(ranges(start.u))
-        point = replace(point, u=means + 0 * point.u, drifts=0 * point.drifts)
+    if point.converged and fell(start, point):  # what is left of a bump would look unresolved
+        gone = equations.peaks(point.u) < UNIFORM * equations.by_species(ranges(start.u))
+        point = replace(point, u=point.u * ~gone, drifts=0 * point.drifts)
     state = as_state(equations, point, tol)
     if not point.converged:
         may_move = equations.free_axes and not travelling
@@ -234,17 +236,15 @@ def _on_grid(
         raise ConvergenceError(doubt if found and doubt else text, state)
     stray = point.drifts * (np.arange(grid.dim) >= travelling)
     if (left := imbalance(equations, point)) > max(10 * tol, FINEST_LIMIT):
-        axis = int(np.abs(stray).argmax())
-        remedy = "Turn the guess so that it moves along x, and give" if axis else "Give"
-        moves = (
-            f"the state does not stand still, but moves along {grid.axes[axis]} at a speed of "
-            f"about {stray[axis]:.3g}. {remedy} travelling=True; or if it should not, "
-            "refine the grid."
-        )
-        if stray.any() and left > LEAK:
-            raise ConvergenceError(moves, state)
         text = f"the state is steady only to {left:.0e} of its terms. Take a finer, longer grid."
-        state.review = Review([Finding("space", left, moves if stray.any() else text)])
+        if stray[axis := int(np.abs(stray).argmax())]:
+            text += (
+                f" Or if it is to move, as it does along {grid.axes[axis]} at about "
+                f"{stray[axis]:.3g}, let it move along x and give travelling=True."
+            )
+        if stray.any() and left > LEAK:
+            raise ConvergenceError(text, state)
+        state.review = Review([Finding("space", left, text)])
     return state, doubt.format(", ".join(f"{k} = {u.mean():.6g}" for k, u in state.fields.items()))
 
 

@@ -85,13 +85,14 @@ def onset(
     with np.errstate(all="ignore"):
         path = Arclength(lambda p: uniform_equations(family(p), dim), (low, high), low)
         follower, u = Follower(path, rates, LONGEST_STEP), found_state(path.equations(low), guess)
-        first = follower.first(path.vector(u, 0, low), mixed=True)
+        path.keep_what_is_conserved(x := path.vector(u, 0, low), mixed=True)
+        first = follower.first(x)
         special = next((station for station in follower.follow(first) if station.kind), None)
     wave, p = (special.crosses, special.point.parameter) if special else (None, follower.end[1])
     if not (wave and wave.rate):
         state = "unstable" if first.unstable(FAR_FIELD) else "stable"
         beyond = "" if p == high else ", where it ends"
-        raise ValueError(f"the uniform state is {state} for every p from {low:g} to {p:g}{beyond}")
+        raise ValueError(f"the uniform state is {state} all the way from {low:g} to {p:g}{beyond}")
     alpha = min(path.equations(p).model.time_order.values())
     frequency = float(abs(wave.root) ** (1 / alpha)) if wave.oscillates else 0.0
     return Onset(wave.kind, p, wave.wavenumber, frequency)

@@ -46,7 +46,7 @@ def test_a_branch_that_runs_off_ends_and_says_why():
     with pytest.warns(fr.AnalysisWarning) as caught:
         branch = fr.continuation(bratu, state, 1, (0, 4))
     assert "runs off to infinity as p tends to 0" in str(caught[0].message)
-    assert "special points are not certain" in str(caught[1].message)  # all but the fold are false
+    assert "special points are not certain" in str(caught[0].message)  # all but the fold are false
     assert branch.ends[0] == "reached p = 0"
     assert points(branch)[0] == near("fold", 3.513830719)
 

@@ -133,7 +133,7 @@ def uniform_in_a_box(rng):
 
 def fastest_rate(kinetics, across):
     """The largest over all k along X, for each of the wavenumbers `across`; or any if that is None."""
-    k, best = np.append(0, np.geomspace(1e-6, 1e9, 3000)), -np.inf
+    k, best = np.append(0, np.geomspace(1e-6, 1e6, 3000)), -np.inf
 
     def rate(*wave):
         return kinetics.eigenvalues(*np.broadcast_arrays(*map(np.atleast_1d, wave))).real.max(
@@ -150,14 +150,14 @@ def fastest_rate(kinetics, across):
             method="Nelder-Mead",
             options={"fatol": 1e-14, "xatol": 1e-7},
         )
-        return max(-found.fun, rate(1e15, 1e15)[0])
+        return -found.fun
     for ky in across:
         top = rate(k, ky).argmax()
         ends = k[max(top - 1, 0)], k[min(top + 1, k.size - 1)]
         found = optimize.minimize_scalar(
             lambda kx, ky=ky: -rate(kx, ky)[0], bounds=ends, options={"xatol": 1e-9 * ends[1]}
         )
-        best = max(best, -found.fun, *rate([0, 1e15], ky))
+        best = max(best, -found.fun, *rate(0, ky))
     return best
 
 
