@@ -12,7 +12,8 @@ from ..stepping.linear_solves import Shifted
 from .equations import SteadyEquations
 
 _RESTART, _CYCLES = 80, 5
-_MOST_IN_NEED = 5000  # unknowns; where GMRES fails, an LU of so many still takes only seconds
+MOST_DENSE = 1500  # unknowns; an LU of more takes longer than GMRES
+_MOST_IN_NEED = 5000  # where GMRES fails, an LU of so many still takes only seconds
 
 
 def _or_one(sizes: Array) -> Array:
@@ -46,11 +47,11 @@ class Bordered:
         # A held wall's node keeps what it has: no equation reads it, and `fields` overwrites it.
         self._free = np.append(equations.free, np.ones(len(rows)))
         self.failed = False
-        self._prepare()
+        self._prepare(MOST_DENSE)
 
-    def _prepare(self) -> None:
+    def _prepare(self, most_dense: int) -> None:
         self.units[self._size :] = 1
-        self.linearisation = self.equations.linearised(self._jacobian, self.c)
+        self.linearisation = self.equations.linearised(self._jacobian, self.c, most_dense)
         self._roughly = self._by_factors() if self.linearisation.dense else self._by_elimination()
 
     def _by_factors(self) -> Callable[[Array], Array]:
@@ -103,8 +104,7 @@ class Bordered:
             scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)
             x = scaled * units
         if failed and not self.linearisation.dense and size <= _MOST_IN_NEED:
-            self.equations.dense = True
-            self._prepare()
+            self._prepare(_MOST_IN_NEED)
             return self.solve(r, rtol)
         self.failed |= bool(failed)
         return x

@@ -12,8 +12,8 @@ import scipy
 
 from .._checks import Array
 from ..equations.jacobian import Jacobian
-from .bordered import Bordered
-from .equations import EPS, MOST_DENSE, SteadyEquations
+from .bordered import MOST_DENSE, Bordered
+from .equations import EPS, SteadyEquations
 from .fastest_wave import fastest
 from .waves import Waves
 
@@ -127,7 +127,8 @@ def _arnoldi(
             settled = (settled + 1) * (len(leading) == count and good.all())
             if settled > np.isfinite(edge) or n == most:
                 break
-    noise = (30 * EPS if equations.dense and equations.compiles else _ACCURACY) * np.abs(mu).max()
+    exact = inverse.linearisation.dense and equations.compiles
+    noise = (30 * EPS if exact else _ACCURACY) * np.abs(mu).max()
     other = np.linalg.eigvals(H[:n, :n] + noise * random.normal(size=(n, n)))
     moved = np.abs(mu[:, None] - other).min(axis=1) + noise + np.minimum(misfits, 1e-4) * np.abs(mu)
     return mu[leading], moved[leading], basis[:n].T @ y[:, leading], settled and not inverse.failed

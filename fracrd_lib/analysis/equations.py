@@ -20,7 +20,6 @@ from ..grid.parity import ParityLayout
 from ..stepping.linear_solves import Linearisation, LinearParts
 
 EPS = float(np.finfo(float).eps)
-MOST_DENSE = 1500  # unknowns; an LU of more takes longer than GMRES
 _FLAT = 1e-7  # of its size: a state that varies less along an axis has nothing to shift
 _ANY_TIMES = 0.37 * 10.0 ** np.arange(-12, 13, 3)
 
@@ -31,7 +30,6 @@ class SteadyEquations(Equations):
     Attributes:
         free_axes: those along which nothing holds a state in place.
         slow_damping: the rate at which each species' operator damps one of its longest waves.
-        dense: whether linear systems are solved by the factors of their matrix.
     """
 
     def __init__(self, model: Model, grid: Grid, *, travelling: bool = False) -> None:
@@ -55,7 +53,6 @@ class SteadyEquations(Equations):
         self.parts = LinearParts(self, ParityLayout(grid))
         sigma = np.sort(np.abs(self.parts.sigma))
         self.slow_damping = sigma[:, min(2 + grid.dim, sigma.shape[1] - 1)]
-        self.dense = self.parts.unknowns <= MOST_DENSE
 
     def depends_on(self, name: str) -> bool:
         """Whether t or an axis matters. A function with `**kwargs` gets all, so it is tried."""
@@ -145,9 +142,9 @@ class SteadyEquations(Equations):
         self.constants[SPEED] = speed
         return Jacobian(self, self.fields(u) | terms, 0.0)
 
-    def linearised(self, jacobian: Jacobian, c: float = 0) -> Linearisation:
+    def linearised(self, jacobian: Jacobian, c: float, most_dense: int) -> Linearisation:
         """With a preconditioner for the systems that are shifted by `c`."""
-        found = Linearisation(self.parts, jacobian, dense=self.dense)
+        found = Linearisation(self.parts, jacobian, dense=self.parts.unknowns <= most_dense)
         if not found.dense:
             # Slopes that pass through c would make the preconditioner singular. So it has the
             # stable part of the usual ones, and any damping beyond that. Uniform ones are exact.
