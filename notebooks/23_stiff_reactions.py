@@ -263,5 +263,5 @@ run.finish()
 #    `method="etdrk4"`, and how with `method="implicit"`?
 #    [Answer](answers/23_stiff_reactions.ipynb#Exercise-2)
 #
-# **Next:** [24_ground_states](24_ground_states.ipynb),
+# **Next:** [28_where_patterns_come_from](28_where_patterns_come_from.ipynb),
 # or back to the [contents](contents.ipynb).

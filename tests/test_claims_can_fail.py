@@ -4,6 +4,7 @@ Each lesson runs once on a small grid. Its measuring cells and its claims then r
 patterns whose answer is known.
 """
 
+import dataclasses
 import json
 import warnings
 from pathlib import Path
@@ -287,3 +288,42 @@ def test_a_smaller_k_must_affect_a_smaller_area(tmp_path):
     swapped = dict(zip(areas, reversed(areas.values()), strict=True))
     assert lesson.claims.verdict("smaller area") == TRUE
     assert lesson.again(areas=swapped).verdict("smaller area") == FALSE
+
+
+@pytest.fixture(scope="module")
+def turing(tmp_path_factory):
+    small = {"N": 512, "T": 50, "orders": 1}
+    return Lesson("28_where_patterns_come_from", tmp_path_factory.mktemp("28"), **small)
+
+
+def test_a_prediction_for_another_model_misses_the_run(turing):
+    names = turing.names
+    assert set(turing.claims.verdicts.values()) == {TRUE}
+    other = fr.dispersion(names["brusselator"](4.2, 0.5, 1, D_v=10), names["guess"])
+    claims = turing.again("predicted = ", "leading = ", waves=other)
+    for phrase in "eigenvalues of M", "predicted rate", "predicted wavelength":
+        assert claims.verdict(phrase) == FALSE
+    assert turing.again(wavelength=None).verdict("predicted wavelength") == FALSE
+
+
+def test_noise_that_is_predicted_to_fade_must_do_so(turing):
+    calm = turing.names["brusselator"](3, 0.75, 0.75, D_v=10)
+    changes = {"b": 3, "model": calm, "T": 10}
+    prediction, run = ("# Set up", "waves = fr.dispersion"), ("sol = fr.solve", "leading = ")
+    assert set(turing.again(*prediction, *run, **changes).verdicts.values()) == {TRUE}
+    assert turing.again(*prediction, **changes).verdict("the noise fades") == FALSE
+
+
+@pytest.mark.parametrize("wrong", [{"parameter": 3.8}, {"kind": "hopf"}], ids=str)
+def test_a_threshold_needs_the_value_and_the_kind_of_the_formula(turing, wrong):
+    threshold = dataclasses.replace(turing.names["threshold"], **wrong)
+    assert turing.again(threshold=threshold).verdict("Each threshold") == FALSE
+
+
+def test_only_unequal_orders_may_make_spots_and_only_a_unit_may_change(turing):
+    names = turing.names
+    for same in names["planes"].values():
+        planes = dict.fromkeys(names["planes"], same)
+        assert turing.again(planes=planes).verdict("unequal orders") == FALSE
+    wrongly_scaled = names["first_onset"](0.5, 1, D_u=10, D_v=200)
+    assert turing.again(in_mm=wrongly_scaled).verdict("Another unit") == FALSE

@@ -295,3 +295,14 @@
   release = "amount*exp(-x^2)"  # the concentration at the start <formula>
   guess = {"D": 1.0, "amount": 2.0}  # for D, and for each unknown in the release <mapping real>
   out = ""  # folder for the figures and results.json
+
+28_where_patterns_come_from: |
+  b = 4.2  # the rate at which u turns into v <positive from 1 to 11>
+  s_u = 0.75  # the order of u <order from 0.5 to 1>
+  s_v = 0.75  # the order of v <order from 0.5 to 1>
+  D_v = 10.0  # the diffusion coefficient of v; that of u is 1 <positive from 1 to 30>
+  T = 60.0  # final time of the run on a ring <positive from 5 to 500>
+  N = 2048  # nodes on that ring <size from 512 to 16384>
+  seed = 0  # of the noise <integer>
+  orders = [0.3, 0.6, 1]  # the map tries each pair of these <many order from 0.3 to 1>
+  out = ""  # folder for the figures and results.json
