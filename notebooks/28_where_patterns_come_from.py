@@ -203,9 +203,9 @@ print(f"by hand: Turing point at b = {turing_point(s_u, s_v, D_v):.5f}, Hopf poi
 # %% [markdown]
 # ## Equal coefficients, unequal orders
 #
-# From here on $D_u = D_v = 1$. If the orders are equal too, then $p = q$, and the formula never
-# falls below 16. The Hopf point comes first, and diffusion upsets no stable state. What if they
-# differ? We ask `fr.onset` for each pair of `orders`.
+# We now leave the model of the ring, and take $D_u = D_v = 1$. If the orders are equal too, then
+# $p = q$, and the formula never falls below 16. The Hopf point comes first, and diffusion upsets no
+# stable state. What if the orders differ? We ask `fr.onset` for each pair of `orders`.
 
 
 # %%
@@ -351,8 +351,8 @@ run.finish()
 # %% [markdown]
 # ## Exercises
 #
-# 1. Display `first_onset(s, s, D_v=10)` with 0.5, 0.75 and 1 in place of `s`. What changes with the
-#    order, and what does not? Explain it from the formula for $b$.
+# 1. Display `first_onset(0.5, 0.5, D_v=10)`. Then make both orders 0.75, and then both 1. What
+#    changes with the order, and what does not? Explain it from the formula for $b$.
 #    [Answer](answers/28_where_patterns_come_from.ipynb#Exercise-1)
 # 2. Swap the orders of the spots: `first_onset(1, 0.5)` finds a Hopf point. Now give both species
 #    the coefficient 100, with `D_u=100, D_v=100`. What comes first, and at which wavenumber? Why

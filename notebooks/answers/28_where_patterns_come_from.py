@@ -38,8 +38,8 @@ def first_onset(s_u, s_v, D_u=1, D_v=1):
 # %% [markdown]
 # ## Exercise 1
 #
-# > Display `first_onset(s, s, D_v=10)` with 0.5, 0.75 and 1 in place of `s`. What changes with the
-# > order, and what does not? Explain it from the formula for $b$.
+# > Display `first_onset(0.5, 0.5, D_v=10)`. Then make both orders 0.75, and then both 1. What
+# > changes with the order, and what does not? Explain it from the formula for $b$.
 
 # %%
 onsets = {s: first_onset(s, s, D_v=10) for s in (0.5, 0.75, 1)}
