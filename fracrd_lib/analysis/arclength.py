@@ -4,6 +4,7 @@ A point is one flat vector: the state, its drift along each axis, and the parame
 the state at the nodes, since the weights of far nodes are huge.
 """
 
+import inspect
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,6 +24,16 @@ _NUDGE = 1e-7  # of the parameter's unit
 _TANGENT_RTOL = 1e-8
 _OWN_SIZES = 8  # the parameter's unit is at most so many times itself, so decades get equal steps
 Family = Callable[[float], SteadyEquations]
+
+
+def check_family(family: Callable) -> str:
+    """The name of its argument."""
+    try:
+        return next(iter(inspect.signature(family).bind(0).arguments))
+    except TypeError:
+        raise TypeError(
+            "family must be a function of p alone, as in lambda p: model(p, 1)"
+        ) from None
 
 
 class NoCorrection(Exception):

@@ -58,8 +58,8 @@ def nearest_state(
 
 
 def _is_linear(equations: SteadyEquations, guess: Iterate, state: Iterate) -> bool:
-    middle = replace(guess, u=(guess.u + state.u) / 2)
-    bend = 2 * residual_at(equations, middle) - residual_at(equations, guess)
+    between = replace(guess, u=state.u + 0.37 * (guess.u - state.u))
+    bend = residual_at(equations, between) - 0.37 * residual_at(equations, guess)
     sizes = equations.sizes(np.abs(guess.u) + np.abs(state.u))
     return equations.imbalance(bend, guess.u, equations.jacobian(guess.u, 0.0), sizes) < UNIFORM
 

@@ -1,6 +1,5 @@
 """`continuation`: a branch of steady states, and the points at which their stability changes."""
 
-import inspect
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -14,7 +13,7 @@ from ..grid.indicators import COARSE_LIMIT
 from ..progress import counter
 from ..results.resolution import ResolutionWarning
 from ..solver.solution import Solution
-from .arclength import Arclength, Point
+from .arclength import Arclength, Point, check_family
 from .branch import Branch
 from .equations import SteadyEquations
 from .follower import FAR_FIELD, LONGEST_STEP, End, Follower, Rates, Station
@@ -83,7 +82,7 @@ def continuation(
         [('fold', 0.0)]
     """
     state, start = getattr(state, "state", state), _checks.real("start", start)
-    _checks.instance(family, Callable, "family must be a function of p")
+    name = check_family(family)
     _checks.instance(state, Solution, "state must come from steady_state")
     limits = _checks.real_array("bounds", bounds)
     if limits.shape != (2,) or not (limits[0] <= start <= limits[1] and np.ptp(limits)):
@@ -111,7 +110,6 @@ def continuation(
         raise ValueError(f"family(p) must have the state's species {state.model.species}")
     follower = Follower(path, rates, _checks.positive("max_step", max_step))
     stops, ends = list[Stop](), [(End.INTERRUPTED, start)] * 2
-    name = next(iter(inspect.signature(family).parameters), "p")
 
     def stop_at(station: Station) -> Stop:
         x = station.point.x

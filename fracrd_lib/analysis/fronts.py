@@ -34,14 +34,20 @@ def unstable_end(equations: SteadyEquations, u: Array) -> tuple[int, Array, Wave
     differ = np.abs(np.diff(ends)).ravel() > _DISTINCT * equations.sizes(u).ravel()
     if not (equations.travelling and differ.any() and len(equations.free_axes) == grid.dim):
         return None
-    uniform = uniform_equations(equations.model, grid.dim)
-    for side, values in zip((-1, 1), ends.T + equations.far.ravel(), strict=True):
+    uniform, found = uniform_equations(equations.model, grid.dim), {}
+    ends = ends + equations.far.reshape(-1, 1)
+    ends *= np.abs(ends) > _FAINTEST * equations.sizes(u).reshape(-1, 1)
+    for side, values in zip((-1, 1), ends.T, strict=True):
         point = uniform_state(uniform, dict(zip(equations.species, values, strict=True)))
         waves = Waves(uniform.jacobian(point.u, 0.0))
         roots, errors = waves.roots(np.zeros((grid.dim, 1)))
-        if point.converged and ((roots.real > errors) & (roots.imag == 0)).any():
-            return side, equations.by_species(point.u.reshape(len(u), -1)[:, 0]) + 0 * u, waves
-    return None
+        if point.converged and (growth := (roots.real - errors)[roots.imag == 0].max(initial=0)):
+            found[growth] = (
+                side,
+                equations.by_species(point.u.reshape(len(u), -1)[:, 0]) + 0 * u,
+                waves,
+            )
+    return found[max(found)] if found else None
 
 
 def slowest_front(free: SteadyEquations, guess: Iterate, tol: float) -> tuple[Iterate, str] | None:

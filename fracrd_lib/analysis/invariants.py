@@ -16,7 +16,7 @@ from ..formulas.operations import DIVIDE, POWER, TIMES, WHOLE_POWERS
 from .equations import SteadyEquations
 
 _CANCELLED = 1e-13  # of the rates: what round-off leaves of a sum that vanishes
-_CANCELLED_FAR = 1e-6  # and on an endless axis, where ∫x·u′ is only nearly −∫u
+_CANCELLED_FAR = 1e-4  # and on an endless axis, where ∫x·u′ is only nearly −∫u
 _RINGING = 1e-3  # of its size; a grid that is good enough lets a species dip no further below 0
 
 
@@ -103,12 +103,7 @@ class Barriers:
     """What the flow from `u` cannot cross: 0, for a species that stays positive; and any pole."""
 
     def __init__(self, equations: SteadyEquations, u: Array) -> None:
-        self._equations, self._positive, fields = equations, [], equations.fields(u)
-        for name, field in fields.items():
-            empty = equations.with_wall_values(fields | {name: 0 * field}, 0.0)
-            operator, rate = equations.operators.get(name), equations.rates(empty, 0.0)[name]
-            if not any(map(_dips, [field, empty[name], rate])):
-                self._positive += [name] if not operator or operator.keeps_sign else []
+        self._equations, self._first = equations, equations.fields(u)
         formulas = (f for f in equations.reactions.values() if isinstance(f, Formula))
         self._poles = [f.rewritten(factor) for f in formulas for factor in _divisors(f.tree)]
         self._sides = self._sides_of(u)
@@ -122,12 +117,20 @@ class Barriers:
         return any((a * b < 0).any() for a, b in zip(self._sides, self._sides_of(u), strict=True))
 
     def negative(self, u: Array) -> list[str]:
-        """The species that should be positive, and are not."""
-        return [k for k, v in self._equations.fields(u).items() if k in self._positive and _dips(v)]
+        """The species that were positive and are not, though nothing draws them below 0."""
+        equations, fields, found = self._equations, self._equations.fields(u), []
+        for name in (k for k in fields if _dips(fields[k]) and not _dips(self._first[k])):
+            inputs = equations.inputs_at(empty := fields | {name: 0 * fields[name]}, 0.0)
+            empty |= equations.inner_terms.values(inputs)
+            rates = [equations.local_rates(empty, equations.grid.coords, 0.0)[name]]
+            rates += [equations.given[k.role](inputs) for k in equations.walls if k.species == name]
+            keeps = name not in equations.operators or equations.operators[name].keeps_sign
+            found += [name] if keeps and not any(map(_dips, rates)) else []
+        return found
 
 
 def _dips(values: Array) -> bool:
-    return bool(values.min() < -_RINGING * np.abs(values).max())
+    return bool(np.min(values) < -_RINGING * np.abs(values).max())
 
 
 def _divisors(tree: Tree, *, divides: bool = False) -> Iterator[Tree]:

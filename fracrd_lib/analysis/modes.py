@@ -122,10 +122,14 @@ def with_grid_errors(modes: Modes, state: Solution, find: Callable[..., Modes]) 
     for factor in _FINER[(grid := state.grid).dim]:
         try:
             finer = equations_of(state, grid.refined(factor))
-            other = find(finer, polished(finer, state), len(errors) + 1)
+            other = find(
+                finer, polished(finer, state), len(errors) + 1 + min(modes.zeros, len(errors))
+            )
         except (ValueError, IndexError) as reason:  # a function may be tied to its grid
             return replace(modes, doubt=f"no finer grid could check the eigenvalues ({reason})")
-        alike = np.minimum(np.arange(len(errors)), len(other.values) - 1)
+        # More nodes may have more zeros.
+        alike = np.delete(np.arange(len(other.values)), other.known_zeros()[modes.zeros :])
+        alike = alike.take(np.arange(len(errors)), mode="clip")
         nearest = np.abs(modes.values[:, None] - other.values).min(axis=1)
         moved = np.maximum(np.abs((modes.values - other.values[alike]).real), nearest)
         errors = np.maximum(errors, (gain := _SAFETY / (1 - 1 / factor)) * moved)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _checks
 from ..equations.model import Model
-from .arclength import Arclength
+from .arclength import Arclength, check_family
 from .dispersion_relation import found_state
 from .equations import SteadyEquations
 from .fastest_wave import fastest
@@ -72,7 +72,7 @@ def onset(
         >>> found.kind, round(found.parameter, 8)  # (1 + 3/√10)²
         ('turing', 3.7973666)
     """
-    _checks.instance(family, Callable, "family must be a function of p")
+    check_family(family)
     limits = _checks.real_array("bounds", bounds)
     if limits.shape != (2,) or not limits[0] < limits[1]:
         raise ValueError(f"bounds must be (low, high), not {bounds}")

@@ -158,3 +158,86 @@ def test_bad_arguments():
     ]:
         with pytest.raises(error, match=message):
             fr.continuation(*arguments, **options)
+
+
+def follow(family, grid, guess, start, bounds, **options):
+    state = fr.steady_state(family(start), grid, guess)
+    return fr.continuation(family, state, start, bounds, **options)
+
+
+def turing(b):
+    rates = {"u": "3 - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}
+    return fr.Model({"u": L(0.75), "v": L(0.75, 10)}, rates, {"b": b}, {"u": 3, "v": b / 3})
+
+
+def test_a_turing_point_of_the_far_field():
+    branch = follow(turing, fr.Grid(fr.MappedSinc(20)), {"u": 3, "v": 1}, 3, (3, 4.6))
+    assert points(branch) == [near("turing", (1 + 3 / 10**0.5) ** 2)]
+    assert [stable for _, stable in branch.pieces()] == [True, False]
+    assert "turing" in branch.plot().axes[0].get_legend_handles_labels()[1]
+
+
+def test_a_branch_keeps_its_total():
+    def family(g):
+        f = "v*(0.067 + g*u^2/(1 + u^2)) - u"
+        return fr.Model({"u": L(1, 0.1), "v": L(1, 10)}, {"u": f, "v": f"-({f})"}, {"g": g})
+
+    branch = follow(family, fr.Grid(fr.Interval(16, 0, 1)), {"u": 0.2, "v": 2.1}, 0.5, (0.5, 3))
+    assert (branch.dataset["u"] + branch.dataset["v"]).values == pytest.approx(2.3, abs=1e-9)
+    assert not branch.bifurcations
+
+
+def test_bounds_that_span_decades():
+    def family(D):
+        return fr.Model({"u": L(1, D)}, {"u": "u*(1 - u)"}, walls=WALLS)
+
+    branch = follow(family, fr.Grid(fr.Interval(24, 0, 1e-4)), {"u": 0}, 1e-5, (1e-10, 1e-5))
+    assert points(branch) == [near("branch", 1e-8 / (n * np.pi) ** 2, 1e-18) for n in (3, 2, 1)]
+
+
+def test_two_hopf_points_within_one_usual_step():
+    def family(p):
+        gain = "(1e-4 - (p - 1.23)^2)"
+        return fr.Model({"u": L(1), "v": L(1)}, {"u": f"{gain}*u - v", "v": "u"}, {"p": p})
+
+    branch = follow(family, POINT, {"u": 0, "v": 0}, 0, (0, 3))
+    assert points(branch) == [near("hopf", 1.22), near("hopf", 1.24)]
+    with pytest.warns(fr.AnalysisWarning, match="same branch again.*no oscillations"):
+        fr.continuation(family, branch.bifurcations[0].state, 1.22, (1.2, 1.23))
+
+
+@pytest.mark.slow
+def test_stripes_and_squares_leave_a_double_eigenvalue():
+    grid = fr.Grid(fr.Box(12, 0, 3.254, "neumann"), dim=2)
+    (point,) = follow(turing, grid, {"u": 3, "v": 1.2}, 3.6, (3.6, 3.9)).bifurcations
+    side = fr.continuation(turing, point.state, point.parameter, (3.6, 3.9))
+    ends = [
+        np.ptp(u, axis=0).max() / np.ptp(u, axis=1).max() for u in side.dataset["u"].values[[0, -1]]
+    ]
+    assert sorted(np.abs(np.log10(ends)).clip(0, 6)) == pytest.approx([0, 6], abs=1e-6)
+
+
+def test_a_saved_branch_point_and_a_fold_start_their_branches(tmp_path):
+    def family(p):
+        return fr.Model({"u": L(1)}, {"u": "p*u - u^3"}, {"p": p})
+
+    (point,) = follow(family, POINT, {"u": 0}, -1, (-1, 1)).bifurcations
+    state = fr.load(point.state.save(tmp_path / "point.nc"))
+    side = fr.continuation(family, state, point.parameter, (-1, 1))
+    assert side.dataset["u"][[0, -1], 0].values ** 2 == pytest.approx([1, 1])
+    (fold,) = follow(bratu, fr.Grid(fr.Interval(20, 0, 1)), {"u": 0}, 3, (3, 4)).bifurcations
+    assert fr.continuation(bratu, fold.state, fold.parameter, (3, 4)).ends == ("reached p = 3",) * 2
+
+
+@pytest.mark.slow
+def test_short_steps_go_the_whole_way():
+    branch = follow(bratu, fr.Grid(fr.Interval(32, 0, 1)), {"u": 0}, 1, (1, 4), max_step=0.008)
+    assert branch.ends == ("reached p = 1",) * 2
+
+
+def test_a_branch_under_a_strong_drift_is_not_certain():
+    def family(r):
+        return fr.Model({"u": L(1)}, {"u": "-dx(100*u) + r*u"}, {"r": r}, walls=WALLS)
+
+    with pytest.warns(fr.AnalysisWarning, match="not certain"):
+        follow(family, fr.Grid(fr.Interval(64, 0, 1)), {"u": 0}, 2300, (2300, 2450), max_step=0.5)

@@ -196,3 +196,61 @@ def test_a_state_is_saved_plotted_and_run_like_a_solution(tmp_path):
     assert loaded["u"].equals(front["u"])
     assert fr.spectrum(loaded, 1).kinds[0] == "shift"
     assert len(loaded.plot().axes[0].lines) == 1
+
+
+def test_a_state_above_many_eigenvalues():
+    k = np.arange(1, 200) * np.pi / 10  # the sine series, with each Gaussian's transform
+    a = np.pi**0.5 * np.exp(-(k**2) / 4) * np.sin(6 * k) ** 2 / 5
+    b = (np.pi / 3) ** 0.5 * np.exp(-(k**2) / 12) * np.sin(5 * k) ** 2 / 5
+    box = fr.Grid(fr.Box(48, -5, 5, "dirichlet"), dim=2)
+    state = fr.steady_state(model("30*u + exp(-(x - 1)^2 - 3*y^2)"), box, {"u": 0})
+    assert at(state, x=1, y=0) == pytest.approx(a @ (1 / (k[:, None] ** 2 + k**2 - 30)) @ b, 1e-6)
+
+
+@pytest.mark.parametrize("uptake", ["-20*u/(0.03 + u)", lambda u: -20 * u / (0.03 + u)])
+def test_newton_stays_on_its_side_of_a_pole(uptake):
+    pellet = model(uptake, walls={"u": {"x+": {"value": 1}}})
+    state = fr.steady_state(pellet, fr.Grid(fr.Interval(64, 0, 1)), {"u": 1})
+    assert at(state, x=[0, 0.9]) == pytest.approx([1.64707e-9, 0.498405], 1e-5)  # by shooting
+
+
+def test_a_pole_beyond_which_there_is_another_state_is_not_crossed():
+    with pytest.raises(fr.ConvergenceError):
+        fr.steady_state(model("0.2/(1 - u)^2 - u"), fr.Grid(fr.Box(4, 0, 1)), {"u": 0.3})
+
+
+def test_a_negative_state_from_a_positive_guess_is_named():
+    with pytest.warns(fr.AnalysisWarning, match="is negative"):
+        state = fr.steady_state(model("1 + u^3"), fr.Grid(fr.Box(4, 0, 1)), {"u": 1})
+    assert at(state, x=0) == pytest.approx(-1)
+
+
+@pytest.mark.parametrize("drift", ["dx(x*u)", "u + x*dx(u)"])
+def test_a_total_on_the_whole_line(drift):
+    state = fr.steady_state(model(drift), fr.AutoGrid(), {"u": "exp(-x^2/2)"})
+    assert at(state, x=X) == pytest.approx(np.exp(-(X**2) / 2), abs=1e-9)
+
+
+def test_a_total_that_spreads_out_leaves_nothing():
+    with pytest.warns(fr.AnalysisWarning, match="uniform state u = 0"):
+        fr.steady_state(model(None), fr.Grid(fr.MappedSinc(60, reach=100)), BUMP)
+
+
+def test_a_wall_in_si_units():
+    walls = {"u": {"x-": {"value": 3e22}, "x+": {"flux": "-4e-20*u^2"}}}
+    membrane = fr.Model({"u": L(1, 2e-9)}, walls=walls)
+    state = fr.steady_state(membrane, fr.Grid(fr.Interval(24, 0, 1e-3)), {"u": 0})
+    assert at(state, x=1e-3) == pytest.approx(np.roots([4e-20, 2e-6, -6e16]).max(), 1e-9)
+
+
+def test_a_front_that_creeps_is_not_passed_off_as_steady():
+    grid = fr.Grid(fr.MappedCosine(150, 4, reach=1e3))
+    with pytest.warns(fr.ResolutionWarning, match=r"along x at about 0\.000141"):
+        fr.steady_state(model("u*(1 - u)*(u - 0.4999)"), grid, {"u": "(1 - tanh(x))/2"})
+
+
+@pytest.mark.parametrize("first", ["cos(t) - u", lambda u, **given: (given["t"] > 5) - u])
+def test_a_function_that_takes_all_names_hides_no_time(first):
+    both = fr.Model({"u": L(1), "v": L(1)}, {"u": first, "v": lambda v, **others: -v})
+    with pytest.raises(ValueError, match="depends on t"):
+        fr.steady_state(both, LINE, {"u": 0, "v": 0})
