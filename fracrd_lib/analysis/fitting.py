@@ -1,7 +1,8 @@
 """`fit`: the numbers of a model that best explain measurements, by least squares."""
 
+import contextlib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -60,9 +61,7 @@ class Fit:
     chi_squared: float
 
     def __repr__(self) -> str:
-        found = (
-            f"{name} = {value:.4g} ± {self.stderr[name]:.2g}" for name, value in self.values.items()
-        )
+        found = (f"{name} = {self.values[name]:.4g} ± {e:.2g}" for name, e in self.stderr.items())
         return f"<Fit of {len(self.table)} values: {', '.join(found)}>"
 
     def plot(self) -> "Figure":
@@ -113,15 +112,11 @@ def fit(
     """
     trials = None
     with interrupts.keeping(lambda _: trials.best_so_far() if trials else None):
-        import pandas as pd
-
         trials = _Trials(family, grid, initial, data, start, tol)
         names, p, size = list(start), trials.start, len(trials.table)
         low, high = trials.bounds(bounds or {})
-        if size < len(names) + (not trials.weighted):
-            raise ValueError(
-                f"{size} values are too few for {len(names)} unknowns and their errors"
-            )
+        if size < len(p) + (not trials.weighted):
+            raise ValueError(f"{size} values are too few for {len(p)} unknowns and their errors")
         for _ in range(_MOST_GRIDS):
             with diverted(Warning):
                 if not trials.hold_grid(p):
@@ -131,37 +126,28 @@ def fit(
                     x_scale="jac", xtol=trials.tol, ftol=1e-10, gtol=None, max_nfev=_MOST_TRIALS,
                 )  # fmt: skip
             p = found.x
-        solution, _ = trials.run(p, grid)
-    table = trials.compared(solution)
-    chi_squared = float(((table["residual"] / trials.sigma) ** 2).sum())
+        solution, misses = trials.run(p, grid)
+
     lengths = np.linalg.norm(found.jac, axis=0)
-    _, singular, rows = np.linalg.svd(
-        found.jac / np.where(lengths, lengths, 1), full_matrices=False
-    )
+    scaled = found.jac / np.where(lengths, lengths, 1)
+    _, singular, rows = np.linalg.svd(scaled, full_matrices=False)
     covariance = (rows.T / singular.clip(1e-150) ** 2) @ rows
     spreads = np.sqrt(covariance.diagonal())
-    scatter = 1.0 if trials.weighted else (chi_squared / (size - len(names))) ** 0.5
+    scatter = 1.0 if trials.weighted else (misses @ misses / (size - len(p))) ** 0.5
     doubts = [] if found.status else [f"the fit had not converged after {_MOST_TRIALS} trials"]
     if singular[-1] < _ALIKE * singular[0] or not singular[0]:
         alike = [name for name, part in zip(names, rows[-1], strict=True) if abs(part) > 0.1]
-        verb = (
-            f"cannot tell {' and '.join(alike)} apart"
-            if alike[1:]
-            else f"say nothing of {alike[0]}"
-        )
+        listed = " and ".join(alike)
+        verb = f"cannot tell {listed} apart" if alike[1:] else f"say nothing of {listed}"
         doubts.append(f"the data {verb}; hold one fixed, or measure at other times")
     near = np.minimum(p - low, high - p) <= 1e-5 * np.maximum(np.abs(p), np.abs(trials.start))
-    doubts += [
-        f"{names[k]} ends on its bound, {p[k]:.4g}, where its error bar means little"
-        for k in np.flatnonzero(near)
-    ]
+    for k in np.flatnonzero(near):
+        doubts.append(f"{names[k]} ends on its bound, {p[k]:.4g}, where its error bar means little")
     if doubts:
         warn(f"{'. Also, '.join(doubts)}.", AnalysisWarning)
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = np.where(lengths, scatter * spreads / lengths, np.inf)
-    values, stderr = (dict(zip(names, each.tolist(), strict=True)) for each in (p, errors))
-    correlation = pd.DataFrame(covariance / np.outer(spreads, spreads), names, names)
-    return Fit(values, stderr, correlation, solution, table, chi_squared)
+    return trials.result(p, solution, errors, covariance / np.outer(spreads, spreads))
 
 
 class _Trials:
@@ -171,9 +157,7 @@ class _Trials:
         self, family: Any, grid: Any, initial: Any, data: Any, start: Any, tol: Any
     ) -> None:
         if not callable(family) or not isinstance(start, Mapping) or not start:
-            raise TypeError(
-                "fit needs a function for family, and a dict such as {'s': 0.8} for start"
-            )
+            raise TypeError("fit needs a function for family, and a dict like {'s': 0.8} for start")
         _checks.instance(grid, Grid | AutoGrid, "grid must be a Grid or an AutoGrid")
         self._family, self._given, self._initial, self._names = family, grid, initial, list(start)
         self.start = np.array([_checks.real(f"start[{name!r}]", start[name]) for name in start])
@@ -181,10 +165,9 @@ class _Trials:
         takes_all = any(each.kind is each.VAR_KEYWORD for each in arguments.values())
         self._others = [name for name in start if not takes_all and name not in arguments]
         formulas = " ".join(str(each) for each in getattr(initial, "values", list)())
-        if unused := [name for name in self._others if name not in formulas]:
-            raise ValueError(
-                f"neither family nor a formula in initial has the unknown {unused[0]!r}"
-            )
+        for name in self._others:
+            if name not in formulas:
+                raise ValueError(f"neither family nor initial's formulas have the unknown {name!r}")
         axes = AXES[: getattr(grid, "space_dim", grid.dim)]
         self.table = read_measurements(data, axes, self._model(self.start).species)
         if missing := [axis for axis in AXES[: grid.dim] if axis not in self.table]:
@@ -197,10 +180,9 @@ class _Trials:
             self._points = np.linalg.norm(self._points, axis=0, keepdims=True)
         self.weighted = bool(self.table["sigma"].notna().all())
         self.sigma = self.table["sigma"].fillna(1).to_numpy()
-        self._values = self.table["value"].to_numpy()
         self.tol = _DEFAULT_TOL[grid.dim] if tol is None else _checks.positive("tol", tol)
         self._grid: Any = None
-        self._matrices: dict[Any, list[Array]] = {}
+        self._matrices: dict[str, tuple[Any, list[Array]]] = {}  # by species, after their bases
         self._last: tuple[Any, Array] = None, self.start
         self._count = 0
         self._best: tuple[float, Array, Solution] | None = None  # χ², its unknowns and their run
@@ -215,38 +197,34 @@ class _Trials:
 
     def bounds(self, given: Mapping[str, Any]) -> tuple[Array, Array]:
         """With those of each unknown that is an order or a D."""
-        limits = np.tile([-np.inf, np.inf], (len(self._names), 1))
-        for k, value in enumerate(self.start):
-            nudged = np.where(np.arange(len(self.start)) == k, value * 0.999, self.start)
-            for (before, ends), (after, _) in zip(
-                _ranged(self._model(self.start)), self._ranged_at(nudged), strict=False
-            ):
-                if (before, after) == (value, nudged[k]) and value:
-                    limits[k] = max(limits[k, 0], ends[0]), min(limits[k, 1], ends[1])
-        for name, ends in given.items():
-            if name not in self._names or np.shape(ends) != (2,):
-                raise ValueError(
-                    f"bounds must give (low, high) for some of {self._names}, not {given}"
-                )
-            k, (low, high) = self._names.index(name), ends
-            limits[k] = np.clip(
-                [-np.inf if low is None else low, np.inf if high is None else high], *limits[k]
-            )
-        for name, value, (low, high) in zip(self._names, self.start, limits, strict=True):
+        if not all(name in self._names and np.shape(given[name]) == (2,) for name in given):
+            raise ValueError(f"bounds must give (low, high) for some of {self._names}, not {given}")
+        limits = np.empty((len(self._names), 2))
+        for k, (name, value) in enumerate(zip(self._names, self.start, strict=True)):
+            low, high = given.get(name, (None, None))
+            low, high = -np.inf if low is None else low, np.inf if high is None else high
+            for allowed in self._ranges(k):
+                low, high = np.clip([low, high], *allowed)
             if not (low <= value <= high and low < high):
                 raise ValueError(f"start[{name!r}] = {value:g} must lie from {low:g} to {high:g}")
+            limits[k] = low, high
         return limits[:, 0], limits[:, 1]
 
-    def _ranged_at(self, p: Array) -> list[Any]:
-        try:
-            return _ranged(self._model(p))
-        except ValueError:
-            return []
+    def _ranges(self, k: int) -> Iterator[tuple[float, float]]:
+        """The range of each number in the model that equals the unknown k, and moves with it."""
+        nudged = np.where(np.arange(len(self.start)) == k, 0.999 * self.start, self.start)
+        with contextlib.suppress(ValueError):  # there may be no such model
+            pairs = zip(
+                _ranged(self._model(self.start)), _ranged(self._model(nudged)), strict=False
+            )
+            for (before, ends), (after, _) in pairs:
+                if before and (before, after) == (self.start[k], nudged[k]):
+                    yield ends
 
     def run(self, p: Array, grid: Any) -> tuple[Solution, Array]:
         """The solution, and its misses in units of sigma."""
         run = solve(self._model(p), grid, self._initial, self._times, tol=self.tol, progress=False)
-        misses = (self.fitted(run) - self._values) / self.sigma
+        misses = (self.fitted(run) - self.table["value"].to_numpy()) / self.sigma
         self._count += 1
         if not self._best or misses @ misses < self._best[0]:
             self._best = float(misses @ misses), p.copy(), run
@@ -254,31 +232,29 @@ class _Trials:
 
     def best_so_far(self) -> tuple[Fit, str] | None:
         """With no errors, which only a minimum has; and in words."""
-        import pandas as pd
-
         if not self._best:
             return None
-        (least, best, run), names = self._best, self._names
-        values = dict(zip(names, best.tolist(), strict=True))
-        unknown = dict.fromkeys(names, np.nan), pd.DataFrame(np.nan, names, names)
-        words = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
-        partial = Fit(values, *unknown, run, self.compared(run), least)
-        return partial, f"after {self._count} runs, of which {words} was the best"
+        best = self.result(*self._best[1:], errors=np.nan, correlation=np.nan)
+        words = ", ".join(f"{name} = {value:.4g}" for name, value in best.values.items())
+        return best, f"after {self._count} runs, of which {words} was the best"
 
-    def compared(self, run: Solution) -> "pd.DataFrame":
-        table = self.table.assign(fitted=self.fitted(run))
-        return table.assign(residual=table["value"] - table["fitted"])
+    def result(self, p: Array, run: Solution, errors: Any, correlation: Any) -> Fit:
+        import pandas as pd
+
+        table, names = self.table.assign(fitted=self.fitted(run)), self._names
+        table["residual"] = table["value"] - table["fitted"]
+        chi_squared = float(((table["residual"] / self.sigma) ** 2).sum())
+        values, stderr = (pd.Series(each, names).to_dict() for each in (p, errors))
+        return Fit(values, stderr, pd.DataFrame(correlation, names, names), run, table, chi_squared)
 
     def fitted(self, run: Solution) -> Array:
         found = np.empty(len(self.table))
         for name, rows in self.table.groupby("species").indices.items():
-            if (run.grid, name) not in self._matrices:
-                pairs = zip(
-                    run.model.grid_for(name, run.grid).bases, self._points[:, rows], strict=True
-                )
-                self._matrices = {k: v for k, v in self._matrices.items() if k[0] is run.grid}
-                self._matrices[run.grid, name] = [b.interpolation_matrix(x) for b, x in pairs]
-            far, (first, *others) = run.model.far_field[name], self._matrices[run.grid, name]
+            bases, far = run.model.grid_for(name, run.grid).bases, run.model.far_field[name]
+            if name not in self._matrices or self._matrices[name][0] != bases:
+                pairs = zip(bases, self._points[:, rows], strict=True)
+                self._matrices[name] = bases, [b.interpolation_matrix(x) for b, x in pairs]
+            _, (first, *others) = self._matrices[name]
             for index in np.unique(snapshots := self._snapshot[1:][rows]):
                 now = snapshots == index
                 values = np.tensordot(first[now], run.fields[name][index] - far, 1)
