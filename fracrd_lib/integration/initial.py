@@ -73,8 +73,8 @@ def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict
     return fields
 
 
-def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Exception | None:
-    """What a user's function in the model or the data raises on this grid, if it fits another."""
+def check_functions(equations: Equations, initial: Initial, t: float, reason: str) -> None:
+    """Refuse a user's function that fits another grid. The `reason` says why the nodes change."""
     model, grid = equations.model, equations.grid
     data = {} if _is_run(initial) else by_species(model, grid.dim, initial)
     inputs = equations.inputs_at(equations.at_rest(), t)
@@ -89,8 +89,11 @@ def failure_of_functions(equations: Equations, initial: Initial, t: float) -> Ex
     except NotStored:
         raise
     except (ValueError, IndexError) as error:
-        return error
-    return None
+        raise ValueError(
+            f"{reason}, but a function in the model or the data may be tied to a grid, as one that "
+            "calls grid.integrate is. Make it work on any nodes; or build it for each Grid, and "
+            f"compare the runs with sample. It said: {error}"
+        ) from error
 
 
 def data_profile(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:

@@ -37,7 +37,7 @@ _EQUAL = "abs(a - b) <= 1e-9*min(abs(a + b), c) + 1e-14*abs(a + b)"
 _EQUALITIES = {OPERATORS[ast.Eq]: _EQUAL, OPERATORS[ast.NotEq]: f"not {_EQUAL}"}
 _NEAREST = 0.1  # the share of the nodes that sets c; the others may reach very far
 _FAR = 1e30  # stands for the end of an endless axis
-_POINTS, _ZOOMS = np.linspace(0, 1, 33), 7  # each zoom is sixteenfold
+_OFFSETS, _ZOOMS = np.linspace(-1, 1, 33), 7  # each zoom is sixteenfold
 
 
 class LargestValue:
@@ -144,10 +144,8 @@ class LargestValue:
         points = [_to_walls(x, b.span) for x, b in zip(marked, grid.bases, strict=True)]
         best += 1
         for _ in range(_ZOOMS):
-            around = (
-                x.take([k - 1, k, k + 1], mode="clip") for x, k in zip(points, best, strict=True)
-            )
-            points = [np.interp(_POINTS, [0, 0.5, 1], three) for three in around]
+            pairs = zip(points, best, strict=True)
+            points = [np.interp(k + _OFFSETS, np.arange(x.size), x) for x, k in pairs]
             inputs = at(points, Grid.interpolate)
             best = np.array(_peak(self._margin(inputs)))
         return float(np.fmax(largest, self._formula(inputs)[tuple(best)]))
@@ -184,9 +182,8 @@ def _without_ringing(grid: Grid, values: Array, points: list[Array]) -> Array:
         if new.any():
             near = lines.take(index[new] + np.arange(-2, 2)[:, None], -1, mode="clip")
             low, high = near.min(axis=-2), near.max(axis=-2)
-            result[..., new] = basis.interpolate(lines, wanted[new]).clip(
-                2 * low - high, 2 * high - low
-            )
+            between = basis.interpolate(lines, wanted[new])
+            result[..., new] = between.clip(2 * low - high, 2 * high - low)
         values = np.moveaxis(result, -1, axis)
     return values
 

@@ -31,8 +31,10 @@ def integrate(
     starts = [recorder.starting_point()]
     began = time.perf_counter() - starts[0].clock.seconds
     while starts:
+        integrator = _Integrator(recorder, observers, began)
         try:
-            _Integrator(problem, scheme, recorder, observers, starts.pop(), began).run(intervals)
+            integrator.begin(problem, scheme, starts.pop())
+            integrator.run(intervals)
         except Restart as restart:
             starts.append(restart.state)
             if recorder.count:
@@ -42,21 +44,15 @@ def integrate(
 class _Integrator:
     """The `Run` from one start, and so on one grid."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        scheme: type[Scheme],
-        recorder: Recorder,
-        observers: Sequence[Observer],
-        start: State,
-        began: float,
-    ) -> None:
+    def __init__(self, recorder: Recorder, observers: Sequence[Observer], began: float) -> None:
         self._recorder, self._observers, self._began = recorder, observers, began
+
+    def begin(self, problem: Problem, scheme: type[Scheme], start: State) -> None:
         self.problem, self.clock = problem.on(start.grid), start.clock
         self.accuracy, self.end = Accuracy(problem.tol or 0), math.inf
         self.trusted: State | None = None
         with np.errstate(all="ignore"):
-            for observer in observers:
+            for observer in self._observers:
                 observer.begin(self, start)
             system = System(self.problem.equations, self.problem.layout, start.fields, self.clock.t)
             system.compile_if_due(self.clock.steps)
@@ -66,7 +62,7 @@ class _Integrator:
             self.clock.notes(MethodNotes).add(name, self.clock.t, self.clock.steps)
             system.to_nodes(self.scheme.u)
             system.react(self.clock.t)  # one that does not fit fails before anything is written
-        if not recorder.count:
+        if not self._recorder.count:
             system.reaction.accept()
             self._snapshot(self.state(start.fields))
 

@@ -1,5 +1,6 @@
 """The arguments of `solve`, checked before any work."""
 
+import contextlib
 import inspect
 import math
 import pkgutil
@@ -79,11 +80,14 @@ class Problem:
         check_equations(equations := Equations(model, grid))
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)
-        given, (dt, tol) = tol is not None, _step_settings(dt, tol, times, layout.dtype.name)
-        if max_step is not None:
-            if dt:
-                raise ValueError("max_step caps adaptive steps, so it does not go with dt")
-            max_step = _long_enough("max_step", max_step, times)
+        given = tol is not None
+        if dt is not None and (given or max_step is not None):
+            raise ValueError(
+                "give dt for fixed steps, or tol and max_step for adaptive ones, not both"
+            )
+        dt = None if dt is None else _long_enough("dt", dt, times)
+        tol = None if dt else _tolerance(tol, layout.dtype.name)
+        max_step = None if max_step is None else _long_enough("max_step", max_step, times)
         method = _method(method, model, dt)
         return cls(equations, initial, times, dt, tol, layout, max_step, method, given)
 
@@ -112,12 +116,8 @@ class Problem:
     def settings(self) -> dict[str, Any]:
         """The keyword arguments of `solve` that repeat this run, as plain data."""
         symmetry = dict.fromkeys(self.layout.mirrored, "even") or None
-        settings: dict[str, Any] = {
-            "dt": self.dt,
-            "tol": self.tol,
-            "symmetry": symmetry,
-            "dtype": self.layout.dtype.name,
-        }
+        dtype = self.layout.dtype.name
+        settings = {"dt": self.dt, "tol": self.tol, "symmetry": symmetry, "dtype": dtype}
         settings |= {"max_step": self.max_step} if self.max_step else {}
         method = self.method if isinstance(self.method, str) else self.method.__qualname__
         return settings | ({"method": method} if method != "auto" else {})
@@ -147,13 +147,11 @@ class Problem:
             working += nodes * (2 * terms + 2) * (itemsize + 12)
         working += 8 * nodes * self.scheme.arrays_needed(self.equations, self.plan)
         snapshots = len(self.times) * (_SNAPSHOT_BYTES + (not stored) * species * nodes * itemsize)
-        if working + snapshots < _TRIFLING_BYTES:
-            return
-        available = available_memory()
-        if working + snapshots > available:
+        needed = working + snapshots
+        if needed >= _TRIFLING_BYTES and needed > (available := available_memory()):
             remedy = "Save fewer times, or pass store=" if working < available else "Lower N"
             raise ValueError(
-                f"this run needs about {(working + snapshots) / 1e9:,.1f} GB of memory "
+                f"this run needs about {needed / 1e9:,.1f} GB of memory "
                 f"({snapshots / 1e9:,.1f} GB of it for snapshots), but {available / 1e9:.1f} GB "
                 f"are available. {remedy}; symmetry='even' and dtype=np.float32 also save memory."
             )
@@ -199,27 +197,17 @@ def _times(times: ArrayLike) -> Array:
 
 
 def _precision(dtype: DTypeLike) -> np.dtype:
-    try:
+    with contextlib.suppress(TypeError):
         if np.dtype(dtype).name in DEFAULT_TOL:
             return np.dtype(dtype)
-    except TypeError:
-        pass
     raise ValueError(f"dtype must be np.float64 or np.float32, not {dtype!r}")
 
 
-def _step_settings(
-    dt: float | None, tol: float | None, times: Array, dtype: str
-) -> tuple[float | None, float | None]:
-    if dt is None:
-        tol = DEFAULT_TOL[dtype] if tol is None else _checks.positive("tol", tol)
-        if not SMALLEST_TOL[dtype] <= tol < 1:
-            raise ValueError(
-                f"in {dtype}, tol must be at least {SMALLEST_TOL[dtype]:g} and below 1, not {tol:g}"
-            )
-        return None, tol
-    if tol is not None:
-        raise ValueError("give dt for fixed steps or tol for adaptive ones, not both")
-    return _long_enough("dt", dt, times), None
+def _tolerance(tol: float | None, dtype: str) -> float:
+    tol = DEFAULT_TOL[dtype] if tol is None else _checks.positive("tol", tol)
+    if not (least := SMALLEST_TOL[dtype]) <= tol < 1:
+        raise ValueError(f"in {dtype}, tol must be at least {least:g} and below 1, not {tol:g}")
+    return tol
 
 
 def _long_enough(name: str, step: object, times: Array) -> float:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..equations.on_grid import Equations
 from ..stepping.state import shortest_step
 from .finding import Finding
 from .problem import Problem
@@ -20,7 +21,7 @@ def with_singular_start(problem: Problem) -> Problem:
     if "t" not in equations.inputs:
         return problem
     instant = _HELD_STEPS * float(shortest_step(start, end - start))
-    powers = list(_integral_powers(problem, start, instant))
+    powers = list(_integral_powers(equations, start, instant))
     if not powers or min(powers) < 0.01:  # there is no such source, or its integral is infinite
         return problem
     missed = (instant / (end - start)) ** min(powers)
@@ -29,29 +30,20 @@ def with_singular_start(problem: Problem) -> Problem:
         "comes before the shortest step. Start at t = 0, or solve for u less that singular part."
     )
     findings = [Finding("time", missed, text)] if missed > 3 * (problem.tol or 1e-6) else []
-    return replace(
-        problem,
-        equations=replace(equations, earliest=start + instant),
-        findings=[*problem.findings, *findings],
-    )
+    held = replace(equations, earliest=start + instant)
+    return replace(problem, equations=held, findings=[*problem.findings, *findings])
 
 
-def _integral_powers(problem: Problem, start: float, instant: float) -> Iterator[float]:
+def _integral_powers(equations: Equations, start: float, instant: float) -> Iterator[float]:
     """The power of t in the integral of each reaction that has no value at the start."""
-    equations, grid = problem.equations, problem.grid
-    state = {
-        k: np.full(grid.shape, far + (abs(far) or 1) / 3) for k, far in equations.far_field.items()
-    }
+    state = {k: far + (np.abs(far).max() or 1) / 3 for k, far in equations.at_rest().items()}
     try:
         first = equations.rates(state, np.float64(start))
     except (ValueError, IndexError):  # the run itself says what is wrong with a function
         return
     for name, rate in first.items():
         if not np.isfinite(rate).all():
-            near, further = (
-                np.abs(equations.rates(state, start + k * instant)[name]).max()
-                for k in (1, _FURTHER)
-            )
+            later = (equations.rates(state, start + k * instant)[name] for k in (1, _FURTHER))
+            near, further = (np.abs(each).max() for each in later)
             if np.isfinite(near + further):
-                power = math.log(near / further, _FURTHER) if near and further else 0.0
-                yield 1 - power
+                yield 1 - math.log(near / further, _FURTHER) if near and further else 1.0

@@ -44,9 +44,8 @@ class Condition:
             result = self.stop(t, grid.labelled(fields) if self.labelled else fields)
         number = np.asarray(result)
         if number.size != 1 or number.dtype.kind not in "biuf" or np.isnan(number):
-            raise ValueError(
-                f"stop must give one number, but at t = {t:g} it gave {_checks.describe(result)}"
-            )
+            gave = _checks.describe(result)
+            raise ValueError(f"stop must give one number, but at t = {t:g} it gave {gave}")
         return float(number.item()) - (number.dtype == bool) / 2
 
     def findings(self, first: float, *, stopped: bool) -> Iterator[Finding]:

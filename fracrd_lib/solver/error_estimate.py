@@ -9,8 +9,7 @@ from .. import _checks
 from .._warnings import diverted
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.on_grid import Equations
-from ..grid import Grid
-from ..integration.initial import failure_of_functions
+from ..integration.initial import check_functions
 from ..integration.problem import METHODS, SMALLEST_TOL
 from ..results.resolution import ResolutionWarning
 from .run import solve
@@ -83,8 +82,12 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
         initial, finer_initial = first, solution.initial or first
         tighter: dict[str, Any] = options | {"dt": None, "tol": options["tol"] or 1e-8}
     else:
-        finer, tighter = grid.refined(refine), options
-        finer_initial = _data_for(finer, solution, initial)
+        finer, finer_initial, tighter = grid.refined(refine), initial, options
+        if not isinstance(initial, Solution):
+            # Formulas and functions are evaluated anew; arrays can only be interpolated.
+            finer_initial = {k: solution[k][0] if np.ndim(u) else u for k, u in initial.items()}
+        reason = "estimate_error repeats the run on grid.refined()"
+        check_functions(Equations(model, finer), finer_initial, times[0], reason)
     with diverted(ResolutionWarning):
         small_steps = solve(model, grid, initial, times, **options)
         fine_grid = solve(model, finer, finer_initial, times, **tighter)
@@ -96,19 +99,6 @@ def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
 
 def _found(solution: Solution, kind: str) -> float:
     return max((f.error for f in solution.review.findings if f.kind == kind), default=0)
-
-
-def _data_for(finer: Grid, solution: Solution, data: Any) -> Any:
-    """Formulas and functions are evaluated anew; arrays can only be interpolated."""
-    if not isinstance(data, Solution):
-        data = {k: solution[k][0] if np.ndim(each) else each for k, each in data.items()}
-    if error := failure_of_functions(Equations(solution.model, finer), data, solution.times[0]):
-        raise ValueError(
-            "estimate_error repeats the run on a finer grid, but a function in the model or the "
-            "data is tied to the first grid, as one that calls grid.integrate is. Build it for "
-            f"grid.refined(), and compare the two runs with sample. It said: {error}"
-        ) from error
-    return data
 
 
 def distance(rough: Solution, better: Solution, window: float | None = None) -> float:

@@ -14,7 +14,7 @@ from ..adaptive_grid.remeshing import HARMLESS_AMPLIFICATION, Remesher
 from ..diagnostics.pulses import output_intervals
 from ..diagnostics.stiffness_watch import StiffnessWarning
 from ..equations.on_grid import Equations
-from ..integration.initial import Initial, failure_of_functions
+from ..integration.initial import Initial, check_functions
 from ..integration.problem import Problem
 from ..results.resolution import ResolutionWarning
 from .simulation import Options, simulate
@@ -29,11 +29,8 @@ _Early = tuple[float, bool]
 def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> Solution:
     """Solve `problem`, which is on the stand-in grid; twice, if it amplified its errors."""
     problem.check_memory(stored=options.store is not None)
-    if error := failure_of_functions(problem.equations, problem.initial, problem.times[0]):
-        raise ValueError(
-            "an AutoGrid changes its nodes, so a function in the model or the data must work on "
-            f"any. One fails, and may be tied to a grid: {error}"
-        ) from error
+    reason = "an AutoGrid changes its nodes"
+    check_functions(problem.equations, problem.initial, problem.times[0], reason)
     final = options.store is not None or options.callback is not None
     solution, amplification = _attempt(problem, auto, options, 1.0, final)
     flawed = any(finding.error for finding in solution.review.findings)
@@ -111,9 +108,8 @@ def _attempt(
             started, _, with_no_event = _prepared(replace(given, equations=apart), budget)
             yield from (started.initial, with_no_event)
 
-    options = replace(options, auto=auto, smoothings=smoothings)
     try:
-        solution = simulate(problem, options, remesher)
+        solution = simulate(problem, replace(options, auto=auto, smoothings=smoothings), remesher)
     except BlowUpError as error:
         error.solution.initial = given.initial
         if causes := remesher.findings(None, error.solution.grid):
