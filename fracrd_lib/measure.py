@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval
+from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
 from . import _checks
@@ -27,9 +28,7 @@ if TYPE_CHECKING:
     from xarray import DataArray
 
 
-# Between two nodes, a Chebyshev series on these points is the interpolant to round-off.
-_CELL = np.cos(np.linspace(0, np.pi, 20))
-_TO_SERIES = np.linalg.inv(np.cos(np.outer(np.linspace(0, np.pi, 20), np.arange(20))))
+_DEGREE = 19  # between two nodes, a Chebyshev series this long is the interpolant to round-off
 
 
 def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
@@ -66,15 +65,12 @@ def front_position(
     positions = np.full(len(lines), np.nan)
     for k, line in enumerate(lines):
         if (crossings := np.flatnonzero(np.diff(line > level))).size:
-            low, high = basis.nodes[crossings[-1] : crossings[-1] + 2]
-            points = low + (high - low) * (_CELL + 1) / 2
-            series = _TO_SERIES @ (basis.interpolate(line, points) - level)
-            left, right = chebval([-1, 1], series)
-            # With the level at a node, round-off can put both ends on one side.
-            z = 1.0 if abs(right) < abs(left) else -1.0
-            if np.sign(left) * right < 0:
-                z = brentq(chebval, -1, 1, (series,), 1e-11)
-            positions[k] = low + (high - low) * (z + 1) / 2
+            ends = basis.nodes[crossings[-1] : crossings[-1] + 2]
+            series = Chebyshev.interpolate(partial(basis.interpolate, line), _DEGREE, ends) - level
+            if np.prod(np.sign(misses := series(ends))) < 0:
+                positions[k] = brentq(series, *ends, xtol=1e-12 * np.ptp(ends))
+            else:  # with the level at a node, round-off can put both ends on one side
+                positions[k] = ends[np.abs(misses).argmin()]
     return positions
 
 
@@ -211,9 +207,7 @@ def wall_flux(solution: Snapshots, side: str, species: str | None = None) -> Arr
 def _spacings(field: DataArray) -> list[float]:
     steps = [np.diff(field[axis].values) for axis in field.dims]
     if "t" in field.dims or not all(np.allclose(step, step[0], atol=0) for step in steps):
-        raise ValueError(
-            "field must be one snapshot on evenly spaced points; use sample(t=..., ...)"
-        )
+        raise ValueError("field must be one snapshot on evenly spaced points; use sample(t=…, x=…)")
     return [float(abs(step[0])) for step in steps]
 
 

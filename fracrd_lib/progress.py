@@ -33,8 +33,7 @@ class _CellLine:
 
     encoding = "utf-8"
 
-    def __init__(self) -> None:
-        self._handle: Any = None
+    _handle: Any = None  # of the line, once there is one
 
     def write(self, text: str) -> None:
         from IPython.display import display
@@ -62,15 +61,12 @@ def _bar(wanted: bool | None, advance: Callable[..., object], **options: Any) ->
 
 def progress_bar(wanted: bool | None, start: float, end: float) -> AbstractContextManager[Show]:
     """Gives a function to call with the time after each step."""
-    return _bar(
-        wanted,
-        lambda bar, t: bar.update((t - start) / (end - start) - bar.n),
-        total=1.0,
-        desc=f"solving to t = {end:g}",
-        bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
-        mininterval=0.5,
-        miniters=0,
-    )
+
+    def advance(bar: Any, t: float) -> None:
+        bar.update((t - start) / (end - start) - bar.n)
+
+    layout = f"solving to t = {end:g} " + "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    return _bar(wanted, advance, total=1.0, bar_format=layout, mininterval=0.5, miniters=0)
 
 
 def counter(wanted: bool | None, title: str) -> AbstractContextManager[Show]:

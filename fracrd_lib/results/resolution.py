@@ -1,7 +1,7 @@
 """A cheap look at each snapshot, to tell whether the grid can hold it."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from ..equations.model import Model
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, marginal, outline, unsettled, worst_ripple
 from ..integration.finding import Finding
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 EDGE_LIMIT = 1e-3
 LOST_MASS_LIMIT = 1e-3
@@ -100,64 +97,39 @@ class Assessment:
         self._model, self._grid, self._times = run.model, run.grid, run.times
         self._settings, self._review = run.settings, run.review
         columns = np.moveaxis(np.array(run.readings, float), -1, 0)
-        size, ripple, rim, self._axis, self._position, carriers = columns
+        size, ripple, rim, self.axis, self.position, carriers = columns
         self._spiky = carriers[0] < _FEWEST_CARRIERS  # for each species: its data sit on few nodes
         self._peaks = size.max(axis=0)
         least = min(_FADED, _ROUND_OFF * float(np.finfo(run.settings["dtype"]).eps))
         floors = [least if name in run.review.followed else _FADED for name in run.model.species]
         scale = np.maximum(size, floors * np.maximum.accumulate(size))
         scale[scale == 0] = 1
-        self._coarse, self._edge = ripple / scale, rim / scale
+        self.coarse, self.edge = ripple / scale, rim / scale
         # Ripple from a coarse grid rings out to the edge, so the larger of the two is the cause.
-        at_edge = self._edge > np.maximum(EDGE_LIMIT, self._coarse)
-        inside = np.where(self._coarse > COARSE_LIMIT, "coarse", "ok")
-        self._status = np.where(at_edge, "edge", inside)
-
-    def dataset(self) -> "xr.Dataset":
-        import xarray as xr
-
-        dims = ("t", "species")
-        return xr.Dataset(
-            {
-                "coarse": (dims, self._coarse, {"long_name": "relative grid-scale ripple"}),
-                "edge": (dims, self._edge, {"long_name": "relative size at the outermost nodes"}),
-                "axis": (dims, np.array(self._grid.axes)[self._axis.astype(int)]),
-                "position": (dims, self._position, {"long_name": "where the ripple is largest"}),
-                "status": (dims, self._status),
-            },
-            {"t": self._times, "species": list(self._model.species)},
-            {"warning": self.advice()},
-        )
+        at_edge = self.edge > np.maximum(EDGE_LIMIT, self.coarse)
+        inside = np.where(self.coarse > COARSE_LIMIT, "coarse", "ok")
+        self.status = np.where(at_edge, "edge", inside)
 
     def advice(self) -> str:
         """What went wrong and what to change; empty if all is well."""
         grid, species = self._grid, self._model.species
-        # Nodal values of a species that does not diffuse are exact, however rough.
-        alarms = [
-            (i, k)
-            for k, name in enumerate(species)
-            if self._model.spreads(name) or name in self._review.coupled
-            if not (self._review.chosen or (self._status[:, k] == "ok").all())
-            for i in self._alarms(k)
-        ]
+        alarms = [(i, k) for k in range(len(species)) for i in self._alarms(k)]
         parts = [finding.text for finding in self._review.findings] + self._round_off_advice()
         if any(finding.kind in ("time", "noise") for finding in self._review.findings):
             alarms = [(i, k) for i, k in alarms if not i]  # what bad steps made is not the grid's
-        if at_edge := [alarm for alarm in alarms if self._status[alarm] == "edge"]:
+        if at_edge := [alarm for alarm in alarms if self.status[alarm] == "edge"]:
             i, k = min(at_edge)
-            far = self._model.far_field[species[k]]
-            text = _edge_advice(grid, self._edge[i, k], far, initial=not i)
-            parts.append(f"{self._subject(i, k)} {text}")
-        if rippled := [alarm for alarm in alarms if self._status[alarm] == "coarse"]:
+            parts.append(self._edge_advice(i, k))
+        if rippled := [alarm for alarm in alarms if self.status[alarm] == "coarse"]:
             # A jump in the data is no news; how the run itself fares says more.
             serious = [(i, k) for i, k in rippled if i or self._spiky[k]]
-            i, k = max(serious or rippled, key=lambda alarm: self._coarse[alarm])
-            axis, position = int(self._axis[i, k]), self._position[i, k]
+            i, k = max(serious or rippled, key=lambda alarm: self.coarse[alarm])
+            axis, position = int(self.axis[i, k]), self.position[i, k]
             basis = grid.bases[axis]
             spacing = basis.spacings[np.abs(basis.nodes - position).argmin()]
             parts.append(
                 f"{self._subject(i, k)} is under-resolved: the grid is too coarse, and leaves a "
-                f"ripple of {self._coarse[i, k]:.0e} of its size near {grid.axes[axis]} = "
+                f"ripple of {self.coarse[i, k]:.0e} of its size near {grid.axes[axis]} = "
                 f"{position:.3g}, where nodes are {spacing:.2g} apart. "
                 f"{basis.coarse_advice(position)}."
             )
@@ -166,16 +138,16 @@ class Assessment:
     def beyond(self, limit: float) -> list[Finding]:
         """A finding if the grid makes errors above `limit`, which may be too small for `status`."""
         spreading = [self._model.spreads(name) for name in self._model.species]
-        errors = np.array([_ERROR_A_RIPPLE * self._coarse, self._edge])[:, 1:] * spreading
+        errors = np.array([_ERROR_A_RIPPLE * self.coarse, self.edge])[:, 1:] * spreading
         if not errors.max(initial=0) > limit:
             return []
         at_edge, i, k = np.unravel_index(errors.argmax(), errors.shape)
-        basis = self._grid.bases[int(self._axis[i + 1, k])]
+        basis = self._grid.bases[int(self.axis[i + 1, k])]
         remedy = self._grid.shortest_axis.edge_advice().capitalize()
         text = (
             f"the grid is too {'short' if at_edge else 'coarse'} for tol: it leaves "
             f"{self._subject(int(i) + 1, int(k))} off by about {errors.max():.0e} of its size. "
-            f"{remedy if at_edge else basis.coarse_advice(self._position[i + 1, k])}, or raise tol."
+            f"{remedy if at_edge else basis.coarse_advice(self.position[i + 1, k])}, or raise tol."
         )
         return [Finding("tol", float(errors.max()), text)]
 
@@ -196,27 +168,27 @@ class Assessment:
 
     def _alarms(self, k: int) -> list[int]:
         """The snapshots to warn of: all that fail, except a rough start that smooths out."""
-        status = self._status[:, k]
+        name, status = self._model.species[k], self.status[:, k]
         failing = np.flatnonzero(status != "ok").tolist()
+        # Nodal values of a species that does not diffuse are exact, however rough.
+        spreads = self._model.spreads(name) or name in self._review.coupled
+        if self._review.chosen or not (failing and spreads):
+            return []
         healed = int(np.argmax(status == "ok"))
         rough_start = (status[:healed] == "coarse").all() and not self._spiky[k]
-        smooths_out = (np.diff(self._coarse[:healed, k]) < 0).all()
+        smooths_out = (np.diff(self.coarse[:healed, k]) < 0).all()
         return failing[healed:] if rough_start and smooths_out else failing
 
-
-def _edge_advice(grid: Grid, edge: float, far: float, *, initial: bool) -> str:
-    basis = grid.shortest_axis
-    remedy = basis.edge_advice()
-    distance = f"{basis.nodes[-1] - basis.center:.3g} from the center"
-    if not any(each.decays and not each.bounded for each in grid.bases):
+    def _edge_advice(self, i: int, k: int) -> str:
+        basis, far = self._grid.shortest_axis, self._model.far_field[self._model.species[k]]
+        fault, remedy = "has not levelled off", basis.edge_advice()
+        if any(each.decays and not each.bounded for each in self._grid.bases):
+            fault = f"{'has left' if i else 'is not near'} its far_field = {far:g}"
+            remedy += ". If it does not stay at one value at infinity, use MappedCosine"
+            if not i:
+                remedy = f"set the model's far_field to the data's value at infinity, or {remedy}"
         return (
-            f"has not levelled off at the edge of the grid, {distance}: it still changes by "
-            f"{edge:.0e} of its size there. To mend this, {remedy}."
+            f"{self._subject(i, k)} {fault} at the edge of the grid, "
+            f"{basis.nodes[-1] - basis.center:.3g} from the center: it is off by "
+            f"{self.edge[i, k]:.0e} of its size there. To mend this, {remedy}."
         )
-    if initial:
-        remedy = f"set the model's far_field to the data's value at infinity, or {remedy}"
-    remedy += ". If it does not stay at one value at infinity, use MappedCosine"
-    return (
-        f"{'is not near' if initial else 'has left'} its far_field = {far:g} at the edge of the "
-        f"grid, {distance}: it keeps {edge:.0e} of its size there. To mend this, {remedy}."
-    )

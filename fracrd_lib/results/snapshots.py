@@ -68,14 +68,9 @@ class Snapshots:
         import xarray as xr
 
         dims = ("t", *self.grid.axes)
-        return xr.Dataset(
-            {
-                name: xr.Variable(dims, values, self.attributes)
-                for name, values in self.fields.items()
-            },
-            {"t": self.times} | {axis: self._coordinate(axis) for axis in self.grid.axes},
-            {"model": json.dumps(self.model.description())},
-        )
+        variables = {k: xr.Variable(dims, u, self.attributes) for k, u in self.fields.items()}
+        coords = {"t": self.times} | {axis: self._coordinate(axis) for axis in self.grid.axes}
+        return xr.Dataset(variables, coords, {"model": json.dumps(self.model.description())})
 
     @property
     def attributes(self) -> dict[str, float]:
@@ -106,7 +101,18 @@ class Snapshots:
             >>> sol.resolution.status.sel(species="u").values.tolist()
             ['ok', 'ok', 'ok']
         """
-        return self.assessment.dataset()
+        import xarray as xr
+
+        found, dims = self.assessment, ("t", "species")
+        variables = {
+            "coarse": (dims, found.coarse, {"long_name": "relative grid-scale ripple"}),
+            "edge": (dims, found.edge, {"long_name": "relative size at the outermost nodes"}),
+            "axis": (dims, np.array(self.grid.axes)[found.axis.astype(int)]),
+            "position": (dims, found.position, {"long_name": "where the ripple is largest"}),
+            "status": (dims, found.status),
+        }
+        coords = {"t": self.times, "species": list(self.model.species)}
+        return xr.Dataset(variables, coords, {"warning": found.advice()})
 
     def __getitem__(self, species: str) -> xr.DataArray:
         if species not in self.model.species:
@@ -165,9 +171,7 @@ class Snapshots:
             if axis not in axes:
                 raise ValueError(f"sample got {axis!r}, but the grid's axes are {axes}")
             if values.ndim > 1 or not values.size:
-                raise ValueError(
-                    f"{axis} must be a number or a 1-D array, not shape {values.shape}"
-                )
+                raise ValueError(f"{axis} must be a number or 1-D array, not shape {values.shape}")
         indices = self.snapshot_indices(t)
         coords = {"t": self.times[indices]} | self.grid.nodes_by_axis
         coords |= {axis: wanted[axis] for axis in axes if axis in wanted}
@@ -182,9 +186,8 @@ class Snapshots:
             values = self.interpolated(species, indices.ravel(), wanted, local=local)
         dims = [name for name, along in coords.items() if along.ndim]
         labels = coords | {a: self._coordinate(a) for a in self.grid.axes if a not in wanted}
-        return xr.DataArray(
-            values.reshape([coords[d].size for d in dims]), labels, dims, species, self.attributes
-        )
+        shape = [coords[name].size for name in dims]
+        return xr.DataArray(values.reshape(shape), labels, dims, species, self.attributes)
 
     @_checks.ignoring_underflow
     def interpolated(
@@ -198,11 +201,8 @@ class Snapshots:
         # A few snapshots at a time, so that a store is never read whole.
         batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)
         grid = self.model.grid_for(species, self.grid)
-        parts = [
-            far + grid.interpolate(np.asarray(field[batch]) - far, along, local=local)
-            for batch in np.array_split(indices, batches)
-        ]
-        return np.concatenate(parts)
+        parts = (np.asarray(field[batch]) for batch in np.array_split(indices, batches))
+        return np.concatenate([far + grid.interpolate(u - far, along, local=local) for u in parts])
 
     def __repr__(self) -> str:
         return (

@@ -40,17 +40,13 @@ def window_points(solution: Snapshots, window: Window, count: int) -> dict[str, 
 def _half_width(solution: Snapshots) -> float:
     """The half-width that holds the visible part of the first, middle and last snapshot."""
     grid, widths = solution.grid, []
-    for name, far in solution.model.far_field.items():
-        for index in {0, len(solution.times) // 2, len(solution.times) - 1}:
-            deviation = solution[name][index].values - far
-            for axis, basis in enumerate(grid.bases):
-                if basis.bounded:
-                    continue
-                outline = unsettled(basis, deviation, axis)
+    endless = [(axis, basis) for axis, basis in enumerate(grid.bases) if not basis.bounded]
+    for index in {0, len(solution.times) // 2, len(solution.times) - 1}:
+        for name, field in solution.snapshot(index).items():
+            for axis, basis in endless:
+                outline = unsettled(basis, field - solution.model.far_field[name], axis)
                 visible = outline > _VISIBLE[grid.dim] * outline.max()
                 if visible[basis.edge_nodes].any():
                     visible = basis.spacings < _CROWDED * basis.spacings.min()
                 widths.extend((np.abs(basis.nodes - basis.center) + basis.spacings)[visible])
-    return 1.25 * float(
-        max(widths, default=np.median(abs(grid.bases[0].nodes - grid.bases[0].center)))
-    )
+    return 1.25 * float(max(widths, default=np.median(abs(grid.nodes[0] - grid.bases[0].center))))
