@@ -220,9 +220,9 @@ class Basis(ABC):
         """The nodes at which a solution must have settled: those on the left, then the right."""
         return [] if self.bounded else [0, 1, -2, -1]
 
-    @abstractmethod
     def coarse_advice(self, position: float) -> str:
         """A sentence, with no full stop, on what to change if the ripple lies at `position`."""
+        return f"Raise N (now {self.N})" if hasattr(self, "N") else "Take more nodes"
 
     def edge_advice(self) -> str:
         """A clause on what to change if the solution has not decayed at the `edge_nodes`."""
@@ -235,10 +235,9 @@ class Basis(ABC):
         return super().__reduce_ex__(protocol)
 
     def __repr__(self) -> str:
-        shown = {
-            k: repr(v) if isinstance(v, str) else f"{v:.6g}" for k, v in self.arguments.items()
-        }
-        return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown.items())})"
+        pairs = self.arguments.items()
+        shown = (f"{k}={v!r}" if isinstance(v, str) else f"{k}={v:.6g}" for k, v in pairs)
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 def invert_convex(

@@ -68,9 +68,9 @@ class Box(Basis):
     def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> AxisTransform:
         from .fast_transform import FastTransform, HalfLine
 
-        kinds = [HalfLine(bool(p), _ODD_AT_WALL[self.boundary][p]) for p in range(parities)]
-        ones = np.ones(self.half)
-        return FastTransform(kinds, ones, dtype, inverse=inverse, centre_node=bool(self.N % 2))
+        at_wall, centre_node = _ODD_AT_WALL[self.boundary], bool(self.N % 2)
+        kinds = [HalfLine(bool(p), at_wall[p], centre_node=centre_node) for p in range(parities)]
+        return FastTransform(kinds, np.ones(self.half), dtype, inverse=inverse)
 
     def derivative(self, lines: Array, *, vanishes: bool) -> Array:
         from scipy import fft
@@ -102,9 +102,7 @@ class Box(Basis):
         index = self.index(points)
         if self.periodic:
             return cardinal.periodic(index[:, None] - np.arange(self.N), self.N, local=local)
-        return cardinal.reflected(
-            index, self.N, 1 if self.boundary == "neumann" else -1, local=local
-        )
+        return cardinal.reflected(index, self.N, -1 if self.odd_at_walls else 1, local=local)
 
     def ripple(self, values: Array, axis: int) -> Array:
         if self.N > _LONGEST_FOR_MATRIX:
@@ -126,7 +124,7 @@ class Box(Basis):
         return fft.irfft(high_pass(fft.rfft(values, axis=axis), axis), self.N, axis)
 
     def coarse_advice(self, position: float) -> str:
-        advice = f"Raise N (now {self.N})"
+        advice = super().coarse_advice(position)
         if min(position - self.low, self.high - position) < 3 * self._h:
             advice += f", and check that the data and the reaction suit a {self.boundary} boundary"
         return advice

@@ -34,9 +34,8 @@ class MappedChebyshev(DenseBasis):
         # Angles from the equator keep the nodes near the centre accurate.
         latitude = (np.arange(self.size) - self.N / 2) * np.pi / self.size
         self._theta = np.pi / 2 - latitude
-        self._place(
-            self.scale * np.tan(latitude), self.scale * np.pi / (self.size * np.cos(latitude) ** 2)
-        )
+        weights = self.scale * np.pi / (self.size * np.cos(latitude) ** 2)
+        self._place(self.scale * np.tan(latitude), weights)
 
     def stiffness_matrix(self) -> Array:
         """S[m, n] = ∫ T′_m T′_n dx for the orthonormal functions T_n.

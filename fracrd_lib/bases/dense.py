@@ -88,9 +88,8 @@ class DenseBasis(Basis):
 
     def transform(self, parities: int, dtype: np.dtype, *, inverse: bool) -> MatrixTransform:
         modes = map(self.modes, range(parities))
-        return MatrixTransform(
-            np.array([m.to_nodes if inverse else m.to_modes for m in modes]), dtype
-        )
+        matrices = [each.to_nodes if inverse else each.to_modes for each in modes]
+        return MatrixTransform(np.array(matrices), dtype)
 
     @property
     def eigenfunctions(self) -> Array:

@@ -27,11 +27,14 @@ class HalfLine(NamedTuple):
 
     odd_at_centre: bool
     odd_at_wall: bool
-    mixing: Array | None = None  # orthogonal columns that combine the lowest waves into modes
+    mixing: Array = np.eye(0)  # orthogonal columns that combine the lowest waves into modes
+    centre_node: bool = False  # whether the first cell straddles the centre
 
 
 def waves(lines: Array, kind: HalfLine, *, inverse: bool = False) -> Array:
     """The orthogonal transform of `lines[..., node]`, which it may overwrite."""
+    if kind.centre_node:
+        return _waves_about_a_node(lines, kind, inverse=inverse)
     function = [[fft.dct, fft.idct], [fft.dst, fft.idst]][kind.odd_at_centre][inverse]
     variant = 2 if kind.odd_at_centre == kind.odd_at_wall else 4
     return function(lines, variant, norm="ortho", overwrite_x=True)
@@ -56,22 +59,13 @@ class FastTransform:
     """An `AxisTransform`: times `root_weights`, to waves, and the lowest of those to modes."""
 
     def __init__(
-        self,
-        kinds: Sequence[HalfLine],
-        root_weights: Array,
-        dtype: np.dtype,
-        *,
-        inverse: bool,
-        centre_node: bool = False,
+        self, kinds: Sequence[HalfLine], root_weights: Array, dtype: np.dtype, *, inverse: bool
     ) -> None:
         self._kinds, self._inverse = kinds, inverse
-        self._waves = _waves_about_a_node if centre_node else waves
         self._factors = (1 / root_weights if inverse else root_weights).astype(dtype)
-        self._mixings = [
-            np.array(np.zeros((0, 0)) if kind.mixing is None else kind.mixing.T, dtype, order="C")
-            for kind in kinds
-        ]
-        self._suits_lanes = payoff.POSSIBLE and not centre_node and radices(root_weights.size)
+        self._mixings = [np.array(kind.mixing.T, dtype, order="C") for kind in kinds]
+        has_kernels = payoff.POSSIBLE and not kinds[0].centre_node
+        self._suits_lanes = has_kernels and radices(root_weights.size)
 
     @cached_property
     def _kernels(self) -> list[Any]:
@@ -109,19 +103,17 @@ class FastTransform:
         low = len(mixing)
         if self._inverse:
             batch = np.hstack([batch[:, :low] @ mixing, batch[:, low:]]) if low else batch.copy()
-            batch = self._waves(batch, kind, inverse=True)
+            batch = waves(batch, kind, inverse=True)
             batch *= self._factors
         else:
-            batch = self._waves(batch * self._factors, kind, inverse=False)
+            batch = waves(batch * self._factors, kind)
             batch[:, :low] = batch[:, :low] @ mixing.T
         target[:, first : first + len(lines)] = batch.T
 
     def _by_lanes(self, parity: int, lines: Array, k: int, target: Array, first: int) -> None:
         mixing, count = self._mixings[parity], len(lines)
-        low = len(mixing)
-        work, low_in, low_out = _scratch.buffers(
-            len(target), low, count, lines.dtype, self._inverse
-        )
+        low, dtype = len(mixing), lines.dtype
+        work, low_in, low_out = _scratch.buffers(len(target), low, count, dtype, self._inverse)
         if low_in.size:
             np.matmul(lines[:, k, :low], mixing, out=low_in)
         self._kernels[parity](lines, k, low_in, low_out, target, first, work)

@@ -75,10 +75,8 @@ class MappedFourier(Basis):
         default = min(_DEFAULT_REACH * self.half_width, most)
         self.reach = default if reach is None else _checks.positive("reach", reach)
         if not self.half_width < self.reach <= most:
-            raise ValueError(
-                f"reach must lie beyond half_width = {self.half_width:g} and be at most {most:g}, "
-                f"not {self.reach:g}"
-            )
+            limits = f"beyond half_width = {self.half_width:g} and be at most {most:g}"
+            raise ValueError(f"reach must lie {limits}, not {self.reach:g}")
         self._bend = self.bend_for(core)
         self._h = self.spacing * (1 - 1e-3)
         self._turn = self.half_width / self._h + 1 + _BEND_DELAY * self._bend
@@ -129,9 +127,7 @@ class MappedFourier(Basis):
     def _unmap(self, distance: Array) -> Array:
         far = self._turn + self._bend * np.log1p(distance / (self._h * self._bend))
         above = np.minimum(distance / self._h, far)  # both are upper bounds
-        return invert_convex(
-            lambda xi: (self._map(np.asarray(xi)), self._slope(xi)), distance, above
-        )
+        return invert_convex(lambda xi: (self._map(xi), self._slope(xi)), distance, above)
 
     # The transform
 
@@ -223,10 +219,8 @@ class MappedFourier(Basis):
         distance = abs(position - self.center)
         if distance <= self.half_width:
             return f"Lower spacing (now {self.spacing:g})"
-        return (
-            f"That lies outside the core, so raise half_width from {self.half_width:g} to "
-            f"{1.3 * distance:.2g}, or move center"
-        )
+        wider = f"from {self.half_width:g} to {1.3 * distance:.2g}"
+        return f"That lies outside the core, so raise half_width {wider}, or move center"
 
     def edge_advice(self) -> str:
         return "raise reach"

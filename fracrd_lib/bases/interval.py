@@ -121,9 +121,8 @@ class _HeldOnOneSide(Interval):
         """The eigenvalues, and the matrices from both parts of a function to the modes and back."""
         eigenvalues, vectors = free_modes(self._G, self._held)
         unit, root, spare = np.eye(self.size), np.sqrt(self.weights), 2 * self.half - self.size
-        fold = (
-            np.vstack([unit[self.right] + unit[self.left], unit[self.right] - unit[self.left]]) / 2
-        )
+        right, left = unit[self.right], unit[self.left]
+        fold = np.vstack([right + left, right - left]) / 2
         unfold = fold.T * np.tile(self.half_weights / self.weights[self.right], 2)
         to_modes = np.pad((vectors.T * root) @ unfold, ((0, spare), (0, 0)))
         to_nodes = np.pad(fold @ (vectors / root[:, None]), ((0, 0), (0, spare)))

@@ -44,6 +44,3 @@ class PolynomialBasis(DenseBasis):
 
     def ripple(self, values: Array, axis: int) -> Array:
         return np.moveaxis(np.moveaxis(values, axis, -1) @ self._to_ripple.T, -1, axis)
-
-    def coarse_advice(self, position: float) -> str:
-        return f"Raise N (now {self.N})"

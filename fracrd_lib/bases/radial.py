@@ -105,11 +105,9 @@ class Radial(SinhMapped):
         near = np.abs(gap) < 1e-2
         own = wave / self._slopes_at_nodes / np.where(near, 1, gap)
         # Beside a node that quotient cancels. It is the mean of F′, which Gauss's rule gives.
-        row, column = np.nonzero(near)
+        _, column = np.nonzero(near)
         between = self._z[column, None] + gap[near][:, None] * _GAUSS_POINTS
-        own[row, column] = (
-            self._wave_slope(between) @ _GAUSS_WEIGHTS / self._slopes_at_nodes[column]
-        )
+        own[near] = self._wave_slope(between) @ _GAUSS_WEIGHTS / self._slopes_at_nodes[column]
         mirrored = wave / self._slopes_at_nodes / image
         if local:
             return own * taper(gap / np.pi) - mirrored * taper(image / np.pi)

@@ -29,21 +29,17 @@ class SinhMapped(DenseBasis):
         self._derivatives: dict[int, Any] = {}
         self._steps, self.core = steps, _checks.nonnegative("core", core)
         self.reach = self._default_reach() if reach is None else _checks.positive("reach", reach)
-        length = self.core or self.scale
-        if not self.core < self.reach <= self._max_reach * length:
-            raise ValueError(
-                f"reach must lie beyond core = {self.core:g} and be at most "
-                f"{self._max_reach * length:g}, not {self.reach:g}"
-            )
+        if not self.core < self.reach <= (most := self._max_reach * (self.core or self.scale)):
+            limits = f"beyond core = {self.core:g} and be at most {most:g}"
+            raise ValueError(f"reach must lie {limits}, not {self.reach:g}")
         self._width = (self._bend or self._bend_width()) if self.core else self.scale
         self._h = 2 * float(self._unmap(np.array(self.reach), self._width)) / steps
 
     def _default_reach(self) -> float:
         root, most = math.sqrt(self._steps), self._max_reach / 10
         if self.core:
-            return self.core * min(
-                math.exp(min(root / (3 / self._core_growth), 20 * self._core_growth)), most
-            )
+            exponent = min(root / (3 / self._core_growth), 20 * self._core_growth)
+            return self.core * min(math.exp(exponent), most)
         return self.scale * math.sinh(min(self._step * root / 2, math.asinh(most)))
 
     @_checks.ignoring_underflow

@@ -27,8 +27,5 @@ class UnknownBasis(Basis):
     description = property(lambda self: self._description)
     spacings = property(lambda self: np.gradient(self.nodes))
 
-    def coarse_advice(self, position: float) -> str:
-        return "Take more nodes"
-
     def __repr__(self) -> str:
         return str(self._description["basis"])

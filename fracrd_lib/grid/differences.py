@@ -38,9 +38,7 @@ def minus_second(grid: Grid, axis: int, *, vanishes: bool) -> Any:
 
 def _difference(basis: Basis, side: int, vanishes: bool) -> Any:
     node = np.arange(basis.size)
-    neighbour = (
-        (node + side) % basis.size if basis.periodic else (node + side).clip(0, basis.size - 1)
-    )
+    neighbour = node.take(node + side, mode="wrap" if basis.periodic else "clip")
     share = np.where(vanishes & (neighbour == node), 0.0, 1.0)
     shift = scipy.sparse.csr_array((share, (node, neighbour)), (basis.size,) * 2)
     return side * (shift - scipy.sparse.eye_array(basis.size))
@@ -49,6 +47,4 @@ def _difference(basis: Basis, side: int, vanishes: bool) -> Any:
 def _along(grid: Grid, axis: int, matrix: Any) -> Any:
     before, after = map(math.prod, (grid.shape[:axis], grid.shape[axis + 1 :]))
     inner = scipy.sparse.kron(matrix, scipy.sparse.eye_array(after), format="csr")
-    return scipy.sparse.csr_array(
-        scipy.sparse.kron(scipy.sparse.eye_array(before), inner, format="csr")
-    )
+    return scipy.sparse.csr_array(scipy.sparse.kron(scipy.sparse.eye_array(before), inner, "csr"))

@@ -53,9 +53,8 @@ def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) 
                     "it there first, with Solution.sample or xarray's interp, or give a function."
                 )
             array = array.sortby(axis)
-    return (
-        array.expand_dims([axis for axis in axes if axis not in array.dims]).transpose(*axes).values
-    )
+    missing = [axis for axis in axes if axis not in array.dims]
+    return array.expand_dims(missing).transpose(*axes).values
 
 
 def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[Basis] | None:

@@ -33,9 +33,8 @@ class ParityLayout:
     def eigenvalues(self) -> tuple[Array, ...]:
         """Each axis's eigenvalues, shaped to broadcast against a field of modes."""
         pairs = zip(self.grid.bases, self.parities, strict=True)
-        return np.ix_(
-            *(np.concatenate([b.parity_eigenvalues(p) for p in range(n)]) for b, n in pairs)
-        )
+        parts = ([basis.parity_eigenvalues(p) for p in range(count)] for basis, count in pairs)
+        return np.ix_(*map(np.concatenate, parts))
 
     def fold(self, values: Array) -> Array:
         """The even and odd parts of `values`. Any axes before those of the grid are kept."""
@@ -67,8 +66,5 @@ class ParityLayout:
     def asymmetry(self, values: Array, far: float = 0.0) -> dict[str, float]:
         """For each mirrored axis, the size of the odd part of `values − far` over the whole's."""
         size = (np.abs(values - far).max() + 1e-4 * abs(far) or 1) if self.mirrored else 1
-        return {
-            name: float(np.abs(values - np.flip(values, axis)).max() / size)
-            for axis, name in enumerate(self.grid.axes)
-            if name in self.mirrored
-        }
+        images = {name: np.flip(values, self.grid.axes.index(name)) for name in self.mirrored}
+        return {name: float(np.abs(values - image).max() / size) for name, image in images.items()}

@@ -45,10 +45,8 @@ class Grid:
         if len(bases) not in (1, self.dim):
             raise ValueError(f"dim = {self.dim} needs one basis or {self.dim}, not {len(bases)}")
         self.bases = bases * self.dim if len(bases) == 1 else bases
-        if self.dim > 1 and (radial := [basis for basis in bases if basis.alone]):
-            raise ValueError(
-                f"{radial[0]!r} must be a Grid's only axis; its own dim sets the space"
-            )
+        if self.dim > 1 and (radial := next((basis for basis in bases if basis.alone), None)):
+            raise ValueError(f"{radial!r} must be a Grid's only axis; its own dim sets the space")
         self.axes = AXES[: self.dim]
         self.shape = tuple(basis.size for basis in self.bases)
         self.space_dim = sum(basis.dim for basis in self.bases)  # more than dim for a radius
@@ -100,9 +98,8 @@ class Grid:
             values = placed(name, values, self.axes, self.bases)
         array = _checks.real_array(name, values, finite=finite)
         # NumPy would lay a short vector along the last axis, which is rarely what was meant.
-        if array.ndim not in (0, self.dim) or any(
-            size not in (1, full) for size, full in zip(array.shape, self.shape, strict=False)
-        ):
+        fits = all(size in (1, full) for size, full in zip(array.shape, self.shape, strict=False))
+        if not fits or array.ndim not in (0, self.dim):
             raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {self.shape}")
         return np.broadcast_to(array, self.shape)
 
