@@ -35,11 +35,8 @@ class Axis:
         """The distance of the outermost nodes, with room for a few nodes beyond the needs."""
         ends = max(self.center - self.extent[0], self.extent[1] - self.center)
         radius = self.needs.finest + np.abs(np.subtract(self.needs.fine_part(), self.center)).max()
-        return max(
-            ends,
-            self.clearance * radius,
-            _ROOM * self.needs.radii(self.center).max() + 4 * self.needs.finest,
-        )
+        roomy = _ROOM * self.needs.radii(self.center).max() + 4 * self.needs.finest
+        return max(ends, self.clearance * radius, roomy)
 
 
 def _sinh_map(axis: Axis, threshold: float) -> tuple[int, float, float]:

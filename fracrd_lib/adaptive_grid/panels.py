@@ -26,6 +26,10 @@ _CONFINED = 30.0  # times the width of their bulk: roughness within this is a ta
 _NEAR_ENOUGH = FARTHEST / 1e3  # and a wider bulk goes on for ever
 
 
+Lines = Callable[[Array], Array]  # the data at these points, with a row for each line
+Span = tuple[float, float]
+
+
 class Panels(NamedTuple):
     """The pieces of one axis on which data are polynomials, and what the data do on each."""
 
@@ -40,14 +44,9 @@ class Panels(NamedTuple):
 
 
 def panels(
-    lines: Callable[[Array], Array],
-    breakpoints: Array,
-    knots: Array,
-    span: tuple[float, float],
-    floor: float,
-    tol: float,
+    lines: Lines, breakpoints: Array, knots: Array, span: Span, floor: float, tol: float
 ) -> Panels:
-    """The panels of `lines(points)`, which has a row for each line, within `span`.
+    """The panels of `lines` within `span`.
 
     They close in on the `breakpoints`, and begin at a table's `knots`. Their error is far below
     `tol`, or within the data's own round-off, `floor`. Singularities that are all too slight for
@@ -110,7 +109,7 @@ def panels(
     return Panels(edges, middles, size, lengths, heights, singularities, far_values, endless)
 
 
-def _wrinkle(lines: Callable[[Array], Array], places: Array, extent: float) -> float:
+def _wrinkle(lines: Lines, places: Array, extent: float) -> float:
     """About the most by which the data differ from something smooth, around these `places`."""
     widths = extent * 2.0 ** np.arange(-30, 1)
     points = places[:, None, None] + widths[:, None] * (_POINTS - 0.43)
@@ -121,14 +120,12 @@ def _wrinkle(lines: Callable[[Array], Array], places: Array, extent: float) -> f
     return 5 * float(errors[: max(smooth[0], 1)].max() if smooth.size else errors.max())
 
 
-def _chebyshev(lines: Callable[[Array], Array], points: Array) -> Array:
+def _chebyshev(lines: Lines, points: Array) -> Array:
     """The largest Chebyshev coefficients over the lines, on panels that hold these `_POINTS`."""
     return np.abs(lines(points.ravel()).reshape(-1, *points.shape) @ _TO_CHEBYSHEV).max(axis=0)
 
 
-def _stays_rough(
-    lines: Callable[[Array], Array], low: Array, high: Array, errors: Array, floor: float
-) -> Array:
+def _stays_rough(lines: Lines, low: Array, high: Array, errors: Array, floor: float) -> Array:
     """Whether quarters of these panels keep much of their `errors`, as they do at a kink.
 
     Smooth data can fall slowly too, if the wider panels saw only their rim.
@@ -136,14 +133,12 @@ def _stays_rough(
     width = (high - low)[:, None, None] / 4
     points = low[:, None, None] + width * (np.arange(-1, 8)[:, None] / 2 + _POINTS)
     terms = _chebyshev(lines, points)
-    rounding = floor / 10 + 8 * (
-        np.spacing(terms[..., 0])
-        + terms[..., 1] * np.spacing(np.abs(points[..., 0])) / width[..., 0]
-    )
+    from_x = terms[..., 1] * np.spacing(np.abs(points[..., 0])) / width[..., 0]
+    rounding = floor / 10 + 8 * (np.spacing(terms[..., 0]) + from_x)
     return (terms[..., -2:].max(axis=-1) - rounding).max(axis=1) > errors / 4 ** (_KINK_ORDER + 1)
 
 
-def _kinks(lines: Callable[[Array], Array], places: Array, noise: float) -> Array:
+def _kinks(lines: Lines, places: Array, noise: float) -> Array:
     """Those of `places` that have a kink. The panels close in on them too soon to see it."""
     widths = 2.0 ** np.arange(-66, 66)
     points = places[:, None, None] + widths[:, None] * (_POINTS - 0.43)

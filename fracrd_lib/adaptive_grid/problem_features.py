@@ -156,9 +156,7 @@ class ProblemFeatures:
             for axis, each in enumerate(found.panels):
                 nearer = np.abs(found.lines(axis, np.array([-0.1, 0.1]) * FARTHEST)).max()
                 if np.abs(each.far_values).max() > 1.2 * nearer > 1e-3 * found.size:
-                    raise ValueError(
-                        f"initial[{name!r}] grows without bound; it must level off far away"
-                    )
+                    raise ValueError(f"initial[{name!r}] grows without bound; it must level off")
 
     def damping(self, k: Array) -> Array:
         """The rate at which the fastest species damps each of the wavenumbers `k`."""

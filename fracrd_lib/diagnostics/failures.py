@@ -53,11 +53,9 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> Undefined | None:
     if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
         return None
     lowest = min(fields, key=lambda name: fields[name].min() / (sizes[name] or 1))
-    return describe_undefined(grid, fields, equations.rates(fields, t), sizes) or Undefined(
-        lowest,
-        f"The reactions are undefined where {lowest} passes 0, "
-        f"yet it falls to {fields[lowest].min():.3g}.",
-    )
+    least, rates = fields[lowest].min(), equations.rates(fields, t)
+    text = f"The reactions are undefined where {lowest} passes 0, yet it falls to {least:.3g}."
+    return describe_undefined(grid, fields, rates, sizes) or Undefined(lowest, text)
 
 
 def failure_text(problem: Problem, last: State, species: str, failure: StepFailure) -> str:

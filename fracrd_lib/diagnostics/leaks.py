@@ -35,20 +35,15 @@ def _losses(equations: Equations, fields: Fields, t: float, duration: float) -> 
     heavy_tails = any(s % 1 for s in equations.orders)
     values = equations.term_values(fields, t)
     for term, operand in zip(terms, terms.operands(equations.inputs_at(fields, t)), strict=True):
+        share, is_potential = 0.0, terms.on_long_waves(term)[1] < 0
+        reaches_far = is_potential or term.kind == "convolve"
         if term.kind == "integral":
             share = share_beyond(grid, np.abs(operand), equations.orders)
-            text = (
-                f"integral(…) at t = {t:g} lacks what lies beyond the grid's reach, roughly "
-                f"{share:.0e} of it. Take a grid that reaches further."
-            )
-            yield Finding("space", share, text)
-        is_potential = terms.on_long_waves(term)[1] < 0
-        reaches_far = is_potential or term.kind == "convolve"
-        if reaches_far and endless_dimensions(grid) and np.ptp(operand):
+        elif reaches_far and endless_dimensions(grid) and np.ptp(operand):
             field = operand if is_potential else values[term.name]
             share = _cut_off(equations, field, is_potential)
-            text = f"the grid's reach cuts off {term.kind}(…) at t = {t:g}, by roughly {share:.0e}"
-            yield Finding("space", share, f"{text} of it. Take a grid that reaches further.")
+        text = f"the grid's reach cuts off {term.kind}(…) at t = {t:g}, by roughly {share:.0e}"
+        yield Finding("space", share, f"{text} of it. Take a grid that reaches further.")
         for name, factor in _divergences(equations, term, t):
             axis = grid.axes.index(DERIVATIVES[term.kind])
             basis, deviation = grid.bases[axis], fields[name] - equations.far_field[name]

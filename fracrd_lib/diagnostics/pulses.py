@@ -23,6 +23,7 @@ _SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 256, 2**18
 _FUNCTION_WORK = 10**7  # samples × nodes, since a function takes the whole grid at each time
 _PEAK_SHARE = 1e-7  # of its range, to which a peak is climbed; a test may hold only at the very top
 _WITNESSES = 16  # nodes at which a formula is watched
+Signals = Callable[[Array], Array]  # of times: each row shows a way in which the reactions change
 
 
 def output_intervals(equations: Equations, fields: Fields, times: Array) -> list[OutputInterval]:
@@ -40,9 +41,8 @@ def output_intervals(equations: Equations, fields: Fields, times: Array) -> list
             count = max(_FEWEST_SAMPLES, int(samples * (end - start) / (end - times[0])))
             while True:
                 t = _uneven(start, end, count)
-                places = np.concatenate(
-                    [breakpoints(f, "t", t, equations.constants) for f in timed.values()]
-                )
+                marks = [breakpoints(f, "t", t, equations.constants) for f in timed.values()]
+                places = np.concatenate(marks)
                 places = places[(start <= places) & (places <= end)]
                 if not compiled or places.size < count / 8 or 4 * count > _MOST_SAMPLES:
                     break
@@ -61,17 +61,12 @@ def _uneven(start: float, end: float, count: int) -> Array:
     return np.concatenate([[start], inner, [end]])
 
 
-def _signals(
-    equations: Equations, timed: Mapping[str, Any], fields: Fields
-) -> Callable[[Array], Array]:
-    """A function of times, each of whose rows shows a way in which the reactions change."""
+def _signals(equations: Equations, timed: Mapping[str, Any], fields: Fields) -> Signals:
     grid, state = equations.grid, disturbed(equations, fields)
-    coords = dict(zip(grid.axes, grid.coords, strict=True))
     chosen = np.linspace(0.3, 0.7, _WITNESSES)  # along the diagonal, away from the far tails
     nodes = tuple((chosen * (size - 1)).astype(int) for size in grid.shape)
-    at_nodes = {
-        k: np.broadcast_to(v, grid.shape)[nodes][:, None] for k, v in (state | coords).items()
-    }
+    at_nodes = {name: field[nodes][:, None] for name, field in state.items()}
+    at_nodes |= {axis: x[k, None] for axis, x, k in zip(grid.axes, grid.nodes, nodes, strict=True)}
     weights = 1 + np.cos(np.arange(math.prod(grid.shape))) / 2
 
     def summary(name: str, t: float) -> tuple[float, float]:
@@ -111,9 +106,7 @@ def _sudden(t: Array, shares: Array) -> Array:
     return np.asarray((steep | (shares > 0.1)).any(axis=0))
 
 
-def _refined(
-    signals: Callable[[Array], Array], t: Array, pieces: int, most: int
-) -> tuple[Array, Array, Array]:
+def _refined(signals: Signals, t: Array, pieces: int, most: int) -> tuple[Array, Array, Array]:
     """`t` refined where the signals jump or turn, with its `_changes` and `_sudden` intervals."""
     values = signals(t)
     while True:

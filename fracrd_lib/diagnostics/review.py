@@ -112,9 +112,8 @@ def _unseen_data(problem: Problem, run: Snapshots, *, forced: bool) -> list[Find
             numbers = [profile.constants.get(each) for each in sorted(formula.names)]
             known = _grids_that_see(formula, model.far_field[name], spreads, jumps, *numbers)
         if (nodes := repr(grid.description())) not in known:
-            findings += unseen(
-                profile, grid, f"the initial {name}", gain, weigh=spreads, jumps=jumps
-            )
+            subject = f"the initial {name}"
+            findings += unseen(profile, grid, subject, gain, weigh=spreads, jumps=jumps)
             # A verdict that needed the gain holds only for these equations.
             if not (findings or gain.cache_info().misses):
                 known.add(nodes)
@@ -241,11 +240,7 @@ def randomness(problem: Problem, fields: Fields) -> Iterator[Finding]:
 
 def _coupled(equations: Equations, t: float, fields: Fields) -> list[str]:
     """The species that do not diffuse, but whose function looks at other nodes than its own."""
-    suspects = [
-        name
-        for name, term in equations.unwrapped.items()
-        if name not in equations.operators and not isinstance(term, Formula)
-    ]
+    suspects = [name for name in equations.model.calls if name not in equations.operators]
     if not suspects:
         return []
     grid = equations.grid
@@ -254,9 +249,5 @@ def _coupled(equations: Equations, t: float, fields: Fields) -> list[str]:
     for name, nudge in nudges_of(equations, fields, 1 / 7).items():
         touched[name][centre] += nudge
     before, after = (equations.local_rates(each, grid.coords, t) for each in (state, touched))
-    found = []
-    for name in suspects:
-        changed = np.abs(np.broadcast_to(1.0 * after[name] - before[name], grid.shape)) > 0
-        if changed.sum() > changed[centre]:
-            found.append(name)
-    return found
+    moved = {k: np.broadcast_to(abs(1.0 * after[k] - before[k]) > 0, grid.shape) for k in suspects}
+    return [name for name, nodes in moved.items() if nodes.sum() > nodes[centre]]

@@ -48,10 +48,9 @@ def ripple_findings(clock: Clock, grid: Grid) -> Iterator[Finding]:
     """A finding for the worst ripple that the `RippleWatch` has noted, if there is one."""
     if worst := clock.notes(_RippleNotes).worst_ripple:
         ripple, name, t, axis, position = worst
-        yield Finding(
-            "space",
-            ripple,
+        text = (
             f"{name} steepens until it is under-resolved: at t = {t:.3g} it has a ripple of "
             f"{ripple:.0e} of its size near {grid.axes[axis]} = {position:.3g}. "
-            f"{grid.bases[axis].coarse_advice(position)}. A true shock needs diffusion as well.",
+            f"{grid.bases[axis].coarse_advice(position)}. A true shock needs diffusion as well."
         )
+        yield Finding("space", ripple, text)

@@ -23,9 +23,8 @@ _SPARE_EXPONENT = 4.0  # since diffusion holds a seed back
 def faint_peaks(heights: Array, least: float) -> Array:
     """The places of the faint bumps above `least` that stand apart from the highest one."""
     heights, top = np.maximum(heights, least), int(heights.argmax())
-    dips = np.append(
-        np.minimum.accumulate(heights[top::-1])[:0:-1], np.minimum.accumulate(heights[top:])
-    )
+    left, right = (np.minimum.accumulate(heights[top::way]) for way in (-1, 1))
+    dips = np.append(left[:0:-1], right)
     around = np.pad(heights, 1, "edge")
     peaks = (heights >= around[:-2]) & (heights > around[2:])
     return np.flatnonzero(peaks & (heights > math.e * dips) & (heights < _FAINT))
@@ -65,10 +64,8 @@ def with_seed_steps(
     times = growth_times(equations, intervals)
     stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
     points = [nodes[:: stride if equations.compiles else 1] for nodes in grid.nodes]
-    exponents = np.maximum(
-        growth_exponents(equations, fields, times),
-        exponents_anywhere(equations, fields, points, times),
-    )
+    far_away = growth_exponents(equations, fields, times)
+    exponents = np.maximum(far_away, exponents_anywhere(equations, fields, points, times))
     rates = np.maximum(np.diff(exponents) / np.diff(times), 1e-300)
     shows = np.interp(_SPARE_EXPONENT - math.log(height), exponents, times)
     steps = _STEP_FACTOR * problem.tol**0.25 / rates

@@ -87,9 +87,8 @@ def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]
     most = _PIECES * (1 if isinstance(profile.term, Formula) else 4)  # it may hide its breakpoints
     pieces = max(2, min(most, _LINE_POINTS // basis.size))
     beyond = (nodes[-1] - basis.center) * _BEYOND
-    points = np.concatenate(
-        [basis.center - beyond[::-1], _between(nodes, pieces), basis.center + beyond]
-    ).clip(low, high)
+    left, right = basis.center - beyond[::-1], basis.center + beyond
+    points = np.concatenate([left, _between(nodes, pieces), right]).clip(low, high)
     places = breakpoints_along(profile, axis, grid.dim, points)
     places = places[(low <= places) & (places <= high)]
     widths = np.maximum(np.interp(places, nodes, basis.spacings) / pieces, 1e-3 * np.abs(places))
