@@ -29,7 +29,8 @@ class SinhMapped(DenseBasis):
         self._derivatives: dict[int, Any] = {}
         self._steps, self.core = steps, _checks.nonnegative("core", core)
         self.reach = self._default_reach() if reach is None else _checks.positive("reach", reach)
-        if not self.core < self.reach <= (most := self._max_reach * (self.core or self.scale)):
+        most = self._max_reach * (self.core or self.scale)
+        if not self.core < self.reach <= most:
             limits = f"beyond core = {self.core:g} and be at most {most:g}"
             raise ValueError(f"reach must lie {limits}, not {self.reach:g}")
         self._width = (self._bend or self._bend_width()) if self.core else self.scale
