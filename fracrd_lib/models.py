@@ -19,11 +19,9 @@ def fisher(s: float = 0.8, D: float = 0.1, r: float = 0.25, K: float = 1.0) -> M
         >>> fr.measure.front_position(sol).round(1).tolist()
         [0.8, 5.6]
     """
-    return Model(
-        {"u": FractionalLaplacian(s, D)},
-        {"u": "r*u*(1 - u/K)"},
-        {"r": r, "K": _checks.positive("K", K)},
-    )
+    diffusion = {"u": FractionalLaplacian(s, D)}
+    parameters = {"r": r, "K": _checks.positive("K", K)}
+    return Model(diffusion, {"u": "r*u*(1 - u/K)"}, parameters)
 
 
 def allen_cahn(s: float = 0.9, epsilon: float = 0.02, *, fast: bool = False) -> Model:
@@ -40,11 +38,9 @@ def allen_cahn(s: float = 0.9, epsilon: float = 0.02, *, fast: bool = False) -> 
         [1.0, 0.8]
     """
     square = _checks.positive("epsilon", epsilon) ** 2
-    return Model(
-        {"u": FractionalLaplacian(s, 1.0 if fast else square)},
-        {"u": "-rate*u*(u - 1)*(u - 0.5)"},
-        {"rate": 1 / square if fast else 1.0},
-    )
+    D, rate = (1.0, 1 / square) if fast else (square, 1.0)
+    diffusion = {"u": FractionalLaplacian(s, D)}
+    return Model(diffusion, {"u": "-rate*u*(u - 1)*(u - 0.5)"}, {"rate": rate})
 
 
 def gray_scott(
@@ -62,11 +58,9 @@ def gray_scott(
         >>> dict(fr.models.gray_scott(s=0.85, kappa=0.061).parameters)
         {'F': 0.03, 'kappa': 0.061}
     """
-    return Model(
-        {"u": FractionalLaplacian(s, Ku), "v": FractionalLaplacian(s, Kv)},
-        {"u": "(1 - u)*v^2 - F*u", "v": "(1 - u)*v^2 - (F + kappa)*v"},
-        {"F": F, "kappa": kappa},
-    )
+    diffusion = {"u": FractionalLaplacian(s, Ku), "v": FractionalLaplacian(s, Kv)}
+    reactions = {"u": "(1 - u)*v^2 - F*u", "v": "(1 - u)*v^2 - (F + kappa)*v"}
+    return Model(diffusion, reactions, {"F": F, "kappa": kappa})
 
 
 def fitzhugh_nagumo(
@@ -91,8 +85,6 @@ def fitzhugh_nagumo(
         >>> dict(fr.models.fitzhugh_nagumo(s=0.85).diffusion)
         {'u': FractionalLaplacian(s=0.85, D=0.0001), 'v': None}
     """
-    return Model(
-        {"u": FractionalLaplacian(s, K), "v": None},
-        {"u": "u*(1 - u)*(u - mu) - v", "v": "epsilon*(beta*u - gamma*v - delta)"},
-        {"mu": mu, "epsilon": epsilon, "beta": beta, "gamma": gamma, "delta": delta},
-    )
+    reactions = {"u": "u*(1 - u)*(u - mu) - v", "v": "epsilon*(beta*u - gamma*v - delta)"}
+    parameters = {"mu": mu, "epsilon": epsilon, "beta": beta, "gamma": gamma, "delta": delta}
+    return Model({"u": FractionalLaplacian(s, K), "v": None}, reactions, parameters)
