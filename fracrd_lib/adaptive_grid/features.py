@@ -40,10 +40,8 @@ class Features:
     def __init__(self, profile: Profile, dim: int, span: tuple[float, float], tol: float) -> None:
         self.profile, self.singular_spacing = profile, 0.0
         self.smoothed: Smoothed | None = None
-        self.breakpoints = [
-            breakpoints_along(profile, axis, dim, EVERYWHERE)[:_MOST_BREAKPOINTS]
-            for axis in range(dim)
-        ]
+        found = (breakpoints_along(profile, axis, dim, EVERYWHERE) for axis in range(dim))
+        self.breakpoints = [places[:_MOST_BREAKPOINTS] for places in found]
         self.knots = knots(profile)
         self.anchors = _anchors(profile, self.breakpoints, span) if dim > 1 else [np.zeros(1)]
         for _ in range(min(dim, 2)):
@@ -120,11 +118,9 @@ def _anchors(profile: Profile, places: Sequence[Array], span: tuple[float, float
     dim = len(places)
     for ladder, around in _LADDERS:
         rungs = np.outer([1, -1], np.geomspace(*ladder, _LATTICE_SIDES[dim]))
-        lattice = [
-            np.concatenate([[0], marks[:20], *(c + rungs.ravel() for c in [0, *marks[:around]])])
-            for marks in places
-        ]
-        lattice = [points.clip(*span) for points in lattice]
+        ladders = (np.add.outer([0, *marks[:around]], rungs).ravel() for marks in places)
+        pairs = zip(places, ladders, strict=True)
+        lattice = [np.hstack([0, marks[:20], points]).clip(*span) for marks, points in pairs]
         if (sizes := np.abs(profile.finite_at(lattice))).any():
             break
     peak, anchors = np.unravel_index(sizes.argmax(), sizes.shape), []

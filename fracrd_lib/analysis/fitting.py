@@ -214,10 +214,8 @@ class _Trials:
         """The range of each number in the model that equals the unknown k, and moves with it."""
         nudged = np.where(np.arange(len(self.start)) == k, 0.999 * self.start, self.start)
         with contextlib.suppress(ValueError):  # there may be no such model
-            pairs = zip(
-                _ranged(self._model(self.start)), _ranged(self._model(nudged)), strict=False
-            )
-            for (before, ends), (after, _) in pairs:
+            here, there = (_ranged(self._model(p)) for p in (self.start, nudged))
+            for (before, ends), (after, _) in zip(here, there, strict=False):
                 if before and (before, after) == (self.start[k], nudged[k]):
                     yield ends
 

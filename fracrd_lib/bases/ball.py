@@ -49,10 +49,8 @@ class Ball(PolynomialBasis):
         self.s = self._power = _checks.real("s", s)
         self.dim, self.radius = _checks.integer("dim", dim, 1), _checks.positive("radius", radius)
         if not _LEAST_ORDER <= self.s <= 1 or self.dim > _MOST_DIMENSIONS:
-            raise ValueError(
-                f"a Ball needs s from {_LEAST_ORDER} to 1 and dim at most {_MOST_DIMENSIONS}, "
-                f"not {self.s:g} and {self.dim}"
-            )
+            limits = f"s from {_LEAST_ORDER} to 1 and dim at most {_MOST_DIMENSIONS}"
+            raise ValueError(f"a Ball needs {limits}, not {self.s:g} and {self.dim}")
         self.span = -self.radius if self.dim == 1 else 0.0, self.radius
         r, weights = self._rule(2 * self.s)
         weights *= self.radius**self.dim / (1 - r**2) ** (2 * self.s)

@@ -67,10 +67,8 @@ class MappedFourier(Basis):
         self.half_width = _checks.positive("half_width", half_width)
         self.spacing = _checks.positive("spacing", spacing)
         if not 1 <= (core := self.half_width / self.spacing) <= _MOST_CORE_NODES:
-            raise ValueError(
-                f"spacing must lie between half_width/{_MOST_CORE_NODES:.0e} and half_width = "
-                f"{self.half_width:g}, not {self.spacing:g}"
-            )
+            limits = f"half_width/{_MOST_CORE_NODES:.0e} and half_width = {self.half_width:g}"
+            raise ValueError(f"spacing must lie between {limits}, not {self.spacing:g}")
         most = _MAX_REACH * self.spacing
         default = min(_DEFAULT_REACH * self.half_width, most)
         self.reach = default if reach is None else _checks.positive("reach", reach)

@@ -46,12 +46,10 @@ def exponents_anywhere(
         return np.zeros(times.size)
     shape = tuple(map(len, points))
     at_rest = {name: np.full(shape, far) for name, far in equations.far_field.items()}
-    nudges = nudges_of(equations, fields, 1e-7)
-    rates = [
-        np.linalg.eigvals(secants(equations, at_rest, np.ix_(*points), t, nudges)).real.max()
-        for t in ((times[1:] + times[:-1]) / 2).tolist()
-    ]
-    return np.append(0, np.cumsum(np.diff(times) * [growth(equations, rate) for rate in rates]))
+    nudges, middles = nudges_of(equations, fields, 1e-7), (times[1:] + times[:-1]) / 2
+    slopes = (secants(equations, at_rest, np.ix_(*points), t, nudges) for t in middles.tolist())
+    rates = [growth(equations, np.linalg.eigvals(each).real.max()) for each in slopes]
+    return np.append(0, np.cumsum(np.diff(times) * rates))
 
 
 def with_seed_steps(

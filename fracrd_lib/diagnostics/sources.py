@@ -77,9 +77,8 @@ def reaction_profile(
         shape, state = tuple(map(len, points)), {}
         for key, far in equations.far_field.items():
             if isinstance(deviation := deviations.get(key, 0), np.ndarray):
-                state[key] = far + _between_nodes(grid, deviation, points)
-            else:
-                state[key] = np.broadcast_to(far + deviation, shape)
+                deviation = _between_nodes(grid, deviation, points)
+            state[key] = np.broadcast_to(far + deviation, shape)
         if frozen:
             middle = [basis.nodes[basis.size // 2] for basis in grid.bases]
             points = list(map(np.full, shape, middle))

@@ -10,7 +10,7 @@ from ..bases import Basis
 from ..formulas.formula import Formula
 from ..grid import Grid
 from ..integration.finding import Finding
-from ..integration.profile import Profile
+from ..integration.profile import Profile, peak_of
 from .breakpoints import around, breakpoints_along, knots
 
 HIDDEN_LIMIT = 1e-4  # of the largest value
@@ -166,5 +166,4 @@ def _peak_between_nodes(profile: Profile, grid: Grid) -> list[float]:
     for axis, (step, points) in enumerate(zip(pieces, lattice, strict=True)):
         k = np.arange(points.size)
         expected = np.maximum(expected.take(k // step, axis), expected.take(-(-k // step), axis))
-    worst = np.unravel_index((sizes - expected).argmax(), sizes.shape)
-    return [float(points[k]) for points, k in zip(lattice, worst, strict=True)]
+    return list(peak_of(sizes - expected, lattice).values())

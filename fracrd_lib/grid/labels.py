@@ -42,9 +42,7 @@ def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) 
     array = as_xarray(values)
     if foreign := [dim for dim in array.dims if dim not in axes]:
         hint = "Choose one time, as in sol['u'][-1]" if "t" in foreign else "Rename or drop it"
-        raise ValueError(
-            f"{name} has the dimension {foreign[0]!r}, but the grid's axes are {axes}. {hint}."
-        )
+        raise ValueError(f"{name} has the dimension {foreign[0]!r}, not one of {axes}. {hint}.")
     for axis, basis in zip(axes, bases, strict=True):
         if axis in array.dims and axis in array.coords:
             if not _are_nodes(array[axis].values, basis):

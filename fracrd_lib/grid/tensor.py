@@ -69,10 +69,7 @@ class Grid:
         half_width = _checks.positive("half_width", half_width)
         spacing = _checks.positive("spacing", spacing)
         if not 1 <= half_width / spacing <= 1e5:
-            raise ValueError(
-                f"spacing must lie between half_width/100000 and half_width = {half_width:g}, "
-                f"not {spacing:g}"
-            )
+            raise ValueError(f"spacing must lie from half_width/1e5 to half_width, not {spacing:g}")
         N = max(64, 2 * math.ceil(half_width / spacing))
         while True:
             # A bend four nodes wide is smooth enough and spends few nodes on the tails.

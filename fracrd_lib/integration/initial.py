@@ -11,9 +11,9 @@ from ..equations.on_grid import Equations
 from ..formulas.formula import parsed
 from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
-from ..grid.labels import MEMORY_ATTRIBUTE, labelled, own_bases
+from ..grid.labels import MEMORY_ATTRIBUTE, as_xarray, labelled, own_bases
 from .finding import Finding
-from .profile import Profile, coords_of
+from .profile import Profile, coords_of, peak_of
 from .tables import Table, as_array
 
 
@@ -116,13 +116,12 @@ def data_profile(model: Model, grid: Grid, initial: Initial, t: float, name: str
         origin = Grid(*bases)
         far = (initial.model if _is_run(initial) else model).far_field[name]
         values = origin.field(role, given) - far
-        peak = np.unravel_index(np.abs(values).argmax(), values.shape)
-        places = {a: float(b.nodes[k]) for a, b, k in zip(grid.axes, bases, peak, strict=True)}
-        origin = model.grid_for(name, origin)
+        origin, places = model.grid_for(name, origin), peak_of(np.abs(values), origin.nodes)
         return Profile(lambda points: far + origin.interpolate(values, points), None, places)
-    if Table.suits(given, grid.axes):
-        table = Table(given, role, grid, model.far_field[name])
-        return Profile(table, table, table.peak())
+    array = as_xarray(given)
+    if all(dim in grid.axes and dim in array.coords for dim in array.dims):
+        table = Table(array, role, grid, model.far_field[name])
+        return Profile(table, table, peak_of(np.abs(table.values), table.knots))
     return None
 
 

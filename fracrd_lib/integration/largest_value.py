@@ -14,27 +14,25 @@ from ..equations.spelling import Spelling
 from ..equations.terms import Terms
 from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree, parsed
+from ..formulas.formula import Formula, Tree
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..formulas.zeros import zeros_of_parts
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, worst_ripple
 from .profile import coords_of
 
+
+def _by_operation(forms: dict[Any, str]) -> dict[Any, str]:
+    return {OPERATORS[kind]: form for kind, form in forms.items()}
+
+
 # For each test, a number that is positive where it holds.
-_MARGINS = {
-    **dict.fromkeys([OPERATORS[ast.Gt], OPERATORS[ast.GtE]], "a - b"),
-    **dict.fromkeys([OPERATORS[ast.Lt], OPERATORS[ast.LtE]], "b - a"),
-}
-_JOINS = {
-    OPERATORS[ast.And]: "min(a, b)",
-    OPERATORS[ast.Or]: "max(a, b)",
-    OPERATORS[ast.Not]: "-a",
-}
+_MARGINS = _by_operation({ast.Gt: "a - b", ast.GtE: "a - b", ast.Lt: "b - a", ast.LtE: "b - a"})
+_JOINS = _by_operation({ast.And: "min(a, b)", ast.Or: "max(a, b)", ast.Not: "-a"})
 # Two coordinates count as equal if they agree to nine digits, both of themselves and of the scale c
 # of the grid around them, which far from the origin is the smaller. Round-off is always forgiven.
 _EQUAL = "abs(a - b) <= 1e-9*min(abs(a + b), c) + 1e-14*abs(a + b)"
-_EQUALITIES = {OPERATORS[ast.Eq]: _EQUAL, OPERATORS[ast.NotEq]: f"not {_EQUAL}"}
+_EQUALITIES = _by_operation({ast.Eq: _EQUAL, ast.NotEq: f"not {_EQUAL}"})
 _NEAREST = 0.1  # the share of the nodes that sets c; the others may reach very far
 _FAR = 1e30  # stands for the end of an endless axis
 _OFFSETS, _ZOOMS = np.linspace(-1, 1, 33), 7  # each zoom is sixteenfold
@@ -68,10 +66,6 @@ class LargestValue:
             for step in pointwise.steps
             if isinstance(step, tuple) and step[0] in _MARGINS
         )
-
-    @classmethod
-    def of(cls, text: str, role: str, model: Model, grid: Grid) -> "LargestValue":
-        return cls(parsed(text, model.names, role, operators=True, quantifiers=True), model, grid)
 
     def _named(self, tree: Tree, whole: Formula, grid: Grid) -> Tree:
         if not isinstance(tree, tuple):

@@ -82,9 +82,7 @@ class Problem:
         times = _times(times)
         given = tol is not None
         if dt is not None and (given or max_step is not None):
-            raise ValueError(
-                "give dt for fixed steps, or tol and max_step for adaptive ones, not both"
-            )
+            raise ValueError("give dt for fixed steps or tol and max_step for adaptive, not both")
         dt = None if dt is None else _long_enough("dt", dt, times)
         tol = None if dt else _tolerance(tol, layout.dtype.name)
         max_step = None if max_step is None else _long_enough("max_step", max_step, times)

@@ -14,6 +14,12 @@ def coords_of(points: Sequence[Array]) -> dict[str, Array]:
     return dict(zip(AXES, np.ix_(*points), strict=False))
 
 
+def peak_of(values: Array, points: Sequence[Array]) -> dict[str, float]:
+    """The coordinates at which `values`, on the product of `points`, are largest."""
+    index = np.unravel_index(values.argmax(), values.shape)
+    return {axis: float(x[k]) for axis, x, k in zip(AXES, points, index, strict=False)}
+
+
 class Profile(NamedTuple):
     """A function of position. The searches take it as measured from its far field."""
 

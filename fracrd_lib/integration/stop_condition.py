@@ -9,6 +9,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Fields
 from ..equations.model import Model
+from ..formulas.formula import parsed
 from ..grid import Grid
 from .finding import Finding
 from .largest_value import LargestValue
@@ -33,8 +34,10 @@ class Condition:
     @classmethod
     def checked(cls, stop: Stop, model: Model, grid: Grid, *, labelled: bool) -> "Condition":
         _checks.instance(stop, str | Callable, "stop must be a function (t, fields) or a formula")
-        largest = LargestValue.of(stop, "stop", model, grid) if isinstance(stop, str) else None
-        return cls(stop, largest, labelled)
+        if not isinstance(stop, str):
+            return cls(stop, None, labelled)
+        formula = parsed(stop, model.names, "stop", operators=True, quantifiers=True)
+        return cls(stop, LargestValue(formula, model, grid), labelled)
 
     def __call__(self, t: float, grid: Grid, fields: Fields) -> float:
         if isinstance(self.stop, str):

@@ -8,7 +8,6 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from ..grid import Grid
-from ..grid.labels import as_xarray
 
 _MOST_OVERSHOOT = 0.01  # of the range; a spline that passes it is ringing at a step
 
@@ -27,18 +26,17 @@ def as_array(data: Any, name: str, axes: Sequence[str]) -> Any:
 
 
 class Table:
-    """A cubic spline through the entries, and `far` beyond them. Call it on a product of points.
+    """A cubic spline through an xarray array, and `far` beyond it. Call it on a product of points.
 
     A table that ends within one of its own spacings of a wall of `grid` goes on to that wall.
     """
 
-    def __init__(self, data: Any, role: str, grid: Grid, far: float) -> None:
-        array = as_xarray(data)
+    def __init__(self, array: Any, role: str, grid: Grid, far: float) -> None:
         array = array.sortby(list(array.dims))
         self._axes = [k for k, axis in enumerate(grid.axes) if axis in array.dims]
         names = [grid.axes[k] for k in self._axes]
         self.knots = [_checks.real_array(f"the {a} of {role}", array[a].values) for a in names]
-        self._values = _checks.real_array(role, array.transpose(*names).values) - far
+        self.values = _checks.real_array(role, array.transpose(*names).values) - far
         self._far, self._spans, self.doubt = far, [], ""
         for k, (name, knots) in enumerate(zip(names, self.knots, strict=True)):
             if knots.size < 2 or not np.diff(knots).all():
@@ -47,28 +45,17 @@ class Table:
             gaps = (walls - ends) * [-1, 1]
             covered = gaps <= 1.001 * np.diff(knots)[[0, -1]]
             self._spans.append(np.where(covered & (gaps > 0), walls, ends))
-            step = np.abs(np.diff(self._values.take([0, -1], k), axis=k)).max()
-            last = np.abs(self._values.take(np.flatnonzero(~covered) * -1, k)).max(initial=0)
-            if min(step, last) > np.abs(self._values).max() / 2:
+            step = np.abs(np.diff(self.values.take([0, -1], k), axis=k)).max()
+            last = np.abs(self.values.take(np.flatnonzero(~covered) * -1, k)).max(initial=0)
+            if min(step, last) > np.abs(self.values).max() / 2:
                 self.doubt = (
                     f"{role} is a table from {name} = {ends[0]:g} to {ends[1]:g}, and falls to the "
                     f"far_field = {far:g} beyond it. For a front, give a function that goes on."
                 )
-        self._kinds = [_interpolant(x, self._values, k) for k, x in enumerate(self.knots)]
-
-    @staticmethod
-    def suits(data: Any, axes: Sequence[str]) -> bool:
-        """Whether labelled `data` have coordinates along all their dimensions, which are `axes`."""
-        array = as_xarray(data)
-        return all(dim in axes and dim in array.coords for dim in array.dims)
-
-    def peak(self) -> dict[str, float]:
-        """Where it is largest."""
-        index = np.unravel_index(np.abs(self._values).argmax(), self._values.shape)
-        return {str(k): float(x[i]) for k, (x, i) in enumerate(zip(self.knots, index, strict=True))}
+        self._kinds = [_interpolant(x, self.values, k) for k, x in enumerate(self.knots)]
 
     def __call__(self, points: Sequence[Array]) -> Array:
-        values = self._values
+        values = self.values
         # The axis with the fewest points first, which leaves few lines for the others.
         for k in np.argsort([len(points[axis]) for axis in self._axes], kind="stable").tolist():
             knots, span, wanted = self.knots[k], self._spans[k], np.asarray(points[self._axes[k]])

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from .._warnings import diverted, warn
-from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.budget import Budget
 from ..adaptive_grid.first_grid import FirstGrid
 from ..adaptive_grid.remeshing import HARMLESS_AMPLIFICATION, Remesher
@@ -26,17 +25,16 @@ _MOST_TRIALS = 8  # each looks sixteen times earlier
 _Early = tuple[float, bool]
 
 
-def solve_on_auto_grid(problem: Problem, auto: AutoGrid, options: Options) -> Solution:
+def solve_on_auto_grid(problem: Problem, options: Options) -> Solution:
     """Solve `problem`, which is on the stand-in grid; twice, if it amplified its errors."""
     problem.check_memory(stored=options.store is not None)
     reason = "an AutoGrid changes its nodes"
     check_functions(problem.equations, problem.initial, problem.times[0], reason)
-    final = options.store is not None or options.callback is not None
-    solution, amplification = _attempt(problem, auto, options, 1.0, final)
+    solution, amplification = _attempt(problem, options, 1.0)
     flawed = any(finding.error for finding in solution.review.findings)
-    if final or flawed or problem.dt or amplification <= HARMLESS_AMPLIFICATION:
+    if flawed or problem.dt or amplification <= HARMLESS_AMPLIFICATION:
         return solution
-    return _attempt(problem, auto, options, amplification / 3, final)[0]
+    return _attempt(problem, options, amplification / 3)[0]
 
 
 def _first_grid(problem: Problem, budget: Budget, healed: float) -> FirstGrid:
@@ -91,11 +89,14 @@ def _prepared(problem: Problem, budget: Budget) -> tuple[Problem, FirstGrid, Ini
     return _started(problem, first, blind), first, plain
 
 
-def _attempt(
-    given: Problem, auto: AutoGrid, options: Options, tighter: float, final: bool
-) -> tuple[Solution, float]:
-    """One run that aims `tighter` times below tol, and how much it amplified its errors."""
-    budget = Budget(auto, given, tighter, stored=options.store is not None)
+def _attempt(given: Problem, options: Options, tighter: float) -> tuple[Solution, float]:
+    """One run that aims `tighter` times below tol, and how much it amplified its errors.
+
+    With a store or a callback it cannot be repeated, so that is given as 1, and is a finding.
+    """
+    assert options.auto
+    final = options.store is not None or options.callback is not None
+    budget = Budget(options.auto, given, tighter, stored=options.store is not None)
     problem, first, plain = _prepared(given, budget)
     remesher = Remesher(problem, first, final=final)
 
@@ -109,11 +110,11 @@ def _attempt(
             yield from (started.initial, with_no_event)
 
     try:
-        solution = simulate(problem, replace(options, auto=auto, smoothings=smoothings), remesher)
+        solution = simulate(problem, replace(options, smoothings=smoothings), remesher)
     except BlowUpError as error:
         error.solution.initial = given.initial
         if causes := remesher.findings(None, error.solution.grid):
             warn(" Also, ".join(f.text for f in causes), ResolutionWarning)
         raise
     solution.initial = given.initial
-    return solution, remesher.history.amplification
+    return solution, 1.0 if final else remesher.history.amplification

@@ -117,10 +117,8 @@ def solve(
         problem = with_singular_start(replace(problem, findings=findings))
         _checks.instance(callback, Callable | None, "callback must be a function (t, fields)")
         seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
-        options = Options(store, seconds, callback, progress)
-        solution = (
-            solve_on_auto_grid(problem, auto, options) if auto else simulate(problem, options)
-        )
+        options = Options(store, seconds, callback, progress, auto)
+        solution = solve_on_auto_grid(problem, options) if auto else simulate(problem, options)
     if advice := solution.assessment.advice():
         warn(advice, ResolutionWarning)
     return solution
