@@ -21,17 +21,14 @@ def laplacian_of_gaussian(s: float, r2: ArrayLike, dim: int) -> Array:
         >>> float(fr.exact.laplacian_of_gaussian(1, r2=0, dim=3).round(9))  # 2·dim, for s = 1
         6.0
     """
-    from scipy.special import hyp1f1, rgamma
+    from scipy.special import factorial, hyp1f1, poch, rgamma
 
     r2 = np.asarray(r2, dtype=float)
     a, b = s + dim / 2, dim / 2
     near = hyp1f1(a, b, -np.minimum(r2, _ASYMPTOTIC_FROM)) / math.gamma(b)
     # For whole s, hyp1f1 takes time in proportion to r², so far nodes use the series.
-    far = np.maximum(r2, _ASYMPTOTIC_FROM)
-    term, series = np.ones_like(far), np.ones_like(far)
-    for k in range(30):
-        term = term * (a + k) * (s + 1 + k) / ((k + 1) * far)
-        series = series + term
+    far, k = np.maximum(r2, _ASYMPTOTIC_FROM), np.arange(31)
+    series = np.polynomial.polynomial.polyval(1 / far, poch(a, k) * poch(s + 1, k) / factorial(k))
     return 4**s * math.gamma(a) * np.where(r2 < far, near, rgamma(-s) * far**-a * series)
 
 

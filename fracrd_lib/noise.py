@@ -1,6 +1,5 @@
 """Smooth random fields, which are the same on every grid."""
 
-import itertools
 from collections.abc import Callable
 from functools import partial
 
@@ -54,11 +53,8 @@ def random_field(
         axes = [np.asarray(x, float) for x in coordinates]
         shape = np.broadcast_shapes(*(x.shape for x in axes))
         varying = [x.shape.index(x.size) - x.ndim for x in axes if x.size in set(x.shape) - {1}]
-        if (
-            len(axes) != dim
-            or np.prod(shape) != np.prod([x.size for x in axes])
-            or any(a >= b for a, b in itertools.pairwise(varying))
-        ):
+        is_product = np.prod(shape) == np.prod([x.size for x in axes])
+        if len(axes) != dim or not is_product or varying != sorted(set(varying)):
             raise ValueError(f"this field takes {dim} coordinates, shaped as by np.ix_(x, y, …)")
         values = weights
         for x in axes:

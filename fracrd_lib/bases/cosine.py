@@ -34,11 +34,11 @@ class MappedCosine(SinhLine):
         # Derivatives at the cell edges of the right half. At the last, a cosine series has none.
         edges, j = np.arange(self.half, self.size + 1) - 0.5, np.arange(self.size)
         angle = np.pi / (2 * self.size)
-        own, image = (
-            np.where((gap - 0.5) % 2, 1, -1) * angle**2 / (np.pi * np.sin(angle * gap) ** 2)
-            for gap in (edges[:, None] - j, edges[:, None] + j + 1)
-        )
-        derivative = (own + image) / self._h
+
+        def slope(gap: Array) -> Array:
+            return np.where((gap - 0.5) % 2, 1, -1) * angle**2 / (np.pi * np.sin(angle * gap) ** 2)
+
+        derivative = (slope(edges[:, None] - j) + slope(edges[:, None] + j + 1)) / self._h
         derivative[-1] = 0
         eigenvalues, vectors = self._staggered_modes(derivative, edges, parity)
         if parity == 0:

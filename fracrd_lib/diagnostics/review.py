@@ -66,14 +66,11 @@ def nothing_found(problem: Problem, at_rest: Sequence[str], forced: bool) -> lis
     idle = not forced and len(at_rest) == len(model.species)
     for name, profile in sources.data_profiles(problem, at_rest):
         term, far = profile.term, model.far_field[name]
-        if isinstance(term, Formula):
-            suspect = bool(term.names & {*problem.grid.axes})
-        elif callable(term) and not isinstance(term, Table):
+        suspect = isinstance(term, Formula) and bool(term.names & {*problem.grid.axes})
+        if callable(term) and not isinstance(term, Formula | Table):
             # Beside other data, a function such as 0*x only says that this species starts at rest.
             numbers = {*np.abs(breakpoints(term, "x", np.zeros(0), {}))}
             suspect = idle or not numbers <= {0, abs(far)}
-        else:
-            continue
         if suspect:
             text = (
                 f"the initial {name} is {far:g} wherever it was looked at. If that is meant, give "

@@ -60,9 +60,8 @@ def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[
     array, found = as_xarray(values), list(bases)
     for k, axis in enumerate(axes):
         if axis in array.dims and not _are_nodes(array[axis].values, bases[k]):
-            if not (description := array[axis].attrs.get(BASIS_ATTRIBUTE)):
-                return None
-            found[k] = basis_from_description(json.loads(description), array[axis].values)
+            if description := array[axis].attrs.get(BASIS_ATTRIBUTE):
+                found[k] = basis_from_description(json.loads(description), array[axis].values)
             if not _are_nodes(array[axis].values, found[k]):
                 return None
     return found
