@@ -388,5 +388,5 @@ def test_a_pulse_and_a_spike_inside_a_term_are_found():
 
 def test_an_integral_that_the_reach_cuts_short_is_told():
     model = fr.Model({"u": L(0.2)}, {"u": "u*(1 - integral(u))"})
-    assert "integral(…) at t = 1 lacks" in warned(model, LINE, BUMP, [0, 1])[1]
-    assert "lacks" in warned(model, fr.AutoGrid(), BUMP, [0, 1], tol=1e-8)[1]
+    assert "cuts off integral(…) at t = 1" in warned(model, LINE, BUMP, [0, 1])[1]
+    assert "cuts off" in warned(model, fr.AutoGrid(), BUMP, [0, 1], tol=1e-8)[1]

@@ -86,7 +86,7 @@ def test_max_step_caps_the_steps():
     for model in fr.models.fisher(), HEAT:
         sol = quiet(model, LINE, BUMP, [0, 3], tol=1e-3, max_step=0.1)
         assert 30 <= sol.stats["steps"] <= 31
-    with pytest.raises(ValueError, match="max_step .* not both"):
+    with pytest.raises(ValueError, match=r"max_step .* not both"):
         fr.solve(HEAT, LINE, BUMP, [0, 1], dt=0.1, max_step=1)
     with pytest.raises(ValueError, match="max_step must be positive"):
         fr.solve(HEAT, LINE, BUMP, [0, 1], max_step=0)
@@ -168,7 +168,7 @@ def test_a_step_that_is_too_long_for_an_oscillator_is_named():
 
 def test_estimate_error_names_a_function_that_is_tied_to_the_grid():
     model = fr.Model({"u": L(0.7)}, {"u": lambda u: u * (1 - LINE.integrate(u))})
-    with pytest.raises(ValueError, match="estimate_error .* tied to a grid"):
+    with pytest.raises(ValueError, match=r"estimate_error .* tied to a grid"):
         fr.estimate_error(quiet(model, LINE, BUMP, [0, 1]))
 
 
