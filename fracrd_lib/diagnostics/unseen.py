@@ -10,7 +10,7 @@ from ..bases import Basis
 from ..formulas.formula import Formula
 from ..grid import Grid
 from ..integration.finding import Finding
-from ..integration.profile import Profile
+from ..integration.profile import Profile, peak_of
 from .breakpoints import around, breakpoints_along, knots
 
 HIDDEN_LIMIT = 1e-4  # of the largest value
@@ -87,9 +87,8 @@ def _sample_axis(profile: Profile, axis: int, grid: Grid) -> tuple[Array, Array]
     most = _PIECES * (1 if isinstance(profile.term, Formula) else 4)  # it may hide its breakpoints
     pieces = max(2, min(most, _LINE_POINTS // basis.size))
     beyond = (nodes[-1] - basis.center) * _BEYOND
-    points = np.concatenate(
-        [basis.center - beyond[::-1], _between(nodes, pieces), basis.center + beyond]
-    ).clip(low, high)
+    left, right = basis.center - beyond[::-1], basis.center + beyond
+    points = np.concatenate([left, _between(nodes, pieces), right]).clip(low, high)
     places = breakpoints_along(profile, axis, grid.dim, points)
     places = places[(low <= places) & (places <= high)]
     widths = np.maximum(np.interp(places, nodes, basis.spacings) / pieces, 1e-3 * np.abs(places))
@@ -167,5 +166,4 @@ def _peak_between_nodes(profile: Profile, grid: Grid) -> list[float]:
     for axis, (step, points) in enumerate(zip(pieces, lattice, strict=True)):
         k = np.arange(points.size)
         expected = np.maximum(expected.take(k // step, axis), expected.take(-(-k // step), axis))
-    worst = np.unravel_index((sizes - expected).argmax(), sizes.shape)
-    return [float(points[k]) for points, k in zip(lattice, worst, strict=True)]
+    return list(peak_of(sizes - expected, lattice).values())

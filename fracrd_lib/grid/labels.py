@@ -42,9 +42,7 @@ def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) 
     array = as_xarray(values)
     if foreign := [dim for dim in array.dims if dim not in axes]:
         hint = "Choose one time, as in sol['u'][-1]" if "t" in foreign else "Rename or drop it"
-        raise ValueError(
-            f"{name} has the dimension {foreign[0]!r}, but the grid's axes are {axes}. {hint}."
-        )
+        raise ValueError(f"{name} has the dimension {foreign[0]!r}, not one of {axes}. {hint}.")
     for axis, basis in zip(axes, bases, strict=True):
         if axis in array.dims and axis in array.coords:
             if not _are_nodes(array[axis].values, basis):
@@ -53,9 +51,8 @@ def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) 
                     "it there first, with Solution.sample or xarray's interp, or give a function."
                 )
             array = array.sortby(axis)
-    return (
-        array.expand_dims([axis for axis in axes if axis not in array.dims]).transpose(*axes).values
-    )
+    missing = [axis for axis in axes if axis not in array.dims]
+    return array.expand_dims(missing).transpose(*axes).values
 
 
 def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[Basis] | None:
@@ -63,9 +60,8 @@ def own_bases(values: Any, axes: Sequence[str], bases: Sequence[Basis]) -> list[
     array, found = as_xarray(values), list(bases)
     for k, axis in enumerate(axes):
         if axis in array.dims and not _are_nodes(array[axis].values, bases[k]):
-            if not (description := array[axis].attrs.get(BASIS_ATTRIBUTE)):
-                return None
-            found[k] = basis_from_description(json.loads(description), array[axis].values)
+            if description := array[axis].attrs.get(BASIS_ATTRIBUTE):
+                found[k] = basis_from_description(json.loads(description), array[axis].values)
             if not _are_nodes(array[axis].values, found[k]):
                 return None
     return found

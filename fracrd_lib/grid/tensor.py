@@ -45,10 +45,8 @@ class Grid:
         if len(bases) not in (1, self.dim):
             raise ValueError(f"dim = {self.dim} needs one basis or {self.dim}, not {len(bases)}")
         self.bases = bases * self.dim if len(bases) == 1 else bases
-        if self.dim > 1 and (radial := [basis for basis in bases if basis.alone]):
-            raise ValueError(
-                f"{radial[0]!r} must be a Grid's only axis; its own dim sets the space"
-            )
+        if self.dim > 1 and (radial := next((basis for basis in bases if basis.alone), None)):
+            raise ValueError(f"{radial!r} must be a Grid's only axis; its own dim sets the space")
         self.axes = AXES[: self.dim]
         self.shape = tuple(basis.size for basis in self.bases)
         self.space_dim = sum(basis.dim for basis in self.bases)  # more than dim for a radius
@@ -71,10 +69,7 @@ class Grid:
         half_width = _checks.positive("half_width", half_width)
         spacing = _checks.positive("spacing", spacing)
         if not 1 <= half_width / spacing <= 1e5:
-            raise ValueError(
-                f"spacing must lie between half_width/100000 and half_width = {half_width:g}, "
-                f"not {spacing:g}"
-            )
+            raise ValueError(f"spacing must lie from half_width/1e5 to half_width, not {spacing:g}")
         N = max(64, 2 * math.ceil(half_width / spacing))
         while True:
             # A bend four nodes wide is smooth enough and spends few nodes on the tails.
@@ -100,9 +95,8 @@ class Grid:
             values = placed(name, values, self.axes, self.bases)
         array = _checks.real_array(name, values, finite=finite)
         # NumPy would lay a short vector along the last axis, which is rarely what was meant.
-        if array.ndim not in (0, self.dim) or any(
-            size not in (1, full) for size, full in zip(array.shape, self.shape, strict=False)
-        ):
+        fits = all(size in (1, full) for size, full in zip(array.shape, self.shape, strict=False))
+        if not fits or array.ndim not in (0, self.dim):
             raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {self.shape}")
         return np.broadcast_to(array, self.shape)
 

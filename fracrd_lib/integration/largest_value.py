@@ -14,30 +14,28 @@ from ..equations.spelling import Spelling
 from ..equations.terms import Terms
 from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree, parsed
+from ..formulas.formula import Formula, Tree
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..formulas.zeros import zeros_of_parts
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, worst_ripple
 from .profile import coords_of
 
+
+def _by_operation(forms: dict[Any, str]) -> dict[Any, str]:
+    return {OPERATORS[kind]: form for kind, form in forms.items()}
+
+
 # For each test, a number that is positive where it holds.
-_MARGINS = {
-    **dict.fromkeys([OPERATORS[ast.Gt], OPERATORS[ast.GtE]], "a - b"),
-    **dict.fromkeys([OPERATORS[ast.Lt], OPERATORS[ast.LtE]], "b - a"),
-}
-_JOINS = {
-    OPERATORS[ast.And]: "min(a, b)",
-    OPERATORS[ast.Or]: "max(a, b)",
-    OPERATORS[ast.Not]: "-a",
-}
+_MARGINS = _by_operation({ast.Gt: "a - b", ast.GtE: "a - b", ast.Lt: "b - a", ast.LtE: "b - a"})
+_JOINS = _by_operation({ast.And: "min(a, b)", ast.Or: "max(a, b)", ast.Not: "-a"})
 # Two coordinates count as equal if they agree to nine digits, both of themselves and of the scale c
 # of the grid around them, which far from the origin is the smaller. Round-off is always forgiven.
 _EQUAL = "abs(a - b) <= 1e-9*min(abs(a + b), c) + 1e-14*abs(a + b)"
-_EQUALITIES = {OPERATORS[ast.Eq]: _EQUAL, OPERATORS[ast.NotEq]: f"not {_EQUAL}"}
+_EQUALITIES = _by_operation({ast.Eq: _EQUAL, ast.NotEq: f"not {_EQUAL}"})
 _NEAREST = 0.1  # the share of the nodes that sets c; the others may reach very far
 _FAR = 1e30  # stands for the end of an endless axis
-_POINTS, _ZOOMS = np.linspace(0, 1, 33), 7  # each zoom is sixteenfold
+_OFFSETS, _ZOOMS = np.linspace(-1, 1, 33), 7  # each zoom is sixteenfold
 
 
 class LargestValue:
@@ -68,10 +66,6 @@ class LargestValue:
             for step in pointwise.steps
             if isinstance(step, tuple) and step[0] in _MARGINS
         )
-
-    @classmethod
-    def of(cls, text: str, role: str, model: Model, grid: Grid) -> "LargestValue":
-        return cls(parsed(text, model.names, role, operators=True, quantifiers=True), model, grid)
 
     def _named(self, tree: Tree, whole: Formula, grid: Grid) -> Tree:
         if not isinstance(tree, tuple):
@@ -144,10 +138,8 @@ class LargestValue:
         points = [_to_walls(x, b.span) for x, b in zip(marked, grid.bases, strict=True)]
         best += 1
         for _ in range(_ZOOMS):
-            around = (
-                x.take([k - 1, k, k + 1], mode="clip") for x, k in zip(points, best, strict=True)
-            )
-            points = [np.interp(_POINTS, [0, 0.5, 1], three) for three in around]
+            pairs = zip(points, best, strict=True)
+            points = [np.interp(k + _OFFSETS, np.arange(x.size), x) for x, k in pairs]
             inputs = at(points, Grid.interpolate)
             best = np.array(_peak(self._margin(inputs)))
         return float(np.fmax(largest, self._formula(inputs)[tuple(best)]))
@@ -184,9 +176,8 @@ def _without_ringing(grid: Grid, values: Array, points: list[Array]) -> Array:
         if new.any():
             near = lines.take(index[new] + np.arange(-2, 2)[:, None], -1, mode="clip")
             low, high = near.min(axis=-2), near.max(axis=-2)
-            result[..., new] = basis.interpolate(lines, wanted[new]).clip(
-                2 * low - high, 2 * high - low
-            )
+            between = basis.interpolate(lines, wanted[new])
+            result[..., new] = between.clip(2 * low - high, 2 * high - low)
         values = np.moveaxis(result, -1, axis)
     return values
 
