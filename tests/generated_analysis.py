@@ -80,10 +80,8 @@ def outcome(seed, family=None, *, verbose=False):
         )
         found = "warned" if said else "wrong" if failure else "right"
         if VERDICTS.index(found) > VERDICTS.index(verdict):
-            verdict, message = (
-                found,
-                f"{'Plain' if disguise == Disguise() else disguise}: {(said or [repr(failure)])[0]}",
-            )
+            verdict, form = found, "Plain" if disguise == Disguise() else disguise
+            message = f"{form}: {said[0] if said else repr(failure)}"
     return Outcome(seed, verdict, message, time.process_time() - began, [family, *kinds])
 
 

@@ -8,8 +8,8 @@ import scipy
 
 from .._checks import Array
 from ..equations.jacobian import Jacobian
-from ..stepping.linear_solves import Shifted
-from .equations import SteadyEquations
+from ..stepping.linear_solves import Linearisation, Shifted
+from .equations import EPS, SteadyEquations
 
 _RESTART, _CYCLES = 80, 5
 MOST_DENSE = 1500  # unknowns; an LU of more takes longer than GMRES
@@ -47,12 +47,12 @@ class Bordered:
         # A held wall's node keeps what it has: no equation reads it, and `fields` overwrites it.
         self._free = np.append(equations.free, np.ones(len(rows)))
         self.failed = False
-        self._prepare(MOST_DENSE)
+        self._prepare(size <= MOST_DENSE)
 
-    def _prepare(self, most_dense: int) -> None:
+    def _prepare(self, dense: bool) -> None:
         self.units[self._size :] = 1
-        self.linearisation = self.equations.linearised(self._jacobian, self.c, most_dense)
-        self._roughly = self._by_factors() if self.linearisation.dense else self._by_elimination()
+        self.linearisation = Linearisation(self.equations.parts, self._jacobian, dense=dense)
+        self._roughly = self._by_factors() if dense else self._by_elimination()
 
     def _by_factors(self) -> Callable[[Array], Array]:
         top = np.hstack([self.c * np.eye(self._size) - self.linearisation.matrix, -self._columns])
@@ -69,9 +69,10 @@ class Bordered:
 
     def _by_elimination(self) -> Callable[[Array], Array]:
         """Block elimination is sound for the preconditioner, which is never singular."""
+        self._soften(self.linearisation, self._jacobian.pointwise)
         roughly, count = Shifted(self.linearisation, self.c).roughly, len(self._rows)
-        responses = [self._on_fields(roughly, column) for column in self._columns.T]
-        responses = np.vstack([np.reshape(responses, (count, self._size)).T, np.eye(count)])
+        images = [self._on_fields(roughly, column) for column in self._columns.T]
+        responses = np.vstack([np.reshape(images, (count, self._size)).T, np.eye(count)])
         lengths = np.linalg.norm(responses[: self._size].T / self.units[: self._size], axis=1)
         self.units[self._size :] = units = 1 / _or_one(lengths)
         corner = units[:, None] * np.linalg.pinv(np.nan_to_num(self._rows @ responses * units))
@@ -81,6 +82,23 @@ class Bordered:
             return x + responses @ (corner @ (r[self._size :] - self._rows @ x))
 
         return eliminated
+
+    def _soften(self, linearisation: Linearisation, slopes: Array) -> None:
+        """Slopes that pass through c would make the preconditioner singular.
+
+        So it gets the stable part of the usual ones, and any damping beyond that. Uniform ones are
+        left as they are, since it is then exact.
+        """
+        unit, damping = np.eye(len(slopes)), -slopes.diagonal().T
+        typical = slopes[..., np.abs(damping - np.median(damping, 1)[:, None]).sum(0).argmin()]
+        varies = np.ptp(slopes, axis=2).max() / (np.abs(typical).max() or EPS)
+        if varies > 1e3 or "x" in self.equations.inputs:
+            typical = slopes[..., np.abs(damping).sum(axis=0).argmin()]
+        growth = (np.linalg.eigvals(typical) - self.c).real.max() if varies > 1e-7 else 0
+        least = 0 if self.c else 1e-6 * np.abs(self.equations.parts.sigma).max()
+        linearisation.typical = typical = typical - unit * max(0.0, 2 * growth, growth + least)
+        beyond = np.maximum(damping + typical.diagonal()[:, None], 0)
+        linearisation.pointwise = typical[..., None] - unit[..., None] * beyond
 
     def _on_fields(self, act: Callable[[Array], Array], vector: Array) -> Array:
         layout = self.equations.parts.layout
@@ -104,7 +122,7 @@ class Bordered:
             scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)
             x = scaled * units
         if failed and not self.linearisation.dense and size <= _MOST_IN_NEED:
-            self._prepare(_MOST_IN_NEED)
+            self._prepare(True)
             return self.solve(r, rtol)
         self.failed |= bool(failed)
         return x

@@ -1,4 +1,4 @@
-"""The edge of the continuous spectrum: the fastest wave on the far field, along any endless axis."""
+"""The edge of the continuous spectrum: the fastest wave on the far field, in any direction."""
 
 import math
 from functools import cache

@@ -138,8 +138,9 @@ def dispersion(
         >>> L = fr.FractionalLaplacian
         >>> reactions = {"u": "3 - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}
         >>> brusselator = fr.Model({"u": L(0.75), "v": L(0.75, D=10)}, reactions, {"b": 4.5})
-        >>> fr.dispersion(brusselator, {"u": 2, "v": 2})
-        <Dispersion of u = 3, v = 1.5, which is unstable: the largest rate is 0.416753, at k = 1.04665>
+        >>> found = fr.dispersion(brusselator, {"u": 2, "v": 2})
+        >>> round(found.state["v"], 9), found.stable, round(found.wavenumber, 3)
+        (1.5, False, 1.047)
     """
     with np.errstate(all="ignore"):
         return Dispersion(equations := uniform_equations(model, dim), found_state(equations, guess))

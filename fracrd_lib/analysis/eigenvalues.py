@@ -127,8 +127,9 @@ def _arnoldi(
             settled = (settled + 1) * (len(leading) == count and good.all())
             if settled > np.isfinite(edge) or n == most:
                 break
+    converged = bool(settled) and not inverse.failed
     exact = inverse.linearisation.dense and equations.compiles
     noise = (30 * EPS if exact else _ACCURACY) * np.abs(mu).max()
     other = np.linalg.eigvals(H[:n, :n] + noise * random.normal(size=(n, n)))
     moved = np.abs(mu[:, None] - other).min(axis=1) + noise + np.minimum(misfits, 1e-4) * np.abs(mu)
-    return mu[leading], moved[leading], basis[:n].T @ y[:, leading], settled and not inverse.failed
+    return mu[leading], moved[leading], basis[:n].T @ y[:, leading], converged

@@ -17,7 +17,7 @@ from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
 from ..grid import Grid
 from ..grid.parity import ParityLayout
-from ..stepping.linear_solves import Linearisation, LinearParts
+from ..stepping.linear_solves import LinearParts
 
 EPS = float(np.finfo(float).eps)
 _FLAT = 1e-7  # of its size: a state that varies less along an axis has nothing to shift
@@ -141,25 +141,6 @@ class SteadyEquations(Equations):
     def jacobian(self, u: Array, speed: float, **terms: Array) -> Jacobian:
         self.constants[SPEED] = speed
         return Jacobian(self, self.fields(u) | terms, 0.0)
-
-    def linearised(self, jacobian: Jacobian, c: float, most_dense: int) -> Linearisation:
-        """With a preconditioner for the systems that are shifted by `c`."""
-        found = Linearisation(self.parts, jacobian, dense=self.parts.unknowns <= most_dense)
-        if not found.dense:
-            # Slopes that pass through c would make the preconditioner singular. So it has the
-            # stable part of the usual ones, and any damping beyond that. Uniform ones are exact.
-            slopes, unit = jacobian.pointwise, np.eye(len(self.species))
-            damping = -slopes.diagonal().T
-            typical = slopes[..., np.abs(damping - np.median(damping, 1)[:, None]).sum(0).argmin()]
-            varies = np.ptp(slopes, axis=2).max() / (np.abs(typical).max() or EPS)
-            if varies > 1e3 or "x" in self.inputs:
-                typical = slopes[..., np.abs(damping).sum(axis=0).argmin()]
-            growth = float((np.linalg.eigvals(typical) - c).real.max()) if varies > _FLAT else 0
-            least = 0 if c else 1e-6 * np.abs(self.parts.sigma).max()
-            found.typical = typical - unit * max(0.0, 2 * growth, growth + least)
-            beyond = np.maximum(damping + found.typical.diagonal()[:, None], 0)
-            found.pointwise = found.typical[..., None] - unit[..., None] * beyond
-        return found
 
     def imbalance(self, residual: Array, u: Array, jacobian: Jacobian, sizes: Array) -> float:
         """The largest share of the terms that `residual` leaves uncancelled, beyond round-off."""

@@ -68,8 +68,8 @@ def continuation(
         KeyboardInterrupt: after which `interrupted()` gives the branch so far.
 
     Warns:
-        AnalysisWarning: if an end of the branch lies short of the bounds. `ends` says why. And if the
-            error bars do not settle the stability of its states.
+        AnalysisWarning: if an end of the branch lies short of the bounds. `ends` says why. And if
+            the error bars do not settle the stability of its states.
         ResolutionWarning: if the grid does not resolve some of its states.
 
     Example:

@@ -42,11 +42,8 @@ def unstable_end(equations: SteadyEquations, u: Array) -> tuple[int, Array, Wave
         waves = Waves(uniform.jacobian(point.u, 0.0))
         roots, errors = waves.roots(np.zeros((grid.dim, 1)))
         if point.converged and (growth := (roots.real - errors)[roots.imag == 0].max(initial=0)):
-            found[growth] = (
-                side,
-                equations.by_species(point.u.reshape(len(u), -1)[:, 0]) + 0 * u,
-                waves,
-            )
+            ahead = equations.by_species(point.u.reshape(len(u), -1)[:, 0]) + 0 * u
+            found[growth] = side, ahead, waves
     return found[max(found)] if found else None
 
 

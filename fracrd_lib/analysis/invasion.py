@@ -16,6 +16,7 @@ from .fastest_wave import LADDER, fastest
 from .waves import Waves
 
 _BESIDE = 1e-20  # times q: a real part of k that tells on which side of a branch cut it lies
+_TAILS = np.geomspace(LADDER[0], LADDER[-1], 2000)  # close enough to show a pole
 _SPIKE = 2.0  # an entry that exceeds its second neighbours so many times is next to a pole
 
 
@@ -63,7 +64,7 @@ def _slowest(waves: Waves, side: int) -> Invasion:
 
 def _analytic_until(waves: Waves, side: int) -> float:
     """The q of the first pole or branch point of M(iq); and 0 for a power such as |k|^1.5."""
-    at_zero, q = waves.matrices(np.zeros((waves.dim, 1)))[0], np.geomspace(*LADDER[[0, -1]], 2000)
+    at_zero, q = waves.matrices(np.zeros((waves.dim, 1)))[0], _TAILS
     for closer in range(6):
         M = waves.matrices(tails(waves, side, q))[0]
         change = np.abs(M - at_zero) + 1e-6 * np.abs(at_zero)

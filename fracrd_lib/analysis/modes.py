@@ -100,7 +100,7 @@ def modes_of(
         u, equations = equations.grid.interpolate(u, nodes), SteadyEquations(model, grid)
     far, zeros = edge(equations, u, speed, kept), shifts + len(kept.rows) * (not angular)
     jacobian, count = equations.jacobian(u, speed, **terms), max(count, zeros + 2)
-    # A sum that is kept at each node has a zero for each node, which would hide all that lies below.
+    # A sum that is kept at each node has a zero for each, and those would hide what lies below.
     jacobian = jacobian if listed else kept.pin_local(jacobian)
     zeros += listed * len(kept.local) * u[0].size
     values, errors, vectors, converged = rightmost(jacobian, count, far.rate)

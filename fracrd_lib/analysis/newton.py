@@ -141,7 +141,7 @@ class Newton:
             size, rate = change.size, _rate_along(change.u, residual, sizes)
             while True:
                 residual = residual_at(equations, trial := system.moved(change, damping))
-                falls = size < 100 * ROUND_OFF and np.isfinite(residual).all()
+                falls = size < 100 * ROUND_OFF and bool(np.isfinite(residual).all())
                 falls = falls or system.change(residual).size < (1 - damping / 4) * size
                 if falls and not self.barriers.crosses_pole(trial.u):
                     break

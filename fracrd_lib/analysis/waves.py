@@ -28,18 +28,18 @@ class Waves:
         jacobian: Jacobian,
         nodes: Sequence[int] | Array = (0,),
         kept: Conserved = NOTHING,
-        among: Array | slice = slice(None),
+        among: Array | bool = True,
     ) -> None:
-        self.jacobian, self.nodes, self.among = jacobian, np.asarray(nodes), among
+        self.jacobian, self.nodes = jacobian, np.asarray(nodes)
         self.equations = equations = jacobian.equations
-        self.dim = equations.grid.dim
-        self.orders = np.array([*equations.model.time_order.values()])[among]
+        self.dim, self.among = equations.grid.dim, np.broadcast_to(among, len(equations.species))
+        self.orders = np.array([*equations.model.time_order.values()])[self.among]
         self.is_round = all(op.is_round for op in equations.operators.values())
         self.is_round &= not any(term.kind in DERIVATIVES for term in equations.terms)
         # Species of unlike time orders have no sum with an equation of its own.
         self._sums = [] if np.ptp(self.orders) else [*kept.totals, *kept.local]
         self._pivots = pivots(kept.totals) + pivots(kept.local)
-        self._at_zero = self.parts(np.zeros((self.dim, 1))) if self._sums else ()
+        self._at_zero = self.parts(np.zeros((self.dim, 1)))
 
     def parts(self, k: Array) -> tuple[Array, Array]:
         """The matrices of the reactions and of the operators."""
@@ -98,7 +98,7 @@ def eigenvalues(M: Array) -> tuple[Array, Array]:
     The QR algorithm does best with the large entries first. A Rayleigh quotient then leaves
     only the error that round-off in each entry makes, which no choice of units can change.
     """
-    finite = np.isfinite(M).all(axis=(1, 2))[:, None]
+    finite = np.isfinite(M.sum(axis=(1, 2))[:, None])
     M = np.where(finite[..., None], M, 0)
     order = np.argsort(-np.abs(M.diagonal(axis1=1, axis2=2)), axis=1)
     M = M[np.arange(len(M))[:, None, None], order[:, :, None], order[:, None, :]]
@@ -116,7 +116,7 @@ def eigenvalues(M: Array) -> tuple[Array, Array]:
 def _mixed_roots(M: Array, orders: Array) -> tuple[Array, Array]:
     """The roots of det(diag(z^α) − M), a sum of powers of z, by Newton's method in ln z.
 
-    It starts wherever two of the powers are as large: near the real axis, and at the sector's edges.
+    It starts wherever two powers are as large: near the real axis, and at the sector's edges.
     """
     terms: dict[float, Array] = {}
     for chosen in map(np.array, itertools.product([False, True], repeat=len(orders))):

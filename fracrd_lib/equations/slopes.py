@@ -32,7 +32,7 @@ def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Ar
 
 
 def _unit(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> float:
-    """For an input that is 0: a size up to which `formula` is straight, but not lost in round-off."""
+    """For an input that is 0: a size up to which `formula` is straight, beyond round-off."""
     with np.errstate(all="ignore"):
         here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
         slopes = np.array([np.abs(f - here).max() for f in there]) / _SIZES

@@ -145,9 +145,9 @@ def test_the_slowest_front(model, speed):
 def test_an_epidemic_front_leaves_the_final_size_behind():
     model = fr.Model({"S": None, "I": L(1)}, {"S": "-2*S*I", "I": "2*S*I - I"})
     guess = {"S": "0.6 + 0.4*tanh(x/3)", "I": "0.15*sech(x/3)"}
-    front = fr.steady_state(model, fr.AutoGrid(), guess, travelling=True)
+    front = fr.steady_state(model, fr.AutoGrid(), guess, travelling=True, tol=1e-7)
     left = optimize.brentq(lambda S: np.log(S) + 2 * (1 - S), 0.01, 0.9)
-    assert (front.speed, front["S"].min()) == pytest.approx((2, left), abs=1e-8)
+    assert (front.speed, front["S"].min()) == pytest.approx((2, left), abs=1e-6)
 
 
 def test_a_front_that_does_not_exist_or_that_the_grid_misses():

@@ -132,7 +132,7 @@ def uniform_in_a_box(rng):
 
 
 def fastest_rate(kinetics, across):
-    """The largest over all k along X, for each of the wavenumbers `across`; or any if that is None."""
+    """The largest over all k along X and these wavenumbers `across`, or any if that is None."""
     k, best = np.append(0, np.geomspace(1e-6, 1e6, 3000)), -np.inf
 
     def rate(*wave):
