@@ -24,6 +24,7 @@ from .uniform import uniform_equations, uniform_state
 from .waves import Waves
 
 _DISTINCT = 1e-2  # of a species' size: ends that differ by less are those of a pulse
+_RINGING = 1e-4  # likewise: a species of which an end has less is absent there
 _FAINTEST = 1e-8  # of the tail; further out its nonlinear part is round-off
 _SHALLOWER = 0.8 ** np.arange(16)  # times the slowest tail's q: fronts up to 15 times as fast
 
@@ -36,7 +37,7 @@ def unstable_end(equations: SteadyEquations, u: Array) -> tuple[int, Array, Wave
         return None
     uniform, found = uniform_equations(equations.model, grid.dim), {}
     ends = ends + equations.far.reshape(-1, 1)
-    ends *= np.abs(ends) > _FAINTEST * equations.sizes(u).reshape(-1, 1)
+    ends *= np.abs(ends) > _RINGING * equations.sizes(u).reshape(-1, 1)
     for side, values in zip((-1, 1), ends.T, strict=True):
         point = uniform_state(uniform, dict(zip(equations.species, values, strict=True)))
         waves = Waves(uniform.jacobian(point.u, 0.0))
@@ -97,4 +98,4 @@ def slowest_front(free: SteadyEquations, guess: Iterate, tol: float) -> tuple[It
     ends = rates[first], rates[first - 1]
     q = scipy.optimize.brentq(push, *ends, xtol=1e-11 * ends[0]) if first else seed.decay
     # A change of sign may also be where fronts cease to be found.
-    return fronts[q] if push(q) < _FAINTEST**0.5 else guess, ""
+    return fronts[q] if push(q) < _RINGING else guess, ""

@@ -124,7 +124,7 @@ def test_the_speed_of_a_seed(model, speed):
 
 
 def test_a_pattern_invades_at_the_speed_of_its_saddle_point():
-    root = (1 + 6 * 0.25) ** 0.5  # van Saarloos (2003), for Swift and Hohenberg's equation
+    root = (1 + 6 * 0.25) ** 0.5  # at the saddle point of λ(k) − i·speed·k
     model = fr.Model({"u": fr.Symbol("(1 - k^2)^2")}, {"u": "0.25*u - u^3"})
     assert fr.dispersion(model).speed == pytest.approx(4 / 27**0.5 * (2 + root) * (root - 1) ** 0.5)
 

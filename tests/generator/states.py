@@ -74,7 +74,7 @@ def trap(rng):
 
 
 def front(rng):
-    """The slowest front of u(1 − u)(1 + νu) is pulled up to ν = 2 (Hadeler and Rothe, 1975)."""
+    """The slowest front of u(1 − u)(1 + νu) is pulled up to ν = 2, and pushed beyond."""
     kind = pick(rng, "pulled", "pushed", "bistable", "tempered", "kernel", "heavy")
     nu = uniform(rng, 2.2, 12) if kind == "pushed" else uniform(rng, 0, 1.8) * (kind == "pulled")
     operator, reaction, side = (1, 1), f"U*(1 - C)*(1 + {nu}*U)", pick(rng, 1, -1)
@@ -121,3 +121,29 @@ def front(rng):
         assert found.fields["u"].min() > -1e-5 * disguise.amount("U"), "it dips below 0"
 
     return [kind], check
+
+
+def epidemic(rng):
+    """A front of the infected, at 2√(R − 1), which leaves the final size behind."""
+    R, side, width = uniform(rng, 1.5, 4), pick(rng, 1, -1), uniform(rng, 2, 4)
+    left = optimize.brentq(lambda S: np.log(S) + R * (1 - S), 1e-3, 0.99)
+    reaction = {"U": f"{R}*V*U - U", "V": f"-{R}*V*C"}
+    guess = {
+        "U": f"{1 - (1 + np.log(R).item()) / R}*sech(X/{width})",
+        "V": f"{(1 + left) / 2} + {side * (1 - left) / 2}*tanh(X/{width})",
+    }
+
+    def check(disguise):
+        line = disguise.line(260, 2.5, fr.MappedCosine, core=15, reach=300)
+        grid = fr.AutoGrid() if disguise.other_basis else fr.Grid(line)
+        model = disguise.model({"U": (1, 1), "V": None}, reaction)
+        found = fr.steady_state(model, grid, disguise.data(guess), travelling=True, tol=1e-7)
+        speed = found.speed * disguise.time / disguise.length
+        close(
+            [speed, found["v"].min() / disguise.amount("V")],
+            [2 * side * (R - 1) ** 0.5, left],
+            2e-6,
+            "the front",
+        )
+
+    return [f"R = {R}"], check

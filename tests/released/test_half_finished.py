@@ -64,3 +64,11 @@ def test_a_store_whose_data_were_smoothed_by_the_quadrature_of_format_2_is_exten
     with pytest.raises(ValueError, match="initial data for u differ"):
         extended(1.002)
     assert extended(1).reused == 1
+
+
+def test_a_saved_branch_point_starts_its_new_branch():
+    def family(p):
+        return fr.Model({"u": fr.FractionalLaplacian(1)}, {"u": "p*u - u^3"}, {"p": p})
+
+    side = fr.continuation(family, fr.load(FIXTURES / "format_4_branch_point.nc"), 0, (-1, 1))
+    assert side.dataset["u"][[0, -1], 0].values ** 2 == pytest.approx([1, 1])
