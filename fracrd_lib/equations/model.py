@@ -154,7 +154,7 @@ class Model:
             self.constants[role] = number
             return named(role)
         formula = parsed(reaction, self.names, role, operators=True)
-        if "gamma" in self.names and formula.applies(FUNCTIONS["gamma"], self.species):
+        if "gamma" in self.names and formula.applies([FUNCTIONS["gamma"]], self.species):
             raise formula.error("has gamma(…) of a species. For a product write gamma*(...).")
         return formula
 

@@ -10,8 +10,8 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree, parsed
-from ..formulas.operations import FUNCTIONS
+from ..formulas.formula import Formula, Tree, bottom_up, parsed
+from ..formulas.operations import FUNCTIONS, Operation
 from ..formulas.parser import WAVENUMBER
 from .operators import Operator, Sum
 
@@ -132,15 +132,11 @@ def continued(symbol: Formula) -> Formula:
     """The same for k > 0, but written so that it stays analytic for a complex k."""
     spellings = {FUNCTIONS["abs"]: "sqrt(a^2)", FUNCTIONS["hypot"]: "sqrt(a^2 + b^2)"}
 
-    def analytic(tree: Tree) -> Tree:
-        if not isinstance(tree, tuple):
-            return tree
-        operands = tuple(map(analytic, tree[1]))
-        return (
-            filled(spellings[tree[0]], *operands) if tree[0] in spellings else (tree[0], operands)
-        )
+    def analytic(operation: Operation, operands: tuple[Tree, ...]) -> Tree:
+        text = spellings.get(operation)
+        return filled(text, *operands) if text else (operation, operands)
 
-    return symbol.rewritten(analytic(symbol.tree))
+    return symbol.rewritten(bottom_up(symbol.tree, analytic))
 
 
 def operator_from_description(description: Mapping[str, Any]) -> Operator:

@@ -5,10 +5,11 @@ Each such term gets a name, and the formula around it reads that name like a spe
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree, replaced
+from ..formulas.formula import Formula, Tree, bottom_up, replaced
 from ..formulas.operations import NONLOCAL, LinearMap, Operation
 from ..grid import AXES
 
@@ -42,7 +43,7 @@ class Terms(list[Term]):
 
     def split(self, whole: Formula, tree: Tree) -> Formula:
         """`tree`, which stands for the formula `whole`, with names in place of its terms."""
-        return whole.rewritten(self._named(tree, whole))
+        return whole.rewritten(bottom_up(tree, partial(self._named, whole)))
 
     def unwrapped(self, tree: Tree) -> Tree:
         """A tree that was split, with each term's operand in place of its name.
@@ -55,10 +56,7 @@ class Terms(list[Term]):
             operands[term.name] = filled("a*b", replaced(term.operand.tree, operands), weight)
         return replaced(tree, operands)
 
-    def _named(self, tree: Tree, whole: Formula) -> Tree:
-        if not isinstance(tree, tuple):
-            return tree
-        operation, operands = tree[0], tuple(self._named(each, whole) for each in tree[1])
+    def _named(self, whole: Formula, operation: Operation, operands: tuple[Tree, ...]) -> Tree:
         if not (kind := "map" if isinstance(operation, LinearMap) else KINDS.get(operation)):
             return operation, operands
         # No user's name can have brackets.
@@ -66,8 +64,7 @@ class Terms(list[Term]):
         if all(term.name != name for term in self):
             if len(self) == _MOST_TERMS:
                 raise whole.error(f"brings the model's operators to more than {_MOST_TERMS}")
-            operand, argument, *_ = *map(whole.rewritten, operands), None
-            assert operand
+            operand, *arguments = map(whole.rewritten, operands)
             level = max((term.level + 1 for term in self if term.name in operand.names), default=0)
-            self.append(Term(name, kind, operand, level, argument, operation))
+            self.append(Term(name, kind, operand, level, next(iter(arguments), None), operation))
         return name

@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from .formula import Formula, Tree, replaced
+from .formula import Formula, Tree, bottom_up, replaced
 from .operations import DIVIDE, FACTORS, MINUS, PLUS, SUMS, TERMS, TIMES, LinearMap, Operation
+from .parser import joined
 
 # An operation on a and b, and its derivative with respect to each. What can jump has no rule.
 _RULES = {
@@ -65,17 +66,15 @@ def filled(text: str, *operands: Tree) -> Tree:
 
 
 def total(trees: Sequence[Tree]) -> Tree:
-    """Their sum, by halves, which keeps a long one shallow."""
-    if len(trees) < 2:
-        return trees[0] if trees else 0.0
-    return PLUS, (total(trees[: len(trees) // 2]), total(trees[len(trees) // 2 :]))
+    return joined(PLUS, trees) if trees else 0.0
 
 
 def simplified(tree: Tree) -> Tree:
     """`tree`, with its numbers worked out, and with no summand 0 and no factor 0 or 1."""
-    if not isinstance(tree, tuple):
-        return tree
-    operation, operands = tree[0], tuple(map(simplified, tree[1]))
+    return bottom_up(tree, _simplest)
+
+
+def _simplest(operation: Operation, operands: tuple[Tree, ...]) -> Tree:
     if 0.0 in operands[: FACTORS.get(operation, 0)]:
         return 0.0
     is_term = operation in TERMS or isinstance(operation, LinearMap)
@@ -85,9 +84,9 @@ def simplified(tree: Tree) -> Tree:
     neutral = {PLUS: 0.0, MINUS: 0.0, TIMES: 1.0}.get(operation)
     if operands[-1] == neutral:
         return operands[0]
-    return (
-        operands[1] if operands[0] == neutral and operation is not MINUS else (operation, operands)
-    )
+    if operands[0] == neutral and operation is not MINUS:
+        return operands[1]
+    return operation, operands
 
 
 @cache

@@ -1,22 +1,21 @@
 """A formula that has been parsed: its value by NumPy, and what its form shows."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+import copy
+import itertools
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from .operations import EVEN, NONLOCAL, QUANTIFIERS, SUMS, TESTS, Operation
-from .parser import MAX_LENGTH, TOO_DEEP, Parser, Step, formula_error
-from .program import Program
-
-# A `Step` with its operands in place, so that equal parts compare equal.
-Tree = str | float | tuple[Operation, tuple["Tree", ...]]
+from .operations import DIVIDE, EVEN, NONLOCAL, QUANTIFIERS, SUMS, TESTS, Operation
+from .parser import MAX_LENGTH, TOO_DEEP, Parser, Tree
+from .program import Program, Steps
 
 
 class Formula:
-    """`text` as a list of steps; `known` are the names it may use, `role` labels its errors.
+    """`text` as a `tree` and as `steps`. It may use the `known` names; `role` labels its errors.
 
     With `operators` it may also hold dx(·) and its kin, and must then go through `Terms.split`.
     With `quantifiers` it may hold all(·) and any(·).
@@ -33,10 +32,19 @@ class Formula:
     ) -> None:
         self.text, self._role = text, role
         allowed = (NONLOCAL if operators else {}) | (QUANTIFIERS if quantifiers else {})
-        self._take(tuple(Parser(text, tuple(known), role, allowed).steps))
+        self._take(Parser(text, tuple(known), allowed, self.error).tree)
 
-    def _take(self, steps: tuple[Step, ...]) -> None:
-        self.steps, self.names = steps, frozenset(step for step in steps if isinstance(step, str))
+    def _take(self, tree: Tree) -> None:
+        steps, parts_seen = Steps(), itertools.count()
+
+        def add(part: Tree) -> int:
+            if next(parts_seen) > 8 * MAX_LENGTH:  # a shared part can double them at every level
+                raise self.error(TOO_DEEP)
+            step = (part[0], tuple(map(add, part[1]))) if isinstance(part, tuple) else part
+            return steps.add(step)
+
+        self.names = steps.dependencies[add(tree)]
+        self.tree, self.steps, self.dependencies = tree, tuple(steps), steps.dependencies
         self._programs: dict[tuple[int, ...], Program] = {}
 
     def __call__(self, inputs: Mapping[str, Any]) -> Array:
@@ -45,60 +53,20 @@ class Formula:
     def results(self, wanted: Sequence[int], inputs: Mapping[str, Any]) -> list[Any]:
         """The values of the `wanted` steps. What has no finite value is NaN or infinite."""
         if (wanted := tuple(wanted)) not in self._programs:
-            steps = [_renumbered(step, self.first_alike) for step in self.steps]
-            self._programs[wanted] = Program(steps, [self.first_alike[k] for k in wanted])
+            self._programs[wanted] = Program(self.steps, wanted)
         with np.errstate(all="ignore"):
             return self._programs[wanted].run(inputs)
 
-    @cached_property
-    def first_alike(self) -> list[int]:
-        """For each step, the first that computes the same."""
-        places: dict[Step, int] = {}
-        found: list[int] = []
-        for index, step in enumerate(self.steps):
-            found.append(places.setdefault(_renumbered(step, found), index))
-        return found
-
-    @cached_property
-    def dependencies(self) -> list[frozenset[str]]:
-        """The names that each step depends on."""
-        found: list[frozenset[str]] = []
-        for step in self.steps:
-            operands = [found[k] for k in step[1]] if isinstance(step, tuple) else []
-            found.append(frozenset([step] if isinstance(step, str) else []).union(*operands))
-        return found
-
-    @property
-    def tree(self) -> Tree:
-        trees: list[Tree] = []
-        for step in self.steps:
-            is_leaf = not isinstance(step, tuple)
-            trees.append(step if is_leaf else (step[0], tuple(trees[k] for k in step[1])))  # type: ignore[index, arg-type]
-        return trees[-1]
-
     def rewritten(self, tree: Tree) -> "Formula":
         """A formula that computes `tree`, under this one's text."""
-        steps: list[Step] = []
-
-        def add(part: Tree) -> int:
-            if len(steps) > 8 * MAX_LENGTH:
-                raise self.error(TOO_DEEP)
-            steps.append((part[0], tuple(map(add, part[1]))) if isinstance(part, tuple) else part)
-            return len(steps) - 1
-
-        add(tree)
-        return self.with_steps(steps)
-
-    def with_steps(self, steps: Iterable[Step]) -> "Formula":
-        other = object.__new__(Formula)
-        other.text, other._role = self.text, self._role
-        other._take(tuple(steps))
+        other = copy.copy(self)
+        other._take(tree)
         return other
 
-    def applies(self, operation: Operation, names: Collection[str]) -> bool:
-        """Whether it applies `operation` to anything that depends on one of `names`."""
-        steps = zip(self.steps, self.dependencies, strict=True)
-        return any(isinstance(s, tuple) and s[0] is operation and on & {*names} for s, on in steps)
+    def applies(self, operations: Collection[Operation], names: Collection[str]) -> bool:
+        """Whether one of `names` is in the first operand of such an operation, or in a divisor."""
+        found = (step for step in self.steps if isinstance(step, tuple) and step[0] in operations)
+        return any(self.dependencies[ks[operation is DIVIDE]] & {*names} for operation, ks in found)
 
     def only_adds(self, names: Collection[str], others: Collection[str]) -> bool:
         """Whether it is a sum in which no summand holds both one of `names` and one of `others`."""
@@ -119,7 +87,8 @@ class Formula:
         )
 
     def error(self, problem: str) -> ValueError:
-        return formula_error(self._role, self.text, problem)
+        shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
+        return ValueError(f"{self._role}, {shown!r}, {problem}")
 
 
 # The same text gives the same object, so all that is derived from a formula can be kept with it.
@@ -133,8 +102,11 @@ def named(name: str) -> Formula:
     return ZERO.rewritten(name)
 
 
-def _renumbered(step: Step, places: Sequence[int]) -> Step:
-    return (step[0], tuple(places[k] for k in step[1])) if isinstance(step, tuple) else step
+def bottom_up(tree: Tree, rule: Callable[[Operation, tuple[Tree, ...]], Tree]) -> Tree:
+    """`tree`, with `rule(operation, operands)` for each operation, from the innermost outwards."""
+    if not isinstance(tree, tuple):
+        return tree
+    return rule(tree[0], tuple(bottom_up(operand, rule) for operand in tree[1]))
 
 
 def replaced(tree: Tree, changes: Mapping[Tree, Tree], skip: Collection[Operation] = ()) -> Tree:

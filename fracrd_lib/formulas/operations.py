@@ -85,7 +85,7 @@ NONLOCAL = {name: _nonlocal(name) for name in ("dx", "dy", "dz", "lap", "integra
 }
 TERMS = set(NONLOCAL.values())
 QUANTIFIERS = {name: _nonlocal(name) for name in ("all", "any")}
-COMPARISONS: dict[type, Operation] = {
+_COMPARING: dict[type, Operation] = {
     ast.Lt: _test(np.less, "{} < {}"),
     ast.LtE: _test(np.less_equal, "{} <= {}"),
     ast.Gt: _test(np.greater, "{} > {}"),
@@ -93,7 +93,7 @@ COMPARISONS: dict[type, Operation] = {
     ast.Eq: _test(np.equal, "{} == {}"),
     ast.NotEq: _test(np.not_equal, "{} != {}"),
 }
-OPERATORS: dict[type, Operation] = COMPARISONS | {
+OPERATORS: dict[type, Operation] = _COMPARING | {
     ast.Add: Operation(np.add, "{} + {}", 2),
     ast.Sub: Operation(np.subtract, "{} - {}", 2),
     ast.Mult: Operation(np.multiply, "{} * {}", 2),
@@ -125,8 +125,5 @@ PLUS, MINUS, TIMES = (OPERATORS[kind] for kind in (ast.Add, ast.Sub, ast.Mult))
 SUMS = {PLUS, MINUS, OPERATORS[ast.USub], OPERATORS[ast.UAdd]}
 # How many of the first operands make the result 0 by being 0.
 FACTORS = {TIMES: 2, DIVIDE: 1} | dict.fromkeys(TERMS, 1)
-TESTS = {
-    *COMPARISONS.values(),
-    *QUANTIFIERS.values(),
-    *(OPERATORS[kind] for kind in (ast.And, ast.Or, ast.Not)),
-}
+COMPARISONS = {*_COMPARING.values()}
+TESTS = {*COMPARISONS, *QUANTIFIERS.values(), *(OPERATORS[k] for k in (ast.And, ast.Or, ast.Not))}

@@ -1,4 +1,4 @@
-"""Text such as "r*u*(1-u)", read into a list of allowed operations.
+"""Text such as "r*u*(1-u)", read into a tree of allowed operations.
 
 The text itself is never evaluated. Only entries of `operations`, numbers and numbered inputs
 reach the interpreter in `program` or the compiler in `stepping.reactions.compiled_reaction`.
@@ -10,6 +10,7 @@ import itertools
 import math
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 
 from .._checks import suggestion
 from .notation import OTHER_SPELLINGS, likely_mistake, plain_notation
@@ -26,14 +27,16 @@ _WORD = re.compile(
     r"(?P<number>(\d+\.?\d*|\.\d+)(_\d+)*([eE][+-]?\d+)?(j\b)?)|[^\W\d]\w*", re.UNICODE
 )
 
-# An input's name, a number, or an operation on the results of earlier steps.
-Step = str | float | tuple[Operation, tuple[int, ...]]
+# An input's name, a number, or an operation with its operands. Equal parts compare equal.
+Tree = str | float | tuple[Operation, tuple["Tree", ...]]
 WAVENUMBER = "|k|"  # what k means in the second argument of convolve
 
 
-def formula_error(role: str, text: str, problem: str) -> ValueError:
-    shown = text if len(text) <= 80 else text[:77] + "..."
-    return ValueError(f"{role}, {shown!r}, {problem}")
+def joined(operation: Operation, trees: Sequence[Tree]) -> Tree:
+    """`operation` between all the `trees`, by halves, which keeps a long chain shallow."""
+    if not (half := len(trees) // 2):
+        return trees[0]
+    return operation, (joined(operation, trees[:half]), joined(operation, trees[half:]))
 
 
 def _balanced(node: ast.expr) -> ast.expr:
@@ -54,12 +57,11 @@ def _balanced(node: ast.expr) -> ast.expr:
 
 
 class Parser:
-    """Reads `text` into `steps`. It may hold the `known` names, and these `operators`."""
+    """Reads `text` into a `tree`. It may hold the `known` names, and these `operators`."""
 
-    def __init__(self, text: str, known: tuple, role: str, operators: dict[str, Operation]) -> None:
-        self._text, self._known, self._role = text, known, role
+    def __init__(self, text: str, known: tuple, operators: dict, error: Callable) -> None:
+        self._text, self._known, self._error = text, known, error
         self._operators, self._in_transform = operators, False
-        self.steps: list[Step] = []
         self._words: list[str] = []
         if len(text) > MAX_LENGTH:
             raise self._error(f"has {len(text)} characters; the limit is {MAX_LENGTH}")
@@ -70,14 +72,14 @@ class Parser:
         # Aliases free users' names, such as `lambda`, from Python's keywords.
         source = _WORD.sub(self._alias, plain_notation(text)).strip()
         try:
-            tree = ast.parse(source, mode="eval").body
-        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+            root = ast.parse(source, mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError) as cause:
             depths = itertools.accumulate((sign == "(") - (sign == ")") for sign in source)
-            exhausted = isinstance(error, RecursionError | MemoryError)
+            exhausted = isinstance(cause, RecursionError | MemoryError)
             if exhausted or max(depths, default=0) > MAX_DEPTH:
                 raise self._error(TOO_DEEP) from None
             raise self._unreadable() from None
-        self._visit(tree, depth=0)
+        self.tree = self._visit(root, depth=0)
 
     def _alias(self, match: re.Match[str]) -> str:
         if match["number"] or match[0] in KEYWORDS:
@@ -90,9 +92,6 @@ class Parser:
             raise self._error(f"has a character that is not allowed in {node.id!r}")
         return self._words[int(node.id[1:])]
 
-    def _error(self, problem: str) -> ValueError:
-        return formula_error(self._role, self._text, problem)
-
     def _unreadable(self) -> ValueError:
         return self._error(f"cannot be read: {likely_mistake(self._text)}")
 
@@ -102,42 +101,37 @@ class Parser:
             f"brackets, + - * / ^ %, comparisons, and, or, not, and {', '.join(FUNCTIONS)}"
         )
 
-    def _add(self, step: Step) -> int:
-        self.steps.append(step)
-        return len(self.steps) - 1
-
-    def _visit(self, node: ast.expr, depth: int) -> int:
+    def _visit(self, node: ast.expr, depth: int) -> Tree:
         if depth > MAX_DEPTH:
             raise self._error(TOO_DEEP)
 
-        def apply(operation: Operation, *operands: ast.expr) -> int:
-            if operation is POWER:
-                operation, operands = self._power(*operands)
-            return self._add((operation, tuple(self._visit(o, depth + 1) for o in operands)))
+        def trees(*nodes: ast.expr) -> tuple[Tree, ...]:
+            return tuple(self._visit(each, depth + 1) for each in nodes)
+
+        def apply(operation: Operation, *operands: ast.expr) -> Tree:
+            match operands if operation is POWER else ():
+                case ast.Name() as e, power if self._word(e) == "e" and "e" not in self._known:
+                    return FUNCTIONS["exp"], trees(power)
+                case base, ast.Constant(int() | float() as n) if n in WHOLE_POWERS:
+                    return WHOLE_POWERS[n], trees(base)
+            return operation, trees(*operands)
 
         match _balanced(node):
             case ast.Constant(int() | float() as number):
                 if not abs(number) < 1e308:
                     raise self._error("holds a number that is too large")
-                return self._add(float(number))
+                return float(number)
             case ast.Name() as name:
-                return self._add(self._input(self._word(name)))
+                return self._input(self._word(name))
             case ast.BinOp(left, op, right) if type(op) in OPERATORS:
                 return apply(OPERATORS[type(op)], left, right)
             case ast.UnaryOp(unary, operand) if type(unary) in OPERATORS:
                 return apply(OPERATORS[type(unary)], operand)
             case ast.BoolOp(logic, values):
-                halves = values[: len(values) // 2], values[len(values) // 2 :]
-                sides = (half[0] if len(half) == 1 else ast.BoolOp(logic, half) for half in halves)
-                return apply(OPERATORS[type(logic)], *sides)
-            case ast.Compare(left, [test], [right]) if type(test) in OPERATORS:
-                return apply(OPERATORS[type(test)], left, right)
-            case ast.Compare(left, [test, *tests], [middle, *others]) if tests:
-                chain = ast.Compare(left, [test], [middle]), ast.Compare(middle, tests, others)
-                # Nested chains would double the steps at every level.
-                if len(self.steps) > 4 * MAX_LENGTH:
-                    raise self._error(TOO_DEEP)
-                return apply(OPERATORS[ast.And], *chain)
+                return joined(OPERATORS[type(logic)], trees(*values))
+            case ast.Compare(left, tests, others) if all(type(test) in OPERATORS for test in tests):
+                links = zip(tests, itertools.pairwise(trees(left, *others)), strict=True)
+                return joined(OPERATORS[ast.And], [(OPERATORS[type(t)], ab) for t, ab in links])
             case ast.Call(ast.Name() as function, arguments, []):
                 operation = self._function(self._word(function))
                 if operation is FUNCTIONS["heaviside"] and len(arguments) == 1:
@@ -145,21 +139,13 @@ class Parser:
                 if len(arguments) != operation.arity:
                     raise self._wrong_count(self._word(function), len(arguments), operation.arity)
                 if operation is NONLOCAL["convolve"]:
-                    spread, self._in_transform = self._visit(arguments[0], depth + 1), True
-                    transform, self._in_transform = self._visit(arguments[1], depth + 1), False
-                    return self._add((operation, (spread, transform)))
+                    spread, self._in_transform = trees(arguments[0]), True
+                    transform, self._in_transform = trees(arguments[1]), False
+                    return operation, spread + transform
                 return apply(operation, *arguments)
             case ast.Tuple() | ast.Call(_, _, []):
                 raise self._unreadable()
         raise self._not_allowed()
-
-    def _power(self, base: ast.expr, exponent: ast.expr) -> tuple[Operation, tuple[ast.expr, ...]]:
-        if isinstance(base, ast.Name) and self._word(base) == "e" and "e" not in self._known:
-            return FUNCTIONS["exp"], (exponent,)
-        match exponent:
-            case ast.Constant(int() | float() as n) if n in WHOLE_POWERS:
-                return WHOLE_POWERS[n], (base,)
-        return POWER, (base, exponent)
 
     def _input(self, name: str) -> str | float:
         if name == "k" and self._in_transform:

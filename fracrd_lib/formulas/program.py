@@ -1,11 +1,28 @@
 """The one evaluator of formulas by NumPy."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from .parser import Step
+from .operations import Operation
+
+# An input's name, a number, or an operation on the results of earlier steps.
+Step = str | float | tuple[Operation, tuple[int, ...]]
+
+
+class Steps(dict[Step, int]):
+    """Each distinct step with its place, and in `dependencies` the names that it depends on."""
+
+    def __init__(self) -> None:
+        self.dependencies: list[frozenset[str]] = []
+
+    def add(self, step: Step) -> int:
+        if step not in self:
+            reads = [self.dependencies[k] for k in step[1]] if isinstance(step, tuple) else []
+            self.dependencies.append(frozenset([step] if isinstance(step, str) else chain(*reads)))
+        return self.setdefault(step, len(self))
 
 
 class Program:

@@ -9,8 +9,6 @@ from .._checks import Array
 from .formula import Formula
 from .operations import COMPARISONS
 
-_COMPARISONS = set(COMPARISONS.values())
-
 
 def part_values(
     formula: Formula, inputs: Mapping[str, Any], variable: str, fixed: Collection[str]
@@ -19,14 +17,10 @@ def part_values(
 
     A comparison adds the difference of its sides. `fixed` names the inputs that are numbers.
     """
-    allowed = {variable, *fixed}
-    wanted = [
-        k
-        for k, names in enumerate(formula.dependencies)
-        if variable in names and names <= allowed and formula.first_alike[k] == k
-    ]
+    allowed, reads = {variable, *fixed}, enumerate(formula.dependencies)
+    wanted = [k for k, names in reads if variable in names and names <= allowed]
     steps = (formula.steps[k] for k in wanted)
-    sides = [k for s in steps if isinstance(s, tuple) and s[0] in _COMPARISONS for k in s[1]]
+    sides = [k for s in steps if isinstance(s, tuple) and s[0] in COMPARISONS for k in s[1]]
     values = formula.results(wanted + sides, inputs)
     left, right = values[len(wanted) :: 2], values[len(wanted) + 1 :: 2]
     return [*values[: len(wanted)], *map(np.subtract, left, right)]
@@ -48,10 +42,8 @@ def sign_changes(parts_at: Callable[[Array], list[Array]], points: Array) -> Arr
         return np.array(parts_at(at)).reshape(-1, at.size)
 
     sampled = values(points)
-    signs = np.sign(sampled)
-    part, k = np.nonzero(
-        (signs[:, :-1] < 0) & (signs[:, 1:] >= 0) | (signs[:, :-1] > 0) & (signs[:, 1:] <= 0)
-    )
+    before, after = np.sign(sampled[:, :-1]), np.sign(sampled[:, 1:])
+    part, k = np.nonzero((before != 0) & (before * after <= 0))
     a, b, at_a, at_b = points[k], points[k + 1], sampled[part, k], sampled[part, k + 1]
     for _ in range(4 if at_b.any() else 0):  # the secant method, kept between the two points
         secant = np.clip(b - at_b * (b - a) / (at_b - at_a), points[k], points[k + 1])

@@ -22,11 +22,7 @@ from .reactions.staged_reaction import StagedReaction
 from .reactions.undefined import Floors, Undefined, describe_undefined, limiting_rates
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
-_POLES = (
-    DIVIDE,
-    POWER,
-    *(FUNCTIONS[name] for name in ("log", "log2", "log10", "cot", "coth", "csch")),
-)
+_POLES = {DIVIDE, POWER, *(FUNCTIONS[k] for k in ("log", "log2", "log10", "cot", "coth", "csch"))}
 
 
 class System:
@@ -50,7 +46,7 @@ class System:
         self._most_asymmetry = symmetry_tolerance(layout.dtype)
         floors = None
         formulas: Any = equations.unwrapped.values()
-        if not equations.compiles or any(_has_poles(f, species) for f in formulas):
+        if not equations.compiles or any(f.applies(_POLES, species) for f in formulas):
             floors = Floors.needed(equations, fields, t, layout.dtype)
         self.floors = floors
         self.reaction: StagedReaction | NumpyReaction
@@ -211,15 +207,6 @@ class System:
         finally:
             self.reaction = usual
         return next(filter(None, found), None)
-
-
-def _has_poles(formula: Any, species: tuple[str, ...]) -> bool:
-    """Whether it divides by a species, or takes a power or a logarithm of one."""
-    return any(
-        formula.dependencies[step[1][-(step[0] is DIVIDE)]] & {*species}
-        for step in formula.steps
-        if isinstance(step, tuple) and step[0] in _POLES
-    )
 
 
 def _singular_at_rest(equations: Equations, floors: Floors, t: float) -> bool:

@@ -49,7 +49,7 @@ class ArrayPass:
         )
         known: dict[str, Any] = {name: real(number) for name, number in numbers.items()}
         known |= zip(layout.grid.axes, np.ix_(*coords), strict=True)
-        fixed = work.formula.results([*work.fixed.values()], known)
+        fixed = work.fixed_program.run(known)
         inputs = {k: np.asarray(v, real) for k, v in zip(work.fixed, fixed, strict=True)}
         inputs |= {name: floors.table[(*at, ...)] for name, at in work.floors.items() if floors}
         self._inputs, rows = inputs, enumerate(work.work.fields)

@@ -5,15 +5,14 @@ NumPy and the compiled code both run these steps, so the rules stand only here.
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...formulas.calculus import template
-from ...formulas.formula import ZERO, Formula, Tree
+from ...formulas.formula import Formula, Tree
 from ...formulas.operations import FUNCTIONS, POWER, Operation
-from ...formulas.parser import Step
-from ...formulas.program import Program
+from ...formulas.program import Program, Step, Steps
 
 TINY = "the least number"  # the name of an input
 # For each operation that has an edge: how far its operand a lies beyond it, and what to take for a.
@@ -55,32 +54,27 @@ class GuardedPass:
     """
 
     def __init__(self, work: Pass) -> None:
-        self.work, self._places = work, dict[Step, int]()
-        self._from_fields: set[int] = set()  # nothing else carries round-off
+        self.work, self.steps = work, Steps()
         self.watched: list[tuple[int, int]] = []
         self.raised: dict[int, int] = {}
         self.literals: dict[str, float] = {}
         self.floors: dict[str, tuple[int, int]] = {}
         species = {work.fields[k]: self._floored(k) for k in range(len(work.nonnegative))}
-        self.rates = {row: self._formula(formula, species) for row, formula in work.formulas}
-        self.formula = ZERO.with_steps(self._places)
-        self.steps, self.fields = self.formula.steps, self.formula.names & {*work.fields}
+        self.rates = {row: self._guarded(formula.tree, species) for row, formula in work.formulas}
         # By NumPy, a step that never changes is computed once, and is an input to the others.
         changing = {*work.fields, *self.floors, "t"}
-        pairs = enumerate(zip(self.steps, self.formula.dependencies, strict=True))
+        pairs = enumerate(zip(self.steps, self.steps.dependencies, strict=True))
         steps = [step if names & changing else f"step {k}" for k, (step, names) in pairs]
         wanted = [*(k for pair in self.watched for k in pair), *self.rates.values()]
         self.program = Program(steps, wanted)
         self.fixed = {name: k for name, k in self.program.inputs.items() if name not in changing}
+        self.fixed_program = Program(list(self.steps), list(self.fixed.values()))
 
     def _add(self, step: Step) -> int:
         if isinstance(step, float):
             self.literals[name := f"number {len(self.literals)}"] = step
             step = name
-        place = self._places.setdefault(step, len(self._places))
-        if self._from_fields & {*step[1]} if isinstance(step, tuple) else step in self.work.fields:
-            self._from_fields.add(place)
-        return place
+        return self.steps.add(step)
 
     def _filled(self, tree: Tree, operands: Sequence[int]) -> int:
         if isinstance(tree, tuple):
@@ -97,20 +91,17 @@ class GuardedPass:
             self.watched.append((self._filled(template("-a"), operands), operands[0]))
         return self._filled(template(RAISED[nonnegative]), operands)
 
-    def _formula(self, formula: Formula, species: dict[str, int]) -> int:
-        places: list[int] = []
-        for step in formula.steps:
-            if not isinstance(step, tuple):
-                places.append(species[step] if step in species else self._add(step))  # type: ignore[index]
-                continue
-            operation, operands = step[0], [places[k] for k in step[1]]
-            if operation in _EDGES and operands[0] in self._from_fields:
-                abc = operands[0], operands[-1], self._add(TINY)
-                beyond, inside = (self._filled(template(text), abc) for text in _EDGES[operation])
-                self.watched.append((beyond, operands[0]))
-                operands[0] = inside
-            places.append(self._add((operation, tuple(operands))))
-        return places[-1]
+    def _guarded(self, tree: Tree, species: dict[Any, int]) -> int:
+        if not isinstance(tree, tuple):
+            return species[tree] if tree in species else self._add(tree)
+        operation, operands = tree[0], [self._guarded(each, species) for each in tree[1]]
+        # Only the fields carry round-off.
+        if operation in _EDGES and self.steps.dependencies[operands[0]] & {*self.work.fields}:
+            abc = operands[0], operands[-1], self._add(TINY)
+            beyond, inside = (self._filled(template(text), abc) for text in _EDGES[operation])
+            self.watched.append((beyond, operands[0]))
+            operands[0] = inside
+        return self._add((operation, tuple(operands)))
 
 
 guarded = lru_cache(maxsize=64)(GuardedPass)

@@ -69,7 +69,7 @@ class ReactionCode:
             for corner in self._corners
         }
         for index, name in enumerate(self._work.work.fields):
-            if name in self._work.fields:
+            if name in self._work.steps:
                 parts = {c: self._let(self._entry(index, c) or "real(0)") for c in self._corners}
                 for corner, value in self._butterfly(parts).items():
                     inputs[corner][name] = self._let(f"{value} + {self._number(name)}")
