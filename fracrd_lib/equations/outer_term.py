@@ -3,7 +3,6 @@
 Its modes are those of the operand times a symbol, so it need not return to the nodes.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,10 +41,5 @@ def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTe
     if term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
         return None
     symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
-    operand = _less_far_value(term.operand, name)
+    operand = term.operand.rewritten(filled("a - b", term.operand.tree, FAR_VALUE.format(name)))
     return OuterTerm(operand, terms.far_value(term, {}), np.asarray(symbol, layout.dtype))
-
-
-@lru_cache(maxsize=64)
-def _less_far_value(operand: Formula, name: str) -> Formula:
-    return operand.rewritten(filled("a - b", operand.tree, FAR_VALUE.format(name)))

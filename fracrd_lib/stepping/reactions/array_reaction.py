@@ -1,7 +1,7 @@
 """A pass over the folded fields by NumPy, on all the nodes at once."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,26 +26,22 @@ class Workspace(NamedTuple):
 
 
 class ArrayPass:
-    """Unfolds `values`, reacts, and folds back. `sides` counts the mirror images on each axis.
+    """Unfolds `values`, reacts, and folds back.
 
     A row holds a field's deviation from its one of the `numbers`. `tallies` gets each guard's
     largest distance beyond its edge, and its largest operand.
     """
 
-    def __init__(self, work: GuardedPass, space: Workspace, sides: tuple, tallies: Array) -> None:
+    def __init__(self, work: GuardedPass, space: Workspace, tallies: Array) -> None:
         numbers, layout, values, _, floors = space
-        self._program, self._rows, real = work.program, list(work.rates), layout.dtype.type
+        self._program, self._rows, real = work.program, np.array([*work.rates]), layout.dtype.type
         self._values, self._tallies, self._tiny = values, tallies, numbers[TINY]
-        shape = [side * half for side, half in zip(sides, layout.halves, strict=True)]
-        self._kept: Any = None if layout.parities == sides else (..., *map(slice, layout.shape))
-        self._rates = np.empty((len(self._rows), *shape), real)
-        mirror = _MIRROR.astype(real)
-        axes = [(k, count) for k, count in enumerate(layout.parities) if sides[k] == 2]
-        self._unfolding = [(k, mirror[:, :count]) for k, count in axes]
-        self._folding = [(k, mirror / 2) for k, _ in axes]
+        self._rates = np.empty((len(self._rows), *layout.shape), real)
+        self._axes = [k for k, count in enumerate(layout.parities) if count == 2]
+        self._unfolding, self._folding = _MIRROR.astype(real), _MIRROR.astype(real) / 2
         coords = (
             np.append(b.nodes[b.right], b.nodes[b.left])[:size].astype(real)
-            for b, size in zip(layout.grid.bases, shape, strict=True)
+            for b, size in zip(layout.grid.bases, layout.shape, strict=True)
         )
         known: dict[str, Any] = {name: real(number) for name, number in numbers.items()}
         known |= zip(layout.grid.axes, np.ix_(*coords), strict=True)
@@ -57,39 +53,24 @@ class ArrayPass:
         self._count = 1 + max((k for k, _, _ in self._fields), default=0)
         self.operations = 8 + len(work.program.calls) + len(self._fields) + 2 * len(self._rows)
 
-    def run(self, t: float) -> float:
+    def run(self, t: float) -> None:
         inputs = {**self._inputs, "t": t}
-        fields = _mixed(self._values[: self._count], self._unfolding)
+        fields = self._mixed(self._values[: self._count], self._unfolding)
         for k, name, far in self._fields:
             inputs[name] = fields[k] + far if far else fields[k]
         results = self._program.run(inputs)
-        for k in range(self._tallies.shape[1]):
+        for k, tally in enumerate(self._tallies):
             beyond, operand = results[2 * k : 2 * k + 2]
-            self._tallies[:, k] = [
-                np.fmax.reduce(a, None, initial=0) for a in (beyond, abs(operand))
-            ]
+            tally[:] = [np.fmax.reduce(a, None, initial=0) for a in (beyond, abs(operand))]
         for k in range(-len(self._rows), 0):
             self._rates[k] = results[k]
-        parts, odd_part = _mixed(self._rates, self._folding), 0.0
-        if self._kept:
-            parts, lost = parts[self._kept].copy(), parts
-            lost[self._kept] = 0
-            odd_part = max(
-                np.abs(a).max() / max(np.abs(b).max(), self._tiny)
-                for a, b in zip(lost, parts, strict=True)
-            )
+        parts = self._mixed(self._rates, self._folding)
         parts[np.abs(parts) < self._tiny] = 0
-        if self._rows[-1] - self._rows[0] + 1 == len(self._rows):
-            self._values[self._rows[0] : self._rows[-1] + 1] = parts
-        else:
-            self._values[self._rows] = parts
-        return float(odd_part)
+        self._values[self._rows] = parts
 
-
-def _mixed(rows: Array, matrices: Sequence[tuple[int, Array]]) -> Array:
-    """`rows`, with each matrix applied to the parts, or the mirror images, along its axis."""
-    for axis, matrix in matrices:
-        before, after = rows.shape[: axis + 1], rows.shape[axis + 2 :]
-        rows = matrix @ rows.reshape(math.prod(before), matrix.shape[1], -1)
-        rows = rows.reshape(*before, -1, *after)
-    return rows
+    def _mixed(self, rows: Array, matrix: Array) -> Array:
+        """`rows`, with `matrix` applied to the parts, or the mirror images, along each axis."""
+        for axis in self._axes:
+            pairs = rows.reshape(math.prod(rows.shape[: axis + 1]), 2, -1)
+            rows = (matrix @ pairs).reshape(rows.shape)
+        return rows

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...formulas.calculus import template
-from ...formulas.formula import Formula, Tree
+from ...formulas.formula import Tree
 from ...formulas.operations import FUNCTIONS, POWER, Operation
 from ...formulas.program import Program, Step, Steps
 
@@ -38,17 +38,17 @@ class Pass(NamedTuple):
     """
 
     fields: tuple[str, ...]
-    formulas: tuple[tuple[int, Formula], ...]
+    trees: tuple[tuple[int, Tree], ...]
     nonnegative: tuple[bool, ...] = ()
 
 
 class GuardedPass:
-    """A `Pass` as the `steps` of one formula. Every number in it is an input.
+    """A `Pass` as one list of `steps`. Every number in it is an input.
 
     Attributes:
         rates: the step that gives each row.
         watched: for each guard, the steps of its distance beyond the edge, and of its operand.
-        raised: the guard of each species that is kept non-negative.
+            Those of the species that are kept non-negative come first.
         literals: the numbers that stood in the text, by their names.
         floors: the place in the table of `Floors` of each input that comes from there.
     """
@@ -56,11 +56,10 @@ class GuardedPass:
     def __init__(self, work: Pass) -> None:
         self.work, self.steps = work, Steps()
         self.watched: list[tuple[int, int]] = []
-        self.raised: dict[int, int] = {}
         self.literals: dict[str, float] = {}
         self.floors: dict[str, tuple[int, int]] = {}
         species = {work.fields[k]: self._floored(k) for k in range(len(work.nonnegative))}
-        self.rates = {row: self._guarded(formula.tree, species) for row, formula in work.formulas}
+        self.rates = {row: self._guarded(tree, species) for row, tree in work.trees}
         # By NumPy, a step that never changes is computed once, and is an input to the others.
         changing = {*work.fields, *self.floors, "t"}
         pairs = enumerate(zip(self.steps, self.steps.dependencies, strict=True))
@@ -87,7 +86,6 @@ class GuardedPass:
         self.floors |= floors
         operands = list(map(self._add, [self.work.fields[k], *floors]))
         if nonnegative := self.work.nonnegative[k]:
-            self.raised[k] = len(self.watched)
             self.watched.append((self._filled(template("-a"), operands), operands[0]))
         return self._filled(template(RAISED[nonnegative]), operands)
 

@@ -1,7 +1,5 @@
 """`Equations.rates` in place of a pass: for functions, and for formulas that need a limit."""
 
-import numpy as np
-
 from ..._checks import Array
 from ...equations.on_grid import Equations
 from ...grid.parity import ParityLayout
@@ -31,15 +29,6 @@ class NumpyReaction:
         self._latest: list[float] = []
         self.trespass = 0.0
 
-    def sizes(self) -> dict[str, float]:
-        """The largest magnitude that each species has had."""
-        pairs = np.abs(self._widened()).reshape(-1, 2)
-        return dict(zip(self._equations.species, pairs.max(axis=1).tolist(), strict=True))
-
-    def _widened(self) -> list[float]:
-        pairs = enumerate(zip(self.extremes or self._latest, self._latest, strict=True))
-        return [max(pair) if k % 2 else min(pair) for k, pair in pairs]
-
     def compile_if_due(self, steps: float) -> None:
         """Functions are never compiled."""
 
@@ -47,24 +36,25 @@ class NumpyReaction:
         self.extremes = extremes
 
     def accept(self) -> None:
-        self.extremes = self._widened()
+        self.extremes = self._latest
 
     def __call__(self, t: float) -> float:
         layout, odd_part = self._layout, 0.0
         fields = unfolded(self._equations, layout, self._values)
-        self._latest = [
-            float(end) for field in fields.values() for end in (field.min(), field.max())
-        ]
+        ends = [float(end) for field in fields.values() for end in (field.min(), field.max())]
+        pairs = enumerate(zip(self.extremes or ends, ends, strict=True))
+        self._latest = wide = [max(pair) if k % 2 else min(pair) for k, pair in pairs]
+        sizes = {name: max(-wide[2 * k], wide[2 * k + 1]) for k, name in enumerate(fields)}
         below = 0.0
         if self._floors:
-            for k, size in enumerate(self.sizes().values()):
-                self._floors.measure(k, self._latest[2 * k], size)
+            for k, size in enumerate(sizes.values()):
+                self._floors.measure(k, ends[2 * k], size)
                 if self._floors.nonnegative[k] and size:
-                    below = max(below, -self._latest[2 * k] / size)
+                    below = max(below, -ends[2 * k] / size)
             fields = self._floors.raised(fields)
         for field in fields.values():
             field.flags.writeable = False  # one reaction must not change the input of the next
-        rates, moved = limiting_rates(self._equations, fields, t, self.sizes, verify=False)
+        rates, moved = limiting_rates(self._equations, fields, t, lambda: sizes, verify=False)
         self.trespass = max(below, moved)
         for values, rate in zip(self._values, rates.values(), strict=True):
             values[...] = layout.fold(rate)

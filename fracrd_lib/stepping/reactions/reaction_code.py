@@ -17,11 +17,9 @@ class ReactionCode:
     Its `source` takes the `numbers` of these names, in turn. A field's number is its level.
     """
 
-    def __init__(
-        self, work: GuardedPass, axes: Sequence[str], parities: Sequence[int], sides: Sequence[int]
-    ) -> None:
-        self._work, self._axes, self._parities, self._sides = work, axes, parities, sides
-        self._corners = list(product(*map(range, sides)))
+    def __init__(self, work: GuardedPass, axes: Sequence[str], parities: Sequence[int]) -> None:
+        self._work, self._axes = work, axes
+        self._corners = list(product(*map(range, parities)))
         self._lines: list[str] = []
         self.numbers = {TINY: "tiny"}
         self._body()
@@ -34,14 +32,12 @@ class ReactionCode:
     def _number(self, name: str) -> str:
         return self.numbers.setdefault(name, f"c{len(self.numbers)}")
 
-    def _entry(self, species: int, corner: tuple[int, ...]) -> str | None:
-        if any(side >= count for side, count in zip(corner, self._parities, strict=True)):
-            return None
+    def _entry(self, species: int, corner: tuple[int, ...]) -> str:
         return f"values[{species}, {', '.join(f'{p}, i{k}' for k, p in enumerate(corner))}]"
 
     def _butterfly(self, terms: dict[tuple[int, ...], str]) -> dict[tuple[int, ...], str]:
         """Sums and differences along each axis: parity parts to mirror images, and back."""
-        for k in range(len(self._sides)):
+        for k in range(len(self._axes)):
             for corner in self._corners:
                 if corner[k]:
                     twin = (*corner[:k], 0, *corner[k + 1 :])
@@ -70,7 +66,7 @@ class ReactionCode:
         }
         for index, name in enumerate(self._work.work.fields):
             if name in self._work.steps:
-                parts = {c: self._let(self._entry(index, c) or "real(0)") for c in self._corners}
+                parts = {c: self._let(self._entry(index, c)) for c in self._corners}
                 for corner, value in self._butterfly(parts).items():
                     inputs[corner][name] = self._let(f"{value} + {self._number(name)}")
         results = {corner: self._steps(shared | inputs[corner]) for corner in self._corners}
@@ -78,25 +74,19 @@ class ReactionCode:
             rates = {corner: results[corner][place] for corner in self._corners}
             for corner, total in self._butterfly(rates).items():
                 part = self._let(f"{total} * real({1 / len(self._corners)})")
-                if entry := self._entry(index, corner):
-                    self._lines.append(f"{entry} = real(0) if abs({part}) < tiny else {part}")
-                if self._sides != self._parities:
-                    tally = f"{'kept' if entry else 'lost'}{index}"
-                    self._lines.append(f"{tally} = max({tally}, abs({part}))")
+                entry = self._entry(index, corner)
+                self._lines.append(f"{entry} = real(0) if abs({part}) < tiny else {part}")
 
     def _function(self) -> str:
-        dim, species = len(self._axes), self._work.rates
-        guards = range(len(self._work.watched))
+        dim, guards = len(self._axes), range(len(self._work.watched))
         head = [f"{variable} = numbers[{k}]" for k, variable in enumerate(self.numbers.values())]
-        head += [f"lost{k}, kept{k} = real(0), tiny" for k in species]
         head += [f"beyond{k}, top{k} = real(0), real(0)" for k in guards]
         # Outer indices come from an array. Given a range, LLVM tests whole blocks for overlap
         # instead of rows, finds that they interleave, and does not use its vectorised loop.
         ranges = [*["slab", "rows[: x1.shape[1]]"][: dim - 1], f"range(x{dim - 1}.shape[1])"]
         loops = [" " * k + f"for i{k} in {indices}:" for k, indices in enumerate(ranges)]
         body = [" " * dim + line for line in self._lines]
-        tail = [f"tallies[0, {k}], tallies[1, {k}] = beyond{k}, top{k}" for k in guards]
-        tail += [f"return max(0.0, {', '.join(f'lost{k} / kept{k}' for k in species)})"]
+        tail = [f"tallies[{k}, 0], tallies[{k}, 1] = beyond{k}, top{k}" for k in guards]
         coords = ", ".join(f"x{k}" for k in range(dim))
         signature = f"def react(slab, tallies, values, numbers, floors, rows, {coords}, t):"
         return "\n ".join([signature, *head, *loops, *body, *tail])
