@@ -17,7 +17,7 @@ POSSIBLE = os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
 lost: Counter[Hashable] = Counter()
 
 
-def pays(code: Hashable, loss: float, price: float) -> bool:
+def pays(code: Hashable, loss: float, price: float = IMPORT) -> bool:
     """Add `loss` to all that this process has lost on `code`, and compare."""
     lost[code] += loss  # type: ignore[assignment]
     return lost[code] >= price

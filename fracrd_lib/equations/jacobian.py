@@ -39,12 +39,9 @@ class Jacobian:
     @cached_property
     def pointwise(self) -> Array:
         """`[i, j, node]`: the slope of reaction i in species j, with every term held fixed."""
-        species = self.equations.species
-        blocks = np.zeros((len(species), len(species), np.prod(self.grid.shape)))
-        for row, slopes in zip(blocks, self._reactions, strict=True):
-            for name in slopes.keys() & species:
-                row[species.index(name)] = slopes[name][:, 0]
-        return blocks
+        species, zero = self.equations.species, np.zeros((np.prod(self.grid.shape), 1))
+        blocks = [[slopes.get(name, zero)[:, 0] for name in species] for slopes in self._reactions]
+        return np.array(blocks, float)
 
     def add(self, row: int, slopes: Array) -> None:
         """Add constant `slopes`, one for each species, to those of one reaction."""

@@ -140,8 +140,6 @@ class Equations:
     @cached_property
     def inner_terms(self) -> TermsOnGrid:
         """The terms of the reactions, without those that the walls add."""
-        if not self._has_boundary:
-            return self.terms
         return TermsOnGrid(self._inside.terms, self.grid, self.constants, self.far_field)
 
     @property
@@ -203,10 +201,8 @@ class Equations:
         for row, name in zip(sigma, self.species, strict=True):
             if operator := self.operators.get(name):
                 row += operator.symbol(self.layout_for(name, layout).eigenvalues())
-                if not np.isfinite(row).all():
-                    raise ValueError(
-                        f"{operator!r} is not finite at some of the grid's wavenumbers"
-                    )
+            if not np.isfinite(row).all():
+                raise ValueError(f"{operator!r} is not finite at some of the grid's wavenumbers")
         return sigma
 
     def by_modes(self, name: str, factor: Callable[[Array], Array], field: Array) -> Array:

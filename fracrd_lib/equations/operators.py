@@ -187,6 +187,7 @@ class Riesz(Operator):
 
     s: tuple[float, ...]
     D: tuple[float, ...]
+    is_round = False
 
     def __init__(self, s: Iterable[float], D: Iterable[float] | float) -> None:
         if isinstance(s, str) or not np.iterable(s):
@@ -208,10 +209,6 @@ class Riesz(Operator):
     @property
     def orders(self) -> tuple[float, ...]:
         return tuple(s for s, D in zip(self.s, self.D, strict=True) if D)
-
-    @property
-    def is_round(self) -> bool:
-        return False
 
     def check_grid(self, grid: Grid) -> None:
         super().check_grid(grid)

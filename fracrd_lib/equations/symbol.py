@@ -53,7 +53,7 @@ class Symbol(Operator):
         self.parameters = {k: _checks.real(f"the parameter {k}", v) for k, v in parameters.items()}
         self._parsed = parsed(formula, ("k", *parameters), "the symbol")
         self._values = self._at(_WAVENUMBERS)
-        if not np.isfinite(self._at(np.zeros(()))) or abs(self.on_constants) > _FINITE:
+        if not abs(self.at_zero(1)) <= _FINITE:
             raise self._parsed.error("has no finite value at k = 0")
         *_, earlier, last = self._values[np.isfinite(self._values)].tolist() or [0, 0]
         if last < 1.01 * earlier < 0:
@@ -73,16 +73,12 @@ class Symbol(Operator):
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
         return self._at(np.sqrt(sum(eigenvalues)))
 
-    @property
-    def on_constants(self) -> float:
-        return float(self._at(np.zeros(())))
-
     @cached_property
     def orders(self) -> tuple[float, ...]:
         """Read from the longest waves at which the symbol rises above its round-off."""
-        rise = np.abs(np.nan_to_num(self._values - self.on_constants, posinf=0, neginf=0))
+        rise = np.abs(np.nan_to_num(self._values - self.at_zero(1), posinf=0, neginf=0))
         if not rise.any():
-            return (1.0,) if self.on_constants else ()
+            return (1.0,) if self.at_zero(1) else ()
         with np.errstate(all="ignore"):
             slopes = np.diff(np.log2(rise)) / 2
             steady = (np.abs(np.diff(slopes)) < 1e-4) & (slopes[1:] > 0)
@@ -92,7 +88,7 @@ class Symbol(Operator):
     @property
     def keeps_sign(self) -> bool:
         """A guess: the symbol of a random walk is least at 0, and rises no faster than k²."""
-        rise = self._values - self.on_constants
+        rise = self._values - self.at_zero(1)
         return bool((rise >= -1e-12).all() and rise[-1] <= 4.01 * rise[-2])
 
     @property
@@ -123,7 +119,7 @@ class Multiplier(Symbol):
         found = object.__new__(cls)
         found.formula, found.parameters, found._parsed = "a linear term", dict(parameters), symbol
         values = found._values = found._at(_WAVENUMBERS)
-        damps = (values >= 0).all() and values.any() and found.on_constants < _FINITE
+        damps = (values >= 0).all() and values.any() and found.at_zero(1) < _FINITE
         return found if damps else None
 
 

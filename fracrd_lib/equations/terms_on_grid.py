@@ -55,9 +55,8 @@ class TermsOnGrid(list[Term]):
             return -k_squared
         if term.kind != "convolve":
             # A constant has no potential; in a box that leaves the one whose mean is zero.
-            return (
-                np.where(k_squared != 0, k_squared, np.inf if term.order < 0 else 0) ** term.order
-            )
+            at_zero = np.inf if term.order < 0 else 0
+            return np.where(k_squared != 0, k_squared, at_zero) ** term.order
         assert term.argument
         if np.iscomplexobj(k_squared):
             return continued(term.argument)({**self.constants, WAVENUMBER: np.sqrt(k_squared)})
@@ -80,12 +79,10 @@ class TermsOnGrid(list[Term]):
 
         One such as u·log(u) has only a limit there, which is taken to be 0.
         """
-        if all(basis.bounded and not basis.odd_at_walls for basis in self.grid.bases):
+        if term.kind == "map" or all(b.bounded and not b.odd_at_walls for b in self.grid.bases):
             return 0.0
-        corner = {
-            axis: basis.span[0] if basis.bounded else basis.nodes[0]
-            for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
-        }
+        ends = (basis.span[0] if basis.bounded else basis.nodes[0] for basis in self.grid.bases)
+        corner = dict(zip(self.grid.axes, ends, strict=True))
         value = float(term.operand({**self.constants, **self.far_field, **inputs, **corner}))
         return value if np.isfinite(value) else 0.0
 
@@ -144,15 +141,11 @@ class TermMaps:
             self._fields[index].fill(0)
             even_part.fill(total)
             return
-        if term.kind == "map":
-            self._far_away[term.name] = self._operands_far_away[term.name] = 0.0
-        elif term.name in self._changing or term.name not in self._far_away:
-            self._far_away["t"] = t
-            constant = self._terms.far_value(term, self._far_away)
-            gain = float(self._terms.symbol(term, np.zeros(()))) if term.kind == "convolve" else 0.0
+        if term.name in self._changing or term.name not in self._far_away:
+            constant = self._terms.far_value(term, self._far_away | {"t": t})
+            gain = self._terms.symbol(term, np.zeros(())) if term.argument else 0.0
             self._operands_far_away[term.name] = constant
-            is_identity = term.kind == "frac" and not term.order
-            self._far_away[term.name] = constant if is_identity else constant * gain
+            self._far_away[term.name] = constant * float(gain)
         if constant := self._operands_far_away[term.name]:
             even_part -= constant
         for jobs in self._jobs[index]:
@@ -168,9 +161,8 @@ class TermMaps:
             for jobs in self._jobs[index]:
                 run_in_turn(jobs)
             is_integral = self._terms[index].kind == "integral"
-            result[...] = (
-                self._integrate(field[self._even]) if is_integral else layout.unfold(field).ravel()
-            )
+            values = self._integrate(field[self._even]) if is_integral else layout.unfold(field)
+            result[...] = np.ravel(values)
         return results
 
     def _integrate(self, even_part: Array) -> float:
@@ -216,8 +208,7 @@ class TermMaps:
         return [[weigh], jobs, [[lambda: np.add(even_part, mass * fix, even_part)]]]
 
     def evaluate(self, inputs: Mapping[str, Any]) -> dict[str, Array]:
-        layout = self._layout
-        values: dict[str, Array] = {}
+        layout, values = self._layout, dict[str, Array]()
         for index, term in enumerate(self._terms):
             operand = np.broadcast_to(term.operand({**inputs, **values}), layout.grid.shape)
             self._fields[index] = layout.fold(np.asarray(operand, float))

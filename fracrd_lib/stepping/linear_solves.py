@@ -37,48 +37,49 @@ _SPARE_VALUES = 3 * 10**5  # a small problem can afford more of them, which wave
 _FILL = 8  # of that, beside the matrix
 _FEW_SPECIES = 5  # for more, LAPACK inverts the small matrices faster than array arithmetic does
 Solve = Callable[[Array], Array]
+Run = Callable[[Sequence[Job]], Any]
 
 
 class LinearParts:
     """L in the modes, and L and the terms as matrices. None of them changes with the state."""
 
-    def __init__(
-        self,
-        equations: Equations,
-        layout: ParityLayout,
-        run: Callable[[Sequence[Job]], Any] = run_in_turn,
-    ) -> None:
+    def __init__(self, equations: Equations, layout: ParityLayout, run: Run = run_in_turn) -> None:
         self.equations, self.grid, self._run = equations, layout.grid, run
         self.layout = layout = ParityLayout(layout.grid, layout.mirrored)
         self.shape = len(equations.species), *layout.shape
         self.unknowns = len(equations.species) * math.prod(self.grid.shape)
-        self._values, self._modes, work = np.empty((3, *self.shape))
+        self._source, self._target, work = np.empty((3, *self.shape))
         self._layouts = {name: equations.layout_for(name, layout) for name in equations.species}
-        self._forth, self._back = list[Job](), list[Job]()
-        for each, values, modes, spare in zip(
-            self._layouts.values(), self._values, self._modes, work, strict=True
-        ):
-            self._forth.append(Transform(each, inverse=False).bind(values, modes, spare))
-            self._back.append(Transform(each, inverse=True).bind(modes, values, spare))
+        rows = list(zip(self._layouts.values(), self._source, self._target, work, strict=True))
+        self._forth, self._back = (
+            [Transform(each, inverse=inverse).bind(*arrays) for each, *arrays in rows]
+            for inverse in (False, True)
+        )
         self.sigma = equations.symbols(layout).reshape(len(equations.species), -1)
-        self._dense_terms: dict[int, Array] = {}
+        self._terms: dict[tuple[int, int], Any] = {}
 
     def by_modes(self, act: Solve, values: Array) -> Array:
         """`act` on the modes `[species, mode]` of `values`, and back."""
-        modes = np.empty((len(values), self.layout.size), values.dtype)
-        for source, target in zip(_real_parts(values), _real_parts(modes), strict=True):
-            self._values[...] = source
-            self._run(self._forth)
-            target[...] = self._modes.reshape(target.shape)
-        result = np.empty_like(values)
-        for source, target in zip(_real_parts(act(modes)), _real_parts(result), strict=True):
-            self._modes.reshape(source.shape)[...] = source
-            self._run(self._back)
-            target[...] = self._values
+        modes = self._transformed(self._forth, values).reshape(len(values), -1)
+        return self._transformed(self._back, act(modes).reshape(self.shape))
+
+    def _transformed(self, jobs: Sequence[Job], values: Array) -> Array:
+        result = np.empty(self.shape, values.dtype)
+        for source, target in zip(_real_parts(values), _real_parts(result), strict=True):
+            self._source[...] = source
+            self._run(jobs)
+            target[...] = self._target
         return result
 
     def L(self, values: Array) -> Array:
         return self.by_modes(partial(np.multiply, -self.sigma), values)
+
+    def term(self, side: int, index: int, operand: Any) -> Any:
+        """A term of the matrix `operand`: exact if `side` is 0, and else by `_differences`."""
+        if (side, index) not in self._terms:
+            matrix = self._differences(side, index) if side else self._dense_term(index)
+            self._terms[side, index] = matrix
+        return self._terms[side, index] @ operand
 
     # Dense matrices
 
@@ -88,11 +89,9 @@ class LinearParts:
         pairs = (_dense_transforms(layout.grid.bases) for layout in self._layouts.values())
         return [back * sigma @ forth for (forth, back), sigma in zip(pairs, whole, strict=True)]
 
-    def dense_term(self, index: int, operand: Array) -> Array:
-        if index not in self._dense_terms:
-            with self.equations.terms.on_whole_grid() as terms:
-                self._dense_terms[index] = terms.linear(index, np.eye(len(operand)))
-        return self._dense_terms[index] @ operand
+    def _dense_term(self, index: int) -> Array:
+        with self.equations.terms.on_whole_grid() as terms:
+            return terms.linear(index, np.eye(math.prod(self.grid.shape)))
 
     # Finite differences
 
@@ -121,26 +120,19 @@ class LinearParts:
         excess[np.abs(excess) <= 1e-9 * np.abs(self.sigma)] = 0
         return excess, scipy.sparse.block_diag(matrices)
 
-    @cached_property
-    def sparse_terms(self) -> list[tuple[Any, Any]]:
-        """Two copies of each term. Nested one-sided differences alternate, in both orders."""
-        grid, copies = self.grid, []
+    def _differences(self, side: int, index: int) -> Any:
+        """Nested one-sided differences alternate, and the innermost lean to that `side`."""
+        grid, terms = self.grid, self.equations.terms
+        term, walls = terms[index], terms.vanishes[terms[index].name]
+        if term.kind in DERIVATIVES:
+            axis = grid.axes.index(DERIVATIVES[term.kind])
+            return differences.first(grid, axis, side * (-1) ** term.level, vanishes=walls[axis])
+        axes = (differences.minus_second(grid, k, vanishes=v) for k, v in enumerate(walls))
+        matrix: Any = sum(axes)
         top = sum(values.max() for values in self.layout.eigenvalues())
-        walls = self.equations.terms.vanishes
-        for term in self.equations.terms:
-            if term.kind in DERIVATIVES:
-                axis = grid.axes.index(DERIVATIVES[term.kind])
-                sides = (1, -1) if term.level % 2 else (-1, 1)
-                first = partial(differences.first, vanishes=walls[term.name][axis])
-                copies.append((first(grid, axis, sides[0]), first(grid, axis, sides[1])))
-                continue
-            pairs = enumerate(walls[term.name])
-            matrix: Any = sum(differences.minus_second(grid, k, vanishes=v) for k, v in pairs)
-            power = 2 if term.order > 1.5 else 1
-            symbol = self.equations.terms.symbol(term, top) if term.order > 0 else 0.0
-            matrix = (matrix @ matrix if power == 2 else matrix) * float(symbol / top**power)
-            copies.append((matrix, matrix))
-        return copies
+        power = 2 if term.order > 1.5 else 1
+        symbol = terms.symbol(term, top) if term.order > 0 else 0.0
+        return (matrix @ matrix if power == 2 else matrix) * float(symbol / top**power)
 
 
 class Linearisation:
@@ -163,26 +155,16 @@ class Linearisation:
     @cached_property
     def matrix(self) -> Any:
         """On the whole grid: L + N′ if it is dense, and else N′ in finite differences."""
-        parts, species = self.parts, self.parts.equations.species
-        size = parts.unknowns // len(species)
-        if self.dense and self.jacobian.is_incomplete:
-            units = np.eye(parts.unknowns).reshape(-1, len(species), *parts.grid.shape)
-            columns = np.reshape([self.jacobian(unit) for unit in units], (parts.unknowns, -1))
-            return columns.T - scipy.linalg.block_diag(*parts.dense_sigma)
+        parts, size = self.parts, math.prod(self.parts.grid.shape)
         if self.dense:
-            shape = len(species), size, -1, size
-            matrix = -scipy.linalg.block_diag(*parts.dense_sigma).reshape(shape)
-            for j, name in enumerate(species):
-                blocks = self.jacobian.chain({name: np.eye(size)}, parts.dense_term)
-                for i, block in enumerate(blocks):
-                    matrix[i, :, j] += 0 if block is None else block
-            return matrix.reshape(parts.unknowns, -1)
-        one, other = map(self._sparse_copy, zip(*parts.sparse_terms, strict=True))
+            return self._dense_reactions(size) - scipy.linalg.block_diag(*parts.dense_sigma)
+        unit = scipy.sparse.eye_array(size, format="csr")
+        copies = (self._blocks(unit, side) for side in (-1, 1))
+        one, other = (scipy.sparse.block_array(blocks, format="csr") for blocks in copies)
         centred, bias = (one + other) / 2, (one - other) / 2
         # A centred odd derivative is blind to the shortest waves, so lean upwind where it leads.
         upwind = np.sign(bias.diagonal()) * (abs(bias.diagonal()) > abs(centred.diagonal()))
-        terms = centred - scipy.sparse.diags_array(upwind) @ bias
-        return terms
+        return centred - scipy.sparse.diags_array(upwind) @ bias
 
     @cached_property
     def term_rate(self) -> float:
@@ -203,13 +185,17 @@ class Linearisation:
                 found.append((wave.ravel(), np.array([np.vdot(u, self(u)) for u in units])))
         return found
 
-    def _sparse_copy(self, terms: Sequence[Any]) -> Any:
-        species, size = self.parts.equations.species, terms[0].shape[0]
-        unit = scipy.sparse.eye_array(size, format="csr")
-        zero = scipy.sparse.csr_array((size, size))
-        columns = (self.jacobian.chain({k: unit}, lambda n, a: terms[n] @ a) for k in species)
-        rows = [[zero if b is None else b for b in row] for row in zip(*columns, strict=True)]
-        return scipy.sparse.block_array(rows, format="csr")
+    def _dense_reactions(self, size: int) -> Array:
+        if not self.jacobian.is_incomplete:
+            return np.block(self._blocks(np.eye(size), 0))
+        units = np.eye(self.parts.unknowns).reshape(self.parts.unknowns, -1, *self.parts.grid.shape)
+        return np.transpose([self.jacobian(unit).ravel() for unit in units])
+
+    def _blocks(self, unit: Any, side: int) -> list[list[Any]]:
+        """N′ as a matrix for each pair of species, of the same kind as the `unit` matrix."""
+        term, zero = partial(self.parts.term, side), unit - unit  # 0*unit would store its zeros
+        columns = (self.jacobian.chain({k: unit}, term) for k in self.parts.equations.species)
+        return [[zero if b is None else b for b in row] for row in zip(*columns, strict=True)]
 
 
 class Shifted:

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._checks import Array, Fields
 from .._fast import payoff
-from .._fast.threads import Job
 from ..equations.on_grid import Equations
 from ..equations.outer_term import FAR_VALUE, outer_term
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
@@ -43,12 +42,10 @@ class System:
         self._values = rows[: len(species)]
         self.values = self._values.reshape(-1)
         self.threads, self.blocks = divide(equations, layout, self.values)
-        self._most_asymmetry = symmetry_tolerance(layout.dtype)
-        floors = None
         formulas: Any = equations.unwrapped.values()
-        if not equations.compiles or any(f.applies(_POLES, species) for f in formulas):
-            floors = Floors.needed(equations, fields, t, layout.dtype)
-        self.floors = floors
+        has_poles = not equations.compiles or any(f.applies(_POLES, species) for f in formulas)
+        floors = Floors.needed(equations, fields, t, layout.dtype) if has_poles else None
+        self.floors, self._most_asymmetry = floors, symmetry_tolerance(layout.dtype)
         self.reaction: StagedReaction | NumpyReaction
         if equations.compiles and not (floors and _singular_at_rest(equations, floors, t)):
             numbers = dict(equations.constants)
@@ -65,11 +62,8 @@ class System:
         if not payoff.POSSIBLE:
             return
         large = self.values.size >= payoff.ALWAYS_COMPILED
-        if not self.compiled and (
-            large
-            or steps * self._loss > payoff.IMPORT
-            or payoff.pays("stages", self._loss, payoff.IMPORT)
-        ):
+        is_long = steps * self._loss > payoff.IMPORT
+        if not self.compiled and (large or is_long or payoff.pays("stages", self._loss)):
             from .._fast.magnitudes import largest
 
             self.compiled, self._largest = True, largest
@@ -104,13 +98,13 @@ class System:
         """N, in the shape of `state`, in an array that the next call overwrites."""
         self.at_nodes(state)
         self.react(t)
-        self.threads.run(self._round_trip[1])
+        self.threads.run([block.rates_to_modes(self._spare) for block in self.blocks])
         return self._spare.reshape(state.shape)
 
     def at_nodes(self, state: Array) -> Array:
         """The folded `values` of any array like a state, which the next call overwrites."""
         self._spare[...] = state.ravel()
-        self.threads.run(self._round_trip[0])
+        self.to_nodes(self._spare)
         return self.values
 
     def to_modes(self, values: Array) -> Array:
@@ -123,30 +117,15 @@ class System:
         """Lu + N at the nodes, for the folded deviations `values` there."""
         modes = self.L * self.to_modes(values)
         self.react(t)
-        if self._outer_blocks:
-            self.threads.run(self._round_trip[1])
-            return self.at_nodes(modes + self._spare).astype(float)
-        reaction = self.values.astype(float)
-        return np.add(reaction, self.at_nodes(modes), out=reaction)
-
-    @cached_property
-    def _round_trip(self) -> tuple[list[Job], list[Job]]:
-        """The jobs that take `_spare` to the nodes, and the reaction back into it."""
-        spare, blocks = self._spare, self.blocks
-        return [b.to_nodes(spare) for b in blocks], [b.rates_to_modes(spare) for b in blocks]
+        self.finish_rates(reaction := self.values.copy())
+        return np.add(reaction, self.at_nodes(modes), dtype=float)
 
     def finish_rates(self, rates: Array) -> None:
         """Turn what `react` left, or a combination of such, into rates at the nodes."""
-        if self._outer_blocks:
-            self.values[...] = rates
-            self.threads.run(
-                [[*b.rates_to_modes(rates), *b.to_nodes(rates)] for b in self._outer_blocks]
-            )
+        if outer := [block for block in self.blocks if block.symbol is not None]:
+            self.values[...], spare = rates, self._spare
+            self.threads.run([[*b.rates_to_modes(spare), *b.to_nodes(spare)] for b in outer])
             rates[...] = self.values
-
-    @cached_property
-    def _outer_blocks(self) -> list[Block]:
-        return [block for block in self.blocks if block.symbol is not None]
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""

@@ -11,29 +11,14 @@ where N′ and N″ are the derivatives in t/h of the parabola through N₁, (N�
 In the code, `growth` is e^z − 1, which keeps its digits where e^z is close to 1.
 """
 
-from typing import Any, Protocol
+from typing import Any
 
-from ..._checks import Array
 from .phi import FOUR, HALF, THREE, TWO, Phi
 
 # The error estimate is h times the distance of N at 3h/4 from the parabola: this combination of
 # N₁ … N₄ and itself. Unlike one that reuses the next step's N₁, it sees what a source or L drives.
 DEFECT_WEIGHTS = 1 / 8, -3 / 8, -3 / 8, -3 / 8, 1
-
-
-def krogstad(step: "Step", u: Array, mu: Array) -> None:
-    """One step from `u`. The array `mu` holds each stage in turn, and at the end the new state."""
-    N1 = step.N(u, at=0)
-    step.compute("second_stage", mu, u, N1)
-    N2 = step.N(mu, at=1 / 2)
-    step.compute("third_stage", mu, mu, N1, N2)
-    N3 = step.N(mu, at=1 / 2)
-    step.compute("fourth_stage", mu, u, N1, N3)
-    N4 = step.N(mu, at=1)
-    if step.estimates_error:
-        step.compute("probe_stage", mu, u, N1, N2, N3, N4)
-        step.probe(mu, at=3 / 4)
-    step.compute("new_state", mu, u, N1, N2, N3, N4)
+TIMES = 0, 1 / 2, 1 / 2, 1, 3 / 4  # of these five reactions, in units of h
 
 
 # Each takes the φ functions of its own share of the step, and numbers or arrays alike.
@@ -59,15 +44,3 @@ def under_parabola(phi: Phi, h: Any, u: Any, N1: Any, N2: Any, N3: Any, N4: Any)
     middle = N2 + N3
     slope, bend = TWO * middle - THREE * N1 - N4, FOUR * (N1 - middle + N4)
     return u + (growth * u + h * (phi1 * N1 + phi2 * slope + phi3 * bend))
-
-
-class Step(Protocol):
-    """What the scheme needs. `at` is in units of h."""
-
-    estimates_error: bool
-
-    def N(self, state: Array, at: float) -> Array: ...
-
-    def probe(self, state: Array, at: float) -> None: ...
-
-    def compute(self, stage: str, out: Array, *arrays: Array) -> None: ...
