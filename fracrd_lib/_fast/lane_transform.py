@@ -19,11 +19,12 @@ from .radices import radices
 
 # Nothing here allocates, and counting references to the arrays would take as long as the sums.
 _compiled = compiled(nogil=True, _nrt=False, forceinline=True, error_model="numpy")
+Rows = tuple[Array, Array]  # of a sparse map: the columns and the factors in each
 
 
 class Plan(NamedTuple):
-    before: tuple[Array, Array]  # each row's columns and factors
-    after: tuple[Array, Array]
+    before: Rows
+    after: Rows
     radices: Array
     roots: Array  # cos and −sin of 2πj/n
 
@@ -41,9 +42,8 @@ def plan(odd_at_centre: bool, odd_at_wall: bool, factors: Array, *, inverse: boo
         out_of = sparse.diags(phase * (1 - turn)) @ values[k % n]
         out_of += sparse.diags(np.conj(phase * (1 + turn))) @ values[-k % n]
     else:
-        into = sparse.diags(np.exp(-1j * np.pi * (j + 0.25) / size)) @ (
-            nodes[::2] + 1j * nodes[::-2]
-        )
+        pairs = nodes[::2] + 1j * nodes[::-2]
+        into = sparse.diags(np.exp(-1j * np.pi * (j + 0.25) / size)) @ pairs
         source = np.where(k % 2, (size - 1 - k) // 2, k // 2)
         out_of = sparse.diags(np.exp(-1j * np.pi * source / size) * 1j ** (k % 2)) @ values[source]
     into = into @ sparse.diags(factors * np.sqrt(2 / size))
@@ -55,11 +55,11 @@ def plan(odd_at_centre: bool, odd_at_wall: bool, factors: Array, *, inverse: boo
     before = sparse.vstack([into.real, into.imag], format="csr")[interleaved]
     after = sparse.hstack([out_of.real, -out_of.imag], format="csr")[:, interleaved]
     roots = np.exp(-2j * np.pi * j / n).view(float).reshape(n, 2).astype(factors.dtype)
-    tables = (_rows(matrix, factors.dtype) for matrix in (before, after))
-    return Plan(next(tables), next(tables), np.array(radices(size), int), roots)
+    maps = _rows(before, factors.dtype), _rows(after, factors.dtype)
+    return Plan(*maps, np.array(radices(size), int), roots)
 
 
-def _rows(matrix: Any, dtype: np.dtype) -> tuple[Array, Array]:
+def _rows(matrix: Any, dtype: np.dtype) -> Rows:
     """Each row's columns, as offsets into a buffer, and factors; padded to the longest row."""
     matrix.eliminate_zeros()
     counts = np.diff(matrix.indptr)
@@ -98,14 +98,14 @@ def transform(
         for radix in plan.radices:
             if radix == 4:
                 _pass_of_four(b, a, stride, plan.roots)
-            elif radix == 2:  # with a known radix the sums are unrolled
-                _pass(2, b, a, stride, plan.roots)
-            elif radix == 3:
-                _pass_of_three(b, a, stride, plan.roots)
+            elif radix == 2:
+                _pass_of_two(b, a, stride, plan.roots)
+            elif radix == 3:  # with a known radix the sums are unrolled
+                _odd_pass(3, b, a, stride, plan.roots)
             elif radix == 5:
-                _pass_of_five(b, a, stride, plan.roots)
+                _odd_pass(5, b, a, stride, plan.roots)
             else:
-                _pass(radix, b, a, stride, plan.roots)
+                _odd_pass(radix, b, a, stride, plan.roots)
             a, b, stride = b, a, stride * radix
         _combine(plan.after, 0, len(low_out), b, low_out, start, count)
         _combine(plan.after, len(low_out), size, b, target, first + start, target.shape[1])
@@ -119,13 +119,7 @@ def _scatter(line: Array, column: Array) -> None:
 
 @_compiled
 def _combine(
-    rows: tuple[Array, Array],
-    first: int,
-    last: int,
-    source: Array,
-    target: Array,
-    at: int,
-    pitch: int,
+    rows: Rows, first: int, last: int, source: Array, target: Array, at: int, pitch: int
 ) -> None:
     columns, factors = rows
     for k in range(first, last):
@@ -175,58 +169,30 @@ def _pass_of_four(x: Array, y: Array, stride: int, roots: Array) -> None:
 
 
 @_compiled
-def _put_pair(
-    y: Array, out: int, stride: int, j: int, k: int, radix: int, parts: Any, roots: Array
-) -> None:
-    """The outputs k and radix − k, which are m + i·n and m − i·n."""
-    mr, mi, nr, ni = parts
-    _put(y, out + k * stride, _turned(mr - ni, mi + nr, roots, k * j))
-    _put(y, out + (radix - k) * stride, _turned(mr + ni, mi - nr, roots, (radix - k) * j))
+def _pass_of_two(x: Array, y: Array, stride: int, roots: Array) -> None:
+    gap = len(roots) // 2
+    for j in range(0, gap, stride):
+        for q in range(j, j + stride):
+            (ar, ai), (br, bi) = _get(x, q), _get(x, q + gap)
+            _put(y, q + j, (ar + br, ai + bi))
+            _put(y, q + j + stride, _turned(ar - br, ai - bi, roots, j))
 
 
 @_compiled
-def _pass_of_three(x: Array, y: Array, stride: int, roots: Array) -> None:
-    gap = len(roots) // 3
-    cos, sin = spread(roots[gap, 0]), spread(roots[gap, 1])
+def _odd_pass(radix: int, x: Array, y: Array, stride: int, roots: Array) -> None:
+    """The outputs k and radix − k are m + i·n and m − i·n, so they share their sums."""
+    gap, zero = len(roots) // radix, spread(roots[0, 1])
     for j in range(0, gap, stride):
         for q in range(j, j + stride):
-            (ar, ai), (br, bi), (cr, ci) = _get(x, q), _get(x, q + gap), _get(x, q + 2 * gap)
-            br, bi, cr, ci = br + cr, bi + ci, br - cr, bi - ci
-            _put(y, q + 2 * j, (ar + br, ai + bi))
-            parts = ar + cos * br, ai + cos * bi, sin * cr, sin * ci
-            _put_pair(y, q + 2 * j, stride, j, 1, 3, parts, roots)
-
-
-@_compiled
-def _pass_of_five(x: Array, y: Array, stride: int, roots: Array) -> None:
-    gap = len(roots) // 5
-    c1, s1 = spread(roots[gap, 0]), spread(roots[gap, 1])
-    c2, s2 = spread(roots[2 * gap, 0]), spread(roots[2 * gap, 1])
-    for j in range(0, gap, stride):
-        for q in range(j, j + stride):
-            (ar, ai), (br, bi), (cr, ci) = _get(x, q), _get(x, q + gap), _get(x, q + 2 * gap)
-            (dr, di), (er, ei) = _get(x, q + 3 * gap), _get(x, q + 4 * gap)
-            br, bi, er, ei = br + er, bi + ei, br - er, bi - ei
-            cr, ci, dr, di = cr + dr, ci + di, cr - dr, ci - di
-            out = q + 4 * j
-            _put(y, out, (ar + br + cr, ai + bi + ci))
-            m = ar + c1 * br + c2 * cr, ai + c1 * bi + c2 * ci
-            _put_pair(y, out, stride, j, 1, 5, (*m, s1 * er + s2 * dr, s1 * ei + s2 * di), roots)
-            m = ar + c2 * br + c1 * cr, ai + c2 * bi + c1 * ci
-            _put_pair(y, out, stride, j, 2, 5, (*m, s2 * er - s1 * dr, s2 * ei - s1 * di), roots)
-
-
-@_compiled
-def _pass(radix: int, x: Array, y: Array, stride: int, roots: Array) -> None:
-    """The same for any radix, by the plain sum."""
-    gap = len(roots) // radix
-    for j in range(0, gap, stride):
-        for q in range(j, j + stride):
-            for k in range(radix):
-                re, im = _get(x, q)
-                for r in range(1, radix):
-                    angle = r * k % radix * gap
-                    cos, sin = spread(roots[np.uintp(angle), 0]), spread(roots[np.uintp(angle), 1])
-                    a, b = _get(x, q + r * gap)
-                    re, im = re + a * cos - b * sin, im + a * sin + b * cos
-                _put(y, q + (radix - 1) * j + k * stride, _turned(re, im, roots, j * k))
+            out = q + (radix - 1) * j
+            for k in range(radix // 2 + 1):
+                (mr, mi), nr, ni, twin = _get(x, q), zero, zero, radix - k
+                for r in range(1, radix // 2 + 1):
+                    angle = np.uintp(r * k % radix * gap)
+                    cos, sin = spread(roots[angle, 0]), spread(roots[angle, 1])
+                    (ar, ai), (br, bi) = _get(x, q + r * gap), _get(x, q + (radix - r) * gap)
+                    mr, mi = mr + cos * (ar + br), mi + cos * (ai + bi)
+                    nr, ni = nr + sin * (ar - br), ni + sin * (ai - bi)
+                _put(y, out + k * stride, _turned(mr - ni, mi + nr, roots, k * j))
+                if k:
+                    _put(y, out + twin * stride, _turned(mr + ni, mi - nr, roots, twin * j))

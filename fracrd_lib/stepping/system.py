@@ -35,7 +35,6 @@ class System:
         self, equations: Equations, layout: ParityLayout, fields: Fields, t: float
     ) -> None:
         self.compiled = False  # whether the passes over the whole state go by compiled code
-        self._largest: Callable[[Array], Array] = lambda rows: abs(rows).max(axis=1).astype(float)
         self.equations, self.layout, species = equations, layout, equations.species
         self._shape = (len(species), *layout.shape)
         rows = np.empty((len(species) + len(equations.terms), *layout.shape), layout.dtype)
@@ -63,10 +62,7 @@ class System:
             return
         large = self.values.size >= payoff.ALWAYS_COMPILED
         is_long = steps * self._loss > payoff.IMPORT
-        if not self.compiled and (large or is_long or payoff.pays("stages", self._loss)):
-            from .._fast.magnitudes import largest
-
-            self.compiled, self._largest = True, largest
+        self.compiled = self.compiled or large or is_long or payoff.pays("stages", self._loss)
         self.reaction.compile_if_due(math.inf if large else steps)
 
     def _formula(self, index: int, name: str, numbers: dict[str, float]) -> object:
@@ -129,7 +125,7 @@ class System:
 
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
-        return self._largest(values.reshape(self._shape[0], -1))
+        return np.abs(values.reshape(self._shape[0], -1)).max(axis=1).astype(float)
 
     def encode(self, fields: Fields) -> Array:
         """The state that has these values on the whole grid."""

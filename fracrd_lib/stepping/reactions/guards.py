@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...formulas.calculus import template
 from ...formulas.formula import Tree
-from ...formulas.operations import FUNCTIONS, POWER, Operation
+from ...formulas.operations import FUNCTIONS, POWER
 from ...formulas.program import Program, Step, Steps
 
 TINY = "the least number"  # the name of an input
@@ -24,11 +22,6 @@ _EDGES = {
 }
 # A species a with the least value b and the noise c, by whether it can only be non-negative.
 RAISED = {True: "max(min(a, 2*(a - c)), b)", False: "where(a == 0, b, a)"}
-# Only a first operand can be NaN in these rules, which allows forms that the compiler vectorises.
-_QUICKER = {
-    FUNCTIONS["max"]: Operation(np.maximum, "{1} if {0} < {1} else {0}", 2),
-    FUNCTIONS["min"]: Operation(np.minimum, "{1} if {0} > {1} else {0}", 2),
-}
 
 
 class Pass(NamedTuple):
@@ -75,28 +68,26 @@ class GuardedPass:
             step = name
         return self.steps.add(step)
 
-    def _filled(self, tree: Tree, operands: Sequence[int]) -> int:
-        if isinstance(tree, tuple):
-            places = tuple(self._filled(each, operands) for each in tree[1])
-            return self._add((_QUICKER.get(tree[0], tree[0]), places))
-        return operands["abc".index(tree)] if isinstance(tree, str) else self._add(tree)
+    def _filled(self, text: str, operands: Sequence[int]) -> int:
+        return self._guarded(template(text), dict(zip("abc", operands, strict=True)))
 
     def _floored(self, k: int) -> int:
         floors = {f"least value {k}": (0, k), f"noise {k}": (1, k)}
         self.floors |= floors
         operands = list(map(self._add, [self.work.fields[k], *floors]))
         if nonnegative := self.work.nonnegative[k]:
-            self.watched.append((self._filled(template("-a"), operands), operands[0]))
-        return self._filled(template(RAISED[nonnegative]), operands)
+            self.watched.append((self._filled("-a", operands), operands[0]))
+        return self._filled(RAISED[nonnegative], operands)
 
-    def _guarded(self, tree: Tree, species: dict[Any, int]) -> int:
+    def _guarded(self, tree: Tree, known: dict[Any, int]) -> int:
+        """The step that computes `tree`, given those of the `known` names."""
         if not isinstance(tree, tuple):
-            return species[tree] if tree in species else self._add(tree)
-        operation, operands = tree[0], [self._guarded(each, species) for each in tree[1]]
+            return known[tree] if tree in known else self._add(tree)
+        operation, operands = tree[0], [self._guarded(each, known) for each in tree[1]]
         # Only the fields carry round-off.
         if operation in _EDGES and self.steps.dependencies[operands[0]] & {*self.work.fields}:
             abc = operands[0], operands[-1], self._add(TINY)
-            beyond, inside = (self._filled(template(text), abc) for text in _EDGES[operation])
+            beyond, inside = (self._filled(text, abc) for text in _EDGES[operation])
             self.watched.append((beyond, operands[0]))
             operands[0] = inside
         return self._add((operation, tuple(operands)))
