@@ -26,7 +26,6 @@ def check_equations(equations: Equations) -> None:
     model, grid = equations.model, equations.grid
     for wall in model.form.walls:
         _check_place(model, wall, grid)
-    for wall in model.form.walls:
         _check_condition(equations, wall)
     for axis in (k for k, basis in enumerate(grid.bases) if basis.takes_walls):
         for name in model.form.spread_by_terms:

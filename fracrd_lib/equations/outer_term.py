@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from ..formulas.calculus import NoRule, derivative, filled
+from ..formulas.calculus import filled
 from ..formulas.formula import Formula
 from ..grid.parity import ParityLayout
 from .on_grid import Equations
+from .slopes import exact_slope
 
 FAR_VALUE = "the far value in the reaction of {}"  # the name of an input
 
@@ -34,11 +35,8 @@ def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTe
         return None
     if any(basis.odd_at_walls == (not odd) for basis, odd in vanishes):
         return None
-    try:
-        slope = formula.rewritten(derivative(formula.tree, term.name))
-    except NoRule:
-        return None
-    if term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
+    slope = exact_slope(formula, term.name)
+    if not slope or term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
         return None
     symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
     operand = term.operand.rewritten(filled("a - b", term.operand.tree, FAR_VALUE.format(name)))

@@ -19,7 +19,7 @@ _LEAST_SHARE = 1e-2  # of a field's size: the nudge where it is small
 def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Array:
     """The slope in one input, exact or by differences. It is 0 where it has no finite value."""
     u = inputs[name]
-    if isinstance(formula, Formula) and (exact := _derivative(formula, name)):
+    if isinstance(formula, Formula) and (exact := exact_slope(formula, name)):
         found = exact(inputs)
     else:
         h = NUDGE * (np.abs(u) + _LEAST_SHARE * (np.abs(u).max() or 1))
@@ -31,7 +31,7 @@ def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Ar
 
 
 @lru_cache(maxsize=4096)
-def _derivative(formula: Formula, name: str) -> Formula | None:
+def exact_slope(formula: Formula, name: str) -> Formula | None:
     try:
         return formula.rewritten(derivative(formula.tree, name))
     except (NoRule, ValueError):  # it can jump, or its derivative is too long

@@ -121,9 +121,7 @@ class TermMaps:
     def __init__(self, terms: TermsOnGrid, layout: ParityLayout, fields: Array) -> None:
         self._terms, self._layout, self._fields = terms, layout, fields
         self._even = tuple(map(slice, layout.halves))
-        self._even_parts = [field[self._even] for field in fields]
         self._work = np.empty((2, *layout.shape), layout.dtype)
-        self._transforms: dict[tuple[Any, ...], tuple[ParityLayout, Transform, Transform]] = {}
         self._jobs = [self._bind(term, field) for term, field in zip(terms, fields, strict=True)]
         # Far away every term is a constant, which may change with t or with an integral.
         self._far_away: dict[str, Any] = {}
@@ -135,7 +133,7 @@ class TermMaps:
 
     def apply(self, index: int, t: float, run: Any = run_in_turn) -> None:
         """Turn an operand into its term. `run` carries out a list of jobs."""
-        term, even_part = self._terms[index], self._even_parts[index]
+        term, even_part = self._terms[index], self._fields[index][self._even]
         if term.kind == "integral":
             self._far_away[term.name] = total = self._integrate(even_part)
             self._fields[index].fill(0)
@@ -183,13 +181,10 @@ class TermMaps:
             axis = grid.axes.index(DERIVATIVES[term.kind])
             basis, work = grid.bases[axis], self._work[0]
             return [[bind_derivative(basis, axis, field, work, vanishes=walls[axis])]]
-        walls = tuple(odd and b.bounded for odd, b in zip(walls, grid.bases, strict=True))
-        if walls not in self._transforms:
-            pairs = zip(grid.bases, walls, strict=True)
-            walled = Grid(*(basis.with_walls(odd=odd) for basis, odd in pairs))
-            layout = ParityLayout(walled, self._layout.mirrored, self._layout.dtype)
-            self._transforms[walls] = layout, *(Transform(layout, inverse=i) for i in (False, True))  # type: ignore[assignment]
-        layout, to_modes, to_nodes = self._transforms[walls]
+        pairs = zip(grid.bases, walls, strict=True)
+        walled = Grid(*(basis.with_walls(odd=odd and basis.bounded) for basis, odd in pairs))
+        layout = ParityLayout(walled, self._layout.mirrored, self._layout.dtype)
+        to_modes, to_nodes = (Transform(layout, inverse=inverse) for inverse in (False, True))
         symbol = self._terms.symbol(term, sum(layout.eigenvalues())).astype(layout.dtype)
         jobs: list[Job] = []
         halves = layout.parities[0] if grid.dim > 1 else 1

@@ -40,16 +40,13 @@ class Drift(NamedTuple):
 
     def tamed(self, reaction: Tree, grid: Grid) -> Tree:
         basis, (dx, (flux,)), rate = grid.bases[self.axis], self.term, _RATE.format(self.species)
-        h, weights = (
-            float(basis.spacings.min()),
-            basis.weights.reshape(grid.coords[self.axis].shape),
-        )
+        h, shape = float(basis.spacings.min()), grid.coords[self.axis].shape
         distance = filled("hypot(a - b, c)", AXES[self.axis], basis.center, h)
         limit = filled("a*b*c", _FASTEST, rate, distance)
         flux = filled("a/hypot(1, b/c)", flux, self.speed, limit)
         # The direction, which fades out where the operator outruns the drift.
         direction = filled("a/hypot(a, b*c)", self.speed, rate, h)
-        upwind = LinearMap(lambda _: partial(_upwind, self.axis, weights), "")
+        upwind = LinearMap(lambda _: partial(_upwind, self.axis, basis.weights.reshape(shape)), "")
         damping = upwind, (filled("a*b", flux, direction),)
         return replaced(reaction, {self.term: filled("a - b", (dx, (flux,)), damping)})
 

@@ -66,11 +66,7 @@ FUNCTIONS = {
     "max": _numpy("maximum", 2),
     "mod": _numpy("remainder", 2),
     "pow": POWER,
-    "clip": Operation(
-        lambda a, low, high: np.minimum(np.maximum(a, low), high),
-        "np.minimum(np.maximum({}, {}), {})",
-        3,
-    ),
+    "clip": Operation(np.clip, "np.minimum(np.maximum({}, {}), {})", 3),
     "where": Operation(np.where, "{1} if {0} != 0 else {2}", 3),
 }
 

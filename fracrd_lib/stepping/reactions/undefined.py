@@ -115,9 +115,8 @@ def _moves(fields: Fields, sizes: Mapping[str, float]) -> Iterator[tuple[float, 
         result = {}
         for k, (name, field) in enumerate(fields.items()):
             least = 1e-30 * stride * (sizes[name] or 1) * (1 + k / 3)
-            result[name] = np.where(
-                (-margin * sizes[name] <= field) & (field < least), least, field
-            )
+            is_near = (-margin * sizes[name] <= field) & (field < least)
+            result[name] = np.where(is_near, least, field)
         return result
 
     def shifted(name: str, amount: float, stride: float) -> Fields:

@@ -16,9 +16,6 @@ class Anderson:
     def __init__(self, size: int) -> None:
         self._images, self._residuals = np.empty((2, DEPTH, size))
         self._gram = np.empty((DEPTH, DEPTH))
-        self.restart()
-
-    def restart(self) -> None:
         self._count = 0
         self._last: tuple[Array, Array] | None = None
 

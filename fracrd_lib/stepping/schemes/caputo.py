@@ -63,11 +63,8 @@ class CaputoCollocation(Scheme):
         rounding = 30 * float(np.finfo(u.dtype).eps)
         self._tolerance = max(lags.error, rounding)
         self._rounding = rounding * np.abs(list(model.far_field.values()))
-        self._anderson = Anderson(4 * u.size)
-        kernels = [lags.kernel(alpha) for alpha in self._alphas]
-        kernels = [
-            Kernel(np.append(0, k.rates), np.append(0, k.weights), k.instant) for k in kernels
-        ]
+        sums = map(lags.kernel, self._alphas)  # to which u₀ adds a first term
+        kernels = [Kernel(np.append(0, k.rates), np.append(0, k.weights), k.instant) for k in sums]
         self._weights = [lru_cache(256)(partial(step_weights, kernel)) for kernel in kernels]
         y = [np.zeros((kernel.rates.size, self._L.shape[1])) for kernel in kernels]
         for rows, first in zip(y, u.reshape(len(y), -1), strict=True):
@@ -130,7 +127,7 @@ class CaputoCollocation(Scheme):
             if count < len(U):  # each species counts in its own units, once all have been born
                 norms = np.linalg.norm(image, axis=(1, 2), keepdims=True) + 1e-300
                 allowed = self._tolerance * self._largest(image[:, -1]) + self._rounding
-                self._anderson.restart()
+                anderson = Anderson(U.size)
             elif count == _MANY_ITERATIONS:  # a species may consist of round-off alone
                 fields, layout = system.decode(self.u, t), system.layout
                 allowed += mass * rate_noise(system.equations, fields, t, layout.dtype)
@@ -142,7 +139,7 @@ class CaputoCollocation(Scheme):
             if (self._largest(residual[:, misfits.max(axis=0).argmax()]) <= allowed).all():
                 self._F = N - sigma * residual + self._L[:, None] * image
                 return image
-            U = self._anderson.next_guess(image, scaled)
+            U = anderson.next_guess(image, scaled)
         self._failure, self._start = misfits.max(axis=1), None
         return None
 

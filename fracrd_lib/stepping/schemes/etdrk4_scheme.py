@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from ..._fast.threads import Job
+from ..._fast.threads import Job, run_in_turn
 from .. import limits
 from ..blocks import Block
 from ..state import State
@@ -46,12 +46,13 @@ class ETDRK4(Scheme):
             self._kept.clear()
 
     def step(self, t: float, h: float) -> bool:
-        system, run, rounds = self.system, self.system.threads.run, self._rounds(h)
-        for jobs, at in zip(rounds[:-1], TIMES, strict=False):
-            run(jobs)
-            if at == TIMES[-1]:  # the probe
+        system, rounds = self.system, self._rounds(h)
+        run = system.threads.run if system.threads.size > 1 else run_in_turn
+        for k in range(len(rounds) - 1):
+            run(rounds[k])
+            if k == len(self._slopes):  # the probe
                 self.size = system.largest(system.values).tolist()
-            system.react(t + at * h)
+            system.react(t + TIMES[k] * h)
         overflows = run(rounds[-1])
         if self._defect is not None:
             system.finish_rates(self._defect)

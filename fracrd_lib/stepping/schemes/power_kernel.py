@@ -43,7 +43,5 @@ class KernelRange(NamedTuple):
         slow = np.linalg.eigvals(np.linalg.solve(moments[hankel], moments[hankel + 1])).real
         merged = np.linalg.solve(np.vander(slow, increasing=True).T, moments[:_SLOW_RATES])
         weights = np.append(merged, factor * fast ** (1 - alpha))
-        scale = self.longest**alpha
-        return Kernel(
-            np.append(slow, fast) / self.longest, weights * scale / self.longest, instant * scale
-        )
+        rates, scale = np.append(slow, fast) / self.longest, self.longest**alpha
+        return Kernel(rates, weights * scale / self.longest, instant * scale)

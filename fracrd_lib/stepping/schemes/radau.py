@@ -21,6 +21,7 @@ from ..._checks import Array
 from ...equations.jacobian import Jacobian
 from ...equations.on_grid import Equations
 from ..linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
+from ..reactions.numpy_reaction import unfolded
 from ..state import State
 from ..system import System
 from .growth import growing_rate
@@ -34,9 +35,7 @@ _values, _vectors = np.linalg.eig(_D)
 _REAL, _COMPLEX = np.abs(_values.imag).argmin(), _values.imag.argmax()
 _SHIFTS = _values[_REAL].real, _values[_COMPLEX]
 # The real eigenvector, and the two parts of a complex one.
-_FROM_EIGEN = np.transpose(
-    [_vectors[:, _REAL].real, _vectors[:, _COMPLEX].real, -_vectors[:, _COMPLEX].imag]
-)
+_FROM_EIGEN = np.column_stack([_vectors[:, [_REAL, _COMPLEX]].real, -_vectors[:, _COMPLEX].imag])
 _TO_EIGEN = np.linalg.inv(_FROM_EIGEN)
 
 _MOST_ITERATIONS = 12
@@ -94,20 +93,17 @@ class Radau(Scheme):
         self._dense = self._parts.unknowns <= _MOST_DENSE[system.equations.couples_nodes]
         self._notes = start.clock.notes(_Notes)
         self._krylov, self._solved, self._products = False, True, 0
-        self._recall(start)
+        self.restart(start)
 
     def restart(self, state: State) -> None:
         super().restart(state)
-        self._recall(state)
-
-    def _recall(self, state: State) -> None:
         self._memory = self._next = _Memory(np.zeros((3, *self._parts.shape)), self.u, _Notes())
         if state.past:
             past = self._parts.layout.fold(np.array([*state.past.values()], float).swapaxes(0, 1))
             self._memory = _Memory(past[:3], past[3], _Notes(**vars(self._notes)))
         self._linearised: tuple[Array, Linearisation] | None = None
         self._shifted: tuple[float, Shifted, Shifted] | None = None
-        self._start: tuple[float, Array, Array] | None = None
+        self._start: tuple[Array, Array] | None = None
 
     def past(self) -> dict[str, Array]:
         Z, jacobian_at, notes = self._memory
@@ -125,8 +121,8 @@ class Radau(Scheme):
         system, again = self.system, bool(self._start)
         if not self._start:
             y = system.at_nodes(self.u).reshape(self._parts.shape).astype(float)
-            self._start = t, y, self._F(y, t)
-        _, y, F_start = self._start
+            self._start = y, self._F(y, t)
+        y, F_start = self._start
         self.cost = 0.0
         halvings = _MOST_HALVINGS if self.plan.dt else 0
         if (rise := self._advance(y, t, h, self._memory, halvings)) is None:
@@ -144,9 +140,8 @@ class Radau(Scheme):
                 # The start may lie off the slow states, by a distance that the step removes.
                 error = self._solve(0, self._F(y + error, t) - slope, allowed / share)
             errors = share * _largest(error)
-            turn = (
-                h * self._growth(h, rise, errors, sizes + allowed) / (_TURN * self.plan.tol) ** 0.2
-            )
+            growing = self._growth(h, rise, errors, sizes + allowed)
+            turn = h * growing / (_TURN * self.plan.tol) ** 0.2
             self.error = np.maximum(errors, allowed * min(turn, 1e9) ** 4).tolist()
             self._worst = "The error of a step is too large", (error.T / allowed).T
         return True
@@ -202,8 +197,7 @@ class Radau(Scheme):
     def _factorise(self, y: Array, t: float, h: float) -> None:
         if not self._linearised or self._linearised[0] is not y:
             equations, parts = self.system.equations, self._parts
-            whole = zip(equations.far_field.items(), parts.layout.unfold(y), strict=True)
-            jacobian = Jacobian(equations, {k: far + u for (k, far), u in whole}, t)
+            jacobian = Jacobian(equations, unfolded(equations, parts.layout, y), t)
             self._dense |= jacobian.is_incomplete and parts.unknowns <= _MOST_DENSE[True]
             self.damping[:] = (-jacobian.pointwise.diagonal().min(axis=0).clip(max=0)).tolist()
             self._linearised = (y, Linearisation(parts, jacobian, dense=self._dense))

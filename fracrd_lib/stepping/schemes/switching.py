@@ -55,7 +55,7 @@ class Switching(Scheme):
         self._active, self.u, self.trial = scheme, scheme.u, scheme.trial
         self.name, self.damping = scheme.name, scheme.damping
         self.advice = scheme.advice if scheme.name == "implicit" else _NO_GAIN
-        for name in "blame", "past", "take_exactly", "trouble", "unused_change":
+        for name in "blame", "past", "restart", "take_exactly", "trouble", "unused_change":
             setattr(self, name, getattr(scheme, name))
 
     def step(self, t: float, h: float) -> bool:
@@ -75,9 +75,6 @@ class Switching(Scheme):
             self._notes.debt = max(self._notes.debt - saved, 0)
         if self._clock.steps >= self._notes.next_trial or self._notes.debt > _MOST_DEBT:
             self._consider(sum(self.attempted), self.attempted[1])
-
-    def restart(self, state: State) -> None:
-        self._active.restart(state)
 
     def _consider(self, t: float, h: float) -> None:
         clock, notes, explicit = self._clock, self._notes, self.name != "implicit"
