@@ -5,8 +5,6 @@ that keeps to one such block keeps it in its own cache, and waits for the others
 the reaction. BLAS threads meet in every product, and idle through the compiled passes.
 """
 
-import itertools
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -23,16 +21,16 @@ LEAST_SHARED_WORK = 10**7  # multiplications in a field's transform; with fewer,
 class Block:
     """The `x_parities` of one species: the `span` of the state and of the nodal `values`.
 
-    `transforms` is keyed by whether they are inverse, and empty if the species does not diffuse.
+    `layout` has the species' modes. One that does not diffuse has none, and stays at the nodes.
     If its reaction is an `outer_term`, the nodes get the operand, and `symbol` does the rest.
     """
 
     def __init__(
-        self, span: slice, x_parities: slice, values: Array, transforms: Mapping[bool, Transform]
+        self, span: slice, x_parities: slice, values: Array, layout: ParityLayout | None
     ) -> None:
         self.span, self._x_parities = span, x_parities
-        self._values, self._transforms = values[span], transforms
-        self._work = np.empty_like(self._values) if transforms else np.empty(0)
+        self._values, self._layout = values[span], layout
+        self._work = np.empty_like(self._values) if layout else np.empty(0)
         self.symbol: Array | None = None
         self._jobs: dict[tuple[int, bool], Job] = {}
 
@@ -57,7 +55,8 @@ class Block:
         if key not in self._jobs:
             modes = state[self.span]
             source, target = (modes, self._values) if inverse else (self._values, modes)
-            if transform := self._transforms.get(inverse):
+            if self._layout:
+                transform = Transform(self._layout, inverse=inverse)
                 self._jobs[key] = transform.bind(source, target, self._work, self._x_parities)
             else:
                 self._jobs[key] = [partial(np.copyto, target, source)]
@@ -78,15 +77,11 @@ def divide(
     uneven = bool(threads and len({loads[k::threads].sum() for k in range(threads)}) > 1)
     if uneven:  # BLAS shares out a matrix product by itself, but nothing shares out an FFT
         threads, halves = None if any(b.dense for b in layout.grid.bases) else threads, 1
-    transforms = {
-        each: {i: Transform(each, inverse=i) for i in (False, True)}
-        for each in set(itertools.compress(layouts, diffuses))
-    }
     size, blocks = layout.size // halves, []
     for index in range(len(diffuses) * halves):
         species, parity = divmod(index, halves)
         span = slice(index * size, (index + 1) * size)
         x_parities = slice(parity, parity + 1) if halves == 2 else slice(None)
-        own = transforms[layouts[species]] if diffuses[species] else {}
+        own = layouts[species] if diffuses[species] else None
         blocks.append(Block(span, x_parities, values, own))
     return Threads(threads or 1, by_pieces=uneven), blocks

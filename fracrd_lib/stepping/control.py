@@ -113,9 +113,8 @@ class AdaptiveSteps:
             change = math.log2(_SAFETY**order / bounded) * RUNGS_PER_OCTAVE / order
             change = min(max(math.floor(change), -_MOST_RUNGS), _MOST_RUNGS)
             if change < 0 and h < shortest_step(t, span):
-                raise StepFailure(
-                    np.array(excesses) if finite else scheme.blame(), scheme.trouble()
-                )
+                blame = np.array(excesses) if finite else scheme.blame()
+                raise StepFailure(blame, scheme.trouble())
             if excess <= 1:
                 break
             self._weights.rejected()

@@ -18,7 +18,7 @@ from .limits import symmetry_tolerance
 from .reactions.array_reaction import Workspace
 from .reactions.numpy_reaction import NumpyReaction, unfolded
 from .reactions.staged_reaction import StagedReaction
-from .reactions.undefined import Floors, Undefined, describe_undefined, limiting_rates
+from .reactions.undefined import Floors, Undefined, describe_undefined, floors_for, limiting_rates
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = {DIVIDE, POWER, *(FUNCTIONS[k] for k in ("log", "log2", "log10", "cot", "coth", "csch"))}
@@ -34,7 +34,7 @@ class System:
     def __init__(
         self, equations: Equations, layout: ParityLayout, fields: Fields, t: float
     ) -> None:
-        self.compiled = False  # whether the passes over the whole state go by compiled code
+        self.compiled = False  # whether the stages of a step go by compiled code
         self.equations, self.layout, species = equations, layout, equations.species
         self._shape = (len(species), *layout.shape)
         rows = np.empty((len(species) + len(equations.terms), *layout.shape), layout.dtype)
@@ -43,7 +43,7 @@ class System:
         self.threads, self.blocks = divide(equations, layout, self.values)
         formulas: Any = equations.unwrapped.values()
         has_poles = not equations.compiles or any(f.applies(_POLES, species) for f in formulas)
-        floors = Floors.needed(equations, fields, t, layout.dtype) if has_poles else None
+        floors = floors_for(equations, fields, t, layout.dtype) if has_poles else None
         self.floors, self._most_asymmetry = floors, symmetry_tolerance(layout.dtype)
         self.reaction: StagedReaction | NumpyReaction
         if equations.compiles and not (floors and _singular_at_rest(equations, floors, t)):

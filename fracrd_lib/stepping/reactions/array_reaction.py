@@ -29,26 +29,24 @@ class ArrayPass:
     """Unfolds `values`, reacts, and folds back.
 
     A row holds a field's deviation from its one of the `numbers`. `tallies` gets each guard's
-    largest distance beyond its edge, and its largest operand.
+    largest distance beyond its edge, and its largest operand. `nodes` has the right and the left
+    half of each axis.
     """
 
-    def __init__(self, work: GuardedPass, space: Workspace, tallies: Array) -> None:
+    def __init__(self, work: GuardedPass, space: Workspace, nodes: list, tallies: Array) -> None:
         numbers, layout, values, _, floors = space
         self._program, self._rows, real = work.program, np.array([*work.rates]), layout.dtype.type
         self._values, self._tallies, self._tiny = values, tallies, numbers[TINY]
         self._rates = np.empty((len(self._rows), *layout.shape), real)
         self._axes = [k for k, count in enumerate(layout.parities) if count == 2]
         self._unfolding, self._folding = _MIRROR.astype(real), _MIRROR.astype(real) / 2
-        coords = (
-            np.append(b.nodes[b.right], b.nodes[b.left])[:size].astype(real)
-            for b, size in zip(layout.grid.bases, layout.shape, strict=True)
-        )
+        coords = (sides.ravel()[:size] for sides, size in zip(nodes, layout.shape, strict=True))
         known: dict[str, Any] = {name: real(number) for name, number in numbers.items()}
         known |= zip(layout.grid.axes, np.ix_(*coords), strict=True)
         fixed = work.fixed_program.run(known)
         inputs = {k: np.asarray(v, real) for k, v in zip(work.fixed, fixed, strict=True)}
         inputs |= {name: floors.table[(*at, ...)] for name, at in work.floors.items() if floors}
-        self._inputs, rows = inputs, enumerate(work.work.fields)
+        self._inputs, rows = inputs, enumerate(work.fields)
         self._fields = [(k, name, known[name]) for k, name in rows if name in work.program.inputs]
         self._count = 1 + max((k for k, _, _ in self._fields), default=0)
         self.operations = 8 + len(work.program.calls) + len(self._fields) + 2 * len(self._rows)

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..._fast import payoff
-from ...formulas.formula import parts
 from ...formulas.operations import DIVIDE, FUNCTIONS, SUMS, TIMES, WHOLE_POWERS
 from ..limits import number_range
 from .array_reaction import ArrayPass, Workspace
-from .guards import TINY, Pass, guarded
+from .guards import TINY, GuardedPass
 from .reaction_code import written
 
 _PRICE_A_LINE, _LONG = 2e3, 200  # of compiling, which beyond so many lines grows as their square
@@ -27,28 +26,23 @@ _EXACT = {
 class CompiledReaction:
     """Replaces the folded deviations from the far field in `values` by the folded results."""
 
-    def __init__(self, work: Pass, space: Workspace) -> None:
+    def __init__(self, work: GuardedPass, space: Workspace) -> None:
         numbers, layout, values, threads, floors = space
-        grid, steps = layout.grid, guarded(work)
-        numbers = {**numbers, **steps.literals, TINY: number_range(layout.dtype)[0]}
-        code = written(steps, grid.axes, layout.parities)
-        self._source, self._compiled = (code.source, layout.dtype.name), False
-        used = (part for _, tree in work.trees for part in parts(tree))
-        self._is_exact = all(part[0] in _EXACT for part in used if isinstance(part, tuple))
+        dtype = layout.dtype
+        numbers = {**numbers, **work.literals, TINY: number_range(dtype)[0]}
+        code = written(work, layout.grid.axes, layout.parities)
+        self._source, self._compiled = (code.source, dtype.name), False
+        self._is_exact = work.used <= _EXACT
         blocks = [n for pair in zip(layout.parities, layout.halves, strict=True) for n in pair]
-        halves = [np.stack([b.nodes[b.right], b.nodes[b.left]]) for b in grid.bases]
-        self._threads, self.guard_count = threads, len(steps.watched)
+        nodes = [np.array([b.nodes[b.right], b.nodes[b.left]], dtype) for b in layout.grid.bases]
+        self._threads, self.guard_count = threads, len(work.watched)
         self._slabs = np.array_split(np.arange(layout.halves[0]), threads.size)
         self._tallies = np.zeros((threads.size, self.guard_count, 2))
-        table = floors.table if floors else np.empty((2, 0), layout.dtype)
-        self._arguments = (
-            values.reshape(len(values), *blocks),
-            np.array([numbers[name] for name in code.numbers], layout.dtype),
-            table,
-            np.arange(max(layout.halves)),
-            *(half.astype(layout.dtype) for half in halves),
-        )
-        by_arrays = ArrayPass(steps, space._replace(numbers=numbers), self._tallies[0])
+        table = floors.table if floors else np.empty((2, 0), dtype)
+        constants = np.array([numbers[name] for name in code.numbers], dtype)
+        parts, indices = values.reshape(len(values), *blocks), np.arange(max(layout.halves))
+        self._arguments = parts, constants, table, indices, *nodes
+        by_arrays = ArrayPass(work, space._replace(numbers=numbers), nodes, self._tallies[0])
         self._passes: list[Callable[[float], None]] = [by_arrays.run]
         lines = code.source.count("\n")
         self._price = payoff.IMPORT + _PRICE_A_LINE * lines * (1 + lines / _LONG)

@@ -5,10 +5,10 @@ NumPy and the compiled code both run these steps, so the rules stand only here.
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...formulas.calculus import template
-from ...formulas.formula import Tree
+from ...formulas.formula import Tree, parts
 from ...formulas.operations import FUNCTIONS, POWER
 from ...formulas.program import Program, Step, Steps
 
@@ -24,21 +24,14 @@ _EDGES = {
 RAISED = {True: "max(min(a, 2*(a - c)), b)", False: "where(a == 0, b, a)"}
 
 
-class Pass(NamedTuple):
-    """Formulas, each with the row that it is written to. They read the rows that `fields` names.
-
-    If the species have `Floors`, `nonnegative` has an entry for each.
-    """
-
-    fields: tuple[str, ...]
-    trees: tuple[tuple[int, Tree], ...]
-    nonnegative: tuple[bool, ...] = ()
-
-
 class GuardedPass:
-    """A `Pass` as one list of `steps`. Every number in it is an input.
+    """The `trees` as one list of `steps`, in which every number is an input.
+
+    Each tree comes with the row that it is written to, and reads the rows that `fields` names.
+    If the species have `Floors`, `nonnegative` has an entry for each.
 
     Attributes:
+        used: the operations in the trees.
         rates: the step that gives each row.
         watched: for each guard, the steps of its distance beyond the edge, and of its operand.
             Those of the species that are kept non-negative come first.
@@ -46,15 +39,16 @@ class GuardedPass:
         floors: the place in the table of `Floors` of each input that comes from there.
     """
 
-    def __init__(self, work: Pass) -> None:
-        self.work, self.steps = work, Steps()
+    def __init__(self, fields: Sequence[str], trees: tuple, nonnegative: Sequence[bool]) -> None:
+        self.fields, self.steps = fields, Steps()
+        self.used = {part[0] for _, tree in trees for part in parts(tree) if type(part) is tuple}
         self.watched: list[tuple[int, int]] = []
         self.literals: dict[str, float] = {}
         self.floors: dict[str, tuple[int, int]] = {}
-        species = {work.fields[k]: self._floored(k) for k in range(len(work.nonnegative))}
-        self.rates = {row: self._guarded(tree, species) for row, tree in work.trees}
+        species = {fields[k]: self._floored(k, each) for k, each in enumerate(nonnegative)}
+        self.rates = {row: self._guarded(tree, species) for row, tree in trees}
         # By NumPy, a step that never changes is computed once, and is an input to the others.
-        changing = {*work.fields, *self.floors, "t"}
+        changing = {*fields, *self.floors, "t"}
         pairs = enumerate(zip(self.steps, self.steps.dependencies, strict=True))
         steps = [step if names & changing else f"step {k}" for k, (step, names) in pairs]
         wanted = [*(k for pair in self.watched for k in pair), *self.rates.values()]
@@ -71,11 +65,11 @@ class GuardedPass:
     def _filled(self, text: str, operands: Sequence[int]) -> int:
         return self._guarded(template(text), dict(zip("abc", operands, strict=True)))
 
-    def _floored(self, k: int) -> int:
+    def _floored(self, k: int, nonnegative: bool) -> int:
         floors = {f"least value {k}": (0, k), f"noise {k}": (1, k)}
         self.floors |= floors
-        operands = list(map(self._add, [self.work.fields[k], *floors]))
-        if nonnegative := self.work.nonnegative[k]:
+        operands = list(map(self._add, [self.fields[k], *floors]))
+        if nonnegative:
             self.watched.append((self._filled("-a", operands), operands[0]))
         return self._filled(RAISED[nonnegative], operands)
 
@@ -85,7 +79,7 @@ class GuardedPass:
             return known[tree] if tree in known else self._add(tree)
         operation, operands = tree[0], [self._guarded(each, known) for each in tree[1]]
         # Only the fields carry round-off.
-        if operation in _EDGES and self.steps.dependencies[operands[0]] & {*self.work.fields}:
+        if operation in _EDGES and self.steps.dependencies[operands[0]] & {*self.fields}:
             abc = operands[0], operands[-1], self._add(TINY)
             beyond, inside = (self._filled(text, abc) for text in _EDGES[operation])
             self.watched.append((beyond, operands[0]))

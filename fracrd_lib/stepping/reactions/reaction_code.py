@@ -64,7 +64,7 @@ class ReactionCode:
             corner: {"t": "t"} | {a: f"x{k}[{corner[k]}, i{k}]" for k, a in enumerate(self._axes)}
             for corner in self._corners
         }
-        for index, name in enumerate(self._work.work.fields):
+        for index, name in enumerate(self._work.fields):
             if name in self._work.steps:
                 parts = {c: self._let(self._entry(index, c)) for c in self._corners}
                 for corner, value in self._butterfly(parts).items():

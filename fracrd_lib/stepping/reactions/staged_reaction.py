@@ -11,7 +11,7 @@ from ...formulas.formula import Formula
 from ...grid.parity import ParityLayout
 from .array_reaction import Workspace
 from .compiled_reaction import CompiledReaction
-from .guards import Pass
+from .guards import guarded
 from .undefined import STAGE_MARGIN
 
 
@@ -43,7 +43,8 @@ class StagedReaction:
         trees.append([(row, formula.tree) for row, formula in enumerate(formulas)])
         nonnegative = self._floors.nonnegative if self._floors else ()
         space = space._replace(numbers={**numbers, **far}, layout=own, values=rows)
-        self._passes = [CompiledReaction(Pass((*far,), (*k,), nonnegative), space) for k in trees]
+        works = (guarded(tuple(far), tuple(each), nonnegative) for each in trees)
+        self._passes = [CompiledReaction(work, space) for work in works]
         self._stages = list(zip(self._passes, [*levels, []], strict=True))
         self.extremes = self._latest = [0.0] * sum(each.guard_count for each in self._passes)
         self.trespass, self._raised = 0.0, np.flatnonzero(nonnegative).tolist()

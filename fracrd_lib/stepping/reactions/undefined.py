@@ -36,36 +36,6 @@ class Floors:
         self.nonnegative, self._rules = nonnegative, [parsed(RAISED[k], "abc") for k in nonnegative]
         self.table = np.array([least, [0] * len(least)], dtype)  # the rows `least` and `noise`
 
-    @classmethod
-    def needed(
-        cls, equations: Equations, fields: Fields, t: float, dtype: np.dtype
-    ) -> "Floors | None":
-        def rates(state: Mapping[str, Any]) -> Fields:
-            return equations.rates({k: equations.grid.field(k, v) for k, v in state.items()}, t)
-
-        far_field = equations.far_field
-        states = [far_field, dict.fromkeys(fields, 0.0)] if any(far_field.values()) else [far_field]
-        if all(np.isfinite(rate).all() for state in states for rate in rates(state).values()):
-            return None
-        sizes = [float(np.abs(field).max()) for field in fields.values()]
-        share = 1e-9 if dtype == np.float32 else 1e-30
-        least = [share * (size or min(filter(None, sizes), default=1)) for size in sizes]
-        positive = {
-            k: np.abs(f) + floor
-            for (k, f), floor in zip(disturbed(equations, fields).items(), least, strict=True)
-        }
-        nonnegative = []
-        for name, size, floor in zip(equations.species, sizes, least, strict=True):
-            operator = equations.operators.get(name)
-            # Its data, its diffusion and its reaction at 0 must all keep it so.
-            at_zero = rates(positive | {name: floor})[name]
-            nonnegative.append(
-                bool(fields[name].min() >= -1e-6 * size)
-                and (operator is None or operator.keeps_sign)
-                and bool((at_zero >= -1e-6 * np.abs(rates(positive)[name]).max()).all())
-            )
-        return cls(tuple(nonnegative), least, dtype)
-
     def measure(self, index: int, lowest: float, size: float) -> None:
         """A value below 0 shows how much noise there is above it."""
         self.table[1, index] = min(4 * max(-lowest, 0), _MOST_NOISE * size)
@@ -73,6 +43,36 @@ class Floors:
     def raised(self, fields: Fields) -> dict[str, Array]:
         cases = zip(fields.items(), self._rules, self.table.T.tolist(), strict=True)
         return {name: rule({"a": u, "b": b, "c": c}) for (name, u), rule, (b, c) in cases}
+
+
+def floors_for(equations: Equations, fields: Fields, t: float, dtype: np.dtype) -> Floors | None:
+    """Those for a run that starts from `fields`, if a reaction has no value at rest or at 0."""
+
+    def rates(state: Mapping[str, Any]) -> Fields:
+        return equations.rates({k: equations.grid.field(k, v) for k, v in state.items()}, t)
+
+    far_field = equations.far_field
+    states = [far_field, dict.fromkeys(fields, 0.0)] if any(far_field.values()) else [far_field]
+    if all(np.isfinite(rate).all() for state in states for rate in rates(state).values()):
+        return None
+    sizes = [float(np.abs(field).max()) for field in fields.values()]
+    share = 1e-9 if dtype == np.float32 else 1e-30
+    least = [share * (size or min(filter(None, sizes), default=1)) for size in sizes]
+    positive = {
+        k: np.abs(f) + floor
+        for (k, f), floor in zip(disturbed(equations, fields).items(), least, strict=True)
+    }
+    nonnegative = []
+    for name, size, floor in zip(equations.species, sizes, least, strict=True):
+        operator = equations.operators.get(name)
+        # Its data, its diffusion and its reaction at 0 must all keep it so.
+        at_zero = rates(positive | {name: floor})[name]
+        nonnegative.append(
+            bool(fields[name].min() >= -1e-6 * size)
+            and (operator is None or operator.keeps_sign)
+            and bool((at_zero >= -1e-6 * np.abs(rates(positive)[name]).max()).all())
+        )
+    return Floors(tuple(nonnegative), least, dtype)
 
 
 def limiting_rates(

@@ -20,7 +20,7 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy.linalg.blas import dgemm
 
-from ..._checks import Array, Fields
+from ..._checks import Array
 from ...equations.on_grid import Equations
 from ...equations.slopes import own_slopes
 from ..scales import rate_noise
@@ -73,8 +73,7 @@ class CaputoCollocation(Scheme):
         self._y = {id(self.u): y, id(self.trial): list(map(np.empty_like, y))}
         self._F: Array = np.empty(0)
         self._failure = np.zeros(len(y))
-        self._start: tuple[float, Array, Array] | None = None
-        self._recall(start.past if start.clock.t > plan.times[0] else {})
+        self.restart(start if start.clock.t > plan.times[0] else start._replace(past={}))
 
     def graded(self, interval: OutputInterval) -> OutputInterval:
         """The first fixed step is halved again and again, as u starts like t^α."""
@@ -86,11 +85,8 @@ class CaputoCollocation(Scheme):
 
     def restart(self, state: State) -> None:
         super().restart(state)
-        self._recall(state.past)
-
-    def _recall(self, past: Fields) -> None:
-        self._start = None
-        for k, fields in enumerate(past.values()):
+        self._start: tuple[float, Array, Array] | None = None
+        for k, fields in enumerate(state.past.values()):
             self._y[id(self.u)][k][...] = [self.system.encode_one(k, field) for field in fields]
 
     def step(self, t: float, h: float) -> bool:
