@@ -73,7 +73,10 @@ class Equations:
         self.constants = model.constants | {OFFSET.format(k): v for k, v in offsets.items()}
         self.constants |= {SPEED: 0.0} if self.travelling else {}
         self.traps = steep_traps(model.form, grid, self.operators, self.constants)
-        self.constants |= {FAR_FIELD.format(name): far for name, far in self.far_field.items()}
+        self._has_boundary = any(b.takes_walls or isinstance(b, Ball) for b in grid.bases)
+        self._has_boundary |= bool(self.traps)
+        if self._has_boundary:  # any constant counts as a place where a function may jump
+            self.constants |= {FAR_FIELD.format(k): far for k, far in self.far_field.items()}
         self._calls = {k: call.plus(offsets.get(k, 0)) for k, call in model.calls.items()}
         self._functions = {REACTION.format(name): call for name, call in self._calls.items()}
         self._functions |= {wall.role: call for wall, call in model.wall_calls.items()}
@@ -100,7 +103,7 @@ class Equations:
 
     @cached_property
     def _bounded(self) -> Bounded:
-        if not (self.traps or any(b.takes_walls or isinstance(b, Ball) for b in self.grid.bases)):
+        if not self._has_boundary:
             return Bounded(self._inside.pointwise, self._inside.terms)
         sources: list[Any] = [
             wall
