@@ -3,16 +3,16 @@
 Its modes are those of the operand times a symbol, so it need not return to the nodes.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .._checks import Array
-from ..formulas.calculus import NoRule, derivative, filled
+from ..formulas.calculus import filled
 from ..formulas.formula import Formula
 from ..grid.parity import ParityLayout
 from .on_grid import Equations
+from .slopes import exact_slope
 
 FAR_VALUE = "the far value in the reaction of {}"  # the name of an input
 
@@ -35,17 +35,9 @@ def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTe
         return None
     if any(basis.odd_at_walls == (not odd) for basis, odd in vanishes):
         return None
-    try:
-        slope = formula.rewritten(derivative(formula.tree, term.name))
-    except NoRule:
-        return None
-    if term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
+    slope = exact_slope(formula, term.name)
+    if not slope or term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
         return None
     symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
-    operand = _less_far_value(term.operand, name)
+    operand = term.operand.rewritten(filled("a - b", term.operand.tree, FAR_VALUE.format(name)))
     return OuterTerm(operand, terms.far_value(term, {}), np.asarray(symbol, layout.dtype))
-
-
-@lru_cache(maxsize=64)
-def _less_far_value(operand: Formula, name: str) -> Formula:
-    return operand.rewritten(filled("a - b", operand.tree, FAR_VALUE.format(name)))

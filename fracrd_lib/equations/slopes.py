@@ -20,7 +20,7 @@ _SIZES = 10.0 ** np.arange(-30, 31, 3)
 def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Array:
     """The slope in one input, exact or by differences. It is 0 where it has no finite value."""
     u = inputs[name]
-    if isinstance(formula, Formula) and (exact := _derivative(formula, name)):
+    if isinstance(formula, Formula) and (exact := exact_slope(formula, name)):
         found = exact(inputs)
     else:
         h = NUDGE * (np.abs(u) + _LEAST_SHARE * (np.abs(u).max() or _unit(formula, inputs, name)))
@@ -41,7 +41,7 @@ def _unit(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> fl
 
 
 @lru_cache(maxsize=4096)
-def _derivative(formula: Formula, name: str) -> Formula | None:
+def exact_slope(formula: Formula, name: str) -> Formula | None:
     try:
         return formula.rewritten(derivative(formula.tree, name))
     except (NoRule, ValueError):  # it can jump, or its derivative is too long

@@ -55,9 +55,8 @@ class TermsOnGrid(list[Term]):
             return -k_squared
         if term.kind != "convolve":
             # A constant has no potential; in a box that leaves the one whose mean is zero.
-            return (
-                np.where(k_squared != 0, k_squared, np.inf if term.order < 0 else 0) ** term.order
-            )
+            at_zero = np.inf if term.order < 0 else 0
+            return np.where(k_squared != 0, k_squared, at_zero) ** term.order
         assert term.argument
         if np.iscomplexobj(k_squared):
             return continued(term.argument)({**self.constants, WAVENUMBER: np.sqrt(k_squared)})
@@ -80,12 +79,10 @@ class TermsOnGrid(list[Term]):
 
         One such as u·log(u) has only a limit there, which is taken to be 0.
         """
-        if all(basis.bounded and not basis.odd_at_walls for basis in self.grid.bases):
+        if term.kind == "map" or all(b.bounded and not b.odd_at_walls for b in self.grid.bases):
             return 0.0
-        corner = {
-            axis: basis.span[0] if basis.bounded else basis.nodes[0]
-            for axis, basis in zip(self.grid.axes, self.grid.bases, strict=True)
-        }
+        ends = (basis.span[0] if basis.bounded else basis.nodes[0] for basis in self.grid.bases)
+        corner = dict(zip(self.grid.axes, ends, strict=True))
         value = float(term.operand({**self.constants, **self.far_field, **inputs, **corner}))
         return value if np.isfinite(value) else 0.0
 
@@ -124,9 +121,7 @@ class TermMaps:
     def __init__(self, terms: TermsOnGrid, layout: ParityLayout, fields: Array) -> None:
         self._terms, self._layout, self._fields = terms, layout, fields
         self._even = tuple(map(slice, layout.halves))
-        self._even_parts = [field[self._even] for field in fields]
         self._work = np.empty((2, *layout.shape), layout.dtype)
-        self._transforms: dict[tuple[Any, ...], tuple[ParityLayout, Transform, Transform]] = {}
         self._jobs = [self._bind(term, field) for term, field in zip(terms, fields, strict=True)]
         # Far away every term is a constant, which may change with t or with an integral.
         self._far_away: dict[str, Any] = {}
@@ -138,21 +133,17 @@ class TermMaps:
 
     def apply(self, index: int, t: float, run: Any = run_in_turn) -> None:
         """Turn an operand into its term. `run` carries out a list of jobs."""
-        term, even_part = self._terms[index], self._even_parts[index]
+        term, even_part = self._terms[index], self._fields[index][self._even]
         if term.kind == "integral":
             self._far_away[term.name] = total = self._integrate(even_part)
             self._fields[index].fill(0)
             even_part.fill(total)
             return
-        if term.kind == "map":
-            self._far_away[term.name] = self._operands_far_away[term.name] = 0.0
-        elif term.name in self._changing or term.name not in self._far_away:
-            self._far_away["t"] = t
-            constant = self._terms.far_value(term, self._far_away)
-            gain = float(self._terms.symbol(term, np.zeros(()))) if term.kind == "convolve" else 0.0
+        if term.name in self._changing or term.name not in self._far_away:
+            constant = self._terms.far_value(term, self._far_away | {"t": t})
+            gain = self._terms.symbol(term, np.zeros(())) if term.argument else 0.0
             self._operands_far_away[term.name] = constant
-            is_identity = term.kind == "frac" and not term.order
-            self._far_away[term.name] = constant if is_identity else constant * gain
+            self._far_away[term.name] = constant * float(gain)
         if constant := self._operands_far_away[term.name]:
             even_part -= constant
         for jobs in self._jobs[index]:
@@ -168,9 +159,8 @@ class TermMaps:
             for jobs in self._jobs[index]:
                 run_in_turn(jobs)
             is_integral = self._terms[index].kind == "integral"
-            result[...] = (
-                self._integrate(field[self._even]) if is_integral else layout.unfold(field).ravel()
-            )
+            values = self._integrate(field[self._even]) if is_integral else layout.unfold(field)
+            result[...] = np.ravel(values)
         return results
 
     def _integrate(self, even_part: Array) -> float:
@@ -191,13 +181,10 @@ class TermMaps:
             axis = grid.axes.index(DERIVATIVES[term.kind])
             basis, work = grid.bases[axis], self._work[0]
             return [[bind_derivative(basis, axis, field, work, vanishes=walls[axis])]]
-        walls = tuple(odd and b.bounded for odd, b in zip(walls, grid.bases, strict=True))
-        if walls not in self._transforms:
-            pairs = zip(grid.bases, walls, strict=True)
-            walled = Grid(*(basis.with_walls(odd=odd) for basis, odd in pairs))
-            layout = ParityLayout(walled, self._layout.mirrored, self._layout.dtype)
-            self._transforms[walls] = layout, *(Transform(layout, inverse=i) for i in (False, True))  # type: ignore[assignment]
-        layout, to_modes, to_nodes = self._transforms[walls]
+        pairs = zip(grid.bases, walls, strict=True)
+        walled = Grid(*(basis.with_walls(odd=odd and basis.bounded) for basis, odd in pairs))
+        layout = ParityLayout(walled, self._layout.mirrored, self._layout.dtype)
+        to_modes, to_nodes = (Transform(layout, inverse=inverse) for inverse in (False, True))
         symbol = self._terms.symbol(term, sum(layout.eigenvalues())).astype(layout.dtype)
         jobs: list[Job] = []
         halves = layout.parities[0] if grid.dim > 1 else 1
@@ -216,8 +203,7 @@ class TermMaps:
         return [[weigh], jobs, [[lambda: np.add(even_part, mass * fix, even_part)]]]
 
     def evaluate(self, inputs: Mapping[str, Any]) -> dict[str, Array]:
-        layout = self._layout
-        values: dict[str, Array] = {}
+        layout, values = self._layout, dict[str, Array]()
         for index, term in enumerate(self._terms):
             operand = np.broadcast_to(term.operand({**inputs, **values}), layout.grid.shape)
             self._fields[index] = layout.fold(np.asarray(operand, float))

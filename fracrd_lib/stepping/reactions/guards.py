@@ -5,15 +5,12 @@ NumPy and the compiled code both run these steps, so the rules stand only here.
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any
 
 from ...formulas.calculus import template
-from ...formulas.formula import ZERO, Formula, Tree
-from ...formulas.operations import FUNCTIONS, POWER, Operation
-from ...formulas.parser import Step
-from ...formulas.program import Program
+from ...formulas.formula import Tree, parts
+from ...formulas.operations import FUNCTIONS, POWER
+from ...formulas.program import Program, Step, Steps
 
 TINY = "the least number"  # the name of an input
 # For each operation that has an edge: how far its operand a lies beyond it, and what to take for a.
@@ -25,92 +22,69 @@ _EDGES = {
 }
 # A species a with the least value b and the noise c, by whether it can only be non-negative.
 RAISED = {True: "max(min(a, 2*(a - c)), b)", False: "where(a == 0, b, a)"}
-# Only a first operand can be NaN in these rules, which allows forms that the compiler vectorises.
-_QUICKER = {
-    FUNCTIONS["max"]: Operation(np.maximum, "{1} if {0} < {1} else {0}", 2),
-    FUNCTIONS["min"]: Operation(np.minimum, "{1} if {0} > {1} else {0}", 2),
-}
-
-
-class Pass(NamedTuple):
-    """Formulas, each with the row that it is written to. They read the rows that `fields` names.
-
-    If the species have `Floors`, `nonnegative` has an entry for each.
-    """
-
-    fields: tuple[str, ...]
-    formulas: tuple[tuple[int, Formula], ...]
-    nonnegative: tuple[bool, ...] = ()
 
 
 class GuardedPass:
-    """A `Pass` as the `steps` of one formula. Every number in it is an input.
+    """The `trees` as one list of `steps`, in which every number is an input.
+
+    Each tree comes with the row that it is written to, and reads the rows that `fields` names.
+    If the species have `Floors`, `nonnegative` has an entry for each.
 
     Attributes:
+        used: the operations in the trees.
         rates: the step that gives each row.
         watched: for each guard, the steps of its distance beyond the edge, and of its operand.
-        raised: the guard of each species that is kept non-negative.
+            Those of the species that are kept non-negative come first.
         literals: the numbers that stood in the text, by their names.
         floors: the place in the table of `Floors` of each input that comes from there.
     """
 
-    def __init__(self, work: Pass) -> None:
-        self.work, self._places = work, dict[Step, int]()
-        self._from_fields: set[int] = set()  # nothing else carries round-off
+    def __init__(self, fields: Sequence[str], trees: tuple, nonnegative: Sequence[bool]) -> None:
+        self.fields, self.steps = fields, Steps()
+        self.used = {part[0] for _, tree in trees for part in parts(tree) if type(part) is tuple}
         self.watched: list[tuple[int, int]] = []
-        self.raised: dict[int, int] = {}
         self.literals: dict[str, float] = {}
         self.floors: dict[str, tuple[int, int]] = {}
-        species = {work.fields[k]: self._floored(k) for k in range(len(work.nonnegative))}
-        self.rates = {row: self._formula(formula, species) for row, formula in work.formulas}
-        self.formula = ZERO.with_steps(self._places)
-        self.steps, self.fields = self.formula.steps, self.formula.names & {*work.fields}
+        species = {fields[k]: self._floored(k, each) for k, each in enumerate(nonnegative)}
+        self.rates = {row: self._guarded(tree, species) for row, tree in trees}
         # By NumPy, a step that never changes is computed once, and is an input to the others.
-        changing = {*work.fields, *self.floors, "t"}
-        pairs = enumerate(zip(self.steps, self.formula.dependencies, strict=True))
+        changing = {*fields, *self.floors, "t"}
+        pairs = enumerate(zip(self.steps, self.steps.dependencies, strict=True))
         steps = [step if names & changing else f"step {k}" for k, (step, names) in pairs]
         wanted = [*(k for pair in self.watched for k in pair), *self.rates.values()]
         self.program = Program(steps, wanted)
         self.fixed = {name: k for name, k in self.program.inputs.items() if name not in changing}
+        self.fixed_program = Program(list(self.steps), list(self.fixed.values()))
 
     def _add(self, step: Step) -> int:
         if isinstance(step, float):
             self.literals[name := f"number {len(self.literals)}"] = step
             step = name
-        place = self._places.setdefault(step, len(self._places))
-        if self._from_fields & {*step[1]} if isinstance(step, tuple) else step in self.work.fields:
-            self._from_fields.add(place)
-        return place
+        return self.steps.add(step)
 
-    def _filled(self, tree: Tree, operands: Sequence[int]) -> int:
-        if isinstance(tree, tuple):
-            places = tuple(self._filled(each, operands) for each in tree[1])
-            return self._add((_QUICKER.get(tree[0], tree[0]), places))
-        return operands["abc".index(tree)] if isinstance(tree, str) else self._add(tree)
+    def _filled(self, text: str, operands: Sequence[int]) -> int:
+        return self._guarded(template(text), dict(zip("abc", operands, strict=True)))
 
-    def _floored(self, k: int) -> int:
+    def _floored(self, k: int, nonnegative: bool) -> int:
         floors = {f"least value {k}": (0, k), f"noise {k}": (1, k)}
         self.floors |= floors
-        operands = list(map(self._add, [self.work.fields[k], *floors]))
-        if nonnegative := self.work.nonnegative[k]:
-            self.raised[k] = len(self.watched)
-            self.watched.append((self._filled(template("-a"), operands), operands[0]))
-        return self._filled(template(RAISED[nonnegative]), operands)
+        operands = list(map(self._add, [self.fields[k], *floors]))
+        if nonnegative:
+            self.watched.append((self._filled("-a", operands), operands[0]))
+        return self._filled(RAISED[nonnegative], operands)
 
-    def _formula(self, formula: Formula, species: dict[str, int]) -> int:
-        places: list[int] = []
-        for step in formula.steps:
-            if not isinstance(step, tuple):
-                places.append(species[step] if step in species else self._add(step))  # type: ignore[index]
-                continue
-            operation, operands = step[0], [places[k] for k in step[1]]
-            if operation in _EDGES and operands[0] in self._from_fields:
-                abc = operands[0], operands[-1], self._add(TINY)
-                beyond, inside = (self._filled(template(text), abc) for text in _EDGES[operation])
-                self.watched.append((beyond, operands[0]))
-                operands[0] = inside
-            places.append(self._add((operation, tuple(operands))))
-        return places[-1]
+    def _guarded(self, tree: Tree, known: dict[Any, int]) -> int:
+        """The step that computes `tree`, given those of the `known` names."""
+        if not isinstance(tree, tuple):
+            return known[tree] if tree in known else self._add(tree)
+        operation, operands = tree[0], [self._guarded(each, known) for each in tree[1]]
+        # Only the fields carry round-off.
+        if operation in _EDGES and self.steps.dependencies[operands[0]] & {*self.fields}:
+            abc = operands[0], operands[-1], self._add(TINY)
+            beyond, inside = (self._filled(text, abc) for text in _EDGES[operation])
+            self.watched.append((beyond, operands[0]))
+            operands[0] = inside
+        return self._add((operation, tuple(operands)))
 
 
 guarded = lru_cache(maxsize=64)(GuardedPass)

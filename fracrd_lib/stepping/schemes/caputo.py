@@ -20,7 +20,7 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy.linalg.blas import dgemm
 
-from ..._checks import Array, Fields
+from ..._checks import Array
 from ...equations.on_grid import Equations
 from ...equations.slopes import own_slopes
 from ..scales import rate_noise
@@ -63,11 +63,8 @@ class CaputoCollocation(Scheme):
         rounding = 30 * float(np.finfo(u.dtype).eps)
         self._tolerance = max(lags.error, rounding)
         self._rounding = rounding * np.abs(list(model.far_field.values()))
-        self._anderson = Anderson(4 * u.size)
-        kernels = [lags.kernel(alpha) for alpha in self._alphas]
-        kernels = [
-            Kernel(np.append(0, k.rates), np.append(0, k.weights), k.instant) for k in kernels
-        ]
+        sums = map(lags.kernel, self._alphas)  # to which u₀ adds a first term
+        kernels = [Kernel(np.append(0, k.rates), np.append(0, k.weights), k.instant) for k in sums]
         self._weights = [lru_cache(256)(partial(step_weights, kernel)) for kernel in kernels]
         y = [np.zeros((kernel.rates.size, self._L.shape[1])) for kernel in kernels]
         for rows, first in zip(y, u.reshape(len(y), -1), strict=True):
@@ -76,8 +73,7 @@ class CaputoCollocation(Scheme):
         self._y = {id(self.u): y, id(self.trial): list(map(np.empty_like, y))}
         self._F: Array = np.empty(0)
         self._failure = np.zeros(len(y))
-        self._start: tuple[float, Array, Array] | None = None
-        self._recall(start.past if start.clock.t > plan.times[0] else {})
+        self.restart(start if start.clock.t > plan.times[0] else start._replace(past={}))
 
     def graded(self, interval: OutputInterval) -> OutputInterval:
         """The first fixed step is halved again and again, as u starts like t^α."""
@@ -89,11 +85,8 @@ class CaputoCollocation(Scheme):
 
     def restart(self, state: State) -> None:
         super().restart(state)
-        self._recall(state.past)
-
-    def _recall(self, past: Fields) -> None:
-        self._start = None
-        for k, fields in enumerate(past.values()):
+        self._start: tuple[float, Array, Array] | None = None
+        for k, fields in enumerate(state.past.values()):
             self._y[id(self.u)][k][...] = [self.system.encode_one(k, field) for field in fields]
 
     def step(self, t: float, h: float) -> bool:
@@ -130,7 +123,7 @@ class CaputoCollocation(Scheme):
             if count < len(U):  # each species counts in its own units, once all have been born
                 norms = np.linalg.norm(image, axis=(1, 2), keepdims=True) + 1e-300
                 allowed = self._tolerance * self._largest(image[:, -1]) + self._rounding
-                self._anderson.restart()
+                anderson = Anderson(U.size)
             elif count == _MANY_ITERATIONS:  # a species may consist of round-off alone
                 fields, layout = system.decode(self.u, t), system.layout
                 allowed += mass * rate_noise(system.equations, fields, t, layout.dtype)
@@ -142,7 +135,7 @@ class CaputoCollocation(Scheme):
             if (self._largest(residual[:, misfits.max(axis=0).argmax()]) <= allowed).all():
                 self._F = N - sigma * residual + self._L[:, None] * image
                 return image
-            U = self._anderson.next_guess(image, scaled)
+            U = anderson.next_guess(image, scaled)
         self._failure, self._start = misfits.max(axis=1), None
         return None
 
