@@ -17,6 +17,7 @@ from .waves import Waves
 
 _BESIDE = 1e-20  # times q: a real part of k that tells on which side of a branch cut it lies
 _TAILS = np.geomspace(LADDER[0], LADDER[-1], 2000)  # close enough to show a pole
+_STEEPER = 1.25  # from one tail to the next
 _SPIKE = 2.0  # an entry that exceeds its second neighbours so many times is next to a pole
 
 
@@ -50,16 +51,21 @@ def _slowest(waves: Waves, side: int) -> Invasion:
         z = np.where(np.abs(np.angle(roots)) < alpha * np.pi, roots ** (1 / alpha), 0)
         return z.real, np.nan_to_num(errors * np.abs(z / roots)), z
 
-    def at(log_q: float) -> Invasion:
-        wave = fastest(waves, partial(growth, q := math.exp(log_q)), along_x=True)
+    def at(q: float) -> Invasion:
+        wave = fastest(waves, partial(growth, q), along_x=True)
         steady = wave.wavenumber < 1e-3 * q and abs(wave.root.imag) < 1e-3 * abs(wave.root)
         return Invasion(wave.rate / q, q, steady, waves)
 
     if not (steepest := _analytic_until(waves, side)):
         return Invasion(math.inf)
-    ends = math.log(LADDER[0]), math.log(steepest)
-    best = scipy.optimize.fminbound(lambda log_q: at(log_q).speed, *ends, xtol=1e-9)
-    return min(at(best), at(ends[1]), key=lambda each: each.speed)
+    # Beyond a pole off the axis the speeds mean nothing, so the first minimum is the one.
+    M = waves.matrices(tails(waves, side, q := np.append(_TAILS[steepest > _TAILS], steepest)))[0]
+    felt = np.abs((M - M[0]).diagonal(axis1=1, axis2=2)).max(axis=1) > 0.01 * fastest(waves).rate
+    best = at(q[felt.argmax() if felt.any() else -1])
+    while (steeper := at(min(_STEEPER * best.decay, steepest))).speed < best.speed:
+        best = steeper
+    ends = best.decay / _STEEPER, steeper.decay
+    return at(scipy.optimize.fminbound(lambda q: at(q).speed, *ends, xtol=1e-10 * ends[0]))
 
 
 def _analytic_until(waves: Waves, side: int) -> float:
@@ -75,7 +81,7 @@ def _analytic_until(waves: Waves, side: int) -> float:
             return float(q[-1])
         # The imaginary part of a power shows gradually, and that of a branch point at once.
         before, there = np.abs(M.imag[[max((first := int(broken.argmax())) - 1, 0), first]])
-        if complex_ones[first] and not closer and before.max() > 1e-3 * there.max():
+        if complex_ones[first] and not closer and not before.max() <= 1e-3 * there.max():
             return 0.0
         q = np.geomspace(q[max(first - 3, 0)], q[min(first + 2, q.size - 1)], 200)
     return float(q[0])

@@ -207,6 +207,8 @@ def start_on(equations: SteadyEquations, guess: Initial) -> Iterate:
         losses = np.subtract([*map(guess.grid.integrate, old)], [*map(grid.integrate, u)])
         for weights, source in zip(kept.totals, kept.sources, strict=True):
             u += source * (weights @ losses) / grid.integrate(source.sum(axis=0))
+        if equations.travelling and grid.dim == 1:  # nor has it their limits
+            u[:, [0, -1]] = old[:, [0, -1]]
     return Iterate(u, equations.travelling * getattr(guess, "speed", 0.0) * np.eye(grid.dim)[0])
 
 

@@ -11,11 +11,12 @@ from .. import _checks
 from .._checks import Array
 from ..formulas.calculus import filled
 from ..formulas.formula import Formula, Tree, bottom_up, parsed
-from ..formulas.operations import FUNCTIONS, Operation
+from ..formulas.operations import FUNCTIONS, TESTS, Operation
 from ..formulas.parser import WAVENUMBER
 from .operators import Operator, Sum
 
 _WAVENUMBERS = 2.0 ** np.arange(-60, 61)
+_ROUGH = "min", "max", "clip", "heaviside", "sign", "floor", "ceil", "mod", "cbrt"
 _FINITE = 1e25  # a larger value at k = 0 comes from a pole
 
 
@@ -125,8 +126,9 @@ class Multiplier(Symbol):
 
 @lru_cache(maxsize=64)
 def continued(symbol: Formula) -> Formula:
-    """The same for k > 0, but written so that it stays analytic for a complex k."""
+    """The same for k > 0, but written so that it stays analytic; or NaN if it has a kink or a jump."""
     spellings = {FUNCTIONS["abs"]: "sqrt(a^2)", FUNCTIONS["hypot"]: "sqrt(a^2 + b^2)"}
+    rough = {*TESTS, *(FUNCTIONS[name] for name in _ROUGH)}
 
     def analytic(operation: Operation, operands: tuple[Tree, ...]) -> Tree:
         text = spellings.get(operation)

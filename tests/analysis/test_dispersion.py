@@ -109,6 +109,7 @@ def test_other_thresholds(operator, reaction, guess, exact):
         (fisher(TEMPERED), 1.90072492),
         (fisher(fr.Symbol("abs(k)^2")), 2),
         (fisher(fr.Symbol("1 - 1/(1 + k^2)")), 27**0.5 / 2),
+        (fisher(fr.Symbol("min(k^2, 4)")), np.inf),
         (fisher(None, " + convolve(u, exp(-k^2/2)) - u"), np.exp(0.5)),
         (fisher(None, " + lap(u) - 3*dx(u)"), 5),
         (fisher(None, " + dright(u, 1.5)"), 1.5 * 2 ** (1 / 3)),
@@ -121,6 +122,14 @@ def test_other_thresholds(operator, reaction, guess, exact):
 )
 def test_the_speed_of_a_seed(model, speed):
     assert fr.dispersion(model).speed == pytest.approx(speed, abs=1e-8)
+
+
+def test_a_kernel_whose_poles_lie_off_the_axis():
+    def speed(q):
+        return (1 / (1 + (np.linspace(0, 3, 30001) + 1j * q) ** 4)).real.max() / q
+
+    exact = optimize.minimize_scalar(speed, bounds=(0.1, 0.7)).fun
+    assert fr.dispersion(fisher(fr.Symbol("1 - 1/(1 + k^4)"))).speed == pytest.approx(exact, 1e-6)
 
 
 def test_a_pattern_invades_at_the_speed_of_its_saddle_point():
