@@ -59,38 +59,33 @@ class GridSearch:
 
     def see_coefficients(self, fields: Fields) -> None:
         """Put nodes wherever a coefficient varies, since a mode may live far from the state."""
-        varies = any(map(np.ptp, fields.values()))  # or else the first needs are made up
-        for _, profile in coefficient_profiles(self._problem.equations, fields):
-            found = Features(profile, self.grid.dim, self._budget.span, _SEEN)
-            for k, axis in enumerate(self._axes):
-                needs = found.first_needs(k, _SEEN, np.ptp(found.bulk(k)) / _NODES_A_WELL)
-                if needs and not found.panels[k].endless:
-                    self._axes[k] = recentred(
-                        replace(axis, needs=axis.needs | needs if varies else needs), _SEEN
-                    )
-                    varies |= k == self.grid.dim - 1
+        profiles = (profile for _, profile in coefficient_profiles(self._problem.equations, fields))
+        features = [Features(each, self.grid.dim, self._budget.span, _SEEN) for each in profiles]
+        for k, axis in enumerate(self._axes):
+            found = (each for each in features if not each.panels[k].endless)
+            needs = [f.first_needs(k, _SEEN, np.ptp(f.bulk(k)) / _NODES_A_WELL) for f in found]
+            needs += [axis.needs] * any(map(np.ptp, fields.values()))  # or else those are made up
+            if any(needs):
+                self._axes[k] = recentred(replace(axis, needs=reduce(or_, needs)), _SEEN)
         self.grid, _ = self._budget.fit(self._axes, _SEEN)
 
     def improves(self, *states: Fields) -> bool:
         """Whether `grid` does not hold all of these, and has been replaced by a better one."""
-        problem, budget = self._problem, self._budget
+        problem, budget, forecast = self._problem, self._budget, self._first.forecast
         history = MeshHistory({}, [0.0] * len(states[0]), 0.0, 0.0, [])
         snapshots = (State(self.grid, dict(fields), Clock(0.0)) for fields in states)
-        each = [
-            ErrorIndicator(problem, k, history, budget, self._first.forecast) for k in snapshots
-        ]
-        if (fault := max(indicator.worst_fault() for indicator in each)).excess <= 1:
+        each = [ErrorIndicator(problem, state, history, budget, forecast) for state in snapshots]
+        if (fault := max(one.worst_fault() for one in each)).excess <= 1:
             return False
-        indicator = each[0]
         for k, (axis, basis) in enumerate(zip(self._axes, self.grid.bases, strict=True)):
             needs = reduce(or_, [one.needs(k, one.aim) for one in each])
             needs = needs.no_finer_than(basis.spacings.min() / _MOST_FINER)
             needs = needs | axis.needs if self._count > 1 or not needs or states[1:] else needs
             self._axes[k] = replace(axis, needs=needs, extent=min(one.extent(k) for one in each))
-        grid, short = budget.fit(self._axes, indicator.aim)
+        grid, short = budget.fit(self._axes, each[0].aim)
         no_larger = math.prod(grid.shape) <= math.prod(self.grid.shape)
         if self._count == _MOST_GRIDS or (short and no_larger):
-            if (error := fault.excess * indicator.threshold) > 10 * budget.asked:
+            if (error := fault.excess * each[0].threshold) > 10 * budget.asked:
                 cause = f"It needs more than {budget.limit_text(grid)}" if short else "Raise tol"
                 text = f"the state has {fault.text}, about {error:.0e} of its size. {cause}."
                 self.findings.append(Finding("space", min(error, 1), text))

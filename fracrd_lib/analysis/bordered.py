@@ -1,7 +1,7 @@
 """Linear systems with a few further unknowns and conditions, solved by LU or by GMRES."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy
@@ -14,6 +14,7 @@ from .equations import EPS, SteadyEquations
 _RESTART, _CYCLES = 80, 5
 MOST_DENSE = 1500  # unknowns; an LU of more takes longer than GMRES
 _MOST_IN_NEED = 5000  # where GMRES fails, an LU of so many still takes only seconds
+Border = Sequence[Array]
 
 
 def _or_one(sizes: Array) -> Array:
@@ -31,15 +32,10 @@ class Bordered:
     """
 
     def __init__(
-        self,
-        equations: SteadyEquations,
-        jacobian: Jacobian,
-        c: float,
-        sizes: Array,
-        columns: Sequence[Array] = (),
-        rows: Sequence[Array] = (),
+        self, jacobian: Jacobian, c: float, sizes: Array, columns: Border = (), rows: Border = ()
     ) -> None:
-        self.equations, self._jacobian, self.c = equations, jacobian, c
+        self.equations = equations = cast(SteadyEquations, jacobian.equations)
+        self._jacobian, self.c = jacobian, c
         self._size = size = equations.parts.unknowns
         self._columns = np.reshape(columns, (len(columns), size)).T
         self._rows = np.reshape(rows, (len(rows), size + len(rows)))

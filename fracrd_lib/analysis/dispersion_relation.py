@@ -80,9 +80,8 @@ class Dispersion:
         vectors = np.reshape(parts, (len(parts), -1)) if across else np.outer(self.direction, parts)
         with np.errstate(all="ignore"):
             values = np.sort(self._real_parts(vectors)[2])[:, ::-1]
-        return (values if values.imag.any() else values.real).reshape(
-            *parts[0].shape, values.shape[1]
-        )
+        values = values.reshape(*parts[0].shape, len(self.state))
+        return values if values.imag.any() else values.real
 
     @cached_property
     def speed(self) -> float:

@@ -33,7 +33,7 @@ def rightmost(jacobian: Jacobian, count: int, edge: float) -> tuple[Array, Array
     sizes, small = equations.balanced_units(jacobian), equations.parts.unknowns <= _MOST_FOR_ALL
     shift = _first_shift(equations, jacobian, edge, small)
     for _ in range(3):
-        inverse, converged = Bordered(equations, jacobian, shift, sizes), False
+        inverse, converged = Bordered(jacobian, shift, sizes), False
         width = equations.grid.dim + 1
         while not small:
             mu, moved, vectors, converged = _arnoldi(inverse, edge, count, width)

@@ -15,7 +15,7 @@ from ..equations.model import Model
 from ..equations.normal_form import SPEED
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
-from ..grid import Grid
+from ..grid import AXES, Grid
 from ..grid.parity import ParityLayout
 from ..stepping.linear_solves import LinearParts
 
@@ -37,11 +37,9 @@ class SteadyEquations(Equations):
         check_equations(self)
         if self.depends_on("t"):
             raise ValueError("a reaction of this model depends on t, so it has no steady state")
+        wall_less = [b.parities == 2 and (b.periodic or not b.bounded) for b in grid.bases]
         self.free_axes = [
-            k
-            for k, (axis, basis) in enumerate(zip(grid.axes, grid.bases, strict=True))
-            if basis.parities == 2 and (basis.periodic or not basis.bounded)
-            if not self.depends_on(axis)
+            k for k in range(grid.dim) if wall_less[k] and not self.depends_on(AXES[k])
         ]
         if travelling and (0 not in self.free_axes or model.has_memory):
             raise ValueError(

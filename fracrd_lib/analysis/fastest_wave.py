@@ -66,11 +66,9 @@ def fastest(waves: Waves, growth: Growth | None = None, *, along_x: bool = False
     k = np.array([*limits, *(_climbed(least, *top[1:], level, axes) for top in tops)])
     rates, errors, roots = growth(k.T)
     sure = np.fmax(rates - errors, -np.inf)
-    place = tuple(np.argwhere(sure >= sure.max() - 4 * errors.flat[sure.argmax()])[0])
-    best = (
-        k[place[0]] if np.abs(k[place[0]]).max() < LADDER[-1] else np.where(k[place[0]], np.inf, 0)
-    )
-    return Wave(float(rates[place]), float(errors[place]), roots[place], tuple(best.tolist()))
+    best, root = np.argwhere(sure >= sure.max() - 4 * errors.flat[sure.argmax()])[0]
+    vector = np.where(np.abs(k[best]) < LADDER[-1], k[best], np.inf).tolist()
+    return Wave(rates[best, root].item(), errors[best, root].item(), roots[best, root], (*vector,))
 
 
 def _knees(waves: Waves) -> Array:

@@ -100,9 +100,8 @@ class Follower:
             point, turn = found
             chord, back = point.x - here.point.x, first.point.x - here.point.x
             share = path.dot(back, chord) / (length := path.length(chord)) ** 2
-            closes = (
-                count > 3 and 0 < share <= 1 and path.length(back - share * chord) < length / 10
-            )
+            passes = 0 < share <= 1 and path.length(back - share * chord) < length / 10
+            closes = passes and count > 3
             there = first if closes else self.station(point)
             if not (here.kind or there.kind):  # at a special point no count can be trusted
                 yield from self._special_points(here, there)
@@ -139,13 +138,9 @@ class Follower:
         turns = before[-1] * after[-1] < 0
         if not turns and all(a.unstable(degree) == b.unstable(degree) for degree in a.rates):
             return []
-        along, straight = (
-            partial(path.between, a.point, b.point),
-            path.length(before - after) < 3 * _NARROW,
-        )
-        for share in (
-            (0.47, 0.6) if path.length(chord) > _NARROW * (1.1 if straight else 0.01) else ()
-        ):
+        along = partial(path.between, a.point, b.point)
+        narrow = _NARROW * (1.1 if path.length(before - after) < 3 * _NARROW else 0.01)
+        for share in (0.47, 0.6) if path.length(chord) > narrow else ():
             with contextlib.suppress(NoCorrection):
                 middle = self.station(path.corrected(along(share).x, chord))
                 return self._special_points(a, middle) + self._special_points(middle, b)

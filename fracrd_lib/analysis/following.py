@@ -89,10 +89,8 @@ def continuation(
         raise ValueError(
             f"bounds must be (low, high), with start = {start:g} between, not {bounds}"
         )
-    degrees = [
-        _checks.integer("angular", m, least=0)
-        for m in np.ravel(list(angular) if np.iterable(angular) else angular)
-    ]
+    asked = np.ravel(list(angular) if np.iterable(angular) else angular)
+    degrees = [_checks.integer("angular", m, least=0) for m in asked]
     for degree in filter(None, degrees):
         harmonic_grid(state.grid, degree)
 
@@ -183,10 +181,8 @@ def _doubts(path: Arclength, stops: list[Stop], complete: list[bool]) -> Iterato
     for station, state in (stops[k] for k in sorted({*ends, *beside} & {*range(len(stops))})):
         x, telling = station.point.x, not (station.kind or state.assessment.advice())
         for find in (partial(_unstable, angular=k) for k in station.rates if k >= 0 and telling):
-            modes = with_grid_errors(
-                find(path.equations(x[-1]), path.iterate(x), _FEW), state, find
-            )
-            if reason := modes.uncertainty(of_count=True):
+            modes = find(path.equations(x[-1]), path.iterate(x), _FEW)
+            if reason := with_grid_errors(modes, state, find).uncertainty(of_count=True):
                 yield f"the special points are not certain: at p = {x[-1]:.6g}, {reason}"
 
 

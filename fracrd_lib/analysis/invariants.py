@@ -72,9 +72,8 @@ def conserved(equations: SteadyEquations, u: Array, *, mixed: bool = False) -> C
     rates = np.array([each / (np.abs(each / sizes).max() or 1) for each in rates])
     rates = rates.reshape(len(samples), len(u), -1).swapaxes(1, 2)
     moves = np.array([equations.model.spreads(name) and not mixed for name in equations.species])
-    local = _vanishing_sums(
-        np.concatenate(rates), np.abs(rates).max(axis=(0, 1)), ~moves, _CANCELLED
-    )
+    at_nodes = np.concatenate(rates)
+    local = _vanishing_sums(at_nodes, np.abs(at_nodes).max(axis=0), ~moves, _CANCELLED)
     leaky = any(basis.odd_at_walls or isinstance(basis, Ball) for basis in grid.bases)
     closed = (equations.peaks(1 - equations.free).ravel() == 0) & ~(moves & leaky)
     closed &= all(basis.decays for basis in endless) and not mixed  # a front has no total

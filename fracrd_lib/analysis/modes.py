@@ -119,12 +119,11 @@ def polished(equations: SteadyEquations, state: Initial) -> Iterate:
 def with_grid_errors(modes: Modes, state: Solution, find: Callable[..., Modes]) -> Modes:
     """The `modes` of `state`, with the errors of its grid. `find` gives them on another."""
     errors, far, within_edge = modes.errors, modes.edge, modes.within_edge
+    count = len(errors) + 1 + min(modes.zeros, len(errors))
     for factor in _FINER[(grid := state.grid).dim]:
         try:
             finer = equations_of(state, grid.refined(factor))
-            other = find(
-                finer, polished(finer, state), len(errors) + 1 + min(modes.zeros, len(errors))
-            )
+            other = find(finer, polished(finer, state), count)
         except (ValueError, IndexError) as reason:  # a function may be tied to its grid
             return replace(modes, doubt=f"no finer grid could check the eigenvalues ({reason})")
         # More nodes may have more zeros.
@@ -137,7 +136,6 @@ def with_grid_errors(modes: Modes, state: Solution, find: Callable[..., Modes]) 
         within_edge = within_edge & other.within_edge[alike]
     doubts = [modes.doubt]  # a well that falls between the nodes may fall between finer ones too
     for role, profile in coefficient_profiles(finer, state.snapshot(0)):
-        doubts += [
-            k.text[:-1] for k in unseen(profile, grid, f"a coefficient in {role}", lambda: 1)
-        ]
+        for finding in unseen(profile, grid, f"a coefficient in {role}", lambda: 1):
+            doubts.append(finding.text.rstrip("."))
     return replace(modes, errors=errors, edge=far, within_edge=within_edge, doubt=max(doubts))

@@ -82,7 +82,7 @@ class NewtonSystem:
         rows = [np.append(row, np.zeros(len(columns))) for row in rows]
         rows += [np.insert(row, -1, np.zeros(len(rows))) for row in parameter[1:]]
         self._last, self._column = np.arange(len(rows))[::-1] == 0, sum(parameter[:1])
-        self.bordered = Bordered(self._equations, self._jacobian, c, self._sizes, columns, rows)
+        self.bordered = Bordered(self._jacobian, c, self._sizes, columns, rows)
 
     def change(self, residual: Array, rtol: float = _KRYLOV_RTOL, product: float = 0) -> Change:
         """That which removes `residual`, and has this `product` with the parameter's row."""

@@ -88,8 +88,7 @@ class Spectrum:
         from ..plots.solution_figure import styled_figure
         from ..plots.spectrum_figure import plot_spectrum
 
-        parts = self.eigenvalues, self.errors, self.kinds, self.edge, self.modes
-        return styled_figure(lambda plt: plot_spectrum(plt, *parts))
+        return styled_figure(lambda plt: plot_spectrum(plt, self))
 
 
 @_checks.ignoring_underflow

@@ -1,7 +1,7 @@
 """The waves e^(ik·x + λt) on a uniform state: λ is an eigenvalue of a small matrix M(k)."""
 
 import itertools
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,15 +20,11 @@ class Waves:
 
     Args:
         kept: its sums stand in for species, so that their λ = 0 at k = 0 is exact.
-        among: the species to look at; by default all.
+        among: a mask of the species to look at; by default all.
     """
 
     def __init__(
-        self,
-        jacobian: Jacobian,
-        nodes: Sequence[int] | Array = (0,),
-        kept: Conserved = NOTHING,
-        among: Array | bool = True,
+        self, jacobian: Jacobian, nodes: Any = (0,), kept: Conserved = NOTHING, among: Any = True
     ) -> None:
         self.jacobian, self.nodes = jacobian, np.asarray(nodes)
         self.equations = equations = jacobian.equations

@@ -126,7 +126,7 @@ class Multiplier(Symbol):
 
 @lru_cache(maxsize=64)
 def continued(symbol: Formula) -> Formula:
-    """The same for k > 0, but written so that it stays analytic; or NaN if it has a kink or a jump."""
+    """The same for k > 0, but written to stay analytic; or NaN if it has a kink or a jump."""
     spellings = {FUNCTIONS["abs"]: "sqrt(a^2)", FUNCTIONS["hypot"]: "sqrt(a^2 + b^2)"}
     rough = {*TESTS, *(FUNCTIONS[name] for name in _ROUGH)}
 
@@ -134,7 +134,8 @@ def continued(symbol: Formula) -> Formula:
         text = spellings.get(operation)
         return filled(text, *operands) if text else (operation, operands)
 
-    return symbol.rewritten(bottom_up(symbol.tree, analytic))
+    is_rough = symbol.applies(rough, ("k", WAVENUMBER))
+    return symbol.rewritten(np.nan if is_rough else bottom_up(symbol.tree, analytic))
 
 
 def operator_from_description(description: Mapping[str, Any]) -> Operator:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._checks import Array
 from . import panels
 
 _MARKERS = {"discrete": "o", "shift": "s", "continuous": "."}
@@ -13,14 +12,16 @@ _MODES_SHOWN = 3
 _VISIBLE = 0.01  # of a mode's largest value
 
 
-def plot_spectrum(
-    plt: Any, values: Array, errors: Array, kinds: Array, edge: float, modes: Any
-) -> Figure:
+def plot_spectrum(plt: Any, found: Any) -> Figure:
+    """`found` is a `Spectrum`."""
+    values, kinds, edge, modes = found.eigenvalues, found.kinds, found.edge, found.modes
     figure, (plane, shapes) = plt.subplots(1, 2, figsize=(9, 3.5))
     for kind, marker in _MARKERS.items():
         if (chosen := values[kinds == kind]).size:
             plane.plot(chosen.real, chosen.imag, marker, label=kind)
-    plane.hlines(values.imag, values.real - errors, values.real + errors, "grey", zorder=1)
+    plane.hlines(
+        values.imag, values.real - found.errors, values.real + found.errors, "grey", zorder=1
+    )
     plane.axvline(0, color="black", lw=0.8)
     if np.isfinite(edge):
         plane.axvline(edge, color="grey", ls="--", label="edge of the continuum")
