@@ -80,7 +80,7 @@ class GridSearch:
         for k, (axis, basis) in enumerate(zip(self._axes, self.grid.bases, strict=True)):
             needs = reduce(or_, [one.needs(k, one.aim) for one in each])
             needs = needs.no_finer_than(basis.spacings.min() / _MOST_FINER)
-            needs = needs | axis.needs if self._count > 1 or not needs or states[1:] else needs
+            needs = needs | axis.needs if self._count > 1 or not needs else needs
             self._axes[k] = replace(axis, needs=needs, extent=min(one.extent(k) for one in each))
         grid, short = budget.fit(self._axes, each[0].aim)
         no_larger = math.prod(grid.shape) <= math.prod(self.grid.shape)

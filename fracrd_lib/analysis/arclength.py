@@ -71,7 +71,7 @@ class Arclength:
         """Not a sum that is conserved for this p alone, as it is where a rate of loss is 0."""
         others = x[-1], self.bounds[0] + 0.382 * self._range
         sums = (conserved(self.equations(p), self.iterate(x).u, mixed=mixed) for p in others)
-        self.kept = min(sums, key=lambda kept: len(kept.totals) + len(kept.local))
+        self.kept = min(sums, key=lambda kept: kept.count)
 
     def measure(self, x: Array, *more: Array) -> None:
         """Measure each species by its size so far: at `x`, and in `more` states."""

@@ -65,7 +65,7 @@ def _is_linear(equations: SteadyEquations, guess: Iterate, state: Iterate) -> bo
 
 
 def _attempts(newton: Newton, guess: Iterate) -> Iterator[Iterate]:
-    scaled = newton.balanced(guess)
+    scaled = newton.balanced(guess) if ranges(guess.u).any() else None
     yield newton.damped(scaled or guess)
     if scaled:
         yield newton.by_time_steps(scaled, balancing=True)

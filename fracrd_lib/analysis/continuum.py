@@ -8,8 +8,10 @@ import numpy as np
 import scipy
 
 from .._checks import Array
+from ..adaptive_grid.panels import FARTHEST
 from ..bases import Box
-from ..equations.jacobian import Jacobian
+from ..diagnostics.sources import response_profile
+from ..equations.normal_form import REACTION
 from ..grid import Grid
 from ..grid.parity import ParityLayout
 from ..stepping.linear_solves import LinearParts
@@ -20,7 +22,6 @@ from .invariants import NOTHING, Conserved, conserved
 from .waves import Waves
 
 _UNIFORM = 1e-6  # of the slopes: a far field that varies less is what is left of a tail
-_GROWING = 1.05  # a coefficient that gains this over the outer half of an axis never settles
 _MATTERS = 1e-3, 30  # times the slowest rate, between which the damping of a wave matters
 
 
@@ -38,33 +39,32 @@ def edge(equations: SteadyEquations, u: Array, speed: float, kept: Conserved) ->
         ends.append([-1] if alike else [-1, 0])
     jacobian = far_away(any(basis.decays for basis in grid.bases))
     for corner in nodes[np.ix_(*ends)].ravel() if len(endless) == grid.dim else ():
-        if (free := np.all([_unconfined(jacobian, corner, k) for k in endless], axis=0)).any():
+        if (free := np.all([_unconfined(equations, corner, k) for k in endless], axis=0)).any():
             found.append(fastest(Waves(jacobian, [corner], kept if free.all() else NOTHING, free)))
     floor = max(wave.rate for wave in found)
     for axis, end in ((k, end) for k in endless for end in ends[k]):
         decays, face = grid.bases[axis].decays, np.ravel(nodes.take(end, axis))
-        slopes, middle = _probed(jacobian := far_away(decays), face), face[face.size // 2]
+        jacobian, middle = far_away(decays), face[face.size // 2]
+        wave = np.array([[0.37 / basis.spacings.min()] for basis in grid.bases])
+        slopes = Waves(jacobian, face).parts(wave)[0]
         varies = (np.ptp(slopes, axis=0) > _UNIFORM * np.abs(slopes).max(axis=0)).any()
-        if (varies or len(endless) < grid.dim) and _unconfined(jacobian, middle, axis).any():
+        if (varies or len(endless) < grid.dim) and _unconfined(equations, middle, axis).any():
             far = u.take([end] * 3, 1 + axis) * (not decays)
             found.append(_across(Waves(jacobian, [middle]), far, speed, axis, end, floor))
     return max(found, key=lambda wave: wave.rate)
 
 
-def _probed(jacobian: Jacobian, nodes: Array) -> Array:
-    """`[node, i, j]`: the matrices of a wave that the grid resolves, without the operators."""
-    wave = np.array([[0.37 / basis.spacings.min()] for basis in jacobian.grid.bases])
-    return Waves(jacobian, nodes).parts(wave)[0][:, 0]
-
-
-def _unconfined(jacobian: Jacobian, node: int, axis: int) -> Array:
-    """For each species: that no potential or drift keeps growing towards this end of `axis`."""
-    basis, stride = jacobian.grid.bases[axis], math.prod(jacobian.grid.shape[axis + 1 :])
-    end = node // stride % basis.size
-    line = node + stride * (np.arange(basis.size) - end)
-    own = np.abs(_probed(jacobian, line).diagonal(axis1=1, axis2=2))
-    half_way = 1 + np.abs(2 * basis.nodes - basis.nodes[end] - basis.center)[1:-1].argmin()
-    return own[end] <= np.maximum(_GROWING * own[half_way], 1e-3 * own.max(axis=0))
+def _unconfined(equations: SteadyEquations, node: int, axis: int) -> Array:
+    """For each species: that no potential or drift keeps growing beyond this end of `axis`."""
+    grid, found = equations.grid, np.ones(len(equations.species), bool)
+    points = [x[[k]] for x, k in zip(grid.nodes, np.unravel_index(node, grid.shape), strict=True)]
+    points[axis] = np.sign(points[axis] - grid.bases[axis].center) * FARTHEST * np.array([0.1, 1])
+    for k, (name, far) in enumerate(equations.far_field.items()):
+        if equations.depends_on(grid.axes[axis]):
+            nudge = {name: 1e-3 * far or 1e-30}
+            there = response_profile(equations, REACTION.format(name), 0, nudge).at(points).ravel()
+            found[k] = abs(there[1]) <= 1.2 * abs(there[0]) < np.inf
+    return found
 
 
 class _Ring(SteadyEquations):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -96,6 +96,9 @@ class Dispersion:
         """
         with np.errstate(all="ignore"):
             return invasion(self._waves).speed
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return partial(dispersion, dim=self._waves.dim), (self._waves.equations.model, self.state)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} = {value:.6g}" for name, value in self.state.items())

@@ -37,10 +37,8 @@ class SteadyEquations(Equations):
         check_equations(self)
         if self.depends_on("t"):
             raise ValueError("a reaction of this model depends on t, so it has no steady state")
-        wall_less = [b.parities == 2 and (b.periodic or not b.bounded) for b in grid.bases]
-        self.free_axes = [
-            k for k in range(grid.dim) if wall_less[k] and not self.depends_on(AXES[k])
-        ]
+        endless = [b.parities == 2 and (b.periodic or not b.bounded) for b in grid.bases]
+        self.free_axes = [k for k in range(grid.dim) if endless[k] and not self.depends_on(AXES[k])]
         if travelling and (0 not in self.free_axes or model.has_memory):
             raise ValueError(
                 "travelling=True needs an x axis with no walls, no x in the reactions, and "

@@ -71,7 +71,11 @@ def slowest_front(free: SteadyEquations, guess: Iterate, tol: float) -> tuple[It
         rows.append(equations.by_species(own) * (distance == distance.max()) + 0 * slope)
         sources.append(equations.by_species(own) * sawtooth)
     newton = Newton(equations, guess, replace(NOTHING, rows=rows, sources=sources), tol)
-    fronts = {0.0: guess}  # by the q of their tails
+    # Any step serves as a guess, but Newton's method needs one with the right tail.
+    behind = guess.u[:, [0 if side > 0 else -1]] - ahead
+    is_step = equations.peaks(guess.u - ahead) <= 1.2 * equations.peaks(behind)
+    step = ahead + behind / (1 + np.exp(seed.decay * distance))
+    fronts = {0.0: replace(guess, u=np.where(is_step, step, guess.u))}  # by the q of their tails
 
     @cache
     def push(q: float) -> float:

@@ -35,6 +35,10 @@ class Conserved:
     rows: list[Array]
     sources: list[Array]
 
+    @property
+    def count(self) -> int:
+        return len(self.totals) + len(self.local)
+
     def pin_local(self, jacobian: Jacobian) -> Jacobian:
         """`jacobian` as if each local sum relaxed, so that a Newton step leaves it as it is."""
         for weights, pivot in zip(self.local, pivots(self.local), strict=True):

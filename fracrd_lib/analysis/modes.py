@@ -1,6 +1,6 @@
 """The leading modes of a state on one grid, and how far finer grids move their eigenvalues."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -15,10 +15,11 @@ from ..solver.solution import Solution
 from .continuum import edge
 from .eigenvalues import rightmost
 from .equations import SteadyEquations
-from .fastest_wave import Wave
+from .fastest_wave import Wave, fastest
 from .invariants import conserved
 from .newton import Iterate, Newton
 from .steady import NEWTON_TOL, equations_of, start_on
+from .waves import Waves
 
 # Times the nodes an axis. Two grids may agree by chance at a jump, so a line is given three.
 _FINER = {1: (1.21, 1.5), 2: (1.22,), 3: (1.15,)}
@@ -134,8 +135,19 @@ def with_grid_errors(modes: Modes, state: Solution, find: Callable[..., Modes]) 
         errors = np.maximum(errors, (gain := _SAFETY / (1 - 1 / factor)) * moved)
         far = far._replace(error=np.fmax(far.error, gain * abs(far.rate - other.edge.rate)))
         within_edge = within_edge & other.within_edge[alike]
-    doubts = [modes.doubt]  # a well that falls between the nodes may fall between finer ones too
-    for role, profile in coefficient_profiles(finer, state.snapshot(0)):
+    modes = replace(modes, errors=errors, edge=far, within_edge=within_edge)
+    missed = _missed(equations_of(state, grid), state) if is_stable(modes.leading()) else iter([])
+    return replace(modes, doubt=modes.doubt or next(missed, ""))
+
+
+def _missed(equations: SteadyEquations, state: Solution) -> Iterator[str]:
+    """What may grow where finer grids see it no better: a narrow well, or a very short wave."""
+    grid, point = state.grid, start_on(equations, state)
+    for role, profile in coefficient_profiles(equations, state.snapshot(0)):
         for finding in unseen(profile, grid, f"a coefficient in {role}", lambda: 1):
-            doubts.append(finding.text.rstrip("."))
-    return replace(modes, errors=errors, edge=far, within_edge=within_edge, doubt=max(doubts))
+            yield finding.text.rstrip(".")
+    middle = np.ravel_multi_index([size // 2 for size in grid.shape], grid.shape)
+    wave = fastest(Waves(equations.jacobian(point.u, point.drifts[0]), [middle]))
+    spacing = min(basis.spacings[basis.size // 2] for basis in grid.bases)
+    if wave.rate > wave.error and wave.wavenumber * spacing > np.pi / 2:
+        yield f"waves of k = {wave.wavenumber:.3g} may grow, and the grid is too coarse for them"

@@ -167,7 +167,7 @@ class Newton:
             return self._equations.grid.integrate(np.nan_to_num(products))
 
         sizes = self._equations.sizes(point.u)
-        if self._kept.rows or not growth(_HEIGHTS[0]) < 0 < growth(_HEIGHTS[1]):
+        if self._kept.count or not growth(_HEIGHTS[0]) < 0 < growth(_HEIGHTS[1]):
             return None
         return replace(point, u=point.u * scipy.optimize.brentq(growth, *_HEIGHTS, rtol=1e-6))
 

@@ -79,7 +79,7 @@ def onset(
     low, high = limits.tolist()
 
     def rates(equations: SteadyEquations, point: Iterate) -> Rates:
-        kept = conserved(equations, point.u, mixed=True) if len(path.kept.local) else path.kept
+        kept = conserved(equations, point.u, mixed=True) if path.kept.count else path.kept
         return {FAR_FIELD: [fastest(Waves(equations.jacobian(point.u, 0.0), kept=kept))]}
 
     with np.errstate(all="ignore"):

@@ -19,9 +19,7 @@ def plot_spectrum(plt: Any, found: Any) -> Figure:
     for kind, marker in _MARKERS.items():
         if (chosen := values[kinds == kind]).size:
             plane.plot(chosen.real, chosen.imag, marker, label=kind)
-    plane.hlines(
-        values.imag, values.real - found.errors, values.real + found.errors, "grey", zorder=1
-    )
+    plane.errorbar(values.real, values.imag, xerr=found.errors, fmt="none", color="grey", zorder=1)
     plane.axvline(0, color="black", lw=0.8)
     if np.isfinite(edge):
         plane.axvline(edge, color="grey", ls="--", label="edge of the continuum")

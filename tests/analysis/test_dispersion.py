@@ -1,5 +1,7 @@
 """Waves on a uniform state, thresholds, and the speeds of invasions, against closed forms."""
 
+import pickle
+
 import numpy as np
 import pytest
 from helpers import L
@@ -36,6 +38,7 @@ def test_the_growth_of_each_wave():
     assert found.rate == pytest.approx(dense.max(), abs=1e-9)
     assert found.wavenumber == pytest.approx(1 + 1e-5 * dense.argmax(), abs=1e-5)
     assert not found.stable
+    assert pickle.loads(pickle.dumps(found)).rate == pytest.approx(found.rate)
     assert len(found.plot().axes) == 2
 
 
@@ -149,6 +152,11 @@ def test_the_slowest_front(model, speed):
     assert front["u"].min() > -1e-10
     with pytest.raises(ValueError, match="one for each speed"):
         fr.continuation(lambda p: model, front, 0, (0, 1))
+
+
+def test_a_plain_step_serves_as_the_guess_of_a_front():
+    front = fr.steady_state(fisher(L(1)), fr.AutoGrid(), {"u": "x > 0"}, travelling=True, tol=1e-6)
+    assert front.speed == pytest.approx(-2)
 
 
 def test_an_epidemic_front_leaves_the_final_size_behind():

@@ -163,3 +163,21 @@ def test_a_snapshot_must_be_steady():
         fr.spectrum(run, 1)
     settled = fr.solve(one("u*(1 - u)"), CELL, {"u": 0.6}, [0, 9])
     assert fr.spectrum(settled, 1).eigenvalues == pytest.approx([-1], abs=1e-10)
+
+
+@pytest.mark.parametrize(("length", "time", "centre"), [(1, 1, 3), (1e-8, 1e-9, 0), (9, 1e6, -4)])
+def test_an_auto_grid_finds_a_trap_in_any_units(length, time, centre):
+    trap = one(f"(1.5 - (x/{length} - {centre})^2)*u/{time}", L(1, length**2 / time))
+    found = spectrum_of(trap, fr.AutoGrid())
+    assert (found.eigenvalues * time, found.edge) == (pytest.approx([0.5, -1.5]), -np.inf)
+
+
+def test_a_trap_that_an_auto_grid_does_not_resolve_is_warned_of():
+    with pytest.warns(fr.AnalysisWarning, match="not certain"):
+        found = spectrum_of(one("(1.5 - (x - 30)^2)*u"), fr.AutoGrid())
+    assert abs(found.eigenvalues[0] - 0.5) < found.errors[0]
+
+
+def test_waves_that_are_too_short_for_a_box_are_warned_of():
+    with pytest.warns(fr.AnalysisWarning, match="the grid is too coarse for them"):
+        assert not spectrum_of(brusselator(4.6, L(1, 1e-6), L(1, 1e-5)), CELL).certain
