@@ -177,7 +177,7 @@ def _unstable(equations: SteadyEquations, point: Iterate, count: int, angular: i
 def _doubts(path: Arclength, stops: list[Stop], complete: list[bool]) -> Iterator[str]:
     """What finer grids leave open: next to each `complete` end, and beside each special point."""
     ends = [k for k, whole in zip((1, len(stops) - 2), complete, strict=True) if whole]
-    beside = [k + side for k, (each, _) in enumerate(stops) if each.kind for side in (-2, 2)]
+    beside = [k + 2 for k, (each, _) in enumerate(stops) if each.kind]
     for station, state in (stops[k] for k in sorted({*ends, *beside} & {*range(len(stops))})):
         x, telling = station.point.x, not (station.kind or state.assessment.advice())
         for find in (partial(_unstable, angular=k) for k in station.rates if k >= 0 and telling):

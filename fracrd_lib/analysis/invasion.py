@@ -54,7 +54,7 @@ def _slowest(waves: Waves, side: int) -> Invasion:
     def at(q: float) -> Invasion:
         wave = fastest(waves, partial(growth, q), along_x=True)
         steady = wave.wavenumber < 1e-3 * q and abs(wave.root.imag) < 1e-3 * abs(wave.root)
-        return Invasion(wave.rate / q, q, steady, waves)
+        return Invasion(float(wave.rate / q), q, steady, waves)
 
     if not (steepest := _analytic_until(waves, side)):
         return Invasion(math.inf)
@@ -81,7 +81,7 @@ def _analytic_until(waves: Waves, side: int) -> float:
             return float(q[-1])
         # The imaginary part of a power shows gradually, and that of a branch point at once.
         before, there = np.abs(M.imag[[max((first := int(broken.argmax())) - 1, 0), first]])
-        if complex_ones[first] and not closer and not before.max() <= 1e-3 * there.max():
+        if complex_ones[first] and not closer and before.max() >= 1e-3 * there.max():
             return 0.0
         q = np.geomspace(q[max(first - 3, 0)], q[min(first + 2, q.size - 1)], 200)
     return float(q[0])

@@ -103,7 +103,7 @@ def eigenvalues(M: Array) -> tuple[Array, Array]:
     change = np.nan_to_num(np.einsum("wij,wji->wi", left, M @ right - right * values[:, None]))
     errors = 8 * EPS * np.einsum("wij,wji->wi", np.abs(left), np.abs(M) @ np.abs(right))
     gaps = np.abs(values[:, :, None] - values[:, None]) + np.diag([np.inf] * M.shape[1])
-    errors += np.abs(change) * np.fmin(1, np.abs(change) / gaps.min(axis=2))
+    errors += np.abs(change) * np.fmin(1, 8 * EPS + np.abs(change) / gaps.min(axis=2))
     stays_real = (values.imag == 0) & np.isrealobj(M)
     values = values + np.where(stays_real, change.real, change)
     return np.where(finite, values, -np.inf), np.nan_to_num(errors)

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._checks import Array, Fields
 from .on_grid import Equations
-from .slopes import NUDGE, slope
+from .slopes import NUDGE, size_of, slope
 
 
 class Jacobian:
@@ -82,10 +82,16 @@ class Jacobian:
                 row.flat = 0 if change is None else change
         return result
 
+    @cached_property
+    def _sizes(self) -> Array:
+        """Of each species, shaped to multiply changes by."""
+        sizes = [size_of(f, self._inputs, name) for name, f in self.equations.reactions.items()]
+        return np.reshape(sizes, (-1, *[1] * self.grid.dim))
+
     def _by_differences(self, changes: Array) -> Array:
-        pairs = list(zip(self._fields.items(), changes, strict=False))
-        h = NUDGE / (max(np.abs(v).max() / (np.abs(u).max() or 1) for (_, u), v in pairs) or 1)
-        states = ({k: u + step * v for (k, u), v in pairs} for step in (h, -h))
+        h = NUDGE / (np.abs(changes / self._sizes).max() or 1)
+        pairs = list(zip(self.equations.species, h * changes, strict=True))
+        states = ({k: self._fields[k] + side * v for k, v in pairs} for side in (1, -1))
         above, below = (self.equations.rates(state, self._t) for state in states)
         return np.array([above[name] - below[name] for name in above]) / (2 * h)
 
@@ -94,9 +100,7 @@ class Jacobian:
         """Whether a function couples the nodes unseen, so that its slopes say too little."""
         if self.equations.compiles:
             return False
-        sizes = np.array([np.abs(self._fields[name]).max() or 1 for name in self.equations.species])
-        probe = (
-            np.random.default_rng(0).uniform(0, 2, (*self.grid.shape[::-1], len(sizes))) * sizes
-        ).T
+        shape = len(self._sizes), *self.grid.shape
+        probe = np.random.default_rng(0).uniform(0, 2, shape) * self._sizes
         assumed = self._by_slopes(probe)
         return bool(np.abs(self._by_differences(probe) - assumed).max() > 1e-6 * abs(assumed).max())

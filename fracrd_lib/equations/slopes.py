@@ -23,7 +23,7 @@ def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Ar
     if isinstance(formula, Formula) and (exact := exact_slope(formula, name)):
         found = exact(inputs)
     else:
-        h = NUDGE * (np.abs(u) + _LEAST_SHARE * (np.abs(u).max() or _unit(formula, inputs, name)))
+        h = NUDGE * (np.abs(u) + _LEAST_SHARE * size_of(formula, inputs, name))
         above, below = (formula(inputs | {name: u + step}) for step in (h, -h))
         found = (above - below) / (2 * h)
         if not np.isfinite(found).all():  # at the edge of where it is defined
@@ -31,13 +31,15 @@ def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Ar
     return np.where(np.isfinite(found), found, 0)
 
 
-def _unit(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> float:
-    """For an input that is 0: a size up to which `formula` is straight, beyond round-off."""
+def size_of(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> float:
+    """That of an input. If it is 0: as far as `formula` stays straight, once past round-off."""
+    if size := np.abs(inputs[name]).max():
+        return float(size)
     with np.errstate(all="ignore"):
         here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
         slopes = np.array([np.abs(f - here).max() for f in there]) / _SIZES
-        straight = np.abs(np.diff(np.log(slopes))) < 1e-3
-    return float(_SIZES[:-1][straight].max(initial=_SIZES[0])) * 1e3
+        straight = np.append(np.abs(np.diff(np.log(slopes))) < 1e-3, False)
+    return float(_SIZES[1 + np.argmax(straight[:-1] & ~straight[1:])]) if slopes.any() else 1.0
 
 
 @lru_cache(maxsize=4096)

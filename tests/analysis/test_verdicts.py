@@ -181,3 +181,9 @@ def test_a_trap_that_an_auto_grid_does_not_resolve_is_warned_of():
 def test_waves_that_are_too_short_for_a_box_are_warned_of():
     with pytest.warns(fr.AnalysisWarning, match="the grid is too coarse for them"):
         assert not spectrum_of(brusselator(4.6, L(1, 1e-6), L(1, 1e-5)), CELL).certain
+
+
+@pytest.mark.parametrize("K", [1e-12, 1, 1e12])
+def test_a_functions_slope_in_a_species_that_is_absent_has_any_units(K):
+    model = one(lambda u: 3 * K * u / (K + u) - u)
+    assert spectrum_of(model, CELL).eigenvalues == pytest.approx([2, 2 - np.pi**2], abs=1e-8)
