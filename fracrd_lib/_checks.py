@@ -5,7 +5,7 @@ import difflib
 import functools
 import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -67,10 +67,20 @@ def nonnegative(name: str, value: object) -> float:
     return number
 
 
-def integer(name: str, value: object, least: int) -> int:
+def order(name: str, value: object, most: float = 2) -> float:
+    """The order of a fractional derivative."""
+    number = real(name, value)
+    if not 0 < number <= most:
+        raise ValueError(f"{name} must be above 0 and at most {most:g}, not {number:g}")
+    return number
+
+
+def integer(name: str, value: object, least: int, most: float = math.inf) -> int:
     number = real(name, value)
     if not number.is_integer() or number < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {number:g}")
+    if number > most:
+        raise ValueError(f"{name} must be at most {most:g}, not {number:g}")
     return int(number)
 
 
@@ -112,6 +122,12 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     nearest = swapped or difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=0.7)
     hint = f"Did you mean {by_lower_case[nearest[0]]!r}? " if nearest else ""
     return f"{hint}Known names: {', '.join(names) or 'none'}."
+
+
+def among(name: object, known: Collection[str], problem: str) -> None:
+    """Refuse a name that is not known. The `problem` precedes it, as in "there is no basis"."""
+    if name not in known:
+        raise ValueError(f"{problem} {name!r:.60}. {suggestion(name, known)}")
 
 
 def ignoring_underflow(function: Function) -> Function:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._checks import Array, NotStored, rebuilt, suggestion
+from .._checks import Array, NotStored, among, rebuilt
 from .ball import Ball
 from .basis import Basis
 from .box import Box
@@ -42,6 +42,5 @@ def named_basis(name: str, N: int, scale: float = 1.0, core: float = 0.0) -> Bas
         >>> named_basis("chebyshev", 100, scale=2)
         MappedChebyshev(N=100, scale=2, center=0)
     """
-    if name not in BASIS_NAMES:
-        raise ValueError(f"there is no basis {name!r}. {suggestion(name, BASIS_NAMES)}")
+    among(name, BASIS_NAMES, "there is no basis")
     return MappedSinc(N, scale, core=core) if name == "sinc" else MappedChebyshev(N, scale)

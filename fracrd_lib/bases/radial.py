@@ -47,9 +47,7 @@ class Radial(SinhMapped):
         self, N: int, dim: int, scale: float = 1.0, core: float = 0.0, reach: float | None = None
     ) -> None:
         super().__init__(N, scale, 0.0)
-        self.dim = _checks.integer("dim", dim, least=1)
-        if self.dim > self._most_dimensions:
-            raise ValueError(f"dim must be at most {self._most_dimensions}, not {self.dim}")
+        self.dim = _checks.integer("dim", dim, least=1, most=self._most_dimensions)
         self._order = self.dim / 2 - 1
         self._z = _bessel_zeros(self._order, self.N)
         self._slopes_at_nodes = self._wave_slope(self._z)

@@ -44,9 +44,8 @@ class RadialInterval(Interval):
         from scipy.special import roots_jacobi
 
         PolynomialBasis.__init__(self, N, 0.0)
-        self.dim, self.radius = _checks.integer("dim", dim, 1), _checks.positive("radius", radius)
-        if self.dim > _MOST_DIMENSIONS:
-            raise ValueError(f"dim must be at most {_MOST_DIMENSIONS}, not {self.dim}")
+        self.dim = _checks.integer("dim", dim, least=1, most=_MOST_DIMENSIONS)
+        self.radius = _checks.positive("radius", radius)
         self.span, self._beta = (0.0, self.radius), self.dim / 2 - 1
         inner, gauss = roots_jacobi(self.N - 1, 1, self._beta)
         z = np.append(inner, 1)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import kinds
-from .._checks import suggestion
+from .._checks import among, suggestion
 from ..experiment import catalogue, results_file
 from ..experiment.catalogue import Notebook
 from ..kinds import parameter_files
@@ -40,9 +40,7 @@ class Overrides:
             return _read(notebook.presets[self.preset], [notebook])
         neighbours = [notebook, *catalogue.shipped(notebook.path.parent).values()]
         known = sorted({preset for neighbour in neighbours for preset in neighbour.presets})
-        if self.preset not in known:
-            hint = suggestion(self.preset, known)
-            raise ValueError(f"there is no preset {self.preset!r}. {hint}")
+        among(self.preset, known, "there is no preset")
         return {}
 
 
@@ -99,8 +97,7 @@ def check_names(source: str, names: Collection[str], notebooks: Sequence[Noteboo
     for name in (path.partition(".")[0] for path in names):
         if name == "out":
             raise ValueError(f"{source}: choose the folder with --out, not with the parameter out")
-        if name not in known:
-            raise ValueError(f"{source}: {owner} parameter {name!r:.60}. {suggestion(name, known)}")
+        among(name, known, f"{source}: {owner} parameter")
 
 
 def _read(file: Path, notebooks: Sequence[Notebook]) -> dict[str, Any]:

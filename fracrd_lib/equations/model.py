@@ -120,11 +120,7 @@ class Model:
         """`values` as a dict, checked to have only this model's species as keys."""
         checked = _by_name(argument, values)
         for name in checked:
-            if name not in self.species:
-                raise ValueError(
-                    f"{argument} has the unknown species {name!r}. "
-                    + _checks.suggestion(name, self.species)
-                )
+            _checks.among(name, self.species, f"{argument} has the unknown species")
         return checked
 
     def _time_orders(self, given: Any) -> dict[str, float]:
@@ -137,11 +133,7 @@ class Model:
         elif not isinstance(given, Mapping | None):
             given = dict.fromkeys(self.species, given)
         orders = dict.fromkeys(self.species, 1.0) | self.by_species("time_order", given)
-        for name, order in orders.items():
-            orders[name] = _checks.real("time_order", order)
-            if not 0 < orders[name] <= 1:
-                raise ValueError(f"time_order must be above 0 and at most 1, not {orders[name]:g}")
-        return orders
+        return {k: _checks.order("time_order", order, most=1) for k, order in orders.items()}
 
     def _read(self, name: str) -> Formula | Call:
         role, reaction = REACTION.format(name), self.reaction.get(name)

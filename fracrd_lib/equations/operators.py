@@ -160,8 +160,7 @@ class FractionalLaplacian(Operator):
                 raise TypeError(
                     f"{name} must be one number, not {value}. For one on each axis use Riesz(s, D)"
                 )
-        object.__setattr__(self, "s", _order(s))
-        object.__setattr__(self, "D", _coefficient(D))
+        vars(self).update(s=_checks.order("the order s", s), D=_coefficient(D))
 
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
         return self.D * np.asarray(sum(eigenvalues)) ** self.s
@@ -192,15 +191,14 @@ class Riesz(Operator):
     def __init__(self, s: Iterable[float], D: Iterable[float] | float) -> None:
         if isinstance(s, str) or not np.iterable(s):
             raise TypeError(f"s must list one order per axis, not {_checks.describe(s)}")
-        orders = tuple(map(_order, s))
+        orders = tuple(_checks.order("the order s", each) for each in s)
         coefficients = tuple(map(_coefficient, D if isinstance(D, Iterable) else [D] * len(orders)))
         if not 1 <= len(orders) == len(coefficients) <= 3:
             raise ValueError(
                 "s and D need one entry for each of 1 to 3 axes, "
                 f"but have {len(orders)} and {len(coefficients)}"
             )
-        object.__setattr__(self, "s", orders)
-        object.__setattr__(self, "D", coefficients)
+        vars(self).update(s=orders, D=coefficients)
 
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
         terms = zip(self.D, eigenvalues, self.s, strict=True)
@@ -260,13 +258,6 @@ def _plain(value: Any) -> Any:
     except TypeError:
         return repr(value)
     return value
-
-
-def _order(s: object) -> float:
-    order = _checks.real("the order s", s)
-    if not 0 < order <= 2:
-        raise ValueError(f"the order s must satisfy 0 < s <= 2, not {order:g}")
-    return order
 
 
 def _coefficient(D: object) -> float:

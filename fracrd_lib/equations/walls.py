@@ -46,8 +46,7 @@ def read_walls(
 ) -> Iterator[tuple[Wall, str | float | NamedCall]]:
     """Each of the `walls` with its text, number or function, which may use the `names`."""
     for name, sides in walls.items():
-        if not isinstance(sides, Mapping):
-            raise TypeError(f"walls[{name!r}] must be a dict by side, {_FORM}")
+        _checks.instance(sides, Mapping, f"walls[{name!r}] must be a dict by side, {_FORM}")
         for side, condition in sides.items():
             where = f"walls[{name!r}][{side!r}]"
             if side not in SIDES:

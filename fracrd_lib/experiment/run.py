@@ -69,8 +69,7 @@ class Experiment:
         self._refuse_old_values(*kinds)
 
         for unknown in cells.unknown_injected_names(namespace.get("_ih", ()), kinds):
-            hint = _checks.suggestion(unknown, [*kinds, "out"])
-            raise ValueError(f"{name} has no parameter {unknown!r}. {hint}")
+            _checks.among(unknown, [*kinds, "out"], f"{name} has no parameter")
         values = converted(kinds, namespace)
         out = optional(text)("out", namespace.get("out"))
         namespace.update(values)

@@ -72,10 +72,7 @@ def order(name: str, value: Any) -> float:
         >>> kinds.order("s", "0.8")
         0.8
     """
-    number = real(name, value)
-    if not 0 < number <= 2:
-        raise ValueError(f"{name} must be above 0 and at most 2, not {number:g}")
-    return number
+    return _checks.order(name, real(name, value))
 
 
 def integer(name: str, value: Any) -> int:

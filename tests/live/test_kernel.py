@@ -33,7 +33,7 @@ def live(tmp_path_factory):
 @pytest.mark.parametrize(
     ("code", "kind", "words"),
     [
-        ("L(-1)", "ValueError", "0 < s <= 2, not -1"),
+        ("L(-1)", "ValueError", "above 0 and at most 2, not -1"),
         ("fr.Model({'prey': None}, {'prey': 'perd*prey'})", "ValueError", "unknown name 'perd'"),
         ("fr.solve(fr.models.fisher(), LINE, {'u': 'epx(-x^2)'}, [0, 1])", "ValueError", "'exp'?"),
         ("fr.solve(fr.models.fisher(), fr.MappedSinc(9), BUMP, [0, 1])", "TypeError", "Grid"),
