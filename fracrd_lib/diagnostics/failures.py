@@ -7,12 +7,7 @@ from ..integration.observer import Observer, Run
 from ..integration.problem import Problem
 from ..results.resolution import read_snapshot
 from ..stepping.control import StepFailure
-from ..stepping.reactions.undefined import (
-    SNAPSHOT_MARGIN,
-    Undefined,
-    describe_undefined,
-    limiting_rates,
-)
+from ..stepping.reactions.undefined import SNAPSHOT_MARGIN, Undefined, describe_undefined
 from ..stepping.state import State
 from .ripple_watch import ripple_findings
 
@@ -43,19 +38,16 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> Undefined | None:
     at_start = system.floors and run.clock.steps == 0
     if not at_start and system.reaction.trespass <= SNAPSHOT_MARGIN:
         return None
-    sizes = {name: float(np.abs(field).max()) for name, field in fields.items()}
-    if at_start:
-        rates, _ = limiting_rates(equations, fields, t, lambda: sizes, verify=True)
-        if undefined := describe_undefined(grid, fields, rates, sizes):
-            return undefined
+    if at_start and (undefined := describe_undefined(equations, fields, t, limits=True)):
+        return undefined
     ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
     system.reaction_at(run.scheme.u, t)
     if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
         return None
-    lowest = min(fields, key=lambda name: fields[name].min() / (sizes[name] or 1))
-    least, rates = fields[lowest].min(), equations.rates(fields, t)
+    lowest = min(fields, key=lambda name: fields[name].min() / (np.abs(fields[name]).max() or 1))
+    least = fields[lowest].min()
     text = f"The reactions are undefined where {lowest} passes 0, yet it falls to {least:.3g}."
-    return describe_undefined(grid, fields, rates, sizes) or Undefined(lowest, text)
+    return describe_undefined(equations, fields, t, limits=False) or Undefined(lowest, text)
 
 
 def failure_text(problem: Problem, last: State, species: str, failure: StepFailure) -> str:

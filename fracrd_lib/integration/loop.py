@@ -90,7 +90,7 @@ class _Integrator:
         if problem.dt:
             control = FixedSteps(scheme, clock, interval, problem.dt)
         else:
-            control = AdaptiveSteps(scheme, clock, interval, self.accuracy, problem.max_step)
+            control = AdaptiveSteps(scheme, clock, interval, self.accuracy)
         while clock.t < interval.end:
             scheme.system.compile_if_due(clock.steps)
             try:

@@ -122,7 +122,7 @@ class Problem:
 
     @property
     def plan(self) -> Plan:
-        return Plan(self.times, self.dt, self.tol, self.stop is not None)
+        return Plan(self.times, self.dt, self.tol, self.stop is not None, self.max_step)
 
     @property
     def scheme(self) -> type[Scheme]:

@@ -68,16 +68,11 @@ class AdaptiveSteps:
     """
 
     def __init__(
-        self,
-        scheme: Scheme,
-        clock: Clock,
-        interval: OutputInterval,
-        accuracy: Accuracy,
-        max_step: float | None,
+        self, scheme: Scheme, clock: Clock, interval: OutputInterval, accuracy: Accuracy
     ) -> None:
         self._scheme, self._clock, self._interval = scheme, clock, interval
         self._span = span = interval.end - interval.start
-        self._stops, self._max_step = [*interval.stops, interval.end], max_step or math.inf
+        self._stops, max_step = [*interval.stops, interval.end], scheme.plan.max_step
         cautious = _rung_below(max(span / FEWEST_STEPS, 4 * shortest_step(interval.end, span)))
         self._highest = min(
             cautious if "t" in scheme.system.equations.inputs else math.inf,
@@ -97,7 +92,7 @@ class AdaptiveSteps:
         stop = self._stops[bisect.bisect(self._stops, t)]
         rung = int(min(self._rung, self._highest, _rung_below(longest)))
         while True:
-            nominal = min(2.0 ** (rung / RUNGS_PER_OCTAVE), self._max_step)
+            nominal = min(2.0 ** (rung / RUNGS_PER_OCTAVE), scheme.plan.max_step or math.inf)
             lands = nominal * (1 + 1e-9) >= stop - t
             h = stop - t if lands else nominal
             finite = scheme.attempt(t, h)

@@ -18,7 +18,7 @@ from .limits import symmetry_tolerance
 from .reactions.array_reaction import Workspace
 from .reactions.numpy_reaction import NumpyReaction, unfolded
 from .reactions.staged_reaction import StagedReaction
-from .reactions.undefined import Floors, Undefined, describe_undefined, floors_for, limiting_rates
+from .reactions.undefined import Floors, Undefined, describe_undefined, floors_for
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = {DIVIDE, POWER, *(FUNCTIONS[k] for k in ("log", "log2", "log10", "cot", "coth", "csch"))}
@@ -170,10 +170,8 @@ class System:
 
         def inspected(t: float) -> float:
             fields = unfolded(self.equations, self.layout, self._values)
-            sizes = {name: float(np.abs(field).max()) for name, field in fields.items()}
-            if math.isfinite(sum(sizes.values())):  # or else an earlier stage is to blame
-                rates, _ = limiting_rates(self.equations, fields, t, lambda: sizes, verify=True)
-                found.append(describe_undefined(self.layout.grid, fields, rates, sizes))
+            if np.isfinite([*fields.values()]).all():  # or else an earlier stage is to blame
+                found.append(describe_undefined(self.equations, fields, t, limits=True))
             return usual(t)
 
         self.reaction = inspected  # type: ignore[assignment]

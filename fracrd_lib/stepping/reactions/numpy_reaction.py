@@ -54,7 +54,7 @@ class NumpyReaction:
             fields = self._floors.raised(fields)
         for field in fields.values():
             field.flags.writeable = False  # one reaction must not change the input of the next
-        rates, moved = limiting_rates(self._equations, fields, t, lambda: sizes, verify=False)
+        rates, moved = limiting_rates(self._equations, fields, t, sizes, verify=False)
         self.trespass = max(below, moved)
         for values, rate in zip(self._values, rates.values(), strict=True):
             values[...] = layout.fold(rate)

@@ -4,7 +4,7 @@ Round-off and ripple put the tail of a non-negative species slightly beyond that
 that is not finite there is replaced by its limit from inside.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,7 +14,6 @@ from ..._checks import Array, Fields
 from ...equations.on_grid import Equations
 from ...equations.slopes import disturbed
 from ...formulas.formula import parsed
-from ...grid import Grid
 from .guards import RAISED
 
 # How far beyond the edge a value may lie, relative to its size.
@@ -76,14 +75,9 @@ def floors_for(equations: Equations, fields: Fields, t: float, dtype: np.dtype) 
 
 
 def limiting_rates(
-    equations: Equations,
-    fields: Fields,
-    t: float,
-    sizes: Callable[[], Mapping[str, float]],
-    *,
-    verify: bool,
+    equations: Equations, fields: Fields, t: float, sizes: Mapping[str, float], *, verify: bool
 ) -> tuple[dict[str, Array], float]:
-    """The reactions, and the furthest that a value had to be moved, relative to `sizes()`.
+    """The reactions, and the furthest that a value had to be moved, relative to `sizes`.
 
     To `verify` that a limit exists takes two more evaluations.
     """
@@ -92,7 +86,7 @@ def limiting_rates(
     lacking = {k: ~np.isfinite(rate) for k, rate in rates.items() if not np.isfinite(rate.sum())}
     if not lacking or not all(np.isfinite(field).all() for field in fields.values()):
         return rates, furthest
-    for distance, move in _moves({k: f.astype(float) for k, f in fields.items()}, sizes()):
+    for distance, move in _moves({k: f.astype(float) for k, f in fields.items()}, sizes):
         strides = (1, 1e3, 1e6) if verify and distance < 1e-9 else (1,)
         near, *further = (evaluate(move(stride)) for stride in strides)
         for name, where in lacking.items():
@@ -139,9 +133,14 @@ class Undefined(NamedTuple):
 
 
 def describe_undefined(
-    grid: Grid, fields: Fields, rates: Fields, sizes: Mapping[str, float]
+    equations: Equations, fields: Fields, t: float, *, limits: bool
 ) -> Undefined | None:
-    """The first rate that is not finite."""
+    """The first rate that is not finite. With `limits`, one that has a finite limit passes."""
+    grid, sizes = equations.grid, {name: float(np.abs(f).max()) for name, f in fields.items()}
+    if limits:
+        rates, _ = limiting_rates(equations, fields, t, sizes, verify=True)
+    else:
+        rates = equations.rates(fields, t)
     for name, rate in rates.items():
         if not (finite := np.isfinite(rate)).all():
             # Of many such nodes, the tail's would say little.

@@ -20,6 +20,7 @@ class Plan(NamedTuple):
     dt: float | None = None
     tol: float | None = None
     has_event: bool = False
+    max_step: float | None = None
 
 
 @dataclass
