@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Fields = Mapping[str, Array]  # values at the nodes, by the name of their species
+Numbers = Mapping[str, float]  # by name, as the parameters and the far fields are
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

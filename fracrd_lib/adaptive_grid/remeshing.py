@@ -1,6 +1,5 @@
 """Watching a run, to change its grid before that fails, or to go back if it has."""
 
-import math
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -165,7 +164,7 @@ class Remesher(Observer):
         history.stuck = self._is_stuck(grid, indicator.state.clock.t, indicator.threshold)
         history.full = history.stuck or short
         # A grid that had to be thinned out must still see what the old one does.
-        worse = math.prod(grid.shape) <= math.prod(old.shape) or _finest(grid) > 3 * _finest(old)
+        worse = grid.size <= old.size or _finest(grid) > 3 * _finest(old)
         if history.stuck or (short and worse):
             return
         _, fields, clock, past = back.state
@@ -220,7 +219,7 @@ class Remesher(Observer):
         # A kink that is forming asks for ever more nodes in ever less time.
         since = t - _STALL * np.ptp(self._problem.times)
         recent = [each["grid"] for each in self.history.grids if each["t"] >= since]
-        stalls = len(recent) >= 3 and math.prod(grid.shape) > _MANY_NODES
+        stalls = len(recent) >= 3 and grid.size > _MANY_NODES
         if stalls:
             then = Grid.from_description(recent[0])
             stalls = min(size / max(then.shape), _finest(then) / _finest(grid)) > _FINER

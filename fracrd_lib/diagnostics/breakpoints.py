@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Numbers
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
 from ..formulas.zeros import sign_changes, zeros_of_parts
@@ -27,7 +27,7 @@ _TESTS = np.less, np.less_equal, np.greater, np.greater_equal, np.maximum, np.mi
 _HALO = np.concatenate([[0], 0.25 ** np.arange(24), -(0.25 ** np.arange(24))])
 
 
-def breakpoints(term: object, variable: str, points: Array, fixed: Mapping[str, float]) -> Array:
+def breakpoints(term: object, variable: str, points: Array, fixed: Numbers) -> Array:
     """The breakpoints of `term` in `variable`. A formula's lie between the sorted `points`."""
     if not isinstance(term, Formula):
         seen = dict.fromkeys([*(a for a in _numbers(term) if np.ndim(a) == 0), *fixed.values()])

@@ -33,7 +33,7 @@ def output_intervals(equations: Equations, fields: Fields, times: Array) -> list
         return [OutputInterval(start, end) for start, end in pairs]
     timed = {role: f for role, f in equations.given.items() if "t" in f.names}
     compiled = all(isinstance(term, Formula) for term in timed.values())
-    affordable = _FUNCTION_WORK // math.prod(equations.grid.shape)
+    affordable = _FUNCTION_WORK // equations.grid.size
     samples = _SAMPLES if compiled else min(_SAMPLES, affordable)
     signals, found = _signals(equations, timed, fields), []
     with np.errstate(all="ignore"):
@@ -67,7 +67,7 @@ def _signals(equations: Equations, timed: Mapping[str, Any], fields: Fields) -> 
     nodes = tuple((chosen * (size - 1)).astype(int) for size in grid.shape)
     at_nodes = {name: field[nodes][:, None] for name, field in state.items()}
     at_nodes |= {axis: x[k, None] for axis, x, k in zip(grid.axes, grid.nodes, nodes, strict=True)}
-    weights = 1 + np.cos(np.arange(math.prod(grid.shape))) / 2
+    weights = 1 + np.cos(np.arange(grid.size)) / 2
 
     def summary(name: str, t: float) -> tuple[float, float]:
         rate = timed[name](equations.inputs_at(state, t))

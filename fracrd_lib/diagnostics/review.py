@@ -189,7 +189,7 @@ def _instability(problem: Problem, states: States) -> Iterator[Finding]:
     dt = min(problem.dt or 0, float(np.diff(problem.times).max()))
     if not equations.inputs & set(equations.species) or problem.scheme.name != "etdrk4":
         return
-    spread = np.linspace(0, math.prod(grid.shape) - 1, _SAMPLED_NODES, dtype=int)
+    spread = np.linspace(0, grid.size - 1, _SAMPLED_NODES, dtype=int)
     for t, fields in states.items():
         extremes = [k for u in fields.values() for k in (u.argmin(), u.argmax())]
         nodes: Any = np.unravel_index(np.append(spread, extremes), grid.shape)

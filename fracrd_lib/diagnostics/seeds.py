@@ -60,7 +60,7 @@ def with_seed_steps(
     if not problem.tol or (height := _faintest(problem, fields)) >= _FAINT:
         return intervals
     times = growth_times(equations, intervals)
-    stride = math.ceil((math.prod(grid.shape) / _MOST_POINTS) ** (1 / grid.dim))
+    stride = math.ceil((grid.size / _MOST_POINTS) ** (1 / grid.dim))
     points = [nodes[:: stride if equations.compiles else 1] for nodes in grid.nodes]
     far_away = growth_exponents(equations, fields, times)
     exponents = np.maximum(far_away, exponents_anywhere(equations, fields, points, times))

@@ -5,19 +5,16 @@ value is tried that the solution need not take: what is not known at the ends is
 with zero is zero all the same.
 """
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Numbers
 from ..bases import Basis
 from ..formulas.formula import Formula
 from ..formulas.operations import DIVIDE, EVEN, FUNCTIONS, MINUS, ODD, PLUS, TIMES, Operation
 from ..grid import AXES
 from .terms import DERIVATIVES, Term
-
-Numbers = Mapping[str, float]
 
 _ROUND_OFF = 1e-9  # of a coefficient's size, as in sin(pi*x) at x = 1
 

@@ -39,14 +39,14 @@ class Jacobian:
     @cached_property
     def pointwise(self) -> Array:
         """`[i, j, node]`: the slope of reaction i in species j, with every term held fixed."""
-        species, zero = self.equations.species, np.zeros((np.prod(self.grid.shape), 1))
+        species, zero = self.equations.species, np.zeros((self.grid.size, 1))
         blocks = [[slopes.get(name, zero)[:, 0] for name in species] for slopes in self._reactions]
         return np.array(blocks, float)
 
     def add(self, row: int, slopes: Array) -> None:
         """Add constant `slopes`, one for each species, to those of one reaction."""
         _ = self.is_incomplete  # which compares the slopes with the reactions themselves
-        own, column = self._reactions[row], np.ones((np.prod(self.grid.shape), 1))
+        own, column = self._reactions[row], np.ones((self.grid.size, 1))
         for name, added in zip(self.equations.species, slopes, strict=True):
             own[name] = own.get(name, 0) + added * column
         vars(self).pop("pointwise", None)

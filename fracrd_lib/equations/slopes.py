@@ -1,12 +1,11 @@
 """How the reactions answer a small change in the species, whatever their units."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from .._checks import Array, Fields
+from .._checks import Array, Fields, Numbers
 from ..formulas.calculus import NoRule, derivative
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
@@ -53,7 +52,7 @@ def secants(
     state: Fields,
     coords: tuple[Array, ...],
     t: float,
-    nudges: Mapping[str, float],
+    nudges: Numbers,
 ) -> Array:
     """`[point, i, j]`: the slope of reaction i over the nudge of species j, with no walls."""
     shape = np.broadcast_shapes(*map(np.shape, [*state.values(), *coords]))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Numbers
 from ..formulas.calculus import filled
 from ..formulas.formula import Formula, Tree, bottom_up, parsed
 from ..formulas.operations import FUNCTIONS, TESTS, Operation
@@ -116,7 +116,7 @@ class Multiplier(Symbol):
     _K = WAVENUMBER
 
     @classmethod
-    def if_damping(cls, symbol: Formula, parameters: Mapping[str, float]) -> "Multiplier | None":
+    def if_damping(cls, symbol: Formula, parameters: Numbers) -> "Multiplier | None":
         found = object.__new__(cls)
         found.formula, found.parameters, found._parsed = "a linear term", dict(parameters), symbol
         values = found._values = found._at(_WAVENUMBERS)

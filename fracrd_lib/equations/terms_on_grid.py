@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Numbers
 from .._fast.threads import Job, run_in_turn
 from ..formulas.parser import WAVENUMBER
 from ..grid import Grid
@@ -31,8 +31,8 @@ class TermsOnGrid(list[Term]):
         self,
         terms: Iterable[Term],
         grid: Grid,
-        constants: Mapping[str, float],
-        far_field: Mapping[str, float],
+        constants: Numbers,
+        far_field: Numbers,
         operators: Mapping[str, Operator] = {},
     ) -> None:
         self.grid, self.constants, self.far_field = grid, constants, far_field

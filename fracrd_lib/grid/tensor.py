@@ -49,6 +49,7 @@ class Grid:
             raise ValueError(f"{radial!r} must be a Grid's only axis; its own dim sets the space")
         self.axes = AXES[: self.dim]
         self.shape = tuple(basis.size for basis in self.bases)
+        self.size = math.prod(self.shape)
         self.space_dim = sum(basis.dim for basis in self.bases)  # more than dim for a radius
         self.nodes = [basis.nodes for basis in self.bases]
         self.nodes_by_axis = dict(zip(self.axes, self.nodes, strict=True))

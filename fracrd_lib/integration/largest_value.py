@@ -1,12 +1,12 @@
 """The largest value of a formula, which may lie between the nodes."""
 
 import ast
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._checks import Array, Fields
+from .._checks import Array, Fields, Numbers
 from ..equations.boundaries import with_true_derivatives
 from ..equations.checks import check_terms
 from ..equations.model import Model
@@ -145,7 +145,7 @@ class LargestValue:
         return float(np.fmax(largest, self._formula(inputs)[tuple(best)]))
 
 
-def _scale(gap: Formula, grid: Grid, numbers: Mapping[str, float]) -> float:
+def _scale(gap: Formula, grid: Grid, numbers: Numbers) -> float:
     """How large `gap` gets on the nodes nearest to its zero, if that is known before the run."""
     given = {**numbers, **coords_of(grid.nodes), "t": 0.0}
     with np.errstate(all="ignore"):
@@ -153,7 +153,7 @@ def _scale(gap: Formula, grid: Grid, numbers: Mapping[str, float]) -> float:
     return float(np.quantile(np.fmin(gaps, _FAR), _NEAREST, method="higher"))
 
 
-def _points(formula: Formula, grid: Grid, numbers: Mapping[str, float]) -> list[Array]:
+def _points(formula: Formula, grid: Grid, numbers: Numbers) -> list[Array]:
     """On each axis the nodes; and if `formula` reads it, the walls and the places it marks."""
     found = []
     for axis, basis in zip(grid.axes, grid.bases, strict=True):

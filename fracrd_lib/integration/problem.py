@@ -2,7 +2,6 @@
 
 import contextlib
 import inspect
-import math
 import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -136,7 +135,7 @@ class Problem:
 
     def check_memory(self, *, stored: bool) -> None:
         species, itemsize = len(self.model.species), self.layout.dtype.itemsize
-        nodes = math.prod(self.grid.shape)
+        nodes = self.grid.size
         state = species * self.layout.size * itemsize
         tables = min(TABLE_BYTES, 128 * state)
         matrices = sum(basis.transform_bytes for basis in set(self.grid.bases))

@@ -1,11 +1,11 @@
 """Data or a source as a function of position, which can be looked at on any points."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Numbers
 from ..grid import AXES
 
 
@@ -25,7 +25,7 @@ class Profile(NamedTuple):
 
     at: Callable[[Sequence[Array]], Array]  # on the product of these points
     term: object  # its formula or function, or else None
-    constants: Mapping[str, float]  # the other inputs of that
+    constants: Numbers  # the other inputs of that
     noise: float = 0.0  # what is smaller is lost in round-off, and `at` gives 0 for it
 
     def above(self, noise: float) -> "Profile":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -199,7 +198,7 @@ class Snapshots:
         local = local or bool(self.stats.get("auto", {}).get("window"))
         along = [np.atleast_1d(points[a]) if a in points else None for a in self.grid.axes]
         # A few snapshots at a time, so that a store is never read whole.
-        batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)
+        batches = min(indices.size, 1 + indices.size * self.grid.size // 2**22)
         grid = self.model.grid_for(species, self.grid)
         parts = (np.asarray(field[batch]) for batch in np.array_split(indices, batches))
         return np.concatenate([far + grid.interpolate(u - far, along, local=local) for u in parts])

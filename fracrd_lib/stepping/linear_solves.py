@@ -47,7 +47,7 @@ class LinearParts:
         self.equations, self.grid, self._run = equations, layout.grid, run
         self.layout = layout = ParityLayout(layout.grid, layout.mirrored)
         self.shape = len(equations.species), *layout.shape
-        self.unknowns = len(equations.species) * math.prod(self.grid.shape)
+        self.unknowns = len(equations.species) * self.grid.size
         self._source, self._target, work = np.empty((3, *self.shape))
         self._layouts = {name: equations.layout_for(name, layout) for name in equations.species}
         rows = list(zip(self._layouts.values(), self._source, self._target, work, strict=True))
@@ -91,7 +91,7 @@ class LinearParts:
 
     def _dense_term(self, index: int) -> Array:
         with self.equations.terms.on_whole_grid() as terms:
-            return terms.linear(index, np.eye(math.prod(self.grid.shape)))
+            return terms.linear(index, np.eye(self.grid.size))
 
     # Finite differences
 
@@ -155,7 +155,7 @@ class Linearisation:
     @cached_property
     def matrix(self) -> Any:
         """On the whole grid: L + N′ if it is dense, and else N′ in finite differences."""
-        parts, size = self.parts, math.prod(self.parts.grid.shape)
+        parts, size = self.parts, self.parts.grid.size
         if self.dense:
             return self._dense_reactions(size) - scipy.linalg.block_diag(*parts.dense_sigma)
         unit = scipy.sparse.eye_array(size, format="csr")

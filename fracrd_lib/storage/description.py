@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -132,7 +131,7 @@ class Description:
         if self.equations.compiles:
             return None
         share = (clock.t - start) / (clock.t - self.times[0] or 1)
-        most = min(_TIMES_PROBED * share, _PROBE_WORK / math.prod(grid.shape))
+        most = min(_TIMES_PROBED * share, _PROBE_WORK / grid.size)
         count = max(_FEWEST_TIMES_PROBED, int(most if "t" in self.equations.inputs else most / 8))
         times = start + (clock.t - start) * np.linspace(0, 1, count) ** 1.037
         marks = self._marks(start, clock.t)
@@ -160,7 +159,7 @@ class Description:
 
     def _fingerprint(self, grid: Grid, clock: Clock, times: Sequence[float]) -> list[list[float]]:
         model, equations = self.model, self.equations.on(grid)
-        index = np.arange(math.prod(grid.shape)).reshape(grid.shape)
+        index = np.arange(grid.size).reshape(grid.shape)
         ranges = np.reshape(clock.notes(ReactionNotes).extremes, (-1, 2))
         # Multiples of unrelated roots fill the ranges evenly, and afresh at each time.
         strides = np.sqrt(2 + 1.7 * np.arange(len(ranges)))
@@ -181,7 +180,7 @@ class Description:
         equations, grid = self.equations, self.grid
         if equations.compiles:
             return []
-        index = np.arange(np.prod(grid.shape)).reshape(grid.shape)
+        index = np.arange(grid.size).reshape(grid.shape)
         state = {
             name: far + (1 + np.sin((k + 1.0) * index)) / 2
             for k, (name, far) in enumerate(equations.far_field.items())

@@ -1,12 +1,11 @@
 """A pass over the folded fields by NumPy, on all the nodes at once."""
 
 import math
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import Array
+from ..._checks import Array, Numbers
 from ..._fast.threads import Threads
 from ...grid.parity import ParityLayout
 from .guards import TINY, GuardedPass
@@ -18,7 +17,7 @@ _MIRROR = np.array([[1, 1], [1, -1]])  # the even and the odd part, to the right
 class Workspace(NamedTuple):
     """What a pass works on."""
 
-    numbers: Mapping[str, float]  # the constants that the formulas read, and each field's far value
+    numbers: Numbers  # the constants that the formulas read, and each field's far value
     layout: ParityLayout
     values: Array  # a row of folded deviations for each species, and then one for each term
     threads: Threads

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import Array, Fields
+from ..._checks import Array, Fields, Numbers
 from ...equations.on_grid import Equations
 from ...equations.slopes import disturbed
 from ...formulas.formula import parsed
@@ -75,7 +75,7 @@ def floors_for(equations: Equations, fields: Fields, t: float, dtype: np.dtype) 
 
 
 def limiting_rates(
-    equations: Equations, fields: Fields, t: float, sizes: Mapping[str, float], *, verify: bool
+    equations: Equations, fields: Fields, t: float, sizes: Numbers, *, verify: bool
 ) -> tuple[dict[str, Array], float]:
     """The reactions, and the furthest that a value had to be moved, relative to `sizes`.
 
@@ -102,7 +102,7 @@ def limiting_rates(
     return rates, furthest
 
 
-def _moves(fields: Fields, sizes: Mapping[str, float]) -> Iterator[tuple[float, "partial[Fields]"]]:
+def _moves(fields: Fields, sizes: Numbers) -> Iterator[tuple[float, "partial[Fields]"]]:
     """Ways to move the fields towards the inside, the gentlest first."""
 
     def lifted(margin: float, stride: float) -> Fields:

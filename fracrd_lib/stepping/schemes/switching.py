@@ -129,7 +129,7 @@ class Switching(Scheme):
         if self.is_exact or self.unused_change(h) < _GAIN / 4:
             return False
         arrays = _kind(True).arrays_needed(equations, self.plan)
-        needed = 8 * np.prod(equations.grid.shape) * arrays
+        needed = 8 * equations.grid.size * arrays
         return bool(self._resting or needed < available_memory())
 
 
