@@ -15,8 +15,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
+from ._checks import Array, ignoring_underflow, positive
 from ._warnings import warn
 from .equations.balance import inflow, operator_energy
 from .equations.on_grid import Equations
@@ -42,7 +41,7 @@ def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
     return basis, lines.reshape(len(lines), -1) - solution.model.far_field[species]
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def front_position(
     solution: Snapshots, level: float = 0.5, species: str = "u", axis: str = "x"
 ) -> Array:
@@ -74,7 +73,7 @@ def front_position(
     return positions
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def tail_slope(
     solution: Snapshots, start: float, stop: float, species: str = "u", axis: str = "x"
 ) -> Array:
@@ -89,7 +88,7 @@ def tail_slope(
     """
     basis, lines = _ray(solution, species, axis)
     distance = basis.nodes - basis.center
-    inside = (distance >= _checks.positive("start", start)) & (distance <= stop)
+    inside = (distance >= positive("start", start)) & (distance <= stop)
     if inside.sum() < 2:
         raise ValueError(f"fewer than two nodes lie between {start:g} and {stop:g} from the centre")
     tails = np.abs(basis.unsettled(lines, 1)[:, inside])
@@ -107,7 +106,7 @@ def power_law(x: ArrayLike, y: ArrayLike) -> float:
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def mass(solution: Snapshots, species: str = "u") -> Array:
     """The integral of the deviation from the far field.
 
@@ -147,7 +146,7 @@ def _integral(grid: Grid, density: Array, name: str) -> float:
     return grid.integrate(density)
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def energy(solution: Snapshots, potential: Callable[[Array], Array], species: str = "u") -> Array:
     """∫ ½·u·(operator)u + potential(u), which falls in time if the reaction is −potential′.
 
@@ -170,7 +169,7 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
     return np.array([total(u.values.astype(float), u.t.item()) for u in solution[species]])
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def wall_flux(solution: Snapshots, side: str, species: str | None = None) -> Array:
     """All that flows in through a wall in unit time, by diffusion and by drift, at each snapshot.
 
@@ -272,7 +271,7 @@ def spot_share(field: DataArray, level: float) -> float:
     return float(areas[areas <= 2 * np.pi * radii**2].sum() / areas.sum())
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def wavelength(field: DataArray) -> float:
     """The length of the strongest waves in `field`, whatever their direction; NaN if it is flat.
 

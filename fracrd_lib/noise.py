@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
+from ._checks import Array, integer, positive
 
 _MOST_WAVES = 10**7
 _CHUNK = 2**20  # waves times points, held at a time
@@ -30,8 +29,8 @@ def random_field(
         >>> round(float(noise(np.arange(0, 10, 0.1)).std()), 6)
         1.0
     """
-    dim, period = _checks.integer("dim", dim, least=1), _checks.positive("period", period)
-    most = period / _checks.positive("shortest", shortest)
+    dim, period = integer("dim", dim, least=1), positive("period", period)
+    most = period / positive("shortest", shortest)
     if dim > 3 or not 1 <= most <= _MOST_WAVES ** (1 / dim) / 2:
         raise ValueError(
             f"random_field needs dim ≤ 3, and shortest between period = {period:g} and "
@@ -40,7 +39,7 @@ def random_field(
     # The wave n is a cosine, and −n is the sine of the same length.
     counts = np.arange(0 if even else -int(most), int(most) + 1)
     lengths = np.sqrt(sum(np.ix_(*[counts**2] * dim)))
-    weights = np.random.default_rng(_checks.integer("seed", seed, 0)).normal(size=np.shape(lengths))
+    weights = np.random.default_rng(integer("seed", seed, 0)).normal(size=np.shape(lengths))
     weights *= (lengths > 0) & (lengths <= most)
     weights /= np.linalg.norm(weights)
 

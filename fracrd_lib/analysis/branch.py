@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, ignoring_underflow, suggestion
 from .._files import user_path
 from ..equations.model import Model
 from ..grid import Grid
@@ -169,7 +168,7 @@ class Branch:
         }
         return cls(states, columns, about["ends"])
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def plot(
         self, measure: str | Callable[[SteadyState], float] | None = None, *, ax: Any = None
     ) -> "Figure":
@@ -191,7 +190,7 @@ class Branch:
         elif measure == "speed":
             label, y = "speed", [state.speed for state in self.states]
         else:
-            hint = _checks.suggestion(measure, [*first.model.species, "speed"])
+            hint = suggestion(measure, [*first.model.species, "speed"])
             raise ValueError(f"there is nothing called {measure!r} to plot. {hint}")
         if ax:
             return self._draw(ax, np.array(y), label)

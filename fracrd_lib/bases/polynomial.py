@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, integer
 from .basis import Basis, high_pass
 from .dense import DenseBasis
 
@@ -17,7 +16,7 @@ class PolynomialBasis(DenseBasis):
     """A basis of N polynomials, perhaps times a weight, on N nodes."""
 
     def __init__(self, N: int, center: float) -> None:
-        self.N = _checks.integer("N", N, least=3)
+        self.N = integer("N", N, least=3)
         if self.N > _MOST_NODES:
             raise ValueError(f"N must be at most {_MOST_NODES}; a smooth solution needs far fewer")
         Basis.__init__(self, self.N, center)

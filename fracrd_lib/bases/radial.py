@@ -10,8 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, integer
 from .cardinal import taper
 from .sinh_map import SinhMapped
 
@@ -47,7 +46,7 @@ class Radial(SinhMapped):
         self, N: int, dim: int, scale: float = 1.0, core: float = 0.0, reach: float | None = None
     ) -> None:
         super().__init__(N, scale, 0.0)
-        self.dim = _checks.integer("dim", dim, least=1, most=self._most_dimensions)
+        self.dim = integer("dim", dim, least=1, most=self._most_dimensions)
         self._order = self.dim / 2 - 1
         self._z = _bessel_zeros(self._order, self.N)
         self._slopes_at_nodes = self._wave_slope(self._z)

@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, integer, positive
 from .interval import Interval, free_modes
 from .polynomial import PolynomialBasis
 
@@ -44,8 +43,8 @@ class RadialInterval(Interval):
         from scipy.special import roots_jacobi
 
         PolynomialBasis.__init__(self, N, 0.0)
-        self.dim = _checks.integer("dim", dim, least=1, most=_MOST_DIMENSIONS)
-        self.radius = _checks.positive("radius", radius)
+        self.dim = integer("dim", dim, least=1, most=_MOST_DIMENSIONS)
+        self.radius = positive("radius", radius)
         self.span, self._beta = (0.0, self.radius), self.dim / 2 - 1
         inner, gauss = roots_jacobi(self.N - 1, 1, self._beta)
         z = np.append(inner, 1)

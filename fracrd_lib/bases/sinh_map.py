@@ -6,8 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, ignoring_underflow, nonnegative, positive
 from .basis import invert_convex
 from .dense import DenseBasis
 from .local_derivative import derivative_matrix
@@ -27,8 +26,8 @@ class SinhMapped(DenseBasis):
 
     def _lay_out(self, steps: float, core: float, reach: float | None) -> None:
         self._derivatives: dict[int, Any] = {}
-        self._steps, self.core = steps, _checks.nonnegative("core", core)
-        self.reach = self._default_reach() if reach is None else _checks.positive("reach", reach)
+        self._steps, self.core = steps, nonnegative("core", core)
+        self.reach = self._default_reach() if reach is None else positive("reach", reach)
         most = self._max_reach * (self.core or self.scale)
         if not self.core < self.reach <= most:
             limits = f"beyond core = {self.core:g} and be at most {most:g}"
@@ -43,7 +42,7 @@ class SinhMapped(DenseBasis):
             return self.core * min(math.exp(exponent), most)
         return self.scale * math.sinh(min(self._step * root / 2, math.asinh(most)))
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def _map(self, xi: Array, width: float) -> tuple[Array, Array]:
         """The offset from the centre at ξ, and its derivative."""
         if not self.core:
@@ -108,7 +107,7 @@ class SinhLine(SinhMapped):
         bend: float | None = None,
     ) -> None:
         super().__init__(N, scale, center)
-        self._bend = None if bend is None else _checks.positive("bend", bend)
+        self._bend = None if bend is None else positive("bend", bend)
         self._lay_out(self.N, core, reach)
         offsets, slope = self._map(self._h * (np.arange(self.size) - self.N / 2), self._width)
         offsets[[0, -1]] = -self.reach, self.reach

@@ -18,9 +18,7 @@ from ..bases import Ball
 from ..formulas.calculus import filled, simplified, summands, total
 from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
 from ..formulas.operations import TERMS, LinearMap
-from ..grid import AXES, Grid
-from ..grid.parity import ParityLayout
-from ..grid.transform import multiplied
+from ..grid import AXES, Grid, ParityLayout, multiplied
 from .fluxes import Fluxes
 from .linear_terms import JOINED
 from .normal_form import NormalForm, rates_of, split

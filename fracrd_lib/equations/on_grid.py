@@ -12,11 +12,8 @@ from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
-from ..grid import AXES, Grid
-from ..grid.parity import ParityLayout
-from ..grid.transform import multiplied
-from . import boundaries
-from .boundaries import FAR_FIELD, Bounded
+from ..grid import AXES, Grid, ParityLayout, multiplied
+from .boundaries import FAR_FIELD, Bounded, bounded
 from .linear_terms import damping_terms
 from .model import Model
 from .normal_form import OFFSET, REACTION, SPEED, rates_of
@@ -115,7 +112,7 @@ class Equations:
             rates = self.local_rates(self.at_rest(), self.grid.coords, np.float64(0))
             sources = [k for k in self.operators if "t" in self.inputs or np.any(rates[k])]
         facts = frozenset(self.operators), frozenset([*sources, *self.traps])
-        return boundaries.bounded(self.model.form, self._key, self.grid, *facts)
+        return bounded(self.model.form, self._key, self.grid, *facts)
 
     @cached_property
     def reactions(self) -> dict[str, Formula | NamedCall]:

@@ -11,9 +11,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from ..bases import Ball
-from ..grid import Grid
-from ..grid.parity import ParityLayout
-from ..grid.transform import multiplied
+from ..grid import Grid, ParityLayout, multiplied
 
 
 class Operator(ABC):

@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import Array
 from ..formulas.calculus import filled
 from ..formulas.formula import Formula
-from ..grid.parity import ParityLayout
+from ..grid import ParityLayout
 from .on_grid import Equations
 from .slopes import exact_slope
 

@@ -9,9 +9,7 @@ import numpy as np
 from .._checks import Array
 from ..bases.basis import Basis
 from ..exact import laplacian_of_gaussian
-from ..grid import Grid
-from ..grid.parity import ParityLayout
-from ..grid.transform import multiplied
+from ..grid import Grid, ParityLayout, multiplied
 
 
 def endless_dimensions(grid: Grid) -> int:

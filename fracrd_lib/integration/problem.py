@@ -16,8 +16,7 @@ from .._machine import available_memory
 from ..equations.checks import check_equations
 from ..equations.model import Model
 from ..equations.on_grid import Equations
-from ..grid import Grid
-from ..grid.parity import ParityLayout
+from ..grid import Grid, ParityLayout
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
 from ..stepping.schemes.scheme import Plan, Scheme
 from ..stepping.state import Clock, State

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, real_array
 from ..grid import Grid
 
 _MOST_OVERSHOOT = 0.01  # of the range; a spline that passes it is ringing at a step
@@ -35,8 +34,8 @@ class Table:
         array = array.sortby(list(array.dims))
         self._axes = [k for k, axis in enumerate(grid.axes) if axis in array.dims]
         names = [grid.axes[k] for k in self._axes]
-        self.knots = [_checks.real_array(f"the {a} of {role}", array[a].values) for a in names]
-        self.values = _checks.real_array(role, array.transpose(*names).values) - far
+        self.knots = [real_array(f"the {a} of {role}", array[a].values) for a in names]
+        self.values = real_array(role, array.transpose(*names).values) - far
         self._far, self._spans, self.doubt = far, [], ""
         for k, (name, knots) in enumerate(zip(names, self.knots, strict=True)):
             if knots.size < 2 or not np.diff(knots).all():

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, ignoring_underflow, real_array, suggestion
 from ..equations.model import Model
 from ..grid import AXES, Grid
 from ..grid.labels import BASIS_ATTRIBUTE, MEMORY_ATTRIBUTE
@@ -115,7 +114,7 @@ class Snapshots:
 
     def __getitem__(self, species: str) -> xr.DataArray:
         if species not in self.model.species:
-            hint = _checks.suggestion(species, self.model.species)
+            hint = suggestion(species, self.model.species)
             raise KeyError(f"there is no species {species!r}. {hint}")
         return self.dataset[species]
 
@@ -132,7 +131,7 @@ class Snapshots:
         """The positions in `times` of the saved time or times `t`; by default, of all."""
         if t is None:
             return np.arange(len(self.times))
-        wanted = _checks.real_array("t", t)
+        wanted = real_array("t", t)
         nearest = np.asarray(np.searchsorted((self.times[1:] + self.times[:-1]) / 2, wanted))
         if (np.abs(self.times[nearest] - wanted) > 1e-9 * np.ptp(self.times)).any():
             saved = np.array2string(self.times, threshold=12, separator=", ")
@@ -164,7 +163,7 @@ class Snapshots:
         """
         import xarray as xr
 
-        wanted = {k: _checks.real_array(k, v) for k, v in points.items() if v is not None}
+        wanted = {k: real_array(k, v) for k, v in points.items() if v is not None}
         axes = AXES[: self.grid.space_dim]
         for axis, values in wanted.items():
             if axis not in axes:
@@ -188,7 +187,7 @@ class Snapshots:
         shape = [coords[name].size for name in dims]
         return xr.DataArray(values.reshape(shape), labels, dims, species, self.attributes)
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def interpolated(
         self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False
     ) -> Array:

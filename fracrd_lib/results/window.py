@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, positive, real_array
 from ..grid.indicators import unsettled
 from .snapshots import Snapshots
 
@@ -16,12 +15,12 @@ def window_limits(solution: Snapshots, window: Window) -> dict[str, tuple[float,
     """The limits on each axis: `window` is a half-width about the centre, or two limits."""
     bases, limits = dict(zip(solution.grid.axes, solution.grid.bases, strict=True)), {}
     if np.iterable(window):
-        ends = _checks.real_array("window", window)
+        ends = real_array("window", window)
         if ends.shape != (2,) or ends[0] >= ends[1]:
             raise ValueError(f"window must be a half-width or (low, high), not {window}")
         wanted = dict.fromkeys(bases, ends)
     else:
-        half = _half_width(solution) if window is None else _checks.positive("window", window)
+        half = _half_width(solution) if window is None else positive("window", window)
         wanted = {axis: basis.center + np.array([-half, half]) for axis, basis in bases.items()}
     for axis, basis in bases.items():
         whole = window is None and basis.bounded

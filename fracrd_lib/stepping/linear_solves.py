@@ -27,8 +27,7 @@ from ..bases import Basis
 from ..equations.jacobian import Jacobian
 from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
-from ..grid import Grid, differences
-from ..grid.parity import ParityLayout
+from ..grid import Grid, ParityLayout, differences
 from ..grid.transform import Transform
 
 KRYLOV_VECTORS = 30

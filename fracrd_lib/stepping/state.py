@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._checks import Array, Fields
+from .._checks import Array
 from ..grid import Grid
 
 FEWEST_STEPS = 16  # between snapshots, at the start and with a source in t
@@ -61,7 +61,7 @@ class State(NamedTuple):
     grid: Grid
     fields: dict[str, Array]
     clock: Clock
-    past: Fields = {}  # what the scheme remembers: a stack of fields for each species
+    past: Mapping[str, Array] = {}  # what the scheme remembers: a stack of fields for each species
 
 
 class OutputInterval(NamedTuple):

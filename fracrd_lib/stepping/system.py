@@ -12,7 +12,7 @@ from .._fast import payoff
 from ..equations.on_grid import Equations
 from ..equations.outer_term import FAR_VALUE, outer_term
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
-from ..grid.parity import ParityLayout
+from ..grid import ParityLayout
 from .blocks import Block, divide
 from .limits import symmetry_tolerance
 from .reactions.array_reaction import Workspace

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._checks import Array, Numbers
 from ..._fast.threads import Threads
-from ...grid.parity import ParityLayout
+from ...grid import ParityLayout
 from .guards import TINY, GuardedPass
 from .undefined import Floors
 

@@ -2,7 +2,7 @@
 
 from ..._checks import Array
 from ...equations.on_grid import Equations
-from ...grid.parity import ParityLayout
+from ...grid import ParityLayout
 from .undefined import Floors, limiting_rates
 
 

@@ -8,7 +8,7 @@ from ...equations.on_grid import Equations
 from ...equations.terms import DERIVATIVES, Term
 from ...equations.terms_on_grid import TermMaps
 from ...formulas.formula import Formula
-from ...grid.parity import ParityLayout
+from ...grid import ParityLayout
 from .array_reaction import Workspace
 from .compiled_reaction import CompiledReaction
 from .guards import guarded

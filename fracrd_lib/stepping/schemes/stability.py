@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
-from ..._checks import Array
+from ..._checks import Array, ignoring_underflow, real_array
 from .phi import tabulate
 
 
@@ -20,13 +19,13 @@ def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
         >>> [round(float(phi), 6) for phi in fr.phi_functions(1e-12)]
         [1.0, 0.5, 0.166667]
     """
-    points = _checks.real_array("z", z)
+    points = real_array("z", z)
     with np.errstate(all="ignore"):
         _, phi1, phi2, phi3 = tabulate(points.ravel(), 1.0).reshape(4, *points.shape)
     return phi1, phi2, phi3
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def amplification_factor(x: ArrayLike, y: ArrayLike) -> Array:
     """r(x, y), the factor by which one step multiplies u when u′ = λu + ρu.
 
@@ -38,7 +37,7 @@ def amplification_factor(x: ArrayLike, y: ArrayLike) -> Array:
         >>> abs(fr.amplification_factor([-2.7, -2.9], 0)).round(2).tolist()  # RK4's limit is −2.79
         [0.88, 1.19]
     """
-    y = _checks.real_array("y", y)
+    y = real_array("y", y)
     p1, p2, p3 = phi_functions(y)
     h1, h2, _ = phi_functions(y / 2)
     whole, half = np.exp(y), np.exp(y / 2)
