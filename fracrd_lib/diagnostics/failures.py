@@ -6,9 +6,8 @@ from .._checks import Array
 from ..integration.observer import Observer, Run
 from ..integration.problem import Problem
 from ..results.resolution import read_snapshot
-from ..stepping.control import StepFailure
-from ..stepping.reactions.undefined import SNAPSHOT_MARGIN, Undefined, describe_undefined
-from ..stepping.state import State
+from ..stepping.reactions.undefined import SNAPSHOT_MARGIN, undefined_rate
+from ..stepping.state import State, StepFailure
 from .ripple_watch import ripple_findings
 
 _RIPPLE_MARGIN = 30  # the ripple that is read is only the top of the band that a coarse grid spoils
@@ -18,28 +17,24 @@ class DomainCheck(Observer):
     """Ends a run that has left the values for which its reactions are defined, and says where."""
 
     def before_snapshot(self, run: Run, state: State) -> None:
-        _fail(run, _undefined_snapshot(run, state.fields))
+        if failure := _undefined_snapshot(run, state.fields):
+            raise failure
 
     def after_failure(self, run: Run) -> None:
         scheme = run.scheme
-        _fail(run, scheme.system.find_undefined(lambda: scheme.attempt(*scheme.attempted)))
+        if failure := scheme.system.find_undefined(lambda: scheme.attempt(*scheme.attempted)):
+            raise failure
 
 
-def _fail(run: Run, undefined: Undefined | None) -> None:
-    if undefined:
-        blame = np.equal(run.problem.model.species, undefined.species)
-        raise StepFailure(blame, undefined.text, undefined=not undefined.is_infinite)
-
-
-def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> Undefined | None:
+def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> StepFailure | None:
     """Where a reaction has no value at a snapshot, if the grid's ripple cannot explain that."""
     equations, system, t = run.problem.equations, run.scheme.system, run.clock.t
     model, grid = equations.model, equations.grid
     at_start = system.floors and run.clock.steps == 0
     if not at_start and system.reaction.trespass <= SNAPSHOT_MARGIN:
         return None
-    if at_start and (undefined := describe_undefined(equations, fields, t, limits=True)):
-        return undefined
+    if at_start and (failure := undefined_rate(equations, fields, t, limits=True)):
+        return failure
     ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
     system.reaction_at(run.scheme.u, t)
     if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
@@ -47,7 +42,8 @@ def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> Undefined | None:
     lowest = min(fields, key=lambda name: fields[name].min() / (np.abs(fields[name]).max() or 1))
     least = fields[lowest].min()
     text = f"The reactions are undefined where {lowest} passes 0, yet it falls to {least:.3g}."
-    return describe_undefined(equations, fields, t, limits=False) or Undefined(lowest, text)
+    falls = StepFailure(np.equal(model.species, lowest), text, undefined=True)
+    return undefined_rate(equations, fields, t, limits=False) or falls
 
 
 def failure_text(problem: Problem, last: State, species: str, failure: StepFailure) -> str:

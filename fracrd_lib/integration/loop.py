@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._checks import Array
-from ..stepping.control import AdaptiveSteps, FixedSteps, StepFailure
+from ..stepping.control import AdaptiveSteps, FixedSteps
 from ..stepping.error_weights import Accuracy
 from ..stepping.schemes.scheme import MethodNotes, ReactionNotes, Scheme
-from ..stepping.state import Clock, Intervals, OutputInterval, State
+from ..stepping.state import Clock, Intervals, OutputInterval, State, StepFailure
 from ..stepping.system import System
 from .observer import Observer, Restart
 from .problem import Problem

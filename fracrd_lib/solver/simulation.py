@@ -29,9 +29,8 @@ from ..integration.problem import Callback, Problem
 from ..progress import progress_bar
 from ..results.in_memory import InMemory
 from ..results.resolution import ResolutionWarning, Review
-from ..stepping.control import StepFailure
 from ..stepping.error_weights import Scales
-from ..stepping.state import Clock, Intervals, State
+from ..stepping.state import Clock, Intervals, State, StepFailure
 from .solution import BlowUpError, Solution
 
 if TYPE_CHECKING:

@@ -6,25 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
 from .error_weights import Accuracy, ErrorWeights
 from .schemes.scheme import Scheme
-from .state import FEWEST_STEPS, Clock, OutputInterval, shortest_step
+from .state import FEWEST_STEPS, Clock, OutputInterval, StepFailure, shortest_step
 
 RUNGS_PER_OCTAVE = 4  # adaptive steps are 2^(rung/4), so that φ tables can be reused
 _SAFETY = 0.92
 _MOST_RUNGS = 2 * RUNGS_PER_OCTAVE  # a step changes at most fourfold at a time
-
-
-class StepFailure(ArithmeticError):
-    """The run cannot go on. `errors` is largest for the species to blame.
-
-    It is `undefined` if a reaction has no value there, and else the solution blows up.
-    """
-
-    def __init__(self, errors: Array, reason: str = "", *, undefined: bool = False) -> None:
-        self.species_index = int(np.argmax(np.nan_to_num(errors, nan=np.inf)))
-        self.reason, self.undefined = reason, undefined
 
 
 class FixedSteps:

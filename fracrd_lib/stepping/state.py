@@ -82,6 +82,17 @@ class OutputInterval(NamedTuple):
 Intervals = Sequence[OutputInterval]
 
 
+class StepFailure(ArithmeticError):
+    """The run cannot go on. `errors` is largest for the species to blame.
+
+    It is `undefined` if a reaction has no value there, and else the solution blows up.
+    """
+
+    def __init__(self, errors: Array, reason: str = "", *, undefined: bool = False) -> None:
+        self.species_index = int(np.argmax(np.nan_to_num(errors, nan=np.inf)))
+        self.reason, self.undefined = reason, undefined
+
+
 def shortest_step(t: Any, span: float) -> Any:
     """Below this, a step is lost in the round-off of the time or times `t`."""
     return 8 * np.spacing(np.maximum(np.abs(t), 1e-6 * span))

@@ -18,7 +18,8 @@ from .limits import symmetry_tolerance
 from .reactions.array_reaction import Workspace
 from .reactions.numpy_reaction import NumpyReaction, unfolded
 from .reactions.staged_reaction import StagedReaction
-from .reactions.undefined import Floors, Undefined, describe_undefined, floors_for
+from .reactions.undefined import Floors, floors_for, undefined_rate
+from .state import StepFailure
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = {DIVIDE, POWER, *(FUNCTIONS[k] for k in ("log", "log2", "log10", "cot", "coth", "csch"))}
@@ -164,14 +165,14 @@ class System:
         count = len(self.blocks) // self._shape[0]
         return self.blocks[index * count : (index + 1) * count]
 
-    def find_undefined(self, work: Callable[[], object]) -> Undefined | None:
+    def find_undefined(self, work: Callable[[], object]) -> StepFailure | None:
         """Do `work`, and describe the first reaction on its way that has no finite value."""
         usual, found = self.reaction, []
 
         def inspected(t: float) -> float:
             fields = unfolded(self.equations, self.layout, self._values)
             if np.isfinite([*fields.values()]).all():  # or else an earlier stage is to blame
-                found.append(describe_undefined(self.equations, fields, t, limits=True))
+                found.append(undefined_rate(self.equations, fields, t, limits=True))
             return usual(t)
 
         self.reaction = inspected  # type: ignore[assignment]

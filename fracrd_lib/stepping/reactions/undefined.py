@@ -6,7 +6,7 @@ that is not finite there is replaced by its limit from inside.
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..._checks import Array, Fields, Numbers
 from ...equations.on_grid import Equations
 from ...equations.slopes import disturbed
 from ...formulas.formula import parsed
+from ..state import StepFailure
 from .guards import RAISED
 
 # How far beyond the edge a value may lie, relative to its size.
@@ -124,18 +125,10 @@ def _moves(fields: Fields, sizes: Numbers) -> Iterator[tuple[float, "partial[Fie
             yield amount, partial(shifted, name, -amount)
 
 
-class Undefined(NamedTuple):
-    """A reaction that has no finite value, with a sentence on where."""
-
-    species: str
-    text: str
-    is_infinite: bool = False
-
-
-def describe_undefined(
+def undefined_rate(
     equations: Equations, fields: Fields, t: float, *, limits: bool
-) -> Undefined | None:
-    """The first rate that is not finite. With `limits`, one that has a finite limit passes."""
+) -> StepFailure | None:
+    """The failure of the first rate that is not finite, nor has a finite limit if `limits`."""
     grid, sizes = equations.grid, {name: float(np.abs(f).max()) for name, f in fields.items()}
     if limits:
         rates, _ = limiting_rates(equations, fields, t, sizes, verify=True)
@@ -152,5 +145,5 @@ def describe_undefined(
                 f"The reaction of {name} is {'infinite' if infinite else 'undefined'} "
                 f"at {grid.place(node)}, where {', '.join(values)}."
             )
-            return Undefined(name, text, infinite)
+            return StepFailure(np.equal(equations.species, name), text, undefined=not infinite)
     return None
