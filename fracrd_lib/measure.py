@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
-from ._checks import Array, ignoring_underflow, positive
+from ._checks import Array, among, ignoring_underflow, positive
 from ._warnings import warn
 from .equations.balance import inflow, operator_energy
 from .equations.on_grid import Equations
@@ -33,8 +33,7 @@ _DEGREE = 19  # between two nodes, a Chebyshev series this long is the interpola
 def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
     """The basis along `axis`, and the deviation from the far field on the central line."""
     grid = solution.grid
-    if axis not in grid.axes:
-        raise ValueError(f"axis must be one of {grid.axes}, not {axis!r}")
+    among(axis, grid.axes, "the grid has no axis")
     centre = {a: basis.center for a, basis in zip(grid.axes, grid.bases, strict=True) if a != axis}
     lines = solution.interpolated(species, solution.snapshot_indices(), centre)
     basis = solution.model.grid_for(species, grid).bases[grid.axes.index(axis)]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Array, ignoring_underflow, suggestion
+from .._checks import Array, among, ignoring_underflow
 from .._files import user_path
 from ..equations.model import Model
 from ..grid import Grid
@@ -187,11 +187,9 @@ class Branch:
         elif measure in first.model.species:
             k, label = first.model.species.index(measure), f"peak of {measure}"
             y = [s.fields[measure].flat[np.abs(_deviations(s)[k]).argmax()] for s in self.states]
-        elif measure == "speed":
-            label, y = "speed", [state.speed for state in self.states]
         else:
-            hint = suggestion(measure, [*first.model.species, "speed"])
-            raise ValueError(f"there is nothing called {measure!r} to plot. {hint}")
+            among(measure, [*first.model.species, "speed"], "there is nothing to plot called")
+            label, y = "speed", [state.speed for state in self.states]
         if ax:
             return self._draw(ax, np.array(y), label)
         return styled_figure(

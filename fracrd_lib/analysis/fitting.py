@@ -17,7 +17,6 @@ from ..equations.model import Model
 from ..grid import AXES, Grid
 from ..solver.run import solve
 from ..solver.solution import BlowUpError, Solution
-from .measurements import read_measurements
 from .steady import AnalysisWarning
 
 if TYPE_CHECKING:
@@ -67,8 +66,9 @@ class Fit:
     def plot(self) -> "Figure":
         """The data with the model's curves, and the residuals below. Beyond 1-D it shows points."""
         from ..plots.fit_figure import plot_fit
+        from ..plots.solution_figure import styled_figure
 
-        return plot_fit(self.table, self.solution)
+        return styled_figure(lambda plt: plot_fit(plt, self.table, self.solution))
 
 
 @_checks.ignoring_underflow
@@ -156,6 +156,8 @@ class _Trials:
     def __init__(
         self, family: Any, grid: Any, initial: Any, data: Any, start: Any, tol: Any
     ) -> None:
+        from .measurements import read_measurements  # it loads pandas
+
         if not callable(family) or not isinstance(start, Mapping) or not start:
             raise TypeError("fit needs a function for family, and a dict like {'s': 0.8} for start")
         _checks.instance(grid, Grid | AutoGrid, "grid must be a Grid or an AutoGrid")

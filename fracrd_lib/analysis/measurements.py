@@ -5,25 +5,21 @@ import itertools
 import os
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks
 from .._files import user_path
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SIGMAS = "sigma", "sd", "std", "stdev", "σ"
 _EMPTY = {"", "na", "n/a", "#n/a", "nan", "<na>", "none", "null", "-", "–"}
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, as #DIV/0! is
 
 
-def read_measurements(data: Any, axes: Sequence[str], species: Sequence[str]) -> "pd.DataFrame":
+def read_measurements(data: Any, axes: Sequence[str], species: Sequence[str]) -> pd.DataFrame:
     """A row for each measured value: `t`, the axes, `species`, `value`, and `sigma` or NaN."""
-    import pandas as pd
-
     if isinstance(data, str | os.PathLike):
         data = _read_text(data)
     try:
@@ -82,8 +78,6 @@ def _refuse(wrong: Any, problem: str) -> None:
 
 
 def _numbers(cells: Any) -> Any:
-    import pandas as pd
-
     where = f"in the column {cells.name!r}"
     if cells.dtype.kind not in "fiu":
         text = cells.map(lambda cell: str(cell).strip().replace("−", "-"))
@@ -98,10 +92,8 @@ def _numbers(cells: Any) -> Any:
     return cells.astype(float)
 
 
-def _read_text(path: Any) -> "pd.DataFrame":
+def _read_text(path: Any) -> pd.DataFrame:
     """Its cells as text, under the first line that names t and x. Rows go by their line."""
-    import pandas as pd
-
     content = user_path(path, "data").read_bytes()
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:

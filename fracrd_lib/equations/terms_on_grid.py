@@ -11,9 +11,8 @@ import numpy as np
 from .._checks import Array, Numbers
 from .._fast.threads import Job, run_in_turn
 from ..formulas.parser import WAVENUMBER
-from ..grid import Grid, ParityLayout
+from ..grid import Grid, ParityLayout, Transform
 from ..grid.derivative import bind_derivative
-from ..grid.transform import Transform
 from .ends import AlongAxis
 from .operators import Operator
 from .riesz_potential import endless_dimensions, missing_potential

@@ -1,16 +1,11 @@
 """Which code made a result."""
 
 import subprocess
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 _CHECKOUT = Path(__file__).resolve().parents[2]
 _SOURCES = "fracrd_lib", "notebooks"
-
-
-@cache  # a process keeps the code that it has imported
-def own_commit() -> str | None:
-    return commit(_CHECKOUT)
 
 
 def commit(checkout: Path) -> str | None:
@@ -19,6 +14,9 @@ def commit(checkout: Path) -> str | None:
         return None
     edits = git(checkout, "status", "--porcelain", "--untracked-files=no", "--", *_SOURCES)
     return head.decode().strip() + ("-dirty" if edits else "")
+
+
+own_commit = cache(partial(commit, _CHECKOUT))  # a process keeps the code that it has imported
 
 
 def git(folder: Path, *words: str) -> bytes | None:

@@ -3,6 +3,6 @@
 from ..bases import BASIS_NAMES, named_basis
 from .parity import ParityLayout
 from .tensor import AXES, Grid
-from .transform import multiplied
+from .transform import Transform, multiplied
 
-__all__ = ["AXES", "BASIS_NAMES", "Grid", "ParityLayout", "multiplied", "named_basis"]
+__all__ = ["AXES", "BASIS_NAMES", "Grid", "ParityLayout", "Transform", "multiplied", "named_basis"]

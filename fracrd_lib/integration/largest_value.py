@@ -148,8 +148,7 @@ class LargestValue:
 def _scale(gap: Formula, grid: Grid, numbers: Numbers) -> float:
     """How large `gap` gets on the nodes nearest to its zero, if that is known before the run."""
     given = {**numbers, **coords_of(grid.nodes), "t": 0.0}
-    with np.errstate(all="ignore"):
-        gaps = np.unique(gap(given) if gap.names <= {*given} else _FAR)
+    gaps = np.unique(gap(given) if gap.names <= {*given} else _FAR)
     return float(np.quantile(np.fmin(gaps, _FAR), _NEAREST, method="higher"))
 
 

@@ -8,23 +8,19 @@ from matplotlib.figure import Figure
 
 from ..results.snapshots import Snapshots
 from . import panels
-from .solution_figure import styled_figure
 
 _MOST_IN_LEGEND = 8
 
 
-def plot_fit(table: Any, solution: Snapshots) -> Figure:
-    def draw(plt: Any) -> Figure:
-        groups = table.groupby("species", sort=False)
-        size, ratios = (5.5 * len(groups), 5), (2.5, 1)
-        figure, axes = plt.subplots(
-            2, len(groups), figsize=size, sharex=True, squeeze=False, height_ratios=ratios
-        )
-        for (top, bottom), (name, rows) in zip(axes.T, groups, strict=True):
-            _species(top, bottom, name, rows, solution)
-        return figure  # type: ignore[no-any-return]
-
-    return styled_figure(draw)
+def plot_fit(plt: Any, table: Any, solution: Snapshots) -> Figure:
+    groups = table.groupby("species", sort=False)
+    size, ratios = (5.5 * len(groups), 5), (2.5, 1)
+    figure, axes = plt.subplots(
+        2, len(groups), figsize=size, sharex=True, squeeze=False, height_ratios=ratios
+    )
+    for (top, bottom), (name, rows) in zip(axes.T, groups, strict=True):
+        _species(top, bottom, name, rows, solution)
+    return figure  # type: ignore[no-any-return]
 
 
 def _species(top: Any, bottom: Any, name: str, rows: Any, solution: Snapshots) -> None:

@@ -12,8 +12,7 @@ import numpy as np
 from .._checks import Array
 from .._fast.threads import Job, Threads, blas_threads
 from ..equations.on_grid import Equations
-from ..grid import ParityLayout
-from ..grid.transform import Transform
+from ..grid import ParityLayout, Transform
 
 LEAST_SHARED_WORK = 10**7  # multiplications in a field's transform; with fewer, waiting costs more
 

@@ -27,8 +27,7 @@ from ..bases import Basis
 from ..equations.jacobian import Jacobian
 from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
-from ..grid import Grid, ParityLayout, differences
-from ..grid.transform import Transform
+from ..grid import Grid, ParityLayout, Transform, differences
 
 KRYLOV_VECTORS = 30
 _MOST_FOR_SPARSE_LU = {1: math.inf, 2: 3e5, 3: 1e4}  # unknowns; more get an incomplete one

@@ -7,10 +7,9 @@ import numpy as np
 from ..._checks import Array
 from ..limits import number_range
 from . import etdrk4, phi
-from .phi import Phi
 
 ROWS = 12  # of a table
-Table = tuple[Phi, Phi, Phi]  # for half a step, three quarters, and all of it
+Table = tuple[phi.Phi, phi.Phi, phi.Phi]  # for half a step, three quarters, and all of it
 
 
 def table(L: Array, h: float, spare: object = None) -> Table:

@@ -7,7 +7,6 @@ from ..._checks import Array
 from ..._fast.compiled import compiled
 from ..limits import number_range
 from . import etdrk4, phi
-from .phi import SERIES_RADIUS, Phi
 
 for _formula in (
     *(phi.by_series, phi.by_recurrence, phi.doubled, phi.whole, phi.three_quarters),
@@ -32,18 +31,18 @@ def table(L: Array, h: float, spare: Array | None = None) -> Array:
 def _tabulate(L: Array, h: float, table: Array) -> None:
     # Two loops, since the first is vectorised only while it has no branch.
     for i in range(L.size):
-        z = min(max(h * L[i], -SERIES_RADIUS), SERIES_RADIUS)
+        z = min(max(h * L[i], -phi.SERIES_RADIUS), phi.SERIES_RADIUS)
         _, table[1, i], table[2, i], table[3, i] = series = phi.by_series(z)
         table[0, i] = series[0] if z == h * L[i] else table[0, i]
     for i in range(L.size):
         exponent = h * L[i]
-        if abs(exponent) > SERIES_RADIUS:
+        if abs(exponent) > phi.SERIES_RADIUS:
             closed = phi.by_recurrence(exponent, np.float64(table[0, i]))
             table[0, i], table[1, i], table[2, i], table[3, i] = closed
 
 
 @compiled(inline="always")
-def _at(table: Array, i: int) -> Phi:
+def _at(table: Array, i: int) -> phi.Phi:
     return table[0, i], table[1, i], table[2, i], table[3, i]
 
 
