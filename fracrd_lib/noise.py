@@ -29,13 +29,10 @@ def random_field(
         >>> round(float(noise(np.arange(0, 10, 0.1)).std()), 6)
         1.0
     """
-    dim, period = integer("dim", dim, least=1), positive("period", period)
-    most = period / positive("shortest", shortest)
-    if dim > 3 or not 1 <= most <= _MOST_WAVES ** (1 / dim) / 2:
-        raise ValueError(
-            f"random_field needs dim ≤ 3, and shortest between period = {period:g} and "
-            f"period/{_MOST_WAVES ** (1 / min(dim, 3)) / 2:.0f}; it got {dim} and {shortest:g}"
-        )
+    dim, period = integer("dim", dim, least=1, most=3), positive("period", period)
+    most, limit = period / positive("shortest", shortest), _MOST_WAVES ** (1 / dim) / 2
+    if not 1 <= most <= limit:
+        raise ValueError(f"shortest must lie from period/{limit:.0f} to period, not {shortest:g}")
     # The wave n is a cosine, and −n is the sine of the same length.
     counts = np.arange(0 if even else -int(most), int(most) + 1)
     lengths = np.sqrt(sum(np.ix_(*[counts**2] * dim)))

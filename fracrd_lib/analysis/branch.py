@@ -190,11 +190,10 @@ class Branch:
         else:
             among(measure, [*first.model.species, "speed"], "there is nothing to plot called")
             label, y = "speed", [state.speed for state in self.states]
+        values = np.array(y)
         if ax:
-            return self._draw(ax, np.array(y), label)
-        return styled_figure(
-            lambda plt: self._draw(plt.subplots(figsize=(6, 4))[1], np.array(y), label)
-        )
+            return self._draw(ax, values, label)
+        return styled_figure(lambda plt: self._draw(plt.subplots(figsize=(6, 4))[1], values, label))
 
     def _draw(self, ax: Any, y: Array, label: str) -> "Figure":
         p, kinds, colour = self.parameters, self._columns["kind"], None

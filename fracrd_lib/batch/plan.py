@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import kinds
-from .._checks import among, suggestion
+from .._checks import among
 from ..experiment import catalogue, results_file
 from ..experiment.catalogue import Notebook
 from ..kinds import parameter_files
@@ -63,8 +63,8 @@ def _with_entry(name: str, whole: Any, keys: list[str], value: Any) -> Any:
         entries = kinds.mapping(lambda _, entry: entry)(name, whole)
     except (TypeError, ValueError):
         raise ValueError(f"{name} is {whole!r:.60}, which has no entry {keys[0]!r}") from None
-    if entries and keys[0] not in entries:
-        raise ValueError(f"{name} has no entry {keys[0]!r}. {suggestion(keys[0], entries)}")
+    if entries:
+        among(keys[0], entries, f"{name} has no entry")
     inner = _with_entry(f"{name}.{keys[0]}", entries.get(keys[0]), keys[1:], value)
     return entries | {keys[0]: inner}
 

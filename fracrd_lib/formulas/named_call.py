@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from .. import _checks
+from .._checks import suggestion
 from ..grid import AXES
 from .formula import Tree
 from .operations import Operation
@@ -30,10 +30,8 @@ class NamedCall:
                 by_position = argument.kind is argument.POSITIONAL_ONLY
                 (self._positional if by_position else self._keywords).append(argument.name)
             elif argument.default is argument.empty:
-                raise ValueError(
-                    f"{role} has the unknown argument {argument.name!r}. "
-                    + _checks.suggestion(argument.name, known)
-                )
+                hint = suggestion(argument.name, known)
+                raise ValueError(f"{role} has the unknown argument {argument.name!r}. {hint}")
         self.takes_all = any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
         self.names = frozenset(self._positional + self._keywords)
         if self.takes_all:  # it gets the axes that there are, and needs none in particular

@@ -15,7 +15,7 @@ import tokenize
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .._checks import suggestion
+from .._checks import among
 from . import SIMPLE, WRAPPERS, Kind, choice, flag, many, optional, parameter_files, real, text
 
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
@@ -80,9 +80,7 @@ def _named(name: str, words: str) -> Kind[Any]:
         kind = choice(*(parameter_files.scalar(o) for o in options if o != "none"))
         return optional(kind) if "none" in options else kind
     first, _, rest = words.strip().partition(" ")
-    table = WRAPPERS if rest else SIMPLE
-    if first not in table:
-        raise ValueError(f"{name} has the unknown kind <{words}>. {suggestion(first, table)}")
+    among(first, WRAPPERS if rest else SIMPLE, f"{name} has the unknown kind")
     return WRAPPERS[first](_named(name, rest)) if rest else SIMPLE[first]
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, ignoring_underflow, real_array, suggestion
+from .._checks import Array, among, ignoring_underflow, real_array, suggestion
 from ..equations.model import Model
 from ..grid import AXES, Grid
 from ..grid.labels import BASIS_ATTRIBUTE, MEMORY_ATTRIBUTE
@@ -166,8 +166,7 @@ class Snapshots:
         wanted = {k: real_array(k, v) for k, v in points.items() if v is not None}
         axes = AXES[: self.grid.space_dim]
         for axis, values in wanted.items():
-            if axis not in axes:
-                raise ValueError(f"sample got {axis!r}, but the grid's axes are {axes}")
+            among(axis, axes, "the grid has no axis")
             if values.ndim > 1 or not values.size:
                 raise ValueError(f"{axis} must be a number or 1-D array, not shape {values.shape}")
         indices = self.snapshot_indices(t)

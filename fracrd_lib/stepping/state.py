@@ -1,4 +1,4 @@
-"""Where a run stands, and the interval up to its next snapshot."""
+"""Where a run stands, the interval up to its next snapshot, and the failure to get there."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
