@@ -5,7 +5,6 @@ see all of its change, and the error estimate does the rest.
 """
 
 import itertools
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -141,8 +140,8 @@ def _interval(t: Array, changes: Array, sudden: Array) -> OutputInterval:
                 early, late = run[np.searchsorted(progress / progress[-1], [0.25, 0.75])]
                 # A small rise at either end may be a slow one that the interval cuts short.
                 cut_short = (run[0] == 0) != (run[-1] == row.size - 1) and progress[-1] < 0.5
-                width = math.inf if cut_short else 2 * float(t[late + 1] - t[early])
+                width = np.inf if cut_short else 2 * float(t[late + 1] - t[early])
                 for time in t[[run[0], run[-1] + 1]].tolist():
-                    turns[time] = min(width, turns.get(time, math.inf))
+                    turns[time] = min(width, turns.get(time, np.inf))
     inside = tuple(s for s in sorted(sides.tolist()) if start < s < end)
     return OutputInterval(start, end, inside, turns)

@@ -1,6 +1,5 @@
 """The equations on a grid: what stepping, analysis, measurements and checks all read."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -44,7 +43,7 @@ class Equations:
 
     model: Model
     grid: Grid
-    earliest: float = -math.inf
+    earliest: float = -np.inf
     travelling: bool = False
     joining: bool = True
 

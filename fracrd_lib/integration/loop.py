@@ -1,7 +1,6 @@
 """The driver: step by step to each output time, and there a snapshot."""
 
 import itertools
-import math
 import time
 from collections.abc import Sequence
 
@@ -49,7 +48,7 @@ class _Integrator:
 
     def begin(self, problem: Problem, scheme: type[Scheme], start: State) -> None:
         self.problem, self.clock = problem.on(start.grid), start.clock
-        self.accuracy, self.end = Accuracy(problem.tol or 0), math.inf
+        self.accuracy, self.end = Accuracy(problem.tol or 0), np.inf
         self.trusted: State | None = None
         with np.errstate(all="ignore"):
             for observer in self._observers:
@@ -103,7 +102,7 @@ class _Integrator:
             for observer in observers:
                 observer.before_accepting(self)
             control.accept()
-            if self.end < math.inf:
+            if self.end < np.inf:
                 clock.t = min(self.end, interval.end)
                 return
             self._note_moment()
@@ -117,7 +116,7 @@ class _Integrator:
         with np.errstate(all="ignore"):
             for observer in self._observers:
                 observer.before_snapshot(self, state)
-        self.clock.stopped = state.clock.stopped = self.end < math.inf
+        self.clock.stopped = state.clock.stopped = self.end < np.inf
         self._recorder.add(state)
         self._recorder.cut_short = None
         for observer in self._observers:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .limits import number_range
-from .scales import expected_sizes, is_smooth_at_rest, rate_noise, slopes_at_rest
+from .scales import expected_sizes, is_smooth_at_rest, slopes_at_rest
 from .schemes.scheme import Scheme
 from .state import FEWEST_STEPS, Clock, OutputInterval, shortest_step
 
@@ -189,6 +189,4 @@ class ErrorWeights:
 
     def _measure_noise(self) -> None:
         """Steps that crawl may be chasing round-off, in a species that consists of nothing else."""
-        system = self._scheme.system
-        fields, layout = system.decode(self._scheme.u, self._clock.t), system.layout
-        self._scales.noise = rate_noise(system.equations, fields, self._clock.t, layout.dtype)
+        self._scales.noise = self._scheme.system.noise(self._scheme.u, self._clock.t)

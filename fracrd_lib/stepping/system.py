@@ -19,6 +19,7 @@ from .reactions.array_reaction import Workspace
 from .reactions.numpy_reaction import NumpyReaction, unfolded
 from .reactions.staged_reaction import StagedReaction
 from .reactions.undefined import Floors, floors_for, undefined_rate
+from .scales import rate_noise
 from .state import StepFailure
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
@@ -127,6 +128,10 @@ class System:
     def largest(self, values: Array) -> Array:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
         return np.abs(values.reshape(self._shape[0], -1)).max(axis=1).astype(float)
+
+    def noise(self, state: Array, t: float) -> list[float]:
+        """The round-off of each species' reaction at this state."""
+        return rate_noise(self.equations, self.decode(state, t), t, self.layout.dtype)
 
     def encode(self, fields: Fields) -> Array:
         """The state that has these values on the whole grid."""

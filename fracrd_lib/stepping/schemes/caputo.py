@@ -23,7 +23,6 @@ from scipy.linalg.blas import dgemm
 from ..._checks import Array
 from ...equations.on_grid import Equations
 from ...equations.slopes import own_slopes
-from ..scales import rate_noise
 from ..state import OutputInterval, State
 from ..system import System
 from .anderson import DEPTH, Anderson
@@ -125,8 +124,7 @@ class CaputoCollocation(Scheme):
                 allowed = self._tolerance * self._largest(image[:, -1]) + self._rounding
                 anderson = Anderson(U.size)
             elif count == _MANY_ITERATIONS:  # a species may consist of round-off alone
-                fields, layout = system.decode(self.u, t), system.layout
-                allowed += mass * rate_noise(system.equations, fields, t, layout.dtype)
+                allowed += mass * system.noise(self.u, t)
             residual = image - U
             scaled = residual / norms
             misfits = np.einsum("kim,kim->ki", scaled, scaled)
