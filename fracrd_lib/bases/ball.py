@@ -11,8 +11,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, integer, positive, real
 from .polynomial import PolynomialBasis
 
 _LEAST_ORDER = 0.02  # the eigenvalues are kept as μ^(1/s), which would overflow
@@ -46,8 +45,8 @@ class Ball(PolynomialBasis):
 
     def __init__(self, N: int, s: float, dim: int = 1, radius: float = 1.0) -> None:
         super().__init__(N, 0.0)
-        self.s = self._power = _checks.real("s", s)
-        self.dim, self.radius = _checks.integer("dim", dim, 1), _checks.positive("radius", radius)
+        self.s = self._power = real("s", s)
+        self.dim, self.radius = integer("dim", dim, 1), positive("radius", radius)
         if not _LEAST_ORDER <= self.s <= 1 or self.dim > _MOST_DIMENSIONS:
             limits = f"s from {_LEAST_ORDER} to 1 and dim at most {_MOST_DIMENSIONS}"
             raise ValueError(f"a Ball needs {limits}, not {self.s:g} and {self.dim}")

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, ignoring_underflow, integer, positive, real
 from .._fast.threads import Job
 from .basis import Basis
 
@@ -46,9 +45,9 @@ class DenseBasis(Basis):
     dense = True
 
     def __init__(self, N: int, scale: float, center: float) -> None:
-        self.N = _checks.integer("N", N, least=2)
-        self.scale = _checks.positive("scale", scale)
-        super().__init__(self.N + 1, _checks.real("center", center))
+        self.N = integer("N", N, least=2)
+        self.scale = positive("scale", scale)
+        super().__init__(self.N + 1, real("center", center))
         self._known_modes: dict[int, Modes] = {}
 
     def refined(self, factor: float, **others: float) -> Self:
@@ -72,7 +71,7 @@ class DenseBasis(Basis):
             block[:, 0] /= np.sqrt(2)
         return block
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def modes(self, parity: int) -> Modes:
         """The even (0) or odd (1) modes, computed on first use."""
         if parity not in self._known_modes:

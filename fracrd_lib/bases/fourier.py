@@ -17,8 +17,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, ignoring_underflow, positive, real
 from .basis import AxisTransform, Basis, invert_convex
 from .cardinal import sinc_matrix
 from .local_derivative import even_derivative
@@ -60,18 +59,18 @@ class MappedFourier(Basis):
 
     argument_names = "half_width", "spacing", "center", "reach"
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def __init__(
         self, half_width: float, spacing: float, center: float = 0.0, reach: float | None = None
     ) -> None:
-        self.half_width = _checks.positive("half_width", half_width)
-        self.spacing = _checks.positive("spacing", spacing)
+        self.half_width = positive("half_width", half_width)
+        self.spacing = positive("spacing", spacing)
         if not 1 <= (core := self.half_width / self.spacing) <= _MOST_CORE_NODES:
             limits = f"half_width/{_MOST_CORE_NODES:.0e} and half_width = {self.half_width:g}"
             raise ValueError(f"spacing must lie between {limits}, not {self.spacing:g}")
         most = _MAX_REACH * self.spacing
         default = min(_DEFAULT_REACH * self.half_width, most)
-        self.reach = default if reach is None else _checks.positive("reach", reach)
+        self.reach = default if reach is None else positive("reach", reach)
         if not self.half_width < self.reach <= most:
             limits = f"beyond half_width = {self.half_width:g} and be at most {most:g}"
             raise ValueError(f"reach must lie {limits}, not {self.reach:g}")
@@ -79,7 +78,7 @@ class MappedFourier(Basis):
         self._h = self.spacing * (1 - 1e-3)
         self._turn = self.half_width / self._h + 1 + _BEND_DELAY * self._bend
         half = _fast_length(float(self._unmap(np.array(self.reach))) + 0.5)
-        super().__init__(2 * half, _checks.real("center", center))
+        super().__init__(2 * half, real("center", center))
         # Move the bend outwards, so that the nodes which a fast length adds go to the core.
         for _ in range(8):
             self._turn += half - 0.5 - float(self._unmap(np.array(self.reach)))
@@ -138,7 +137,7 @@ class MappedFourier(Basis):
         chi = erfc(_FILTER_STEEPNESS * z) / 2
         return np.where(z <= -1.3, 1, chi) * (z < 1) if cut else chi
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def _modes(self, parity: int) -> "tuple[Array, HalfLine]":
         from scipy import fft, linalg
 
@@ -186,13 +185,13 @@ class MappedFourier(Basis):
 
     # Interpolation and resolution
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def index(self, points: Array) -> Array:
         """The inverse of the map, scaled so that node j gives j."""
         offsets = points - self.center
         return np.sign(offsets) * self._unmap(np.abs(offsets)) + self.half - 0.5
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return sinc_matrix(self.index(points), self.size, local=local)
 

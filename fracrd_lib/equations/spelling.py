@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Collection, Mapping
 
 from ..formulas.calculus import NoRule, derivative, filled
-from ..formulas.formula import Formula, Tree, parts
-from ..formulas.operations import TERMS
+from ..formulas.formula import Formula, Tree, bottom_up, parts
+from ..formulas.operations import TERMS, Operation
 from ..formulas.parser import WAVENUMBER
 from ..grid import AXES, Grid
 from .terms import ALONG, DERIVATIVES, KINDS, LAP
@@ -93,9 +93,10 @@ def terms_in(tree: Tree) -> list[tuple]:
 
 def on_a_line(tree: Tree) -> Tree:
     """`tree`, with lap(f) for each dx(dx(f))."""
-    if not isinstance(tree, tuple):
-        return tree
-    operands = tuple(map(on_a_line, tree[1]))
-    if tree[0] is ALONG["x"] and isinstance(operands[0], tuple) and operands[0][0] is ALONG["x"]:
-        return LAP, operands[0][1]
-    return tree[0], operands
+
+    def merged(operation: Operation, operands: tuple[Tree, ...]) -> Tree:
+        if operation is ALONG["x"] and isinstance(f := operands[0], tuple) and f[0] is operation:
+            return LAP, f[1]
+        return operation, operands
+
+    return bottom_up(tree, merged)

@@ -42,7 +42,7 @@ def test_sample_keeps_drops_and_interpolates_axes():
     assert line.dims == ("x",)
     assert sol.sample("u", y=[0.3]).shape == (3, 121, 1)
     for options, message in [
-        ({"z": 0}, "axes are"),
+        ({"z": 0}, "no axis 'z'. Known names: x"),
         ({"t": 0.7}, "saved times"),
         ({"x": [x]}, "1-D"),
     ]:
