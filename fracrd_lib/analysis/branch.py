@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, among, ignoring_underflow
 from .._files import user_path
 from ..equations.model import Model
 from ..grid import Grid
@@ -169,7 +168,7 @@ class Branch:
         }
         return cls(states, columns, about["ends"])
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def plot(
         self, measure: str | Callable[[SteadyState], float] | None = None, *, ax: Any = None
     ) -> "Figure":
@@ -188,16 +187,13 @@ class Branch:
         elif measure in first.model.species:
             k, label = first.model.species.index(measure), f"peak of {measure}"
             y = [s.fields[measure].flat[np.abs(_deviations(s)[k]).argmax()] for s in self.states]
-        elif measure == "speed":
-            label, y = "speed", [state.speed for state in self.states]
         else:
-            hint = _checks.suggestion(measure, [*first.model.species, "speed"])
-            raise ValueError(f"there is nothing called {measure!r} to plot. {hint}")
+            among(measure, [*first.model.species, "speed"], "there is nothing to plot called")
+            label, y = "speed", [state.speed for state in self.states]
+        values = np.array(y)
         if ax:
-            return self._draw(ax, np.array(y), label)
-        return styled_figure(
-            lambda plt: self._draw(plt.subplots(figsize=(6, 4))[1], np.array(y), label)
-        )
+            return self._draw(ax, values, label)
+        return styled_figure(lambda plt: self._draw(plt.subplots(figsize=(6, 4))[1], values, label))
 
     def _draw(self, ax: Any, y: Array, label: str) -> "Figure":
         p, kinds, colour = self.parameters, self._columns["kind"], None

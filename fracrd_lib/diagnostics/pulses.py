@@ -5,7 +5,6 @@ see all of its change, and the error estimate does the rest.
 """
 
 import itertools
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -33,7 +32,7 @@ def output_intervals(equations: Equations, fields: Fields, times: Array) -> list
         return [OutputInterval(start, end) for start, end in pairs]
     timed = {role: f for role, f in equations.given.items() if "t" in f.names}
     compiled = all(isinstance(term, Formula) for term in timed.values())
-    affordable = _FUNCTION_WORK // math.prod(equations.grid.shape)
+    affordable = _FUNCTION_WORK // equations.grid.size
     samples = _SAMPLES if compiled else min(_SAMPLES, affordable)
     signals, found = _signals(equations, timed, fields), []
     with np.errstate(all="ignore"):
@@ -67,7 +66,7 @@ def _signals(equations: Equations, timed: Mapping[str, Any], fields: Fields) -> 
     nodes = tuple((chosen * (size - 1)).astype(int) for size in grid.shape)
     at_nodes = {name: field[nodes][:, None] for name, field in state.items()}
     at_nodes |= {axis: x[k, None] for axis, x, k in zip(grid.axes, grid.nodes, nodes, strict=True)}
-    weights = 1 + np.cos(np.arange(math.prod(grid.shape))) / 2
+    weights = 1 + np.cos(np.arange(grid.size)) / 2
 
     def summary(name: str, t: float) -> tuple[float, float]:
         rate = timed[name](equations.inputs_at(state, t))
@@ -141,8 +140,8 @@ def _interval(t: Array, changes: Array, sudden: Array) -> OutputInterval:
                 early, late = run[np.searchsorted(progress / progress[-1], [0.25, 0.75])]
                 # A small rise at either end may be a slow one that the interval cuts short.
                 cut_short = (run[0] == 0) != (run[-1] == row.size - 1) and progress[-1] < 0.5
-                width = math.inf if cut_short else 2 * float(t[late + 1] - t[early])
+                width = np.inf if cut_short else 2 * float(t[late + 1] - t[early])
                 for time in t[[run[0], run[-1] + 1]].tolist():
-                    turns[time] = min(width, turns.get(time, math.inf))
+                    turns[time] = min(width, turns.get(time, np.inf))
     inside = tuple(s for s in sorted(sides.tolist()) if start < s < end)
     return OutputInterval(start, end, inside, turns)

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._checks import Array, Fields
 from ..formulas.formula import ZERO, Formula, named, parsed
 from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS
 from ..formulas.parser import KEYWORDS
 from ..grid import AXES, Grid
-from .normal_form import REACTION, Call, normal_form, rates_of
+from .normal_form import REACTION, Call, normal_form
 from .operators import Operator
 from .symbol import operator_from_description
 from .walls import read_walls
@@ -120,11 +119,7 @@ class Model:
         """`values` as a dict, checked to have only this model's species as keys."""
         checked = _by_name(argument, values)
         for name in checked:
-            if name not in self.species:
-                raise ValueError(
-                    f"{argument} has the unknown species {name!r}. "
-                    + _checks.suggestion(name, self.species)
-                )
+            _checks.among(name, self.species, f"{argument} has the unknown species")
         return checked
 
     def _time_orders(self, given: Any) -> dict[str, float]:
@@ -137,11 +132,7 @@ class Model:
         elif not isinstance(given, Mapping | None):
             given = dict.fromkeys(self.species, given)
         orders = dict.fromkeys(self.species, 1.0) | self.by_species("time_order", given)
-        for name, order in orders.items():
-            orders[name] = _checks.real("time_order", order)
-            if not 0 < orders[name] <= 1:
-                raise ValueError(f"time_order must be above 0 and at most 1, not {orders[name]:g}")
-        return orders
+        return {k: _checks.order("time_order", order, most=1) for k, order in orders.items()}
 
     def _read(self, name: str) -> Formula | Call:
         role, reaction = REACTION.format(name), self.reaction.get(name)
@@ -158,26 +149,14 @@ class Model:
             raise formula.error("has gamma(…) of a species. For a product write gamma*(...).")
         return formula
 
-    def diffuses(self, name: str) -> bool:
-        """Whether the species was given an operator that is not zero."""
-        operator = self.diffusion[name]
-        return operator is not None and operator.acts
-
     def spreads(self, name: str) -> bool:
         """Whether its operator or a term couples each node to its neighbours."""
-        return self.diffuses(name) or name in self.form.spread_by_terms
+        operator = self.diffusion[name]
+        return (operator is not None and operator.acts) or name in self.form.spread_by_terms
 
     def grid_for(self, name: str, grid: Grid) -> Grid:
         """`grid`, as it interpolates that species. Walls hold only one that spreads."""
         return grid if self.spreads(name) else grid.open
-
-    def rates(self, state: Fields, coords: tuple[Array, ...], t: float) -> dict[str, Any]:
-        """Each species' reaction at these points, with 0 for each term such as dx(·)."""
-        rates = rates_of(self.form, len(coords))
-        inputs = {term.name: 0.0 for term in rates.terms} | self.constants | dict(state)
-        inputs |= dict(zip(AXES, coords, strict=False), t=t)
-        with np.errstate(all="ignore"):
-            return {k: self.calls.get(k, f)(inputs) for k, f in rates.pointwise.items()}
 
     def description(self) -> dict[str, Any]:
         """The model as plain data. A Python function cannot be stored, and appears as None."""

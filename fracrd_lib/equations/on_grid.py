@@ -1,6 +1,5 @@
 """The equations on a grid: what stepping, analysis, measurements and checks all read."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,11 +11,8 @@ from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
-from ..grid import AXES, Grid
-from ..grid.parity import ParityLayout
-from ..grid.transform import multiplied
-from . import boundaries
-from .boundaries import FAR_FIELD, Bounded
+from ..grid import AXES, Grid, ParityLayout, multiplied
+from .boundaries import FAR_FIELD, Bounded, bounded
 from .linear_terms import damping_terms
 from .model import Model
 from .normal_form import OFFSET, REACTION, SPEED, rates_of
@@ -47,7 +43,7 @@ class Equations:
 
     model: Model
     grid: Grid
-    earliest: float = -math.inf
+    earliest: float = -np.inf
     travelling: bool = False
     joining: bool = True
 
@@ -115,7 +111,7 @@ class Equations:
             rates = self.local_rates(self.at_rest(), self.grid.coords, np.float64(0))
             sources = [k for k in self.operators if "t" in self.inputs or np.any(rates[k])]
         facts = frozenset(self.operators), frozenset([*sources, *self.traps])
-        return boundaries.bounded(self.model.form, self._key, self.grid, *facts)
+        return bounded(self.model.form, self._key, self.grid, *facts)
 
     @cached_property
     def reactions(self) -> dict[str, Formula | NamedCall]:

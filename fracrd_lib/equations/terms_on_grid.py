@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Numbers
 from .._fast.threads import Job, run_in_turn
 from ..formulas.parser import WAVENUMBER
-from ..grid import Grid
+from ..grid import Grid, ParityLayout, Transform
 from ..grid.derivative import bind_derivative
-from ..grid.parity import ParityLayout
-from ..grid.transform import Transform
 from .ends import AlongAxis
 from .operators import Operator
 from .riesz_potential import endless_dimensions, missing_potential
@@ -31,8 +29,8 @@ class TermsOnGrid(list[Term]):
         self,
         terms: Iterable[Term],
         grid: Grid,
-        constants: Mapping[str, float],
-        far_field: Mapping[str, float],
+        constants: Numbers,
+        far_field: Numbers,
         operators: Mapping[str, Operator] = {},
     ) -> None:
         self.grid, self.constants, self.far_field = grid, constants, far_field

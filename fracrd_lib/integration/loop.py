@@ -1,17 +1,16 @@
 """The driver: step by step to each output time, and there a snapshot."""
 
 import itertools
-import math
 import time
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._checks import Array
-from ..stepping.control import AdaptiveSteps, FixedSteps, StepFailure
+from ..stepping.control import AdaptiveSteps, FixedSteps
 from ..stepping.error_weights import Accuracy
 from ..stepping.schemes.scheme import MethodNotes, ReactionNotes, Scheme
-from ..stepping.state import Clock, Intervals, OutputInterval, State
+from ..stepping.state import Clock, Intervals, OutputInterval, State, StepFailure
 from ..stepping.system import System
 from .observer import Observer, Restart
 from .problem import Problem
@@ -49,7 +48,7 @@ class _Integrator:
 
     def begin(self, problem: Problem, scheme: type[Scheme], start: State) -> None:
         self.problem, self.clock = problem.on(start.grid), start.clock
-        self.accuracy, self.end = Accuracy(problem.tol or 0), math.inf
+        self.accuracy, self.end = Accuracy(problem.tol or 0), np.inf
         self.trusted: State | None = None
         with np.errstate(all="ignore"):
             for observer in self._observers:
@@ -90,7 +89,7 @@ class _Integrator:
         if problem.dt:
             control = FixedSteps(scheme, clock, interval, problem.dt)
         else:
-            control = AdaptiveSteps(scheme, clock, interval, self.accuracy, problem.max_step)
+            control = AdaptiveSteps(scheme, clock, interval, self.accuracy)
         while clock.t < interval.end:
             scheme.system.compile_if_due(clock.steps)
             try:
@@ -103,7 +102,7 @@ class _Integrator:
             for observer in observers:
                 observer.before_accepting(self)
             control.accept()
-            if self.end < math.inf:
+            if self.end < np.inf:
                 clock.t = min(self.end, interval.end)
                 return
             self._note_moment()
@@ -117,7 +116,7 @@ class _Integrator:
         with np.errstate(all="ignore"):
             for observer in self._observers:
                 observer.before_snapshot(self, state)
-        self.clock.stopped = state.clock.stopped = self.end < math.inf
+        self.clock.stopped = state.clock.stopped = self.end < np.inf
         self._recorder.add(state)
         self._recorder.cut_short = None
         for observer in self._observers:

@@ -2,7 +2,6 @@
 
 import contextlib
 import inspect
-import math
 import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +16,7 @@ from .._machine import available_memory
 from ..equations.checks import check_equations
 from ..equations.model import Model
 from ..equations.on_grid import Equations
-from ..grid import Grid
-from ..grid.parity import ParityLayout
+from ..grid import Grid, ParityLayout
 from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
 from ..stepping.schemes.scheme import Plan, Scheme
 from ..stepping.state import Clock, State
@@ -122,7 +120,7 @@ class Problem:
 
     @property
     def plan(self) -> Plan:
-        return Plan(self.times, self.dt, self.tol, self.stop is not None)
+        return Plan(self.times, self.dt, self.tol, self.stop is not None, self.max_step)
 
     @property
     def scheme(self) -> type[Scheme]:
@@ -136,7 +134,7 @@ class Problem:
 
     def check_memory(self, *, stored: bool) -> None:
         species, itemsize = len(self.model.species), self.layout.dtype.itemsize
-        nodes = math.prod(self.grid.shape)
+        nodes = self.grid.size
         state = species * self.layout.size * itemsize
         tables = min(TABLE_BYTES, 128 * state)
         matrices = sum(basis.transform_bytes for basis in set(self.grid.bases))

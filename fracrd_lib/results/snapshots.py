@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, among, ignoring_underflow, real_array, suggestion
 from ..equations.model import Model
 from ..grid import AXES, Grid
 from ..grid.labels import BASIS_ATTRIBUTE, MEMORY_ATTRIBUTE
@@ -116,7 +114,7 @@ class Snapshots:
 
     def __getitem__(self, species: str) -> xr.DataArray:
         if species not in self.model.species:
-            hint = _checks.suggestion(species, self.model.species)
+            hint = suggestion(species, self.model.species)
             raise KeyError(f"there is no species {species!r}. {hint}")
         return self.dataset[species]
 
@@ -133,7 +131,7 @@ class Snapshots:
         """The positions in `times` of the saved time or times `t`; by default, of all."""
         if t is None:
             return np.arange(len(self.times))
-        wanted = _checks.real_array("t", t)
+        wanted = real_array("t", t)
         nearest = np.asarray(np.searchsorted((self.times[1:] + self.times[:-1]) / 2, wanted))
         if (np.abs(self.times[nearest] - wanted) > 1e-9 * np.ptp(self.times)).any():
             saved = np.array2string(self.times, threshold=12, separator=", ")
@@ -165,11 +163,10 @@ class Snapshots:
         """
         import xarray as xr
 
-        wanted = {k: _checks.real_array(k, v) for k, v in points.items() if v is not None}
+        wanted = {k: real_array(k, v) for k, v in points.items() if v is not None}
         axes = AXES[: self.grid.space_dim]
         for axis, values in wanted.items():
-            if axis not in axes:
-                raise ValueError(f"sample got {axis!r}, but the grid's axes are {axes}")
+            among(axis, axes, "the grid has no axis")
             if values.ndim > 1 or not values.size:
                 raise ValueError(f"{axis} must be a number or 1-D array, not shape {values.shape}")
         indices = self.snapshot_indices(t)
@@ -189,7 +186,7 @@ class Snapshots:
         shape = [coords[name].size for name in dims]
         return xr.DataArray(values.reshape(shape), labels, dims, species, self.attributes)
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def interpolated(
         self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False
     ) -> Array:
@@ -199,7 +196,7 @@ class Snapshots:
         local = local or bool(self.stats.get("auto", {}).get("window"))
         along = [np.atleast_1d(points[a]) if a in points else None for a in self.grid.axes]
         # A few snapshots at a time, so that a store is never read whole.
-        batches = min(indices.size, 1 + indices.size * math.prod(self.grid.shape) // 2**22)
+        batches = min(indices.size, 1 + indices.size * self.grid.size // 2**22)
         grid = self.model.grid_for(species, self.grid)
         parts = (np.asarray(field[batch]) for batch in np.array_split(indices, batches))
         return np.concatenate([far + grid.interpolate(u - far, along, local=local) for u in parts])

@@ -6,25 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
 from .error_weights import Accuracy, ErrorWeights
 from .schemes.scheme import Scheme
-from .state import FEWEST_STEPS, Clock, OutputInterval, shortest_step
+from .state import FEWEST_STEPS, Clock, OutputInterval, StepFailure, shortest_step
 
 RUNGS_PER_OCTAVE = 4  # adaptive steps are 2^(rung/4), so that φ tables can be reused
 _SAFETY = 0.92
 _MOST_RUNGS = 2 * RUNGS_PER_OCTAVE  # a step changes at most fourfold at a time
-
-
-class StepFailure(ArithmeticError):
-    """The run cannot go on. `errors` is largest for the species to blame.
-
-    It is `undefined` if a reaction has no value there, and else the solution blows up.
-    """
-
-    def __init__(self, errors: Array, reason: str = "", *, undefined: bool = False) -> None:
-        self.species_index = int(np.argmax(np.nan_to_num(errors, nan=np.inf)))
-        self.reason, self.undefined = reason, undefined
 
 
 class FixedSteps:
@@ -68,16 +56,11 @@ class AdaptiveSteps:
     """
 
     def __init__(
-        self,
-        scheme: Scheme,
-        clock: Clock,
-        interval: OutputInterval,
-        accuracy: Accuracy,
-        max_step: float | None,
+        self, scheme: Scheme, clock: Clock, interval: OutputInterval, accuracy: Accuracy
     ) -> None:
         self._scheme, self._clock, self._interval = scheme, clock, interval
         self._span = span = interval.end - interval.start
-        self._stops, self._max_step = [*interval.stops, interval.end], max_step or math.inf
+        self._stops, max_step = [*interval.stops, interval.end], scheme.plan.max_step
         cautious = _rung_below(max(span / FEWEST_STEPS, 4 * shortest_step(interval.end, span)))
         self._highest = min(
             cautious if "t" in scheme.system.equations.inputs else math.inf,
@@ -97,7 +80,7 @@ class AdaptiveSteps:
         stop = self._stops[bisect.bisect(self._stops, t)]
         rung = int(min(self._rung, self._highest, _rung_below(longest)))
         while True:
-            nominal = min(2.0 ** (rung / RUNGS_PER_OCTAVE), self._max_step)
+            nominal = min(2.0 ** (rung / RUNGS_PER_OCTAVE), scheme.plan.max_step or math.inf)
             lands = nominal * (1 + 1e-9) >= stop - t
             h = stop - t if lands else nominal
             finite = scheme.attempt(t, h)

@@ -1,4 +1,4 @@
-"""Where a run stands, and the interval up to its next snapshot."""
+"""Where a run stands, the interval up to its next snapshot, and the failure to get there."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -80,6 +80,17 @@ class OutputInterval(NamedTuple):
 
 
 Intervals = Sequence[OutputInterval]
+
+
+class StepFailure(ArithmeticError):
+    """The run cannot go on. `errors` is largest for the species to blame.
+
+    It is `undefined` if a reaction has no value there, and else the solution blows up.
+    """
+
+    def __init__(self, errors: Array, reason: str = "", *, undefined: bool = False) -> None:
+        self.species_index = int(np.argmax(np.nan_to_num(errors, nan=np.inf)))
+        self.reason, self.undefined = reason, undefined
 
 
 def shortest_step(t: Any, span: float) -> Any:

@@ -12,13 +12,15 @@ from .._fast import payoff
 from ..equations.on_grid import Equations
 from ..equations.outer_term import FAR_VALUE, outer_term
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
-from ..grid.parity import ParityLayout
+from ..grid import ParityLayout
 from .blocks import Block, divide
 from .limits import symmetry_tolerance
 from .reactions.array_reaction import Workspace
 from .reactions.numpy_reaction import NumpyReaction, unfolded
 from .reactions.staged_reaction import StagedReaction
-from .reactions.undefined import Floors, Undefined, describe_undefined, floors_for, limiting_rates
+from .reactions.undefined import Floors, floors_for, undefined_rate
+from .scales import rate_noise
+from .state import StepFailure
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = {DIVIDE, POWER, *(FUNCTIONS[k] for k in ("log", "log2", "log10", "cot", "coth", "csch"))}
@@ -127,6 +129,10 @@ class System:
         """The largest magnitude in each species' stretch of `values`; NaN if it holds one."""
         return np.abs(values.reshape(self._shape[0], -1)).max(axis=1).astype(float)
 
+    def noise(self, state: Array, t: float) -> list[float]:
+        """The round-off of each species' reaction at this state."""
+        return rate_noise(self.equations, self.decode(state, t), t, self.layout.dtype)
+
     def encode(self, fields: Fields) -> Array:
         """The state that has these values on the whole grid."""
         for values, (name, far) in zip(self._values, self.equations.far_field.items(), strict=True):
@@ -164,16 +170,14 @@ class System:
         count = len(self.blocks) // self._shape[0]
         return self.blocks[index * count : (index + 1) * count]
 
-    def find_undefined(self, work: Callable[[], object]) -> Undefined | None:
+    def find_undefined(self, work: Callable[[], object]) -> StepFailure | None:
         """Do `work`, and describe the first reaction on its way that has no finite value."""
         usual, found = self.reaction, []
 
         def inspected(t: float) -> float:
             fields = unfolded(self.equations, self.layout, self._values)
-            sizes = {name: float(np.abs(field).max()) for name, field in fields.items()}
-            if math.isfinite(sum(sizes.values())):  # or else an earlier stage is to blame
-                rates, _ = limiting_rates(self.equations, fields, t, lambda: sizes, verify=True)
-                found.append(describe_undefined(self.layout.grid, fields, rates, sizes))
+            if np.isfinite([*fields.values()]).all():  # or else an earlier stage is to blame
+                found.append(undefined_rate(self.equations, fields, t, limits=True))
             return usual(t)
 
         self.reaction = inspected  # type: ignore[assignment]
