@@ -1,6 +1,5 @@
 """The automatic grid of a steady state: first that of its guess, and then what it needs."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
@@ -83,7 +82,7 @@ class GridSearch:
             needs = needs | axis.needs if self._count > 1 or not needs else needs
             self._axes[k] = replace(axis, needs=needs, extent=min(one.extent(k) for one in each))
         grid, short = budget.fit(self._axes, each[0].aim)
-        no_larger = math.prod(grid.shape) <= math.prod(self.grid.shape)
+        no_larger = grid.size <= self.grid.size
         if self._count == _MOST_GRIDS or (short and no_larger):
             if (error := fault.excess * each[0].threshold) > 10 * budget.asked:
                 cause = f"It needs more than {budget.limit_text(grid)}" if short else "Raise tol"

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-_COLUMNS = "parameter", "growth_rate", "stable", "kind", "angular", "frequency"
+COLUMNS = "parameter", "growth_rate", "stable", "kind", "angular", "frequency"
 _MARKERS = {"fold": "o", "hopf": "D", "branch": "s", "turing": "^", "wave": "v"}
 
 
@@ -91,19 +91,12 @@ class Branch:
         self.parameters, self.stable = columns["parameter"], columns["stable"].astype(bool)
         self.bifurcations = []
         for k in np.flatnonzero(columns["kind"] != "").tolist():
-            p, _, _, kind, angular, frequency = (columns[name][k].item() for name in _COLUMNS)
+            p, _, _, kind, angular, frequency = (columns[name][k].item() for name in COLUMNS)
             self.bifurcations.append(Bifurcation(kind, p, states[k], angular, frequency))
             before, after = max(k - 1, 0), min(k + 1, len(states) - 1)
             step = _deviations(states[after]) - _deviations(states[before])
             passed = float(self.parameters[after] - self.parameters[before])
             states[k].crossing = Crossing(kind, angular, passed, step)
-
-    @classmethod
-    def of(
-        cls, states: Sequence[SteadyState], rows: Sequence[Any], ends: Sequence[str]
-    ) -> "Branch":
-        columns = map(np.array, zip(*rows, strict=True))
-        return cls(states, dict(zip(_COLUMNS, columns, strict=True)), ends)
 
     def __len__(self) -> int:
         return len(self.states)
@@ -164,7 +157,7 @@ class Branch:
             fields = {name: dataset[name].values[k] for name in model.species}
             states.append(state_of(model, grid, fields, about["stats"][k], settings["tol"]))
         columns = {
-            k: np.array(dataset[own_name(k, model.species)].values.tolist()) for k in _COLUMNS
+            k: np.array(dataset[own_name(k, model.species)].values.tolist()) for k in COLUMNS
         }
         return cls(states, columns, about["ends"])
 

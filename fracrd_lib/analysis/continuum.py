@@ -12,8 +12,7 @@ from ..adaptive_grid.panels import FARTHEST
 from ..bases import Box
 from ..diagnostics.sources import response_profile
 from ..equations.normal_form import REACTION
-from ..grid import Grid
-from ..grid.parity import ParityLayout
+from ..grid import Grid, ParityLayout
 from ..stepping.linear_solves import LinearParts
 from .eigenvalues import rightmost
 from .equations import SteadyEquations
@@ -33,7 +32,7 @@ def edge(equations: SteadyEquations, u: Array, speed: float, kept: Conserved) ->
     values = equations.term_values(equations.fields(u), 0.0)
     held = {term.name: values[term.name] for term in equations.terms if term.kind == "integral"}
     far_away = cache(lambda decays: equations.jacobian(u * (not decays), speed, **held))
-    nodes, ends = np.arange(u[0].size).reshape(grid.shape), []
+    nodes, ends = np.arange(grid.size).reshape(grid.shape), []
     for k, basis in enumerate(grid.bases):
         alike = basis.parities == 1 or (basis.decays and k in equations.free_axes)
         ends.append([-1] if alike else [-1, 0])

@@ -15,8 +15,7 @@ from ..equations.model import Model
 from ..equations.normal_form import SPEED
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
-from ..grid import AXES, Grid
-from ..grid.parity import ParityLayout
+from ..grid import AXES, Grid, ParityLayout
 from ..stepping.linear_solves import LinearParts
 
 EPS = float(np.finfo(float).eps)

@@ -14,7 +14,7 @@ from ..progress import counter
 from ..results.resolution import ResolutionWarning
 from ..solver.solution import Solution
 from .arclength import Arclength, Point, check_family
-from .branch import Branch
+from .branch import COLUMNS, Branch
 from .equations import SteadyEquations
 from .follower import FAR_FIELD, LONGEST_STEP, End, Follower, Rates, Station
 from .fronts import unstable_end
@@ -160,7 +160,8 @@ def _branch(stops: list[Stop], ends: list[tuple[End, float]], name: str) -> Bran
         about = station.kind, station.angular, abs(wave.root.imag) * wave.oscillates
         rows.append((station.point.parameter, max(k.rate for k in rates), is_stable(rates), *about))
     reasons = [end.value.format(p=p) for end, p in ends[::-1]]
-    branch = Branch.of([state for _, state in reversed(stops)], rows, reasons)
+    columns = dict(zip(COLUMNS, map(np.array, zip(*rows, strict=True)), strict=True))
+    branch = Branch([state for _, state in reversed(stops)], columns, reasons)
     if branch.parameter_name == "p":
         branch.parameter_name = name
     return branch

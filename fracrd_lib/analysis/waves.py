@@ -99,11 +99,15 @@ def eigenvalues(M: Array) -> tuple[Array, Array]:
     order = np.argsort(-np.abs(M.diagonal(axis1=1, axis2=2)), axis=1)
     M = M[np.arange(len(M))[:, None, None], order[:, :, None], order[:, None, :]]
     values, right = np.linalg.eig(M)
-    left = np.linalg.inv(right + 1e-100 * np.eye(M.shape[1]))  # a Jordan block's are parallel
-    change = np.nan_to_num(np.einsum("wij,wji->wi", left, M @ right - right * values[:, None]))
+    right = right + 1e-100 * np.eye(M.shape[1])  # a Jordan block's are parallel
+    regular = (np.linalg.det(right) != 0)[:, None, None]
+    left = np.linalg.inv(np.where(regular, right, np.eye(M.shape[1])))
+    misfits = (M @ right - right * values[:, None]) * regular
+    change = np.nan_to_num(np.einsum("wij,wji->wi", left, misfits))
     errors = 8 * EPS * np.einsum("wij,wji->wi", np.abs(left), np.abs(M) @ np.abs(right))
+    errors += 8 * EPS * np.abs(left).max(axis=2) * np.abs(misfits).max(axis=1)
     gaps = np.abs(values[:, :, None] - values[:, None]) + np.diag([np.inf] * M.shape[1])
-    errors += np.abs(change) * np.fmin(1, 8 * EPS + np.abs(change) / gaps.min(axis=2))
+    errors += np.abs(change) * np.fmin(1, np.abs(change) / gaps.min(axis=2))
     stays_real = (values.imag == 0) & np.isrealobj(M)
     values = values + np.where(stays_real, change.real, change)
     return np.where(finite, values, -np.inf), np.nan_to_num(errors)
