@@ -4,6 +4,7 @@ import tracemalloc
 import warnings
 
 import fracrd_lib as fr
+from fracrd_lib.equations.on_grid import Equations
 
 L = fr.FractionalLaplacian
 LINE = fr.Grid(fr.MappedSinc(200))
@@ -18,6 +19,12 @@ def warned(*arguments, **options):
         sol = fr.solve(*arguments, **options)
     assert [w.category for w in caught] in ([], [fr.ResolutionWarning]), list(map(str, caught))
     return sol, str(caught[0].message) if caught else ""
+
+
+def reactions_at(model, state, coords):
+    """Each species' reaction at a point at t = 0, with 0 for each term such as dx(·)."""
+    grid = fr.Grid(fr.Interval(8, 0, 1), dim=len(coords) or 1)
+    return Equations(model, grid, joining=False).local_rates(state, coords, 0)
 
 
 def quiet(*arguments, **options):

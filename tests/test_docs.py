@@ -11,9 +11,9 @@ import nbformat
 import pytest
 import yaml
 
-from fracrd_lib import gallery
 from fracrd_lib.experiment import catalogue
-from fracrd_lib.gallery.outline import resolving
+from fracrd_lib.gallery.files import build
+from fracrd_lib.gallery.outline import featured, resolving
 
 ROOT = Path(__file__).parents[1]
 FIGURES = ROOT / "figures"
@@ -35,7 +35,7 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
 
 
 def test_the_gallery_page_is_generated_from_its_results(tmp_path):
-    gallery.build(FIGURES, tmp_path)
+    build(FIGURES, tmp_path)
     assert (tmp_path / "README.md").read_text("utf-8") == (FIGURES / "README.md").read_text("utf-8")
     assert {p.name for p in tmp_path.rglob("*")} == {p.name for p in FIGURES.rglob("*")}
     assert sum(path.stat().st_size for path in FIGURES.rglob("*")) < 30e6
@@ -49,11 +49,11 @@ def test_the_gallery_gives_each_of_the_papers_claims_a_verdict():
 
 def test_an_unfinished_run_makes_no_gallery(tmp_path):
     with pytest.raises(ValueError, match=r"has no results\.json"):
-        gallery.build(tmp_path, tmp_path / "gallery")
+        build(tmp_path, tmp_path / "gallery")
     assert not (tmp_path / "gallery").exists()
 
 
-@pytest.mark.parametrize("book", [*gallery.featured(), *resolving()], ids=lambda book: book.name)
+@pytest.mark.parametrize("book", [*featured(), *resolving()], ids=lambda book: book.name)
 def test_the_gallery_was_run_at_the_shipped_preset(book):
     folder = FIGURES / "resolved" if "resolved" in book.presets else FIGURES
     run = json.loads((folder / book.name / "results.json").read_text("utf-8"))

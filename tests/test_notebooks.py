@@ -17,7 +17,8 @@ from papermill import execute_notebook
 from PIL import Image
 
 import fracrd_lib as fr
-from fracrd_lib.gallery import featured, verify
+from fracrd_lib.gallery import verify
+from fracrd_lib.gallery.outline import featured
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 FIGURES = FOLDER.parent / "figures"

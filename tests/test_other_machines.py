@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import BUMP, L, peak_bytes, quiet
+from helpers import BUMP, L, peak_bytes, quiet, reactions_at
 
 import fracrd_lib as fr
 from fracrd_lib.kinds import parameter_files
@@ -112,4 +112,4 @@ def test_what_cannot_fit_is_refused_before_it_is_built(call, monkeypatch):
 )
 def test_a_long_formula_is_not_a_deep_one(text, value):
     model = fr.Model({"u": None}, {"u": text})
-    assert model.rates({"u": np.array(2.0)}, (np.zeros(1),), 0)["u"] == value
+    assert reactions_at(model, {"u": np.array(2.0)}, (np.zeros(1),))["u"] == value

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._checks import Array, Fields
 from ..formulas.formula import ZERO, Formula, named, parsed
 from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS
 from ..formulas.parser import KEYWORDS
 from ..grid import AXES, Grid
-from .normal_form import REACTION, Call, normal_form, rates_of
+from .normal_form import REACTION, Call, normal_form
 from .operators import Operator
 from .symbol import operator_from_description
 from .walls import read_walls
@@ -150,26 +149,14 @@ class Model:
             raise formula.error("has gamma(…) of a species. For a product write gamma*(...).")
         return formula
 
-    def diffuses(self, name: str) -> bool:
-        """Whether the species was given an operator that is not zero."""
-        operator = self.diffusion[name]
-        return operator is not None and operator.acts
-
     def spreads(self, name: str) -> bool:
         """Whether its operator or a term couples each node to its neighbours."""
-        return self.diffuses(name) or name in self.form.spread_by_terms
+        operator = self.diffusion[name]
+        return (operator is not None and operator.acts) or name in self.form.spread_by_terms
 
     def grid_for(self, name: str, grid: Grid) -> Grid:
         """`grid`, as it interpolates that species. Walls hold only one that spreads."""
         return grid if self.spreads(name) else grid.open
-
-    def rates(self, state: Fields, coords: tuple[Array, ...], t: float) -> dict[str, Any]:
-        """Each species' reaction at these points, with 0 for each term such as dx(·)."""
-        rates = rates_of(self.form, len(coords))
-        inputs = {term.name: 0.0 for term in rates.terms} | self.constants | dict(state)
-        inputs |= dict(zip(AXES, coords, strict=False), t=t)
-        with np.errstate(all="ignore"):
-            return {k: self.calls.get(k, f)(inputs) for k, f in rates.pointwise.items()}
 
     def description(self) -> dict[str, Any]:
         """The model as plain data. A Python function cannot be stored, and appears as None."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import BUMP, LINE, L, distance, quiet, warned
+from helpers import BUMP, LINE, L, distance, quiet, reactions_at, warned
 from scipy import integrate, stats
 
 import fracrd_lib as fr
@@ -342,7 +342,7 @@ def test_a_formula_with_no_species_is_differentiated_in_closed_form(f):
     def at(text, x):
         model = fr.Model({"u": None}, {"u": text})
         assert not model.spreads("u")
-        return model.rates({}, (x,), 0)["u"]
+        return reactions_at(model, {}, (x,))["u"]
 
     slope = (at(f, 0.7 + 1e-5) - at(f, 0.7 - 1e-5)) / 2e-5
     assert at(f"dx({f})", 0.7) == pytest.approx(slope, rel=1e-8)

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from helpers import L, quiet, warned
+from helpers import L, quiet, reactions_at, warned
 from scipy import integrate, special
 
 import fracrd_lib as fr
@@ -125,7 +125,7 @@ def test_an_absorbing_rim_keeps_the_rest_of_the_model():
     model = one(COLD, time_order=0.5, far_field={"u": 3})
     rim = with_absorbing_rim(model, "u", beyond=1, width=0.2, rate=0.1)
     assert (rim.time_order, rim.walls) == (model.time_order, model.walls)
-    assert rim.rates({"u": np.array(5.0)}, (np.array(9.0), np.array(0.0)), 0)["u"] == -0.2
+    assert reactions_at(rim, {"u": np.array(5.0)}, (np.array(9.0), np.array(0.0)))["u"] == -0.2
 
 
 def test_a_pattern_is_followed_on_its_far_field_but_not_with_a_past():

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import peak_bytes
+from helpers import peak_bytes, reactions_at
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -55,7 +55,7 @@ def test_the_papers_models_have_the_papers_reactions():
         (fr.models.gray_scott(), [(1 - u) * v**2 - 0.03 * u, (1 - u) * v**2 - 0.085 * v]),
         (fr.models.fitzhugh_nagumo(), [u * (1 - u) * (u - 0.1) - v, 0.01 * (0.5 * u - v)]),
     ]:
-        assert list(model.rates({"u": u, "v": v}, (), 0).values()) == pytest.approx(expected)
+        assert list(reactions_at(model, {"u": u, "v": v}, ()).values()) == pytest.approx(expected)
 
 
 def test_order_four_with_a_source_in_time():
