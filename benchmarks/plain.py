@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import fracrd_lib as fr
+from fracrd_lib.equations.on_grid import Equations
 
 Array = NDArray[np.float64]
 
@@ -14,7 +15,8 @@ class PlainSolver:
     """It, too, reuses its φ coefficients and does not transform a species that stays put."""
 
     def __init__(self, model: fr.Model, grid: fr.Grid, fields: Mapping[str, Array], dt: float):
-        self.model, self.grid, self.dt, self.t = model, grid, dt, 0.0
+        self.grid, self.dt, self.t = grid, dt, 0.0
+        self.equations = Equations(model, grid, joining=False)
         self.backward = [basis.eigenfunctions for basis in grid.bases]
         self.forward = [B.T * b.weights for B, b in zip(self.backward, grid.bases, strict=True)]
         eigenvalues = np.ix_(*(basis.eigenvalues for basis in grid.bases))
@@ -28,14 +30,14 @@ class PlainSolver:
 
     def transform(self, matrices: list[Array], fields: Mapping[str, Array]) -> dict[str, Array]:
         results = dict(fields)
-        for name in filter(self.model.diffuses, fields):
+        for name in self.equations.operators:
             for matrix in matrices:
                 results[name] = np.tensordot(results[name], matrix, (0, 1))
         return results
 
     def nonlinear(self, state: Mapping[str, Array], t: float) -> dict[str, Array]:
-        rates = self.model.rates(self.transform(self.backward, state), self.grid.coords, t)
-        return self.transform(self.forward, rates)
+        fields = self.transform(self.backward, state)
+        return self.transform(self.forward, self.equations.local_rates(fields, self.grid.coords, t))
 
     def step(self) -> None:
         u, t, dt, c = self.state, self.t, self.dt, self.coefficients
