@@ -15,7 +15,7 @@ from .._files import user_path
 from ..equations.model import Model
 from ..grid import Grid
 from ..grid.labels import own_name
-from .steady import Crossing, SteadyState, state_of
+from .steady import SteadyState, state_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -96,7 +96,8 @@ class Branch:
             before, after = max(k - 1, 0), min(k + 1, len(states) - 1)
             step = _deviations(states[after]) - _deviations(states[before])
             passed = float(self.parameters[after] - self.parameters[before])
-            states[k].crossing = Crossing(kind, angular, passed, step)
+            # So that the state, even if it is saved alone, can start the branch that crosses there.
+            states[k].stats["crossing"] = [kind, angular, passed, step.tolist()]
 
     def __len__(self) -> int:
         return len(self.states)

@@ -1,15 +1,12 @@
 """`load`, for whatever fracrd has saved."""
 
-import json
 import os
 from typing import Any
-
-import numpy as np
 
 from .._files import user_path
 from ..solver.solution import Solution
 from .branch import Branch
-from .steady import Crossing, SteadyState
+from .steady import SteadyState
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -32,10 +29,5 @@ def load(path: str | os.PathLike[str]) -> Any:
     with netcdf.opened(path) as file:
         if "branch" in file.attrs:
             return Branch.read(path)
-        crossing = json.loads(file.attrs.get("crossing", "null"))
-    if "residual" not in (snapshots := netcdf.read(path)).stats:
-        return Solution(snapshots)
-    state = SteadyState(snapshots)
-    if crossing:
-        state.crossing = Crossing(*crossing)._replace(state_step=np.array(crossing[-1]))
-    return state
+    snapshots = netcdf.read(path)
+    return (SteadyState if "residual" in snapshots.stats else Solution)(snapshots)

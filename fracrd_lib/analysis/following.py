@@ -191,36 +191,36 @@ def _first_stations(
     follower: Follower, path: Arclength, state: Solution, p: float
 ) -> list[Station]:
     """The state at p, with the two ways in which the branch leaves it."""
-    equations, crossing = path.equations(p), getattr(state, "crossing", None)
-    if crossing and crossing.kind not in ("fold", "branch"):
+    equations = path.equations(p)
+    kind, angular, parameter_step, state_step = state.stats.get("crossing", ["", 0, 0, 0])
+    if kind not in ("", "fold", "branch"):
         text = "continuation follows no oscillations, nor patterns on the far field. Use solve."
         warn(f"this is the same branch again, since {text}", AnalysisWarning)
-        crossing = None
-    if not (crossing and imbalance(equations, start_on(equations, state)) < _SAME_STATE):
+    special = kind in ("fold", "branch")
+    if not (special := special and imbalance(equations, start_on(equations, state)) < _SAME_STATE):
         with diverted(ResolutionWarning):
             model, moves = equations.model, bool(equations.travelling)
             state = steady_state(model, state.grid, state, travelling=moves)
-        crossing = None
     if unstable_end(equations, (point := start_on(equations, state)).u):
         raise ValueError(
             "fronts into an unstable state form no single branch, as there is one for each speed. "
             "For each p, steady_state gives the slowest."
         )
     path.keep_what_is_conserved(x := path.vector(point.u, point.drifts, p))
-    if not crossing:
+    if not special:
         first = follower.first(x)
         return [first, first._replace(point=Point(first.point.x, -first.point.tangent))]
-    if crossing.angular:
+    if angular:
         raise ValueError(
-            f"the branch that starts there, with angular = {crossing.angular}, is not round. Find "
+            f"the branch that starts there, with angular = {angular}, is not round. Find "
             "one of its states with steady_state on a 2-D grid, and go on from that."
         )
     path.measure(x)
-    known = path.vector(crossing.state_step, 0, crossing.parameter_step)
+    known = path.vector(np.array(state_step), 0, parameter_step)
     first, ways = follower.station(Point(x, known)), [known, -known]
-    if crossing.kind == "branch":  # a new one leaves along a null vector, across the known one
-        nulls = new_directions(path, x, _unstable(equations, point, 3 * _FEW), crossing)
+    if kind == "branch":  # a new one leaves along a null vector, across the known one
+        nulls = new_directions(path, x, _unstable(equations, point, 3 * _FEW), known)
         path.measure(x, *nulls)
         known = path.unit(known)
         ways = [null - path.dot(null, known) * known for null in map(path.vector, nulls)]
-    return [first._replace(point=Point(x, way), kind=crossing.kind) for way in ways]
+    return [first._replace(point=Point(x, way), kind=kind) for way in ways]

@@ -1,15 +1,11 @@
 """`steady_state`: a state that does not change, or that only moves."""
 
-import os
 from dataclasses import asdict, replace
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from .._checks import Array
-from .._files import user_path
 from .._machine import available_memory
 from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
@@ -35,15 +31,6 @@ NEWTON_TOL = 1e-10
 _ARRAYS = 140  # for each species, most of them GMRES's
 
 
-class Crossing(NamedTuple):
-    """A special point of a branch, and the steps by which that passes it."""
-
-    kind: str
-    angular: int
-    parameter_step: float
-    state_step: Array
-
-
 class SteadyState(Solution):
     """A `Solution` with one snapshot, at t = 0, so it samples, plots, saves and starts a run.
 
@@ -59,8 +46,6 @@ class SteadyState(Solution):
         (0.0, True)
     """
 
-    crossing: Crossing | None = None
-
     @property
     def residual(self) -> float:
         return float(self.stats["residual"])
@@ -68,12 +53,6 @@ class SteadyState(Solution):
     @property
     def speed(self) -> float:
         return float(self.stats["speed"])
-
-    def save(self, path: str | os.PathLike[str]) -> Path:
-        from ..storage.netcdf import save_run
-
-        extra = self.crossing and {"crossing": [*self.crossing[:-1], self.crossing[-1].tolist()]}
-        return save_run(user_path(path), self, **extra or {})
 
     def __repr__(self) -> str:
         spans = (f"{k} from {u.min():.4g} to {u.max():.4g}" for k, u in self.snapshot(0).items())

@@ -5,17 +5,17 @@ import numpy as np
 from .._checks import Array
 from .arclength import Arclength
 from .modes import Modes
-from .steady import Crossing
 
 _ROUNDS = 400  # of a linear iteration, which takes a pattern to its symmetry within round-off
 _HEIGHTS = 2.0 ** np.arange(100, -100, -1)  # at which to try a mode, so that any units will do
 
 
-def new_directions(path: Arclength, x: Array, modes: Modes, crossing: Crossing) -> list[Array]:
+def new_directions(path: Arclength, x: Array, modes: Modes, known: Array) -> list[Array]:
     """Two null vectors, each as high as it gets along its branch.
 
     At a simple eigenvalue they are opposite. At a multiple one, branches leave where a pattern has
     the most symmetry. The flattest mixture of the modes is stripes, and the most peaked is spots.
+    `known` is the step by which the old branch passes `x`.
     """
     equations, point, distances = path.equations(x[-1]), path.iterate(x), np.abs(modes.values)
     jacobian, root = equations.jacobian(point.u, point.drifts[0]), np.sqrt(equations.weights)
@@ -30,11 +30,10 @@ def new_directions(path: Arclength, x: Array, modes: Modes, crossing: Crossing) 
         basis = np.tensordot(np.linalg.svd(overlaps)[2][len(fixed) :], basis, 1)
     (flat, low), (peaked, high) = (_extreme(basis, root**2, sign) for sign in (-1, 1))
     # The height is that at which the nonlinearity matches a good way along the known branch.
-    step = path.vector(crossing.state_step, 0, crossing.parameter_step) / 2
-    there = path.equations(np.clip((beside := x + step)[-1], *path.bounds))
+    there = path.equations(np.clip((beside := x + known / 2)[-1], *path.bounds))
     change = there.jacobian(path.iterate(beside).u, point.drifts[0])(v := units * flat)
     scales = units * equations.by_species(equations.own_rates(jacobian))
-    wanted = 0.3 * np.abs((change + there.diffusion(v)) / scales).max() / path.length(step)
+    wanted = 0.6 * np.abs((change + there.diffusion(v)) / scales).max() / path.length(known)
     residuals = (equations.residual(point.u + h * v, point.drifts[0]) / h for h in _HEIGHTS)
     first = next((k for k, r in enumerate(residuals) if np.abs(r / scales).max() < wanted), 0)
     height = _HEIGHTS[first] if first else 1

@@ -85,8 +85,9 @@ class Jacobian:
     @cached_property
     def _sizes(self) -> Array:
         """Of each species, shaped to multiply changes by."""
-        sizes = [size_of(f, self._inputs, name) for name, f in self.equations.reactions.items()]
-        return np.reshape(sizes, (-1, *[1] * self.grid.dim))
+        reactions = self.equations.reactions
+        sizes = [[size_of(f, self._inputs, name) for f in reactions.values()] for name in reactions]
+        return np.reshape(np.max(sizes, axis=1), (-1, *[1] * self.grid.dim))
 
     def _by_differences(self, changes: Array) -> Array:
         h = NUDGE / (np.abs(changes / self._sizes).max() or 1)

@@ -31,14 +31,13 @@ def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Ar
 
 
 def size_of(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> float:
-    """That of an input. If it is 0: as far as `formula` stays straight, once past round-off."""
+    """That of an input. If it is 0: one whose effect on `formula` lies well above round-off."""
     if size := np.abs(inputs[name]).max():
         return float(size)
     with np.errstate(all="ignore"):
         here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
         slopes = np.array([np.abs(f - here).max() for f in there]) / _SIZES
-        straight = np.append(np.abs(np.diff(np.log(slopes))) < 1e-3, False)
-    return float(_SIZES[1 + np.argmax(straight[:-1] & ~straight[1:])]) if slopes.any() else 1.0
+        return 1e12 * float(_SIZES[np.argmax(np.abs(np.diff(np.log(slopes))) < 1e-3)])
 
 
 @lru_cache(maxsize=4096)
