@@ -18,7 +18,7 @@ from .eigenvalues import rightmost
 from .equations import SteadyEquations
 from .fastest_wave import LADDER, Wave, fastest
 from .invariants import NOTHING, Conserved, conserved
-from .waves import Waves
+from .waves import Waves, eigenvalues
 
 _UNIFORM = 1e-6  # of the slopes: a far field that varies less is what is left of a tail
 _MATTERS = 1e-3, 30  # times the slowest rate, between which the damping of a wave matters
@@ -98,9 +98,12 @@ def _across(waves: Waves, far: Array, speed: float, axis: int, end: int, floor: 
         return Wave(values[first].real.item(), errors[first], values[first], (k,))
 
     matters = ((changes > _MATTERS[0]) & (changes < _MATTERS[1])).any(axis=1)
-    ladder = LADDER[matters][:: 1 + matters.sum() // 12].tolist()
-    best = max(map(at, [0.0, *ladder]), key=lambda wave: wave.rate - wave.error)
-    if best.wavenumber and ladder[1:]:
-        around = best.wavenumber * (ladder[1] / ladder[0]) ** np.array([-1, 1])
-        return at(scipy.optimize.fminbound(lambda k: -at(k).rate, *around, xtol=1e-5 * around[0]))
-    return best
+    spaced = np.arange(len(LADDER)) % (1 + matters.sum() // 12) == 0
+    # A narrow top lies near one that the waves would have if nothing varied across them.
+    rising = np.diff(eigenvalues(M)[0].real.max(axis=1)) > 0
+    tried = [0.0, *LADDER[matters & (spaced | (rising & ~np.roll(rising, -1)))].tolist()]
+    for low, k, high in [*zip(tried, tried[1:], tried[2:], strict=False)]:
+        if at(k).rate - at(k).error > max(at(low).rate, at(high).rate):
+            top = scipy.optimize.minimize_scalar(lambda k: -at(k).rate, (low, k, high), tol=1e-5)
+            tried.append(float(top.x))
+    return max(map(at, tried), key=lambda wave: wave.rate - wave.error)

@@ -24,6 +24,7 @@ from .waves import Waves
 # Times the nodes an axis. Two grids may agree by chance at a jump, so a line is given three.
 _FINER = {1: (1.21, 1.5), 2: (1.22,), 3: (1.15,)}
 _SAFETY = 1.5  # times the error that the movement implies, if that falls only like 1/N
+_UNLUCKY = 30  # a random disturbance may show so much less than the error of a known 0
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,8 @@ def modes_of(
     jacobian = jacobian if listed else kept.pin_local(jacobian)
     zeros += listed * len(kept.local) * u[0].size
     values, errors, vectors, converged = rightmost(jacobian, count, far.rate)
+    known = np.argsort(np.abs(values))[:zeros]
+    errors[known] = np.abs(values[known]).clip(errors[known], _UNLUCKY * errors[known])
     within_edge = values.real - errors <= far.rate + far.error
     doubt = "" if converged else "the eigenvalues have not all converged; ask for fewer"
     return Modes(grid, values, errors, vectors, far, shifts, zeros, within_edge, doubt)

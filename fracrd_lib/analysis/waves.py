@@ -103,9 +103,11 @@ def eigenvalues(M: Array) -> tuple[Array, Array]:
     regular = (np.linalg.det(right) != 0)[:, None, None]
     left = np.linalg.inv(np.where(regular, right, np.eye(M.shape[1])))
     misfits = (M @ right - right * values[:, None]) * regular
-    change = np.nan_to_num(np.einsum("wij,wji->wi", left, misfits))
+    changes = np.nan_to_num(left @ misfits)
+    change = changes.diagonal(axis1=1, axis2=2)
     errors = 8 * EPS * np.einsum("wij,wji->wi", np.abs(left), np.abs(M) @ np.abs(right))
-    errors += 8 * EPS * np.abs(left).max(axis=2) * np.abs(misfits).max(axis=1)
+    not_inverse = np.abs(left @ right - np.eye(M.shape[1])) + 8 * EPS * np.abs(left) @ np.abs(right)
+    errors += np.einsum("wij,wji->wi", not_inverse, np.abs(changes))
     gaps = np.abs(values[:, :, None] - values[:, None]) + np.diag([np.inf] * M.shape[1])
     errors += np.abs(change) * np.fmin(1, np.abs(change) / gaps.min(axis=2))
     stays_real = (values.imag == 0) & np.isrealobj(M)

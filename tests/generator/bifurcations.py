@@ -24,13 +24,14 @@ def switched(disguise, family, point, bounds):
     return fr.continuation(family, point.state, point.parameter, bounds)
 
 
-def judge(branch, disguise, exact):
-    """`exact` holds the kind and the parameter of each special point."""
+def judge(branch, disguise, exact, scale=0.0):
+    """`exact` holds each special point's kind and parameter. One near 0 is judged by `scale`."""
     found = sorted((b.parameter / disguise.unit_of_p, b.kind) for b in branch.bifurcations)
     exact = sorted((p, kind) for kind, p in exact)
     assert [kind for _, kind in found] == [kind for _, kind in exact], f"{found}, not {exact}"
     for (p, kind), (true, _) in zip(found, exact, strict=True):
-        close(p, true, 1e-6 if disguise.fast_copy else 2e-8, f"the {kind} point")
+        within = 1e-6 if disguise.fast_copy else 2e-8
+        close([p, scale], [true, scale], within, f"the {kind} point")
 
 
 def s_curve(rng):
@@ -61,7 +62,7 @@ def relaxation(rng):
         family = family_of(disguise, {"U": (1, 1), "V": None}, reaction)
         guess = disguise.numbers({"U": -1.5, "V": -1})
         branch = followed(disguise, family, fr.Grid(disguise.closed(6, 1)), guess, -2, (-2, 6))
-        judge(branch, disguise, exact)
+        judge(branch, disguise, exact, scale=0.01)
         frequency = (slow * (1 - b**2 * slow)) ** 0.5
         close([k.frequency * disguise.time for k in branch.bifurcations], frequency, 1e-5, "ω")
 
