@@ -109,6 +109,9 @@ def eigenvalues(M: Array) -> tuple[Array, Array]:
     not_inverse = np.abs(left @ right - np.eye(M.shape[1])) + 8 * EPS * np.abs(left) @ np.abs(right)
     errors += np.einsum("wij,wji->wi", not_inverse, np.abs(changes))
     gaps = np.abs(values[:, :, None] - values[:, None]) + np.diag([np.inf] * M.shape[1])
+    # The change of the next order, in which a wrong vector shows.
+    pairs = np.sqrt(np.abs(changes * changes.swapaxes(1, 2)))
+    errors += 2 * (pairs * np.fmin(1, pairs / gaps)).sum(axis=2)
     errors += np.abs(change) * np.fmin(1, np.abs(change) / gaps.min(axis=2))
     stays_real = (values.imag == 0) & np.isrealobj(M)
     values = values + np.where(stays_real, change.real, change)
