@@ -1,7 +1,6 @@
 """A mistake, or a press of Stop, in a few lines: the user's own code, and the library's message."""
 
 import dis
-import functools
 import linecache
 import sys
 import textwrap
@@ -19,22 +18,15 @@ _LONGEST_SOURCE = 120  # characters of a call, which may span many lines
 
 
 def install(shell: Any) -> None:
-    show = shell.showtraceback
+    whole = shell.InteractiveTB.structured_traceback
 
-    @functools.wraps(show)
-    def showtraceback(exc_tuple: Any = None, *arguments: Any, **keywords: Any) -> None:
+    def structured_traceback(kind: Any, error: Any, *arguments: Any, **keywords: Any) -> Any:
         # Under %tb no error is being handled, so that shows the last one whole.
-        error: Any = (exc_tuple or sys.exc_info())[1]
-        lines = shell.InteractiveTB.mode != "Verbose" and error and _short_form(shell, error)
-        if lines:
-            vars(error)["_render_traceback_"] = lambda: lines
-        try:
-            show(exc_tuple, *arguments, **keywords)
-        finally:
-            if lines:
-                del vars(error)["_render_traceback_"]
+        shorten = error is sys.exception() and shell.InteractiveTB.mode != "Verbose"
+        lines = _short_form(shell, error) if shorten else []
+        return lines or whole(kind, error, *arguments, **keywords)
 
-    shell.showtraceback = showtraceback
+    shell.InteractiveTB.structured_traceback = structured_traceback
 
 
 def _short_form(shell: Any, error: BaseException) -> list[str]:
@@ -48,7 +40,7 @@ def _short_form(shell: Any, error: BaseException) -> list[str]:
         return kept
     frames = _frames(error)
     ours = [k for k, (frame, _) in enumerate(frames) if _is_ours(frame)]
-    if not ours or hasattr(error, "_render_traceback_"):
+    if not ours:
         return []
     in_users_function = any(_is_users(frame) for frame, _ in frames[ours[-1] :])
     if not (stopped or in_users_function or _is_deliberate(error)):
