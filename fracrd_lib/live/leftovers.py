@@ -3,8 +3,8 @@
 Jupyter runs the cells below a failed one if it is asked to, and at times during "Run All" too.
 """
 
-import ast
 import re
+import symtable
 from collections.abc import Collection
 from functools import cache
 from typing import Any
@@ -72,18 +72,13 @@ leftovers_of = cache(Leftovers)  # one for each shell
 def _names(source: str) -> tuple[set[str], set[str]]:
     """The global names that a cell reads, and those that it sets. No import is ever old."""
     try:
-        tree = ast.parse(source)
+        cell = symtable.symtable(source, "<cell>", "exec")
     except (SyntaxError, ValueError):
         return set(), set(re.findall(r"\w+", " ".join(_ASSIGNED.findall(source))))
-    written = set()
-    for statement in tree.body:
-        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
-            written.add(statement.name)
-        else:
-            written |= _used(statement, ast.Store)
-    own = _used(tree, ast.Store) | {node.arg for node in ast.walk(tree) if type(node) is ast.arg}
-    return _used(tree, ast.Load) - own, written
+    return _read(cell), {name.get_name() for name in cell.get_symbols() if name.is_assigned()}
 
 
-def _used(tree: ast.AST, use: type) -> set[str]:
-    return {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, use)}
+def _read(scope: symtable.SymbolTable) -> set[str]:
+    """The global names that a scope reads, with the functions and classes in it."""
+    names = (name for name in scope.get_symbols() if name.is_global() and name.is_referenced())
+    return {name.get_name() for name in names}.union(*map(_read, scope.get_children()))
