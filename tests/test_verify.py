@@ -45,6 +45,11 @@ def test_a_number_may_move_by_its_tolerance_and_no_more(place, name, scatter, ch
     assert line.startswith(name)
 
 
+def test_each_tolerance_has_a_reason_and_no_misspelt_key():
+    for rule in verify.TOLERANCES:
+        assert {"why"} < rule.keys() <= {"why", "notebooks", "numbers", "relative", "absolute"}
+
+
 def test_verdicts_parameters_and_missing_numbers_are_named_but_not_times():
     old, new = (committed("resolved/18_patterns_resolved") for _ in range(2))
     first, second = new["claims"][:2]

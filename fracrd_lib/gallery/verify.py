@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import yaml
 
@@ -14,21 +14,7 @@ from .._files import user_path
 from ..experiment import provenance, results_file
 from .outline import RESOLVED
 
-
-class Tolerance(NamedTuple):
-    """One rule of `tolerances.yaml`."""
-
-    why: str
-    notebooks: str = ""
-    numbers: str = ""
-    relative: float = 0.0
-    absolute: float = 0.0
-
-
-TOLERANCES = [
-    Tolerance(**rule)
-    for rule in yaml.safe_load(Path(__file__).with_name("tolerances.yaml").read_text("utf-8"))
-]
+TOLERANCES = yaml.safe_load(Path(__file__).with_name("tolerances.yaml").read_text("utf-8"))
 
 
 def differences(committed: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
@@ -55,9 +41,9 @@ def _measured_parts(results: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _allowed(notebook: str, name: str, value: float) -> float:
-    rules = (r for r in TOLERANCES if re.search(r.notebooks, notebook))
-    rule = next(r for r in rules if re.search(r.numbers, name))
-    return rule.relative * abs(value) + rule.absolute
+    rules = (r for r in TOLERANCES if re.search(r.get("notebooks", ""), notebook))
+    rule = next(r for r in rules if re.search(r.get("numbers", ""), name))
+    return rule.get("relative", 0) * abs(value) + rule.get("absolute", 0)
 
 
 def _committed(gallery: Path, notebook: str) -> dict[str, Any]:
