@@ -8,10 +8,8 @@ They sit in comments because papermill reads only plain assignments, before any 
 
 import ast
 import contextlib
-import io
 import json
 import re
-import tokenize
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -19,7 +17,7 @@ from .._checks import among
 from . import SIMPLE, WRAPPERS, Kind, choice, flag, many, optional, parameter_files, real, text
 
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
-_DECLARATION = re.compile(rf"<(\w[\w |]*?)(?: from ({_NUMBER}) to ({_NUMBER}))?>\s*$")
+_DECLARATION = re.compile(rf"#.*<(\w[\w |]*?)(?: from ({_NUMBER}) to ({_NUMBER}))?>\s*$")
 
 
 class Declared(NamedTuple):
@@ -65,11 +63,10 @@ def _lines(cell: str) -> dict[str, tuple[re.Match[str] | None, ast.expr | None]]
     assigned = assignments(cell)
     if not assigned.pop("out", None):
         return {}
-    tokens = tokenize.generate_tokens(io.StringIO(cell).readline)
-    comments = {token.start[0]: token.string for token in tokens if token.type == tokenize.COMMENT}
+    rows = cell.split("\n")
     found = {}
     for name, statement in assigned.items():
-        ends = (comments.get(line or 0, "") for line in (statement.lineno, statement.end_lineno))
+        ends = rows[statement.lineno - 1], rows[(statement.end_lineno or statement.lineno) - 1]
         found[name] = next(filter(None, map(_DECLARATION.search, ends)), None), statement.value
     return found if any(match for match, _ in found.values()) else {}
 
