@@ -19,27 +19,17 @@ from ..experiment.catalogue import Notebook
 from . import receipts
 from .kernels import LOG, Kernels
 
-_ATOMIC = "fracrd-atomic:"
 _KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 # Each failure is reported once, by its Outcome.
 logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
-class _AtomicFiles:
+class _AtomicFiles(papermill.iorw.LocalHandler):
     """Atomic writes for papermill, which would rewrite the notebook in place after each cell."""
 
-    def read(self, path: str) -> str:
-        return Path(path.removeprefix(_ATOMIC)).read_text("utf-8")
-
     def write(self, text: str, path: str) -> None:
-        write_bytes(Path(path.removeprefix(_ATOMIC)), text.encode())
-
-    def pretty_path(self, path: str) -> str:
-        return path.removeprefix(_ATOMIC)
-
-
-papermill.iorw.papermill_io.register(_ATOMIC, _AtomicFiles())
+        write_bytes(Path(path), text.encode())
 
 
 @dataclasses.dataclass
@@ -160,8 +150,9 @@ class Job:
         content.metadata["kernelspec"] = _KERNELSPEC
         content.metadata["papermill"] = {}  # which marks it as ours to overwrite
         write_bytes(self.executed, nbformat.writes(content).encode())
-        # papermill treats a path as a format string.
-        path = _ATOMIC + str(self.executed).replace("{", "{{").replace("}", "}}")
+        # papermill picks a handler by the start of a path, and treats the path as a format string.
+        papermill.iorw.papermill_io.register(str(self.executed), _AtomicFiles())
+        path = str(self.executed).replace("{", "{{").replace("}", "}}")
         parameters = self.parameters | {"out": str(self.folder)}
         with kernels.papermill_options(self.folder, self.cwd) as options:
             papermill.execute_notebook(path, path, parameters, progress_bar=False, **options)
