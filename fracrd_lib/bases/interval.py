@@ -54,6 +54,7 @@ class Interval(PolynomialBasis):
         self._keep_derivative(np.outer(legendre, 1 / legendre) / (gaps + np.eye(self.N)))
 
     def _keep_derivative(self, matrix: Array) -> None:
+        np.fill_diagonal(matrix, 0)
         self._derivative = matrix - np.diag(matrix.sum(axis=1))  # a constant has none
         self._held: Sequence[int] = ()
         self._variants: dict[tuple[int, ...], Interval] = {(): self}
