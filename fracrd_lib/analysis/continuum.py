@@ -37,7 +37,7 @@ def edge(equations: SteadyEquations, u: Array, speed: float, kept: Conserved) ->
         alike = basis.parities == 1 or (basis.decays and k in equations.free_axes)
         ends.append([-1] if alike else [-1, 0])
     jacobian = far_away(any(basis.decays for basis in grid.bases))
-    for corner in nodes[np.ix_(*ends)].ravel() if len(endless) == grid.dim else ():
+    for corner in nodes[np.ix_(*ends)].ravel().tolist() if len(endless) == grid.dim else ():
         if (free := np.all([_unconfined(equations, corner, k) for k in endless], axis=0)).any():
             found.append(fastest(Waves(jacobian, [corner], kept if free.all() else NOTHING, free)))
     floor = max(wave.rate for wave in found)
