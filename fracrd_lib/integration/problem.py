@@ -58,6 +58,7 @@ class Problem:
     tol_given: bool = False
     stop: Condition | None = None
     findings: Sequence[Finding] = ()  # what is known to limit it before it runs
+    smoothed: Initial | None = None  # what an `AutoGrid` starts from, in place of `initial`
 
     @classmethod
     def checked(
@@ -157,7 +158,7 @@ class Problem:
 
     def initial_fields(self) -> dict[str, Array]:
         """Each species' initial values on the whole grid."""
-        fields = initial_fields(self.model, self.grid, self.initial, self.times[0])
+        fields = initial_fields(self.model, self.grid, self.smoothed or self.initial, self.times[0])
         for name, far in self.model.far_field.items():
             for axis, odd_part in self.layout.asymmetry(fields[name], far).items():
                 if odd_part > symmetry_tolerance(self.layout.dtype):

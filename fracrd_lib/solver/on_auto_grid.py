@@ -49,7 +49,7 @@ def _started(problem: Problem, first: FirstGrid, blind: float) -> Problem:
     if problem.stop and first.smooths:
         value = problem.stop(start, first.grid, problem.initial_fields())
         problem = replace(problem, stop=replace(problem.stop, first=value, after=start + blind))
-    return replace(problem, initial=first.initial)
+    return replace(problem, smoothed=first.initial)
 
 
 def _early_event(problem: Problem, first: FirstGrid, budget: Budget | None) -> _Early | None:
@@ -112,9 +112,7 @@ def _attempt(given: Problem, options: Options, tighter: float) -> tuple[Solution
     try:
         solution = simulate(problem, replace(options, smoothings=smoothings), remesher)
     except BlowUpError as error:
-        error.solution.initial = given.initial
         if causes := remesher.findings(None, error.solution.grid):
             warn(" Also, ".join(f.text for f in causes), ResolutionWarning)
         raise
-    solution.initial = given.initial
     return solution, 1.0 if final else remesher.history.amplification

@@ -97,7 +97,6 @@ def solve(
         partial = solution or getattr(interrupt, "solution", None)
         if partial is None or problem is None:
             return None
-        partial.initial = initial
         return partial, f"at t = {partial.times[-1]:.4g} of {problem.times[-1]:g}"
 
     with interrupts.keeping(so_far):
