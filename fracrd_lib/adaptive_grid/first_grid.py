@@ -9,6 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from ..diagnostics import linear_theory as theory
+from ..diagnostics.forecast import GrowthForecast
 from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
 from ..grid import AXES
@@ -18,7 +19,6 @@ from ..stepping.state import Intervals
 from .budget import Budget
 from .features import Features
 from .fitting import Axis
-from .forecast import GrowthForecast
 from .problem_features import ProblemFeatures
 from .singularities import Singularities
 from .size_field import SizeField, measured_size_field, roughness
@@ -74,7 +74,7 @@ class FirstGrid:
         self.forecast = GrowthForecast(equations, raw, intervals, found.forced_until())
         far_away = self.forecast.far_away(start, self.growth_rate)
         places = [found.places(axis) for axis in range(problem.grid.dim)]
-        anywhere = max(far_away, self.forecast.anywhere(places))
+        anywhere = max(far_away, float(self.forecast.anywhere(places)[-1]))
         # A faint bump that will grow, or outlast the others, is held to tol in its own right.
         least = budget.threshold(anywhere + self._thinning(), 0.0)
         seeds = max(least, budget.tol * found.faintest_peak(least))

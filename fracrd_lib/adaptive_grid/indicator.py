@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from ..diagnostics.forecast import GrowthForecast
 from ..diagnostics.linear_theory import ripple_share, tail_power
 from ..grid.indicators import unsettled
 from ..integration.problem import Problem
 from ..stepping.error_weights import FADED, Scales
 from ..stepping.state import State
 from .budget import Budget
-from .forecast import GrowthForecast
 from .history import MeshHistory
 from .size_field import SizeField, measured_size_field, roughness
 
