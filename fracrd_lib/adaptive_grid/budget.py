@@ -35,7 +35,7 @@ class Budget:
         self.underflow = 1e3 * number_range(dtype)[0]  # modes are set to zero near this
         self.tol = max(min(self.asked / tighter, _LOOSEST), self.noise)
         self.span = (-auto.window, auto.window) if auto.window else (-math.inf, math.inf)
-        self._padding = 0.0
+        self.influence = 0.0  # the distance from which something can still be felt in the span
         self.most_each = auto.max_nodes or _MOST_NODES[auto.dim]
         snapshots = 0 if stored else 2 * len(problem.times)
         node_bytes = len(problem.model.species) * (8 * _ARRAYS + dtype.itemsize * snapshots)
@@ -64,13 +64,10 @@ class Budget:
         """Raise tol towards an `error` that is already made, since no grid can mend that."""
         self.tol = min(max(self.tol, error), _LOOSEST)
 
-    def pad(self, distance: float) -> None:
-        """Widen the window by the `distance` from which something can still be felt in it."""
-        self._padding = min(distance, _MOST_PADDING * (self.span[1] - self.span[0]))
-
     @property
     def padded(self) -> tuple[float, float]:
-        return self.span[0] - self._padding, self.span[1] + self._padding
+        padding = min(self.influence, _MOST_PADDING * (self.span[1] - self.span[0]))
+        return self.span[0] - padding, self.span[1] + padding
 
     @property
     def far_from_window(self) -> float:

@@ -43,7 +43,7 @@ class ProblemFeatures:
         self.findings: list[Finding] = []
         self.given = by_species(problem.model, self._dim, problem.initial)
         length = self.diffusion_length(self.duration)
-        self._influence = 2 * length * math.sqrt(math.log(1 / budget.tol))
+        budget.influence = 2 * length * math.sqrt(math.log(1 / budget.tol))
         self.seed_needs = [SizeField()] * self._dim
         self._find_features()
         if endless := [each for found in self.everything for each in found.panels if each.endless]:
@@ -64,7 +64,6 @@ class ProblemFeatures:
         self.findings += nothing_found(problem, at_rest, bool(self.sources))
 
     def _find_features(self) -> None:
-        self.budget.pad(self._influence)
         find = partial(Features, dim=self._dim, span=self.budget.padded, tol=self.budget.tol)
         profiles = dict(sources.data_profiles(self.problem, self.problem.model.species))
         self.data = {name: find(self._checked(name, profiles.get(name))) for name in self.given}
@@ -77,7 +76,7 @@ class ProblemFeatures:
         """The features of each reaction away from the far field, where the solution may come."""
         equations, start = self.problem.equations, self._intervals[0].start
         ends = [end for found in self.everything for k in range(self._dim) for end in found.bulk(k)]
-        reach = max(map(abs, ends), default=0) + self._influence
+        reach = max(map(abs, ends), default=0) + self.budget.influence
         deviations = self._deviations(_DEFAULT_SIZE)
         for role, term in equations.given.items():
             if term.names & set(equations.grid.axes) and term.names & set(equations.species):
