@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from .._checks import Array
 from ..integration.observer import Observer, Run
 from ..integration.problem import Problem
 from ..results.resolution import read_snapshot
@@ -17,33 +16,28 @@ class DomainCheck(Observer):
     """Ends a run that has left the values for which its reactions are defined, and says where."""
 
     def before_snapshot(self, run: Run, state: State) -> None:
-        if failure := _undefined_snapshot(run, state.fields):
+        """Fail where a reaction has no value, if the grid's ripple cannot explain that."""
+        equations, system, t = run.problem.equations, run.scheme.system, run.clock.t
+        model, grid, fields = equations.model, equations.grid, state.fields
+        at_start = system.floors and run.clock.steps == 0
+        if not at_start and system.reaction.trespass <= SNAPSHOT_MARGIN:
+            return
+        if at_start and (failure := undefined_rate(equations, fields, t, limits=True)):
             raise failure
+        ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
+        system.reaction_at(run.scheme.u, t)
+        if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
+            return
+        lowest = min(fields, key=lambda k: fields[k].min() / (np.abs(fields[k]).max() or 1))
+        least = fields[lowest].min()
+        text = f"The reactions are undefined where {lowest} passes 0, yet it falls to {least:.3g}."
+        falls = StepFailure(np.equal(model.species, lowest), text, undefined=True)
+        raise undefined_rate(equations, fields, t, limits=False) or falls
 
     def after_failure(self, run: Run) -> None:
         scheme = run.scheme
         if failure := scheme.system.find_undefined(lambda: scheme.attempt(*scheme.attempted)):
             raise failure
-
-
-def _undefined_snapshot(run: Run, fields: dict[str, Array]) -> StepFailure | None:
-    """Where a reaction has no value at a snapshot, if the grid's ripple cannot explain that."""
-    equations, system, t = run.problem.equations, run.scheme.system, run.clock.t
-    model, grid = equations.model, equations.grid
-    at_start = system.floors and run.clock.steps == 0
-    if not at_start and system.reaction.trespass <= SNAPSHOT_MARGIN:
-        return None
-    if at_start and (failure := undefined_rate(equations, fields, t, limits=True)):
-        return failure
-    ripple = max(r.ripple / (r.size or 1) for r in read_snapshot(model, grid, fields))
-    system.reaction_at(run.scheme.u, t)
-    if system.reaction.trespass <= max(SNAPSHOT_MARGIN, _RIPPLE_MARGIN * ripple):
-        return None
-    lowest = min(fields, key=lambda name: fields[name].min() / (np.abs(fields[name]).max() or 1))
-    least = fields[lowest].min()
-    text = f"The reactions are undefined where {lowest} passes 0, yet it falls to {least:.3g}."
-    falls = StepFailure(np.equal(model.species, lowest), text, undefined=True)
-    return undefined_rate(equations, fields, t, limits=False) or falls
 
 
 def failure_text(problem: Problem, last: State, species: str, failure: StepFailure) -> str:
