@@ -24,9 +24,9 @@ def slope(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> Ar
     else:
         h = NUDGE * (np.abs(u) + _LEAST_SHARE * size_of(formula, inputs, name))
         above, below = (formula(inputs | {name: u + step}) for step in (h, -h))
-        found = (above - below) / (2 * h)
+        found = (1.0 * above - below) / (2 * h)
         if not np.isfinite(found).all():  # at the edge of where it is defined
-            found = np.where(np.isfinite(found), found, (above - formula(inputs)) / h)
+            found = np.where(np.isfinite(found), found, (1.0 * above - formula(inputs)) / h)
     return np.where(np.isfinite(found), found, 0)
 
 
@@ -36,7 +36,7 @@ def size_of(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> 
         return float(size)
     with np.errstate(all="ignore"):
         here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
-        slopes = np.array([np.abs(f - here).max() for f in there]) / _SIZES
+        slopes = np.array([np.abs(f - 1.0 * here).max() for f in there]) / _SIZES
         return 1e12 * float(_SIZES[np.argmax(np.abs(np.diff(np.log(slopes))) < 1e-3)])
 
 
