@@ -1,7 +1,7 @@
 """The edge of the continuous spectrum: the fastest wave on the far field, in any direction."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from typing import cast
 
 import numpy as np
@@ -18,7 +18,7 @@ from .eigenvalues import rightmost
 from .equations import SteadyEquations
 from .fastest_wave import LADDER, Wave, fastest
 from .invariants import NOTHING, Conserved, conserved
-from .waves import Waves, eigenvalues
+from .waves import Waves
 
 _UNIFORM = 1e-6  # of the slopes: a far field that varies less is what is left of a tail
 _MATTERS = 1e-3, 30  # times the slowest rate, between which the damping of a wave matters
@@ -78,7 +78,8 @@ class _Ring(SteadyEquations):
 def _across(waves: Waves, far: Array, speed: float, axis: int, end: int, floor: float) -> Wave:
     """The fastest wave along `axis`, where each is an eigenproblem across it."""
     whole = cast(SteadyEquations, waves.equations)
-    M = waves.matrices(np.outer(np.eye(waves.dim)[axis], [0, *LADDER]))[0]
+    along = np.eye(waves.dim)[:, [axis]]
+    M = waves.matrices(along * [0, *LADDER])[0]
     rates = np.append(np.abs(np.linalg.eigvals(M[0])), whole.slow_damping.max())
     changes = np.abs((M[1:] - M[0]).diagonal(axis1=1, axis2=2)) / np.median(rates[rates > 0])
     bases, place = list(whole.grid.bases), whole.grid.bases[axis].nodes[end]
@@ -98,12 +99,17 @@ def _across(waves: Waves, far: Array, speed: float, axis: int, end: int, floor: 
         return Wave(values[first].real.item(), errors[first], values[first], (k,))
 
     matters = ((changes > _MATTERS[0]) & (changes < _MATTERS[1])).any(axis=1)
-    spaced = np.arange(len(LADDER)) % (1 + matters.sum() // 12) == 0
-    # A narrow top lies near one that the waves would have if nothing varied across them.
-    rising = np.diff(eigenvalues(M)[0].real.max(axis=1)) > 0
-    tried = [0.0, *LADDER[matters & (spaced | (rising & ~np.roll(rising, -1)))].tolist()]
+    tried = [0.0, *LADDER[matters][:: 1 + matters.sum() // 12].tolist()]
+    # A top may be too narrow for those. It is then near that of a wave that fits between the walls.
+    half_wave = np.array([[np.pi / np.ptp(basis.span)] for basis in whole.grid.bases])
+
+    def growth(across: Array, k: Array) -> tuple[Array, Array, Array]:
+        return waves.margins(across + along * k[0])
+
+    tops = (fastest(waves, partial(growth, n * half_wave), along_x=True) for n in (0, 0.5, 1))
+    tried = sorted({*tried, *(min(top.wavenumber, tried[-1]) for top in tops)})
     for low, k, high in [*zip(tried, tried[1:], tried[2:], strict=False)]:
         if at(k).rate - at(k).error > max(at(low).rate, at(high).rate):
-            top = scipy.optimize.minimize_scalar(lambda k: -at(k).rate, (low, k, high), tol=1e-5)
-            tried.append(float(top.x))
+            peak = scipy.optimize.minimize_scalar(lambda k: -at(k).rate, (low, k, high), tol=1e-5)
+            tried.append(float(peak.x))
     return max(map(at, tried), key=lambda wave: wave.rate - wave.error)

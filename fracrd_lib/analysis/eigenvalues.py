@@ -50,7 +50,7 @@ def rightmost(jacobian: Jacobian, count: int, edge: float) -> tuple[Array, Array
         order = np.lexsort([-values.imag, -values.real])[:count]
         # The slowest need a shift near them, and the fastest are lost if it is too near.
         first, distance = values[order[0]], shift - values.real.max()
-        span = max(np.abs(values[order] - first).max(), abs(first.real), errors[order[0]])
+        span = max(np.abs(values[order] - first).max(), abs(first.real), 1e3 * errors[order[0]])
         if len(order) < min(count, equations.free.sum()):
             span = max(span, abs(distance) / _LOST**0.75)
         elif not span or 0 < distance < (1e4 if converged else 10) * span:

@@ -8,7 +8,26 @@ import pytest
 import fracrd_lib as fr
 
 # Each of these once ended wrong, or with a warning that was false.
-HARD = 2, 22, 32, 44, 68, 75, 121, 293, 1036, 1159, 1207, 1430, 1641, 1648, 2025, 10049
+HARD = (
+    2,
+    22,
+    32,
+    44,
+    68,
+    75,
+    121,
+    293,
+    1036,
+    1159,
+    1207,
+    1430,
+    1641,
+    1648,
+    2025,
+    10049,
+    20080,
+    20110,
+)
 
 
 @pytest.mark.parametrize("family", sorted(generated_analysis.FAMILIES.keys() - {"square_well"}))
