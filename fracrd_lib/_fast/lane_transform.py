@@ -83,15 +83,18 @@ def transform(
     """`lines[i, parity]` to `target[:, first + i]`, for at least as many lines as there are lanes.
 
     The start of line i is read from `low_in[i]` instead, and written to `low_out[:, i]`.
+    Either may be empty. Each half of `work` must hold a line in every lane, and one row to spare.
     """
     count, size, width = len(lines), len(target), lane_count(lines)
+    aligned = work[(BYTES - np.intp(work.ctypes.data) % BYTES) // work.itemsize :]
     for group in range(0, count, width):
-        start, a, b = min(group, count - width), work[0], work[1]
+        start, a, b = min(group, count - width), aligned, aligned[len(work) // 2 :]
         for piece in range(0, size, 128):
             stop = min(piece + 128, size)
             middle = min(max(low_in.shape[1], piece), stop)
             for lane in range(width):
-                _scatter(low_in[start + lane, piece:middle], a[piece * width + lane :])
+                if piece < middle:
+                    _scatter(low_in[start + lane, piece:middle], a[piece * width + lane :])
                 _scatter(lines[start + lane, parity, middle:stop], a[middle * width + lane :])
         _combine(plan.before, 0, size, a, b, 0, width)
         stride = 1

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import threading
 from collections.abc import Sequence
 from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
@@ -66,6 +65,9 @@ class FastTransform:
         self._mixings = [np.array(kind.mixing.T, dtype, order="C") for kind in kinds]
         has_kernels = payoff.POSSIBLE and not kinds[0].centre_node
         self._suits_lanes = has_kernels and radices(root_weights.size)
+        # Two buffers of lanes, with room to align them. The odd rows keep them apart in the cache.
+        self._work_size = 2 * (root_weights.size + 9) * BYTES // dtype.itemsize
+        self._no_waves = np.empty((0, 0), dtype)
 
     @cached_property
     def _kernels(self) -> list[Any]:
@@ -112,10 +114,12 @@ class FastTransform:
 
     def _by_lanes(self, parity: int, lines: Array, k: int, target: Array, first: int) -> None:
         mixing, count = self._mixings[parity], len(lines)
-        low, dtype = len(mixing), lines.dtype
-        work, low_in, low_out = _scratch.buffers(len(target), low, count, dtype, self._inverse)
-        if low_in.size:
-            np.matmul(lines[:, k, :low], mixing, out=low_in)
+        low, work = len(mixing), np.empty(self._work_size, lines.dtype)
+        low_in = low_out = self._no_waves
+        if low and self._inverse:
+            low_in = lines[:, k, :low] @ mixing
+        elif low:
+            low_out = np.empty((low, count), lines.dtype)
         self._kernels[parity](lines, k, low_in, low_out, target, first, work)
         if low_out.size:
             np.matmul(mixing, low_out, out=target[:low, first : first + count])
@@ -129,26 +133,3 @@ def _kernel(
 
     values = np.frombuffer(factors, dtype)
     return partial(transform, plan(odd_at_centre, odd_at_wall, values, inverse=inverse))
-
-
-class _Scratch(threading.local):
-    """Each thread's own memory. Cutting it anew would take as long as a small transform."""
-
-    def __init__(self) -> None:
-        self._memory, self.buffers = np.empty(0, np.uint8), lru_cache(maxsize=32)(self._cut)
-
-    def _cut(
-        self, length: int, low: int, count: int, dtype: np.dtype, inverse: bool
-    ) -> tuple[Array, Array, Array]:
-        """Two aligned buffers for lanes, and one for the `low` waves going in or coming out."""
-        lanes = 2 * (length + 9) * BYTES  # the odd rows keep the two apart in the cache
-        if len(self._memory) < (size := lanes + low * count * dtype.itemsize):
-            memory = np.empty(size + BYTES, np.uint8)
-            self._memory = memory[-memory.ctypes.data % BYTES :][:size]
-            self.buffers.cache_clear()
-        work, spare = np.split(self._memory[:size].view(dtype), [lanes // dtype.itemsize])
-        low_in, low_out = np.split(spare, [inverse * spare.size])
-        return work.reshape(2, -1), low_in.reshape(count, -1), low_out.reshape(-1, count)
-
-
-_scratch = _Scratch()
