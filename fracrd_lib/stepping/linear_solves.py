@@ -283,10 +283,7 @@ def _real_parts(values: Array) -> tuple[Array, ...]:
 
 def _times(matrices: Array, vectors: Array) -> Array:
     """`[i, j, point]` times `[j, point]`."""
-    total = matrices[:, 0] * vectors[0]
-    for j in range(1, len(vectors)):
-        total += matrices[:, j] * vectors[j]
-    return total
+    return (matrices * vectors).sum(axis=1)
 
 
 def _inverse(matrices: Array) -> Array:
