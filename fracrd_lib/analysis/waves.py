@@ -12,6 +12,7 @@ from .equations import EPS
 from .invariants import NOTHING, Conserved, pivots
 
 _EDGES = np.array([-0.5, 0.5])  # times απ, of the sector in which waves grow
+_DWARFED = 3.0  # two powers that are e³ times below a third balance nothing
 _NEWTON_STEPS = 16  # each moves ln z by 1 at most
 
 
@@ -130,6 +131,8 @@ def _mixed_roots(M: Array, orders: Array) -> tuple[Array, Array]:
     powers, logs = np.array([*terms]), np.log(np.transpose([*terms.values()]))
     a, b = np.triu_indices(len(powers), 1)
     moduli = (logs[:, a] - logs[:, b]).real / (powers[b] - powers[a])
+    largest = (logs.real[:, None] + moduli[..., None] * powers).max(axis=2)
+    moduli[logs.real[:, a] + moduli * powers[a] < largest - _DWARFED] = np.nan
     xi = np.hstack([moduli + 1j * np.pi * turn for turn in (0.03, 0.9, *_EDGES * orders.min())])
     steps = np.full(xi.shape, np.inf)
     for _ in range(_NEWTON_STEPS):

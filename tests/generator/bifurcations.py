@@ -171,9 +171,24 @@ def brusselator(rng):
     turing = optimize.minimize_scalar(
         lambda log_k: at_zero_growth(0, np.exp(log_k)), (-1, 1), tol=1e-12
     )
-    frequency = optimize.brentq(lambda w: at_zero_growth(1j * w, 0).imag, 1e-3, 1e4, xtol=1e-14)
-    hopf = at_zero_growth(1j * frequency, 0).real
-    exact = min((turing.fun, "turing", np.exp(turing.x), 0), (hopf, "hopf", 0, frequency))
+
+    def oscillation(k):
+        if at_zero_growth(1e-3j, k).imag > 0:  # it never oscillates
+            return 1e9, "", k, 0
+        w = optimize.brentq(lambda w: at_zero_growth(1j * w, k).imag, 1e-3, 1e4, xtol=1e-14)
+        return at_zero_growth(1j * w, k).real, "wave" if k else "hopf", k, w
+
+    exact = min((turing.fun, "turing", np.exp(turing.x), 0), oscillation(0))
+    kinds = [exact[1]]
+    if min(orders) < 1:  # then a long wave may begin before the uniform oscillation
+        near = min(np.geomspace(1e-14, 0.1, 40), key=oscillation)
+        found = optimize.minimize_scalar(
+            lambda z: oscillation(near * np.exp(z))[0], bounds=(-1, 1), options={"xatol": 1e-8}
+        )
+        wave = oscillation(near * np.exp(found.x))
+        tie = abs(wave[0] / exact[0] - 1) < 1e-10
+        exact = min(exact, wave)
+        kinds = ["hopf", "wave"] if tie else [exact[1]]
     bounds, on_a_grid = (
         (uniform(rng, 0.1, 1), exact[0] * uniform(rng, 1.05, 3)),
         orders == (1, 1) and rng.uniform() < 0.3,
@@ -188,7 +203,7 @@ def brusselator(rng):
         found = fr.onset(
             family, np.multiply(bounds, disguise.unit_of_p), disguise.numbers({"U": a, "V": 1})
         )
-        assert found.kind == exact[1], f"{found}, not {exact}"
+        assert found.kind in kinds, f"{found}, not {exact}"
         lag = (
             1e-8 ** min(orders) * disguise.fast_copy * 300
             if min(orders) < 1
