@@ -180,10 +180,10 @@ def brusselator(rng):
 
     exact = min((turing.fun, "turing", np.exp(turing.x), 0), oscillation(0))
     kinds = [exact[1]]
-    if min(orders) < 1:  # then a long wave may begin before the uniform oscillation
-        near = min(np.geomspace(1e-14, 0.1, 40), key=oscillation)
+    if min(orders) < 1:  # then a moving wave may begin before the uniform oscillation
+        near = min(np.geomspace(1e-14, 10, 120), key=oscillation)
         found = optimize.minimize_scalar(
-            lambda z: oscillation(near * np.exp(z))[0], bounds=(-1, 1), options={"xatol": 1e-8}
+            lambda z: oscillation(near * np.exp(z))[0], bounds=(-0.3, 0.3), options={"xatol": 1e-8}
         )
         wave = oscillation(near * np.exp(found.x))
         tie = abs(wave[0] / exact[0] - 1) < 1e-10
