@@ -28,7 +28,7 @@ class Dispersion:
     """What `dispersion` finds. A small wave of wavenumber k goes as e^(ik·x + λt).
 
     With a `time_order` α, λ is the factor in its Caputo equation, and the wave grows only if
-    |arg λ| < απ/2. `stable` and `speed` allow for that, also for unlike orders.
+    abs(arg λ) < απ/2. `stable` and `speed` allow for that, also for unlike orders.
 
     Attributes:
         state: the value of each species.
