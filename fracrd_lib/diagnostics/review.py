@@ -11,10 +11,10 @@ from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed, nudges_of, secants
 from ..formulas.formula import Formula
+from ..grid.table import Table
 from ..integration.finding import Finding
 from ..integration.problem import FINEST_LIMIT, Problem
 from ..integration.profile import Profile
-from ..integration.tables import Table
 from ..results.resolution import Review
 from ..results.snapshots import Snapshots
 from ..stepping.state import Intervals

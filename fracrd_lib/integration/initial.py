@@ -12,9 +12,10 @@ from ..formulas.formula import parsed
 from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid
 from ..grid.labels import MEMORY_ATTRIBUTE, as_xarray, labelled, own_bases
+from ..grid.table import Table
 from .finding import Finding
 from .profile import Profile, coords_of, peak_of
-from .tables import Table, as_array
+from .tables import as_array
 
 
 class EarlierRun(Protocol):
