@@ -1,6 +1,6 @@
 """Fractional reaction-diffusion equations, u_t = −D(−Δ)^s u + f(u), on all of R^d."""
 
-# ruff: noqa: F403, F405
+# ruff: noqa: F401, F403
 import importlib
 from typing import TYPE_CHECKING, Any
 
@@ -30,58 +30,21 @@ from .solver.solution import BlowUpError, Solution
 from .stepping.schemes.scheme import Scheme
 from .stepping.schemes.stability import amplification_factor, phi_functions
 
+_ANALYSES = "continuation", "dispersion", "fit", "load", "onset", "spectrum", "steady_state"
+_THEIR_RESULTS = "Bifurcation", "Branch", "Dispersion", "Fit", "Onset", "Spectrum", "SteadyState"
+_LAZY = *_ANALYSES, *_THEIR_RESULTS, "AnalysisWarning", "ConvergenceError"
+
+
+def _is_ours(item: object) -> bool:
+    """Whether it is a class or a function of this library."""
+    return live.is_ours(getattr(item, "__module__", None))
+
+
 if TYPE_CHECKING:
     from .analysis import *
-
-__all__ = [
-    "AnalysisWarning",
-    "AutoGrid",
-    "Ball",
-    "Bifurcation",
-    "BlowUpError",
-    "Box",
-    "Branch",
-    "ConvergenceError",
-    "Dispersion",
-    "ErrorEstimate",
-    "Fit",
-    "FractionalLaplacian",
-    "Grid",
-    "Interval",
-    "MappedChebyshev",
-    "MappedCosine",
-    "MappedFourier",
-    "MappedSinc",
-    "Model",
-    "Onset",
-    "Operator",
-    "Radial",
-    "RadialInterval",
-    "ResolutionWarning",
-    "Riesz",
-    "Scheme",
-    "Solution",
-    "Spectrum",
-    "SteadyState",
-    "StiffnessWarning",
-    "Symbol",
-    "amplification_factor",
-    "continuation",
-    "dispersion",
-    "estimate_error",
-    "exact",
-    "fit",
-    "interrupted",
-    "load",
-    "measure",
-    "models",
-    "onset",
-    "phi_functions",
-    "random_field",
-    "solve",
-    "spectrum",
-    "steady_state",
-]
+else:  # a type checker would take a computed list for an empty one
+    __all__ = [name for name, item in globals().items() if _is_ours(item) and name[0] != "_"]
+    __all__ += ["exact", "measure", "models", *_LAZY]
 
 if _running_shell():
     live.install(_running_shell())
@@ -89,10 +52,10 @@ if _running_shell():
 
 def __getattr__(name: str) -> Any:
     """The names of `analysis` are loaded on their first use, which keeps the import quick."""
-    if name not in __all__:
+    if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(".analysis", __name__), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *_LAZY})

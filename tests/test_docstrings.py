@@ -11,7 +11,7 @@ import matplotlib as mpl
 import pytest
 
 import fracrd_lib as fr
-from fracrd_lib import experiment, kinds, plots
+from fracrd_lib import analysis, experiment, kinds, plots
 
 REFERENCE = (Path(__file__).parents[1] / "docs/reference.md").read_text("utf-8")
 ENTRY = re.compile(r"auto(class|function|exception|module):: ([\w.]+).*(?:\n +:members:(.*))?")
@@ -38,6 +38,14 @@ def examples():
                 named = isinstance(node, ast.FunctionDef | ast.ClassDef)
                 if named and ">>>" in (docstring := ast.get_docstring(node) or ""):
                     yield pytest.param(docstring, id=f"{path.stem}.{node.name}")
+
+
+def test_a_star_import_gives_the_public_names_and_no_others():
+    given = {}
+    exec("from fracrd_lib import *", {}, given)
+    lazy = {name for name, item in vars(analysis).items() if callable(item)}
+    assert {"Model", "solve", "exact", "measure", "models", *lazy} <= given.keys() <= {*dir(fr)}
+    assert not given.keys() & {"Any", "importlib", "live", "solver", "_running_shell"}
 
 
 def test_every_public_name_has_an_example():
