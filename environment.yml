@@ -21,6 +21,7 @@ dependencies:
   - nbformat>=5.10.4
   - numba>=0.60
   - numpy>=1.26
+  - openpyxl>=3.1
   - pandas>=2.1
   - papermill>=2.6
   - pillow>=10.2

@@ -69,11 +69,11 @@ def progress_bar(wanted: bool | None, start: float, end: float) -> AbstractConte
     return _bar(wanted, advance, total=1.0, bar_format=layout, mininterval=0.5, miniters=0)
 
 
-def counter(wanted: bool | None, title: str) -> AbstractContextManager[Show]:
+def counter(wanted: bool | None, title: str, unit: str) -> AbstractContextManager[Show]:
     """For work of unknown length: gives a function to call with a remark on each piece."""
 
     def advance(bar: Any, remark: str) -> None:
         bar.set_postfix_str(remark, refresh=False)
         bar.update()
 
-    return _bar(wanted, advance, desc=title, unit=" points")
+    return _bar(wanted, advance, desc=title, unit=f" {unit}")

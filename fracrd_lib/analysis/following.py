@@ -122,7 +122,7 @@ def continuation(
     with (
         interrupts.keeping(so_far),
         np.errstate(all="ignore"),
-        counter(progress, "following the branch") as count,
+        counter(progress, "following the branch", "points") as count,
     ):
         firsts = _first_stations(follower, path, state, start)
         stops.append(stop_at(firsts[0]))

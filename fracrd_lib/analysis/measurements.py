@@ -1,123 +1,114 @@
-"""A table of measurements, as people save it."""
+"""What was measured: the rows of a user's table, and the same quantities in a run."""
 
-import csv
-import itertools
-import os
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .. import _checks
-from .._files import user_path
+from .._checks import Array
+from .._tables import Columns
+from ..equations.boundaries import with_true_derivatives
+from ..equations.checks import check_terms
+from ..equations.model import Model
+from ..equations.spelling import Spelling
+from ..equations.terms import Terms
+from ..equations.terms_on_grid import TermsOnGrid
+from ..formulas.formula import parsed
+from ..grid import AXES, Grid
+from ..solver.solution import Solution
 
-_SIGMAS = "sigma", "sd", "std", "stdev", "σ"
-_EMPTY = {"", "na", "n/a", "#n/a", "nan", "<na>", "none", "null", "-", "–"}
-_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, as #DIV/0! is
+_SIGMAS = "sigma", "sd", "std", "stdev", "σ", "std_dev", "sem", "se", "stderr", "err", "error"
+_CHUNK = 2**18  # rows times nodes, held at a time
 
 
-def read_measurements(data: Any, axes: Sequence[str], species: Sequence[str]) -> pd.DataFrame:
-    """A row for each measured value: `t`, the axes, `species`, `value`, and `sigma` or NaN."""
-    if isinstance(data, str | os.PathLike):
-        data = _read_text(data)
-    try:
-        table = data.to_dataframe().reset_index() if hasattr(data, "dims") else pd.DataFrame(data)
-    except (ValueError, TypeError):
-        given = _checks.describe(data)
-        raise TypeError(f"data must be a table or its CSV file, not {given}") from None
-    if table.empty:
-        raise ValueError("data has no rows")
-    titles = table.columns.to_flat_index()
-    free, plain = ~titles.isin(["t", *axes, *species]), titles.map(_plain)
+class Quantity:
+    """A formula of the species, such as "u", "S + I" or "integral(I)"."""
+
+    def __init__(self, name: str, text: str, model: Model, grid: Grid) -> None:
+        formula = parsed(text, model.names, f"observe[{name!r}]", operators=True)
+        spelling, terms = Spelling(model.parameters), Terms()
+        tree = with_true_derivatives(spelling.plain(formula, formula.tree), grid)
+        self._pointwise = terms.split(formula, tree)
+        self._terms = TermsOnGrid(terms, grid, model.parameters, model.far_field)
+        check_terms(spelling, self._terms, formula.names, model.form.walls)
+        self._totals = {term.name for term in terms if term.kind == "integral"}
+        self.is_total = self._pointwise.names <= {*self._totals, *model.parameters, "t"}
+
+    def at(self, run: Solution, t: Array, points: Sequence[Array]) -> tuple[Array, float]:
+        """Its values at the times `t` and the `points`; and its largest size at any node."""
+        model, grid, snapshots = run.model, run.grid, run.snapshot_indices(t)
+        constants = {**model.parameters, **dict(zip(AXES, grid.coords, strict=False))}
+        states = [constants | run.snapshot(k) | {"t": t} for k, t in enumerate(run.times)]
+        states = [state | self._terms.values(state) for state in states]
+        inputs = {**model.parameters, **dict(zip(AXES, points, strict=False)), "t": t}
+        for name in self._pointwise.names - inputs.keys():
+            stack = np.array([state[name] for state in states])
+            if name in self._totals:
+                inputs[name] = stack.reshape(len(stack), -1)[snapshots, 0]
+            else:
+                own = model.grid_for(name, grid) if name in model.species else grid.open
+                far = model.far_field.get(name, 0)
+                inputs[name] = far + _interpolated(stack - far, snapshots, own, points)
+        sizes = np.abs([self._pointwise(state) for state in states])
+        return self._pointwise(inputs), sizes[np.isfinite(sizes)].max(initial=0)
+
+
+def _interpolated(stack: Array, snapshots: Array, grid: Grid, points: Sequence[Array]) -> Array:
+    """Each of these `snapshots` of `stack` at its own point."""
+    found, count = np.empty(snapshots.size), 1 + _CHUNK // grid.size
+    for rows in (slice(first, first + count) for first in range(0, found.size, count)):
+        values = stack[snapshots[rows]]
+        for basis, x in zip(grid.bases, points, strict=True):
+            values = np.einsum("pj...,pj->p...", values, basis.interpolation_matrix(x[rows]))
+        found[rows] = values
+    return found
+
+
+def read_measurements(
+    data: Any, grid: Grid, totals: Mapping[str, bool], columns: Mapping[str, str]
+) -> tuple[Any, Any]:
+    """A row for each measured value; and the table's columns that were not used.
+
+    The rows have `t`, the axes, `species`, `value`, and `sigma` or NaN. `totals` has each quantity
+    that may have been measured, with whether it needs no place. `columns` has the table's titles.
+    """
+    import pandas as pd
+
+    keys = ["t", *AXES[: grid.space_dim]]
+    table = Columns(data, "data", [*keys, *totals, *columns.values()])
+    for title in columns.values():
+        if table.find(title) is None:
+            raise table.lacking(f"the column {title!r} that columns= names")
 
     def column(*names: str) -> Any:
-        """The one whose title is the first name, or else is like any of them; or None."""
-        exact, alike = titles.isin(names[:1]), free & plain.isin([k.lower() for k in names])
-        found = table.loc[:, exact if exact.any() else alike]
-        if (count := found.shape[1]) > 1:
-            raise ValueError(f"data has {count} columns for {names[0]!r}: {list(found)}")
-        return _numbers(found.iloc[:, 0]) if count else None
+        return table.find(*([columns[name] for name in names if name in columns] or names))
 
-    places = {"t": column("t", "time")} | {axis: column(axis) for axis in axes}
-    places = {key: numbers for key, numbers in places.items() if numbers is not None}
-    values = {name: found for name in species if (found := column(name)) is not None}
-    if not (values and "t" in places and "x" in places):
-        raise ValueError(
-            f"data needs the columns t, x and one or more of {', '.join(species)}, "
-            f"but has {', '.join(map(str, table.columns))}"
+    places = {key: found for key in keys if (found := column(key)) is not None}
+    values = {name: found for name in totals if (found := column(name)) is not None}
+    needed = ["t"] if values and all(map(totals.get, values)) else ["t", *grid.axes]
+    if not (values and places.keys() >= {*needed}):
+        raise table.lacking(
+            f"a row for each point, with the columns {', '.join(needed)} and one or more of "
+            f"{', '.join(totals)} (columns= and observe= give them other names)"
         )
     pieces = []
     for name, measured in values.items():
-        forms = (form for s in _SIGMAS for form in (f"{s}_{name}", f"{name}_{s}"))
-        own, shared = ([k for k in names if k not in species] for names in (forms, _SIGMAS))
-        sigma = found if (found := column(*own)) is not None else column(*shared)
+        titles = dict.fromkeys([name, columns.get(name, name)])
+        own = [form for k in titles for s in _SIGMAS for form in (f"{s}_{k}", f"{k}_{s}")]
+        sigma = column(*(title for title in (*own, *_SIGMAS) if title not in totals))
         sigma = None if sigma is None or sigma.isna().all() else sigma
         piece = pd.DataFrame(places | {"value": measured, "sigma": sigma}, dtype=float)
         piece = piece.dropna(subset="value")
-        for key in places:
-            _refuse(piece[key].isna(), f"has a value of {name}, but no {key}")
-        _refuse(piece["t"] < 0, "lies before t = 0, where the run starts")
-        _refuse(~(piece["sigma"] > 0) & (sigma is not None), f"needs a positive sigma for {name}")
+        for key in ["t"] if totals[name] else places:
+            table.refuse(piece[key].isna(), f"has a value of {name}, but no {key}")
+        table.refuse(piece["t"] < 0, "lies before t = 0, where the run starts")
+        table.refuse(
+            ~(piece["sigma"] > 0) & (sigma is not None), f"needs a positive sigma for {name}"
+        )
         pieces.append(piece.assign(species=name))
     rows = pd.concat(pieces, ignore_index=True)
     if rows["sigma"].isna().any() and rows["sigma"].notna().any():
         raise ValueError("data must give a sigma for every species, or for none")
-    return rows
-
-
-def _plain(title: object) -> str:
-    """Without its unit, as in "Time (s)"."""
-    return re.sub(r"[(\[].*", "", str(title)).strip(" #\"'\xa0").lower()
-
-
-def _refuse(wrong: Any, problem: str) -> None:
-    if wrong.any():
-        raise ValueError(f"row {wrong.index[np.argmax(wrong)]} of data {problem}")
-
-
-def _numbers(cells: Any) -> Any:
-    where = f"in the column {cells.name!r}"
-    if cells.dtype.kind not in "fiu":
-        text = cells.map(lambda cell: str(cell).strip().replace("−", "-"))
-        commas, points = (text.str.contains(sign, regex=False) for sign in ",.")
-        _refuse(commas & points.any(), f"has a comma {where}, which elsewhere has points")
-        text = text.str.replace(",", ".")
-        missing = pd.to_numeric(text, errors="coerce").isna()
-        _refuse(missing & ~text.str.lower().isin(_EMPTY), f"has no number {where}")
-        # Python reads the last digit rightly, and pandas does not.
-        cells = text.mask(missing, "nan").map(float)
-    _refuse(np.isinf(cells), f"is infinite {where}")
-    return cells.astype(float)
-
-
-def _read_text(path: Any) -> pd.DataFrame:
-    """Its cells as text, under the first line that names t and x. Rows go by their line."""
-    content = user_path(path, "data").read_bytes()
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    try:
-        lines = content.decode(encoding).splitlines()
-    except UnicodeDecodeError:
-        lines = content.decode("cp1252", "replace").splitlines()
-    for first, separator in itertools.product(range(len(lines)), ";\t,| "):
-        header = _cells(lines[first], separator)
-        if {*map(_plain, header)} & {"t", "time"} and "x" in map(_plain, header):
-            break
-    else:
-        raise ValueError(f"{path} has no line that names its columns, as t,x,u does")
-    rows, width = {}, len(header)
-    for number, line in enumerate(lines[first:], first + 1):
-        if any(row := _cells(line, separator)) and row != header and not _COMMENT.match(row[0]):
-            if any(row[width:]):
-                raise ValueError(
-                    f"row {number} of {path} has more cells than its header. With decimal "
-                    "commas, put semicolons between the columns."
-                )
-            rows[number] = (row + [""] * width)[:width]
-    return pd.DataFrame(list(rows.values()), list(rows), header, dtype=object)
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    (cells,) = csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True)
-    return [cell.strip() for cell in cells]
+    if not (rows["t"] > 0).any():
+        raise ValueError("data must have a value at a time after t = 0")
+    return rows, table.frame.drop(columns=[*table.used]).dropna(axis=1, how="all")

@@ -6,16 +6,16 @@ from typing import Any, Protocol, TypeGuard, cast
 import numpy as np
 
 from .._checks import Array, NotStored
+from .._tables import as_array
 from ..equations.model import Model
 from ..equations.on_grid import Equations
 from ..formulas.formula import parsed
 from ..formulas.named_call import NamedCall
-from ..grid import AXES, Grid
+from ..grid import Grid
 from ..grid.labels import MEMORY_ATTRIBUTE, as_xarray, labelled, own_bases
 from ..grid.table import Table
 from .finding import Finding
 from .profile import Profile, coords_of, peak_of
-from .tables import as_array
 
 
 class EarlierRun(Protocol):
@@ -50,7 +50,15 @@ def by_species(model: Model, dim: int, initial: Initial) -> dict[str, Any]:
                 "forget its past. To go on, solve with store= and add later times. To forget it "
                 "on purpose, give the snapshot's .values."
             )
-    return {name: as_array(data, name, AXES[:dim]) for name, data in given.items()}
+    return given
+
+
+def with_tables_read(model: Model, grid: Grid, initial: Initial) -> Initial:
+    """`initial`, with each table or file of one as an xarray array."""
+    if _is_run(initial):
+        return initial
+    given = by_species(model, grid.dim, initial).items()
+    return {k: as_array(data, k, grid.axes, f"initial[{k!r}]", model.species) for k, data in given}
 
 
 def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
@@ -100,9 +108,9 @@ def check_functions(equations: Equations, initial: Initial, t: float, reason: st
 def data_profile(model: Model, grid: Grid, initial: Initial, t: float, name: str) -> Profile | None:
     """One species' data as a function of position; None if they are given only at the nodes.
 
-    `initial` has passed `by_species`.
+    `initial` has passed `with_tables_read`.
     """
-    given = as_array(initial[name][-1] if _is_run(initial) else initial[name], name, grid.axes)
+    given = initial[name][-1] if _is_run(initial) else initial[name]
     role = f"initial[{name!r}]"
     constants = {**model.parameters, "t": float(t)}
 

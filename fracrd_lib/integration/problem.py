@@ -21,7 +21,7 @@ from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
 from ..stepping.schemes.scheme import Plan, Scheme
 from ..stepping.state import Clock, State
 from .finding import Finding
-from .initial import Initial, initial_fields
+from .initial import Initial, initial_fields, with_tables_read
 from .stop_condition import Condition
 
 Callback = Callable[[float, Fields], object]
@@ -86,6 +86,7 @@ class Problem:
         tol = None if dt else _tolerance(tol, layout.dtype.name)
         max_step = None if max_step is None else _long_enough("max_step", max_step, times)
         method = _method(method, model, dt)
+        initial = with_tables_read(model, grid, initial)
         return cls(equations, initial, times, dt, tol, layout, max_step, method, given)
 
     @property

@@ -16,25 +16,32 @@ def plot_fit(plt: Any, table: Any, solution: Snapshots) -> Figure:
     groups = table.groupby("species", sort=False)
     size, ratios = (5.5 * len(groups), 5), (2.5, 1)
     figure, axes = plt.subplots(
-        2, len(groups), figsize=size, sharex=True, squeeze=False, height_ratios=ratios
+        2, len(groups), figsize=size, sharex="col", squeeze=False, height_ratios=ratios
     )
     for (top, bottom), (name, rows) in zip(axes.T, groups, strict=True):
-        _species(top, bottom, name, rows, solution)
+        _quantity(top, bottom, name, rows, solution)
     return figure  # type: ignore[no-any-return]
 
 
-def _species(top: Any, bottom: Any, name: str, rows: Any, solution: Snapshots) -> None:
-    times, x = rows.groupby("t"), np.linspace(rows["x"].min(), rows["x"].max(), 400)
-    stride = math.ceil(len(times) / _MOST_IN_LEGEND)
-    for k, ((t, now), colour) in enumerate(zip(times, panels.shades(len(times)), strict=True)):
-        label = None if k % stride else f"$t$ = {t:g}"
-        top.plot(now["x"], now["value"], ".", color=colour, label=label)
-        if "y" in rows or not np.ptp(x):
-            top.plot(now["x"], now["fitted"], "_", color=colour)
-        else:
-            top.plot(x, solution.sample(name, t=t, x=x), color=colour, linewidth=1)
-        bottom.plot(now["x"], now["residual"] / now["sigma"].fillna(1), ".", color=colour)
+def _quantity(top: Any, bottom: Any, name: str, rows: Any, solution: Snapshots) -> None:
+    """Curves against whichever of x, y, z and t has the most values."""
+    along, *others = rows.filter([*"xyzt"]).dropna(axis=1).nunique().nlargest(4).index
+    scattered = others and rows.duplicated(others).mean() < 0.5
+    rows = rows.sort_values(along)
+    curves = list(rows.groupby(others)) if others and not scattered else [((), rows)]
+    stride, colours = math.ceil(len(curves) / _MOST_IN_LEGEND), panels.shades(len(curves))
+    for k, ((place, part), colour) in enumerate(zip(curves, colours, strict=True)):
+        label = ", ".join(f"${key}$ = {value:g}" for key, value in zip(others, place, strict=False))
+        x, fitted = part[along], part["fitted"]
+        top.plot(x, part["value"], ".", color=colour, label=None if k % stride else label)
+        bottom.plot(x, part["residual"] / part["sigma"].fillna(1), ".", color=colour)
+        if others == ["t"] and place and name in solution.model.species:
+            x = np.linspace(x.min(), x.max(), 400)
+            fitted = solution.sample(name, t=place[0], x=x)
+        top.plot(x, fitted, "_" if scattered else "-", color=colour, linewidth=1)
     bottom.axhline(0, color="black", linewidth=0.5)
     top.set_ylabel(name)
-    top.legend()
-    bottom.set(xlabel="$x$", ylabel="residual / σ" if rows["sigma"].notna().all() else "residual")
+    if label:
+        top.legend()
+    weighted = rows["sigma"].notna().all()
+    bottom.set(xlabel=f"${along}$", ylabel="residual / σ" if weighted else "residual")

@@ -50,7 +50,7 @@ def solve(
         model: the equations.
         grid: the nodes, or an `AutoGrid` to have them chosen.
         initial: for each species an array, a number, a formula or a function of the
-            coordinates. An xarray or pandas table is placed by its coordinates, and interpolated.
+            coordinates. A table, or its file, is placed by its coordinates and interpolated.
             Or a `Solution`, on any grid, whose last snapshot starts this run.
         times: the run starts at the first, and saves a snapshot at exactly each.
         dt: a fixed step; the last one before a snapshot is shortened to land on it.
@@ -112,7 +112,7 @@ def solve(
         if stop is not None:
             condition = Condition.checked(stop, model, problem.grid, labelled=bool(auto))
             problem = replace(problem, stop=condition)
-        findings = table_findings(model, problem.grid, initial)
+        findings = table_findings(model, problem.grid, problem.initial)
         problem = with_singular_start(replace(problem, findings=findings))
         _checks.instance(callback, Callable | None, "callback must be a function (t, fields)")
         seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)

@@ -96,7 +96,7 @@ def test_it_warns_of_twins_and_of_a_bound():
 
 def read(text, tmp_path, encoding="utf-8"):
     (path := tmp_path / "table.csv").write_bytes(text.encode(encoding))
-    return read_measurements(path, "x", ["u", "v"])
+    return read_measurements(path, RING, {"u": False, "v": False}, {})[0]
 
 
 @pytest.mark.parametrize(
