@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Collection, Sequence
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _SUFFIX = re.compile(r"\.(csv|tsv|txt|dat|gz|xlsx|nc)$", re.IGNORECASE)  # no fo
 _ALIASES = {"time": "t", "position": "x"}
 _UNIT = re.compile(r"^(t|time|x|y|z|position)[/_]+(in_)?([mµμun]?s|sec|min|h|d|days|[kcmµμun]?m)$")
 _EMPTY = {"", "na", "n/a", "#n/a", "nan", "<na>", "none", "null", "-", "–"}
+_THOUSANDS = r"-?[1-9]\d{0,2},\d{3}"
 _NUMBER_CELL = re.compile(r'(^|[;\t,| "])[-−+]?\.?\d')
 # Also Markdown's fences and rules, but not a spreadsheet's error such as #DIV/0!.
 _COMMENT = re.compile(r'\s*("?[#%](?!N/A|[A-Z/0]+[!?])|```|\|[-:| ]+$)')
@@ -45,7 +47,10 @@ class Columns:
 
         self.role, self._names, self.used = role, names, set[Any]()
         if isinstance(data, str | os.PathLike | io.IOBase):
-            data = _read_file(data, role, {*map(plain, names)})
+            try:
+                data = _read_file(data, role, {*map(plain, names)})
+            except (BadZipFile, gzip.BadGzipFile, EOFError, pd.errors.ParserError) as error:
+                raise ValueError(f"{role} could not be read: {error}") from None
         if math.prod(data.sizes.values() if hasattr(data, "dims") else [0]) > MOST_ROWS:
             raise ValueError(f"{role} has more rows than the limit of {MOST_ROWS:,}")
         if bare := [
@@ -58,7 +63,7 @@ class Columns:
             text = f"{role} must be a table or its file, not {describe(data)}: {error}"
             raise TypeError(text) from None
         if not 0 < len(frame) <= MOST_ROWS:
-            raise ValueError(f"{role} has {len(frame) or 'no'} rows; the limit is {MOST_ROWS:,}")
+            raise ValueError(f"{role} has {len(frame) or 'no'} rows, but needs 1 to {MOST_ROWS:,}")
         self.frame = frame.reset_index([k for k in frame.index.names if k and k not in frame])
 
     def find(self, *names: str) -> Any:
@@ -91,7 +96,9 @@ class Columns:
         if cells.dtype.kind not in "fiub":
             text = cells.map(lambda cell: str(cell).strip().replace("−", "-"))
             commas, points = (text.str.contains(sign, regex=False) for sign in ",.")
-            self.refuse(commas & points.any(), f"has a comma {where}, which elsewhere has points")
+            if commas.any() and text[commas].str.fullmatch(_THOUSANDS).all():
+                points |= self.frame.map(str).stack().str.fullmatch(r"-?\d+\.\d+").any()
+            self.refuse(commas & points.any(), f"has a comma {where}, beside decimal points")
             text = text.str.replace(",", ".")
             missing = pd.to_numeric(text, errors="coerce").isna()
             self.refuse(missing & ~text.str.lower().isin(_EMPTY), f"has no number {where}")
@@ -109,7 +116,9 @@ def as_array(
     A table's only other column will do too, unless it is among `others`. What is no such table
     comes back as it is.
     """
-    is_file = isinstance(data, os.PathLike) or (isinstance(data, str) and _SUFFIX.search(data))
+    is_file = isinstance(data, os.PathLike | io.IOBase) or (
+        isinstance(data, str) and _SUFFIX.search(data)
+    )
     is_matrix = getattr(getattr(data, "columns", None), "name", None) in axes
     in_pandas = hasattr(data, "to_xarray") and not is_matrix
     titles = [*data.index.names, *getattr(data, "columns", ())] if in_pandas else ()
@@ -126,7 +135,7 @@ def as_array(
     table.refuse(rows[[*places]].isna().any(axis=1), "has no place")
     table.refuse(rows.duplicated([*places]), "repeats the place of an earlier one")
     if len(rows) < math.prod(along.nunique() for along in places.values()):
-        gap = []
+        gap: list[str] = []
         for axis, along in places.items():
             emptiest = rows[axis].value_counts().reindex(along.unique(), fill_value=0).idxmin()
             rows, gap = rows[rows[axis] == emptiest], [*gap, f"{axis} = {emptiest:.9g}"]
@@ -142,7 +151,7 @@ def _read_file(file: Any, role: str, names: Collection[str]) -> Any:
     import pandas as pd
     import xarray as xr
 
-    if not isinstance(file, io.IOBase):
+    if not hasattr(file, "read"):
         path = user_path(file, role)
         if path.suffix.lower() == ".nc":
             with xr.open_dataset(path, decode_times=False, decode_timedelta=False) as dataset:
@@ -189,10 +198,14 @@ def _read_text(lines: list[str], role: str, names: Collection[str]) -> Any:
         "skip_blank_lines": False,
         "skipinitialspace": True,
     }
-    cells = pd.read_csv(text, sep=separator.replace(" ", r"\s+"), names=range(width + 1), **options)
+    room = range(2 * width + 1)  # for each cell to be split at a decimal comma
+    cells = pd.read_csv(text, sep=separator.replace(" ", r"\s+"), names=room, **options)
     cells = cells.set_axis(cells.index + 1)[(cells != "").any(axis=1).values]
-    if (extra := cells[width] != "").all() and cells[0].is_unique and "." in row:
-        return cells.iloc[:, 1:].set_axis(header, axis=1)  # the rows have names, as R writes them
+    extra, further = ((cells.iloc[:, k:] != "").any(axis=1) for k in (width, width + 1))
+    if extra.all() and not further.any() and cells[0].is_unique and "." in row:
+        return cells.iloc[:, 1 : width + 1].set_axis(
+            header, axis=1
+        )  # the rows have names, as R writes them
     # With only spaces between the cells, nothing shows which one a short row lacks.
     short = (cells[width - 1] == "") & (separator == " " and plain(header[-1]) in names)
     if (extra | short).any():
@@ -206,7 +219,8 @@ def _read_text(lines: list[str], role: str, names: Collection[str]) -> Any:
 
 def _header(lines: list[str], role: str, names: Collection[str]) -> tuple[int, list[str], str]:
     """The line above numbers that has the most `names`: its index, cells and separator."""
-    top, found = [line[:_LONGEST_HEADER] for line in lines[:_MOST_TITLE_LINES]], {}
+    top = [line[:_LONGEST_HEADER] for line in lines[:_MOST_TITLE_LINES]]
+    found: dict[tuple, tuple[int, list[str], str]] = {}
     for number, separator in itertools.product(range(len(top)), _SEPARATORS):
         bare = top[number].strip(" ").removeprefix("# ").removeprefix("% ")
         (cells,) = csv.reader([bare], delimiter=separator, skipinitialspace=True)

@@ -21,10 +21,12 @@
 # **You will learn** to fit $s$ and $D$ to measurements, with error bars, and to judge a model by
 # its residuals.
 #
-# A tracer is released at $x = 0$, and its concentration $u$ is measured along a line at a few
-# times. Our model for it is
+# The concentration $u$ of a tracer is measured along a line. Our model for it is
 #
-# $$u_t = -D(-\Delta)^s u, \qquad u(x, 0) = A\,e^{-x^2}.$$
+# $$u_t = -v\,u_x - D(-\Delta)^s u.$$
+#
+# In a *release*, the tracer starts as a bump, $u(x, 0) = A\,e^{-x^2}$, and there may be no drift
+# $v$. In an *inflow*, as into a column of sand, the drift carries in what fills $x < 0$.
 #
 # We know neither the order $s$, nor the coefficient $D$, nor the amount $A$. Ordinary diffusion has
 # $s = 1$, and spreading with a smaller $s$ is called *anomalous*. Given the values $u_i$ that were
@@ -34,25 +36,30 @@
 # $$\chi^2 = \sum_i \Big(\frac{u_i - u(x_i, t_i)}{\sigma_i}\Big)^2.$$
 #
 # **The table that this notebook comes with is simulated**, with $s = 0.8$, $D = 0.5$, $A = 1$ and
-# seeded noise, and the text describes that table. To use your own, set `table` to a CSV file with
-# the columns `t`, `x`, `u` and, if you have it, `sigma`. Then adjust the shape of the release and
-# the first guesses.
+# seeded noise, and the text describes its release. To use your own, set `table` to a CSV or Excel
+# file with the columns `t`, `x`, `u` and, if you have it, `sigma`. Then adjust the source and the
+# first guesses. The velocity $v$ is called `drift`, and a release has one if you give it a guess.
 
 # %% tags=["parameters"]
-table = None  # your CSV file, in quotes, such as "~/tracer.csv" <optional text>
-release = "amount*exp(-x^2)"  # the concentration at the start <formula>
-guess = {"D": 1.0, "amount": 2.0}  # for D, and for each unknown in the release <mapping real>
+table = None  # your file, in quotes, such as "~/tracer.csv" <optional text>
+columns = {}  # its own titles, such as {"x": "depth", "u": "c"} <mapping text>
+source = "release"  # or "inflow": all upstream of the origin starts full <release | inflow>
+release = "amount*exp(-x^2)"  # the concentration at the start of a release <formula>
+guess = {"D": 1.0, "amount": 2.0}  # for D, any drift, and the release's unknowns <mapping real>
 out = ""  # folder for the figures and results.json
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Set up: check the parameters, and start the record of this run.
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 
+from fracrd_lib import AnalysisWarning
 from fracrd_lib.experiment import Experiment
 
 run = Experiment.from_parameters("27_is_it_anomalous", globals())
+warnings.simplefilter("ignore", AnalysisWarning)  # we print each fit's doubts ourselves
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Stop here if your table is not there, or if D has no first guess.
@@ -60,7 +67,7 @@ if table is not None:
     file = Path(table).expanduser().absolute()
     run.require(
         file.is_file(),
-        f"there is no file {file}. Set table to the path of your CSV file, or to None for the "
+        f"there is no file {file}. Set table to the path of your file, or to None for the "
         "simulated one.",
     )
 run.require("D" in guess, 'guess needs a first value for D, as in {"D": 1.0, "amount": 2.0}')
@@ -68,13 +75,17 @@ run.require("D" in guess, 'guess needs a first value for D, as in {"D": 1.0, "am
 # %% [markdown]
 # ## The table
 #
-# The simulated values come from a plain Fourier integral, so they owe nothing to the solver that we
-# fit with:
+# The simulated values come from plain Fourier integrals, so they owe nothing to the solver that we
+# fit with. A release gives profiles at three times,
 #
-# $$u(x, t) = \frac{1}{\sqrt\pi}\int_0^\infty e^{-k^2/4 - D k^{2s} t}\cos kx\ dk.$$
+# $$u(x, t) = \frac{1}{\sqrt\pi}\int_0^\infty e^{-k^2/4 - D k^{2s} t}\cos kx\ dk,$$
 #
-# To each we add noise of 3 %, and a little more that does not shrink with $u$. The table is saved
-# beside the figures, where you can open it to see the format.
+# and an inflow with $v = 1.5$ is watched by three probes,
+#
+# $$u(x, t) = \frac12 - \frac1\pi\int_0^\infty e^{-D k^{2s} t}\,\frac{\sin k(x - vt)}{k}\ dk.$$
+#
+# To each value we add noise of 3 %, and a little more that does not shrink with $u$. The table is
+# saved beside the figures, where you can open it to see the format.
 
 # %%
 import numpy as np
@@ -82,12 +93,16 @@ import pandas as pd
 import scipy.integrate
 
 
-def simulated(s, D):
-    t, x = np.meshgrid([1.0, 3.0, 8.0], np.arange(-20.0, 21))
-    t, x = t.ravel(), x.ravel()
-    k = np.linspace(0, 12, 12001)[:, None]
-    waves = np.exp(-(k**2) / 4 - D * k ** (2 * s) * t) * np.cos(k * x) / np.sqrt(np.pi)
-    u = scipy.integrate.trapezoid(waves, k, axis=0)
+def simulated(s, D, v=1.5):
+    k = np.linspace(1e-9, 12, 12001)[:, None]
+    if source == "release":
+        t, x = np.reshape(np.meshgrid([1.0, 3.0, 8.0], np.arange(-20.0, 21)), (2, -1))
+        waves = np.exp(-(k**2) / 4 - D * k ** (2 * s) * t) * np.cos(k * x) / np.sqrt(np.pi)
+        u = scipy.integrate.trapezoid(waves, k, axis=0)
+    else:
+        t, x = np.reshape(np.meshgrid(np.arange(1, 16, 0.5), [6.0, 12.0, 18.0]), (2, -1))
+        waves = np.exp(-D * k ** (2 * s) * t) * np.sin(k * (x - v * t)) / k
+        u = 0.5 - scipy.integrate.trapezoid(waves, k, axis=0) / np.pi
     sigma = 2e-4 + 0.03 * u
     noise = sigma * np.random.default_rng(1).normal(size=u.size)
     return pd.DataFrame({"t": t, "x": x, "u": u + noise, "sigma": sigma})
@@ -101,88 +116,101 @@ if table is None:
 # %% [markdown]
 # ## Ordinary diffusion first
 #
-# A fit needs a function that makes the model from the unknowns. Here it is at the first guess.
+# A fit needs a function that makes the model from the unknowns, and a first guess for each.
 
 # %%
 import fracrd_lib as fr
 
 
-def spreading(D, s=1):
-    return fr.Model({"u": fr.FractionalLaplacian(s, D)})
+def spreading(D, s=1, drift=None):
+    operators = {"u": fr.FractionalLaplacian(s, D)}
+    if drift is None:
+        return fr.Model(operators)
+    return fr.Model(operators, {"u": "-drift*dx(u)"}, {"drift": drift})
 
 
-spreading(guess["D"])
+if source == "release":
+    initial, start = {"u": release}, {name: guess[name] for name in guess if name != "s"}
+else:
+    initial, start = {"u": "x < 0"}, {"D": guess["D"], "drift": guess.get("drift", 1.0)}
+
+spreading(start["D"], drift=start.get("drift"))
 
 # %% [markdown]
-# `fr.fit` solves the equation again and again, and changes the unknowns named in `guess` until
+# `fr.fit` solves the equation again and again, and changes the unknowns named in `start` until
 # $\chi^2$ is least. As $s$ is not among them, it stays at 1. Each value comes with its standard
 # error.
 
 # %%
-ordinary = fr.fit(spreading, fr.AutoGrid(), {"u": release}, data, guess)
-print(ordinary)
+ordinary = fr.fit(spreading, fr.AutoGrid(), initial, data, start, columns=columns)
+print(ordinary, *ordinary.doubts, sep="\n")
 ordinary.plot()
 
 # %% [markdown]
 # The error bars are small, and yet the curves miss the peaks. The lower panel shows the
 # *residuals*, measured less fitted, in units of $\sigma$. With the right model they would scatter
-# about 0, and few would be beyond $\pm2$.
+# about 0, few would be beyond $\pm2$, and each would add about 1 to $\chi^2$. Error bars mean
+# something only if the model suits the data.
 #
 # ## With the order free too
 
 # %%
-fractional = fr.fit(spreading, fr.AutoGrid(), {"u": release}, data, guess | {"s": 0.9})
-for name, value in fractional.values.items():
-    print(f"{name} = {value:.4g} ± {fractional.stderr[name]:.2g}")
+with_order = start | {"s": guess.get("s", 0.9)}
+fractional = fr.fit(spreading, fr.AutoGrid(), initial, data, with_order, columns=columns)
+print(fractional, *fractional.doubts, sep="\n")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw fractional.plot(), and save it.
 run.figure(fractional.plot(), "fit", "The measurements, and the fractional model.")
 
 # %% [markdown]
-# The values with which the table was made lie within two standard errors of these. Error bars
-# mean something only if the model suits the data. If it does, and the table gives $\sigma$, then
-# each value adds about 1 to $\chi^2$.
-
-# %%
-fits = {"ordinary": ordinary, "fractional": fractional}
-for name, found in fits.items():
-    print(f"{name}: χ² = {found.chi_squared:.4g} from {len(found.table)} values")
-
-# %% [markdown]
+# Now $\chi^2$ is near the number of values, and those with which the table was made lie within two
+# standard errors of the fitted ones.
+#
 # ## The tail decides
 #
 # Far out, ordinary diffusion predicts next to nothing, and its residuals lean to one side. A
-# fit's `table` has the residual of each value. We average their sizes over the outer two thirds of
-# the line.
+# fit's `table` has the residual of each value. We average their sizes where the tracer is below a
+# twentieth of its peak, or else over its lowest tenth.
 
 # %%
-misfit = {}
+fits, misfit = {"ordinary": ordinary, "fractional": fractional}, {}
 for name, found in fits.items():
-    distance = abs(found.table["x"])
-    tail = found.table[distance > distance.max() / 3]
+    values = found.table["value"]
+    tail = found.table[values <= max(values.max() / 20, values.quantile(0.1))]
     misfit[name] = abs(tail["residual"]).mean()
     print(f"{name}: the mean residual in the tail is {misfit[name]:.2g}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the last profile and all residuals.
+# Draw the last profile or the furthest probe, and all residuals.
 fig, axes = plt.subplots(2, 2, figsize=(10, 6), sharex=True, sharey="row")
+along, held = ("t", "x") if found.table["t"].nunique() > found.table["x"].nunique() else ("x", "t")
 for (top, bottom), (name, found) in zip(axes.T, fits.items(), strict=True):
     rows = found.table
-    last = rows[rows["t"] == rows["t"].max()].sort_values("x")
-    top.semilogy(last["x"], last["value"], "k.", label=f"measured at $t$ = {rows['t'].max():g}")
-    top.semilogy(last["x"], last["fitted"], label="fitted")
+    last = rows[rows[held] == rows[held].max()].sort_values(along)
+    label = f"measured at ${held}$ = {rows[held].max():g}"
+    top.semilogy(last[along], last["value"], "k.", label=label)
+    top.semilogy(last[along], last["fitted"], label="fitted")
     top.set(title=f"{name.capitalize()} diffusion", ylim=last["value"].max() * np.array([2e-4, 2]))
-    bottom.plot(rows["x"], rows["residual"] / rows["sigma"].fillna(1), ".")
+    bottom.plot(rows[along], rows["residual"] / rows["sigma"].fillna(1), ".")
     bottom.axhline(0, color="black", linewidth=0.5)
-    bottom.set_xlabel("$x$")
+    bottom.set_xlabel(f"${along}$")
 axes[0, 0].set_ylabel("$u$")
 axes[0, 0].legend()
-axes[1, 0].set_ylabel("residual" + " / σ" * bool(rows["sigma"].notna().all()) + ", at all times")
+axes[1, 0].set_ylabel("residual / σ" if rows["sigma"].notna().all() else "residual")
 run.figure(fig, "tails", "Both fits, with the tail in view.")
 
 # %% [markdown]
 # ## What we have shown
+#
+# The order says something about the tracer only if its fit has `converged`, and `suits` the data.
+
+# %%
+if not fractional.converged:
+    print("No verdict: the fit has not converged. Try first guesses that are nearer to the data.")
+elif not fractional.suits:
+    print("No verdict: even the fractional model does not suit these data.")
+    print("Check the source, the release and the sigmas; guess a drift; or fit one probe alone.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check each claim against the numbers above.
@@ -190,17 +218,25 @@ s, error = fractional.values["s"], fractional.stderr["s"]
 run.measure("s", s)
 run.measure("D", fractional.values["D"])
 run.claim(
-    "The spreading is anomalous",
-    measured={"s": s, "standard error": error},
-    expected="s lies more than 3 standard errors below 1",
-    holds=s + 3 * error < 1,
+    "The fractional fit converges, and suits the data",
+    measured={"χ²": fractional.chi_squared, "values": len(fractional.table)},
+    expected="residuals that look like noise",
+    holds=fractional.suits,
 )
-run.claim(
-    "The fractional model fits the tail better",
-    measured=misfit,
-    expected="less than half the mean residual",
-    holds=misfit["fractional"] < misfit["ordinary"] / 2,
-)
+if fractional.suits:
+    run.claim(
+        "The spreading is anomalous",
+        measured={"s": s, "standard error": error},
+        expected="s lies more than 3 standard errors below 1",
+        holds=s + 3 * error < 1,
+    )
+if fractional.suits and ordinary.converged:
+    run.claim(
+        "The fractional model fits the tail better",
+        measured=misfit,
+        expected="less than half the mean residual",
+        holds=misfit["fractional"] < misfit["ordinary"] / 2,
+    )
 run.finish()
 
 # %% [markdown]

@@ -43,16 +43,17 @@ class Fit:
         chi_squared: the sum of the squared residuals, each in units of its sigma if it has one.
         converged: whether the search reached a minimum, and could vary each unknown.
         suits: whether the residuals look like noise. Only then do the errors mean anything.
+        doubts: each reason for a warning, in words.
         unused: the titles of the table's columns that were left out.
 
     Example:
         >>> import fracrd_lib as fr
         >>> def family(r):
         ...     return fr.Model({"u": None}, {"u": "r*u"}, {"r": r})
-        >>> data = {"t": [1, 2, 3], "x": 0, "u": [2.1, 3.9, 8.0], "sigma": 0.1}
+        >>> data = {"t": [1, 2, 3], "x": 0, "u": [2.1, 3.9, 8.0], "sigma": 0.15}
         >>> found = fr.fit(family, fr.Grid(fr.Box(4, 0, 1)), {"u": 1}, data, {"r": 1})
         >>> found
-        <Fit of 3 values: r = 0.6922 ± 0.004; χ² = 1.94>
+        <Fit of 3 values: r = 0.6922 ± 0.0059; χ² = 0.864>
         >>> figure = found.plot()
     """
 
@@ -64,6 +65,7 @@ class Fit:
     chi_squared: float
     converged: bool = False
     suits: bool = False
+    doubts: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -160,9 +162,8 @@ def fit(
                 # Slopes are good to √tol, and must show what little tells the unknowns apart.
                 loosest = (_SLOPE_MARGIN * np.linalg.cond(_scaled(slopes))) ** -2
         found = _unjudged(trials, p, trials.run(p, *trials.given)[0])
-    found, doubts = _judged(found, trials, p, misses, slopes)
-    if doubts:
-        warn(f"{'. Also, '.join(doubts)}.", AnalysisWarning)
+    if (found := _judged(found, trials, p, misses, slopes)).doubts:
+        warn(f"{'. Also, '.join(found.doubts)}.", AnalysisWarning)
     return found
 
 
@@ -222,10 +223,8 @@ def _unjudged(trials: Trials, p: Array, run: Solution) -> Fit:
     return Fit(values, stderr, correlation, run, table, chi_squared, unused=unused)
 
 
-def _judged(
-    found: Fit, trials: Trials, p: Array, misses: Array, slopes: Array
-) -> tuple[Fit, list[str]]:
-    """`found` with its errors and its verdicts; and each reason to doubt it."""
+def _judged(found: Fit, trials: Trials, p: Array, misses: Array, slopes: Array) -> Fit:
+    """`found` with its errors and its verdicts."""
     names, doubts = np.array(trials.names), list(trials.faults.values())
     lengths, spare = np.linalg.norm(slopes, axis=0), max(misses.size - p.size, 1)
     _, singular, rows = np.linalg.svd(_scaled(slopes), full_matrices=False)
@@ -259,7 +258,8 @@ def _judged(
         correlation=found.correlation.fillna(0) + covariance / np.outer(spreads, spreads),
         converged=converged,
         suits=converged and not unsuited,
-    ), doubts + unsuited
+        doubts=(*doubts, *unsuited),
+    )
 
 
 def _misfits(found: Fit, trials: Trials, misses: Array, spare: int) -> Iterator[str]:

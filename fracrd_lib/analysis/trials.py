@@ -197,7 +197,7 @@ class Trials:
         """Size each by its effect: as far above a run's error as below the curvature."""
         here, self.faults = self.misses(p), {}
         for k, name in enumerate(self.names):
-            effects, room = [], max(self.high[k] - p[k], p[k] - self.low[k]) / 10
+            effects, room = list[float](), max(self.high[k] - p[k], p[k] - self.low[k]) / 10
             self.nudges[k] = first = min(self.nudges[k], room)
             while len(effects) < _MOST_NUDGES:
                 effects.append(effect := np.abs(self._change(p, k, here) / self._effects).max())

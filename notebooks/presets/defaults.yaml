@@ -291,9 +291,11 @@
   out = ""  # folder for the figures and results.json
 
 27_is_it_anomalous: |
-  table = None  # your CSV file, in quotes, such as "~/tracer.csv" <optional text>
-  release = "amount*exp(-x^2)"  # the concentration at the start <formula>
-  guess = {"D": 1.0, "amount": 2.0}  # for D, and for each unknown in the release <mapping real>
+  table = None  # your file, in quotes, such as "~/tracer.csv" <optional text>
+  columns = {}  # its own titles, such as {"x": "depth", "u": "c"} <mapping text>
+  source = "release"  # or "inflow": all upstream of the origin starts full <release | inflow>
+  release = "amount*exp(-x^2)"  # the concentration at the start of a release <formula>
+  guess = {"D": 1.0, "amount": 2.0}  # for D, any drift, and the release's unknowns <mapping real>
   out = ""  # folder for the figures and results.json
 
 28_where_patterns_come_from: |

@@ -122,7 +122,7 @@ def growth(r):
         wait_for_stop()
     return fr.Model({"u": None}, {"u": "r*u"}, {"r": r})
 data = {"t": [1, 2, 3], "x": 0, "u": [2, 4, 8]}
-fr.fit(growth, fr.Grid(fr.Box(4, 0, 1)), {"u": 1}, data, {"r": 1})
+fr.fit(growth, fr.Grid(fr.Box(4, 0, 1)), {"u": 1}, data, {"r": 1}, tol=1e-8)
 """,
         stop_at="waiting",
     )
