@@ -11,6 +11,7 @@ from ..grid import Grid
 from ..integration.finding import Finding
 from ..integration.observer import Observer, Restart, Run
 from ..integration.problem import SMALLEST_TOL, Problem
+from ..stepping.error_weights import Scales
 from ..stepping.state import Clock, State
 from .first_grid import FirstGrid
 from .fitting import Axis, recentred
@@ -90,7 +91,8 @@ class Remesher(Observer):
     def _trust(self, run: Run, state: State) -> None:
         for clock in run.clock, state.clock:
             clock.notes(_MeshNotes).choice = dict(vars(self.history))
-        run.trusted, run.accuracy.tol = state._replace(clock=state.clock.copy()), self.step_tol()
+        run.trusted = state._replace(clock=state.clock.copy())
+        run.clock.notes(Scales).tol = self.step_tol()
 
     def findings(self, clock: Clock | None, grid: Grid) -> list[Finding]:
         """The findings up to the snapshot on `grid` with this `clock`, or up to the last look."""

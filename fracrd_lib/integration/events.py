@@ -21,7 +21,6 @@ _TIME_SLACK = 100.0  # times tol: the lag that a step's estimate may mean, besid
 @dataclass
 class EventNotes:
     stop_values: list[float] = field(default_factory=list)  # the first non-zero, and the latest
-    ceilings: list[float] = field(default_factory=list)  # those of the run's `Accuracy`
 
 
 class Event(Observer):
@@ -32,7 +31,6 @@ class Event(Observer):
 
     def begin(self, run: Run, start: State) -> None:
         notes, self._last_step = run.clock.notes(EventNotes), 0.0
-        run.accuracy.ceilings = notes.ceilings
         if not notes.stop_values:
             self.update_notes(run, start.fields)
 
@@ -69,8 +67,7 @@ class Event(Observer):
             # An error of the fields is one of time, the more so the slower they change.
             slack = _TIME_SLACK * float(t + h - start) / h
             changes = (np.abs(u - last[name]).max() for name, u in fields_after(h).items())
-            run.accuracy.ceilings = [slack * float(change) for change in changes]
-            run.clock.notes(EventNotes).ceilings = run.accuracy.ceilings
+            run.clock.notes(Scales).ceilings = [slack * float(change) for change in changes]
         # A long step may hold two changes of sign, so look wherever the fields have moved a little.
         done, ends, least = 0.0, [h], max(float(shortest_step(t + h, h)), h / 2**_MOST_HALVINGS)
         if h > self._last_step / _SUDDEN and (t == start or self._last_step):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Array
 from ..stepping.control import AdaptiveSteps, FixedSteps
-from ..stepping.error_weights import Accuracy
+from ..stepping.error_weights import Scales
 from ..stepping.schemes.scheme import MethodNotes, ReactionNotes, Scheme
 from ..stepping.state import Clock, Intervals, OutputInterval, State, StepFailure
 from ..stepping.system import System
@@ -48,7 +48,7 @@ class _Integrator:
 
     def begin(self, problem: Problem, scheme: type[Scheme], start: State) -> None:
         self.problem, self.clock = problem.on(start.grid), start.clock
-        self.accuracy, self.end = Accuracy(problem.tol or 0), np.inf
+        self.clock.notes(Scales).tol, self.end = problem.tol or 0, np.inf
         self.trusted: State | None = None
         with np.errstate(all="ignore"):
             for observer in self._observers:
@@ -89,7 +89,7 @@ class _Integrator:
         if problem.dt:
             control = FixedSteps(scheme, clock, interval, problem.dt)
         else:
-            control = AdaptiveSteps(scheme, clock, interval, self.accuracy)
+            control = AdaptiveSteps(scheme, clock, interval)
         while clock.t < interval.end:
             scheme.system.compile_if_due(clock.steps)
             try:

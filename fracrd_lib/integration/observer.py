@@ -3,7 +3,6 @@
 from typing import Protocol
 
 from .._checks import Fields
-from ..stepping.error_weights import Accuracy
 from ..stepping.schemes.scheme import Scheme
 from ..stepping.state import Clock, State
 from .problem import Problem
@@ -17,12 +16,11 @@ class Restart(Exception):
 
 
 class Run(Protocol):
-    """What an observer sees of the loop. It may change `accuracy`, `end` and `trusted`."""
+    """What an observer sees of the loop. It may change `end` and `trusted`."""
 
     problem: Problem
     clock: Clock
     scheme: Scheme
-    accuracy: Accuracy
     end: float  # if it is finite, the present step ends at this time, and the run with it
     trusted: State | None  # if there is one, checkpoints hold it in place of the present state
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .error_weights import Accuracy, ErrorWeights
+from .error_weights import ErrorWeights
 from .schemes.scheme import Scheme
 from .state import FEWEST_STEPS, Clock, OutputInterval, StepFailure, shortest_step
 
@@ -50,14 +50,12 @@ class _StepSize:
 
 
 class AdaptiveSteps:
-    """Steps whose estimated error, relative to each species' size, meets `accuracy`.
+    """Steps whose estimated error, relative to each species' size, meets the `tol` of its `Scales`.
 
     They depend on no later interval, so a run extended later equals an unbroken one.
     """
 
-    def __init__(
-        self, scheme: Scheme, clock: Clock, interval: OutputInterval, accuracy: Accuracy
-    ) -> None:
+    def __init__(self, scheme: Scheme, clock: Clock, interval: OutputInterval) -> None:
         self._scheme, self._clock, self._interval = scheme, clock, interval
         self._span = span = interval.end - interval.start
         self._stops, max_step = [*interval.stops, interval.end], scheme.plan.max_step
@@ -70,7 +68,7 @@ class AdaptiveSteps:
         self._rung = cautious if self._size.rung is None else self._size.rung
         if scheme.is_exact and clock.t == interval.start:
             self._rung = _rung_below(span) + 1
-        self._weights = ErrorWeights(scheme, clock, interval, accuracy)
+        self._weights = ErrorWeights(scheme, clock, interval)
         scheme.allowed = self._weights.allowed
 
     def find_step(self) -> None:

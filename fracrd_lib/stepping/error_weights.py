@@ -20,17 +20,11 @@ _INSTANT = 1e-7  # of an interval: in so short a step, an unforeseen species may
 
 
 @dataclass
-class Accuracy:
-    """What the steps aim for. An observer may change it on the way."""
-
-    tol: float
-    ceilings: list[float] = field(default_factory=list)  # on the sizes that errors are held beside
-
-
-@dataclass
 class Scales:
-    """What each species' error is measured against."""
+    """What each species' error is measured against. An observer may change the first two."""
 
+    tol: float = 0.0  # that the steps aim for
+    ceilings: list[float] = field(default_factory=list)  # on the sizes that errors are held beside
     sizes: list[float] = field(default_factory=list)  # in the last step
     peaks: list[float] = field(default_factory=list)
     expected: list[float] = field(default_factory=list)  # while it is coming into being
@@ -44,11 +38,8 @@ class Scales:
 class ErrorWeights:
     """Weighs each species' error against its own `Scales`."""
 
-    def __init__(
-        self, scheme: Scheme, clock: Clock, interval: OutputInterval, accuracy: Accuracy
-    ) -> None:
+    def __init__(self, scheme: Scheme, clock: Clock, interval: OutputInterval) -> None:
         self._scheme, self._clock, self._interval = scheme, clock, interval
-        self._accuracy = accuracy
         self._scales = scales = clock.notes(Scales)
         system = scheme.system
         rounding = 16 * float(np.finfo(system.layout.dtype).eps)
@@ -78,7 +69,7 @@ class ErrorWeights:
 
     def allowed(self, sizes: list[float], h: float) -> list[float]:
         """The error that each species may have in a step of `h` that ends with these `sizes`."""
-        share, ceilings, found = self._accuracy.tol / _ERROR_FACTOR, self._accuracy.ceilings, []
+        share, ceilings, found = self._scales.tol / _ERROR_FACTOR, self._scales.ceilings, []
         for k, size in enumerate(sizes):
             if ceilings:
                 size = min(size, max(ceilings[k], size * self._tightest / share))
@@ -122,7 +113,7 @@ class ErrorWeights:
         faded = [k for k, size in enumerate(sizes) if size < FADED * scales.peaks[k]]
         # What is allowed for noise must not outlast the noise: species fade, and sources change.
         changing = range(len(sizes)) if self._timed else faded
-        noisy = any(self._noise(k, h) > self._accuracy.tol * sizes[k] / 10 for k in changing)
+        noisy = any(self._noise(k, h) > scales.tol * sizes[k] / 10 for k in changing)
         if fresh := clock.steps % (4 if noisy else 4096) == 0:
             self._measure_noise()
         for k in faded:
@@ -168,7 +159,7 @@ class ErrorWeights:
         """Whether a species that has faded cannot keep its relative accuracy."""
         scales, size = self._scales, self._scheme.size[k]
         noise = self._rounding[k] + fresh_noise * self._noise(k, h)
-        if size < self._smallest or noise > 100 * self._accuracy.tol * size:
+        if size < self._smallest or noise > 100 * scales.tol * size:
             return True
         if scales.sizes and size < _USED_UP * scales.peaks[k] and not self._scheme.plan.has_event:
             # At this rate it will underflow before it is looked at, so nothing can come back.
