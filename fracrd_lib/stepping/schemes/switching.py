@@ -14,6 +14,7 @@ from ..._machine import available_memory
 from ..state import State
 from ..system import System
 from .etdrk4_scheme import ETDRK4
+from .radau import Radau
 from .scheme import MethodNotes, Plan, Scheme
 
 # An implicit step costs 10 to 20 explicit ones. The gap between these keeps a choice stable.
@@ -47,7 +48,7 @@ class Switching(Scheme):
         self._notes, self._methods = start.clock.notes(_Notes), start.clock.notes(MethodNotes)
         stiff = bool(self._methods.methods) and self._methods.methods[-1]["method"] == "implicit"
         self._resting: Scheme | None = None
-        self._wake(_kind(stiff)(system, start, plan))
+        self._wake((Radau if stiff else ETDRK4)(system, start, plan))
         self.allowed, self.is_exact = self._active.allowed, self._active.is_exact
         self.attempted, self.failures = self._active.attempted, 0
 
@@ -83,7 +84,8 @@ class Switching(Scheme):
         if (landed and notes.debt <= _MOST_DEBT) or (explicit and not self._may_pay(t, h)):
             return
         state = State(self.system.layout.grid, self.system.decode(self.u, t), clock)
-        other = self._resting = self._resting or _kind(explicit)(self.system, state, self.plan)
+        kind = Radau if explicit else ETDRK4
+        other = self._resting = self._resting or kind(self.system, state, self.plan)
         other.restart(state)
         other.u[...], other.allowed = self.u, self.allowed
         notes.next_trial = clock.steps + notes.wait
@@ -128,14 +130,5 @@ class Switching(Scheme):
             return False
         if self.is_exact or self.unused_change(h) < _GAIN / 4:
             return False
-        arrays = _kind(True).arrays_needed(equations, self.plan)
-        needed = 8 * equations.grid.size * arrays
+        needed = 8 * equations.grid.size * Radau.arrays_needed(equations, self.plan)
         return bool(self._resting or needed < available_memory())
-
-
-def _kind(stiff: bool) -> type[Scheme]:
-    if not stiff:
-        return ETDRK4
-    from .radau import Radau  # it loads SciPy's sparse solvers
-
-    return Radau
