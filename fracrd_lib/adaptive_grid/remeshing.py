@@ -9,7 +9,7 @@ from ..bases import Basis
 from ..diagnostics.linear_theory import edge_growth_rate
 from ..grid import Grid
 from ..integration.finding import Finding
-from ..integration.observer import Observer, Restart, Run
+from ..integration.loop import Observer, Restart, Run
 from ..integration.problem import SMALLEST_TOL, Problem
 from ..stepping.error_weights import Scales
 from ..stepping.state import Clock, State

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..integration.observer import Observer, Run
+from ..integration.loop import Observer, Run
 from ..integration.problem import Problem
 from ..results.resolution import read_snapshot
 from ..stepping.reactions.undefined import SNAPSHOT_MARGIN, undefined_rate

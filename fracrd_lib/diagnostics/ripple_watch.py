@@ -7,7 +7,7 @@ from typing import Any
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT
 from ..integration.finding import Finding
-from ..integration.observer import Observer, Run
+from ..integration.loop import Observer, Run
 from ..results.resolution import read_snapshot
 from ..stepping.error_weights import Scales
 from ..stepping.state import Clock

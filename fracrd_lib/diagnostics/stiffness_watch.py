@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .._warnings import warn
-from ..integration.observer import Observer, Run
+from ..integration.loop import Observer, Run
 from ..stepping.state import State
 
 _FIRST_LOOK, _LONGEST_WAIT = 128, 2048  # steps

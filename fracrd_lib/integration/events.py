@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import Array, Fields
 from ..stepping.error_weights import FADED, Scales
 from ..stepping.state import State, shortest_step
-from .observer import Observer, Run
+from .loop import Observer, Run
 from .stop_condition import Condition
 
 _LARGEST_CHANGE = 0.1  # of a species' size, between two looks at the condition

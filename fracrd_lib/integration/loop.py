@@ -1,4 +1,7 @@
-"""The driver: step by step to each output time, and there a snapshot."""
+"""The driver: step by step to each output time, and there a snapshot.
+
+Anything beyond the method takes part as an `Observer`: events, remeshing, warnings and progress.
+"""
 
 import itertools
 import time
@@ -6,15 +9,46 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Fields
 from ..stepping.control import AdaptiveSteps, FixedSteps
 from ..stepping.error_weights import Scales
 from ..stepping.schemes.scheme import MethodNotes, ReactionNotes, Scheme
 from ..stepping.state import Clock, Intervals, OutputInterval, State, StepFailure
 from ..stepping.system import System
-from .observer import Observer, Restart
 from .problem import Problem
 from .recorder import Recorder
+
+
+class Restart(Exception):
+    """From an observer: go on from `state`, which may lie in the past or on another grid."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+
+class Observer:
+    """Override what you need. Keep in `run.clock.notes` all that must go back with the run."""
+
+    def begin(self, run: "Run", start: State) -> None:
+        """At the start and after each `Restart`, before there is a scheme."""
+
+    def before_accepting(self, run: "Run") -> None:
+        """The scheme holds a good attempt, and a shorter one may be put in its place."""
+
+    def after_step(self, run: "Run") -> None:
+        """The clock and the scheme have moved on."""
+
+    def update_notes(self, run: "Run", fields: Fields) -> None:
+        """A state with these `fields` is being taken."""
+
+    def before_snapshot(self, run: "Run", state: State) -> None:
+        """The last chance to keep `state` from the recorder."""
+
+    def after_snapshot(self, run: "Run", state: State) -> None:
+        """The recorder has it."""
+
+    def after_failure(self, run: "Run") -> None:
+        """No step leads on. Raise `StepFailure` to say why, or `Restart` to try another way."""
 
 
 def integrate(
@@ -30,18 +64,25 @@ def integrate(
     starts = [recorder.starting_point()]
     began = time.perf_counter() - starts[0].clock.seconds
     while starts:
-        integrator = _Integrator(recorder, observers, began)
+        run = Run(recorder, observers, began)
         try:
-            integrator.begin(problem, scheme, starts.pop())
-            integrator.run(intervals)
+            run.begin(problem, scheme, starts.pop())
+            run.finish(intervals)
         except Restart as restart:
             starts.append(restart.state)
             if recorder.count:
                 recorder.checkpoint(restart.state)
 
 
-class _Integrator:
-    """The `Run` from one start, and so on one grid."""
+class Run:
+    """The steps from one start, and so on one grid.
+
+    An observer reads its `problem`, `clock`, `scheme` and `state`, and may change the following.
+
+    Attributes:
+        end: if it is finite, the present step ends at this time, and the run with it.
+        trusted: if there is such a state, checkpoints hold it in place of the present one.
+    """
 
     def __init__(self, recorder: Recorder, observers: Sequence[Observer], began: float) -> None:
         self._recorder, self._observers, self._began = recorder, observers, began
@@ -65,7 +106,7 @@ class _Integrator:
             system.reaction.accept()
             self._snapshot(self.state(start.fields))
 
-    def run(self, intervals: Intervals) -> None:
+    def finish(self, intervals: Intervals) -> None:
         self._note_moment()
         try:
             with self.scheme.system.threads.working():
@@ -127,6 +168,7 @@ class _Integrator:
         self._moment = self.scheme.u, self.clock.plain()
 
     def state(self, fields: dict[str, Array] | None = None) -> State:
+        """A copy of the present one, from which a run can go on."""
         system, self.clock.seconds = self.scheme.system, time.perf_counter() - self._began
         self.clock.notes(ReactionNotes).extremes = system.reaction.extremes
         fields = fields or system.decode(self.scheme.u, self.clock.t)

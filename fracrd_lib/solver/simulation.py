@@ -23,8 +23,7 @@ from ..grid import Grid
 from ..integration.events import Event
 from ..integration.finding import Finding
 from ..integration.initial import Initial
-from ..integration.loop import integrate
-from ..integration.observer import Observer, Run
+from ..integration.loop import Observer, Run, integrate
 from ..integration.problem import Callback, Problem
 from ..progress import progress_bar
 from ..results.in_memory import InMemory

@@ -11,8 +11,7 @@ import pytest
 from helpers import L
 
 import fracrd_lib as fr
-from fracrd_lib.integration.loop import integrate
-from fracrd_lib.integration.observer import Observer, Restart
+from fracrd_lib.integration.loop import Observer, Restart, integrate
 from fracrd_lib.integration.problem import Problem
 from fracrd_lib.integration.recorder import Recorder
 from fracrd_lib.stepping.state import Clock
