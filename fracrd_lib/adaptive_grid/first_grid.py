@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from ..diagnostics import linear_theory as theory
-from ..diagnostics.forecast import GrowthForecast
+from ..diagnostics.linear_theory import GrowthForecast
 from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
 from ..grid import AXES

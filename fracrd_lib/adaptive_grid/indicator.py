@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from ..diagnostics.forecast import GrowthForecast
-from ..diagnostics.linear_theory import ripple_share, tail_power
+from ..diagnostics.linear_theory import GrowthForecast, ripple_share, tail_power
 from ..grid.indicators import unsettled
 from ..integration.problem import Problem
 from ..stepping.error_weights import FADED, Scales

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from .._checks import Array
-from ..equations.jacobian import Jacobian
+from ..equations.slopes import Jacobian
 from ..stepping.linear_solves import Linearisation, Shifted
 from .equations import EPS, SteadyEquations
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from .._checks import Array
-from ..equations.jacobian import Jacobian
+from ..equations.slopes import Jacobian
 from .bordered import MOST_DENSE, Bordered
 from .equations import EPS, SteadyEquations
 from .fastest_wave import fastest

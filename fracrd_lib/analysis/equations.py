@@ -10,11 +10,10 @@ import scipy
 
 from .._checks import Array, Fields
 from ..equations.checks import check_equations
-from ..equations.jacobian import Jacobian
 from ..equations.model import Model
 from ..equations.normal_form import SPEED
 from ..equations.on_grid import Equations
-from ..equations.slopes import disturbed
+from ..equations.slopes import Jacobian, disturbed
 from ..grid import AXES, Grid, ParityLayout
 from ..stepping.linear_solves import LinearParts
 

@@ -9,7 +9,7 @@ import scipy
 
 from .._checks import Array
 from ..bases import Ball
-from ..equations.jacobian import Jacobian
+from ..equations.slopes import Jacobian
 from ..formulas.calculus import simplified
 from ..formulas.formula import Formula, Tree
 from ..formulas.operations import DIVIDE, POWER, TIMES, WHOLE_POWERS

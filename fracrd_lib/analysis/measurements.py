@@ -10,8 +10,7 @@ from .._tables import Columns
 from ..equations.boundaries import with_true_derivatives
 from ..equations.checks import check_terms
 from ..equations.model import Model
-from ..equations.spelling import Spelling
-from ..equations.terms import Terms
+from ..equations.terms import Spelling, Terms
 from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.formula import parsed
 from ..grid import AXES, Grid

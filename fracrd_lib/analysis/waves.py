@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..equations.jacobian import Jacobian
+from ..equations.slopes import Jacobian
 from ..equations.terms import DERIVATIVES
 from .equations import EPS
 from .invariants import NOTHING, Conserved, pivots

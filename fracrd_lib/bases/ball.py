@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from .._checks import Array, integer, positive, real
-from .polynomial import PolynomialBasis
+from .dense import PolynomialBasis
 
 _LEAST_ORDER = 0.02  # the eigenvalues are kept as μ^(1/s), which would overflow
 _MOST_DIMENSIONS = 15

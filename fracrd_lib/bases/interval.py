@@ -11,8 +11,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from .dense import MatrixTransform
-from .polynomial import PolynomialBasis
+from .dense import MatrixTransform, PolynomialBasis
 
 
 class Interval(PolynomialBasis):

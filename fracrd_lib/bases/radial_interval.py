@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from .._checks import Array, integer, positive
+from .dense import PolynomialBasis
 from .interval import Interval, free_modes
-from .polynomial import PolynomialBasis
 
 _MOST_DIMENSIONS = 8  # in more, the nodes near the centre weigh less than the round-off
 

@@ -12,12 +12,15 @@ from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed, nudges_of, secants
 from ..formulas.formula import Formula
 from ..grid.table import Table
+from ..integration.events import EventNotes
 from ..integration.finding import Finding
 from ..integration.problem import FINEST_LIMIT, Problem
 from ..integration.profile import Profile
 from ..results.resolution import Review
 from ..results.snapshots import Snapshots
-from ..stepping.state import Intervals
+from ..stepping.error_weights import FADED, Scales
+from ..stepping.schemes.power_kernel import FIXED_STEP_TOL, CaputoNotes
+from ..stepping.state import Clock, Intervals
 from . import sources
 from .breakpoints import breakpoints
 from .leaks import States, leaks
@@ -29,6 +32,9 @@ _NUDGE = 1e-4  # of a species' size; an instability within a narrower range stay
 _SAMPLED_NODES = 251  # besides the extremes of each species; a prime falls in step with no row
 _IN_A_FLUX = 100.0  # covers a contrast of that many times between two layers
 _STABLE_RADIUS = 2.6  # the left half of this disc lies in the stability region of RK4
+
+_RATE_SAMPLES = 65  # times at which a rate that changes is looked at
+_HARMLESS_EXPONENT = 2.0  # round-off that has grown by less is still within 10·tol
 
 
 def review(
@@ -248,3 +254,40 @@ def _coupled(equations: Equations, t: float, fields: Fields) -> list[str]:
     before, after = (equations.local_rates(each, grid.coords, t) for each in (state, touched))
     moved = {k: np.broadcast_to(abs(1.0 * after[k] - before[k]) > 0, grid.shape) for k in suspects}
     return [name for name, nodes in moved.items() if nodes.sum() > nodes[centre]]
+
+
+def noted_findings(problem: Problem, clock: Clock) -> Iterator[Finding]:
+    """What the notes in a snapshot's `clock` show of the run so far: its event, faded species."""
+    if problem.stop:
+        first, _ = clock.notes(EventNotes).stop_values
+        yield from problem.stop.findings(first, stopped=clock.stopped)
+    if (lags := clock.notes(CaputoNotes).lags) and clock.stopped:
+        elapsed = clock.t - float(problem.times[0])
+        if (error := lags[0] / elapsed) > 3 * (problem.tol or FIXED_STEP_TOL):
+            text = (
+                f"the event came after {elapsed:.1e}, too early in so long a run for its "
+                "memory to be exact. Give times that end nearer to it."
+            )
+            yield Finding("time", min(error, 1), text)
+    yield from _lost_species(problem.equations, clock.notes(Scales), clock.t)
+
+
+def _lost_species(equations: Equations, scales: Scales, now: float) -> Iterator[Finding]:
+    """Findings for species whose relative accuracy was given up, and which may have regrown."""
+    for k, name in enumerate(equations.species if scales.abandoned else ()):
+        if scales.sizes[k] < FADED / 10 * scales.peaks[k]:
+            text = (
+                f"the solution dies out, and from t = {scales.lost[k]:.3g} on it is right only to "
+                f"{FADED:g}·tol of its peak. To follow {name} further, give a stop or dt."
+            )
+            yield Finding("round-off", 0.0, text)
+            break
+    for name, t in zip(equations.species, scales.lost, strict=False):
+        if t is not None and t < now:
+            exponent = growth_exponents(equations, None, np.linspace(t, now, _RATE_SAMPLES))[-1]
+            if exponent > _HARMLESS_EXPONENT:
+                text = (
+                    f"{name} had faded into round-off by t = {t:.3g}, and what was left has since "
+                    f"been multiplied by up to exp({exponent:.0f}), so it cannot be trusted."
+                )
+                yield Finding("round-off", 1.0, text)

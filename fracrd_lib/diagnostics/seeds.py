@@ -8,7 +8,7 @@ from .._checks import Array, Fields
 from ..grid.indicators import outline
 from ..integration.problem import Problem
 from ..stepping.state import OutputInterval
-from .forecast import GrowthForecast
+from .linear_theory import GrowthForecast
 
 _FAINT = 1e-2  # of a species' size; the error estimate sees to anything higher
 _MOST_POINTS = 4096  # at which the slopes of a formula are taken; a function needs every node

@@ -23,8 +23,7 @@ from .fluxes import Fluxes
 from .linear_terms import JOINED
 from .normal_form import NormalForm, rates_of, split
 from .operators import Operator
-from .spelling import on_a_line, terms_in
-from .terms import ALONG, LAP, Terms
+from .terms import ALONG, LAP, Terms, on_a_line, terms_in
 from .traps import Drift
 from .walls import Wall
 

@@ -13,8 +13,7 @@ from .boundaries import order
 from .model import Model
 from .on_grid import Equations
 from .riesz_potential import endless_dimensions
-from .spelling import Spelling
-from .terms import DERIVATIVES, Term
+from .terms import DERIVATIVES, Spelling, Term
 from .terms_on_grid import TermsOnGrid
 from .walls import Wall
 

@@ -16,8 +16,7 @@ from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
 from ..formulas.operations import DIVIDE, NONLOCAL, SUMS, TERMS, TIMES
 from .linear_terms import JOINED
 from .normal_form import NormalForm
-from .spelling import terms_in
-from .terms import ALONG, LAP
+from .terms import ALONG, LAP, terms_in
 
 _AXIS_OF = {operation: axis for axis, operation in ALONG.items()}
 _HIGHEST_POWER = 12  # of a species in a drift; a formula with more derivatives is no polynomial

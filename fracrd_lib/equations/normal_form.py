@@ -14,8 +14,7 @@ from ..formulas.named_call import call_tree
 from ..formulas.operations import NONLOCAL
 from ..grid import AXES
 from .linear_terms import JOINED, Chain, linear_terms, rewritten_at_species
-from .spelling import Spelling, on_a_line, terms_in
-from .terms import Terms
+from .terms import Spelling, Terms, on_a_line, terms_in
 from .walls import Wall
 
 # Names of inputs, which no user's name can be.

@@ -20,8 +20,7 @@ from ..formulas.operations import LinearMap
 from ..grid import AXES, Grid
 from .normal_form import NormalForm
 from .operators import Operator
-from .spelling import terms_in
-from .terms import ALONG
+from .terms import ALONG, terms_in
 
 _FASTEST = 1e6  # times the operator's rate on the finest nodes; the tail that changes is 1e-9 high
 _ORDER = 10  # the upwind part is a difference of twice this order, so it spares what is resolved

@@ -11,10 +11,9 @@ from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.remeshing import Remesher
 from ..diagnostics.failures import DomainCheck, failure_text
-from ..diagnostics.notes import noted_findings
 from ..diagnostics.precision import check_single_precision
 from ..diagnostics.pulses import output_intervals
-from ..diagnostics.review import randomness, review
+from ..diagnostics.review import noted_findings, randomness, review
 from ..diagnostics.ripple_watch import RippleWatch, ripple_findings
 from ..diagnostics.seeds import with_seed_steps
 from ..diagnostics.stiffness_watch import StiffnessNotes, StiffnessWarning, StiffnessWatch

@@ -24,8 +24,8 @@ import scipy
 from .._checks import Array
 from .._fast.threads import Job, run_in_turn
 from ..bases import Basis
-from ..equations.jacobian import Jacobian
 from ..equations.on_grid import Equations
+from ..equations.slopes import Jacobian
 from ..equations.terms import DERIVATIVES
 from ..grid import Grid, ParityLayout, Transform, differences
 

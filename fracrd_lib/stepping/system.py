@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array, Fields
 from .._fast import payoff
 from ..equations.on_grid import Equations
-from ..equations.outer_term import FAR_VALUE, outer_term
+from ..equations.slopes import exact_slope
+from ..formulas.calculus import filled
+from ..formulas.formula import Formula
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import ParityLayout
 from .blocks import Block, divide
@@ -24,6 +26,8 @@ from .state import StepFailure
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = {DIVIDE, POWER, *(FUNCTIONS[k] for k in ("log", "log2", "log10", "cot", "coth", "csch"))}
+
+FAR_VALUE = "the far value in the reaction of {}"  # the name of an input
 
 
 class System:
@@ -192,3 +196,33 @@ def _singular_at_rest(equations: Equations, floors: Floors, t: float) -> bool:
     """Whether only NumPy's search for a limit can give the reaction at the far field."""
     rates = equations.rates(floors.raised(equations.at_rest()), t)
     return not all(np.isfinite(rate).all() for rate in rates.values())
+
+
+class OuterTerm(NamedTuple):
+    operand: Formula  # less its `FAR_VALUE`
+    far_value: float
+    symbol: Array
+
+
+def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTerm | None:
+    """For a reaction that is a multiple of one lap or frac, as in Cahn-Hilliard's equation.
+
+    Its modes are those of the operand times a symbol, so it need not return to the nodes.
+    """
+    formula, terms, constants = equations.reactions[name], equations.terms, equations.constants
+    inputs = formula.names - {*constants}
+    term = next((term for term in terms if inputs == {term.name} and term.order > 0), None)
+    if not (term and isinstance(formula, Formula) and name in equations.operators):
+        return None
+    # The operand must have one known value far away, and suit the species' own modes at walls.
+    vanishes = zip(layout.grid.bases, terms.vanishes[term.name], strict=True)
+    if term.operand.names - {*constants, *equations.species}:
+        return None
+    if any(basis.odd_at_walls == (not odd) for basis, odd in vanishes):
+        return None
+    slope = exact_slope(formula, term.name)
+    if not slope or term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
+        return None
+    symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
+    operand = term.operand.rewritten(filled("a - b", term.operand.tree, FAR_VALUE.format(name)))
+    return OuterTerm(operand, terms.far_value(term, {}), np.asarray(symbol, layout.dtype))

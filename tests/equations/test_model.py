@@ -5,7 +5,7 @@ from helpers import L, quiet
 
 import fracrd_lib as fr
 from fracrd_lib.formulas import formula
-from fracrd_lib.stepping.reactions import compiled_reaction, reaction_code
+from fracrd_lib.stepping.reactions import compiled_reaction
 
 ROD = fr.Grid(fr.Interval(12, 0, 1))
 PLANE = fr.Grid(fr.Box(16, 0, 1, "neumann"), dim=2)
@@ -57,7 +57,7 @@ def test_new_numbers_parse_derive_and_compile_nothing(family, monkeypatch):
         patch.setattr(formula, "Parser", refuse)
         patch.setattr("fracrd_lib.equations.normal_form.split", refuse)
         patch.setattr("fracrd_lib.equations.boundaries.split", refuse)
-        patch.setattr(reaction_code.ReactionCode, "__init__", refuse)
+        patch.setattr(compiled_reaction.ReactionCode, "__init__", refuse)
         patch.setattr(fr.Box, "transform", refuse)
         patch.setattr(fr.Interval, "transform", refuse)
         second = run(0.7)

@@ -16,24 +16,56 @@ found by iteration, in which L and a constant share −σ of N′ are solved for
 import math
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dgemm
+from scipy.linalg.lapack import dposv
+from scipy.special import hyp1f1
 
 from ..._checks import Array
 from ...equations.on_grid import Equations
 from ...equations.slopes import own_slopes
 from ..state import OutputInterval, State
 from ..system import System
-from .anderson import DEPTH, Anderson
-from .caputo_range import kernel_range, settled_range
-from .collocation import CUBICS, POINTS, step_weights
-from .power_kernel import Kernel
+from .power_kernel import Kernel, kernel_range, settled_range
 from .scheme import Plan, Scheme
+
+# From NumPy 2.5 on, real roots come as complex numbers.
+POINTS = np.sort(np.polynomial.legendre.legroots([0, 0, 0, -1, 1]).real + 1) / 2
+CUBICS = np.linalg.inv(np.vander(POINTS, increasing=True))  # column k is 1 at point k
+# With z = −γch, ∫ e^(−γ(ch − τ))·(τ/h)^(n−1) dτ from 0 to ch is h·cⁿ/n·₁F₁(1; n + 1; z).
+_POWERS = np.arange(1, 5)
+_FROM_KUMMER = (POINTS[:, None] ** _POWERS / _POWERS)[..., None] * CUBICS
 
 _MANY_ITERATIONS, _MOST_ITERATIONS = 12, 80
 _HALVINGS = 30  # of the first fixed step
 _ERROR_SHARE = 0.1  # a cubic is far further off at the start of a step than on average
+
+_DEPTH = 6  # earlier iterates that Anderson's method mixes
+
+
+class Weights(NamedTuple):
+    """A and B for one step size. A = vectors·diag(values)·vectors⁻¹."""
+
+    decay: Array  # e^(−γ_j·c_i·h), over (i, j)
+    A: Array
+    B: Array
+    values: Array
+    vectors: Array
+    inverse: Array
+    mass: float  # the kernel's integral over the step, less its instant part
+
+
+def step_weights(kernel: Kernel, h: float) -> Weights:
+    """The integrals of `kernel` against the cubics through the Radau points of a step."""
+    z = np.outer(POINTS * -h, kernel.rates)
+    integrals = h * kernel.weights[:, None] * (hyp1f1(1, _POWERS + 1, z[..., None]) @ _FROM_KUMMER)
+    local = integrals.sum(axis=1)
+    values, vectors = np.linalg.eig(local)
+    A, mass = local + kernel.instant * np.eye(4), float(local[-1].sum())
+    inverse = np.linalg.inv(vectors)
+    return Weights(np.exp(z), A, integrals[-1], values + kernel.instant, vectors, inverse, mass)
 
 
 class CaputoCollocation(Scheme):
@@ -50,7 +82,7 @@ class CaputoCollocation(Scheme):
         """The past twice for the steps and twice for saving, and the iteration's."""
         kernels = map(kernel_range(plan).kernel, equations.model.time_order.values())
         rows = sum(1 + kernel.rates.size for kernel in kernels)
-        return 4 * rows + len(equations.species) * (8 * DEPTH + 56)
+        return 4 * rows + len(equations.species) * (8 * _DEPTH + 56)
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         super().__init__(system, start, plan)
@@ -170,3 +202,30 @@ class CaputoCollocation(Scheme):
 
     def blame(self) -> Array:
         return self._failure
+
+
+class Anderson:
+    """Speeds up the iteration: it proposes the mix of the last images whose residual is least."""
+
+    def __init__(self, size: int) -> None:
+        self._images, self._residuals = np.empty((2, _DEPTH, size))
+        self._gram = np.empty((_DEPTH, _DEPTH))
+        self._count = 0
+        self._last: tuple[Array, Array] | None = None
+
+    def next_guess(self, image: Array, residual: Array) -> Array:
+        last, self._last = self._last, (image, residual)
+        if last is None:
+            return image
+        slot, n = self._count % _DEPTH, min(self._count + 1, _DEPTH)
+        self._count += 1
+        change = residual.ravel() - last[1].ravel()
+        length = math.sqrt(change @ change) or 1.0
+        self._residuals[slot] = change / length
+        self._images[slot] = (image - last[0]).ravel() / length
+        self._gram[slot, :n] = self._gram[:n, slot] = self._residuals[:n] @ self._residuals[slot]
+        self._gram[slot, slot] += 1e-10
+        _, mix, singular = dposv(self._gram[:n, :n], self._residuals[:n] @ residual.ravel())
+        if singular:
+            return image
+        return image - (mix @ self._images[:n]).reshape(image.shape)

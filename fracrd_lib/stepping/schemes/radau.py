@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._checks import Array
-from ...equations.jacobian import Jacobian
 from ...equations.on_grid import Equations
+from ...equations.slopes import Jacobian
 from ..linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
 from ..reactions.numpy_reaction import unfolded
 from ..state import State
