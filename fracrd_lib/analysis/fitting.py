@@ -155,8 +155,9 @@ def fit(
             raise ValueError(f"{size} values are too few for {len(p)} unknowns and their errors")
         with diverted(Warning):
             loosest = 1.0
-            for _ in range(_MOST_ROUNDS):
-                if not trials.prepare(p, loosest):
+            for done in range(_MOST_ROUNDS):
+                # An unknown may have no effect until another has left its start.
+                if not (trials.prepare(p, loosest) or (trials.faults and done == 1)):
                     break
                 p, misses, slopes = _search(trials, p)
                 # Slopes are good to √tol, and must show what little tells the unknowns apart.

@@ -13,6 +13,7 @@ from .._checks import Array, Numbers
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import AXES, Grid
+from ..integration.initial import initial_fields
 from ..solver.run import solve
 from ..solver.solution import BlowUpError, Solution
 from .measurements import Quantity, read_measurements
@@ -22,6 +23,7 @@ _TIGHTEST_TOL = {1: 1e-8, 2: 1e-5, 3: 1e-4}
 _BIAS = 0.03  # of an error bar: what the runs' own errors may add to an unknown
 _RUN_ERROR = 10.0  # times tol, which a run can be off by
 _EFFECT = 0.08  # of the geometric mean of noise and signal; trials share most of their noise
+_SMOOTHED = 1e-3  # of their size: data that start further off than this had a jump or a kink
 _LEAST_ORDER = 0.02  # a smaller one has tails that no grid holds
 _MOST_NUDGES, _MOST_GROWTH = 9, 1e3  # together they span any choice of units
 
@@ -46,7 +48,8 @@ class Trials:
         show: Callable[[str], object],
     ) -> None:
         self._family, self._observe, self._show = family, observe, show
-        self.given = self._held = grid, initial
+        self.given = grid, initial
+        self._held: tuple[Any, ...] = ()
         self.names = list(start)
         self.start = np.array([_checks.real(f"start[{name!r}]", start[name]) for name in start])
         texts = [*getattr(initial, "values", list)()]
@@ -134,19 +137,16 @@ class Trials:
         return found, peaks
 
     def prepare(self, p: Array, loosest: float) -> bool:
-        """Choose the weights, tol and grid for trials near `p`. Say whether any has changed.
-
-        An `AutoGrid` is slow, and its choices make a run jump as the unknowns change. So the
-        trials take the grid that it ends on, and if need be the data as it smoothed them.
-        """
-        before = self.sigma.copy(), self.tol, self._held if self.count else None
+        """Choose the weights, tol and grid for trials near `p`. Say whether any has changed."""
+        sigma, tol, held = self.sigma.copy(), self.tol, self._held
         fitted, peaks = self.fitted(run := self.run(p, *self.given)[0])
         if not self.weighted and len(self._rows) > 1:  # each quantity has its own units
             shares = ((fitted - self._values) / peaks) ** 2 + self.tol**2
             for rows in self._rows.values():
-                self.sigma[rows] = (
-                    peaks[rows] * np.append(shares[rows], shares.mean()).mean() ** 0.5
-                )
+                share = np.append(
+                    shares[rows], shares.mean()
+                ).mean()  # a lone row could fit exactly
+                self.sigma[rows] = peaks[rows] * share**0.5
         scatter = np.mean(((fitted - self._values) / self.sigma) ** 2) ** 0.5
         harmless = _BIAS * scatter / np.linalg.norm(peaks / self.sigma)
         if (wanted := max(min(harmless, loosest), self._tightest)) < self.tol / 3:
@@ -155,15 +155,30 @@ class Trials:
         self.noise, self.best = _RUN_ERROR * self.tol * peaks / self.sigma, (np.inf, p, run)
         spreads = self.table.groupby("species")["value"].transform(np.ptp).values / self.sigma
         self._effects = _EFFECT * np.sqrt(self.noise * np.maximum(spreads, 100 * self.noise))
-        choices = [before[2]] * bool(before[2]) + [(run.grid, self.given[1])]
-        if not self._in_initial & {*run.model.parameters}:
-            choices.append((run.grid, {name: run[name][0] for name in run.model.species}))
-        for self._held in [*choices * isinstance(self.given[0], AutoGrid), self.given]:  # noqa: B020
-            self._last: tuple[bytes, Array] = b"", p
+        for choice in self._cheaper(run):
+            self._held, self._last = choice, (b"", p)
             if (abs(self.misses(p) - (fitted - self._values) / self.sigma) <= self.noise).all():
                 break
-        same = self._held is before[2] and self.tol == before[1]
-        return not (same and np.allclose(self.sigma, before[0], 0.1, 0))
+        return not (
+            self._held is held and self.tol == tol and np.allclose(self.sigma, sigma, 0.1, 0)
+        )
+
+    def _cheaper(self, run: Solution) -> Iterator[tuple[Any, Any]]:
+        """Grids and data that may give this `run` again; at last the user's own.
+
+        An `AutoGrid` is slow, and its choices make a run jump as the unknowns change. Data that it
+        has smoothed must stay so, and can be kept only if they hold no unknown.
+        """
+        yield from filter(None, [self._held])
+        if isinstance(self.given[0], AutoGrid):
+            raw, first = initial_fields(run.model, run.grid, run.initial, 0), run.snapshot(0)
+            if all(
+                np.allclose(first[k], u, 0, _SMOOTHED * np.abs(u).max()) for k, u in raw.items()
+            ):
+                yield run.grid, run.initial
+            elif not self._in_initial & {*run.model.parameters}:
+                yield run.grid, first
+        yield self.given
 
     def misses(self, p: Array) -> Array:
         """NaN, which makes the optimiser step back, if there is no such model or it blows up."""

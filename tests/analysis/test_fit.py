@@ -261,3 +261,16 @@ def test_memory_grows_with_the_rows_and_not_with_rows_times_nodes():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * x.size * grid.size
+
+
+def test_an_amount_that_starts_at_zero_hides_the_others_only_at_first():
+    data = {"t": [1, 2, 3], "x": 0, "u": [2, 4, 8]}
+    found = fr.fit(growth, RING, {"u": "a"}, data, {"r": 0.5, "a": 0}, tol=1e-8)
+    assert found.values == pytest.approx({"r": np.log(2), "a": 1}, rel=1e-5)
+
+
+def test_the_place_of_a_step_on_an_automatic_grid():
+    u = np.random.default_rng(0).normal(erfc((X / 3 - 0.3) / np.sqrt(2 * T)) / 2, 0.003)
+    data, start = {"t": T, "x": 1e-6 * X / 3, "u": u}, {"c": 0}
+    found = fr.fit(lambda: flights(1, 5e-13), fr.AutoGrid(), {"u": "x < c"}, data, start)
+    assert abs(found.values["c"] - 3e-7) < 3 * found.stderr["c"] < 2e-8
