@@ -12,7 +12,7 @@ from xarray import DataArray
 
 from .. import _checks
 from ..results.snapshots import Snapshots
-from ..results.window import Window, window_points
+from ..results.window import Window, shown, window_points
 from . import panels
 from .isosurfaces import isosurface_grid, scene_of
 
@@ -58,10 +58,9 @@ class IsosurfaceView:
     def scene(self) -> Any:
         """PyVista's widget, which holds all that it shows and so needs no network."""
         with scene_of(self.field, self.shown_level, notebook=True) as plotter:
-            ends = [self.field[axis].values[[0, -1]] for axis in "xyz"]
-            corner = np.array([low for low, _ in ends])
-            for edge, colour in zip(np.diag(np.ptp(ends, axis=1)), _AXIS_COLOURS, strict=True):
-                plotter.add_mesh(pv.Line(corner, corner + edge), color=colour, line_width=4)
+            edges = np.diag([np.ptp(self.field[axis].values) for axis in "xyz"])
+            for edge, colour in zip(edges, _AXIS_COLOURS, strict=True):
+                plotter.add_mesh(pv.Line((0, 0, 0), edge), color=colour, line_width=4)
             size = {"width": "640px", "height": "520px"}
             return plotter.show(jupyter_backend="html", return_viewer=True, jupyter_kwargs=size)
 
@@ -101,11 +100,7 @@ def view_solution(
         raise ValueError(f"view needs a 3-D solution, but this one is {dim}-D. Use plot.")
     name, times = str(solution[species or solution.model.species[0]].name), solution.times
     index = len(times) - 1 if t is None else int(solution.snapshot_indices(_checks.real("t", t)))
-    points: dict[str, Any] = window_points(solution, window, _VIEW_POINTS)
+    points = window_points(solution, window, name, _VIEW_POINTS)
     if solution.grid.dim == 1:  # the radius, of which the cube's corners need √3 times its side
         points = dict.fromkeys("xyz", np.linspace(-1, 1, _VIEW_POINTS) * points["x"][-1] / 3**0.5)
-    return IsosurfaceView(partial(_sampled, solution, name, points), times, index, level)
-
-
-def _sampled(solution: Snapshots, name: str, points: dict[str, Any], index: int) -> DataArray:
-    return solution.sample(name, t=solution.times[index], local=True, **points)
+    return IsosurfaceView(partial(shown, solution, name, points=points), times, index, level)

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from xarray import DataArray
 
 from .._files import write_bytes
 from ..results.snapshots import Snapshots
-from ..results.window import Window, window_limits
+from ..results.window import Window, window_points
 from . import panels
 
 NO_GL_NOTE = (
@@ -31,18 +31,17 @@ _PROBE = (
     "p.add_mesh(pv.Sphere()); assert p.screenshot(return_img=True).std() > 0"
 )
 _COLOUR = "#56B4E9"
-_PIXELS = 900
+_PIXELS = [900, 900]
 _MATPLOTLIB_POINTS = 50  # an axis; it sorts every triangle in Python
 
 
 @cache
 def can_render() -> bool:
     """Whether OpenGL works. Without it VTK crashes the process, so another process tries."""
-    try:
+    with suppress(OSError, subprocess.TimeoutExpired):
         probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, timeout=120)
-    except (OSError, subprocess.TimeoutExpired):
-        return False
-    return probe.returncode == 0
+        return probe.returncode == 0
+    return False
 
 
 def _volume(*fields: DataArray) -> pv.RectilinearGrid:
@@ -50,6 +49,11 @@ def _volume(*fields: DataArray) -> pv.RectilinearGrid:
     for field in fields:
         volume.point_data[str(field.name or "values")] = field.transpose(*"zyx").values.ravel()
     return volume
+
+
+def _from_corner(field: DataArray) -> DataArray:
+    """`field`, moved to the origin, since VTK keeps the points of a surface in single precision."""
+    return field.assign_coords({axis: field[axis].values - field[axis].values[0] for axis in "xyz"})
 
 
 def isosurface_grid(
@@ -92,18 +96,19 @@ def isosurface_grid(
 
 
 def box_of(field: DataArray) -> str:
-    sides = (f"[{field[a].values[0]:.3g}, {field[a].values[-1]:.3g}]" for a in "xyz")
+    ends = np.array([field[axis].values[[0, -1]] for axis in "xyz"])
+    digits = 3 + int(np.log10(max(abs(ends).max(axis=1) / np.ptp(ends, axis=1))))
+    sides = (f"[{low:.{digits}g}, {high:.{digits}g}]" for low, high in ends)
     return f"The box is {' × '.join(sides)}."
 
 
 @contextmanager
 def scene_of(field: DataArray, level: float, *, notebook: bool = False) -> Iterator[Any]:
-    volume = _volume(field)
+    volume = _volume(_from_corner(field))
     surface = volume.contour([level], compute_normals=True)
     # VTK warns that there is no X server on its way to rendering without one.
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
-    plotter: Any = pv.Plotter(off_screen=True, notebook=notebook, window_size=[_PIXELS, _PIXELS])
-    try:
+    with closing(pv.Plotter(off_screen=True, notebook=notebook, window_size=_PIXELS)) as plotter:
         plotter.set_background("white")
         plotter.add_mesh(volume.outline(), color="black", line_width=2)
         if surface.n_points:
@@ -111,8 +116,6 @@ def scene_of(field: DataArray, level: float, *, notebook: bool = False) -> Itera
         plotter.view_vector((1.0, -1.6, 0.9), viewup=(0, 0, 1))
         plotter.camera.zoom(1.02)
         yield plotter
-    finally:
-        plotter.close()
 
 
 def _render(ax: Any, field: DataArray, level: float) -> None:
@@ -124,9 +127,12 @@ def _render(ax: Any, field: DataArray, level: float) -> None:
 
 def _draw(ax: Any, field: DataArray, level: float) -> None:
     stride = -(-max(field.shape) // _MATPLOTLIB_POINTS)
-    surface = _volume(field[::stride, ::stride, ::stride]).contour([level]).triangulate()
+    surface = _volume(_from_corner(field)[::stride, ::stride, ::stride]).contour([level])
     if surface.n_points:
-        ax.plot_trisurf(*surface.points.T, triangles=surface.regular_faces, color=_COLOUR, lw=0)
+        points = surface.points + np.array([field[axis].values[0] for axis in "xyz"])
+        ax.plot_trisurf(
+            *points.T, triangles=surface.triangulate().regular_faces, color=_COLOUR, lw=0
+        )
     for axis in "xyz":
         ax.set(**{f"{axis}lim": field[axis].values[[0, -1]], f"{axis}label": f"${axis}$"})
     ax.locator_params(nbins=3)
@@ -141,7 +147,7 @@ def write_vtk(solution: Snapshots, path: Path, t: float | None, window: Window) 
     index = -1 if t is None else solution.snapshot_indices(t).item()
     snapshot = solution.dataset.isel(t=index)
     if window is not None:
-        limits = window_limits(solution, window)
+        limits = window_points(solution, window)
         snapshot = snapshot.sel({axis: slice(*ends) for axis, ends in limits.items()})
     # Built in memory, since VTK does not report a write that fails.
     writer: Any = vtkXMLRectilinearGridWriter()

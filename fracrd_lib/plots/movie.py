@@ -17,41 +17,44 @@ from PIL import Image
 from .. import _checks
 from .._files import replacing_path, user_path, write_bytes
 from ..results.snapshots import Snapshots
-from ..results.window import Window, window_points
+from ..results.window import Window, shown, window_points
 from . import panels
+from .solution_figure import draw
 
 
 class Movie:
     """Plays as the value of a notebook cell; `save` writes it as .gif or .mp4."""
 
     def __init__(
-        self, solution: Snapshots, species: str | None, window: Window, fps: float
+        self, solution: Snapshots, species: str | None, window: Window, fps: float, looks: dict
     ) -> None:
-        self.fps = _checks.positive("fps", fps)
-        dim = solution.grid.dim
-        points: dict[str, Any] = window_points(solution, window, 601 if dim == 1 else 251)
-        if dim == 3:
-            points["z"] = solution.grid.bases[2].center
-        names = [species] if species else solution.model.species
+        self.fps, grid, fields = _checks.positive("fps", fps), solution.grid, []
+        for name in [species] if species else solution.model.species:
+            points = window_points(solution, window, name, 601 if grid.dim == 1 else 251)
+            points |= {"z": grid.bases[2].center} if grid.dim == 3 else {}
+            fields.append(shown(solution, name, solution.snapshot_indices(), points))
         with mpl.rc_context(panels.STYLE):
-            self.frames = _frames([solution.sample(name, local=True, **points) for name in names])
+            self.frames = _frames(draw(Figure, fields, 1, **looks), fields)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         path = user_path(path)
-        suffix = path.suffix.lower()
-        if suffix not in (".gif", ".mp4"):
-            raise ValueError(f"a movie's path must end in .gif or .mp4, not {path.name!r}")
-        if suffix == ".gif":
+        if (suffix := path.suffix.lower()) == ".gif":
             write_bytes(path, self._gif())
-        else:
+        elif suffix == ".mp4":
             with replacing_path(path) as partial:
                 self._encode(partial, path)
+        else:
+            raise ValueError(f"a movie's path must end in .gif or .mp4, not {path.name!r}")
         return path
 
     def _gif(self) -> bytes:
-        (first, *others), image = self.frames, io.BytesIO()
-        pause = 1000 / self.fps  # milliseconds
-        first.save(image, "GIF", save_all=True, append_images=others, duration=pause, loop=0)
+        # A GIF counts in hundredths of a second, and browsers slow down a frame that has only one.
+        tick = 10 if self.fps <= 50 else 20  # milliseconds
+        to_go = np.arange(len(self.frames), -1, -1) * 1000 / self.fps
+        pauses = -tick * np.diff(np.ceil(to_go / tick - 1e-9))
+        first, *others = (self.frames[k] for k in np.flatnonzero(pauses))
+        image, durations = io.BytesIO(), pauses[pauses > 0].tolist()
+        first.save(image, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
         return image.getvalue()
 
     def _encode(self, target: Path, name: Path) -> None:
@@ -77,29 +80,14 @@ class Movie:
         return f"<Movie of {len(self.frames)} frames>"
 
 
-def _frames(fields: list[Any]) -> list[Image.Image]:
-    curves = fields[0].ndim == 2
-    figure = Figure(figsize=(7, 4) if curves else (4 * len(fields), 3.5), dpi=80)
-    canvas = FigureCanvasAgg(figure)
-    axes = figure.subplots(1, 1 if curves else len(fields), squeeze=False)[0]
-    artists: list[Any] = []
-    for k, field in enumerate(fields):
-        if curves:
-            artists += axes[0].plot(field.x, field[0], label=field.name)
-            axes[0].update_datalim([(0, field.min()), (0, field.max())], updatex=False)
-        else:
-            artists.append(panels.show_field(axes[k], field[0], vmin=field.min(), vmax=field.max()))
-            figure.colorbar(artists[-1], label=field.name)
-    if curves:
-        axes[0].set_xlabel("$x$")
-        axes[0].autoscale_view()
-        axes[0].legend(loc="upper right")
-    frames = []
+def _frames(figure: Figure, fields: list[Any]) -> list[Image.Image]:
+    """`figure`, which shows the first time of the `fields`, at each of their times."""
+    canvas, frames = FigureCanvasAgg(figure), []
     for index, t in enumerate(fields[0].t.values):
-        for artist, field in zip(artists, fields, strict=True):
+        for ax, field in zip(figure.axes, fields, strict=False):  # the colour bars come last
             values = field.values[index]
-            artist.set_ydata(values) if curves else artist.set_data(values.T)
-        figure.suptitle(f"$t$ = {t:.4g}")
+            ax.lines[0].set_ydata(values) if ax.lines else ax.images[0].set_data(values.T)
+            ax.set_title(f"$t$ = {t:.4g}")
         canvas.draw()
         figure.set_layout_engine("none")  # or the panels would jitter with the title
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
-from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -32,7 +30,7 @@ __all__ = [
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.prop_cycle": plt.cycler(color=COLOURS),
     "axes.titlesize": "medium",
     "figure.constrained_layout.use": True,
     "figure.dpi": 100,
@@ -52,10 +50,10 @@ def use_style() -> None:
         >>> from fracrd_lib import plots
         >>> plots.use_style()
     """
-    mpl.rcParams.update(STYLE)
+    plt.rcParams.update(STYLE)
 
 
-def shades(count: int) -> Array:
+def shades(count: int, cmap: Any = None) -> Array:
     """Colours for an ordered family of curves, such as successive times.
 
     Example:
@@ -63,7 +61,7 @@ def shades(count: int) -> Array:
         >>> plots.shades(5).shape  # red, green, blue and opacity
         (5, 4)
     """
-    return mpl.colormaps["viridis"](np.linspace(0, 0.85, count))
+    return plt.get_cmap(cmap or "viridis")(np.linspace(0, 0.85, count))
 
 
 def letter_panels(axes: Any) -> None:
@@ -154,11 +152,9 @@ def panel_grid(
         ax.set_title(title)
         ax.locator_params(nbins=4, steps=[1, 2, 5, 10])
     for ax in axes[:-1][same_x]:
-        ax.set_xlabel("")
-        ax.tick_params(labelbottom=False)
+        ax.set(xlabel="", xticklabels=[])
     for ax in axes[:, 1:][same_y]:
-        ax.set_ylabel("")
-        ax.tick_params(labelleft=False)
+        ax.set(ylabel="", yticklabels=[])
     letter_panels(axes)
     figure.colorbar(image, ax=axes, label=label, extend=extend, aspect=14 * rows**0.8, pad=0.02)
     return figure

@@ -38,8 +38,7 @@ def plot_spectrum(plt: Any, found: Any) -> Figure:
         shapes.legend()
     else:
         first = shown[0, :, :, abs(shown[0]).argmax(...)["z"]] if shown.ndim == 4 else shown[0]
-        image = shapes.pcolormesh(first.x, first.y, first.T, cmap="RdBu_r", vmin=-1, vmax=1)
-        figure.colorbar(image, label=name)
+        first.plot(ax=shapes, x="x", cmap="RdBu_r", vmin=-1, vmax=1, extend="neither")
         shapes.set(ylabel="$y$", ylim=_extent(first, "y"), title="The leading mode")
     shapes.set(xlabel="$x$", xlim=_extent(shown if shown.ndim == 2 else first, "x"))
     panels.letter_panels([plane, shapes])

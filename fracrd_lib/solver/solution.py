@@ -50,21 +50,31 @@ class Solution(Snapshots):
         t: ArrayLike | None = None,
         window: Window = None,
         level: float | None = None,
+        limits: tuple[float, float] | None = None,
+        cmap: Any = None,
+        aspect: float | str | None = None,
     ) -> Figure:
         """Curves in 1-D, colour maps in 2-D, and isosurfaces at `level` in 3-D.
 
-        By default it shows every species, a spread of the saved times, and a `window` (a
-        half-width about the centre, or two limits) that holds the solution.
+        By default it shows every species, a spread of the saved times, and a window that holds
+        each. Where the grid is too coarse, straight lines join the nodes, so that nothing rings.
+
+        Args:
+            window: a half-width about the centre, two limits, or a list with two for each axis.
+            limits: in 1-D and 2-D, the least and the greatest value to show.
+            cmap: in 1-D and 2-D, a colour map of Matplotlib's, such as "magma".
+            aspect: likewise "equal", "auto", or how many times to stretch the upright axis. By
+                default a map is true to scale, unless it is 4 or more times as long as wide.
 
         Example:
             >>> import fracrd_lib as fr
             >>> model, grid = fr.models.fisher(), fr.Grid(fr.MappedSinc(120))
             >>> sol = fr.solve(model, grid, {"u": "exp(-x^2)"}, [0, 1, 2])
-            >>> figure = sol.plot(t=[0, 2], window=5)
+            >>> figure = sol.plot(t=[0, 2], window=5, limits=(0, 1))
         """
         from ..plots.solution_figure import plot_solution
 
-        return plot_solution(self, species, t, window, level)
+        return plot_solution(self, species, t, window, level, limits, cmap, aspect)
 
     @ignoring_underflow
     def animate(
@@ -74,10 +84,12 @@ class Solution(Snapshots):
         species: str | None = None,
         window: Window = None,
         fps: float = 10,
+        **looks: Any,
     ) -> Movie:
         """A movie of the snapshots that plays in a notebook; `path` also writes a .gif or .mp4.
 
-        In 3-D it shows the slice through the centre of z.
+        In 3-D it shows the slice through the centre of z. It takes `limits`, `cmap` and `aspect`
+        as `plot` does.
 
         Example:
             >>> import fracrd_lib as fr
@@ -87,7 +99,7 @@ class Solution(Snapshots):
         """
         from ..plots.movie import Movie
 
-        movie = Movie(self, species, window, fps)
+        movie = Movie(self, species, window, fps, looks)
         if path is not None:
             movie.save(path)
         return movie
