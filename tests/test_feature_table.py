@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 from helpers import L, quiet
 
 import fracrd_lib as fr
@@ -31,6 +32,9 @@ BASES = {
 }
 TERMS = "0.1*lap(u^2) - 0.1*frac(u, 1.5) + convolve(u, exp(-k^2)) - 0.2*u*integral(u)"
 ONE_SIDED = "0.05*(dleft(u, 1.9) + dright(u, 1.7)/2 + skew(u, 0.9))"
+PLACES = xr.DataArray(np.linspace(-9, 9, 181), dims="x")
+RIDGE = np.exp(-(PLACES.assign_coords(x=PLACES) ** 2))
+HILL = RIDGE * RIDGE.rename(x="y")
 FEATURES = {
     "other axes beside it": {"beside": True},
     "`Riesz`": {"operator": fr.Riesz([1, 2], [0.3, 0.02])},
@@ -50,6 +54,7 @@ FEATURES = {
         "shown": True,
     },
     "arrays as initial data": {"array": True},
+    "[maps](maps.md) as parameters": {"reaction": "-K*u^2", "parameters": {"K": HILL}},
 }
 
 
@@ -64,7 +69,9 @@ def run(name, folder=None, *, dim=2, beside=False, array=False, shown=False, **o
     if name == "disc" and "walls" in options:
         options["walls"] = {"u": {"x+": {"flux": "-u"}}}
     operator, reaction = options.pop("operator", L(1, 0.3)), options.pop("reaction", "-u^2")
-    others = {key: options.pop(key, None) for key in ("time_order", "walls")}
+    if "parameters" in options and grid.dim == 1:  # x is the radius
+        options["parameters"] = {"K": RIDGE}
+    others = {key: options.pop(key, None) for key in ("time_order", "walls", "parameters")}
     model = fr.Model({"u": operator}, {"u": reaction}, **others)
 
     def bump(*coords):

@@ -35,7 +35,7 @@ class Singularities:
 
     def smooth_data(self, healed: float) -> None:
         """Smooth rough data, so little that it makes no difference after the time `healed`."""
-        equations = self._problem.equations
+        equations, dim = self._problem.equations, len(self._axes)
         rough = {name: found for name, found in self._found.data.items() if found.rough}
         nonlinearity, order = self._nonlinearity() if rough else (0.0, 1)
         for name, found in rough.items():
@@ -44,12 +44,14 @@ class Singularities:
             found.smoothed = Smoothed(found.profile, found.panels, width, order)
             # Under a Caputo derivative, too, a jump never quite heals.
             heals = name in equations.operators and equations.model.time_order[name] == 1
+            if found.knots.size and dim > 1:  # a table, whose coast is not worth tracing any finer
+                self._budget.most_each = self._budget.auto.max_nodes or _NODES_FOR_JUMPS[dim]
             if width > 2 * wanted or not heals:
                 self._found.warn(
                     self._budget.tol * min(1e3, (width / wanted) ** 2),
                     f"the initial {name} has a jump or a kink, which was smoothed over "
                     f"{4 * width:.1e}. That keeps its mass, but changes the result by more than "
-                    "tol nearby. Smooth it yourself, or ask for less.",
+                    "tol nearby. Smooth it yourself, or ask for less. For a table, take a Grid.",
                 )
 
     def place_source(self, found: Features) -> None:

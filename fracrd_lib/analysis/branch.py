@@ -142,19 +142,23 @@ class Branch:
         from ..storage import netcdf
 
         first = self.states[0]
+        if any(state.model.maps != first.model.maps for state in self.states):
+            raise ValueError("a file holds each map once. Let the formula scale it, as in p*K.")
         models = [state.model.description() for state in self.states]
         branch = {"models": models, "stats": [s.stats for s in self.states], "ends": self.ends}
         about = netcdf.header(first.model, self.grid, first.settings) | {"branch": branch}
-        return netcdf.save(user_path(path), self.dataset, about)
+        return netcdf.save(user_path(path), netcdf.annotated(self.dataset, first), about)
 
     @classmethod
     def read(cls, path: Path) -> "Branch":
         import xarray as xr
 
+        from ..storage.netcdf import model_in
+
         dataset = xr.load_dataset(path, engine="h5netcdf")
         about, settings = (json.loads(dataset.attrs[name]) for name in ("branch", "settings"))
         grid, states = Grid.from_description(json.loads(dataset.attrs["grid"]), dataset), []
-        for k, model in enumerate(map(Model.from_description, about["models"])):
+        for k, model in enumerate(model_in(dataset, each) for each in about["models"]):
             fields = {name: dataset[name].values[k] for name in model.species}
             states.append(state_of(model, grid, fields, about["stats"][k], settings["tol"]))
         columns = {

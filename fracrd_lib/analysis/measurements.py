@@ -12,7 +12,6 @@ from ..equations.checks import check_terms
 from ..equations.model import Model
 from ..equations.terms import Spelling, Terms
 from ..equations.terms_on_grid import TermsOnGrid
-from ..formulas.formula import parsed
 from ..grid import AXES, Grid
 from ..solver.solution import Solution
 
@@ -24,7 +23,7 @@ class Quantity:
     """A formula of the species, such as "u", "S + I" or "integral(I)"."""
 
     def __init__(self, name: str, text: str, model: Model, grid: Grid) -> None:
-        formula = parsed(text, model.names, f"observe[{name!r}]", operators=True)
+        formula = model.formula(text, f"observe[{name!r}]")
         spelling, terms = Spelling(model.parameters), Terms()
         tree = with_true_derivatives(spelling.plain(formula, formula.tree), grid)
         self._pointwise = terms.split(formula, tree)

@@ -47,6 +47,8 @@ def breakpoints_along(profile: Profile, axis: int, dim: int, points: Array) -> A
         return [part.ravel() for part in found if part.size == at.size]
 
     groups = [breakpoints(profile.term, AXES[axis], points, profile.constants)]
+    maps = getattr(profile.term, "maps", ())
+    groups += [each.peaks(AXES[axis]) for each in maps if AXES[axis] in each.axes]
     if callable(profile.term) and not isinstance(profile.term, Formula):
         with contextlib.suppress(ValueError, IndexError):  # its parts may depend on the points
             groups.insert(0, sign_changes(traced_parts, points)[:_MOST_PARTS])
@@ -57,6 +59,7 @@ def breakpoints_along(profile: Profile, axis: int, dim: int, points: Array) -> A
 def knots(profile: Profile) -> Array:
     """The entries of each sorted table that a profile can see, which may be its coordinates."""
     tables = [a for a in _numbers(profile.term) if np.ndim(a)]
+    tables += [along for each in getattr(profile.term, "maps", ()) for along in each.table.knots]
     found = np.unique(np.concatenate([[], *tables]))
     return found[:: 1 + found.size // _MOST_KNOTS]
 

@@ -30,6 +30,7 @@ def check_equations(equations: Equations) -> None:
         for name in model.form.spread_by_terms:
             _check_even_order(equations, name, axis)
     read = equations.inputs.union(*(each.names for each in equations.local_reactions.values()))
+    read = read.union(*(each.axes for each in model.maps))
     check_terms(model.form.spelling, equations.inner_terms, read, model.form.walls)
     _ = equations.terms  # which reads the fluxes at the walls
 
@@ -48,7 +49,7 @@ def check_terms(
         raise ValueError(f"{min(modal)}(…) closes the walls, so it does not go with a value")
     if absent := inputs & set(AXES[grid.dim :]):
         reason = "has only the radius x" if grid.space_dim > grid.dim else f"is {grid.dim}-D"
-        raise ValueError(f"a reaction uses {min(absent)}, but the grid {reason}")
+        raise ValueError(f"a reaction or a map uses {min(absent)}, but the grid {reason}")
     endless = endless_dimensions(grid)
     for term in (term for term in terms if endless and term.order <= -endless / 2):
         if term.order < -endless / 2 or not _only_as_a_slope(term, terms, inputs):

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from .._tables import as_array
 from ..formulas.formula import ZERO, Formula, named, parsed
+from ..formulas.maps import Map
 from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS
 from ..formulas.parser import KEYWORDS
@@ -35,7 +37,8 @@ class Model:
         reaction: for each species that reacts, a formula such as "r*u*(1-u)" or a NumPy function
             whose argument names choose among the species, the parameters, x, y, z and t.
             Formulas run faster, and may hold dx(·), lap(·) and other operators.
-        parameters: numbers, by name, for the reactions to use.
+        parameters: numbers, by name, for the reactions to use. One that varies in space is a map:
+            an xarray array with coordinates, or a table or its file with a row for each point.
         far_field: the constant that each species tends to at infinity; 0 by default.
         time_order: the order α in (0, 1] of a Caputo derivative in place of u_t, which remembers
             the whole run: one number, or a dict or list with one for each species. Try 0.8.
@@ -61,7 +64,7 @@ class Model:
         self,
         diffusion: Mapping[str, Operator | None],
         reaction: Mapping[str, Reaction | None] | None = None,
-        parameters: Mapping[str, float] | None = None,
+        parameters: Mapping[str, Any] | None = None,
         far_field: Mapping[str, float] | None = None,
         time_order: float | Mapping[str, float] | Sequence[float] | None = None,
         walls: Mapping[str, Mapping[str, Mapping[str, Reaction]]] | None = None,
@@ -73,9 +76,10 @@ class Model:
         for name, operator in self.diffusion.items():
             rule = "must be a FractionalLaplacian, a Riesz, a Symbol or None, or your own Operator"
             _checks.instance(operator, Operator | None, f"diffusion[{name!r}] {rule}")
-        named_numbers = _by_name("parameters", parameters).items()
-        numbers = {name: _checks.real(f"the parameter {name}", v) for name, v in named_numbers}
-        self.parameters = MappingProxyType(numbers)
+        values = {k: as_array(v, k, AXES) for k, v in _by_name("parameters", parameters).items()}
+        self.maps = tuple(Map(k, values.pop(k)) for k in list(values) if np.ndim(values[k]))
+        numbers = {name: _checks.real(f"the parameter {name}", v) for name, v in values.items()}
+        self.parameters = MappingProxyType(numbers | {each.name: each.array for each in self.maps})
         if shared := set(self.parameters) & set(self.species):
             raise ValueError(f"{shared.pop()!r} is both a species and one of the parameters")
         self.names = (*self.species, *self.parameters, *AXES, "t")  # that a formula may use
@@ -93,8 +97,9 @@ class Model:
         given = self.by_species("reaction", reaction)
         self.reaction = MappingProxyType({k: f for k, f in given.items() if f is not None})
         # What follows is for the solver: the text in a normal form, and what that reads by name.
-        self.constants, self.calls = dict(self.parameters), dict[str, NamedCall]()
-        self._walls = dict(read_walls(self.by_species("walls", walls), self.species, self.names))
+        self.constants, self.calls = numbers, dict[str, NamedCall]()
+        walls = self.by_species("walls", walls)
+        self._walls = dict(read_walls(walls, self.species, self.names, self.maps))
         self.constants.update({k.role: v for k, v in self._walls.items() if isinstance(v, float)})
         self.wall_calls = {k: v for k, v in self._walls.items() if isinstance(v, NamedCall)}
         reactions = tuple(map(self._read, self.species))
@@ -134,17 +139,21 @@ class Model:
         orders = dict.fromkeys(self.species, 1.0) | self.by_species("time_order", given)
         return {k: _checks.order("time_order", order, most=1) for k, order in orders.items()}
 
+    def formula(self, text: str, role: str, **options: bool) -> Formula:
+        """`text` as a formula in this model's names, which may hold terms."""
+        return parsed(text, self.names, role, operators=True, maps=self.maps, **options)
+
     def _read(self, name: str) -> Formula | Call:
         role, reaction = REACTION.format(name), self.reaction.get(name)
         if callable(reaction):
-            call = self.calls[name] = NamedCall(reaction, self.names, role)
+            call = self.calls[name] = NamedCall(reaction, self.names, role, self.maps)
             return Call(call.names, call.takes_all)
         if not isinstance(reaction, str):
             if reaction is None or not (number := _checks.real(role, reaction)):
                 return ZERO
             self.constants[role] = number
             return named(role)
-        formula = parsed(reaction, self.names, role, operators=True)
+        formula = self.formula(reaction, role)
         if "gamma" in self.names and formula.applies([FUNCTIONS["gamma"]], self.species):
             raise formula.error("has gamma(…) of a species. For a product write gamma*(...).")
         return formula
@@ -159,7 +168,7 @@ class Model:
         return grid if self.spreads(name) else grid.open
 
     def description(self) -> dict[str, Any]:
-        """The model as plain data. A Python function cannot be stored, and appears as None."""
+        """The model as plain data. A Python function appears as None, and a map as a checksum."""
         data: dict[str, Any] = {
             "species": list(self.species),
             "diffusion": {
@@ -168,7 +177,7 @@ class Model:
             "reaction": {
                 name: _text(self.reaction[name]) for name in self.species if name in self.reaction
             },
-            "parameters": dict(self.parameters),
+            "parameters": self.parameters | {each.name: each.digest for each in self.maps},
             "far_field": dict(self.far_field),
         }
         data |= {"time_order": dict(self.time_order)} if self.has_memory else {}
@@ -206,7 +215,8 @@ class Model:
 
     def __repr__(self) -> str:
         shown = {"time_order": self.has_memory, "walls": self.walls}
-        parts = (f"{k}={v}" for k, v in self._arguments().items() if shown.get(k, True))
+        arguments = self._arguments() | {"parameters": self.description()["parameters"]}
+        parts = (f"{k}={v}" for k, v in arguments.items() if shown.get(k, True))
         return f"Model({', '.join(parts)})"
 
 

@@ -42,7 +42,7 @@ class Wall(NamedTuple):
 
 
 def read_walls(
-    walls: Mapping[str, Any], species: Collection[str], names: tuple[str, ...]
+    walls: Mapping[str, Any], species: Collection[str], names: tuple[str, ...], maps: tuple
 ) -> Iterator[tuple[Wall, str | float | NamedCall]]:
     """Each of the `walls` with its text, number or function, which may use the `names`."""
     for name, sides in walls.items():
@@ -64,12 +64,12 @@ def read_walls(
             ((kind, given),) = condition.items()
             role = Wall(name, side, kind, ZERO).role
             if callable(given):
-                given = NamedCall(given, names, role)
+                given = NamedCall(given, names, role, maps)
                 if given.takes_all:
                     raise TypeError(f"{role} must name its arguments, as in lambda t, y: t*y")
                 formula = _call_formula(role, given.names)
             elif isinstance(given, str):
-                formula = parsed(given, names, role)
+                formula = parsed(given, names, role, maps=maps)
             else:  # which is an input, so that another number changes no formula
                 formula, given = named(role), _checks.real(role, given)
             if kind == "value" and formula.names & {*species}:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from .maps import Map
 from .operations import DIVIDE, EVEN, NONLOCAL, QUANTIFIERS, SUMS, TESTS, Operation
 from .parser import MAX_LENGTH, TOO_DEEP, Parser, Tree
 from .program import Program, Steps
@@ -18,7 +19,7 @@ class Formula:
     """`text` as a `tree` and as `steps`. It may use the `known` names; `role` labels its errors.
 
     With `operators` it may also hold dx(·) and its kin, and must then go through `Terms.split`.
-    With `quantifiers` it may hold all(·) and any(·).
+    With `quantifiers` it may hold all(·) and any(·). Each of the `maps` replaces its name.
     """
 
     def __init__(
@@ -29,10 +30,13 @@ class Formula:
         *,
         operators: bool = False,
         quantifiers: bool = False,
+        maps: Collection[Map] = (),
     ) -> None:
         self.text, self._role = text, role
         allowed = (NONLOCAL if operators else {}) | (QUANTIFIERS if quantifiers else {})
         self._take(Parser(text, tuple(known), allowed, self.error).tree)
+        if maps:  # only now is the tree known to be small enough to walk
+            self._take(replaced(self.tree, {each.name: (each, each.axes) for each in maps}))
 
     def _take(self, tree: Tree) -> None:
         steps, parts_seen = Steps(), itertools.count()
@@ -45,6 +49,7 @@ class Formula:
 
         self.names = steps.dependencies[add(tree)]
         self.tree, self.steps, self.dependencies = tree, tuple(steps), steps.dependencies
+        self.maps = [s[0] for s in steps if isinstance(s, tuple) and isinstance(s[0], Map)]
         self._programs: dict[tuple[int, ...], Program] = {}
 
     def __call__(self, inputs: Mapping[str, Any]) -> Array:

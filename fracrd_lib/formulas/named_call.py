@@ -12,9 +12,9 @@ from .operations import Operation
 
 
 class NamedCall:
-    """A user's function, called with the inputs that its argument names choose."""
+    """A user's function, called with the inputs and the `maps` that its argument names choose."""
 
-    def __init__(self, function: Callable[..., Any], known: Collection[str], role: str) -> None:
+    def __init__(self, function: Callable, known: Collection, role: str, maps: tuple = ()) -> None:
         try:
             arguments = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):
@@ -36,6 +36,9 @@ class NamedCall:
         self.names = frozenset(self._positional + self._keywords)
         if self.takes_all:  # it gets the axes that there are, and needs none in particular
             self.names -= set(AXES) - {argument.name for argument in arguments}
+        self.maps = [each for each in maps if each.name in self.names]
+        for each in self.maps:
+            self.names = self.names - {each.name} | {*each.axes}
 
     def plus(self, offset: float = 0.0, **fixed: float) -> "NamedCall":
         """The same call with `offset` added to its value, and with some inputs `fixed`."""
@@ -45,6 +48,8 @@ class NamedCall:
 
     def __call__(self, inputs: Mapping[str, Any]) -> Any:
         inputs = {**inputs, **self._fixed} if self._fixed else inputs
+        for each in self.maps:
+            inputs = {**inputs, each.name: each.on_arrays(*(inputs[axis] for axis in each.axes))}
         keywords = {name: inputs[name] for name in self._keywords if name in inputs}
         value = self.function(*(inputs[name] for name in self._positional), **keywords)
         return value + self._offset if self._offset else value

@@ -1,33 +1,44 @@
 """Values on coordinates of their own, as a function of position."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array, real_array
-from .tensor import Grid
 
 _MOST_OVERSHOOT = 0.01  # of the range; a spline that passes it is ringing at a step
+
+
+def check_filled(role: str, data: Any) -> None:
+    """Refuse an array or a table with missing values, and say how to fill them."""
+    values = np.asanyarray(data if hasattr(data, "ndim") else 0)
+    if values.ndim and values.dtype.kind == "f" and (count := np.isnan(values).sum()):
+        how = "table.fillna(0)" if hasattr(data, "fillna") else "numpy.nan_to_num(array)"
+        raise ValueError(
+            f"{role} is NaN or empty at {count} of its {values.size} points. Give these a number, "
+            f"such as 0 for the sea on a map of people: pass {how}, or fill them in its file."
+        )
 
 
 class Table:
     """A cubic spline through an xarray array, and `far` beyond it. Call it on a product of points.
 
-    A table that ends within one of its own spacings of a wall of `grid` goes on to that wall.
+    `spans` has the walls of each axis. A table that ends within one of its own spacings of a wall
+    goes on to that wall.
     """
 
-    def __init__(self, array: Any, role: str, grid: Grid, far: float) -> None:
+    def __init__(self, array: Any, role: str, spans: Mapping[str, Any], far: float) -> None:
         array = array.sortby(list(array.dims))
-        self._axes = [k for k, axis in enumerate(grid.axes) if axis in array.dims]
-        names = [grid.axes[k] for k in self._axes]
+        self._axes = [k for k, axis in enumerate(spans) if axis in array.dims]
+        names = [axis for axis in spans if axis in array.dims]
         self.knots = [real_array(f"the {a} of {role}", array[a].values) for a in names]
         self.values = real_array(role, array.transpose(*names).values) - far
         self._far, self._spans, self.doubt = far, [], ""
         for k, (name, knots) in enumerate(zip(names, self.knots, strict=True)):
             if knots.size < 2 or not np.diff(knots).all():
                 raise ValueError(f"{role} needs two or more values of {name}, each only once")
-            walls, ends = np.array(grid.bases[self._axes[k]].span), knots[[0, -1]]
+            walls, ends = np.array(spans[name]), knots[[0, -1]]
             gaps = (walls - ends) * [-1, 1]
             covered = gaps <= 1.001 * np.diff(knots)[[0, -1]]
             self._spans.append(np.where(covered & (gaps > 0), walls, ends))

@@ -13,7 +13,7 @@ from ..formulas.formula import parsed
 from ..formulas.named_call import NamedCall
 from ..grid import Grid
 from ..grid.labels import MEMORY_ATTRIBUTE, as_xarray, labelled, own_bases
-from ..grid.table import Table
+from ..grid.table import Table, check_filled
 from .finding import Finding
 from .profile import Profile, coords_of, peak_of
 
@@ -57,8 +57,11 @@ def with_tables_read(model: Model, grid: Grid, initial: Initial) -> Initial:
     """`initial`, with each table or file of one as an xarray array."""
     if _is_run(initial):
         return initial
-    given = by_species(model, grid.dim, initial).items()
-    return {k: as_array(data, k, grid.axes, f"initial[{k!r}]", model.species) for k, data in given}
+    given = by_species(model, grid.dim, initial)
+    for name, data in given.items():
+        given[name] = as_array(data, name, grid.axes, role := f"initial[{name!r}]", model.species)
+        check_filled(role, given[name])
+    return given
 
 
 def table_findings(model: Model, grid: Grid, initial: Initial) -> list[Finding]:
@@ -115,7 +118,7 @@ def data_profile(model: Model, grid: Grid, initial: Initial, t: float, name: str
     constants = {**model.parameters, "t": float(t)}
 
     if isinstance(given, str):
-        formula = parsed(given, (*model.parameters, *grid.axes, "t"), role)
+        formula = parsed(given, (*model.parameters, *grid.axes, "t"), role, maps=model.maps)
         return Profile(lambda points: formula(constants | coords_of(points)), formula, constants)
     if callable(given):
         return Profile(lambda points: _call(given, coords_of(points), role), given, {})
@@ -129,7 +132,8 @@ def data_profile(model: Model, grid: Grid, initial: Initial, t: float, name: str
         return Profile(lambda points: far + origin.interpolate(values, points), None, places)
     array = as_xarray(given)
     if all(dim in grid.axes and dim in array.coords for dim in array.dims):
-        table = Table(array, role, grid, model.far_field[name])
+        spans = {axis: basis.span for axis, basis in zip(grid.axes, grid.bases, strict=True)}
+        table = Table(array, role, spans, model.far_field[name])
         return Profile(table, table, peak_of(np.abs(table.values), table.knots))
     return None
 

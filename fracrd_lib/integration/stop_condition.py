@@ -15,7 +15,7 @@ from ..equations.model import Model
 from ..equations.terms import Spelling, Terms
 from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree, parsed
+from ..formulas.formula import Formula, Tree
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
 from ..formulas.zeros import zeros_of_parts
 from ..grid import Grid
@@ -168,7 +168,7 @@ class Condition:
         _checks.instance(stop, str | Callable, "stop must be a function (t, fields) or a formula")
         if not isinstance(stop, str):
             return cls(stop, None, labelled)
-        formula = parsed(stop, model.names, "stop", operators=True, quantifiers=True)
+        formula = model.formula(stop, "stop", quantifiers=True)
         return cls(stop, LargestValue(formula, model, grid), labelled)
 
     def __call__(self, t: float, grid: Grid, fields: Fields) -> float:

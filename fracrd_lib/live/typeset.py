@@ -143,7 +143,9 @@ def _name(name: str) -> str:
     return safe if len(safe) == 1 else rf"\mathrm{{{safe}}}"
 
 
-def _number(value: float) -> str:
+def _number(value: Any) -> str:
+    if hasattr(value, "dims"):
+        return rf"\text{{a map over }} {', '.join(value.dims)}"
     digits, _, exponent = f"{value:.6g}".partition("e")
     if exponent:
         return ("" if digits == "1" else rf"{digits} \cdot ") + f"10^{{{int(exponent)}}}"

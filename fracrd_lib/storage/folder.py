@@ -196,7 +196,8 @@ def read_store(folder: Path) -> Snapshots:
         raise ValueError(f"the store {folder} holds no first snapshot")
     if names := foreign(entries, manifest):
         raise ValueError(f"the store {folder} holds {names[0]}, which another run wrote")
-    snapshots = lazy_snapshots(leading(entries), Model.from_description(manifest["model"]))
+    with netcdf.opened(entries[0].path) as file:
+        snapshots = lazy_snapshots(leading(entries), netcdf.model_in(file, manifest["model"]))
     plain = Review(chosen="auto" in manifest)
     snapshots.review = read_review(folder, plain) or plain
     return snapshots

@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,6 +12,7 @@ import h5py
 import numpy as np
 import xarray as xr
 
+from .._checks import NotStored
 from .._files import replacing
 from .._machine import package_versions
 from ..equations.model import Model
@@ -20,6 +21,7 @@ from ..integration.finding import Finding
 from ..interrupts import ctrl_c_deferred
 from ..results.resolution import Reading, Review
 from ..results.snapshots import Snapshots
+from ..results.window import window_points
 from .checksums import checksum, is_sealed, seal
 
 FORMAT_VERSION = 4
@@ -122,7 +124,20 @@ def save_run(path: Path, run: Snapshots, past: Mapping[str, Any] = {}, /, **extr
     """Save `run`, with a scheme's `past`, and with `extra` as further attributes."""
     stacks = {past_of(k): ((f"{past_of(k)} row", *run.grid.axes), v) for k, v in past.items()}
     extra |= {"stats": run.stats, "readings": run.readings, "review": run.review}
-    return save(path, run.dataset.assign(stacks), header(run.model, run.grid, run.settings) | extra)
+    dataset = annotated(run.dataset, run).assign(stacks)
+    return save(path, dataset, header(run.model, run.grid, run.settings) | extra)
+
+
+def annotated(dataset: xr.Dataset, run: Snapshots) -> xr.Dataset:
+    """`dataset` with the maps of `run`, and what a reader needs to integrate and to draw it."""
+    dataset = dataset.copy()
+    for each in run.model.maps:
+        dims = [f"{axis} of {each.name}" for axis in each.axes]
+        dataset[each.name] = xr.DataArray(each.table.values, each.table.knots, dims)
+    with suppress(NotStored):  # a basis whose class is not defined has only its nodes
+        for k, (axis, ends) in enumerate(window_points(run, None).items()):
+            dataset[axis].attrs.update(window=ends, weights=run.grid.bases[k].weights)
+    return dataset
 
 
 @contextmanager
@@ -154,6 +169,15 @@ def _check_parts(netcdf: h5netcdf.File) -> None:
         raise ValueError(f"{wrong[0]} has changed since it was saved")
 
 
+def model_in(file: Any, description: Mapping[str, Any]) -> Model:
+    """The model with this `description`, whose maps are variables of a netCDF `file` or dataset."""
+    parameters = dict(description["parameters"])
+    for name in [name for name, value in parameters.items() if isinstance(value, str)]:
+        knots = {dim[0]: np.array(file[dim]) for dim in file.variables if dim[1:] == f" of {name}"}
+        parameters[name] = xr.DataArray(np.array(file[name]), dict(sorted(knots.items())))
+    return Model.from_description({**description, "parameters": parameters})
+
+
 def readings_in(netcdf: h5netcdf.File) -> list[list[Reading]]:
     return [[Reading(*entry) for entry in row] for row in json.loads(netcdf.attrs["readings"])]
 
@@ -169,6 +193,6 @@ def read(path: Path) -> Snapshots:
             json.loads(netcdf.attrs[name]) for name in ("model", "grid", "settings", "stats")
         )
         fields, times = {name: netcdf[name][...] for name in model["species"]}, netcdf["t"][...]
-        problem = Model.from_description(model), Grid.from_description(grid, netcdf)
+        problem = model_in(netcdf, model), Grid.from_description(grid, netcdf)
         review = review_from(json.loads(netcdf.attrs.get("review", "[[]]")))
         return Snapshots(*problem, times, fields, settings, stats, readings_in(netcdf), review)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 import xarray as xr
-from PIL import Image
+from PIL import Image, ImageSequence
 
 import fracrd_lib as fr
 from fracrd_lib import plots
@@ -146,3 +146,90 @@ def test_without_opengl_a_level_that_only_touches_the_field_is_drawn(level, monk
     x = np.linspace(-1, 1, 21)
     field = xr.DataArray(sum(a**2 for a in np.ix_(x, x, x)), dict.fromkeys("xyz", x))
     isosurfaces.isosurface_grid([field], ["a"], level).canvas.draw()
+
+
+def still(grid, **initial):
+    return fr.solve(fr.Model(dict.fromkeys(initial)), grid, initial, [0, 1])
+
+
+def test_a_thin_domain_is_stretched_unless_an_aspect_is_given():
+    fin = still(fr.Grid(fr.Interval(8, 0, 0.2), fr.Interval(6, 0, 0.004)), u="x")
+    shapes = []
+    for figure in fin.plot(), fin.plot(aspect="equal"):
+        figure.canvas.draw()
+        shapes.append(np.divide(*figure.axes[0].get_window_extent().size))
+    assert shapes == [pytest.approx(1, abs=0.3), pytest.approx(50)]
+
+
+def test_a_picture_takes_colours_limits_and_a_window_for_each_axis():
+    sol, looks = solution(2), {"cmap": "magma", "limits": (-1, 3)}
+    (image,) = sol.plot(window=[(0, 1), (-2, -1)], **looks).axes[0].images
+    assert (image.get_cmap().name, image.get_clim()) == ("magma", (-1, 3))
+    assert image.get_extent() == pytest.approx([0, 1, -2, -1], abs=0.01)
+    assert solution(1).plot(**looks).axes[1].get_ylim() == (-1, 3)
+    assert coloured_share(sol.animate(cmap="gray").frames[0]) == 0
+    with pytest.raises(ValueError, match="limits must be"):
+        sol.plot(limits=(1, 0))
+
+
+@pytest.mark.parametrize("dim", [1, 2])
+def test_species_of_unlike_reach_get_their_own_windows(dim):
+    r2 = "(x^2 + y^2)" if dim == 2 else "x^2"
+    widths = {"prey": 50, "hare": 30, "fox": 1}
+    initial = {name: f"exp(-{r2}/{width}^2)" for name, width in widths.items()}
+    sol = still(fr.Grid(fr.MappedSinc(120, reach=1000), dim=dim), **initial)
+    prey, hare, fox = (ax.get_xlim()[1] for ax in sol.plot(t=0).axes[:3])
+    assert 2 < fox < 3 < 100 < hare == prey < 150
+
+
+def test_a_jump_does_not_ring_and_a_smooth_top_is_not_cut_off():
+    grid = fr.Grid(fr.Box(16, 0, 1), dim=2)
+    sol = still(grid, u="(x > 0.2)*(y > 0.3)*(1 + (x > 0.6))", v="cos(2*pi*(x - 1/32))")
+    stairs, wave = (ax.images[0].get_array() for ax in sol.plot(t=1).axes[:2])
+    assert (stairs.min(), stairs.max()) == (0, pytest.approx(2))
+    assert stairs[200:, 120:200].data == pytest.approx(1)
+    assert wave.max() == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize("fps", [7, 30, 60, 200])
+def test_a_gif_lasts_as_long_as_it_should(fps, tmp_path):
+    movie = solution(1).animate(fps=fps)
+    movie.frames = [Image.new("L", (2, 2), shade) for shade in range(120)]
+    with Image.open(movie.save(tmp_path / "a.gif")) as gif:
+        pauses = [frame.info["duration"] for frame in ImageSequence.Iterator(gif)]
+    assert min(pauses) >= 20  # a browser would stretch a shorter one to 100
+    assert sum(pauses) == pytest.approx(120_000 / fps, abs=20)
+
+
+def test_a_surface_far_from_the_origin_is_round(monkeypatch):
+    from mpl_toolkits.mplot3d import Axes3D
+
+    from fracrd_lib.plots import isosurfaces
+
+    x, drawn = np.linspace(-5, 5, 41), []
+    squares = sum(a**2 for a in np.ix_(x, x, x))
+    field = xr.DataArray(squares, {"x": x + 5e6, "y": x, "z": x})
+    if isosurfaces.can_render():
+        with isosurfaces.scene_of(field, 9) as plotter:
+            points = plotter.meshes[-1].points
+        assert np.linalg.norm(points - points.mean(axis=0), axis=1) == pytest.approx(3, abs=0.01)
+    monkeypatch.setattr(isosurfaces, "can_render", lambda: False)
+    monkeypatch.setattr(Axes3D, "plot_trisurf", lambda _, *points, **__: drawn.extend(points))
+    figure = isosurfaces.isosurface_grid([field], [""], 9)
+    assert np.linalg.norm(np.transpose(drawn) - [5e6, 0, 0], axis=1) == pytest.approx(3, abs=0.01)
+    assert "[4999995, 5000005]" in figure.get_supxlabel()
+
+
+def test_plain_xarray_integrates_a_saved_run_and_finds_its_window(tmp_path):
+    sol = still(fr.Grid(fr.MappedSinc(100), fr.Interval(6, 0, 2)), u="y*exp(-x^2)")
+    with xr.open_dataset(sol.save(tmp_path / "a.nc")) as run:
+        assert run.u.values @ run.y.weights @ run.x.weights == pytest.approx(2 * np.sqrt(np.pi))
+        assert run.y.window.tolist() == [0, 2]
+        assert 2 < -run.x.window[0] == run.x.window[1] < 3.5
+    assert "window" not in sol["u"].x.attrs
+
+
+def test_the_weights_may_pass_the_usual_size_of_an_attribute(tmp_path):
+    with xr.open_dataset(still(fr.Grid(fr.Box(2**15, 0, 3)), u=1).save(tmp_path / "a.nc")) as run:
+        run.to_netcdf(tmp_path / "copy.nc", engine="h5netcdf")
+        assert run.x.weights.sum() == pytest.approx(3)

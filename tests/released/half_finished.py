@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 from scipy.special import erf, erfcx
 
 import fracrd_lib as fr
@@ -15,6 +16,7 @@ FIXTURES = Path(__file__).parent / "fixtures"
 L, RING = fr.FractionalLaplacian, fr.Grid(fr.Box(8, 0, 2 * np.pi))
 SWAYING = {"u": {"x-": {"value": "sin(2*t)"}, "x+": {"flux": "-u - exp(-1)*cos(2*t - 1)"}}}
 PELLET = {"u": {"x+": {"value": lambda t: 1 + 6 * t}}}
+RAMP = xr.DataArray([2.0, 1.0, 0.0], {"x": [0.0, 4.0, 8.0]})
 
 
 def slab(t, x):
@@ -53,6 +55,12 @@ PROBLEMS = {
         9,
         lambda t, x: np.exp(-x) * np.sin(2 * t - x),
     ),
+    "map": (
+        (fr.Model({"u": None}, {"u": "K - u"}, {"K": RAMP}), RING),
+        {"initial": {"u": "sin(x)"}, "times": [0, 1, 9], "tol": 1e-5, "max_step": 1},
+        9,
+        lambda t, x: np.exp(-t) * np.sin(x) + (1 - np.exp(-t)) * (2 - x / 4),
+    ),
     "sphere_with_a_function": (
         (fr.Model({"u": L(1)}, walls=PELLET), fr.Grid(fr.RadialInterval(6, dim=3))),
         {"initial": {"u": "x^2"}, "times": [0, 1, 9], "tol": 1e-5, "max_step": 1},
@@ -60,7 +68,7 @@ PROBLEMS = {
         lambda t, x: x**2 + 6 * t,
     ),
 }
-FIRST_FORMAT = {"stiff_with_walls": 3, "sphere_with_a_function": 4}  # that can hold it
+FIRST_FORMAT = {"stiff_with_walls": 3, "sphere_with_a_function": 4, "map": 4}  # that can hold it
 
 
 def write(name, folder):

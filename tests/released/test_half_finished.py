@@ -8,7 +8,7 @@ import xarray as xr
 
 import fracrd_lib as fr
 
-from .half_finished import FIRST_FORMAT, FIXTURES, PROBLEMS
+from .half_finished import FIRST_FORMAT, FIXTURES, PROBLEMS, RAMP
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -64,6 +64,11 @@ def test_a_store_whose_data_were_smoothed_by_the_quadrature_of_format_2_is_exten
     with pytest.raises(ValueError, match="initial data for u differ"):
         extended(1.002)
     assert extended(1).reused == 1
+
+
+def test_a_file_brings_its_map():
+    sol = fr.load(FIXTURES / "format_4_half_map" / "snapshot_000001.nc")
+    assert sol.model.parameters["K"].equals(RAMP)
 
 
 def test_a_saved_branch_point_starts_its_new_branch():

@@ -35,7 +35,9 @@ class CompiledReaction:
         dtype = layout.dtype
         numbers = {**numbers, **work.literals, TINY: number_range(dtype)[0]}
         code = written(work, layout.grid.axes, layout.parities)
-        self._source, self._compiled = (code.source, dtype.name), False
+        self._source = code.source, dtype.name
+        # A map has no template, so its pass stays with NumPy, which looks it up only once.
+        self._compiled = not all(operation.template for operation in work.used)
         self._is_exact = work.used <= _EXACT
         blocks = [n for pair in zip(layout.parities, layout.halves, strict=True) for n in pair]
         nodes = [np.array([b.nodes[b.right], b.nodes[b.left]], dtype) for b in layout.grid.bases]
