@@ -23,7 +23,7 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from generator import long_range, stiff, walls, whole_space
+from generator import long_range, maps, stiff, walls, whole_space
 
 import fracrd_lib as fr
 
@@ -42,6 +42,7 @@ SHARES = {
     long_range.potential: 9,
     long_range.trap: 3,
     long_range.carried: 4,
+    maps.maps: 0,  # only by --family, so that each seed of the mixture keeps its problem
 }
 FAMILIES = {"whole_space" if f is whole_space.draw else f.__name__: f for f in SHARES}
 
