@@ -51,6 +51,8 @@ class Columns:
                 data = _read_file(data, role, {*map(plain, names)})
             except (BadZipFile, gzip.BadGzipFile, EOFError, pd.errors.ParserError) as error:
                 raise ValueError(f"{role} could not be read: {error}") from None
+        if hasattr(data, "data_vars"):  # a saved run's maps have axes of their own, as "x of K"
+            data = data.drop_dims([dim for dim in data.dims if " of " in dim])
         if math.prod(data.sizes.values() if hasattr(data, "dims") else [0]) > MOST_ROWS:
             raise ValueError(f"{role} has more rows than the limit of {MOST_ROWS:,}")
         if bare := [

@@ -9,6 +9,7 @@ import xarray as xr
 
 import fracrd_lib as fr
 from fracrd_lib._fast import payoff
+from fracrd_lib._tables import Columns
 from fracrd_lib.experiment.fingerprint import fingerprint
 from fracrd_lib.live import typeset
 
@@ -121,6 +122,11 @@ def test_a_map_is_saved_stored_and_pickled(tmp_path):
         assert dataset["K"].sel({"x of K": 0.5, "y of K": 2}) == rate(0.5, 2)
     with pytest.raises(ValueError, match="model differs"):
         decayed(decay(RATE.where(RATE.x != 0.5, 0)), store=tmp_path / "store")
+
+
+def test_a_saved_run_is_a_table_without_its_map(tmp_path):
+    file = decayed(decay()).save(tmp_path / "a.nc")
+    assert len(Columns(file, "data", ["t", "x", "y", "u"]).frame) == 2 * SQUARE.size
 
 
 def test_a_model_owns_its_map_and_shares_its_formulas():
