@@ -1,8 +1,11 @@
-"""What each `fracrd` command does. Each returns the exit status."""
+"""What each `fracrd` command does and prints. Each returns the exit status."""
 
 import shlex
 import sys
+import textwrap
+import threading
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from tabulate import tabulate
@@ -10,9 +13,10 @@ from tabulate import tabulate
 from .._files import write_bytes
 from .._machine import usable_cores
 from ..experiment import catalogue
-from . import cluster, local, plan, sweep
-from .jobs import Job
-from .report import Report
+from . import plan, sweep, workers
+from .jobs import Job, Outcome
+
+_MAX_ERROR_LENGTH = 600
 
 
 def list_notebooks(arguments: Namespace) -> int:
@@ -30,7 +34,7 @@ def run(arguments: Namespace) -> int:
     report = _begin(jobs, "notebook", arguments.out, force=arguments.force)
     try:
         queue = plan.longest_first(jobs) if arguments.jobs > 1 else jobs
-        local.execute(queue, report.add, arguments.jobs)
+        workers.run_here(queue, report.add, arguments.jobs)
     finally:
         report.print_summary()
     return report.exit_status
@@ -47,9 +51,9 @@ def run_sweep(arguments: Namespace) -> int:
                 report.add(job, outcome)
         waiting = [job for job in jobs if not report.outcomes[job].succeeded]
         if arguments.scheduler and waiting:
-            cluster.execute(waiting, report.add, arguments.scheduler)
+            workers.run_on_dask(waiting, report.add, arguments.scheduler)
         else:
-            local.execute(waiting, report.add, arguments.workers or usable_cores())
+            workers.run_here(waiting, report.add, arguments.workers or usable_cores())
     finally:
         # After a mistake nothing ran, and an earlier table still holds.
         if not isinstance(sys.exception(), ValueError):
@@ -81,6 +85,48 @@ def copy(arguments: Namespace) -> int:
 
 def _overrides(arguments: Namespace) -> plan.Overrides:
     return plan.Overrides(arguments.preset, arguments.files, arguments.pairs)
+
+
+class Report:
+    """Gathers the outcomes of `jobs`. One that never ends counts as interrupted."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self.outcomes = dict.fromkeys(jobs, Outcome("interrupted"))
+        self._ended, self._lock = 0, threading.Lock()
+
+    def add(self, job: Job, outcome: Outcome) -> None:
+        with self._lock:
+            self.outcomes[job] = outcome
+            self._ended += 1
+            print(f"[{self._ended}/{len(self.outcomes)}] {job.label}: {outcome.status}", flush=True)
+            if outcome.error:
+                print("   ", textwrap.shorten(outcome.error, _MAX_ERROR_LENGTH), flush=True)
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if all(outcome.succeeded for outcome in self.outcomes.values()) else 1
+
+    def print_summary(self) -> None:
+        rows = [_row(job, outcome) for job, outcome in self.outcomes.items()]
+        headers = ["run", "status", "claims hold", "seconds", "note"]
+        reused = (o.status == "skipped" or o.results.get("reused") for o in self.outcomes.values())
+        if count := sum(map(bool, reused)):
+            print(f"\n{count} of {len(rows)} reused earlier results; --force computes them afresh.")
+        print("\n" + tabulate(rows, headers, disable_numparse=True), flush=True)
+
+
+def _row(job: Job, outcome: Outcome) -> list[str]:
+    holds = outcome.claims_hold
+    claims = f"{sum(holds)} of {len(holds)}" if holds else ""
+    return [job.label, outcome.status, claims, f"{outcome.seconds:.1f}", _note(outcome)]
+
+
+def _note(outcome: Outcome) -> str:
+    if outcome.error:
+        return textwrap.shorten(outcome.error, 60)
+    if outcome.status == "skipped":
+        return "reused"
+    return "see its resolution notes" if outcome.results.get("resolution_notes") else ""
 
 
 def _begin(jobs: list[Job], noun: str, folder: Path, *, force: bool) -> Report:

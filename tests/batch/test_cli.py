@@ -150,7 +150,7 @@ def test_jobs_share_the_cores_on_this_interpreter(capfd, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         monkeypatch.delenv(f"{library}_NUM_THREADS", raising=False)
-    monkeypatch.setattr("fracrd_lib.batch.local.usable_cores", lambda: 6)
+    monkeypatch.setattr("fracrd_lib.batch.workers.usable_cores", lambda: 6)
     Path("own.py").write_text(PLAIN)
 
     status, output = fracrd(capfd, "run", "01", "own.py", "--jobs", "2")

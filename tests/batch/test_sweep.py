@@ -18,8 +18,8 @@ import pytest
 from tiny_notebooks import PLAIN, fracrd, install, starts_in, wait_for
 
 from fracrd_lib.batch import plan, sweep
-from fracrd_lib.batch.cluster import worker_check
 from fracrd_lib.batch.jobs import Outcome
+from fracrd_lib.batch.workers import worker_check
 from fracrd_lib.experiment import catalogue
 
 FOLDER = Path("results/sweeps/01_plain")

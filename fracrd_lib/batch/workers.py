@@ -1,17 +1,34 @@
-"""Jobs on the workers of a Dask scheduler."""
+"""Jobs side by side: on this machine, or on the workers of a Dask scheduler."""
 
 import importlib.metadata
 import logging
 import os
 import tempfile
 from collections.abc import Callable, Sequence
+from concurrent import futures
 from pathlib import Path
 
+from .._machine import usable_cores
 from .jobs import Job, Outcome
 from .kernels import Kernels
 
 
-def execute(jobs: Sequence[Job], report: Callable[[Job, Outcome], None], address: str) -> None:
+def run_here(jobs: Sequence[Job], report: Callable[[Job, Outcome], None], count: int) -> None:
+    """Run the jobs in order, `count` at a time, and report each as it ends.
+
+    Each kernel is a process, watched by one thread.
+    """
+    count = max(1, min(count, len(jobs)))
+    kernels = Kernels(threads=max(1, usable_cores() // count))
+    with futures.ThreadPoolExecutor(count) as pool:
+        try:
+            list(pool.map(lambda job: report(job, job.execute(kernels)), jobs))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            kernels.stop()
+
+
+def run_on_dask(jobs: Sequence[Job], report: Callable[[Job, Outcome], None], address: str) -> None:
     """Run each job as one task, and report each as it ends. Dask reruns a lost worker's tasks."""
     try:
         import distributed
