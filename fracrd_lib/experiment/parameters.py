@@ -1,11 +1,26 @@
-"""A notebook's parameters, converted to their kinds and held against their stated ranges."""
+"""A notebook's parameters, held against their declared names, kinds and ranges."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from ..kinds import Kind
+from ..kinds.declared import assignments
 from ..progress import in_live_kernel
 from . import display, results_file
+
+_ALWAYS_KNOWN = {"out", "PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH"}
+
+
+def unknown_injected_names(history: Sequence[str], declared: Collection[str]) -> list[str]:
+    """The names that papermill injected after the parameters cell, and that cell does not have."""
+    for source, previous in itertools.pairwise(reversed(history)):
+        names, earlier_names = assignments(source), assignments(previous)
+        if source.startswith("# Parameters\n") and earlier_names.keys() >= set(declared):
+            return [name for name in names if name not in {*earlier_names, *_ALWAYS_KNOWN}]
+        if declared and names.keys() >= set(declared):
+            break  # the parameters cell ran last, so nothing injected earlier applies
+    return []
 
 
 def converted(kinds: Mapping[str, Kind[Any]], values: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,11 +28,11 @@ from ..results.resolution import ResolutionWarning
 from ..solver.error_estimate import distance
 from ..solver.run import solve
 from ..solver.solution import Solution
-from . import cases, catalogue, cells, display, provenance, results_file
+from . import cases, catalogue, display, provenance, results_file
 from .fingerprint import Unknowable, fingerprint
 from .ledger import Ledger
 from .notes import Notes
-from .parameters import check_range, converted
+from .parameters import check_range, converted, unknown_injected_names
 
 VERDICTS = ("reproduced", "reproduced but grid-dependent", "not reproduced")
 
@@ -68,7 +68,7 @@ class Experiment:
         self._leftovers = leftovers_of(running_shell()) if in_live_kernel() else None
         self._refuse_old_values(*kinds)
 
-        for unknown in cells.unknown_injected_names(namespace.get("_ih", ()), kinds):
+        for unknown in unknown_injected_names(namespace.get("_ih", ()), kinds):
             _checks.among(unknown, [*kinds, "out"], f"{name} has no parameter")
         values = converted(kinds, namespace)
         out = optional(text)("out", namespace.get("out"))

@@ -17,7 +17,8 @@ import fracrd_lib as fr
 from fracrd_lib import kinds
 from fracrd_lib._warnings import warn
 from fracrd_lib.batch.kernels import Kernels
-from fracrd_lib.experiment import Experiment, FalseClaimError, cells, provenance
+from fracrd_lib.experiment import Experiment, FalseClaimError, ledger, provenance
+from fracrd_lib.experiment.parameters import unknown_injected_names
 
 KINDS = {"s": kinds.many(kinds.order), "N": kinds.size, "tau": kinds.real}
 DEFAULTS = {"s": [0.3, 0.5], "N": 16, "tau": 1 / 3, "out": ""}
@@ -80,7 +81,7 @@ def test_a_misspelt_name_fails_under_plain_papermill(tmp_path):
     ],
 )
 def test_only_names_that_papermill_injected_count_as_misspelt(later_cells, unknown):
-    assert cells.unknown_injected_names(["", PARAMETERS_CELL, *later_cells], KINDS) == unknown
+    assert unknown_injected_names(["", PARAMETERS_CELL, *later_cells], KINDS) == unknown
 
 
 def test_results_are_plain_json_without_paths(tmp_path, capsys):
@@ -134,7 +135,7 @@ def test_a_false_claim_is_only_reported_when_exploring(changes):
 def test_running_a_cell_again_replaces_its_entries(monkeypatch):
     run = start()
     for execution, (cell, claim) in enumerate([("a", "Old"), ("b", "Other"), ("a", "New")], 1):
-        monkeypatch.setattr(cells, "running_cell", lambda now=(cell, execution): now)
+        monkeypatch.setattr(ledger, "_running_cell", lambda now=(cell, execution): now)
         run.claim(claim, measured=1, expected=1, holds=claim != "Old")
         run.measure("front", execution)
     found = finished(run)
