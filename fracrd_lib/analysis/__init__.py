@@ -2,10 +2,9 @@
 
 # ruff: noqa: F401
 from .branch import Bifurcation, Branch
-from .dispersion_relation import Dispersion, dispersion
+from .dispersion_relation import Dispersion, Onset, dispersion, onset
 from .files import load
 from .fitting import Fit, fit
 from .following import continuation
 from .stability import Spectrum, spectrum
 from .steady import AnalysisWarning, ConvergenceError, SteadyState, steady_state
-from .threshold import Onset, onset
