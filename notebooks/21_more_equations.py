@@ -19,7 +19,7 @@
 # **What if the walkers also drift, crowd, or attract one another?**
 #
 # **You will learn** to write equations with derivatives and integrals in their reactions, to give
-# an operator by its symbol, and to end a run at an event.
+# an operator by its symbol, to end a run at an event, and to solve on a map.
 #
 # This lesson is a tour of short examples, and each section writes out its own. All have the form
 #
@@ -300,6 +300,61 @@ run.figure(plots.panel_grid([fields], [names], inches=2.5), "patterns", "From th
 # The phases of Cahn-Hilliard merge into ever larger patches. The stripes of Swift-Hohenberg
 # straighten, but keep their width.
 #
+# ## An epidemic on a map
+#
+# A parameter may vary from place to place. Here is a made-up census of two islands: the density
+# $P$ of people, as an xarray array with its coordinates. As on many real maps, the sea
+# has no values.
+
+# %%
+import xarray as xr
+
+x, y = np.linspace(0, 48, 97), np.linspace(0, 24, 49)
+X, Y = np.ix_(x, y)
+west = np.exp(-((X - 12) ** 2 + (Y - 12) ** 2) / 70)
+east = np.exp(-((X - 39) ** 2 + (Y - 13) ** 2) / 30)
+density = 1.5 * (west + east - 0.4) + 0.08 * fr.random_field(2, 48, 6, seed=2)(X, Y)
+census = xr.DataArray(np.where(density > 0, density, np.nan), {"x": x, "y": y}, name="P")
+picture = census.plot(x="x", size=3, aspect=2.3, cmap="YlGn")
+# %% [markdown]
+# Let $C$ be the density of those who have caught a disease so far, and $I$ of those who can still
+# pass it on. Only the infected travel. They meet the $P - C$ others, and recover at the rate 1:
+#
+# $$C_t = 4\,(P - C)\,I, \qquad I_t = -0.2\,(-\Delta)^s I + 4\,(P - C)\,I - I.$$
+#
+# The model needs a number everywhere, so we say that nobody lives at sea. The disease starts in
+# the west. We compare short steps, $s = 1$, with long jumps, $s = 0.6$.
+
+# %%
+people = census.fillna(0)
+contagion = {"C": "4*(P - C)*I", "I": "4*(P - C)*I - I"}
+region = fr.Grid(fr.Box(192, 0, 48, "neumann"), fr.Box(96, 0, 24, "neumann"))
+outbreak = {"C": 0, "I": "0.1*P*exp(-(x - 9)^2 - (y - 12)^2)"}
+
+epidemics, caught = {}, {}
+for order in 1, 0.6:
+    model = fr.Model({"C": None, "I": fr.FractionalLaplacian(order, 0.2)}, contagion, {"P": people})
+    epidemics[order] = fr.solve(model, region, outbreak, [0, 4, 7, 10], tol=1e-3)
+    cases = epidemics[order]["C"].sel(t=10, x=slice(28, 48)).integrate(["x", "y"])
+    caught[order] = float(cases / people.sel(x=slice(28, 48)).integrate(["x", "y"]))
+    print(f"s = {order}: by t = 10, {abs(caught[order]):.1%} of the eastern island has caught it")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the infected, with the coasts.
+infected = [sol.sample("I", t=[4, 7, 10], x=x, y=y) for sol in epidemics.values()]
+names = [[f"$s$ = {order}, $t$ = {t}" for t in (4, 7, 10)] for order in epidemics]
+fig = plots.panel_grid(infected, names, label="$I$", inches=3)
+fig.set_figheight(4.2)
+for ax in fig.axes[:-1]:
+    ax.contour(x, y, density.T, [0], colors="white", linewidths=0.7)
+run.figure(fig, "epidemic", "The infected, with short steps (above) and long jumps (below).")
+
+# %% [markdown]
+# With short steps the disease runs as a ring to the coast, and fades there. With long jumps a few
+# travellers cross the sea at once, and a second outbreak starts in the *middle* of the eastern
+# island, where most people live. The model lets any fraction of a traveller start one. So even
+# with $s = 1$ the east would have its outbreak in the end, though a real island might not.
+#
 # ## What we have shown
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -335,12 +390,18 @@ run.claim(
     holds=lengths["Cahn-Hilliard"][1] > lengths["Cahn-Hilliard"][0]
     and np.allclose(lengths["Swift-Hohenberg"], 2 * np.pi, rtol=0.03),
 )
+run.claim(
+    "Long jumps carry an epidemic over a sea that holds ordinary diffusion back",
+    measured={"s = 1": caught[1], "s = 0.6": caught[0.6]},
+    expected="by t = 10, below 0.1 % and above 30 % of the eastern island",
+    holds=abs(caught[1]) < 1e-3 and caught[0.6] > 0.3,
+)
 run.finish()
 
 # %% [markdown]
 # ## Exercises
 #
-# Solve both on `fr.Grid(fr.MappedSinc(200, 2, reach=100))`, from $u = e^{-x^2}$.
+# Solve the first two on `fr.Grid(fr.MappedSinc(200, 2, reach=100))`, from $u = e^{-x^2}$.
 #
 # 1. Solve $u_t = (Du_x)_x$ with $D = 1 + e^{-x^2}/2$ up to $t = 5$ twice: with the operator `None`,
 #    and with the largest $D$ moved into the operator, as `fr.FractionalLaplacian(1, 1.5)`. Compare
@@ -351,6 +412,10 @@ run.finish()
 #    `"u*(1 - integral(u))"`. Show that the mass $M$ obeys $M' = M(1 - M)$, and compare the solution
 #    of that with `fr.measure.mass` at the times 1, 2 and 3.
 #    [Answer](answers/21_more_equations.ipynb#Exercise-2)
+# 3. Vaccinate 70 % of the eastern island: take the map `people.where(people.x < 28, 0.3 * people)`.
+#    The infected multiply only where $4P > 1$. Is there still such a place in the east? With
+#    $s = 0.6$, what share of its unvaccinated people has caught the disease by $t = 10$?
+#    [Answer](answers/21_more_equations.ipynb#Exercise-3)
 #
 # **Next:** [22_memory_in_time](22_memory_in_time.ipynb),
 # or back to the [contents](contents.ipynb).

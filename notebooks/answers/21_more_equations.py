@@ -21,6 +21,7 @@
 
 # %%
 import numpy as np
+import xarray as xr
 
 import fracrd_lib as fr
 
@@ -74,6 +75,39 @@ print("logistic:", logistic.round(5))
 # everywhere, so $M' = M(1 - M)$. From $M(0) = \sqrt\pi$ its solution is
 # $M = 1/\big(1 + (1/\sqrt\pi - 1)\,e^{-t}\big)$, which the run matches to within $10^{-5}$.
 #
+# ## Exercise 3
+#
+# > Vaccinate 70 % of the eastern island: take the map `people.where(people.x < 28, 0.3 * people)`.
+# > The infected multiply only where $4P > 1$. Is there still such a place in the east? With
+# > $s = 0.6$, what share of its unvaccinated people has caught the disease by $t = 10$?
+
+# %%
+x, y = np.linspace(0, 48, 97), np.linspace(0, 24, 49)
+X, Y = np.ix_(x, y)
+west = np.exp(-((X - 12) ** 2 + (Y - 12) ** 2) / 70)
+east = np.exp(-((X - 39) ** 2 + (Y - 13) ** 2) / 30)
+density = 1.5 * (west + east - 0.4) + 0.08 * fr.random_field(2, 48, 6, seed=2)(X, Y)
+census = xr.DataArray(np.where(density > 0, density, np.nan), {"x": x, "y": y}, name="P")
+people = census.fillna(0)
+
+exposed = people.where(people.x < 28, 0.3 * people)
+operators = {"C": None, "I": fr.FractionalLaplacian(0.6, 0.2)}
+model = fr.Model(operators, {"C": "4*(P - C)*I", "I": "4*(P - C)*I - I"}, {"P": exposed})
+region = fr.Grid(fr.Box(192, 0, 48, "neumann"), fr.Box(96, 0, 24, "neumann"))
+outbreak = {"C": 0, "I": "0.1*P*exp(-(x - 9)^2 - (y - 12)^2)"}
+sol = fr.solve(model, region, outbreak, [0, 10], tol=1e-3)
+
+in_the_east = exposed.sel(x=slice(28, 48))
+offspring = 4 * float(in_the_east.max())
+cases = sol["C"].sel(t=10, x=slice(28, 48)).integrate(["x", "y"])
+share = float(cases / in_the_east.integrate(["x", "y"]))
+print(f"largest 4P in the east: {offspring:.2f}; share that has caught it: {share:.1%}")
+
+# %% [markdown]
+# Nowhere in the east does a case now cause as much as one more. Travellers still arrive, but each
+# chain of infections dies out. Less than 1 % of the unvaccinated catch the disease, so the vaccine
+# protects them too. This is *herd immunity*.
+#
 # Back to the [lesson](../21_more_equations.ipynb).
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -81,3 +115,5 @@ print("logistic:", logistic.round(5))
 assert difference < 1e-5
 assert schemes == {"no operator": ["etdrk4", "implicit"], "with an operator": ["etdrk4"]}
 assert abs(masses - logistic).max() < 1e-5
+assert offspring < 1
+assert 0 < share < 0.01
