@@ -146,9 +146,8 @@ def write_vtk(solution: Snapshots, path: Path, t: float | None, window: Window) 
         raise ValueError(f"the path must end in .vtr or .vtk, not {path.name!r}")
     index = -1 if t is None else solution.snapshot_indices(t).item()
     snapshot = solution.dataset.isel(t=index)
-    if window is not None:
-        limits = window_points(solution, window)
-        snapshot = snapshot.sel({axis: slice(*ends) for axis, ends in limits.items()})
+    for axis, ends in window_points(solution, window).items() if window is not None else ():
+        snapshot = snapshot.sel({axis: slice(*ends)})
     # Built in memory, since VTK does not report a write that fails.
     writer: Any = vtkXMLRectilinearGridWriter()
     if path.suffix == ".vtk":

@@ -46,6 +46,5 @@ def plot_spectrum(plt: Any, found: Any) -> Figure:
 
 
 def _extent(modes: Any, axis: str) -> tuple[float, float] | None:
-    outline = abs(modes).max([other for other in modes.dims if other != axis]).values
-    visible = modes[axis].values[outline > _VISIBLE * outline.max()]
+    visible = modes.where(abs(modes) > _VISIBLE * abs(modes).max(), drop=True)[axis].values
     return (visible[0], visible[-1]) if visible.size > 1 else None
