@@ -1,6 +1,5 @@
 """The public names for isosurfaces. Importing this loads PyVista, which `plots` does not."""
 
-from .plots.isosurface_view import isosurface_view
-from .plots.isosurfaces import can_render, isosurface_grid
+from .plots.isosurfaces import can_render, isosurface_grid, isosurface_view
 
 __all__ = ["can_render", "isosurface_grid", "isosurface_view"]

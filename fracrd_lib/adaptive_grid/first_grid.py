@@ -16,9 +16,8 @@ from ..grid import AXES
 from ..integration.initial import initial_fields
 from ..integration.problem import Problem
 from ..stepping.state import Intervals
-from .budget import Budget
+from .budget import Axis, Budget
 from .features import Features
-from .fitting import Axis
 from .problem_features import ProblemFeatures
 from .singularities import Singularities
 from .size_field import SizeField, measured_size_field, roughness

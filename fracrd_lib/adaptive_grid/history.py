@@ -7,8 +7,7 @@ from typing import Any
 
 from ..grid import Grid
 from ..integration.finding import Finding
-from .budget import Budget
-from .fitting import Axis
+from .budget import Axis, Budget
 from .size_field import SizeField
 
 SHORTEST_WAIT = 4  # steps between two looks

@@ -13,8 +13,8 @@ from ..integration.loop import Observer, Restart, Run
 from ..integration.problem import SMALLEST_TOL, Problem
 from ..stepping.error_weights import Scales
 from ..stepping.state import Clock, State
+from .budget import Axis, recentred
 from .first_grid import FirstGrid
-from .fitting import Axis, recentred
 from .history import SHORTEST_WAIT, MeshHistory
 from .indicator import ErrorIndicator, Fault
 from .size_field import SizeField

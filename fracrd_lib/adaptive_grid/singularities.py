@@ -11,8 +11,8 @@ from .._checks import Array
 from ..diagnostics.linear_theory import damping, diffuses_backwards
 from ..grid import Grid
 from ..integration.initial import initial_fields
+from .budget import Axis, node_count
 from .features import Features
-from .fitting import Axis, node_count
 from .problem_features import ProblemFeatures
 from .size_field import SizeField
 from .smoothing import Smoothed

@@ -15,10 +15,9 @@ from ..integration.problem import Problem
 from ..integration.profile import Profile
 from ..stepping.state import Clock, OutputInterval, State
 from .auto_grid import AutoGrid
-from .budget import Budget
+from .budget import Budget, recentred
 from .features import Features
 from .first_grid import FirstGrid
-from .fitting import recentred
 from .history import MeshHistory
 from .indicator import ErrorIndicator
 from .panels import FARTHEST

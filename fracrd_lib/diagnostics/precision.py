@@ -6,8 +6,8 @@ import numpy as np
 
 from .._checks import Fields
 from ..integration.problem import Problem
-from ..stepping.limits import number_range
 from ..stepping.scales import expected_sizes
+from ..stepping.state import number_range
 from .linear_theory import edge_growth_rate
 
 _GROWTH_LIMIT = 1e4  # times round-off of 1e-7

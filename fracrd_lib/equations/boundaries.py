@@ -20,8 +20,7 @@ from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
 from ..formulas.operations import TERMS, LinearMap
 from ..grid import AXES, Grid, ParityLayout, multiplied
 from .fluxes import Fluxes
-from .linear_terms import JOINED
-from .normal_form import NormalForm, rates_of, split
+from .normal_form import JOINED, NormalForm, rates_of, split
 from .operators import Operator
 from .terms import ALONG, LAP, Terms, on_a_line, terms_in
 from .traps import Drift

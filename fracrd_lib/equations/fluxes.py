@@ -14,8 +14,7 @@ import numpy as np
 from ..formulas.calculus import NoRule, chain_rule, derivative, filled, simplified, summands, total
 from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
 from ..formulas.operations import DIVIDE, NONLOCAL, SUMS, TERMS, TIMES
-from .linear_terms import JOINED
-from .normal_form import NormalForm
+from .normal_form import JOINED, NormalForm
 from .terms import ALONG, LAP, terms_in
 
 _AXIS_OF = {operation: axis for axis, operation in ALONG.items()}

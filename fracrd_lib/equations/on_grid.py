@@ -13,9 +13,8 @@ from ..formulas.formula import Formula
 from ..formulas.named_call import NamedCall
 from ..grid import AXES, Grid, ParityLayout, multiplied
 from .boundaries import FAR_FIELD, Bounded, bounded
-from .linear_terms import damping_terms
 from .model import Model
-from .normal_form import OFFSET, REACTION, SPEED, rates_of
+from .normal_form import OFFSET, REACTION, SPEED, damping_terms, rates_of
 from .terms_on_grid import TermsOnGrid
 from .traps import steep_traps
 

@@ -1,4 +1,4 @@
-"""Text such as "r*u*(1-u)", read into a tree of allowed operations.
+"""Text such as r*u*(1-u), in any usual notation, read into a tree of allowed operations.
 
 The text itself is never evaluated. Only entries of `operations`, numbers and numbered inputs
 reach the interpreter in `program` or the compiler in `stepping.reactions.compiled_reaction`.
@@ -13,9 +13,41 @@ import unicodedata
 from collections.abc import Callable, Sequence
 
 from .._checks import suggestion
-from .notation import OTHER_SPELLINGS, likely_mistake, plain_notation
 from .operations import FUNCTIONS, NONLOCAL, OPERATORS, POWER, QUANTIFIERS, WHOLE_POWERS, Operation
 
+OTHER_SPELLINGS = {
+    **{f"a{name[3:]}": name for name in FUNCTIONS if name.startswith("arc")},
+    **{"minimum": "min", "maximum": "max", "ln": "log", "power": "pow", "sgn": "sign"},
+    **{"fabs": "abs", "absolute": "abs", "remainder": "mod"},
+}
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_PLAIN = str.maketrans(_SUPERSCRIPTS, "0123456789+-")
+_REWRITES = [
+    (r"[\u200b\u2060\u2061\ufeff]|[ ;]+$", ""),
+    (r"\.\.\. ", " "),  # MATLAB's line continuation
+    (r"(?<![\w.])(np|numpy|math|jnp|(scipy\.)?special)\.(?=[A-Za-z])", ""),
+    (r"\.(?=[*/^])", ""),
+    (f"[{_SUPERSCRIPTS}]+", lambda match: f"^({match[0].translate(_PLAIN)})"),
+    (r"\^\{([^{}]*)\}", r"^(\1)"),
+    (r"\^", "**"),
+    ("[·⋅∙•×∗]", "*"),
+    ("[÷∕⁄]", "/"),
+    ("[−–‐‑]", "-"),
+    ("[≤⩽]", "<="),
+    ("[≥⩾]", ">="),
+    ("≠|~=", "!="),
+    (r"√ ?([\w.]++)(?! ?\()", r" sqrt(\1)"),
+    (r"√ ?(?=\()", " sqrt"),
+    ("&&?", " and "),
+    (r"\|\|?", " or "),
+]
+_CAUSES = [
+    (r"\d,\d", "a number takes a decimal point, as in 0.5, and no commas"),
+    (r"(?<![<>=!~])=(?!=)", "give only the right-hand side, with no ="),
+    (r"\|[^|]+\|", "write |a| as abs(a)"),
+    (r"\\", "LaTeX is not read; write it as in a*u/(1 + u^2)"),
+    (r"\*\*\(?[-\d]+\)? ?\(|[a-z]{3}[²³] ?\(", "put the power after the bracket: sin(u)^2"),
+]
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
 TOO_DEEP = f"is nested too deeply; the limit is {MAX_DEPTH} levels"
@@ -30,6 +62,23 @@ _WORD = re.compile(
 # An input's name, a number, or an operation with its operands. Equal parts compare equal.
 Tree = str | float | tuple[Operation, tuple["Tree", ...]]
 WAVENUMBER = "|k|"  # what k means in the second argument of convolve
+
+
+def plain_notation(text: str) -> str:
+    text = " ".join(text.split())
+    for pattern, replacement in _REWRITES:
+        text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
+    return text.strip()
+
+
+def likely_mistake(text: str) -> str:
+    """Why `text` could not be parsed."""
+    if sum(map(text.count, "([{")) != sum(map(text.count, ")]}")):
+        return "its brackets do not match"
+    # Commas between a function's arguments are no mistake.
+    outside_calls = re.sub(r"[^\W\d]\w*\([^()]*\)", lambda call: call[0].replace(",", " "), text)
+    general = "write products with *, as in 2*u, and check its brackets and signs"
+    return next((cause for pattern, cause in _CAUSES if re.search(pattern, outside_calls)), general)
 
 
 def joined(operation: Operation, trees: Sequence[Tree]) -> Tree:

@@ -17,9 +17,8 @@ from ..equations.checks import check_equations
 from ..equations.model import Model
 from ..equations.on_grid import Equations
 from ..grid import Grid, ParityLayout
-from ..stepping.limits import TABLE_BYTES, symmetry_tolerance
 from ..stepping.schemes.scheme import Plan, Scheme
-from ..stepping.state import Clock, State
+from ..stepping.state import TABLE_BYTES, Clock, State, symmetry_tolerance
 from .finding import Finding
 from .initial import Initial, initial_fields, with_tables_read
 from .stop_condition import Condition

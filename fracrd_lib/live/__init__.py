@@ -11,7 +11,7 @@ _SHOWN_BY = {
     ("solver.solution", "Solution"): "summaries",
     ("analysis.stability", "Spectrum"): "summaries",
     ("analysis.branch", "Branch"): "summaries",
-    ("plots.isosurface_view", "IsosurfaceView"): "view",
+    ("plots.isosurfaces", "IsosurfaceView"): "view",
 }
 
 

@@ -8,8 +8,7 @@ import ipywidgets
 import matplotlib.pyplot as plt
 from IPython.core.pylabtools import print_figure
 
-from ..plots.isosurface_view import IsosurfaceView
-from ..plots.isosurfaces import box_of, can_render
+from ..plots.isosurfaces import IsosurfaceView, box_of, can_render
 from ..progress import in_live_kernel
 
 _LEVELS = 100  # steps of the slider

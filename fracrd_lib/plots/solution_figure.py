@@ -83,8 +83,7 @@ def draw(
 
 
 def _isosurfaces(fields: list[Any], level: float | None) -> Figure:
-    from .isosurface_view import isosurface_view
-    from .isosurfaces import isosurface_grid
+    from .isosurfaces import isosurface_grid, isosurface_view
 
     views = [isosurface_view(snapshot, level) for field in fields for snapshot in field]
     titles, levels = [view.title for view in views], [view.shown_level for view in views]

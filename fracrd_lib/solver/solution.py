@@ -16,7 +16,7 @@ from ..results.window import Window
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..plots.isosurface_view import IsosurfaceView
+    from ..plots.isosurfaces import IsosurfaceView
     from ..plots.movie import Movie
 
 
@@ -127,7 +127,7 @@ class Solution(Snapshots):
             >>> sol.view(level=0.5)
             <IsosurfaceView of u = 0.5 at t = 1>
         """
-        from ..plots.isosurface_view import view_solution
+        from ..plots.isosurfaces import view_solution
 
         return view_solution(self, species, t, level, window)
 

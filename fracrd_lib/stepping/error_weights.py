@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .limits import number_range
 from .scales import expected_sizes, is_smooth_at_rest, slopes_at_rest
 from .schemes.scheme import Scheme
-from .state import FEWEST_STEPS, Clock, OutputInterval, shortest_step
+from .state import FEWEST_STEPS, Clock, OutputInterval, number_range, shortest_step
 
 FADED = 1e-3  # of its peak: a species that cannot be followed further down is judged by this
 _ERROR_FACTOR = 4.0  # brings the error at the end close to tol

@@ -1,15 +1,17 @@
-"""Where a run stands, the interval up to its next snapshot, and the failure to get there."""
+"""Where a run stands, the interval up to its next snapshot, its limits, and its failure."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._checks import Array
 from ..grid import Grid
 
 FEWEST_STEPS = 16  # between snapshots, at the start and with a source in t
 Notes = TypeVar("Notes")
+TABLE_BYTES = 2**27  # φ tables kept for reuse, beyond the one in use
 
 
 class Clock:
@@ -96,3 +98,16 @@ class StepFailure(ArithmeticError):
 def shortest_step(t: Any, span: float) -> Any:
     """Below this, a step is lost in the round-off of the time or times `t`."""
     return 8 * np.spacing(np.maximum(np.abs(t), 1e-6 * span))
+
+
+def number_range(dtype: DTypeLike) -> tuple[float, float]:
+    """Values below the first number count as zero, and values above the second as overflow.
+
+    Squares of the first are still normal numbers; subnormal ones are slow.
+    """
+    return (1e-18, 1e32) if np.dtype(dtype) == np.float32 else (1e-150, 1e290)
+
+
+def symmetry_tolerance(dtype: DTypeLike) -> float:
+    """The relative odd part that still counts as round-off."""
+    return 1e-5 if np.dtype(dtype) == np.float32 else 1e-11

@@ -16,13 +16,11 @@ from ..formulas.formula import Formula
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import ParityLayout
 from .blocks import Block, divide
-from .limits import symmetry_tolerance
-from .reactions.array_reaction import Workspace
-from .reactions.numpy_reaction import NumpyReaction, unfolded
+from .reactions.array_reaction import NumpyReaction, Workspace, unfolded
 from .reactions.staged_reaction import StagedReaction
 from .reactions.undefined import Floors, floors_for, undefined_rate
 from .scales import rate_noise
-from .state import StepFailure
+from .state import StepFailure, symmetry_tolerance
 
 _STAGE_OPERATIONS = 70  # on arrays, in a step of ETDRK4
 _POLES = {DIVIDE, POWER, *(FUNCTIONS[k] for k in ("log", "log2", "log10", "cot", "coth", "csch"))}

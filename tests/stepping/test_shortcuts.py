@@ -5,8 +5,7 @@ import pytest
 from helpers import distance
 
 import fracrd_lib as fr
-from fracrd_lib.stepping import limits
-from fracrd_lib.stepping.schemes import phi
+from fracrd_lib.stepping.schemes import etdrk4_scheme, phi
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
 SINC = fr.Grid(fr.MappedSinc(120))
@@ -48,7 +47,7 @@ def test_the_estimate_costs_one_more_evaluation_and_tables_are_reused(monkeypatc
 
 def test_a_full_cache_of_tables_changes_nothing(monkeypatch):
     roomy = fr.solve(fr.models.fisher(), SINC, BUMP, [0, 7, 30])
-    monkeypatch.setattr(limits, "TABLE_BYTES", 0)
+    monkeypatch.setattr(etdrk4_scheme, "TABLE_BYTES", 0)
     assert fr.solve(fr.models.fisher(), SINC, BUMP, [0, 7, 30])["u"].equals(roomy["u"])
 
 

@@ -16,7 +16,7 @@ from ..._fast import payoff
 from ...formulas.operations import DIVIDE, FUNCTIONS, SUMS, TIMES, WHOLE_POWERS
 from ..limits import number_range
 from .array_reaction import ArrayPass, Workspace
-from .guards import TINY, GuardedPass
+from .undefined import TINY, GuardedPass
 
 _PRICE_A_LINE, _LONG = 2e3, 200  # of compiling, which beyond so many lines grows as their square
 _PASSES_A_STEP = 5

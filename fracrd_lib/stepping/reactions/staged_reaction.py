@@ -11,8 +11,7 @@ from ...formulas.formula import Formula
 from ...grid import ParityLayout
 from .array_reaction import Workspace
 from .compiled_reaction import CompiledReaction
-from .guards import guarded
-from .undefined import STAGE_MARGIN
+from .undefined import STAGE_MARGIN, guarded
 
 
 class StagedReaction:

@@ -7,9 +7,8 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fast.threads import Job, run_in_turn
-from .. import limits
 from ..blocks import Block
-from ..state import State
+from ..state import TABLE_BYTES, State
 from ..system import System
 from . import array_stages
 from .etdrk4 import DEFECT_WEIGHTS, TIMES
@@ -105,7 +104,7 @@ class ETDRK4(Scheme):
         return jobs
 
     def _tabulate(self, h: float) -> list[Any]:
-        blocks, room = self.system.blocks, limits.TABLE_BYTES // (self._stages.ROWS * self.u.nbytes)
+        blocks, room = self.system.blocks, TABLE_BYTES // (self._stages.ROWS * self.u.nbytes)
         full = len(self._kept) == min(_MAX_TABLES, 1 + room)
         tables = self._kept.pop(next(iter(self._kept)))[0] if full else [None] * len(blocks)
 

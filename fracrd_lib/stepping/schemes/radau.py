@@ -21,7 +21,7 @@ from ..._checks import Array
 from ...equations.on_grid import Equations
 from ...equations.slopes import Jacobian
 from ..linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
-from ..reactions.numpy_reaction import unfolded
+from ..reactions.array_reaction import unfolded
 from ..state import State
 from ..system import System
 from .growth import growing_rate
