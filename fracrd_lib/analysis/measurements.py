@@ -7,11 +7,8 @@ import numpy as np
 
 from .._checks import Array
 from .._tables import Columns
-from ..equations.boundaries import with_true_derivatives
-from ..equations.checks import check_terms
+from ..equations.checks import checked_observable
 from ..equations.model import Model
-from ..equations.terms import Spelling, Terms
-from ..equations.terms_on_grid import TermsOnGrid
 from ..grid import AXES, Grid
 from ..solver.solution import Solution
 
@@ -24,12 +21,8 @@ class Quantity:
 
     def __init__(self, name: str, text: str, model: Model, grid: Grid) -> None:
         formula = model.formula(text, f"observe[{name!r}]")
-        spelling, terms = Spelling(model.parameters), Terms()
-        tree = with_true_derivatives(spelling.plain(formula, formula.tree), grid)
-        self._pointwise = terms.split(formula, tree)
-        self._terms = TermsOnGrid(terms, grid, model.parameters, model.far_field)
-        check_terms(spelling, self._terms, formula.names, model.form.walls)
-        self._totals = {term.name for term in terms if term.kind == "integral"}
+        self._pointwise, self._terms = checked_observable(formula, formula.tree, model, grid)
+        self._totals = {term.name for term in self._terms if term.kind == "integral"}
         self.is_total = self._pointwise.names <= {*self._totals, *model.parameters, "t"}
 
     def at(self, run: Solution, t: Array, points: Sequence[Array]) -> tuple[Array, float]:

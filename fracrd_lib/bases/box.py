@@ -4,8 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, integer, span, suggestion
 from . import cardinal
 from .basis import AxisTransform, Basis, high_pass, series_derivative
 
@@ -41,11 +40,11 @@ class Box(Basis):
     blind_to_sawtooth = True
 
     def __init__(self, N: int, low: float, high: float, boundary: str = "periodic") -> None:
-        self.N = _checks.integer("N", N, least=2)
-        self.low, self.high = self.span = _checks.span(low, high)
+        self.N = integer("N", N, least=2)
+        self.low, self.high = self.span = span(low, high)
         self.boundary = str(boundary).lower()
         if self.boundary not in _ODD_AT_WALL:
-            hint = _checks.suggestion(boundary, _ODD_AT_WALL)
+            hint = suggestion(boundary, _ODD_AT_WALL)
             raise ValueError(
                 f"there is no boundary {boundary!r}. {hint} For any other wall, such as Robin's, "
                 "take Interval(N, low, high) and Model(walls={'u': {'x+': {'flux': '2*(1 - u)'}}})."

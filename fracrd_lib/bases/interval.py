@@ -9,8 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, span
 from .dense import MatrixTransform, PolynomialBasis
 
 
@@ -41,7 +40,7 @@ class Interval(PolynomialBasis):
     def __init__(self, N: int, low: float, high: float) -> None:
         from scipy.special import eval_legendre, roots_jacobi
 
-        self.low, self.high = self.span = _checks.span(low, high)
+        self.low, self.high = self.span = span(low, high)
         super().__init__(N, (self.low + self.high) / 2)
         self.radius = (self.high - self.low) / 2
         z = np.concatenate([[-1], roots_jacobi(self.N - 2, 1, 1)[0], [1]])

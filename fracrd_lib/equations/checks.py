@@ -7,13 +7,13 @@ import numpy as np
 from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.calculus import summands
-from ..formulas.formula import Tree, parts
+from ..formulas.formula import Formula, Tree, parts
 from ..grid import AXES, Grid
-from .boundaries import order
+from .boundaries import order, with_true_derivatives
 from .model import Model
 from .on_grid import Equations
 from .riesz_potential import endless_dimensions
-from .terms import DERIVATIVES, Spelling, Term
+from .terms import DERIVATIVES, Spelling, Term, Terms
 from .terms_on_grid import TermsOnGrid
 from .walls import Wall
 
@@ -33,6 +33,18 @@ def check_equations(equations: Equations) -> None:
     read = read.union(*(each.axes for each in model.maps))
     check_terms(model.form.spelling, equations.inner_terms, read, model.form.walls)
     _ = equations.terms  # which reads the fluxes at the walls
+
+
+def checked_observable(
+    formula: Formula, tree: Tree, model: Model, grid: Grid
+) -> tuple[Formula, TermsOnGrid]:
+    """A formula of the state, which `tree` stands for, as a pointwise one and its terms."""
+    spelling, terms = Spelling(model.parameters), Terms()
+    pointwise = terms.split(formula, with_true_derivatives(spelling.plain(formula, tree), grid))
+    spelling.orders(model.parameters)
+    on_grid = TermsOnGrid(terms, grid, model.parameters, model.far_field)
+    check_terms(spelling, on_grid, formula.names | pointwise.names, model.form.walls)
+    return pointwise, on_grid
 
 
 def check_terms(

@@ -10,9 +10,8 @@ import numpy as np
 
 from .. import _checks
 from .._tables import as_array
-from ..formulas.formula import ZERO, Formula, named, parsed
+from ..formulas.formula import ZERO, Formula, NamedCall, named, parsed
 from ..formulas.maps import Map
-from ..formulas.named_call import NamedCall
 from ..formulas.operations import FUNCTIONS
 from ..formulas.parser import KEYWORDS
 from ..grid import AXES, Grid

@@ -14,8 +14,7 @@ from functools import lru_cache, partial, reduce
 from typing import NamedTuple
 
 from ..formulas.calculus import filled, linear_factors, simplified, template, total
-from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
-from ..formulas.named_call import call_tree
+from ..formulas.formula import ZERO, Formula, Tree, call_tree, parts, replaced
 from ..formulas.operations import NONLOCAL, TERMS
 from ..formulas.parser import WAVENUMBER
 from ..grid import AXES

@@ -9,14 +9,12 @@ import numpy as np
 
 from .._checks import Array, Fields
 from ..bases import Ball
-from ..formulas.formula import Formula
-from ..formulas.named_call import NamedCall
+from ..formulas.formula import Formula, NamedCall
 from ..grid import AXES, Grid, ParityLayout, multiplied
-from .boundaries import FAR_FIELD, Bounded, bounded
+from .boundaries import FAR_FIELD, Bounded, bounded, steep_traps
 from .model import Model
 from .normal_form import OFFSET, REACTION, SPEED, damping_terms, rates_of
 from .terms_on_grid import TermsOnGrid
-from .traps import steep_traps
 
 
 @dataclass(eq=False, repr=False)

@@ -8,8 +8,7 @@ import numpy as np
 
 from .._checks import Array, Fields, Numbers
 from ..formulas.calculus import NoRule, derivative
-from ..formulas.formula import Formula
-from ..formulas.named_call import NamedCall
+from ..formulas.formula import Formula, NamedCall
 from .on_grid import Equations
 
 NUDGE = 1e-5  # central differences then err by 1e-10, from curvature and from round-off alike

@@ -5,8 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .. import _checks
-from ..formulas.formula import ZERO, Formula, Tree, named, parsed, replaced
-from ..formulas.named_call import NamedCall, call_tree
+from ..formulas.formula import ZERO, Formula, NamedCall, Tree, call_tree, named, parsed, replaced
 from ..grid import AXES
 
 SIDES = [axis + sign for axis in AXES for sign in "-+"]

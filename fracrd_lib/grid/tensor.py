@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array, Fields
+from .._checks import Array, Fields, ignoring_underflow, instance, integer, positive, real_array
 from ..bases import Basis, MappedSinc, basis_from_description
 from .labels import labelled, placed
 
@@ -38,8 +37,8 @@ class Grid:
 
     def __init__(self, *bases: Basis, dim: int | None = None) -> None:
         for basis in bases:
-            _checks.instance(basis, Basis, "Grid takes bases, as in Grid(MappedSinc(100), dim=2)")
-        self.dim = len(bases) if dim is None else _checks.integer("dim", dim, least=1)
+            instance(basis, Basis, "Grid takes bases, as in Grid(MappedSinc(100), dim=2)")
+        self.dim = len(bases) if dim is None else integer("dim", dim, least=1)
         if not 1 <= self.dim <= 3:
             raise ValueError(f"a Grid has 1 to 3 axes (dim), not {self.dim}")
         if len(bases) not in (1, self.dim):
@@ -67,8 +66,8 @@ class Grid:
             >>> fr.Grid.covering(half_width=20, spacing=0.5, dim=2).shape
             (131, 131)
         """
-        half_width = _checks.positive("half_width", half_width)
-        spacing = _checks.positive("spacing", spacing)
+        half_width = positive("half_width", half_width)
+        spacing = positive("spacing", spacing)
         if not 1 <= half_width / spacing <= 1e5:
             raise ValueError(f"spacing must lie from half_width/1e5 to half_width, not {spacing:g}")
         N = max(64, 2 * math.ceil(half_width / spacing))
@@ -94,7 +93,7 @@ class Grid:
         """`values` checked and broadcast to this grid's shape; `name` is for error messages."""
         if not isinstance(values, np.ndarray) and labelled(values):
             values = placed(name, values, self.axes, self.bases)
-        array = _checks.real_array(name, values, finite=finite)
+        array = real_array(name, values, finite=finite)
         # NumPy would lay a short vector along the last axis, which is rarely what was meant.
         fits = all(size in (1, full) for size, full in zip(array.shape, self.shape, strict=False))
         if not fits or array.ndim not in (0, self.dim):
@@ -112,7 +111,7 @@ class Grid:
 
         return {name: xr.DataArray(values, self.nodes_by_axis) for name, values in fields.items()}
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def integrate(self, values: object) -> float:
         """The integral over all of space, or the box, of a function given at the nodes.
 

@@ -9,8 +9,7 @@ from .._checks import Array, NotStored
 from .._tables import as_array
 from ..equations.model import Model
 from ..equations.on_grid import Equations
-from ..formulas.formula import parsed
-from ..formulas.named_call import NamedCall
+from ..formulas.formula import NamedCall, parsed
 from ..grid import Grid
 from ..grid.labels import MEMORY_ATTRIBUTE, as_xarray, labelled, own_bases
 from ..grid.table import Table, check_filled

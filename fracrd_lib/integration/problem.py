@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks
-from .._checks import Array, Fields
+from .._checks import Array, Fields, instance, positive, real_array, suggestion
 from .._machine import available_memory
 from ..equations.checks import check_equations
 from ..equations.model import Model
@@ -73,8 +72,8 @@ class Problem:
         max_step: float | None = None,
         method: Method = "auto",
     ) -> "Problem":
-        _checks.instance(model, Model, "model must be a Model")
-        _checks.instance(grid, Grid, "grid must be a Grid(basis) or an AutoGrid")
+        instance(model, Model, "model must be a Model")
+        instance(grid, Grid, "grid must be a Grid(basis) or an AutoGrid")
         check_equations(equations := Equations(model, grid))
         layout = ParityLayout(grid, _mirrored_axes(symmetry, grid), _precision(dtype))
         times = _times(times)
@@ -176,7 +175,7 @@ def _method(method: Method, model: Model, dt: float | None) -> Method:
         if not (dt or method.error_order):
             raise ValueError(f"the method {method.__name__} has no error_order, so give it dt")
     elif not isinstance(method, str) or (method := method.lower()) not in METHODS:
-        hint = _checks.suggestion(method, METHODS)
+        hint = suggestion(method, METHODS)
         raise ValueError(f"there is no method {method!r}. {hint} Or give a subclass of Scheme.")
     if model.has_memory and method not in ("auto", "implicit"):
         raise ValueError("a time_order below 1 has an implicit scheme of its own; leave method out")
@@ -184,7 +183,7 @@ def _method(method: Method, model: Model, dt: float | None) -> Method:
 
 
 def _times(times: ArrayLike) -> Array:
-    checked = _checks.real_array("times", times).copy()
+    checked = real_array("times", times).copy()
     if checked.ndim != 1 or checked.size < 2:
         raise ValueError("times must list the start and at least one later time, as in [0, 10]")
     if (wrong := np.flatnonzero(np.diff(checked) <= 0)).size:
@@ -201,14 +200,14 @@ def _precision(dtype: DTypeLike) -> np.dtype:
 
 
 def _tolerance(tol: float | None, dtype: str) -> float:
-    tol = DEFAULT_TOL[dtype] if tol is None else _checks.positive("tol", tol)
+    tol = DEFAULT_TOL[dtype] if tol is None else positive("tol", tol)
     if not (least := SMALLEST_TOL[dtype]) <= tol < 1:
         raise ValueError(f"in {dtype}, tol must be at least {least:g} and below 1, not {tol:g}")
     return tol
 
 
 def _long_enough(name: str, step: object, times: Array) -> float:
-    step, latest = _checks.positive(name, step), np.abs(times).max()
+    step, latest = positive(name, step), np.abs(times).max()
     if latest / step > _MOST_STEPS:
         raise ValueError(f"{name} = {step:g} is too small to advance times as large as {latest:g}")
     return step

@@ -7,12 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array, Fields, Numbers
-from ..equations.boundaries import with_true_derivatives
-from ..equations.checks import check_terms
+from .._checks import Array, Fields, Numbers, describe, instance
+from ..equations.checks import checked_observable
 from ..equations.model import Model
-from ..equations.terms import Spelling, Terms
 from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.calculus import filled
 from ..formulas.formula import Formula, Tree
@@ -56,14 +53,10 @@ class LargestValue:
     def __init__(self, formula: Formula, model: Model, grid: Grid) -> None:
         self._model = model
         self._tests: dict[str, LargestValue] = {}  # each any(·), by the name that stands for it
-        spelling, terms = Spelling(model.parameters), Terms()
-        tree = spelling.plain(formula, self._named(formula.tree, formula, grid))
-        spelling.orders(model.parameters)
-        pointwise = terms.split(formula, with_true_derivatives(tree, grid))
-        self._terms = TermsOnGrid(terms, grid, model.parameters, model.far_field)
-        check_terms(spelling, self._terms, formula.names | pointwise.names, model.form.walls)
+        named = self._named(formula.tree, formula, grid)
+        pointwise, self._terms = checked_observable(formula, named, model, grid)
         self._formula, self._margin = pointwise, pointwise.rewritten(_margin(pointwise.tree))
-        fields = {*model.species, *(term.name for term in terms if term.kind != "integral")}
+        fields = {*model.species, *(term.name for term in self._terms if term.kind != "integral")}
         self.is_test, self.is_bare = formula.is_test, bool(pointwise.names & fields)
         self.bounds_a_field = any(
             pointwise.dependencies[step[1][_MARGINS[step[0]] == "a - b"]] & fields
@@ -165,7 +158,7 @@ class Condition:
 
     @classmethod
     def checked(cls, stop: Stop, model: Model, grid: Grid, *, labelled: bool) -> "Condition":
-        _checks.instance(stop, str | Callable, "stop must be a function (t, fields) or a formula")
+        instance(stop, str | Callable, "stop must be a function (t, fields) or a formula")
         if not isinstance(stop, str):
             return cls(stop, None, labelled)
         formula = model.formula(stop, "stop", quantifiers=True)
@@ -179,7 +172,7 @@ class Condition:
             result = self.stop(t, grid.labelled(fields) if self.labelled else fields)
         number = np.asarray(result)
         if number.size != 1 or number.dtype.kind not in "biuf" or np.isnan(number):
-            gave = _checks.describe(result)
+            gave = describe(result)
             raise ValueError(f"stop must give one number, but at t = {t:g} it gave {gave}")
         return float(number.item()) - (number.dtype == bool) / 2
 

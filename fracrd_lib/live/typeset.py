@@ -9,8 +9,7 @@ from typing import Any
 from ..equations.model import Model
 from ..equations.operators import FractionalLaplacian, Operator, Riesz
 from ..equations.symbol import Symbol
-from ..formulas.formula import Tree, parsed
-from ..formulas.named_call import NamedCall
+from ..formulas.formula import NamedCall, Tree, parsed
 from ..formulas.operations import FUNCTIONS, NONLOCAL, OPERATORS, POWER, WHOLE_POWERS, Operation
 from ..formulas.parser import WAVENUMBER
 from ..grid import AXES

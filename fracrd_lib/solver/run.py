@@ -101,8 +101,7 @@ def solve(
 
     with interrupts.keeping(so_far):
         # These are half of the library, and `import fracrd_lib` can do without them.
-        from .on_auto_grid import solve_on_auto_grid
-        from .simulation import Options, simulate
+        from .simulation import Options, simulate, solve_on_auto_grid
 
         auto = grid if isinstance(grid, AutoGrid) else None
         on = auto.stand_in() if auto else grid

@@ -17,7 +17,7 @@ from fracrd_lib.integration.recorder import Recorder
 from fracrd_lib.stepping.state import Clock
 
 CORE = ["integration", "stepping", "equations", "formulas", "grid", "bases", "_fast"]
-HELPERS = ["_checks.py", "_machine.py", "exact.py"]
+HELPERS = ["_checks.py", "_files.py", "_machine.py", "_tables.py", "exact.py"]
 FISHER = """
 import numpy as np
 

@@ -24,7 +24,6 @@ from ..linear_solves import KRYLOV_VECTORS, Linearisation, LinearParts, Shifted
 from ..reactions.array_reaction import unfolded
 from ..state import State
 from ..system import System
-from .growth import growing_rate
 from .scheme import Plan, Scheme
 
 POINTS = np.array([0.4 - math.sqrt(0.06), 0.4 + math.sqrt(0.06), 1])
@@ -53,6 +52,9 @@ _ROUND_OFF = 100.0  # times eps: a smaller change of a species is no disturbance
 _TURN = 72.0  # with (h·|λ|)⁵ at most this times tol, the error over |λ|·t = 100 is tol
 _FORGETTING = 0.98  # which looks again every 35 steps, as long as something grows
 _LOOSE = 0.1  # below this tolerance the estimate, of order 3, overstates the error more and more
+_VECTORS = 6  # a change near a steady state consists of a few modes
+_RTOL = 1e-5  # of each solve
+_LEAST_GROWTH = 1e-4  # of |λ|; an oscillation that grows more slowly cannot be told from a wave
 
 
 @dataclass
@@ -280,3 +282,28 @@ def _extrapolated(memory: _Memory, h: float) -> Array:
 
 def _largest(values: Array) -> Array:
     return np.abs(values.reshape(len(values), -1)).max(axis=1)
+
+
+def growing_rate(shifted: Shifted, c: float, change: Array, scales: Array, doubt: float) -> float:
+    """The largest |λ| among the growing modes in `change`, or 0. `shifted` is c − F′.
+
+    Arnoldi's method on its inverse finds the μ = 1/(c − λ), and leaves the stiff modes aside.
+    A mode grows if Re λ is more than `doubt` times its error.
+    """
+    units = scales.reshape(-1, *[1] * (change.ndim - 1))
+    basis, H = [change / units / np.linalg.norm(change / units)], np.zeros((_VECTORS + 1, _VECTORS))
+    for n in range(1, _VECTORS + 1):
+        x, products = shifted.solve(basis[-1] * units, scales, _RTOL, 0.0)
+        if products < 0 or not np.isfinite(w := x / units).all():
+            return 0.0
+        for k, known in [*enumerate(basis)] * 2:  # once would leave round-off along them
+            H[k, n - 1] += (overlap := np.vdot(known, w))
+            w = w - overlap * known
+        H[n, n - 1] = np.linalg.norm(w)
+        if H[n, n - 1] < _RTOL * np.abs(H).max():
+            break
+        basis.append(w / H[n, n - 1])
+    mu, vectors = np.linalg.eig(H[:n, :n])
+    values, errors = c - 1 / mu, (H[n, n - 1] * np.abs(vectors[-1]) + _RTOL / c) / np.abs(mu) ** 2
+    grows = values.real > doubt * errors + _LEAST_GROWTH * np.abs(values)
+    return float(np.abs(values[grows]).max(initial=0))
