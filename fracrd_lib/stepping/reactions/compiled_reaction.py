@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._fast import payoff
 from ...formulas.operations import DIVIDE, FUNCTIONS, SUMS, TIMES, WHOLE_POWERS
-from ..limits import number_range
+from ..state import number_range
 from .array_reaction import ArrayPass, Workspace
 from .undefined import TINY, GuardedPass
 

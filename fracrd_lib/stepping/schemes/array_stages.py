@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from ..limits import number_range
+from ..state import number_range
 from . import etdrk4, phi
 
 ROWS = 12  # of a table

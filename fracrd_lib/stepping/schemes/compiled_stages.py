@@ -5,7 +5,7 @@ from numba.extending import register_jitable
 
 from ..._checks import Array
 from ..._fast.compiled import compiled
-from ..limits import number_range
+from ..state import number_range
 from . import etdrk4, phi
 
 for _formula in (
