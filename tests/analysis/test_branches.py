@@ -241,3 +241,22 @@ def test_a_branch_under_a_strong_drift_is_not_certain():
 
     with pytest.warns(fr.AnalysisWarning, match="not certain"):
         follow(family, fr.Grid(fr.Interval(64, 0, 1)), {"u": 0}, 2300, (2300, 2450), max_step=0.5)
+
+
+def test_a_branch_that_starts_from_nothing_in_tiny_units():
+    def family(r):
+        return fr.Model({"u": L(1)}, {"u": "1e-12*r - u + 1e12*u^2"}, {"r": r})
+
+    zero = fr.steady_state(family(0), fr.Grid(fr.Box(8, 0, 2, "neumann")), {"u": 0})
+    (fold,) = fr.continuation(family, zero, 0, (0, 1)).bifurcations
+    assert (fold.kind, fold.parameter) == ("fold", pytest.approx(0.25))
+
+
+def test_a_side_branch_in_tiny_units():
+    def family(r):
+        return fr.Model({"u": L(1)}, {"u": "r*u - 1e24*u^3"}, {"r": r})
+
+    zero = fr.steady_state(family(-1), fr.Grid(fr.Box(4, 0, 1, "neumann")), {"u": 0})
+    (point,) = fr.continuation(family, zero, -1, (-1, 1)).bifurcations
+    side = fr.continuation(family, point.state, point.parameter, (-1, 1))
+    assert sorted(side.dataset["u"].values[[0, -1], 0] * 1e12) == pytest.approx([-1, 1])

@@ -231,6 +231,25 @@ def test_a_total_on_the_whole_line(drift):
     assert at(state, x=X) == pytest.approx(np.exp(-(X**2) / 2), abs=1e-9)
 
 
+def test_a_total_is_carried_to_each_finer_grid():
+    state = fr.steady_state(model("dx(20*x*u)"), fr.AutoGrid(), {"u": "exp(-x^2)"})
+    assert fr.measure.mass(state) == pytest.approx(np.pi**0.5, abs=1e-10)
+
+
+def test_a_bump_that_fades_slowly_leaves_exactly_nothing():
+    with pytest.warns(fr.AnalysisWarning, match="uniform state u = 0"):
+        state = fr.steady_state(model("-u^3"), fr.Grid(fr.MappedSinc(80)), BUMP, tol=1e-5)
+    assert not state["u"].any()
+
+
+def test_an_absent_species_takes_its_unit_from_its_source():
+    def peak(unit):
+        fed = model("U*exp(-x^2) - u - u^3/U^2", parameters={"U": unit})
+        return at(fr.steady_state(fed, fr.Grid(fr.MappedSinc(100)), {"u": 0}), x=0) / unit
+
+    assert peak(1e-20) == pytest.approx(peak(1), 1e-9)
+
+
 def test_a_total_that_spreads_out_leaves_nothing():
     with pytest.warns(fr.AnalysisWarning, match="uniform state u = 0"):
         fr.steady_state(model(None), fr.Grid(fr.MappedSinc(60, reach=100)), BUMP)
