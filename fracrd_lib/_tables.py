@@ -18,6 +18,7 @@ from ._files import user_path
 
 MOST_ROWS, MOST_BYTES = 10**7, 10**8  # more take minutes, and gigabytes
 _MOST_TITLE_LINES, _LONGEST_HEADER = 200, 10**5
+_FILES = str, os.PathLike, io.IOBase
 _SEPARATORS = ";\t,| "
 _SUFFIX = re.compile(r"\.(csv|tsv|txt|dat|gz|xlsx|nc)$", re.IGNORECASE)  # no formula ends so
 _ALIASES = {"time": "t", "position": "x"}
@@ -46,7 +47,7 @@ class Columns:
         import pandas as pd
 
         self.role, self._names, self.used = role, names, set[Any]()
-        if isinstance(data, str | os.PathLike | io.IOBase):
+        if isinstance(data, _FILES):
             try:
                 data = _read_file(data, role, {*map(plain, names)})
             except (BadZipFile, gzip.BadGzipFile, EOFError, pd.errors.ParserError) as error:
@@ -118,9 +119,7 @@ def as_array(
     A table's only other column will do too, unless it is among `others`. What is no such table
     comes back as it is.
     """
-    is_file = isinstance(data, os.PathLike | io.IOBase) or (
-        isinstance(data, str) and _SUFFIX.search(data)
-    )
+    is_file = _SUFFIX.search(data) if isinstance(data, str) else isinstance(data, _FILES)
     is_matrix = getattr(getattr(data, "columns", None), "name", None) in axes
     in_pandas = hasattr(data, "to_xarray") and not is_matrix
     titles = [*data.index.names, *getattr(data, "columns", ())] if in_pandas else ()
@@ -163,9 +162,7 @@ def _read_file(file: Any, role: str, names: Collection[str]) -> Any:
     if len(content := file.read(MOST_BYTES + 1)) > MOST_BYTES:
         raise ValueError(f"{role} is larger than the limit of {MOST_BYTES // 10**6} MB")
     if content[:4] == b"PK\x03\x04":
-        sheets = pd.read_excel(
-            io.BytesIO(content), None, header=None, dtype=object, engine="openpyxl"
-        )
+        sheets = pd.read_excel(io.BytesIO(content), None, header=None, dtype=object)
         if len(filled := [title for title in sheets if sheets[title].size]) > 1:
             raise ValueError(f"{role} has the sheets {filled}; choose one with pandas.read_excel")
         content = pd.concat(sheets).to_csv(sep=";", header=False, index=False)
@@ -181,7 +178,7 @@ def _read_text(lines: list[str], role: str, names: Collection[str]) -> Any:
     """The cells under the header. Rows go by their line."""
     import pandas as pd
 
-    first, header, own = _header(lines, role, names)
+    first, header, separator = _header(lines, role, names)
     # Under a column of labels, #1 is one of those.
     label = re.compile(r'"?#\d' if plain(header[0]) not in names else "$^")
     body = [
@@ -189,25 +186,19 @@ def _read_text(lines: list[str], role: str, names: Collection[str]) -> Any:
         for line in lines[first:]
     ]
     # NumPy's savetxt writes a header as it was typed, whatever stands between the numbers.
-    row = next(filter(None, body), own)
-    separator = (
-        own if own in row and ", " not in row else min(_SEPARATORS, key=lambda k: k not in row)
-    )
+    row = next(filter(None, body), separator)
+    if separator not in row or ", " in row:
+        separator = min(_SEPARATORS, key=lambda k: k not in row)
     text, width = io.StringIO("\n" * first + "\n".join(body)), len(header)
-    options = {
-        "dtype": object,
-        "na_filter": False,
-        "skip_blank_lines": False,
-        "skipinitialspace": True,
-    }
+    options = {"dtype": object, "na_filter": False, "skip_blank_lines": False}
     room = range(2 * width + 1)  # for each cell to be split at a decimal comma
-    cells = pd.read_csv(text, sep=separator.replace(" ", r"\s+"), names=room, **options)
+    between = separator.replace(" ", r"\s+")
+    cells = pd.read_csv(text, sep=between, skipinitialspace=True, names=room, **options)
     cells = cells.set_axis(cells.index + 1)[(cells != "").any(axis=1).values]
     extra, further = ((cells.iloc[:, k:] != "").any(axis=1) for k in (width, width + 1))
     if extra.all() and not further.any() and cells[0].is_unique and "." in row:
-        return cells.iloc[:, 1 : width + 1].set_axis(
-            header, axis=1
-        )  # the rows have names, as R writes them
+        # The rows have names, as R writes them.
+        return cells.iloc[:, 1 : width + 1].set_axis(header, axis=1)
     # With only spaces between the cells, nothing shows which one a short row lacks.
     short = (cells[width - 1] == "") & (separator == " " and plain(header[-1]) in names)
     if (extra | short).any():

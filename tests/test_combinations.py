@@ -6,7 +6,7 @@ from helpers import L, distance, quiet, warned
 from threadpoolctl import threadpool_limits
 
 import fracrd_lib as fr
-from fracrd_lib.stepping import blocks
+from fracrd_lib.stepping import system
 
 GRIDS = {
     "Fourier": fr.Grid(fr.MappedFourier(4, 0.2, reach=300), dim=2),
@@ -32,7 +32,7 @@ def test_shortcuts_functions_and_threads_give_the_same(grid, monkeypatch):
     assert distance(run(grid, dt=None), plain) < 1e-6
     function = fr.Model(MODEL.diffusion, {"u": lambda u: u * (1 - u) * (u - 0.3)})
     assert distance(run(grid, function), plain) < 1e-13
-    monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", 0)
+    monkeypatch.setattr(system, "LEAST_SHARED_WORK", 0)
     for threads in 2, 3:
         with threadpool_limits(threads):
             assert distance(run(grid), plain) < 1e-13
@@ -73,7 +73,7 @@ def test_terms_symbols_stops_and_memory(grid, monkeypatch):
     split = {"u": operator}, {"u": "u*(1 - u)*(u - 0.3) - 0.02*frac(u, 0.8)"}
     assert distance(run(grid, fr.Model(*split), dt=0.02), run(grid, dt=0.02)) < 1e-8
     serial = run(grid, fr.Model(*split))
-    monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", 0)
+    monkeypatch.setattr(system, "LEAST_SHARED_WORK", 0)
     with threadpool_limits(2):
         assert distance(run(grid, fr.Model(*split)), serial) < 1e-13
     options = {"dt": None, "tol": 1e-3, "symmetry": "even", "stop": "t - 0.7"}

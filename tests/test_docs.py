@@ -13,7 +13,7 @@ import yaml
 
 from fracrd_lib.experiment import catalogue
 from fracrd_lib.gallery.files import build
-from fracrd_lib.gallery.outline import featured, resolving
+from fracrd_lib.gallery.text import featured, resolving
 
 ROOT = Path(__file__).parents[1]
 FIGURES = ROOT / "figures"

@@ -18,7 +18,7 @@ from PIL import Image
 
 import fracrd_lib as fr
 from fracrd_lib.gallery import verify
-from fracrd_lib.gallery.outline import featured
+from fracrd_lib.gallery.text import featured
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 FIGURES = FOLDER.parent / "figures"

@@ -17,11 +17,10 @@ from ..integration.initial import initial_fields
 from ..integration.problem import Problem
 from ..stepping.state import Intervals
 from .budget import Axis, Budget
-from .features import Features
+from .features import Features, Smoothed
 from .problem_features import ProblemFeatures
 from .singularities import Singularities
 from .size_field import SizeField, measured_size_field, roughness
-from .smoothing import Smoothed
 
 _ROUGH_EFFORT = 0.1  # of the quadrature of smoothed data, while only their needs are asked
 _LOST_MASS = 0.0001  # that a heavy tail may keep beyond the reach, unless tol is about it

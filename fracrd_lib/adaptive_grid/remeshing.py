@@ -15,8 +15,7 @@ from ..stepping.error_weights import Scales
 from ..stepping.state import Clock, State
 from .budget import Axis, recentred
 from .first_grid import FirstGrid
-from .history import SHORTEST_WAIT, MeshHistory
-from .indicator import ErrorIndicator, Fault
+from .indicator import SHORTEST_WAIT, ErrorIndicator, Fault, MeshHistory
 from .size_field import SizeField
 
 _LONGEST_WAIT = 20  # steps between two looks

@@ -12,10 +12,9 @@ from ..diagnostics.linear_theory import damping, diffuses_backwards
 from ..grid import Grid
 from ..integration.initial import initial_fields
 from .budget import Axis, node_count
-from .features import Features
+from .features import Features, Smoothed
 from .problem_features import ProblemFeatures
 from .size_field import SizeField
-from .smoothing import Smoothed
 
 _NODES_FOR_SOURCES = 900  # an axis; a source's jump converges only to first order
 _NODES_FOR_FRONTS = 1000  # their basis is dense, and its set-up grows as N³

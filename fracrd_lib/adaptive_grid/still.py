@@ -18,8 +18,7 @@ from .auto_grid import AutoGrid
 from .budget import Budget, recentred
 from .features import Features
 from .first_grid import FirstGrid
-from .history import MeshHistory
-from .indicator import ErrorIndicator
+from .indicator import ErrorIndicator, MeshHistory
 from .panels import FARTHEST
 
 _FIRST_NODES = {1: 300, 2: 120, 3: 40}  # a jump in the guess would take any number

@@ -13,8 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._checks import Array
-from .equations import SteadyEquations
-from .invariants import NOTHING, conserved
+from .equations import NOTHING, SteadyEquations, conserved
 from .newton import Iterate, NewtonSystem, residual_at
 
 _TOL, _ROUND_OFF = 1e-11, 1e-8  # of a correction: enough, and enough if it no longer falls

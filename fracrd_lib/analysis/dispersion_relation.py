@@ -10,19 +10,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, ignoring_underflow, real_array
 from ..equations.model import Model
 from .arclength import Arclength, check_family
-from .equations import SteadyEquations
-from .fastest_wave import LADDER, fastest
+from .equations import SteadyEquations, conserved
 from .follower import FAR_FIELD, LONGEST_STEP, Follower, Rates
-from .invariants import conserved
-from .invasion import invasion
+from .fronts import invasion
 from .newton import Iterate
-from .steady import NEWTON_TOL, ConvergenceError, as_state
+from .steady import ConvergenceError, as_state
 from .uniform import uniform_equations, uniform_state
-from .waves import Waves, eigenvalues
+from .waves import LADDER, Waves, eigenvalues, fastest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,7 +77,7 @@ class Dispersion:
         """
         if across and len(across) != self._waves.dim - 1:
             raise ValueError(f"growth takes k, or its {self._waves.dim} components")
-        parts = np.broadcast_arrays(*(_checks.real_array("k", each) for each in (k, *across)))
+        parts = np.broadcast_arrays(*(real_array("k", each) for each in (k, *across)))
         vectors = np.reshape(parts, (len(parts), -1)) if across else np.outer(self.direction, parts)
         with np.errstate(all="ignore"):
             values = np.sort(self._real_parts(vectors)[2])[:, ::-1]
@@ -118,13 +115,13 @@ class Dispersion:
             >>> import fracrd_lib as fr
             >>> figure = fr.dispersion(fr.models.fisher()).plot()
         """
-        from ..plots.dispersion_figure import plot_dispersion
         from ..plots.solution_figure import styled_figure
+        from ..plots.spectrum_figure import plot_dispersion
 
         return styled_figure(lambda plt: plot_dispersion(plt, self, LADDER))
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def dispersion(
     model: Model, guess: Mapping[str, float] | None = None, *, dim: int = 1
 ) -> Dispersion:
@@ -178,7 +175,7 @@ class Onset:
     frequency: float
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def onset(
     family: Callable[[float], Model],
     bounds: tuple[float, float],
@@ -207,7 +204,7 @@ def onset(
         ('turing', 3.7973666)
     """
     check_family(family)
-    limits = _checks.real_array("bounds", bounds)
+    limits = real_array("bounds", bounds)
     if limits.shape != (2,) or not limits[0] < limits[1]:
         raise ValueError(f"bounds must be (low, high), not {bounds}")
     low, high = limits.tolist()
@@ -237,4 +234,4 @@ def _state_near(equations: SteadyEquations, guess: Mapping[str, float] | None) -
     if (point := uniform_state(equations, guess)).converged:
         return point.u
     text = f"no uniform state was found near {dict(guess or equations.far_field)}. Give a guess."
-    raise ConvergenceError(text, as_state(equations, point, NEWTON_TOL))
+    raise ConvergenceError(text, as_state(equations, point))

@@ -14,8 +14,7 @@ from .._checks import Array
 from ..equations.slopes import Jacobian
 from .bordered import MOST_DENSE, Bordered
 from .equations import EPS, SteadyEquations
-from .fastest_wave import fastest
-from .waves import Waves
+from .waves import Waves, fastest
 
 _MOST_FOR_ALL = 400  # unknowns; of more, Arnoldi's method finds the leading ones sooner
 _MOST_VECTORS, _BETWEEN_LOOKS = 450, 15

@@ -217,10 +217,8 @@ def _unjudged(trials: Trials, p: Array, run: Solution) -> Fit:
     table["residual"] = table["value"] - table["fitted"]
     chi_squared = float(((table["residual"] / table["sigma"].fillna(1)) ** 2).sum())
     values, stderr = (pd.Series(each, names).to_dict() for each in (p, np.nan))
-    correlation, unused = (
-        pd.DataFrame(np.nan, names, names),
-        tuple(filter(None, map(str, trials.unused))),
-    )
+    correlation = pd.DataFrame(np.nan, names, names)
+    unused = tuple(filter(None, map(str, trials.unused)))
     return Fit(values, stderr, correlation, run, table, chi_squared, unused=unused)
 
 
@@ -235,9 +233,7 @@ def _judged(found: Fit, trials: Trials, p: Array, misses: Array, slopes: Array) 
     errors = np.divide(errors, lengths, out=np.full(p.size, np.inf), where=lengths > 0)
     if singular[-1] < min(_ALIKE, 5 * trials.tol**0.5) * singular[0]:
         alike = " and ".join(names[np.abs(rows[-1]) > 0.1])
-        doubts.append(
-            f"the data cannot tell {alike} apart; hold one fixed, or measure at other times"
-        )
+        doubts.append(f"the data cannot tell {alike} apart; hold one fixed, or measure more")
     near = np.minimum(p - trials.low, trials.high - p) < np.minimum(trials.nudges, errors / 10)
     for name, value in zip(names[near], p[near], strict=True):
         doubts.append(f"{name} ends on its bound, {value:.4g}, where its error bar means little")

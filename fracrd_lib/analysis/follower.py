@@ -12,7 +12,7 @@ import scipy
 
 from .._checks import Array
 from .arclength import Arclength, NoCorrection, Point
-from .fastest_wave import Wave
+from .waves import Wave
 
 # Arclengths, of which the whole range of the parameter is 1.
 LONGEST_STEP, _FIRST_STEP, _SHORTEST_STEP = 0.08, 0.02, 1e-7

@@ -21,15 +21,7 @@ from .follower import FAR_FIELD, LONGEST_STEP, End, Follower, Rates, Station
 from .fronts import unstable_end
 from .modes import Modes, harmonic_grid, is_stable, modes_of, with_grid_errors
 from .newton import Iterate, imbalance
-from .steady import (
-    NEWTON_TOL,
-    AnalysisWarning,
-    SteadyState,
-    as_state,
-    equations_of,
-    start_on,
-    steady_state,
-)
+from .steady import AnalysisWarning, SteadyState, as_state, equations_of, start_on, steady_state
 
 _UNRESOLVED = 10 * COARSE_LIMIT  # with such a ripple the branch is the grid's, and it ends
 _SAME_STATE = 1e-2  # of the terms: a special point's p may have been typed with a few digits
@@ -113,7 +105,7 @@ def continuation(
 
     def stop_at(station: Station) -> Stop:
         x = station.point.x
-        return station, as_state(path.equations(x[-1]), path.iterate(x), NEWTON_TOL)
+        return station, as_state(path.equations(x[-1]), path.iterate(x))
 
     def so_far(_: KeyboardInterrupt) -> tuple[Branch, str] | None:
         if not stops:

@@ -93,9 +93,8 @@ def read_measurements(
         for key in ["t"] if totals[name] else places:
             table.refuse(piece[key].isna(), f"has a value of {name}, but no {key}")
         table.refuse(piece["t"] < 0, "lies before t = 0, where the run starts")
-        table.refuse(
-            ~(piece["sigma"] > 0) & (sigma is not None), f"needs a positive sigma for {name}"
-        )
+        if sigma is not None:
+            table.refuse(~(piece["sigma"] > 0), f"needs a positive sigma for {name}")
         pieces.append(piece.assign(species=name))
     rows = pd.concat(pieces, ignore_index=True)
     if rows["sigma"].isna().any() and rows["sigma"].notna().any():

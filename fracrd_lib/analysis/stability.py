@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, ignoring_underflow, instance, integer
 from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.still import GridSearch
@@ -15,11 +14,10 @@ from ..grid import Grid
 from ..grid.labels import own_name
 from ..integration.problem import Problem
 from ..solver.solution import Solution
-from .attempts import LEAK
 from .equations import SteadyEquations
 from .modes import Modes, is_stable, modes_of, polished, with_grid_errors
-from .newton import ROUND_OFF, Iterate, imbalance
-from .steady import NEWTON_TOL, AnalysisWarning, as_state, equations_of, start_on
+from .newton import LEAK, ROUND_OFF, Iterate, imbalance
+from .steady import AnalysisWarning, as_state, equations_of, start_on
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -75,7 +73,7 @@ class Spectrum:
         verdict = f"{'a stable' if self.stable else 'an unstable'} state"
         return f"<Spectrum of {verdict}{'' if self.certain else ', which is not certain'}:{rows}>"
 
-    @_checks.ignoring_underflow
+    @ignoring_underflow
     def plot(self) -> "Figure":
         """The eigenvalues in the complex plane, beside the first species of the leading modes.
 
@@ -91,7 +89,7 @@ class Spectrum:
         return styled_figure(lambda plt: plot_spectrum(plt, self))
 
 
-@_checks.ignoring_underflow
+@ignoring_underflow
 def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     """The k eigenvalues of largest real part of the equations, linearised at `state`.
 
@@ -117,8 +115,8 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     """
     import xarray as xr
 
-    _checks.instance(state, Solution, "state must come from steady_state")
-    k, angular = _checks.integer("k", k, least=1), _checks.integer("angular", angular, least=0)
+    instance(state, Solution, "state must come from steady_state")
+    k, angular = integer("k", k, least=1), integer("angular", angular, least=0)
     with np.errstate(all="ignore"):
         point = _steady(equations := equations_of(state, state.grid), state)
         found = (find := partial(modes_of, angular=angular))(equations, point, k)
@@ -126,7 +124,7 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
             equations, point, found = _resolved(state, found, k)
         if len(found.values) < k and not found.doubt:
             raise ValueError(f"k must be at most {len(found.values)} on this grid, not {k}")
-        found = with_grid_errors(found, as_state(equations, point, NEWTON_TOL), find)
+        found = with_grid_errors(found, as_state(equations, point), find)
         far = _share_far_away(equations, point.u, found.grid, found.vectors) > _FAR_SHARE
     far |= np.abs(found.values - found.edge.rate) <= found.errors + found.edge.error
     kinds = np.where(far & found.within_edge, "continuous", "discrete")

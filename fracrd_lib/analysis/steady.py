@@ -20,11 +20,9 @@ from ..results.resolution import ResolutionWarning, Review
 from ..results.snapshots import one_snapshot
 from ..solver.solution import Solution
 from ..stepping.state import Clock, State
-from .attempts import LEAK, UNIFORM, fell, nearest_state, ranges
-from .equations import SteadyEquations
+from .equations import SteadyEquations, conserved
 from .fronts import slowest_front
-from .invariants import conserved
-from .newton import Iterate, imbalance
+from .newton import LEAK, UNIFORM, Iterate, fell, imbalance, nearest_state, ranges
 
 _DEFAULT_TOL = {1: 1e-10, 2: 1e-6, 3: 1e-3}  # of an `AutoGrid`
 NEWTON_TOL = 1e-10
@@ -229,7 +227,7 @@ def _on_grid(
     return state, doubt.format(", ".join(f"{k} = {u.mean():.6g}" for k, u in state.fields.items()))
 
 
-def as_state(equations: SteadyEquations, point: Iterate, tol: float) -> SteadyState:
+def as_state(equations: SteadyEquations, point: Iterate, tol: float = NEWTON_TOL) -> SteadyState:
     speed = float(point.drifts[0]) if equations.travelling else 0.0
     stats = {"steps": point.iterations, "speed": speed, "travelling": bool(equations.travelling)}
     stats["residual"] = float(np.abs(equations.residual(point.u, speed)).max())

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array, Numbers
+from .._checks import Array, Numbers, instance, positive, real
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..equations.model import Model
 from ..grid import AXES, Grid
@@ -51,7 +50,7 @@ class Trials:
         self.given = grid, initial
         self._held: tuple[Any, ...] = ()
         self.names = list(start)
-        self.start = np.array([_checks.real(f"start[{name!r}]", start[name]) for name in start])
+        self.start = np.array([real(f"start[{name!r}]", start[name]) for name in start])
         texts = [*getattr(initial, "values", list)()]
         self._in_initial = {*re.findall(r"\w+", " ".join(k for k in texts if isinstance(k, str)))}
         taken = {*_taken(family, start), *(_taken(grid, start) if callable(grid) else ())}
@@ -62,7 +61,7 @@ class Trials:
         self.best: tuple[float, Array, Solution] | None = None
 
     def read(self, data: Any, columns: Mapping[str, str], tol: float | None) -> None:
-        model, grid = self._problem(self.start, self.given[0])
+        model, grid = self._model(self.start), self._grid(self.start, self.given[0])
         grid = grid.stand_in() if isinstance(grid, AutoGrid) else grid
         self._observe = {name: name for name in model.species} | {**self._observe}
         totals = {k: Quantity(k, text, model, grid).is_total for k, text in self._observe.items()}
@@ -73,20 +72,23 @@ class Trials:
         self._points = self.table.filter(AXES).values.T
         if len(self._points) > grid.dim:
             self._points = np.linalg.norm(self._points, axis=0, keepdims=True)
-        self.tol = _FIRST_TOL if tol is None else _checks.positive("tol", tol)
+        self.tol = _FIRST_TOL if tol is None else positive("tol", tol)
         self._tightest = tol or _TIGHTEST_TOL[grid.dim]
         self.sigma = self.table["sigma"].fillna(1).to_numpy(copy=True)
         self.nudges = self.tol**0.5 * np.where(self.start, np.abs(self.start), 1)
 
-    def _problem(self, p: Array, grid: Any) -> tuple[Model, Any]:
+    def _model(self, p: Array) -> Model:
         values = dict(zip(self.names, p.tolist(), strict=True))
         taken = _taken(self._family, values)
-        model = _checks.instance(self._family(**taken), Model, "family must give a Model")
+        model = instance(self._family(**taken), Model, "family must give a Model")
         # Formulas see a model's parameters, so every unknown joins those.
         joining = {k: v for k, v in values.items() if k not in model.names or k not in taken}
-        grid = grid(**_taken(grid, values)) if callable(grid) else grid
-        _checks.instance(grid, Grid | AutoGrid, "grid must be a Grid or an AutoGrid, or give one")
-        return model.changed(parameters={**model.parameters, **joining}), grid
+        return model.changed(parameters={**model.parameters, **joining})
+
+    def _grid(self, p: Array, grid: Any) -> Any:
+        if callable(grid):
+            grid = grid(**_taken(grid, dict(zip(self.names, p.tolist(), strict=True))))
+        return instance(grid, Grid | AutoGrid, "grid must be a Grid or an AutoGrid")
 
     def bound(self, given: Mapping[str, Any]) -> None:
         """Set `low` and `high`, with the range of each unknown that is an order or a D."""
@@ -107,16 +109,15 @@ class Trials:
         nudged = self.start.copy()
         nudged[k] = 0.999 * nudged[k] or 1
         with contextlib.suppress(ValueError):  # there may be no such model
-            here, there = (
-                _ranged(self._problem(p, self.given[0])[0]) for p in (self.start, nudged)
-            )
+            here, there = (_ranged(self._model(p)) for p in (self.start, nudged))
             for (before, ends), (after, _) in zip(here, there, strict=False):
                 if (before, after) == (self.start[k], nudged[k]):
                     yield ends
 
     def run(self, p: Array, grid: Any, initial: Any) -> tuple[Solution, Array]:
         """The solution, and its misses in units of sigma."""
-        run = solve(*self._problem(p, grid), initial, self._times, tol=self.tol, progress=False)
+        model, grid = self._model(p), self._grid(p, grid)
+        run = solve(model, grid, initial, self._times, tol=self.tol, progress=False)
         misses = (self.fitted(run)[0] - self._values) / self.sigma
         self.count += 1
         if not self.best or misses @ misses < self.best[0]:
@@ -143,9 +144,8 @@ class Trials:
         if not self.weighted and len(self._rows) > 1:  # each quantity has its own units
             shares = ((fitted - self._values) / peaks) ** 2 + self.tol**2
             for rows in self._rows.values():
-                share = np.append(
-                    shares[rows], shares.mean()
-                ).mean()  # a lone row could fit exactly
+                # All the others count as one more row, since a lone row could fit exactly.
+                share = np.append(shares[rows], shares.mean()).mean()
                 self.sigma[rows] = peaks[rows] * share**0.5
         scatter = np.mean(((fitted - self._values) / self.sigma) ** 2) ** 0.5
         harmless = _BIAS * scatter / np.linalg.norm(peaks / self.sigma)
@@ -159,9 +159,7 @@ class Trials:
             self._held, self._last = choice, (b"", p)
             if (abs(self.misses(p) - (fitted - self._values) / self.sigma) <= self.noise).all():
                 break
-        return not (
-            self._held is held and self.tol == tol and np.allclose(self.sigma, sigma, 0.1, 0)
-        )
+        return self._held is not held or self.tol != tol or np.ptp(np.log(self.sigma / sigma)) > 0.1
 
     def _cheaper(self, run: Solution) -> Iterator[tuple[Any, Any]]:
         """Grids and data that may give this `run` again; at last the user's own.
@@ -201,11 +199,8 @@ class Trials:
 
     def slopes(self, p: Array) -> Array:
         """`[row, unknown]`, for a change of one nudge."""
-        here = self.misses(p)
-        columns = [
-            0 * here if name in self.faults else self._change(p, k, here)
-            for k, name in enumerate(self.names)
-        ]
+        here, sound = self.misses(p), [name not in self.faults for name in self.names]
+        columns = [self._change(p, k, here) if sound[k] else 0 * here for k in range(p.size)]
         return np.nan_to_num(columns).T
 
     def find_nudges(self, p: Array) -> None:

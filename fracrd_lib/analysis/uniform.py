@@ -10,10 +10,8 @@ from .. import _checks
 from ..bases import Box
 from ..equations.model import Model
 from ..grid import Grid
-from .attempts import nearest_state
-from .equations import SteadyEquations
-from .invariants import conserved
-from .newton import Iterate
+from .equations import SteadyEquations, conserved
+from .newton import Iterate, nearest_state
 
 _TOL = 1e-13
 _FAR_APART = 1e30  # so that no operator ties the nodes together, in any units

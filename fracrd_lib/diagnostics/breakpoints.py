@@ -15,8 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, Numbers
-from ..formulas.formula import Formula, NamedCall
-from ..formulas.zeros import sign_changes, zeros_of_parts
+from ..formulas.formula import Formula, NamedCall, sign_changes, zeros_of_parts
 from ..grid import AXES
 from ..integration.profile import Profile
 

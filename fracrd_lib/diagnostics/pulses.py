@@ -13,8 +13,7 @@ import numpy as np
 from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.slopes import disturbed
-from ..formulas.formula import Formula
-from ..formulas.zeros import part_values
+from ..formulas.formula import Formula, part_values
 from ..stepping.state import OutputInterval, shortest_step
 from .breakpoints import around, breakpoints
 

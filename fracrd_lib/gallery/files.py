@@ -6,8 +6,7 @@ from PIL import Image
 
 from .._files import replacing, write_bytes
 from ..experiment import catalogue, results_file
-from .outline import RESOLVED, Run, featured, resolving, sections
-from .text import page_text
+from .text import RESOLVED, Run, featured, page_text, resolving, sections
 
 
 def build(source: Path, gallery: Path, resolved: Path | None = None) -> None:

@@ -12,7 +12,7 @@ import yaml
 
 from .._files import user_path
 from ..experiment import provenance, results_file
-from .outline import RESOLVED
+from .text import RESOLVED
 
 TOLERANCES = yaml.safe_load(Path(__file__).with_name("tolerances.yaml").read_text("utf-8"))
 

@@ -12,9 +12,8 @@ from ..equations.checks import checked_observable
 from ..equations.model import Model
 from ..equations.terms_on_grid import TermsOnGrid
 from ..formulas.calculus import filled
-from ..formulas.formula import Formula, Tree
+from ..formulas.formula import Formula, Tree, zeros_of_parts
 from ..formulas.operations import NONLOCAL, OPERATORS, QUANTIFIERS
-from ..formulas.zeros import zeros_of_parts
 from ..grid import Grid
 from ..grid.indicators import COARSE_LIMIT, worst_ripple
 from .finding import Finding

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._checks import Array
 from ..grid import Grid
+from ..integration.loop import Recorder
 from ..integration.problem import Problem
-from ..integration.recorder import Recorder
 from ..stepping.state import State
 from .resolution import Reading, read_snapshot
 from .snapshots import Snapshots, statistics

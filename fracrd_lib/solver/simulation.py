@@ -13,11 +13,10 @@ from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.budget import Budget
 from ..adaptive_grid.first_grid import FirstGrid
 from ..adaptive_grid.remeshing import HARMLESS_AMPLIFICATION, Remesher
-from ..diagnostics.failures import DomainCheck, failure_text
+from ..diagnostics.failures import DomainCheck, RippleWatch, failure_text, ripple_findings
 from ..diagnostics.precision import check_single_precision
 from ..diagnostics.pulses import output_intervals
 from ..diagnostics.review import noted_findings, randomness, review
-from ..diagnostics.ripple_watch import RippleWatch, ripple_findings
 from ..diagnostics.seeds import with_seed_steps
 from ..diagnostics.stiffness_watch import StiffnessNotes, StiffnessWarning, StiffnessWatch
 from ..equations.checks import check_operands

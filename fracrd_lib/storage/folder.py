@@ -21,7 +21,7 @@ from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
 from . import netcdf
-from .checksums import checked
+from .netcdf import checked
 
 MOST_SNAPSHOTS = 10**6  # their names have six digits
 MANIFEST = "problem.json"

@@ -20,14 +20,14 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from .._files import PARTIAL, user_path, write_bytes
 from .._warnings import warn
-from ..integration.recorder import Recorder
+from ..integration.loop import Recorder
 from ..results.resolution import Review
 from ..results.snapshots import Snapshots, one_snapshot, statistics
 from ..stepping.state import Clock, State
 from . import folder as files
 from . import netcdf
-from .checksums import with_checksum
 from .description import Description
+from .netcdf import with_checksum
 
 _LOCK = "lock"
 _READ_ONLY = errno.EACCES, errno.EPERM, errno.EROFS

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 
 import fracrd_lib as fr
 from fracrd_lib.equations.on_grid import Equations
-from fracrd_lib.grid import derivative
+from fracrd_lib.grid import transform
 from fracrd_lib.grid.parity import ParityLayout
 from fracrd_lib.stepping import system
 
@@ -81,7 +81,7 @@ def test_the_fft_gives_the_derivative_that_the_matrices_give(basis, monkeypatch)
     (x, y), u = grid.coords, "exp(-(x - 0.5)^2)*sin(y)"
     exact = -2 * (x - 0.5) * np.exp(-((x - 0.5) ** 2)) * np.cos(y)
     for longest in 1000, 0:
-        monkeypatch.setattr(derivative, "_LONGEST_FOR_MATRICES", longest)
+        monkeypatch.setattr(transform, "_LONGEST_FOR_MATRICES", longest)
         assert np.abs(value("dx(dy(u))", grid, u) - exact).max() < 1e-10
 
 

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import fracrd_lib as fr
 from benchmarks.plain import PlainSolver
 from fracrd_lib._fast.threads import blas_threads
-from fracrd_lib.stepping import blocks
+from fracrd_lib.stepping import system
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning"),
@@ -25,7 +25,7 @@ BUMP = {"u": "exp(-(x - 0.2)^2 - y^2)"}
 
 @pytest.fixture
 def divide_small_grids(monkeypatch):
-    monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", 0)
+    monkeypatch.setattr(system, "LEAST_SHARED_WORK", 0)
 
 
 def helpers():
@@ -65,7 +65,7 @@ def test_any_number_of_threads_agrees_with_plain_numpy(grid, threads, symmetry, 
 def test_adaptive_steps_are_the_same_in_parts(reaction, monkeypatch):
     problem = fr.Model({"u": fr.FractionalLaplacian(0.8, 0.01)}, {"u": reaction}), LARGE, BUMP
     divided, helped = solve_with(2, *problem, [0, 1], tol=1e-4)
-    monkeypatch.setattr(blocks, "LEAST_SHARED_WORK", np.inf)
+    monkeypatch.setattr(system, "LEAST_SHARED_WORK", np.inf)
     whole, unhelped = solve_with(1, *problem, [0, 1], tol=1e-4)
     assert (helped, unhelped) == (1, 0)
     assert divided.stats["steps"] == whole.stats["steps"]

@@ -11,9 +11,8 @@ import pytest
 from helpers import L
 
 import fracrd_lib as fr
-from fracrd_lib.integration.loop import Observer, Restart, integrate
+from fracrd_lib.integration.loop import Observer, Recorder, Restart, integrate
 from fracrd_lib.integration.problem import Problem
-from fracrd_lib.integration.recorder import Recorder
 from fracrd_lib.stepping.state import Clock
 
 CORE = ["integration", "stepping", "equations", "formulas", "grid", "bases", "_fast"]
@@ -27,7 +26,7 @@ from fracrd_lib.equations.operators import FractionalLaplacian
 from fracrd_lib.grid import Grid
 from fracrd_lib.integration.loop import integrate
 from fracrd_lib.integration.problem import Problem
-from fracrd_lib.integration.recorder import Recorder
+from fracrd_lib.integration.loop import Recorder
 
 
 class Errors(Recorder):

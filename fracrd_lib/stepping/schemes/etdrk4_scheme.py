@@ -7,9 +7,8 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fast.threads import Job, run_in_turn
-from ..blocks import Block
 from ..state import TABLE_BYTES, State
-from ..system import System
+from ..system import Block, System
 from . import array_stages
 from .etdrk4 import DEFECT_WEIGHTS, TIMES
 from .scheme import Plan, Scheme
