@@ -25,8 +25,8 @@ class Quantity:
         self._totals = {term.name for term in self._terms if term.kind == "integral"}
         self.is_total = self._pointwise.names <= {*self._totals, *model.parameters, "t"}
 
-    def at(self, run: Solution, t: Array, points: Sequence[Array]) -> tuple[Array, float]:
-        """Its values at the times `t` and the `points`; and its largest size at any node."""
+    def at(self, run: Solution, t: Array, points: Sequence[Array]) -> tuple[Array, Array]:
+        """Its values at the times `t` and the `points`; and its largest size anywhere at each."""
         model, grid, snapshots = run.model, run.grid, run.snapshot_indices(t)
         constants = {**model.parameters, **dict(zip(AXES, grid.coords, strict=False))}
         states = [constants | run.snapshot(k) | {"t": t} for k, t in enumerate(run.times)]
@@ -40,8 +40,8 @@ class Quantity:
                 own = model.grid_for(name, grid) if name in model.species else grid.open
                 far = model.far_field.get(name, 0)
                 inputs[name] = far + _interpolated(stack - far, snapshots, own, points)
-        sizes = np.abs([self._pointwise(state) for state in states])
-        return self._pointwise(inputs), sizes[np.isfinite(sizes)].max(initial=0)
+        sizes = [np.nan_to_num(abs(self._pointwise(each)), posinf=0).max() for each in states]
+        return self._pointwise(inputs), np.take(sizes, snapshots)
 
 
 def _interpolated(stack: Array, snapshots: Array, grid: Grid, points: Sequence[Array]) -> Array:

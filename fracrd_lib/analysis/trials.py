@@ -126,13 +126,13 @@ class Trials:
         return run, misses
 
     def fitted(self, run: Solution) -> tuple[Array, Array]:
-        """For each row, the run's value, and the largest size of that quantity anywhere."""
+        """For each row, the run's value, and the size against which the run's error is held."""
         found, peaks = np.empty((2, len(self.table)))
         for name, rows in self._rows.items():
             quantity = Quantity(name, self._observe[name], run.model, run.grid)
             t, points = self.table["t"].values[rows], self._points[:, rows]
-            found[rows], peak = quantity.at(run, t, points)
-            peaks[rows] = max(peak, np.abs(self._values[rows]).max()) or 1
+            found[rows], sizes = quantity.at(run, t, points)
+            peaks[rows] = sizes + (np.abs(self._values[rows]).max() or 1)
         if not np.isfinite(found).all():
             raise ValueError(f"{self.table['species'][np.isfinite(found).argmin()]} is not finite")
         return found, peaks
@@ -142,11 +142,12 @@ class Trials:
         sigma, tol, held = self.sigma.copy(), self.tol, self._held
         fitted, peaks = self.fitted(run := self.run(p, *self.given)[0])
         if not self.weighted and len(self._rows) > 1:  # each quantity has its own units
-            shares = ((fitted - self._values) / peaks) ** 2 + self.tol**2
+            units = self.table.assign(peak=peaks).groupby("species")["peak"].transform("max").values
+            shares = ((fitted - self._values) / units) ** 2 + self.tol**2
             for rows in self._rows.values():
                 # All the others count as one more row, since a lone row could fit exactly.
                 share = np.append(shares[rows], shares.mean()).mean()
-                self.sigma[rows] = peaks[rows] * share**0.5
+                self.sigma[rows] = units[rows] * share**0.5
         scatter = np.mean(((fitted - self._values) / self.sigma) ** 2) ** 0.5
         harmless = _BIAS * scatter / np.linalg.norm(peaks / self.sigma)
         if (wanted := max(min(harmless, loosest), self._tightest)) < self.tol / 3:

@@ -40,7 +40,7 @@ def shown(solution: Snapshots, species: str, at: Any, points: dict[str, Any]) ->
     if points.keys() == nodes.keys():  # and not a radius in place of x, y and z
         inside = {axis: np.clip(x, *nodes[axis][[0, -1]]) for axis, x in points.items()}
         for k in map(tuple, np.argwhere(solution.assessment.coarse[at, column] > COARSE_LIMIT)):
-            field.values[k] = solution[species].sel(t=field.t[k]).interp(inside)
+            field.values[k] = solution[species].sel(t=field.t.values[k]).interp(inside)
     return field
 
 
