@@ -60,10 +60,10 @@ class AdaptiveSteps:
         self._span = span = interval.end - interval.start
         self._stops, max_step = [*interval.stops, interval.end], scheme.plan.max_step
         cautious = _rung_below(max(span / FEWEST_STEPS, 4 * shortest_step(interval.end, span)))
-        self._highest = min(
-            cautious if "t" in scheme.system.equations.inputs else math.inf,
-            _rung_below(max_step) + 1 if max_step else math.inf,
-        )
+        # Sources are surveyed to a share of the time so far, so more snapshots need no more steps.
+        surveyed = max(cautious, _rung_below((interval.end - scheme.plan.times[0]) / FEWEST_STEPS))
+        self._highest = surveyed if "t" in scheme.system.equations.inputs else math.inf
+        self._highest = min(self._highest, _rung_below(max_step) + 1 if max_step else math.inf)
         self._size = clock.notes(_StepSize)
         self._rung = cautious if self._size.rung is None else self._size.rung
         if scheme.is_exact and clock.t == interval.start:

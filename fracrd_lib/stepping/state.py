@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 from .._checks import Array
 from ..grid import Grid
 
-FEWEST_STEPS = 16  # between snapshots, at the start and with a source in t
+FEWEST_STEPS = 16  # to the first snapshot; and with a source in t, from the start to each
 Notes = TypeVar("Notes")
 TABLE_BYTES = 2**27  # φ tables kept for reuse, beyond the one in use
 

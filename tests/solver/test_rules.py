@@ -194,3 +194,10 @@ def test_an_event_does_not_chase_a_species_that_has_died():
     dying = fr.Model({"u": None}, {"u": "-sign(u)*sqrt(abs(u))"})
     sol = fr.solve(dying, RING, {"u": 1}, [0, 3], stop=stop, tol=1e-4, method="etdrk4")
     assert len(looks) < 3 * sol.stats["steps"] + 200
+
+
+def test_with_a_source_in_time_a_snapshot_costs_about_one_step():
+    model, ring = fr.Model({"u": L(1)}, {"u": "cos(t)"}), fr.Grid(fr.Box(4, 0, 1))
+    few, many = (fr.solve(model, ring, {"u": 0}, np.linspace(0, 10, n)) for n in (2, 201))
+    assert many.stats["steps"] < few.stats["steps"] + 1.5 * 200
+    assert many["u"][:, 0].values == pytest.approx(np.sin(many.times), abs=1e-6)
