@@ -9,9 +9,12 @@ import scipy
 from .._checks import Array
 from ..equations.slopes import Jacobian
 from ..stepping.linear_solves import Linearisation, Shifted
-from .equations import EPS, SteadyEquations
+from .equations import SteadyEquations
 
-_RESTART, _CYCLES = 80, 5
+_MOST_PRODUCTS, _FEWEST_VECTORS = 400, 80  # a restart forgets the many slow modes of a pattern
+_SPARE_VALUES = 4 * 10**6  # so it keeps as many vectors as these hold
+_UNEVEN = 3.0  # times the usual rate of diffusion
+_WAVES = np.linspace(0, 1, 40) ** 3  # quantiles of the modes, crowded where Turing's waves grow
 MOST_DENSE = 1500  # unknowns; an LU of more takes longer than GMRES
 _MOST_IN_NEED = 5000  # where GMRES fails, an LU of so many still takes only seconds
 Border = Sequence[Array]
@@ -65,7 +68,7 @@ class Bordered:
 
     def _by_elimination(self) -> Callable[[Array], Array]:
         """Block elimination is sound for the preconditioner, which is never singular."""
-        self._soften(self.linearisation, self._jacobian.pointwise)
+        self._soften(self.linearisation)
         roughly, count = Shifted(self.linearisation, self.c).roughly, len(self._rows)
         images = [self._on_fields(roughly, column) for column in self._columns.T]
         responses = np.vstack([np.reshape(images, (count, self._size)).T, np.eye(count)])
@@ -79,22 +82,26 @@ class Bordered:
 
         return eliminated
 
-    def _soften(self, linearisation: Linearisation, slopes: Array) -> None:
+    def _soften(self, linearisation: Linearisation) -> None:
         """Slopes that pass through c would make the preconditioner singular.
 
-        So it gets the stable part of the usual ones, and any damping beyond that. Uniform ones are
-        left as they are, since it is then exact.
+        So it gets the stable part of their mean, which is exact if they are uniform. Where damping
+        varies by more than diffusion evens out, as around a well, it gets the least slopes and the
+        damping beyond them. As in ADI, these two factors agree best with a shift between their rates.
         """
-        unit, damping = np.eye(len(slopes)), -slopes.diagonal().T
-        typical = slopes[..., np.abs(damping - np.median(damping, 1)[:, None]).sum(0).argmin()]
-        varies = np.ptp(slopes, axis=2).max() / (np.abs(typical).max() or EPS)
-        if varies > 1e3 or "x" in self.equations.inputs:
+        slopes, typical = linearisation.pointwise, linearisation.typical
+        unit, damping, sigma = np.eye(len(slopes)), -slopes.diagonal().T, self.equations.parts.sigma
+        usual = np.median(np.abs(sigma), axis=1)
+        if uneven := (np.ptp(damping, axis=1) > _UNEVEN * usual).any():
             typical = slopes[..., np.abs(damping).sum(axis=0).argmin()]
-        growth = (np.linalg.eigvals(typical) - self.c).real.max() if varies > 1e-7 else 0
-        least = 0 if self.c else 1e-6 * np.abs(self.equations.parts.sigma).max()
-        linearisation.typical = typical = typical - unit * max(0.0, 2 * growth, growth + least)
-        beyond = np.maximum(damping + typical.diagonal()[:, None], 0)
-        linearisation.pointwise = typical[..., None] - unit[..., None] * beyond
+        waves = typical - unit * np.quantile(sigma, _WAVES, axis=1)[:, None]
+        varies = np.ptp(slopes, axis=2).max() > 1e-7 * np.abs(typical).max()
+        growth = (np.linalg.eigvals(waves).real.max() - self.c) * varies
+        least = 0 if self.c else 1e-6 * np.abs(sigma).max()
+        typical = typical - unit * max(0.0, 2 * growth, growth + least)
+        beyond = np.maximum(damping + typical.diagonal()[:, None], 0) * uneven
+        linearisation.typical = typical - unit * np.minimum(usual, np.quantile(beyond, 0.75, axis=1))
+        linearisation.pointwise = linearisation.typical[..., None] - unit[..., None] * beyond
 
     def _on_fields(self, act: Callable[[Array], Array], vector: Array) -> Array:
         layout = self.equations.parts.layout
@@ -106,15 +113,16 @@ class Bordered:
         x = (self._roughly((r.T * free).T).T * free).T
 
         def product(scaled: Array) -> Array:
-            x = scaled * units
-            top = self.c * x[:size] - self._on_fields(self.linearisation, x)
+            u = (x := scaled * units)[:size].reshape(self.equations.free.shape)
+            top = (self.c * u - self.equations.diffusion(u) - self._jacobian(u)).ravel()
             image = np.append(top - self._columns @ x[size:], self._rows @ x)
             return free * self._roughly(free * image) / units
 
         failed = not np.isfinite(x).all()
         if not (self.linearisation.dense or failed):
             operator: Any = scipy.sparse.linalg.LinearOperator((r.size,) * 2, product, dtype=float)
-            limits = {"rtol": rtol, "restart": _RESTART, "maxiter": _CYCLES}
+            vectors = int(np.clip(_SPARE_VALUES / size, _FEWEST_VECTORS, _MOST_PRODUCTS))
+            limits = {"rtol": rtol, "restart": vectors, "maxiter": 1 + _MOST_PRODUCTS // vectors}
             scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)
             x = scaled * units
         if failed and not self.linearisation.dense and size <= _MOST_IN_NEED:

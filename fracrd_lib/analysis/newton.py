@@ -147,10 +147,12 @@ class Newton:
             system.factor(_SHIFT * rate)
             change = system.change(residual)
             size, rate = change.size, _rate_along(change.u, residual, sizes)
+            slack = _KRYLOV_RTOL * np.abs(residual / sizes).max()  # the test need be no more exact
             while True:
                 residual = residual_at(equations, trial := system.moved(change, damping))
                 falls = size < 100 * ROUND_OFF and bool(np.isfinite(residual).all())
-                falls = falls or system.change(residual).size < (1 - damping / 4) * size
+                rtol = np.fmax(slack / np.abs(residual / sizes).max(), _KRYLOV_RTOL)
+                falls = falls or system.change(residual, rtol).size < (1 - damping / 4) * size
                 if falls and not self.barriers.crosses_pole(trial.u):
                     break
                 if (damping := damping / 2) < least:

@@ -142,7 +142,13 @@ class Linearisation:
     def __init__(self, parts: LinearParts, jacobian: Jacobian, *, dense: bool) -> None:
         self.parts, self.jacobian, self.dense = parts, jacobian, dense
         self.sparse = parts.equations.couples_nodes and not dense
-        self.pointwise, self.typical = jacobian.pointwise, jacobian.pointwise.mean(axis=2)
+        self.pointwise, species = jacobian.pointwise.copy(), parts.equations.species
+        # A flux gives its node a slope like N², which diffusion spreads so that it matters little.
+        for wall in (wall for wall in parts.equations.walls if wall.formula.names & {*species}):
+            row = self.pointwise[species.index(wall.species)].reshape(-1, *parts.grid.shape)
+            layers = row.swapaxes(0, 1 + wall.axis)
+            layers[wall.end] = layers[-2 if wall.end else 1]
+        self.typical = self.pointwise.mean(axis=2)
 
     def __call__(self, values: Array) -> Array:
         layout, result = self.parts.layout, self.parts.L(values)

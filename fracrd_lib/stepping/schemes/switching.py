@@ -17,13 +17,14 @@ from .etdrk4_scheme import ETDRK4
 from .radau import Radau
 from .scheme import MethodNotes, Plan, Scheme
 
-# An implicit step costs 10 to 20 explicit ones. The gap between these keeps a choice stable.
-_GAIN, _LOSS = 16, 4
+# What an implicit step costs in explicit ones, which walls make dearer. And the steps, so far or up
+# to the next snapshot, that are left to ETDRK4 because loading SciPy would take longer.
+_ELSEWHERE, _AT_WALLS = (16, 500), (4, 0)
+_MARGIN = 4  # it hands back only at a gain this many times smaller, which keeps a choice stable
 _FIRST_WAIT, _LONGEST_WAIT = 16, 128  # steps; the wait doubles after a trial that was in vain
 _MOST_DEBT = 1000  # a poor preconditioner can make the implicit scheme the dearer one
 _RECENT_STEPS = 4
 _TRIAL_PAUSE = 2  # times its cost, so that trials in vain take at most a third of a run
-_SHORT_RUN = 500  # steps, so far or up to the next snapshot; fewer are left to ETDRK4
 _NO_GAIN = (
     "The implicit scheme does no better, or lacks the memory. Look for a jump in a reaction, such "
     "as sign(u), or for fast waves."
@@ -35,7 +36,7 @@ class _Notes:
     next_trial: int = _FIRST_WAIT
     wait: int = _FIRST_WAIT
     usual_h: float = 0.0  # a running mean, as one step may be short where a species passes 0
-    explicit_h: float = 0.0  # when the implicit scheme took over
+    explicit_h: float = 1e-300  # when the implicit scheme took over, unless it began the run
     debt: float = 0.0  # the explicit steps that it has cost since, less those that it has saved
     penalty: int = _MOST_DEBT  # the wait after it has run up too much
 
@@ -46,7 +47,11 @@ class Switching(Scheme):
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         self.system, self.plan, self._clock = system, plan, start.clock
         self._notes, self._methods = start.clock.notes(_Notes), start.clock.notes(MethodNotes)
-        stiff = bool(self._methods.methods) and self._methods.methods[-1]["method"] == "implicit"
+        # A wall that changes drives the shortest waves, on which ETDRK4 loses its order.
+        changing, earlier = {"t", *system.equations.species}, self._methods.methods
+        driven = any(wall.formula.names & changing for wall in system.equations.walls)
+        self._gain, self._short_run = _AT_WALLS if driven else _ELSEWHERE
+        stiff = earlier[-1]["method"] == "implicit" if earlier else driven
         self._resting: Scheme | None = None
         self._wake((Radau if stiff else ETDRK4)(system, start, plan))
         self.allowed, self.is_exact = self._active.allowed, self._active.is_exact
@@ -91,7 +96,7 @@ class Switching(Scheme):
         notes.next_trial = clock.steps + notes.wait
         if notes.debt > _MOST_DEBT:
             notes.next_trial, notes.penalty = clock.steps + notes.penalty, 2 * notes.penalty
-        elif not (self._pays(other, t, h) if explicit else self._would_do(other, t, h / _LOSS)):
+        elif not (self._pays(other, t, h) if explicit else self._would_do(other, t, h * _MARGIN / self._gain)):
             notes.wait = min(2 * notes.wait, _LONGEST_WAIT) if explicit else notes.wait
             return
         other.u[...], other.trial[...], self._resting = self.u, self.trial, self._active
@@ -101,9 +106,9 @@ class Switching(Scheme):
 
     def _pays(self, implicit: Scheme, t: float, h: float) -> bool:
         """Whether an implicit step can be long enough to repay its cost, which terms can raise."""
-        if not self._would_do(implicit, t, h * _GAIN):
+        if not self._would_do(implicit, t, h * self._gain):
             return False
-        if not self.system.equations.couples_nodes or implicit.cost < 2 * _GAIN:
+        if not self.system.equations.couples_nodes or implicit.cost < 2 * self._gain:
             return True
         if not (pays := self._would_do(implicit, t, h * implicit.cost)):
             self._notes.next_trial += int(_TRIAL_PAUSE * implicit.cost)
@@ -126,9 +131,9 @@ class Switching(Scheme):
     def _may_pay(self, t: float, h: float) -> bool:
         times, equations = self.plan.times, self.system.equations
         k = min(bisect.bisect(times, t), len(times) - 1)
-        if times[k] - t < (_GAIN if self._clock.steps > _SHORT_RUN else _SHORT_RUN) * h:
+        if times[k] - t < (self._gain if self._clock.steps > self._short_run else self._short_run) * h:
             return False
-        if self.is_exact or self.unused_change(h) < _GAIN / 4:
+        if self.is_exact or self.unused_change(h) < self._gain / 4:
             return False
         needed = 8 * equations.grid.size * Radau.arrays_needed(equations, self.plan)
         return bool(self._resting or needed < available_memory())
