@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..bases import Basis
-from ..diagnostics.linear_theory import edge_growth_rate
+from ..diagnostics.linear_theory import edge_growth_rate, outweigh_operators
 from ..grid import Grid
 from ..integration.finding import Finding
 from ..integration.loop import Observer, Restart, Run
@@ -54,7 +54,7 @@ class Remesher(Observer):
         self.history.keep_axes(first.axes)
         self.history.note_grid(start, first.grid, "the data and the sources")
 
-    def step_tol(self) -> float:
+    def step_tol(self, most: float = 1.0) -> float:
         """The steps' share of tol. It is the smaller, the further the solution will travel."""
         times = self._problem.times
         path = self.history.path / max((self.history.t - times[0]) / (times[-1] - times[0]), 0.1)
@@ -62,7 +62,7 @@ class Remesher(Observer):
         least = SMALLEST_TOL[self._problem.layout.dtype.name]
         if self.history.stuck and self.history.worst:  # the steps need not far outdo the grid
             least = max(least, min(self.history.worst[0] / 10, 1e-3))
-        return float(max(self._budget.asked * share / self._budget.tighter, least))
+        return float(max(min(self._budget.asked * share / self._budget.tighter, most), least))
 
     def begin(self, run: Run, start: State) -> None:
         if choice := start.clock.notes(_MeshNotes).choice:
@@ -91,7 +91,9 @@ class Remesher(Observer):
         for clock in run.clock, state.clock:
             clock.notes(_MeshNotes).choice = dict(vars(self.history))
         run.trusted = state._replace(clock=state.clock.copy())
-        run.clock.notes(Scales).tol = self.step_tol()
+        # At the edge of stability the steps leave a ripple of their tol, which no grid must chase.
+        noisy = outweigh_operators(run.problem.equations, state.fields, run.clock.t, amplifying=False)
+        run.clock.notes(Scales).tol = self.step_tol(self._indicator(state).threshold if noisy else 1)
 
     def findings(self, clock: Clock | None, grid: Grid) -> list[Finding]:
         """The findings up to the snapshot on `grid` with this `clock`, or up to the last look."""
@@ -142,7 +144,7 @@ class Remesher(Observer):
 
     def _note_progress(self, before: State, indicator: ErrorIndicator) -> None:
         """Add to the history how far and how fast the solution has moved since `before`."""
-        history, (_, fields, clock, _) = self.history, indicator.state
+        history, (grid, fields, clock, _) = self.history, indicator.state
         # A step changes the solution by about the fourth root of its tolerance.
         history.path += (clock.steps - before.clock.steps) * self.step_tol() ** 0.25
         if clock.t > before.clock.t and "t" not in self._problem.equations.inputs:
@@ -151,7 +153,10 @@ class Remesher(Observer):
             changes = [np.abs(fields[k] - before.fields[k]).max() / (sizes[k] or 1) for k in fields]
             pace = float(max(changes)) / (clock.t - before.clock.t)
             history.slowest = min(history.slowest, max(pace, 0.01 / np.ptp(self._problem.times)))
-            history.amplification = max(history.amplification, pace / history.slowest)
+            # At an event that the state alone decides, such an error only shifts the time.
+            stop, ends = self._problem.stop, (before.clock.t, clock.t)
+            if not stop or clock.t in self._problem.times or len({stop(t, grid, fields) for t in ends}) > 1:
+                history.amplification = max(history.amplification, pace / history.slowest)
 
     def _change(self, trusted: State | None, indicator: ErrorIndicator, fault: Fault) -> None:
         """Raise `Restart` with a better grid, unless there is none to be had."""

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from .._checks import Array
-from ..diagnostics.linear_theory import damping, diffuses_backwards
+from ..diagnostics.linear_theory import damping, outweigh_operators
 from ..grid import Grid
 from ..integration.initial import initial_fields
 from .budget import Axis, node_count
@@ -128,7 +128,7 @@ class Singularities:
         # Only a Gaussian makes no overshoot, where a reaction might have no value or D be negative.
         harmless = all(
             np.isfinite(rates(share)).all()
-            and not diffuses_backwards(equations, state(share), start)
+            and not outweigh_operators(equations, state(share), start, amplifying=True)
             for share in (-0.1, 1.1)
         )
         return rate, _KERNEL_ORDER if harmless else 1

@@ -17,7 +17,7 @@ from .equations import EPS, SteadyEquations
 from .waves import Waves, fastest
 
 _MOST_FOR_ALL = 400  # unknowns; of more, Arnoldi's method finds the leading ones sooner
-_MOST_VECTORS, _BETWEEN_LOOKS = 450, 15
+_MOST_VECTORS, _BETWEEN_LOOKS = 450, 1.25  # a look costs n³, so each waits for that much more
 _ACCURACY = 1e-10  # of each solve and of each eigenvalue of the inverse; and of a function's slopes
 _LOST = 1e-10  # of the largest: smaller eigenvalues of the inverse are round-off
 _CLEAR = 0.1371  # of the rate in play: the shift stays so far from the fastest growth
@@ -33,7 +33,7 @@ def rightmost(jacobian: Jacobian, count: int, edge: float) -> tuple[Array, Array
     shift = _first_shift(equations, jacobian, edge, small)
     for _ in range(3):
         inverse, converged = Bordered(jacobian, shift, sizes), False
-        width = equations.grid.dim + 1
+        width = 1 + equations.grid.dim * (count > 1)
         while not small:
             mu, moved, vectors, converged = _arnoldi(inverse, edge, count, width)
             # So many vectors find no more copies of a multiple eigenvalue than that.
@@ -105,6 +105,7 @@ def _arnoldi(
     equations, units, random = inverse.equations, inverse.units, np.random.default_rng(0)
     free = equations.free.reshape(-1, 1)
     most, settled = min(_MOST_VECTORS + 10 * width, int(free.sum()) - width), 0
+    look = 4 * count + 15 * width
     basis, H = np.empty((most + width, units.size)), np.zeros((most + width, most))
     basis[:width] = np.linalg.qr(random.normal(size=(units.size, width)) * free)[0].T
     for n in range(1, most + 1):
@@ -115,8 +116,8 @@ def _arnoldi(
             w -= overlaps @ known
         H[len(known), n - 1] = length = np.linalg.norm(w)
         basis[len(known)] = w / length
-        if n == most or (n % _BETWEEN_LOOKS == 0 and n > 4 * count + 15 * width):
-            mu, y = np.linalg.eig(H[:n, :n])
+        if n >= min(look, most):
+            (mu, y), look = np.linalg.eig(H[:n, :n]), int(_BETWEEN_LOOKS * n)
             misfits = np.linalg.norm(H[n : n + width, :n] @ y, axis=0) / np.abs(mu)
             # A far-off value that has not converged may still lie anywhere.
             real, large = (inverse.c - 1 / mu).real, np.abs(mu) > 0.05 * np.abs(mu).max()
@@ -124,7 +125,7 @@ def _arnoldi(
             leading = near[np.argsort(-real[near])[:count]]
             good = (misfits[leading] < 10 * _ACCURACY) | (real[leading] <= edge)
             settled = (settled + 1) * (len(leading) == count and good.all())
-            if settled > np.isfinite(edge) or n == most:
+            if settled > (real[leading] <= edge).any() or n == most:
                 break
     converged = bool(settled) and not inverse.failed
     exact = inverse.linearisation.dense and equations.compiles

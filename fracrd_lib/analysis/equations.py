@@ -259,7 +259,8 @@ class Barriers:
     def negative(self, u: Array) -> list[str]:
         """The species that were positive and are not, though nothing draws them below 0."""
         equations, fields, found = self._equations, self._equations.fields(u), []
-        for name in (k for k in fields if _dips(fields[k]) and not _dips(self._first[k])):
+        lifted = {k: fields[k] + _FLAT * np.abs(u).max() for k, u in self._first.items()}
+        for name in (k for k in fields if _dips(lifted[k]) and not _dips(self._first[k])):
             inputs = equations.inputs_at(empty := fields | {name: 0 * fields[name]}, 0.0)
             empty |= equations.inner_terms.values(inputs)
             rates = [equations.local_rates(empty, equations.grid.coords, 0.0)[name]]

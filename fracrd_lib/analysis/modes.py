@@ -199,7 +199,8 @@ def modes_of(
         shifts = int(angular == 1 and free and u.any())
         u, equations = equations.grid.interpolate(u, nodes), SteadyEquations(model, grid)
     far, zeros = edge(equations, u, speed, kept), shifts + len(kept.rows) * (not angular)
-    jacobian, count = equations.jacobian(u, speed, **terms), max(count, zeros + 2)
+    may_pair = len(u) > 1 or bool(equations.terms)  # or else every eigenvalue is real
+    jacobian, count = equations.jacobian(u, speed, **terms), max(count, zeros + 1 + may_pair)
     # A sum that is kept at each node has a zero for each, and those would hide what lies below.
     jacobian = jacobian if listed else kept.pin_local(jacobian)
     zeros += listed * len(kept.local) * u[0].size
@@ -221,7 +222,7 @@ def polished(equations: SteadyEquations, state: Initial) -> Iterate:
 def with_grid_errors(modes: Modes, state: Solution, find: Callable[..., Modes]) -> Modes:
     """The `modes` of `state`, with the errors of its grid. `find` gives them on another."""
     errors, far, within_edge = modes.errors, modes.edge, modes.within_edge
-    count = len(errors) + 1 + min(modes.zeros, len(errors))
+    count = len(errors) + (len(errors) > 1) + min(modes.zeros, len(errors))
     for factor in _FINER[(grid := state.grid).dim]:
         try:
             finer = equations_of(state, grid.refined(factor))

@@ -13,6 +13,7 @@ from ..equations.slopes import disturbed, growth, nudges_of, secants
 from ..stepping.state import Intervals
 
 _EVEN_TIMES, _MOST_BREAKPOINTS = 33, 32  # at which a rate that changes is looked at
+_RIVAL = 0.5  # of the operator: ETDRK4 damps a weaker term's short waves at any step
 _FAR_LARGER = 2.0**100  # times the data: a reaction that is still linear there never saturates
 
 
@@ -61,8 +62,11 @@ def growth_exponents(equations: Equations, fields: Fields | None, times: Array) 
     return np.append(0, np.cumsum(rates * np.diff(times)))
 
 
-def diffuses_backwards(equations: Equations, fields: Fields, t: float) -> bool:
-    """Whether the terms amplify short waves on `fields` faster than the operators damp them."""
+def outweigh_operators(equations: Equations, fields: Fields, t: float, *, amplifying: bool) -> bool:
+    """Whether the terms act on short waves about as fast as the operators damp them, or faster.
+
+    They can then make a long explicit step unstable. If `amplifying`, they diffuse backwards.
+    """
     grid = equations.grid
 
     def rates(state: Fields) -> dict[str, Array]:
@@ -73,8 +77,9 @@ def diffuses_backwards(equations: Equations, fields: Fields, t: float) -> bool:
         operator, deviation = equations.operators.get(name), fields[name] - far
         wave = 1e-6 * deviation * np.cos(np.pi / 2 * sum(np.indices(grid.shape)))
         rippled = {**fields, name: fields[name] + wave}
-        gain = np.sum(wave * (rates(rippled)[name] - rates(fields)[name]))
-        if gain > (np.sum(wave * operator.apply(grid, wave)) if operator else 0):
+        gain = rates(rippled)[name] - rates(fields)[name]
+        loss = operator.apply(grid, wave) if operator else 0 * wave
+        if np.sum(wave * (gain - loss) if amplifying else gain**2 - (_RIVAL * loss) ** 2) > 0:
             return True
     return False
 

@@ -10,6 +10,7 @@ _FIRST_LOOK, _LONGEST_WAIT = 128, 2048  # steps
 _MOST_UNUSED = 50  # of `unused_change`: far more than it takes method="auto" to change over
 _FAILING = 1 / 16  # of the steps: with so many failed iterations, those set the step
 _CRAWL = 5000  # steps still to go, which is some seconds even on a small grid
+_ENDLESS, _HUGE = 1e12, "Look for a huge number in the model, such as tan(pi/2), or end sooner."
 
 
 class StiffnessWarning(UserWarning):
@@ -56,9 +57,11 @@ class StiffnessWatch(Observer):
         remaining = (problem.times[-1] - clock.t) / h if steady else 0
         crawls = remaining > _CRAWL and h < (problem.max_step or 1e300) / 2
         unstable = crawls and scheme.unused_change(h) > _MOST_UNUSED
-        if unstable or (failing and remaining > _CRAWL / 20):
+        # Steps that shrink, as before a blow-up, may end the run by themselves.
+        endless = remaining > _ENDLESS and h * self._count > (clock.t - problem.times[0]) / 4
+        if unstable or (failing and remaining > _CRAWL / 20) or (endless and not problem.stop):
             self._text = clock.notes(StiffnessNotes).stiffness = (
                 f"the equations are stiff: at t = {clock.t:.3g} the step is {h:.1e}, so about "
-                f"{remaining:,.0f} more are needed. {scheme.advice}"
+                f"{remaining:,.0f} more are needed. {_HUGE if endless else scheme.advice}"
             )
             warn(self._text, StiffnessWarning)
