@@ -92,8 +92,9 @@ class Remesher(Observer):
             clock.notes(_MeshNotes).choice = dict(vars(self.history))
         run.trusted = state._replace(clock=state.clock.copy())
         # At the edge of stability the steps leave a ripple of their tol, which no grid must chase.
-        noisy = outweigh_operators(run.problem.equations, state.fields, run.clock.t, amplifying=False)
-        run.clock.notes(Scales).tol = self.step_tol(self._indicator(state).threshold if noisy else 1)
+        noisy = outweigh_operators(run.problem.equations, state.fields, run.clock.t)
+        most = self._indicator(state).threshold if noisy else 1.0
+        run.clock.notes(Scales).tol = self.step_tol(most)
 
     def findings(self, clock: Clock | None, grid: Grid) -> list[Finding]:
         """The findings up to the snapshot on `grid` with this `clock`, or up to the last look."""
@@ -155,7 +156,8 @@ class Remesher(Observer):
             history.slowest = min(history.slowest, max(pace, 0.01 / np.ptp(self._problem.times)))
             # At an event that the state alone decides, such an error only shifts the time.
             stop, ends = self._problem.stop, (before.clock.t, clock.t)
-            if not stop or clock.t in self._problem.times or len({stop(t, grid, fields) for t in ends}) > 1:
+            by_state = stop and len({stop(t, grid, fields) for t in ends}) == 1
+            if clock.t in self._problem.times or not by_state:
                 history.amplification = max(history.amplification, pace / history.slowest)
 
     def _change(self, trusted: State | None, indicator: ErrorIndicator, fault: Fault) -> None:

@@ -128,7 +128,7 @@ class Singularities:
         # Only a Gaussian makes no overshoot, where a reaction might have no value or D be negative.
         harmless = all(
             np.isfinite(rates(share)).all()
-            and not outweigh_operators(equations, state(share), start, amplifying=True)
+            and not outweigh_operators(equations, state(share), start, net=True)
             for share in (-0.1, 1.1)
         )
         return rate, _KERNEL_ORDER if harmless else 1

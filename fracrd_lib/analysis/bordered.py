@@ -1,7 +1,7 @@
 """Linear systems with a few further unknowns and conditions, solved by LU or by GMRES."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 import scipy
@@ -35,7 +35,7 @@ class Bordered:
     """
 
     def __init__(
-        self, jacobian: Jacobian, c: float, sizes: Array, columns: Border = (), rows: Border = ()
+        self, jacobian: Jacobian, c: complex, sizes: Array, columns: Border = (), rows: Border = ()
     ) -> None:
         self.equations = equations = cast(SteadyEquations, jacobian.equations)
         self._jacobian, self.c = jacobian, c
@@ -87,7 +87,7 @@ class Bordered:
 
         So it gets the stable part of their mean, which is exact if they are uniform. Where damping
         varies by more than diffusion evens out, as around a well, it gets the least slopes and the
-        damping beyond them. As in ADI, these two factors agree best with a shift between their rates.
+        damping beyond them. As in ADI, the two factors do best with a shift between their rates.
         """
         slopes, typical = linearisation.pointwise, linearisation.typical
         unit, damping, sigma = np.eye(len(slopes)), -slopes.diagonal().T, self.equations.parts.sigma
@@ -96,12 +96,13 @@ class Bordered:
             typical = slopes[..., np.abs(damping).sum(axis=0).argmin()]
         waves = typical - unit * np.quantile(sigma, _WAVES, axis=1)[:, None]
         varies = np.ptp(slopes, axis=2).max() > 1e-7 * np.abs(typical).max()
-        growth = (np.linalg.eigvals(waves).real.max() - self.c) * varies
+        growth = (np.linalg.eigvals(waves).real.max() - self.c.real) * varies
         least = 0 if self.c else 1e-6 * np.abs(sigma).max()
         typical = typical - unit * max(0.0, 2 * growth, growth + least)
         beyond = np.maximum(damping + typical.diagonal()[:, None], 0) * uneven
-        linearisation.typical = typical - unit * np.minimum(usual, np.quantile(beyond, 0.75, axis=1))
-        linearisation.pointwise = linearisation.typical[..., None] - unit[..., None] * beyond
+        typical -= unit * np.minimum(usual, np.quantile(beyond, 0.75, axis=1))
+        linearisation.typical = typical
+        linearisation.pointwise = typical[..., None] - unit[..., None] * beyond
 
     def _on_fields(self, act: Callable[[Array], Array], vector: Array) -> Array:
         layout = self.equations.parts.layout
@@ -114,13 +115,14 @@ class Bordered:
 
         def product(scaled: Array) -> Array:
             u = (x := scaled * units)[:size].reshape(self.equations.free.shape)
-            top = (self.c * u - self.equations.diffusion(u) - self._jacobian(u)).ravel()
+            reactions = self._jacobian(u.real) + (1j * self._jacobian(u.imag) if self.c.imag else 0)
+            top = (self.c * u - self.equations.diffusion(u) - reactions).ravel()
             image = np.append(top - self._columns @ x[size:], self._rows @ x)
             return free * self._roughly(free * image) / units
 
         failed = not np.isfinite(x).all()
         if not (self.linearisation.dense or failed):
-            operator: Any = scipy.sparse.linalg.LinearOperator((r.size,) * 2, product, dtype=float)
+            operator = scipy.sparse.linalg.LinearOperator((r.size,) * 2, product, dtype=x.dtype)
             vectors = int(np.clip(_SPARE_VALUES / size, _FEWEST_VECTORS, _MOST_PRODUCTS))
             limits = {"rtol": rtol, "restart": vectors, "maxiter": 1 + _MOST_PRODUCTS // vectors}
             scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)

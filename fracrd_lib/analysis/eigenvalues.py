@@ -30,7 +30,7 @@ def rightmost(jacobian: Jacobian, count: int, edge: float) -> tuple[Array, Array
     """
     equations = cast(SteadyEquations, jacobian.equations)
     sizes, small = equations.balanced_units(jacobian), equations.parts.unknowns <= _MOST_FOR_ALL
-    shift = _first_shift(equations, jacobian, edge, small)
+    shift: complex = _first_shift(equations, jacobian, edge, small)
     for _ in range(3):
         inverse, converged = Bordered(jacobian, shift, sizes), False
         width = 1 + equations.grid.dim * (count > 1)
@@ -46,10 +46,17 @@ def rightmost(jacobian: Jacobian, count: int, edge: float) -> tuple[Array, Array
         # Round-off that moves one by a visible share has made it up, as it can under a drift.
         share, values = moved / np.abs(mu), shift - 1 / mu + 0j
         errors = share * (3 + 1e4 * share) / np.abs(mu)
+        if shift.imag:  # which has found one of each pair
+            values, errors, vectors = (np.hstack([a, a.conj()]) for a in (values, errors, vectors))
         order = np.lexsort([-values.imag, -values.real])[:count]
         # The slowest need a shift near them, and the fastest are lost if it is too near.
-        first, distance = values[order[0]], shift - values.real.max()
+        first, distance = values[order[0]], shift.real - values.real.max()
         span = max(np.abs(values[order] - first).max(), abs(first.real), 1e3 * errors[order[0]])
+        # Fast oscillations are all about as far from a real shift, so it cannot tell them apart.
+        spread = np.abs(values.real - first.real + 1j * (np.abs(values.imag) - first.imag)).max()
+        if not converged and spread < _CLEAR * first.imag:
+            shift = first + spread + errors[order[0]]
+            continue
         if len(order) < min(count, equations.free.sum()):
             span = max(span, abs(distance) / _LOST**0.75)
         elif not span or 0 < distance < (1e4 if converged else 10) * span:
@@ -106,13 +113,13 @@ def _arnoldi(
     free = equations.free.reshape(-1, 1)
     most, settled = min(_MOST_VECTORS + 10 * width, int(free.sum()) - width), 0
     look = 4 * count + 15 * width
-    basis, H = np.empty((most + width, units.size)), np.zeros((most + width, most))
+    basis, H = (np.zeros((most + width, n), type(inverse.c)) for n in (units.size, most))
     basis[:width] = np.linalg.qr(random.normal(size=(units.size, width)) * free)[0].T
     for n in range(1, most + 1):
         known = basis[: n + width - 1]
         w = inverse.solve(basis[n - 1] * units, _ACCURACY) / units
         for _ in range(2):
-            H[: len(known), n - 1] += (overlaps := known @ w)
+            H[: len(known), n - 1] += (overlaps := (known @ w.conj()).conj())
             w -= overlaps @ known
         H[len(known), n - 1] = length = np.linalg.norm(w)
         basis[len(known)] = w / length

@@ -18,7 +18,7 @@ from .equations import EPS, Barriers, Conserved, SteadyEquations
 
 _MOST_ITERATIONS, _MOST_TIME_STEPS = 60, 250
 _LEAST_DAMPING = 1 / 200
-_KRYLOV_RTOL = 1e-4
+_KRYLOV_RTOL = 1e-3  # Newton's next step mends what is left
 # Each system is shifted by this share of the rate in play, so it has a solution even where the
 # states form a family for a reason that is not known.
 _SHIFT = 1e-4

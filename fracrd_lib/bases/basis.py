@@ -218,7 +218,7 @@ class Basis(ABC):
     @property
     def edge_nodes(self) -> list[int]:
         """The nodes at which a solution must have settled: those on the left, then the right."""
-        return [] if self.bounded else [0, 1, -2, -1]
+        return [] if self.bounded else [0, 1, -2, -1][-2 * self.parities :]
 
     def coarse_advice(self, position: float) -> str:
         """A sentence, with no full stop, on what to change if the ripple lies at `position`."""

@@ -10,7 +10,6 @@ from .basis import AxisTransform, Basis, high_pass, series_derivative
 
 # Whether the even and the odd modes change sign at the ends.
 _ODD_AT_WALL = {"periodic": (False, True), "neumann": (False, False), "dirichlet": (True, True)}
-_LONGEST_FOR_MATRIX = 128  # nodes; up to here a product is quicker than two transforms
 _WALL_STENCIL = 8  # nodes; on more, a one-sided polynomial would amplify what is not resolved
 
 
@@ -104,16 +103,6 @@ class Box(Basis):
         return cardinal.reflected(index, self.N, -1 if self.odd_at_walls else 1, local=local)
 
     def ripple(self, values: Array, axis: int) -> Array:
-        if self.N > _LONGEST_FOR_MATRIX:
-            return self._high_pass(values, axis)
-        matrix = self._to_ripple.astype(values.dtype, copy=False)
-        return (values.swapaxes(axis, -1) @ matrix).swapaxes(axis, -1)
-
-    @cached_property
-    def _to_ripple(self) -> Array:
-        return self._high_pass(np.eye(self.N), 1)
-
-    def _high_pass(self, values: Array, axis: int) -> Array:
         from scipy import fft
 
         if self.boundary == "neumann":
@@ -144,8 +133,7 @@ class _Open(Box):
             return series[int(np.argmin(ripples))].interpolate(lines, points, local=local)
         return super().interpolate(lines, points)
 
-    def ripple(self, values: Array, axis: int) -> Array:
-        return Basis.ripple(self, values, axis)
+    ripple = Basis.ripple
 
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return cardinal.polynomial(self.index(points), self.N, _WALL_STENCIL)

@@ -118,10 +118,6 @@ class Radial(SinhMapped):
         # The nodes are not quite even in z, which a cosine transform would take for ripple.
         return super().ripple(self._to_midpoints @ values, axis)
 
-    @property
-    def edge_nodes(self) -> list[int]:
-        return [-2, -1]
-
 
 class _Harmonic(Radial):
     """A radius for eigenvalues alone, which stay accurate in more dimensions than solutions do."""

@@ -84,11 +84,8 @@ def jobs_to_run(names: Sequence[str], overrides: Overrides, out: Path) -> list[J
 
 def longest_first(jobs: Iterable[Job]) -> list[Job]:
     """The jobs by the falling time of their last runs. One that never ran comes first."""
-
-    def last_seconds(job: Job) -> float:
-        return results_file.read(job.folder / results_file.CURRENT).get("seconds", math.inf)
-
-    return sorted(jobs, key=last_seconds, reverse=True)
+    last = {job: results_file.read(job.folder / results_file.CURRENT) for job in jobs}
+    return sorted(last, key=lambda job: last[job].get("seconds", math.inf), reverse=True)
 
 
 def check_names(source: str, names: Collection[str], notebooks: Sequence[Notebook]) -> None:

@@ -62,10 +62,12 @@ def growth_exponents(equations: Equations, fields: Fields | None, times: Array) 
     return np.append(0, np.cumsum(rates * np.diff(times)))
 
 
-def outweigh_operators(equations: Equations, fields: Fields, t: float, *, amplifying: bool) -> bool:
+def outweigh_operators(
+    equations: Equations, fields: Fields, t: float, *, net: bool = False
+) -> bool:
     """Whether the terms act on short waves about as fast as the operators damp them, or faster.
 
-    They can then make a long explicit step unstable. If `amplifying`, they diffuse backwards.
+    They can then make a long explicit step unstable. By their `net` effect, they diffuse backwards.
     """
     grid = equations.grid
 
@@ -79,7 +81,7 @@ def outweigh_operators(equations: Equations, fields: Fields, t: float, *, amplif
         rippled = {**fields, name: fields[name] + wave}
         gain = rates(rippled)[name] - rates(fields)[name]
         loss = operator.apply(grid, wave) if operator else 0 * wave
-        if np.sum(wave * (gain - loss) if amplifying else gain**2 - (_RIVAL * loss) ** 2) > 0:
+        if np.sum(wave * (gain - loss) if net else gain**2 - (_RIVAL * loss) ** 2) > 0:
             return True
     return False
 

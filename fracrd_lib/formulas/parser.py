@@ -47,6 +47,7 @@ _CAUSES = [
     (r"\|[^|]+\|", "write |a| as abs(a)"),
     (r"\\", "LaTeX is not read; write it as in a*u/(1 + u^2)"),
     (r"\*\*\(?[-\d]+\)? ?\(|[a-z]{3}[²³] ?\(", "put the power after the bracket: sin(u)^2"),
+    ("", "write products with *, as in 2*u, and check its brackets and signs"),
 ]
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
@@ -69,16 +70,6 @@ def plain_notation(text: str) -> str:
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
     return text.strip()
-
-
-def likely_mistake(text: str) -> str:
-    """Why `text` could not be parsed."""
-    if sum(map(text.count, "([{")) != sum(map(text.count, ")]}")):
-        return "its brackets do not match"
-    # Commas between a function's arguments are no mistake.
-    outside_calls = re.sub(r"[^\W\d]\w*\([^()]*\)", lambda call: call[0].replace(",", " "), text)
-    general = "write products with *, as in 2*u, and check its brackets and signs"
-    return next((cause for pattern, cause in _CAUSES if re.search(pattern, outside_calls)), general)
 
 
 def joined(operation: Operation, trees: Sequence[Tree]) -> Tree:
@@ -142,7 +133,12 @@ class Parser:
         return self._words[int(node.id[1:])]
 
     def _unreadable(self) -> ValueError:
-        return self._error(f"cannot be read: {likely_mistake(self._text)}")
+        """With the likely mistake. Commas between a function's arguments are none."""
+        if sum(map(self._text.count, "([{")) != sum(map(self._text.count, ")]}")):
+            return self._error("cannot be read: its brackets do not match")
+        text = re.sub(r"[^\W\d]\w*\([^()]*\)", lambda call: call[0].replace(",", " "), self._text)
+        cause = next(cause for pattern, cause in _CAUSES if re.search(pattern, text))
+        return self._error(f"cannot be read: {cause}")
 
     def _not_allowed(self) -> ValueError:
         return self._error(

@@ -16,17 +16,6 @@ from .._checks import Array
 if TYPE_CHECKING:
     from xarray import DataArray
 
-__all__ = [
-    "COLOURS",
-    "STYLE",
-    "letter_panels",
-    "panel_grid",
-    "plain_log_ticks",
-    "shades",
-    "show_field",
-    "use_style",
-]
-
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 STYLE: dict[Any, Any] = {

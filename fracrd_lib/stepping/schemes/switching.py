@@ -17,9 +17,9 @@ from .etdrk4_scheme import ETDRK4
 from .radau import Radau
 from .scheme import MethodNotes, Plan, Scheme
 
-# What an implicit step costs in explicit ones, which walls make dearer. And the steps, so far or up
-# to the next snapshot, that are left to ETDRK4 because loading SciPy would take longer.
-_ELSEWHERE, _AT_WALLS = (16, 500), (4, 0)
+_GAIN = 16  # an implicit step costs 10 to 20 explicit ones
+_AT_WALLS = 4  # and so many times fewer where a wall changes, since that makes them dearer
+_SHORT_RUN = 500  # steps, so far or up to the next snapshot; fewer do not repay loading SciPy
 _MARGIN = 4  # it hands back only at a gain this many times smaller, which keeps a choice stable
 _FIRST_WAIT, _LONGEST_WAIT = 16, 128  # steps; the wait doubles after a trial that was in vain
 _MOST_DEBT = 1000  # a poor preconditioner can make the implicit scheme the dearer one
@@ -47,12 +47,12 @@ class Switching(Scheme):
     def __init__(self, system: System, start: State, plan: Plan) -> None:
         self.system, self.plan, self._clock = system, plan, start.clock
         self._notes, self._methods = start.clock.notes(_Notes), start.clock.notes(MethodNotes)
+        self._resting: Scheme | None = None
         # A wall that changes drives the shortest waves, on which ETDRK4 loses its order.
         changing, earlier = {"t", *system.equations.species}, self._methods.methods
         driven = any(wall.formula.names & changing for wall in system.equations.walls)
-        self._gain, self._short_run = _AT_WALLS if driven else _ELSEWHERE
-        stiff = earlier[-1]["method"] == "implicit" if earlier else driven
-        self._resting: Scheme | None = None
+        self._gain = _GAIN / _AT_WALLS if driven else _GAIN
+        stiff = earlier[-1]["method"] == "implicit" if earlier else driven and self._has_room()
         self._wake((Radau if stiff else ETDRK4)(system, start, plan))
         self.allowed, self.is_exact = self._active.allowed, self._active.is_exact
         self.attempted, self.failures = self._active.attempted, 0
@@ -90,13 +90,14 @@ class Switching(Scheme):
             return
         state = State(self.system.layout.grid, self.system.decode(self.u, t), clock)
         kind = Radau if explicit else ETDRK4
+        loss = self._gain * max(1, self._active.cost / _GAIN) / _MARGIN
         other = self._resting = self._resting or kind(self.system, state, self.plan)
         other.restart(state)
         other.u[...], other.allowed = self.u, self.allowed
         notes.next_trial = clock.steps + notes.wait
         if notes.debt > _MOST_DEBT:
             notes.next_trial, notes.penalty = clock.steps + notes.penalty, 2 * notes.penalty
-        elif not (self._pays(other, t, h) if explicit else self._would_do(other, t, h * _MARGIN / self._gain)):
+        elif not (self._pays(other, t, h) if explicit else self._would_do(other, t, h / loss)):
             notes.wait = min(2 * notes.wait, _LONGEST_WAIT) if explicit else notes.wait
             return
         other.u[...], other.trial[...], self._resting = self.u, self.trial, self._active
@@ -108,9 +109,9 @@ class Switching(Scheme):
         """Whether an implicit step can be long enough to repay its cost, which terms can raise."""
         if not self._would_do(implicit, t, h * self._gain):
             return False
-        if not self.system.equations.couples_nodes or implicit.cost < 2 * self._gain:
+        if not self.system.equations.couples_nodes or implicit.cost < 2 * _GAIN:
             return True
-        if not (pays := self._would_do(implicit, t, h * implicit.cost)):
+        if not (pays := self._would_do(implicit, t, h * implicit.cost * self._gain / _GAIN)):
             self._notes.next_trial += int(_TRIAL_PAUSE * implicit.cost)
         return pays
 
@@ -129,11 +130,13 @@ class Switching(Scheme):
         return self.system.to_modes(layout.fold(rough))
 
     def _may_pay(self, t: float, h: float) -> bool:
-        times, equations = self.plan.times, self.system.equations
-        k = min(bisect.bisect(times, t), len(times) - 1)
-        if times[k] - t < (self._gain if self._clock.steps > self._short_run else self._short_run) * h:
+        times, is_long = self.plan.times, self._clock.steps > _SHORT_RUN or self._gain < _GAIN
+        left = times[min(bisect.bisect(times, t), len(times) - 1)] - t
+        if self.is_exact or left < (self._gain if is_long else _SHORT_RUN) * h:
             return False
-        if self.is_exact or self.unused_change(h) < self._gain / 4:
-            return False
+        return self.unused_change(h) >= self._gain / 4 and self._has_room()
+
+    def _has_room(self) -> bool:
+        equations = self.system.equations
         needed = 8 * equations.grid.size * Radau.arrays_needed(equations, self.plan)
         return bool(self._resting or needed < available_memory())
