@@ -4,7 +4,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import exact, live, measure, models
+from . import exact, live, measure, models, progress
 from .adaptive_grid.auto_grid import AutoGrid
 from .bases.ball import Ball
 from .bases.box import Box
@@ -22,7 +22,6 @@ from .equations.symbol import Symbol
 from .grid import Grid
 from .interrupts import interrupted
 from .noise import random_field
-from .progress import running_shell as _running_shell
 from .results.resolution import ResolutionWarning
 from .solver.error_estimate import ErrorEstimate, estimate_error
 from .solver.run import solve
@@ -34,20 +33,14 @@ _ANALYSES = "continuation", "dispersion", "fit", "load", "onset", "spectrum", "s
 _THEIR_RESULTS = "Bifurcation", "Branch", "Dispersion", "Fit", "Onset", "Spectrum", "SteadyState"
 _LAZY = *_ANALYSES, *_THEIR_RESULTS, "AnalysisWarning", "ConvergenceError"
 
-
-def _is_ours(item: object) -> bool:
-    """Whether it is a class or a function of this library."""
-    return live.is_ours(getattr(item, "__module__", None))
-
-
 if TYPE_CHECKING:
     from .analysis import *
 else:  # a type checker would take a computed list for an empty one
-    __all__ = [name for name, item in globals().items() if _is_ours(item) and name[0] != "_"]
+    __all__ = [k for k, item in globals().items() if live.is_ours(getattr(item, "__module__", ""))]
     __all__ += ["exact", "measure", "models", *_LAZY]
 
-if _running_shell():
-    live.install(_running_shell())
+if progress.running_shell():
+    live.install(progress.running_shell())
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ import scipy
 
 from .._checks import Array
 from ..equations.slopes import Jacobian
-from ..stepping.linear_solves import Linearisation, Shifted
+from ..stepping.linear_solves import Linearisation, Shifted, gmres
 from .equations import SteadyEquations
 
 _MOST_PRODUCTS, _FEWEST_VECTORS = 400, 80  # a restart forgets the many slow modes of a pattern
@@ -69,15 +69,21 @@ class Bordered:
     def _by_elimination(self) -> Callable[[Array], Array]:
         """Block elimination is sound for the preconditioner, which is never singular."""
         self._soften(self.linearisation)
-        roughly, count = Shifted(self.linearisation, self.c).roughly, len(self._rows)
-        images = [self._on_fields(roughly, column) for column in self._columns.T]
+        layout, count = self.equations.parts.layout, len(self._rows)
+        shifted = Shifted(self.linearisation, self.c)
+
+        def roughly(r: Array) -> Array:
+            folded = layout.fold(r[: self._size].reshape(self.equations.free.shape))
+            return layout.unfold(shifted.roughly(folded)).ravel()
+
+        images = list(map(roughly, self._columns.T))
         responses = np.vstack([np.reshape(images, (count, self._size)).T, np.eye(count)])
         lengths = np.linalg.norm(responses[: self._size].T / self.units[: self._size], axis=1)
         self.units[self._size :] = units = 1 / _or_one(lengths)
         corner = units[:, None] * np.linalg.pinv(np.nan_to_num(self._rows @ responses * units))
 
         def eliminated(r: Array) -> Array:
-            x = np.append(self._on_fields(roughly, r), np.zeros(count))
+            x = np.append(roughly(r), np.zeros(count))
             return x + responses @ (corner @ (r[self._size :] - self._rows @ x))
 
         return eliminated
@@ -98,16 +104,10 @@ class Bordered:
         varies = np.ptp(slopes, axis=2).max() > 1e-7 * np.abs(typical).max()
         growth = (np.linalg.eigvals(waves).real.max() - self.c.real) * varies
         least = 0 if self.c else 1e-6 * np.abs(sigma).max()
-        typical = typical - unit * max(0.0, 2 * growth, growth + least)
+        linearisation.typical = typical = typical - unit * max(0.0, 2 * growth, growth + least)
         beyond = np.maximum(damping + typical.diagonal()[:, None], 0) * uneven
         typical -= unit * np.minimum(usual, np.quantile(beyond, 0.75, axis=1))
-        linearisation.typical = typical
         linearisation.pointwise = typical[..., None] - unit[..., None] * beyond
-
-    def _on_fields(self, act: Callable[[Array], Array], vector: Array) -> Array:
-        layout = self.equations.parts.layout
-        fields = vector[: self._size].reshape(self.equations.free.shape)
-        return layout.unfold(act(layout.fold(fields))).ravel()
 
     def solve(self, r: Array, rtol: float) -> Array:
         units, size, free = self.units, self._size, self._free
@@ -122,10 +122,9 @@ class Bordered:
 
         failed = not np.isfinite(x).all()
         if not (self.linearisation.dense or failed):
-            operator = scipy.sparse.linalg.LinearOperator((r.size,) * 2, product, dtype=x.dtype)
             vectors = int(np.clip(_SPARE_VALUES / size, _FEWEST_VECTORS, _MOST_PRODUCTS))
             limits = {"rtol": rtol, "restart": vectors, "maxiter": 1 + _MOST_PRODUCTS // vectors}
-            scaled, failed = scipy.sparse.linalg.gmres(operator, x / units, **limits)
+            scaled, failed = gmres(product, x / units, **limits)
             x = scaled * units
         if failed and not self.linearisation.dense and size <= _MOST_IN_NEED:
             self._prepare(True)

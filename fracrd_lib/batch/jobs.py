@@ -67,13 +67,10 @@ class Job:
         self.folder = self.folder.absolute()
         self._content, self._cwd = self.notebook.content, Path.cwd()
         self.files = self.named_files()
+        self.executed = self.folder / f"{self.notebook.name}.ipynb"
         source = self.notebook.path.resolve().with_suffix(".ipynb")
         if self.executed.resolve() == source or _is_a_source(self.executed):
             raise ValueError(f"the run would overwrite {self.executed}; choose another --out")
-
-    @property
-    def executed(self) -> Path:
-        return self.folder / f"{self.notebook.name}.ipynb"
 
     @property
     def cwd(self) -> Path:

@@ -40,7 +40,7 @@ class ParityLayout:
         """The even and odd parts of `values`. Any axes before those of the grid are kept."""
         for axis, basis in enumerate(self.grid.bases, values.ndim - self.grid.dim):
             source, half = values.swapaxes(0, axis), basis.half
-            values = self._resized(values, axis, self.shape)
+            values = _resized(values, axis, self.shape)
             right, left, target = source[basis.right], source[basis.left], values.swapaxes(0, axis)
             np.add(right, left, out=target[:half])
             if len(target) > half:
@@ -51,20 +51,20 @@ class ParityLayout:
     def unfold(self, folded: Array) -> Array:
         for axis, basis in enumerate(self.grid.bases, folded.ndim - self.grid.dim):
             source, half = folded.swapaxes(0, axis), basis.half
-            folded = self._resized(folded, axis, self.grid.shape)
+            folded = _resized(folded, axis, self.grid.shape)
             even, odd = source[:half], source[half:] if len(source) > half else 0
             np.subtract(even, odd, out=folded.swapaxes(0, axis)[basis.left])
             np.add(even, odd, out=folded.swapaxes(0, axis)[basis.right])
         return folded
-
-    @staticmethod
-    def _resized(array: Array, axis: int, shape: tuple[int, ...]) -> Array:
-        """An empty array like `array`, which along `axis` is as long as `shape` says."""
-        lengths = *array.shape[:axis], shape[axis - array.ndim], *array.shape[axis + 1 :]
-        return np.empty(lengths, array.dtype)
 
     def asymmetry(self, values: Array, far: float = 0.0) -> dict[str, float]:
         """For each mirrored axis, the size of the odd part of `values − far` over the whole's."""
         size = (np.abs(values - far).max() + 1e-4 * abs(far) or 1) if self.mirrored else 1
         images = {name: np.flip(values, self.grid.axes.index(name)) for name in self.mirrored}
         return {name: float(np.abs(values - image).max() / size) for name, image in images.items()}
+
+
+def _resized(array: Array, axis: int, shape: tuple[int, ...]) -> Array:
+    """An empty array like `array`, which along `axis` is as long as `shape` says."""
+    lengths = *array.shape[:axis], shape[axis - array.ndim], *array.shape[axis + 1 :]
+    return np.empty(lengths, array.dtype)

@@ -74,9 +74,11 @@ class LinearParts:
 
     def term(self, side: int, index: int, operand: Any) -> Any:
         """A term of the matrix `operand`: exact if `side` is 0, and else by `_differences`."""
-        if (side, index) not in self._terms:
-            matrix = self._differences(side, index) if side else self._dense_term(index)
-            self._terms[side, index] = matrix
+        if (side, index) not in self._terms and side:
+            self._terms[side, index] = self._differences(side, index)
+        elif (side, index) not in self._terms:
+            with self.equations.terms.on_whole_grid() as terms:
+                self._terms[side, index] = terms.linear(index, np.eye(self.grid.size))
         return self._terms[side, index] @ operand
 
     # Dense matrices
@@ -86,10 +88,6 @@ class LinearParts:
         whole = self.equations.symbols(ParityLayout(self.grid)).reshape(len(self.sigma), -1)
         pairs = (_dense_transforms(layout.grid.bases) for layout in self._layouts.values())
         return [back * sigma @ forth for (forth, back), sigma in zip(pairs, whole, strict=True)]
-
-    def _dense_term(self, index: int) -> Array:
-        with self.equations.terms.on_whole_grid() as terms:
-            return terms.linear(index, np.eye(self.grid.size))
 
     # Finite differences
 
@@ -252,13 +250,15 @@ class Shifted:
             x, count = vector.reshape(r.shape) * scales, count + 1
             return (self.roughly(self._c * x - linearisation(x)) / scales).ravel()
 
-        operator = scipy.sparse.linalg.LinearOperator((r.size, r.size), product, dtype=first.dtype)
         vectors = min(max(KRYLOV_VECTORS, _SPARE_VALUES // r.size), 5 * KRYLOV_VECTORS)
         limits = {"rtol": rtol, "atol": atol * math.sqrt(r.size), "restart": vectors}
-        x, failed = scipy.sparse.linalg.gmres(
-            operator, (first / scales).ravel(), maxiter=1, **limits
-        )
+        x, failed = gmres(product, (first / scales).ravel(), maxiter=1, **limits)
         return (x.reshape(r.shape) * scales if count else first), -count if failed else count
+
+
+def gmres(product: Solve, right: Array, **limits: float) -> Any:
+    operator = scipy.sparse.linalg.LinearOperator((right.size,) * 2, product, dtype=right.dtype)
+    return scipy.sparse.linalg.gmres(operator, right, **limits)
 
 
 @lru_cache(maxsize=6)  # along a branch the model changes, and the grid does not

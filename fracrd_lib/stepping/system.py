@@ -8,7 +8,7 @@ the reaction. BLAS threads meet in every product, and idle through the compiled 
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -148,11 +148,11 @@ class System:
         """What is left to compute at the nodes, once the species' blocks have any outer term."""
         if not (outer := outer_term(self.equations, self.layout, name)):
             return self.equations.reactions[name]
-        numbers[FAR_VALUE.format(name)] = outer.far_value
+        operand, numbers[FAR_VALUE.format(name)], symbols = outer
         blocks = self._blocks_of(index)
-        for block, symbol in zip(blocks, outer.symbol.reshape(len(blocks), -1), strict=True):
+        for block, symbol in zip(blocks, symbols.reshape(len(blocks), -1), strict=True):
             block.symbol = symbol
-        return outer.operand
+        return operand
 
     @cached_property
     def L(self) -> Array:
@@ -271,16 +271,11 @@ def _singular_at_rest(equations: Equations, floors: Floors, t: float) -> bool:
     return not all(np.isfinite(rate).all() for rate in rates.values())
 
 
-class OuterTerm(NamedTuple):
-    operand: Formula  # less its `FAR_VALUE`
-    far_value: float
-    symbol: Array
-
-
-def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTerm | None:
+def outer_term(equations: Equations, layout: ParityLayout, name: str) -> tuple | None:
     """For a reaction that is a multiple of one lap or frac, as in Cahn-Hilliard's equation.
 
-    Its modes are those of the operand times a symbol, so it need not return to the nodes.
+    Its modes are those of the operand times a symbol, so it need not return to the nodes. This
+    gives the operand less its `FAR_VALUE`, that value, and the symbol.
     """
     formula, terms, constants = equations.reactions[name], equations.terms, equations.constants
     inputs = formula.names - {*constants}
@@ -298,4 +293,4 @@ def outer_term(equations: Equations, layout: ParityLayout, name: str) -> OuterTe
         return None
     symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
     operand = term.operand.rewritten(filled("a - b", term.operand.tree, FAR_VALUE.format(name)))
-    return OuterTerm(operand, terms.far_value(term, {}), np.asarray(symbol, layout.dtype))
+    return operand, terms.far_value(term, {}), np.asarray(symbol, layout.dtype)
