@@ -17,7 +17,7 @@ from .common import DOCS, Row
 # JAX comes last, since its threads stay alive.
 PARTS = (
     *("start_up", "new_parameter", "steps", "growth", "long_runs", "auto_grid", "memory_in_time"),
-    *("stiff", "walls", "steady_states", "fits", "radial"),
+    *("stiff", "walls", "waiting", "steady_states", "fits", "radial"),
     *("peer_rkstiff", "peer_exponax", "fast_bases", "terms"),
 )
 PACKAGES = (

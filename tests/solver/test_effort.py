@@ -1,0 +1,106 @@
+"""Ordinary problems take little work, as counted in steps, nodes and products."""
+
+import warnings
+
+import numpy as np
+import pytest
+from helpers import L, quiet
+
+import fracrd_lib as fr
+from fracrd_lib.analysis import bordered
+from fracrd_lib.stepping.linear_solves import Shifted
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+LAPLACIAN = L(1)
+
+
+def one(reaction=None, operator=LAPLACIAN, **more):
+    return fr.Model({"u": operator}, {"u": reaction}, **more)
+
+
+@pytest.fixture
+def products(monkeypatch):
+    """Counts the uses of the preconditioner, and allows no LU where GMRES fails."""
+    calls, roughly = [], Shifted.roughly
+    monkeypatch.setattr(Shifted, "roughly", lambda *each: calls.append(1) or roughly(*each))
+    monkeypatch.setattr(bordered, "_MOST_IN_NEED", 0)
+    return calls
+
+
+@pytest.mark.parametrize("N", [32, 100, 320])
+def test_a_cooled_rod_takes_no_more_steps_on_more_nodes(N, products):
+    rod = one(walls={"u": {"x-": {"value": "1 - exp(-5*t)"}, "x+": {"flux": "-2*u"}}})
+    sol = quiet(rod, grid := fr.Grid(fr.Interval(N, 0, 1)), {"u": 0}, [0, 10])
+    assert sol["u"][-1].values == pytest.approx(1 - 2 * grid.nodes[0] / 3, abs=3e-6)
+    assert sol.stats["steps"] < 150
+    assert len(products) < 2000
+
+
+def test_a_wall_that_swings_is_followed_in_few_steps():
+    grid, q = fr.Grid(fr.Interval(24, 0, 1)), np.sqrt(20j)
+    shape = np.cosh(q * (1 - grid.nodes[0])) / np.cosh(q)
+    sol = quiet(one(walls={"u": {"x-": {"value": "sin(20*t)"}}}), grid, {"u": shape.imag}, [0, 1])
+    assert sol["u"][-1].values == pytest.approx((np.exp(20j) * shape).imag, abs=3e-6)
+    assert sol.stats["steps"] < 300
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-4, 1e-5])
+def test_the_grid_does_not_chase_the_ripple_of_long_steps(tol):
+    """The one-sided front of del-Castillo-Negrete, Carreras and Lynch (2003)."""
+    model, start = one("dright(u, 1.5) + u*(1 - u)", None), {"u": "(1 - tanh(x))/2"}
+    sol = quiet(model, fr.AutoGrid(), start, [0, 4, 8, 12], tol=tol)
+    assert fr.measure.front_position(sol)[-1] == pytest.approx(19.79703, abs=10 * tol)
+    assert max(each["shape"][0] for each in sol.stats["grids"]) < 700
+
+
+@pytest.mark.parametrize("stop", ["any(u > 1e3)", lambda t, fields: fields["u"].max() > 1e3])
+def test_a_run_that_stops_before_a_blow_up_is_not_repeated(stop):
+    """With u(0) = 3 everywhere, u = 1/√(1/9 − 2t)."""
+    sol = quiet(one("u^3", L(0.5)), fr.AutoGrid(), {"u": 3}, [0, 1], stop=stop)
+    assert sol.times[-1] == pytest.approx((1 / 9 - 1e-6) / 2, rel=3e-6)
+    assert sol.stats["steps"] < 600
+
+
+def test_a_stop_by_the_clock_before_a_blow_up_is_still_repeated():
+    sol = quiet(one("u^3", L(0.5)), fr.AutoGrid(), {"u": 3}, [0, 1], stop=lambda t, _: t - 0.055)
+    assert sol["u"][-1].values == pytest.approx((1 / 9 - 0.11) ** -0.5, rel=1e-5)
+
+
+def test_a_run_that_would_never_end_says_so():
+    model = one("-tan(pi/2)*skew(u, 0.5)", L(0.5))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", fr.StiffnessWarning)
+        with pytest.raises(fr.StiffnessWarning, match="a huge number"):
+            fr.solve(model, fr.Grid(fr.Box(16, 0, 2 * np.pi)), {"u": "sin(x)"}, [0, 1])
+
+
+def test_the_ground_state_of_a_trap_takes_few_products(products):
+    grid = fr.Grid(fr.MappedSinc(47, reach=20), dim=2)
+    found = fr.spectrum(fr.steady_state(one("-(x^2 + y^2)*u"), grid, {"u": 0}), 1)
+    assert found.eigenvalues == pytest.approx([-2], abs=1e-6)
+    assert 0 < len(products) < 2000
+
+
+def test_fast_oscillations_are_told_apart():
+    model = fr.Model({"u": L(1), "v": L(1)}, {"u": "u - 500*v", "v": "500*u + v"})
+    grid = fr.Grid(fr.Box(30, 0, 10, "neumann"), dim=2)
+    found = fr.spectrum(fr.steady_state(model, grid, {"u": 0, "v": 0}), 4)
+    expected = np.add.outer([1, 1 - (np.pi / 10) ** 2], [500j, -500j]).ravel()
+    assert np.sort_complex(found.eigenvalues.round(7)) == pytest.approx(
+        np.sort_complex(expected), abs=1e-6
+    )
+    assert found.certain
+
+
+@pytest.mark.filterwarnings("ignore::fracrd_lib.ResolutionWarning")
+def test_newton_settles_a_turing_pattern_by_gmres_alone(products):
+    reactions = {"u": "3 - 5.2*u + u^2*v", "v": "4.2*u - u^2*v"}
+    model = fr.Model({"u": L(0.75), "v": L(0.75, 10)}, reactions, far_field={"u": 3, "v": 1.4})
+    grid = fr.Grid(fr.Box(32, 0, 13, "neumann"), dim=2)
+    noise = 0.1 * np.random.default_rng(0).normal(size=grid.shape)
+    run = fr.solve(model, grid, {"u": 3 + noise, "v": 1.4}, [0, 200], tol=1e-4)
+    state = fr.steady_state(model, grid, run)
+    later = fr.solve(model, grid, state, [0, 5])
+    assert np.ptp(state["u"].values) > 1
+    assert later["u"][-1].values == pytest.approx(state["u"][0].values, abs=1e-5)
+    assert 0 < len(products) < 5000
