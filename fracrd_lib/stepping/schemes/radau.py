@@ -93,7 +93,9 @@ class Radau(Scheme):
         super().__init__(system, start, plan)
         self._parts = LinearParts(system.equations, system.layout, system.threads.run)
         self._dense = self._parts.unknowns <= _MOST_DENSE[system.equations.couples_nodes]
-        self._notes = start.clock.notes(_Notes)
+        # The step's order beyond its estimate's. At a held wall that moves, half of that is lost.
+        moves = any("t" in value.names for value in system.equations.held_values.values())
+        self._notes, self._surplus = start.clock.notes(_Notes), 1 / 8 if moves else 1 / 4
         self._krylov, self._solved, self._products = False, True, 0
         self.restart(start)
 
@@ -135,7 +137,7 @@ class Radau(Scheme):
         if self.plan.tol:
             allowed = self._allowed(sizes, h)
             slope = np.tensordot(_TO_CUBIC[0] / h, self._next.Z, 1)
-            share = np.minimum(allowed / (sizes + allowed) / _LOOSE, 1) ** 0.25
+            share = np.minimum(allowed / (sizes + allowed) / _LOOSE, 1) ** self._surplus
             error = self._solve(0, F_start - slope, allowed / share)
             is_fresh = again or not self._memory.notes.last_h
             if is_fresh and (share * _largest(error) > allowed).any():
