@@ -78,8 +78,7 @@ def outweigh_operators(
     for name, far in equations.far_field.items() if equations.terms else ():
         operator, deviation = equations.operators.get(name), fields[name] - far
         wave = 1e-6 * deviation * np.cos(np.pi / 2 * sum(np.indices(grid.shape)))
-        rippled = {**fields, name: fields[name] + wave}
-        gain = rates(rippled)[name] - rates(fields)[name]
+        gain = rates({**fields, name: fields[name] + wave})[name] - rates(fields)[name]
         loss = operator.apply(grid, wave) if operator else 0 * wave
         if np.sum(wave * (gain - loss) if net else gain**2 - (_RIVAL * loss) ** 2) > 0:
             return True

@@ -106,7 +106,8 @@ class AdaptiveSteps:
     def accept(self) -> None:
         self._scheme.accept()
         h, self._clock.t = self._step
-        self._size.rung = self._rung
+        tried = self._scheme.attempted[1]  # a scheme that has taken over has proved a longer step
+        self._size.rung = self._rung = _rung_below(tried) if tried > h else self._rung
         self._weights.accepted(h)
 
 

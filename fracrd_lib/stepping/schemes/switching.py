@@ -55,11 +55,11 @@ class Switching(Scheme):
         stiff = earlier[-1]["method"] == "implicit" if earlier else driven and self._has_room()
         self._wake((Radau if stiff else ETDRK4)(system, start, plan))
         self.allowed, self.is_exact = self._active.allowed, self._active.is_exact
-        self.attempted, self.failures = self._active.attempted, 0
+        self.failures = 0
 
     def _wake(self, scheme: Scheme) -> None:
         self._active, self.u, self.trial = scheme, scheme.u, scheme.trial
-        self.name, self.damping = scheme.name, scheme.damping
+        self.name, self.damping, self.attempted = scheme.name, scheme.damping, scheme.attempted
         self.advice = scheme.advice if scheme.name == "implicit" else _NO_GAIN
         for name in "blame", "past", "restart", "take_exactly", "trouble", "unused_change":
             setattr(self, name, getattr(scheme, name))
