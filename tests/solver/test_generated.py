@@ -41,6 +41,7 @@ def test_it_ends_within_ten_times_tol_or_warns_of_the_cause(family, seed):
         pytest.param(40250, "right", id="one long step takes a snapshot out of the core"),
         pytest.param(40774, "warned", id="the estimate of a fault that a finer grid shows"),
         pytest.param(90290, "right", id="the flux through a held wall that moves"),
+        pytest.param(80666, "right", id="and through a sphere in five dimensions"),
         pytest.param(60879, "right", id="a tail rings at the edge", marks=pytest.mark.slow),
         pytest.param(50805, "right", id="a steep trap at a tight tol", marks=pytest.mark.slow),
     ],

@@ -93,9 +93,9 @@ class Radau(Scheme):
         super().__init__(system, start, plan)
         self._parts = LinearParts(system.equations, system.layout, system.threads.run)
         self._dense = self._parts.unknowns <= _MOST_DENSE[system.equations.couples_nodes]
-        # The step's order beyond its estimate's. At a held wall that moves, half of that is lost.
+        # The step's order beyond its estimate's. At a held wall that moves there is none.
         moves = any("t" in value.names for value in system.equations.held_values.values())
-        self._notes, self._surplus = start.clock.notes(_Notes), 1 / 8 if moves else 1 / 4
+        self._notes, self._surplus = start.clock.notes(_Notes), 0 if moves else 1 / 4
         self._krylov, self._solved, self._products = False, True, 0
         self.restart(start)
 
