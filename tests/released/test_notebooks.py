@@ -84,6 +84,7 @@ def execute(cells, injected):
     return names
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("copy", distinct_copies(slice(None)))
 def test_a_copy_runs_to_its_end(copy, tmp_path):
