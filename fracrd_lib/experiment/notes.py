@@ -1,10 +1,7 @@
 """A notebook's resolution warnings, as notes: all are recorded, and each kind is printed once."""
 
 import re
-import warnings
 
-from .._warnings import Receiver
-from ..results.resolution import ResolutionWarning
 from . import display
 from .ledger import Ledger
 
@@ -42,7 +39,3 @@ class Notes:
         self._ledger.record("printed", kind, None)
         fact = finding.split(". ")[0].removesuffix(".")
         return f"{fact}. {self.advice[phrase]}" if phrase else finding
-
-    def take_warnings(self) -> None:
-        """From now on each `ResolutionWarning` becomes a note."""
-        warnings.showwarning = Receiver(ResolutionWarning, self.add)  # type: ignore[assignment]

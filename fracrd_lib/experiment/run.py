@@ -7,6 +7,7 @@ import platform
 import shutil
 import time
 import uuid
+import warnings
 from collections.abc import Callable, MutableMapping
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from matplotlib.figure import Figure
 from .. import _checks
 from .._files import replacing
 from .._machine import package_versions
-from .._warnings import diverted
+from .._warnings import Receiver, diverted
 from ..equations.model import Model
 from ..grid import Grid
 from ..kinds import Kind, choice, optional, text
@@ -98,7 +99,8 @@ class Experiment:
         run = cls(name, namespace, **{key: each.kind for key, each in declared.items()})
         for key, each in declared.items():
             check_range(key, run.parameters[key], each.limits)
-        run._notes.take_warnings()
+        # From now on each such warning becomes a note.
+        warnings.showwarning = Receiver(ResolutionWarning, run._notes.add)  # type: ignore[assignment]
         return run
 
     def require(self, condition: object, message: str) -> None:

@@ -74,11 +74,9 @@ class LinearParts:
 
     def term(self, side: int, index: int, operand: Any) -> Any:
         """A term of the matrix `operand`: exact if `side` is 0, and else by `_differences`."""
-        if (side, index) not in self._terms and side:
-            self._terms[side, index] = self._differences(side, index)
-        elif (side, index) not in self._terms:
-            with self.equations.terms.on_whole_grid() as terms:
-                self._terms[side, index] = terms.linear(index, np.eye(self.grid.size))
+        if (side, index) not in self._terms:
+            matrix = self._differences(side, index) if side else self._dense_term(index)
+            self._terms[side, index] = matrix
         return self._terms[side, index] @ operand
 
     # Dense matrices
@@ -88,6 +86,10 @@ class LinearParts:
         whole = self.equations.symbols(ParityLayout(self.grid)).reshape(len(self.sigma), -1)
         pairs = (_dense_transforms(layout.grid.bases) for layout in self._layouts.values())
         return [back * sigma @ forth for (forth, back), sigma in zip(pairs, whole, strict=True)]
+
+    def _dense_term(self, index: int) -> Array:
+        with self.equations.terms.on_whole_grid() as terms:
+            return terms.linear(index, np.eye(self.grid.size))
 
     # Finite differences
 

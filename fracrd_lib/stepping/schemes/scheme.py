@@ -70,6 +70,7 @@ class Scheme(ABC):
     error_order: int | None = None
     advice = ""  # a sentence for the user whose run it could not carry on
     cost = 0.0  # of the last attempt, in explicit steps, if that can be far more than one
+    failures = 0  # attempts that did not succeed
     is_exact = False  # whether one step of any length makes no error
 
     def __init__(self, system: System, start: State, plan: Plan) -> None:
@@ -79,7 +80,6 @@ class Scheme(ABC):
         self.error = self.size = list[float]()  # of each species, as largest values at the nodes
         self.attempted = start.clock.t, 0.0  # the t and h of the last attempt
         self.damping = [0.0] * len(start.fields)  # rates at which a step forgets round-off
-        self.failures = 0  # attempts that did not succeed
         # The error that each species may have, for these sizes and h. The step control sets it.
         self.allowed: Callable[[list[float], float], list[float]] = self._nearly_exact
 

@@ -55,7 +55,6 @@ class Switching(Scheme):
         stiff = earlier[-1]["method"] == "implicit" if earlier else driven and self._has_room()
         self._wake((Radau if stiff else ETDRK4)(system, start, plan))
         self.allowed, self.is_exact = self._active.allowed, self._active.is_exact
-        self.failures = 0
 
     def _wake(self, scheme: Scheme) -> None:
         self._active, self.u, self.trial = scheme, scheme.u, scheme.trial
