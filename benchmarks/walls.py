@@ -92,6 +92,7 @@ def rows() -> Iterator[Row]:
     peer = Theirs(CELLS)
     assert TARGET / 2 < max(peer.implicit(), peer.explicit()) <= TARGET
     ours, *theirs = in_turns(partial(our_error, N, tol), peer.explicit, peer.implicit, rounds=9)
-    for name, times in zip(("Euler steps", "rates in SciPy's BDF"), theirs, strict=True):
+    targets = {"Euler steps": 100, "rates in SciPy's BDF": 5}
+    for (name, least), times in zip(targets.items(), theirs, strict=True):
         case = f"a Robin wall to 1e-6, N = {N}"
-        yield speed_row(case, ours, times, f"py-pde's {name} ({CELLS} cells)", 5)
+        yield speed_row(case, ours, times, f"py-pde's {name} ({CELLS} cells)", least)
