@@ -40,6 +40,7 @@ class SteadyEquations(Equations):
     """
 
     def __init__(self, model: Model, grid: Grid, *, travelling: bool = False) -> None:
+        self.leaks = {}  # so a branch keeps its modes, and `conserved` sees every loss
         super().__init__(model, grid, travelling=travelling)
         check_equations(self)
         if self.depends_on("t"):

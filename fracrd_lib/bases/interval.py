@@ -1,11 +1,13 @@
 """An interval with any walls: Galerkin's method on the Legendre-Gauss-Lobatto nodes.
 
 The mass matrix is diagonal, and the stiffness is GᵀG with G the weighted derivative. Left to itself
-that closes both walls. A wall that is held takes its node out of the modes.
+that closes both walls. A wall that is held takes its node out of the modes. One that leaks, with
+∂u/∂n = −β·u, adds β·u² on its node to the stiffness, which is one more row of G.
 """
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -36,15 +38,14 @@ class Interval(PolynomialBasis):
     takes_walls = True
     wall_ends: tuple[int, ...] = 0, -1  # the index of each wall's node
     surface = 1.0  # of each wall
+    _held: tuple[int, ...] = ()
+    _leaks = 0.0, 0.0  # the β of the first wall, and of the last
 
     def __init__(self, N: int, low: float, high: float) -> None:
-        from scipy.special import eval_legendre, roots_jacobi
-
         self.low, self.high = self.span = span(low, high)
         super().__init__(N, (self.low + self.high) / 2)
         self.radius = (self.high - self.low) / 2
-        z = np.concatenate([[-1], roots_jacobi(self.N - 2, 1, 1)[0], [1]])
-        legendre = eval_legendre(self.N - 1, z)
+        z, legendre = _lobatto(self.N)
         self._place(self.radius * z, self.radius * 2 / (self.N * (self.N - 1) * legendre**2))
         self.nodes = np.concatenate([[self.low], self.nodes[1:-1], [self.high]])
         self._check_nodes()
@@ -54,8 +55,6 @@ class Interval(PolynomialBasis):
     def _keep_derivative(self, matrix: Array) -> None:
         np.fill_diagonal(matrix, 0)
         self._derivative = matrix - np.diag(matrix.sum(axis=1))  # a constant has none
-        self._held: Sequence[int] = ()
-        self._variants: dict[tuple[int, ...], Interval] = {(): self}
 
     def _inside(self, points: Array) -> Array:
         """The points, scaled to lie from −1 to 1."""
@@ -73,19 +72,13 @@ class Interval(PolynomialBasis):
     @cached_property
     def _G(self) -> Array:
         """The weighted derivative, which acts on √w·u."""
-        return np.sqrt(self.weights)[:, None] * self._derivative / np.sqrt(self.weights)
+        G = np.sqrt(self.weights)[:, None] * self._derivative / np.sqrt(self.weights)
+        on_walls = np.eye(self.size)[[0, -1]].T * np.sqrt(np.divide(self._leaks, self.wall_width))
+        return np.vstack([G, on_walls.T]) if any(self._leaks) else G
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
         G = self._restrict(self._G, parity)
-        return free_modes(G, self._held[1:], closed=not (parity or self._held))
-
-    def holding(self, ends: tuple[int, ...]) -> "Interval":
-        """The same nodes, with modes that vanish at these `ends`: 0, −1 or both."""
-        if ends not in self._variants:
-            kind = type(self) if ends == self.wall_ends else _HeldOnOneSide
-            self._variants[ends] = kind(**self.arguments)
-            self._variants[ends]._held = ends
-        return self._variants[ends]
+        return free_modes(G, self._held[1:], closed=not (parity or self._held or self._leaks[1]))
 
     @property
     def wall_width(self) -> float:
@@ -99,6 +92,24 @@ class Interval(PolynomialBasis):
         return load
 
 
+@lru_cache(maxsize=16)
+def _lobatto(N: int) -> tuple[Array, Array]:
+    """The nodes on [−1, 1], and the highest Legendre polynomial at them."""
+    from scipy.special import eval_legendre, roots_jacobi
+
+    z = np.concatenate([[-1], roots_jacobi(N - 2, 1, 1)[0], [1]])
+    return z, eval_legendre(N - 1, z)
+
+
+@lru_cache(maxsize=12)
+def with_conditions(basis: Interval, held: tuple[int, ...], leaks: tuple[float, float]) -> Interval:
+    """The same nodes, with modes that vanish at the `held` ends, and have these `leaks`."""
+    alike = held in ((), basis.wall_ends) and math.isclose(*leaks, rel_tol=1e-14)
+    variant = (type(basis) if alike or basis.parities == 1 else _UnlikeWalls)(**basis.arguments)
+    variant._held, variant._leaks = held, leaks
+    return variant
+
+
 def free_modes(G: Array, held: Sequence[int], *, closed: bool = False) -> tuple[Array, Array]:
     """The modes of GᵀG without the `held` nodes, each of which is a mode with λ = 0."""
     size = G.shape[1]
@@ -110,8 +121,8 @@ def free_modes(G: Array, held: Sequence[int], *, closed: bool = False) -> tuple[
     return np.append(np.zeros(len(held)), singular[::-1] ** 2), vectors
 
 
-class _HeldOnOneSide(Interval):
-    """An interval with one wall held, whose modes are neither even nor odd."""
+class _UnlikeWalls(Interval):
+    """An interval with two different walls, whose modes are neither even nor odd."""
 
     mixes_parities = True
 

@@ -62,4 +62,4 @@ class RadialInterval(Interval):
         return np.polynomial.chebyshev.chebvander(2 * self._inside(points) ** 2 - 1, self.N - 1)
 
     def _modes(self, parity: int) -> tuple[Array, Array]:
-        return free_modes(self._G, self._held, closed=not self._held)
+        return free_modes(self._G, self._held, closed=not (self._held or self._leaks[1]))

@@ -4,7 +4,8 @@ On an `Interval` every derivative is the true one. A source on the wall's node t
 the reaction's flux would carry through the wall, and adds what the wall lets in. A held wall has no
 reaction, and every formula reads its value there. Its modes vanish on it, so the operator acts on u
 less the harmonic function with the walls' values (Antil, Pfefferer and Rogovs, 2018), which is one
-more source.
+more source. For ordinary diffusion, the part −β·u of a flux goes into the modes too, and then
+limits no step.
 
 A centred derivative damps nothing, so such a drift would fill the tail with sawtooth waves. It
 gets an upwind part, which acts on the shortest waves alone and keeps the mass. And very far out,
@@ -19,19 +20,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Numbers
 from ..bases import Ball
-from ..formulas.calculus import NoRule, derivative, filled, simplified, summands, total
+from ..bases.interval import with_conditions
+from ..formulas.calculus import NoRule, derivative, exact_slope, filled, simplified, summands, total
 from ..formulas.formula import ZERO, Formula, Tree, parts, replaced
 from ..formulas.operations import TERMS, LinearMap
 from ..grid import AXES, Grid, ParityLayout, multiplied
 from .fluxes import Fluxes
 from .normal_form import JOINED, NormalForm, rates_of, split
-from .operators import Operator
+from .operators import FractionalLaplacian, Operator
 from .terms import ALONG, LAP, Terms, on_a_line, terms_in
 from .walls import Wall
 
 FAR_FIELD = "the far field of {}"  # the name of an input
+_MOST_BIOT = 1e3  # β times the length; the source of a stiffer wall would magnify the round-off
 _AS_ONE = LinearMap(lambda _: np.positive, "")
 
 
@@ -41,7 +44,6 @@ class Bounded(NamedTuple):
     pointwise: Mapping[str, Formula]
     terms: Terms
     held_values: Mapping[str, Formula] = {}  # the species, with its walls' values on their nodes
-    held_grids: Mapping[str, Grid] = {}  # with the modes that vanish on those walls
 
 
 class Derivatives:
@@ -117,15 +119,20 @@ def on_wall(grid: Grid, axis: int, end: int) -> Tree:
 
 @lru_cache(maxsize=8)  # each keeps its grid alive
 def bounded(
-    form: NormalForm, key: tuple, grid: Grid, diffusing: frozenset[str], sources: frozenset[Any]
+    form: NormalForm,
+    key: tuple,
+    grid: Grid,
+    diffusing: frozenset[str],
+    sources: frozenset[Any],
+    leaking: frozenset[Wall],
 ) -> Bounded:
     """`rates_of(form, *key)` on `grid`.
 
-    `sources` are the held walls that are not at the far field, or in a `Ball` the species that have
-    a source; and the `Drift` of each steep trap.
+    `sources` are the walls that move a species from its far field, or in a `Ball` the species that
+    have a source; and the `Drift` of each steep trap. The modes hold the slopes of `leaking` walls.
     """
     rates = rates_of(form, *key)
-    trees, values, grids = dict(rates.trees), dict[Tree, Tree](), dict[str, Grid]()
+    trees, values = dict(rates.trees), dict[Any, Tree]()
     for drift in (each for each in sources if isinstance(each, Drift)):
         trees[drift.species] = drift.tamed(trees[drift.species], grid)
     if isinstance(ball := grid.bases[0], Ball):
@@ -136,28 +143,28 @@ def bounded(
             trees[name] = filled("a + b", trees[name], (correction, (source,)))
     else:
         trees = _with_closed_walls(form, trees, grid, diffusing)
-    for wall in form.walls:
+    for wall in (wall for wall in form.walls if wall in sources or wall not in leaking):
         name, on = wall.species, on_wall(grid, wall.axis, wall.end)
         basis: Any = grid.bases[wall.axis]
         there = wall.tree_at(basis.span[wall.end])
         if wall.kind == "flux":
+            there = replaced(there, {name: FAR_FIELD.format(name)}) if wall in leaking else there
             source = filled("a*(b/c)", there, on, basis.wall_width)
             trees[name] = filled("a + b", trees[name], source)
             continue
         values[name] = filled("a + b*c", values.get(name, 0.0), on, there)
-        grids[name] = grids.get(name) or _held_grid(grid, _held(form, name))
         if wall in sources:
-            lift = LinearMap(partial(_lift, grids[name], grid, wall), "")
+            lift = LinearMap(partial(_lift, grid_with_walls(grid, form, name), wall), "")
             excess = filled("a - b", there, FAR_FIELD.format(name))
             trees[name] = filled("a + b", trees[name], (lift, (excess,)))
-    for name in grids:
+    for name in values:
         # Where held walls meet, the value is their mean.
         count = total([on_wall(grid, wall.axis, wall.end) for wall in _held(form, name)])
         values[name] = filled("(a < 1)*b + c/max(a, 1)", count, name, values[name])
         trees[name] = filled("(a < 1)*b", count, trees[name])
     trees = {name: replaced(tree, values) for name, tree in trees.items()}
-    held_values = {name: ZERO.rewritten(values[name]) for name in grids}
-    return Bounded(*split(form, trees, Terms(rates.terms.names)), held_values, grids)
+    held_values = {name: ZERO.rewritten(values[name]) for name in values}
+    return Bounded(*split(form, trees, Terms(rates.terms.names)), held_values)
 
 
 def _held(form: NormalForm, name: str) -> list[Wall]:
@@ -201,17 +208,37 @@ def _with_closed_walls(
     return {name: closed(name, tree) for name, tree in trees.items()}
 
 
-def _held_grid(grid: Grid, held: Collection[Wall]) -> Grid:
+def grid_with_walls(
+    grid: Grid, form: NormalForm, name: str, leaks: Mapping[Wall, float] = {}
+) -> Grid:
+    """`grid`, with the modes of that species."""
     bases: list[Any] = list(grid.bases)
-    for axis in {wall.axis for wall in held}:
-        ends = sorted((wall.end for wall in held if wall.axis == axis), reverse=True)
-        bases[axis] = bases[axis].holding(tuple(ends))
+    own = {(wall.axis, wall.end): beta for wall, beta in leaks.items() if wall.species == name}
+    for axis, basis in enumerate(bases):
+        held = sorted((wall.end for wall in _held(form, name) if wall.axis == axis), reverse=True)
+        betas = own.get((axis, 0), 0.0), own.get((axis, -1), 0.0)
+        bases[axis] = with_conditions(basis, tuple(held), betas) if held or any(betas) else basis
     return Grid(*bases)
 
 
-def _lift(
-    held: Grid, grid: Grid, wall: Wall, operators: Mapping[str, Operator]
-) -> Callable[[Array], Array]:
+def leaks_of(
+    form: NormalForm, name: str, operator: Operator, constants: Numbers, grid: Grid
+) -> dict[Wall, float]:
+    """The β in ∂u/∂n = g − β·u at each wall whose flux holds the species, if all are like that."""
+    found = {}
+    for wall in (w for w in form.walls if w.species == name and name in w.formula.names):
+        slope = exact_slope(wall.formula, name)
+        steady = wall.formula.names <= {name, *constants, *AXES}
+        ordinary = type(operator) is FractionalLaplacian and operator.s == 1
+        if not (ordinary and steady and slope and slope.names <= {*constants}):
+            return {}
+        found[wall] = beta = -float(slope(constants)) / operator.D
+        if not 0 <= beta * np.ptp(grid.bases[wall.axis].span) <= _MOST_BIOT:
+            return {}
+    return found
+
+
+def _lift(held: Grid, wall: Wall, operators: Mapping[str, Operator]) -> Callable[[Array], Array]:
     """From values on a held wall to the source that they make: σ(λ)/λ times their load."""
     layout, operator = ParityLayout(held), operators[wall.species]
     factors, eigenvalues = np.zeros(layout.shape), layout.eigenvalues()
@@ -219,13 +246,13 @@ def _lift(
         # Jumps along another axis never meet this wall.
         felt = [values * (part.is_round or k == wall.axis) for k, values in enumerate(eigenvalues)]
         length = np.asarray(sum(felt))
-        factors += (part.symbol(felt) - part.at_zero(grid.dim)) / np.where(length, length, np.inf)
-    load = grid.bases[wall.axis].wall_load(wall.end).reshape(grid.coords[wall.axis].shape)  # type: ignore[attr-defined]
+        factors += (part.symbol(felt) - part.at_zero(held.dim)) / np.where(length, length, np.inf)
+    load = held.bases[wall.axis].wall_load(wall.end).reshape(held.coords[wall.axis].shape)  # type: ignore[attr-defined]
 
     def source(values: Array) -> Array:
         return multiplied(layout, factors, load * values.take([wall.end], wall.axis))
 
-    return source if grid.dim > 1 else partial(np.multiply, source(np.ones(grid.shape)))
+    return source if held.dim > 1 else partial(np.multiply, source(np.ones(held.shape)))
 
 
 _FASTEST = 1e6  # times the operator's rate on the finest nodes; the tail that changes is 1e-9 high

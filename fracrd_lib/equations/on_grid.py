@@ -11,10 +11,11 @@ from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.formula import Formula, NamedCall
 from ..grid import AXES, Grid, ParityLayout, multiplied
-from .boundaries import FAR_FIELD, Bounded, bounded, steep_traps
+from .boundaries import FAR_FIELD, Bounded, bounded, grid_with_walls, leaks_of, steep_traps
 from .model import Model
 from .normal_form import OFFSET, REACTION, SPEED, damping_terms, rates_of
 from .terms_on_grid import TermsOnGrid
+from .walls import Wall
 
 
 @dataclass(eq=False, repr=False)
@@ -104,10 +105,11 @@ class Equations:
             if wall.kind == "value" and wall.species in self.operators
             if wall.constant(self.constants) != self.far_field[wall.species]
         ]
+        sources += [w for w in self.leaks if w.constant(self.constants | self.far_field) != 0]
         if isinstance(self.grid.bases[0], Ball):
             rates = self.local_rates(self.at_rest(), self.grid.coords, np.float64(0))
             sources = [k for k in self.operators if "t" in self.inputs or np.any(rates[k])]
-        facts = frozenset(self.operators), frozenset([*sources, *self.traps])
+        facts = frozenset(self.operators), frozenset([*sources, *self.traps]), frozenset(self.leaks)
         return bounded(self.model.form, self._key, self.grid, *facts)
 
     @cached_property
@@ -204,7 +206,19 @@ class Equations:
         sigma = self.symbols(ParityLayout(self.grid))[self.species.index(name)]
         return multiplied(layout, factor(sigma), field * self.free_nodes(name))
 
-    # Held walls
+    # Walls
+
+    @cached_property
+    def leaks(self) -> dict[Wall, float]:
+        """The walls whose flux is linear and has joined the operator, each with its β."""
+        form, operators = self.model.form, self.operators.items()
+        found = (leaks_of(form, *each, self.constants, self.grid) for each in operators)
+        return {wall: beta for each in found for wall, beta in each.items()}
+
+    @cached_property
+    def _walled_grids(self) -> dict[str, Grid]:
+        names = {wall.species for wall in self.walls}
+        return {k: grid_with_walls(self.grid, self.model.form, k, self.leaks) for k in names}
 
     @property
     def held_values(self) -> Mapping[str, Formula]:
@@ -226,12 +240,11 @@ class Equations:
         return free
 
     def layout_for(self, name: str, layout: ParityLayout) -> ParityLayout:
-        """`layout`, with the modes of that species. They vanish on its held walls."""
-        if not (grid := self._bounded.held_grids.get(name)):
+        """`layout`, with the modes of that species, which obey its held and leaking walls."""
+        if not (grid := self._walled_grids.get(name)):
             return layout
         for axis, basis, count in zip(grid.axes, grid.bases, layout.parities, strict=True):
             if count == 1 and basis.mixes_parities:
-                raise ValueError(
-                    f"symmetry='even' does not fit: {name} is held on one side of {axis}"
-                )
+                reason = f"{name} is held on one side of {axis}, or its fluxes there differ"
+                raise ValueError(f"symmetry='even' does not fit: {reason}")
         return ParityLayout(grid, layout.mirrored, layout.dtype)

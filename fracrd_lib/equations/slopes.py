@@ -1,13 +1,13 @@
 """How the reactions answer a small change in the species, whatever their units."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array, Fields, Numbers
-from ..formulas.calculus import NoRule, derivative
+from ..formulas.calculus import exact_slope
 from ..formulas.formula import Formula, NamedCall
 from .on_grid import Equations
 
@@ -38,14 +38,6 @@ def size_of(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> 
         here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
         slopes = np.array([np.abs(f - 1.0 * here).max() for f in there]) / _SIZES
         return 1e12 * float(_SIZES[np.argmax(np.abs(np.diff(np.log(slopes))) < 1e-3)])
-
-
-@lru_cache(maxsize=4096)
-def exact_slope(formula: Formula, name: str) -> Formula | None:
-    try:
-        return formula.rewritten(derivative(formula.tree, name))
-    except (NoRule, ValueError):  # it can jump, or its derivative is too long
-        return None
 
 
 def secants(

@@ -1,7 +1,7 @@
 """Making new formulas from old: substitution, sums, and derivatives in closed form."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -111,6 +111,14 @@ def chain_rule(tree: Tree, of_leaf: Callable[[Tree], Tree], *, piecewise: bool =
 def derivative(tree: Tree, variable: Tree, *, piecewise: bool = False) -> Tree:
     """The derivative in a name or a term, while all others are held fixed."""
     return simplified(chain_rule(tree, lambda leaf: float(leaf == variable), piecewise=piecewise))
+
+
+@lru_cache(maxsize=4096)
+def exact_slope(formula: Formula, name: str) -> Formula | None:
+    try:
+        return formula.rewritten(derivative(formula.tree, name))
+    except (NoRule, ValueError):  # it can jump, or its derivative is too long
+        return None
 
 
 def linear_factors(tree: Tree, is_constant: Callable[[Tree], bool]) -> dict[int, Tree]:

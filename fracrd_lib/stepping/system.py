@@ -16,8 +16,7 @@ from .._checks import Array, Fields
 from .._fast import payoff
 from .._fast.threads import Job, Threads, blas_threads
 from ..equations.on_grid import Equations
-from ..equations.slopes import exact_slope
-from ..formulas.calculus import filled
+from ..formulas.calculus import exact_slope, filled
 from ..formulas.formula import Formula
 from ..formulas.operations import DIVIDE, FUNCTIONS, POWER
 from ..grid import ParityLayout, Transform
@@ -284,7 +283,7 @@ def outer_term(equations: Equations, layout: ParityLayout, name: str) -> tuple |
         return None
     # The operand must have one known value far away, and suit the species' own modes at walls.
     vanishes = zip(layout.grid.bases, terms.vanishes[term.name], strict=True)
-    if term.operand.names - {*constants, *equations.species}:
+    if term.operand.names - {*constants, *equations.species} or equations.leaks:
         return None
     if any(basis.odd_at_walls == (not odd) for basis, odd in vanishes):
         return None

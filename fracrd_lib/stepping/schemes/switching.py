@@ -50,7 +50,8 @@ class Switching(Scheme):
         self._resting: Scheme | None = None
         # A wall that changes drives the shortest waves, on which ETDRK4 loses its order.
         changing, earlier = {"t", *system.equations.species}, self._methods.methods
-        driven = any(wall.formula.names & changing for wall in system.equations.walls)
+        walls = (wall for wall in system.equations.walls if wall not in system.equations.leaks)
+        driven = any(wall.formula.names & changing for wall in walls)
         self._gain = _GAIN / _AT_WALLS if driven else _GAIN
         stiff = earlier[-1]["method"] == "implicit" if earlier else driven and self._has_room()
         self._wake((Radau if stiff else ETDRK4)(system, start, plan))
