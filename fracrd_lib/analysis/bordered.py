@@ -66,15 +66,15 @@ class Bordered:
         self.failed = bool(singular)
         return lambda r: (solve(factors, pivots, (weights * r.T).T)[0].T * self.units).T
 
-    def _by_elimination(self) -> Callable[[Array], Array]:
+    def _by_elimination(self) -> Callable[..., Array]:
         """Block elimination is sound for the preconditioner, which is never singular."""
         self._soften(self.linearisation)
         layout, count = self.equations.parts.layout, len(self._rows)
         shifted = Shifted(self.linearisation, self.c)
 
-        def roughly(r: Array) -> Array:
-            folded = layout.fold(r[: self._size].reshape(self.equations.free.shape))
-            return layout.unfold(shifted.roughly(folded)).ravel()
+        def roughly(*vectors: Array) -> Array:
+            shaped = (each[: self._size].reshape(self.equations.free.shape) for each in vectors)
+            return layout.unfold(shifted.roughly(*map(layout.fold, shaped))).ravel()
 
         images = list(map(roughly, self._columns.T))
         responses = np.vstack([np.reshape(images, (count, self._size)).T, np.eye(count)])
@@ -82,9 +82,9 @@ class Bordered:
         self.units[self._size :] = units = 1 / _or_one(lengths)
         corner = units[:, None] * np.linalg.pinv(np.nan_to_num(self._rows @ responses * units))
 
-        def eliminated(r: Array) -> Array:
-            x = np.append(roughly(r), np.zeros(count))
-            return x + responses @ (corner @ (r[self._size :] - self._rows @ x))
+        def eliminated(r: Array, *start: Array) -> Array:
+            x = np.append(roughly(r, *start), np.zeros(count))
+            return x + responses @ (corner @ (r[self._size :] - self._rows @ x)) if count else x
 
         return eliminated
 
@@ -96,29 +96,32 @@ class Bordered:
         damping beyond them. As in ADI, the two factors do best with a shift between their rates.
         """
         slopes, typical = linearisation.pointwise, linearisation.typical
-        unit, damping, sigma = np.eye(len(slopes)), -slopes.diagonal().T, self.equations.parts.sigma
-        usual = np.median(np.abs(sigma), axis=1)
+        unit, damping, sigma = np.eye(len(slopes)), -slopes.diagonal().T, self.equations.ranked_sigma
+        usual = np.abs(sigma[:, sigma.shape[1] // 2])
         if uneven := (np.ptp(damping, axis=1) > _UNEVEN * usual).any():
             typical = slopes[..., np.abs(damping).sum(axis=0).argmin()]
-        waves = typical - unit * np.quantile(sigma, _WAVES, axis=1)[:, None]
+        waves = typical - unit * sigma.T[(_WAVES * (sigma.shape[1] - 1)).astype(int), None]
         varies = np.ptp(slopes, axis=2).max() > 1e-7 * np.abs(typical).max()
         growth = (np.linalg.eigvals(waves).real.max() - self.c.real) * varies
         least = 0 if self.c else 1e-6 * np.abs(sigma).max()
-        linearisation.typical = typical = typical - unit * max(0.0, 2 * growth, growth + least)
-        beyond = np.maximum(damping + typical.diagonal()[:, None], 0) * uneven
-        typical -= unit * np.minimum(usual, np.quantile(beyond, 0.75, axis=1))
+        typical, beyond = typical - unit * max(0.0, 2 * growth, growth + least), 0.0
+        if uneven:
+            beyond = np.maximum(damping + typical.diagonal()[:, None], 0)
+            typical = typical - unit * np.minimum(usual, np.quantile(beyond, 0.75, axis=1))
+        linearisation.typical = typical
         linearisation.pointwise = typical[..., None] - unit[..., None] * beyond
 
     def solve(self, r: Array, rtol: float) -> Array:
         units, size, free = self.units, self._size, self._free
+        weights = -free / units
         x = (self._roughly((r.T * free).T).T * free).T
 
         def product(scaled: Array) -> Array:
             u = (x := scaled * units)[:size].reshape(self.equations.free.shape)
-            reactions = self._jacobian(u.real) + (1j * self._jacobian(u.imag) if self.c.imag else 0)
-            top = (self.c * u - self.equations.diffusion(u) - reactions).ravel()
-            image = np.append(top - self._columns @ x[size:], self._rows @ x)
-            return free * self._roughly(free * image) / units
+            image = np.append(self._jacobian(u), -self._rows @ x)
+            if len(self._rows):
+                image[:size] += self._columns @ x[size:]
+            return self._roughly(free * image, x) * weights
 
         failed = not np.isfinite(x).all()
         if not (self.linearisation.dense or failed):

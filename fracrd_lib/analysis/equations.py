@@ -36,6 +36,7 @@ class SteadyEquations(Equations):
 
     Attributes:
         free_axes: those along which nothing holds a state in place.
+        ranked_sigma: the symbol of each species' operator, in ascending order.
         slow_damping: the rate at which each species' operator damps one of its longest waves.
     """
 
@@ -55,7 +56,7 @@ class SteadyEquations(Equations):
         self.free = np.array([self.free_nodes(name) for name in model.species])
         self.far = self.by_species(np.array([*self.far_field.values()]))
         self.parts = LinearParts(self, ParityLayout(grid))
-        sigma = np.sort(np.abs(self.parts.sigma))
+        self.ranked_sigma, sigma = np.sort(self.parts.sigma), np.sort(np.abs(self.parts.sigma))
         self.slow_damping = sigma[:, min(2 + grid.dim, sigma.shape[1] - 1)]
 
     def depends_on(self, name: str) -> bool:

@@ -19,6 +19,8 @@ from .equations import EPS, Barriers, Conserved, SteadyEquations
 _MOST_ITERATIONS, _MOST_TIME_STEPS = 60, 250
 _LEAST_DAMPING = 1 / 200
 _KRYLOV_RTOL = 1e-3  # Newton's next step mends what is left
+_ROUGH_RTOL = 0.03  # and far from the state, its own error is larger than this
+_MODEST = 0.1  # of a species' size: so short a step is good if it halves the residual
 # Each system is shifted by this share of the rate in play, so it has a solution even where the
 # states form a family for a reason that is not known.
 _SHIFT = 1e-4
@@ -145,13 +147,15 @@ class Newton:
             if (np.abs(residual) <= system.round_off).all():
                 return replace(point, converged=True)
             system.factor(_SHIFT * rate)
-            change = system.change(residual)
+            change = system.change(residual, min(max(last, _KRYLOV_RTOL), _ROUGH_RTOL))
             size, rate = change.size, _rate_along(change.u, residual, sizes)
-            slack = _KRYLOV_RTOL * np.abs(residual / sizes).max()  # the test need be no more exact
+            before = np.abs(residual / sizes).max()
             while True:
                 residual = residual_at(equations, trial := system.moved(change, damping))
+                left = np.abs(residual / sizes).max() / before
                 falls = size < 100 * ROUND_OFF and bool(np.isfinite(residual).all())
-                rtol = np.fmax(slack / np.abs(residual / sizes).max(), _KRYLOV_RTOL)
+                falls = falls or (size < _MODEST and left < 0.5)
+                rtol = np.fmax(_KRYLOV_RTOL / left, _KRYLOV_RTOL)  # the test need be no more exact
                 falls = falls or system.change(residual, rtol).size < (1 - damping / 4) * size
                 if falls and not self.barriers.crosses_pole(trial.u):
                     break

@@ -152,16 +152,18 @@ class Jacobian:
         return list(map(total, self._reactions))
 
     def __call__(self, changes: Array) -> Array:
+        if changes.dtype.kind == "c":
+            return self(changes.real) + 1j * self(changes.imag)
         return self._by_differences(changes) if self.is_incomplete else self._by_slopes(changes)
 
     def _by_slopes(self, changes: Array) -> Array:
         flat = changes.reshape(len(changes), -1, 1)
         columns = dict(zip(self.equations.species, flat, strict=True))
-        result = np.zeros_like(changes)
+        result = np.empty(flat.shape)
         with self.equations.terms.on_whole_grid() as terms:
             for row, change in zip(result, self.chain(columns, terms.linear), strict=True):
-                row.flat = 0 if change is None else change
-        return result
+                row[...] = 0 if change is None else change
+        return result.reshape(changes.shape)
 
     @cached_property
     def _sizes(self) -> Array:

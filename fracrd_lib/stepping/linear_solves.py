@@ -9,6 +9,9 @@ by mode. The last acts near each node: without terms σ̃ = 0 and it is one smal
 them σ̃ is a power of −Δ like σ, and it is a sparse matrix of finite differences. The product is
 exact where N′ is uniform, and where σ = σ̃, however large the rates are beside c.
 
+Without terms it also absorbs the operator. Its first two factors turn c + σ − J̄ into c − J̄, so an
+iteration needs no transforms for L beside their own.
+
 Vectors are folded values at the nodes, `[species, x, …]`, real or complex.
 """
 
@@ -48,6 +51,7 @@ class LinearParts:
         self.unknowns = len(equations.species) * self.grid.size
         self._source, self._target, work = np.empty((3, *self.shape))
         self._layouts = {name: equations.layout_for(name, layout) for name in equations.species}
+        self.share_modes = len({each.grid.bases for each in self._layouts.values()}) == 1
         rows = list(zip(self._layouts.values(), self._source, self._target, work, strict=True))
         self._forth, self._back = (
             [Transform(each, inverse=inverse).bind(*arrays) for each, *arrays in rows]
@@ -142,19 +146,18 @@ class Linearisation:
     def __init__(self, parts: LinearParts, jacobian: Jacobian, *, dense: bool) -> None:
         self.parts, self.jacobian, self.dense = parts, jacobian, dense
         self.sparse = parts.equations.couples_nodes and not dense
-        self.pointwise, species = jacobian.pointwise.copy(), parts.equations.species
+        self.pointwise, species = jacobian.pointwise, parts.equations.species
         # A flux gives its node a slope like N², which diffusion spreads so that it matters little.
         for wall in (wall for wall in parts.equations.walls if wall.formula.names & {*species}):
+            self.pointwise = self.pointwise.copy()
             row = self.pointwise[species.index(wall.species)].reshape(-1, *parts.grid.shape)
             layers = row.swapaxes(0, 1 + wall.axis)
             layers[wall.end] = layers[-2 if wall.end else 1]
         self.typical = self.pointwise.mean(axis=2)
 
-    def __call__(self, values: Array) -> Array:
-        layout, result = self.parts.layout, self.parts.L(values)
-        for source, target in zip(_real_parts(values), _real_parts(result), strict=True):
-            target += layout.fold(self.jacobian(layout.unfold(source)))
-        return result
+    def reactions(self, values: Array) -> Array:
+        """N′ times `values`."""
+        return self.parts.layout.fold(self.jacobian(self.parts.layout.unfold(values)))
 
     @cached_property
     def matrix(self) -> Any:
@@ -186,7 +189,8 @@ class Linearisation:
             if (wave := self.parts.layout.fold(reduce(np.multiply.outer, lines))).any():
                 wave /= np.linalg.norm(wave)
                 units = np.multiply.outer(np.eye(self.parts.shape[0]), wave)
-                found.append((wave.ravel(), np.array([np.vdot(u, self(u)) for u in units])))
+                rates = [np.vdot(u, self.parts.L(u) + self.reactions(u)) for u in units]
+                found.append((wave.ravel(), np.array(rates)))
         return found
 
     def _dense_reactions(self, size: int) -> Array:
@@ -227,35 +231,45 @@ class Shifted:
         else:
             self._local = partial(_times, _inverse(c * identity - linearisation.pointwise))
 
-    def roughly(self, r: Array) -> Array:
-        """x, by the preconditioner alone."""
-        parts, count = self._parts, len(r)
-        x = r if self._by_modes is None else parts.by_modes(partial(_times, self._by_modes), r)
-        x = parts.layout.unfold(x)
-        x = parts.layout.fold(self._local(x.reshape(count, -1)).reshape(x.shape)).reshape(count, -1)
-        for wave, rates in self._linearisation.sawteeth if self._c else ():
+    def roughly(self, r: Array, start: Array | None = None) -> Array:
+        """x, by the preconditioner alone. With a `start`, that for r + (L − c)·start."""
+        parts, linearisation, shape, count = self._parts, self._linearisation, r.shape, len(r)
+        absorbs = self._by_modes is not None and parts.share_modes and not linearisation.sparse
+        if start is not None and absorbs:
+            coupled = (linearisation.typical @ start.reshape(count, -1)).reshape(shape)
+            x = parts.by_modes(partial(_times, self._by_modes), r - coupled)
+            x += coupled - self._c * start
+        else:
+            x = r = r if start is None else r + parts.L(start) - self._c * start
+            x = r if self._by_modes is None else parts.by_modes(partial(_times, self._by_modes), r)
+        if linearisation.pointwise.shape[-1] > 1:
+            x = parts.layout.unfold(x)
+            x = parts.layout.fold(self._local(x.reshape(count, -1)).reshape(x.shape))
+        else:  # it is the same at each node, however they are folded
+            x = self._local(x.reshape(count, -1))
+        x = x.reshape(count, -1)
+        for wave, rates in linearisation.sawteeth if self._c else ():
             x += np.outer(r.reshape(count, -1) @ wave / (self._c - rates) - x @ wave, wave)
-        return x.reshape(r.shape)
+        return x.reshape(shape)
 
-    def solve(self, r: Array, scales: Array, rtol: float, atol: float) -> tuple[Array, int]:
-        """x, and the number of products that it took, which is negative if they were too few.
+    def improved(self, first: Array, scales: Array, rtol: float, atol: float) -> tuple[Array, int]:
+        """x from what `roughly` gave, and the number of products. It is negative if they failed.
 
         Each species counts in units of its one of `scales`, and `atol` is a root mean square.
         """
-        first, linearisation = self.roughly(r), self._linearisation
-        if linearisation.dense:
+        if self._linearisation.dense:
             return first, 0
-        scales, count = scales.reshape(-1, *[1] * (r.ndim - 1)), 0
+        scales, count = scales.reshape(-1, *[1] * (first.ndim - 1)), 0
 
         def product(vector: Array) -> Array:
             nonlocal count
-            x, count = vector.reshape(r.shape) * scales, count + 1
-            return (self.roughly(self._c * x - linearisation(x)) / scales).ravel()
+            x, count = vector.reshape(first.shape) * scales, count + 1
+            return (self.roughly(self._linearisation.reactions(x), x) / -scales).ravel()
 
-        vectors = min(max(KRYLOV_VECTORS, _SPARE_VALUES // r.size), 5 * KRYLOV_VECTORS)
-        limits = {"rtol": rtol, "atol": atol * math.sqrt(r.size), "restart": vectors}
+        vectors = min(max(KRYLOV_VECTORS, _SPARE_VALUES // first.size), 5 * KRYLOV_VECTORS)
+        limits = {"rtol": rtol, "atol": atol * math.sqrt(first.size), "restart": vectors}
         x, failed = gmres(product, (first / scales).ravel(), maxiter=1, **limits)
-        return (x.reshape(r.shape) * scales if count else first), -count if failed else count
+        return (x.reshape(first.shape) * scales if count else first), -count if failed else count
 
 
 def gmres(product: Solve, right: Array, **limits: float) -> Any:
@@ -291,7 +305,7 @@ def _real_parts(values: Array) -> tuple[Array, ...]:
 
 def _times(matrices: Array, vectors: Array) -> Array:
     """`[i, j, point]` times `[j, point]`."""
-    return (matrices * vectors).sum(axis=1)
+    return np.einsum("ijn,jn->in", matrices, vectors)
 
 
 def _inverse(matrices: Array) -> Array:

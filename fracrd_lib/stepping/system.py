@@ -187,12 +187,12 @@ class System:
         self.threads.run([block.to_modes(self._spare) for block in self.blocks])
         return self._spare
 
-    def rates_at_nodes(self, values: Array, t: float) -> Array:
-        """Lu + N at the nodes, for the folded deviations `values` there."""
-        modes = self.L * self.to_modes(values)
+    def reaction_at_nodes(self, values: Array, t: float) -> Array:
+        """N for the folded deviations `values`, in an array that the next call overwrites."""
+        self.values[...] = values.ravel()
         self.react(t)
-        self.finish_rates(reaction := self.values.copy())
-        return np.add(reaction, self.at_nodes(modes), dtype=float)
+        self.finish_rates(self.values)
+        return self.values.reshape(values.shape)
 
     def finish_rates(self, rates: Array) -> None:
         """Turn what `react` left, or a combination of such, into rates at the nodes."""

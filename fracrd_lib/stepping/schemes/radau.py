@@ -212,19 +212,19 @@ class Radau(Scheme):
 
     def _newton(self, y: Array, t: float, h: float, Z: Array) -> tuple[Array | None, float]:
         """The stages if they converge, and the rate at which they did."""
-        last, rate, flat, residual = math.inf, 0.0, Z.reshape(3, -1), np.empty_like(Z)
-        stalls, self._solved = 0, True
+        last, rate, residual = math.inf, 0.0, np.empty_like(Z)
+        stalls, self._solved, diffusion = 0, True, self._parts.L(y)
         for count in range(_MOST_ITERATIONS):
             for i, c in enumerate(POINTS.tolist()):
-                residual[i] = self._F(y + Z[i], t + c * h)
+                np.add(self._N(y + Z[i], t + c * h), diffusion, out=residual[i])
             if not np.isfinite(residual.sum()):
                 self._worst = "Newton's method finds no finite value", residual.sum(axis=0)
                 return None, rate
-            r = (_TO_EIGEN @ (residual.reshape(3, -1) - _D / h @ flat)).reshape(Z.shape)
+            r, W = ((_TO_EIGEN @ each.reshape(3, -1)).reshape(Z.shape) for each in (residual, Z))
             allowed = _NEWTON_SHARE * self._allowed(_largest(y + Z[2]), h)
             self._solved = True
-            pair = self._solve(1, r[1] + 1j * r[2], allowed)
-            r[0], r[1], r[2] = self._solve(0, r[0], allowed), pair.real, pair.imag
+            pair = self._solve(1, r[1] + 1j * r[2], allowed, W[1] + 1j * W[2])
+            r[0], r[1], r[2] = self._solve(0, r[0], allowed, W[0]), pair.real, pair.imag
             change = (_FROM_EIGEN @ r.reshape(3, -1)).reshape(Z.shape)
             Z += change
             if not allowed.min() > 1e-200:  # a species has just been born
@@ -242,20 +242,24 @@ class Radau(Scheme):
         self._worst = "Newton's method does not converge", (change[2].T / allowed).T
         return None, rate
 
-    def _F(self, values: Array, t: float) -> Array:
+    def _N(self, values: Array, t: float) -> Array:
         self.cost += _RATE_COST
-        return self.system.rates_at_nodes(values, t).reshape(values.shape)
+        return self.system.reaction_at_nodes(values, t)
+
+    def _F(self, values: Array, t: float) -> Array:
+        return self._N(values, t) + self._parts.L(values)
 
     def _allowed(self, sizes: Array, h: float) -> Array:
         return np.maximum(self.allowed(sizes.tolist(), h), 1e-300)
 
-    def _solve(self, which: int, r: Array, allowed: Array) -> Array:
+    def _solve(self, which: int, r: Array, allowed: Array, W: Array | None = None) -> Array:
         assert self._shifted
         shifted = self._shifted[1:][which]
+        x = shifted.roughly(r, W)
         if not self._krylov:
-            return shifted.roughly(r)
+            return x
         scales = np.maximum(allowed, 1e-6 * _largest(r) * self._shifted[0] * (allowed < 1e-200))
-        x, products = shifted.solve(r, scales, _KRYLOV_RTOL, _KRYLOV_ATOL)
+        x, products = shifted.improved(x, scales, _KRYLOV_RTOL, _KRYLOV_ATOL)
         self.cost += _PRODUCT_COST * abs(products)
         self._solved &= products >= 0
         self._products = max(self._products, abs(products))
@@ -295,7 +299,7 @@ def growing_rate(shifted: Shifted, c: float, change: Array, scales: Array, doubt
     units = scales.reshape(-1, *[1] * (change.ndim - 1))
     basis, H = [change / units / np.linalg.norm(change / units)], np.zeros((_VECTORS + 1, _VECTORS))
     for n in range(1, _VECTORS + 1):
-        x, products = shifted.solve(basis[-1] * units, scales, _RTOL, 0.0)
+        x, products = shifted.improved(shifted.roughly(basis[-1] * units), scales, _RTOL, 0.0)
         if products < 0 or not np.isfinite(w := x / units).all():
             return 0.0
         for k, known in [*enumerate(basis)] * 2:  # once would leave round-off along them
