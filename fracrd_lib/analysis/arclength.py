@@ -59,8 +59,9 @@ class Arclength:
     """
 
     def __init__(self, equations: Family, bounds: tuple[float, float], start: float) -> None:
-        self.equations, self.bounds, self.kept = lru_cache(maxsize=4)(equations), bounds, NOTHING
-        self.largest, self._range = 0 * self.equations(start).free, bounds[1] - bounds[0]
+        first, self.bounds, self.kept = equations(start), bounds, NOTHING
+        self.equations = lru_cache(maxsize=4)(lambda p: equations(p).sharing(first))
+        self.largest, self._range = 0 * first.free, bounds[1] - bounds[0]
         self._drifts = slice(self.largest.size, -1)
         # Where p may pass through 0, a start that is 0 but for round-off says nothing of its scale.
         least = 0 if bounds[0] * bounds[1] > 0 else 1e-9 * self._range

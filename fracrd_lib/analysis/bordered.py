@@ -96,7 +96,8 @@ class Bordered:
         damping beyond them. As in ADI, the two factors do best with a shift between their rates.
         """
         slopes, typical = linearisation.pointwise, linearisation.typical
-        unit, damping, sigma = np.eye(len(slopes)), -slopes.diagonal().T, self.equations.ranked_sigma
+        unit, damping = np.eye(len(slopes)), -slopes.diagonal().T
+        sigma = np.sort(self.equations.parts.sigma)
         usual = np.abs(sigma[:, sigma.shape[1] // 2])
         if uneven := (np.ptp(damping, axis=1) > _UNEVEN * usual).any():
             typical = slopes[..., np.abs(damping).sum(axis=0).argmin()]

@@ -8,7 +8,6 @@ the first by as much as that one is in doubt.
 from typing import cast
 
 import numpy as np
-import scipy
 
 from .._checks import Array
 from ..equations.slopes import Jacobian
@@ -83,8 +82,9 @@ def _from_all(inverse: Bordered) -> tuple[Array, Array, Array]:
     equations, units, random = inverse.equations, inverse.units, np.random.default_rng(0)
     A, free = inverse.linearisation.matrix, np.flatnonzero(equations.free)
     # The transforms leave an error in each entry of an operator, even in the smallest.
-    roots = (np.sqrt(np.abs(sigma.diagonal())) for sigma in equations.parts.dense_sigma)
-    doubt = 3 * EPS * (10 * np.abs(A) + scipy.linalg.block_diag(*(np.outer(k, k) for k in roots)))
+    roots = np.sqrt(np.abs(equations.parts.dense_sigma.diagonal()))
+    species = np.arange(len(A)) // equations.grid.size
+    doubt = 3 * EPS * (10 * np.abs(A) + np.outer(roots, roots) * (species == species[:, None]))
     doubt *= random.normal(size=A.shape)
     if not equations.compiles:  # the slopes of a function come from differences
         slopes = np.abs(inverse.linearisation.jacobian.pointwise)

@@ -5,7 +5,7 @@ Vectors are `[species, x, …]` on the whole grid, and measured from the far fie
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 import scipy
@@ -36,8 +36,6 @@ class SteadyEquations(Equations):
 
     Attributes:
         free_axes: those along which nothing holds a state in place.
-        ranked_sigma: the symbol of each species' operator, in ascending order.
-        slow_damping: the rate at which each species' operator damps one of its longest waves.
     """
 
     def __init__(self, model: Model, grid: Grid, *, travelling: bool = False) -> None:
@@ -55,13 +53,30 @@ class SteadyEquations(Equations):
             )
         self.free = np.array([self.free_nodes(name) for name in model.species])
         self.far = self.by_species(np.array([*self.far_field.values()]))
-        self.parts = LinearParts(self, ParityLayout(grid))
-        self.ranked_sigma, sigma = np.sort(self.parts.sigma), np.sort(np.abs(self.parts.sigma))
-        self.slow_damping = sigma[:, min(2 + grid.dim, sigma.shape[1] - 1)]
+
+    @cached_property
+    def parts(self) -> LinearParts:
+        return LinearParts(self, ParityLayout(self.grid))
+
+    @cached_property
+    def slow_damping(self) -> Array:
+        """The rate at which each species' operator damps one of its longest waves."""
+        sigma = np.sort(np.abs(self.parts.sigma))
+        return sigma[:, min(2 + self.grid.dim, sigma.shape[1] - 1)]
+
+    def sharing(self, other: "SteadyEquations") -> "SteadyEquations":
+        """These equations, with the `parts` of others on this grid if only the reactions differ."""
+        terms, parts = self.terms, other.parts
+        alike = self.walls == other.walls and terms == other.terms
+        alike = alike and terms.vanishes == other.terms.vanishes
+        fixed = alike and not any(term.argument for term in terms)
+        if fixed and np.array_equal(self.symbols(parts.layout).ravel(), parts.sigma.ravel()):
+            self.parts = parts
+        return self
 
     def depends_on(self, name: str) -> bool:
         """Whether t or an axis matters. A function with `**kwargs` gets all, so it is tried."""
-        for given in self.given.values():
+        for given in self.given.values() if name in self.inputs or not self.compiles else ():
             if getattr(given, "takes_all", False):
                 inputs = self.inputs_at(disturbed(self, self.at_rest()), 0.0)
                 others = _ANY_TIMES if name == "t" else [np.roll(inputs[name], 1)]
@@ -199,6 +214,12 @@ def conserved(equations: SteadyEquations, u: Array, *, mixed: bool = False) -> C
     """
     grid, sizes = equations.grid, equations.sizes(u)
     endless = [basis for basis in grid.bases if not basis.bounded]
+    moves = np.array([equations.model.spreads(name) and not mixed for name in equations.species])
+    leaky = any(basis.odd_at_walls or isinstance(basis, Ball) for basis in grid.bases)
+    closed = (equations.peaks(1 - equations.free).ravel() == 0) & ~(moves & leaky)
+    closed &= all(basis.decays for basis in endless) and not mixed  # a front has no total
+    if moves.all() and not closed.any():
+        return NOTHING
     lines = (np.exp(-(np.linspace(-6, 6, b.size) ** 2) * (b in endless)) for b in grid.bases)
     bump, weights = reduce(np.multiply.outer, lines), equations.weights
     places = np.indices(grid.shape).sum(axis=0) / max(grid.shape) * (not mixed)
@@ -212,12 +233,8 @@ def conserved(equations: SteadyEquations, u: Array, *, mixed: bool = False) -> C
     rates = np.nan_to_num([equations.reactions_at(v) - losses * v for v in samples], posinf=0)
     rates = np.array([each / (np.abs(each / sizes).max() or 1) for each in rates])
     rates = rates.reshape(len(samples), len(u), -1).swapaxes(1, 2)
-    moves = np.array([equations.model.spreads(name) and not mixed for name in equations.species])
     at_nodes = np.concatenate(rates)
     local = _vanishing_sums(at_nodes, np.abs(at_nodes).max(axis=0), ~moves, _CANCELLED)
-    leaky = any(basis.odd_at_walls or isinstance(basis, Ball) for basis in grid.bases)
-    closed = (equations.peaks(1 - equations.free).ravel() == 0) & ~(moves & leaky)
-    closed &= all(basis.decays for basis in endless) and not mixed  # a front has no total
     closed[pivots(local)] = False
     integrals, magnitudes = weights.ravel() @ rates, weights.ravel() @ np.abs(rates)
     zero = _CANCELLED_FAR if endless and equations.terms else _CANCELLED

@@ -50,7 +50,7 @@ def placed(name: str, values: Any, axes: Sequence[str], bases: Sequence[Basis]) 
                     f"{name} has coordinates in {axis} that are not the nodes of {basis!r}. Bring "
                     "it there first, with Solution.sample or xarray's interp, or give a function."
                 )
-            array = array.sortby(axis)
+            array = array if array.indexes[axis].is_monotonic_increasing else array.sortby(axis)
     missing = [axis for axis in axes if axis not in array.dims]
     return array.expand_dims(missing).transpose(*axes).values
 

@@ -86,10 +86,11 @@ class LinearParts:
     # Dense matrices
 
     @cached_property
-    def dense_sigma(self) -> list[Array]:
+    def dense_sigma(self) -> Array:
         whole = self.equations.symbols(ParityLayout(self.grid)).reshape(len(self.sigma), -1)
         pairs = (_dense_transforms(layout.grid.bases) for layout in self._layouts.values())
-        return [back * sigma @ forth for (forth, back), sigma in zip(pairs, whole, strict=True)]
+        blocks = (back * sigma @ forth for (forth, back), sigma in zip(pairs, whole, strict=True))
+        return scipy.linalg.block_diag(*blocks)
 
     def _dense_term(self, index: int) -> Array:
         with self.equations.terms.on_whole_grid() as terms:
@@ -164,7 +165,7 @@ class Linearisation:
         """On the whole grid: L + N′ if it is dense, and else N′ in finite differences."""
         parts, size = self.parts, self.parts.grid.size
         if self.dense:
-            return self._dense_reactions(size) - scipy.linalg.block_diag(*parts.dense_sigma)
+            return self._dense_reactions(size) - parts.dense_sigma
         unit = scipy.sparse.eye_array(size, format="csr")
         copies = (self._blocks(unit, side) for side in (-1, 1))
         one, other = (scipy.sparse.block_array(blocks, format="csr") for blocks in copies)
