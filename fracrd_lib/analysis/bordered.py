@@ -53,7 +53,7 @@ class Bordered:
         self.linearisation = Linearisation(self.equations.parts, self._jacobian, dense=dense)
         self._roughly = self._by_factors() if dense else self._by_elimination()
 
-    def _by_factors(self) -> Callable[[Array], Array]:
+    def _by_factors(self) -> Callable[..., Array]:
         top = np.hstack([self.c * np.eye(self._size) - self.linearisation.matrix, -self._columns])
         matrix = (np.vstack([top, self._rows]) + np.diag(1 - self._free)) * self.units
         # A further unknown counts by the change of the state that it stands for.

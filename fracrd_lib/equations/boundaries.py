@@ -225,12 +225,13 @@ def leaks_of(
     form: NormalForm, name: str, operator: Operator, constants: Numbers, grid: Grid
 ) -> dict[Wall, float]:
     """The β in ∂u/∂n = g − β·u at each wall whose flux holds the species, if all are like that."""
+    if type(operator) is not FractionalLaplacian or operator.s != 1:
+        return {}
     found = {}
     for wall in (w for w in form.walls if w.species == name and name in w.formula.names):
         slope = exact_slope(wall.formula, name)
         steady = wall.formula.names <= {name, *constants, *AXES}
-        ordinary = type(operator) is FractionalLaplacian and operator.s == 1
-        if not (ordinary and steady and slope and slope.names <= {*constants}):
+        if not (steady and slope and slope.names <= {*constants}):
             return {}
         found[wall] = beta = -float(slope(constants)) / operator.D
         if not 0 <= beta * np.ptp(grid.bases[wall.axis].span) <= _MOST_BIOT:

@@ -212,7 +212,8 @@ class Shifted:
 
     def __init__(self, linearisation: Linearisation, c: complex) -> None:
         self._linearisation, self._c, self._parts = linearisation, c, linearisation.parts
-        parts, self._by_modes = self._parts, None
+        parts = self._parts
+        self._by_modes: Solve | None = None
         identity = np.eye(parts.shape[0])[:, :, None]
         if linearisation.dense:
             matrix = c * np.eye(parts.unknowns) - linearisation.matrix
@@ -224,7 +225,8 @@ class Shifted:
         if excess.any():
             shift = (c + linearisation.term_rate) * identity - linearisation.typical[:, :, None]
             inverse = _inverse(shift + identity * parts.sigma)
-            self._by_modes = identity + excess[:, None] * inverse
+            factors = identity + excess[:, None] * inverse
+            self._by_modes = partial(parts.by_modes, partial(_times, factors))
         if linearisation.sparse:
             shift = c * scipy.sparse.eye_array(parts.unknowns)
             matrix = shift + parts.surrogates[1] - linearisation.matrix
@@ -235,14 +237,13 @@ class Shifted:
     def roughly(self, r: Array, start: Array | None = None) -> Array:
         """x, by the preconditioner alone. With a `start`, that for r + (L − c)·start."""
         parts, linearisation, shape, count = self._parts, self._linearisation, r.shape, len(r)
-        absorbs = self._by_modes is not None and parts.share_modes and not linearisation.sparse
-        if start is not None and absorbs:
+        if start is not None and self._by_modes and parts.share_modes and not linearisation.sparse:
             coupled = (linearisation.typical @ start.reshape(count, -1)).reshape(shape)
-            x = parts.by_modes(partial(_times, self._by_modes), r - coupled)
+            x = self._by_modes(r - coupled)
             x += coupled - self._c * start
         else:
-            x = r = r if start is None else r + parts.L(start) - self._c * start
-            x = r if self._by_modes is None else parts.by_modes(partial(_times, self._by_modes), r)
+            r = r if start is None else r + parts.L(start) - self._c * start
+            x = self._by_modes(r) if self._by_modes else r
         if linearisation.pointwise.shape[-1] > 1:
             x = parts.layout.unfold(x)
             x = parts.layout.fold(self._local(x.reshape(count, -1)).reshape(x.shape))
@@ -306,7 +307,10 @@ def _real_parts(values: Array) -> tuple[Array, ...]:
 
 def _times(matrices: Array, vectors: Array) -> Array:
     """`[i, j, point]` times `[j, point]`."""
-    return np.einsum("ijn,jn->in", matrices, vectors)
+    total = matrices[:, 0] * vectors[0]
+    for j in range(1, len(vectors)):  # for complex numbers `einsum` takes twice as long
+        total += matrices[:, j] * vectors[j]
+    return total
 
 
 def _inverse(matrices: Array) -> Array:
