@@ -21,7 +21,6 @@ from ..results.resolution import Review, read_snapshot
 from ..results.snapshots import Snapshots, statistics
 from ..stepping.state import Clock, State
 from . import netcdf
-from .netcdf import checked
 
 MOST_SNAPSHOTS = 10**6  # their names have six digits
 MANIFEST = "problem.json"
@@ -48,7 +47,7 @@ class Entry:
         with netcdf.opened(path) as file:
             self.path, self._stamp = path, _stamp(file)
             self.clock = Clock(**json.loads(self._stamp[0]))
-            self.has_past = any(name.startswith(netcdf.past_of("")) for name in file.variables)
+            self._has_past = any(name.startswith(netcdf.past_of("")) for name in file.variables)
             (self.readings,) = netcdf.readings_in(file)
             # Format 1 has no `run` and no `probe`, and only a checkpoint has a `heading`.
             self.header = {name: json.loads(file.attrs.get(name, "null")) for name in _HEADER}
@@ -64,8 +63,11 @@ class Entry:
     def field(self, species: str) -> Array:
         return self._variable(species)[0]
 
-    def past(self, species: str) -> Array:
-        return self._variable(netcdf.past_of(species))
+    def state(self, likely: Grid) -> State:
+        """All that a run needs to go on from here. `likely` is as for `grid`."""
+        fields = {name: self.field(name) for name in self.header["model"]["species"]}
+        past = {name: self._variable(netcdf.past_of(name)) for name in fields if self._has_past}
+        return State(self.grid(likely), fields, self.clock.copy(), past)
 
     def _variable(self, name: str) -> Array:
         with contextlib.suppress(FileNotFoundError), netcdf.opened(self.path) as file:
@@ -114,7 +116,7 @@ def foreign(entries: Mapping[int, Entry], manifest: Mapping[str, Any]) -> list[s
 def read_manifest(folder: Path) -> dict[str, Any]:
     """The manifest. If it is damaged, a snapshot's header stands in, and has no format_version."""
     try:
-        manifest = checked((folder / MANIFEST).read_bytes())
+        manifest = netcdf.checked((folder / MANIFEST).read_bytes())
         found = manifest["format_version"]
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         for path in folder.glob(SNAPSHOTS) if (folder / MANIFEST).exists() else ():
@@ -129,7 +131,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 def read_review(folder: Path, default: Review) -> Review | None:
     """The store's `Review`; `default` if it has none, and None if that is damaged."""
     try:
-        data = checked((folder / REVIEW).read_bytes())
+        data = netcdf.checked((folder / REVIEW).read_bytes())
         return netcdf.review_from(data["review"] if isinstance(data, dict) else data)
     except FileNotFoundError:
         return default

@@ -27,7 +27,6 @@ from ..stepping.state import Clock, State
 from . import folder as files
 from . import netcdf
 from .description import Description
-from .netcdf import with_checksum
 
 _LOCK = "lock"
 _READ_ONLY = errno.EACCES, errno.EPERM, errno.EROFS
@@ -67,7 +66,7 @@ class Store(Recorder):
             warn(f"{folder / files.MANIFEST} is damaged, and is made again from the snapshots.")
             kept = {key: self._manifest[key] for key in ("run", "versions")}
             self._manifest = problem.manifest(start) | kept
-            write_bytes(folder / files.MANIFEST, with_checksum(self._manifest))
+            write_bytes(folder / files.MANIFEST, netcdf.with_checksum(self._manifest))
         self._entries = files.leading(entries)[: len(problem.times)]
         self.count = len(self._entries)
         self.reused = max(0, self.count - 1)
@@ -86,10 +85,10 @@ class Store(Recorder):
         for path in self._folder / files.CHECKPOINT, files.past_path(self._folder, self.count - 1):
             with files.skipping_damage(path, "The run goes on from an earlier state."):
                 if path.exists() and self._can_go_on_from(entry := files.Entry(path)):
-                    return self._state(entry)
+                    return entry.state(self._grid)
         if self._problem.model.has_memory:  # without its past, only the start will do
             self._entries, self.count, self.reused = self._entries[:1], 1, 0
-        return self._state(self._entries[-1])
+        return self._entries[-1].state(self._grid)
 
     def _can_go_on_from(self, entry: files.Entry) -> bool:
         problem, ours = self._problem, not files.foreign({0: entry}, self._manifest)
@@ -98,11 +97,6 @@ class Store(Recorder):
         # A checkpoint serves only if it was on its way to the snapshot that is wanted next.
         on_course = entry.heading == [self.count, problem.times[self.count]]
         return ours and on_course and problem.fits(entry) and problem.stops_alike(entry)
-
-    def _state(self, entry: files.Entry) -> State:
-        fields = {name: entry.field(name) for name in self._problem.model.species}
-        past = {name: entry.past(name) for name in fields if entry.has_past}
-        return State(entry.grid(self._grid), fields, entry.clock.copy(), past)
 
     def _write(self, path: Path, state: State, **extra: Any) -> None:
         problem, clock = self._problem, state.clock
@@ -115,7 +109,7 @@ class Store(Recorder):
 
     def add(self, state: State) -> None:
         if not self._entries:
-            write_bytes(self._folder / files.MANIFEST, with_checksum(self._manifest))
+            write_bytes(self._folder / files.MANIFEST, netcdf.with_checksum(self._manifest))
         self._grid = state.grid
         past = files.past_path(self._folder, self.count)
         if state.past and self._entries:  # first, so that no snapshot is ever without it
@@ -138,7 +132,7 @@ class Store(Recorder):
             return
         if json.dumps(files.read_review(self._folder, Review())) != json.dumps(review):
             with suppress(OSError) if self.reused == self.count - 1 > 0 else nullcontext():
-                write_bytes(self._folder / files.REVIEW, with_checksum({"review": review}))
+                write_bytes(self._folder / files.REVIEW, netcdf.with_checksum({"review": review}))
 
     def checkpoint_due(self) -> bool:
         return time.monotonic() - self._written >= self._interval
