@@ -1,6 +1,5 @@
 """Shift-Tab: a signature of a few lines, so that the prose below it is in sight."""
 
-import functools
 import inspect
 import re
 import textwrap
@@ -14,7 +13,6 @@ _WIDTH = 80  # of JupyterLab's tooltip
 def install(shell: Any) -> None:
     describe = shell.inspector.info
 
-    @functools.wraps(describe)
     def info(item: Any, *arguments: Any, **keywords: Any) -> Any:
         found = describe(item, *arguments, **keywords)
         if inspect.isroutine(item) or inspect.isclass(item):
