@@ -9,7 +9,6 @@ import numpy as np
 
 from .._checks import Array
 from ..diagnostics import linear_theory as theory
-from ..diagnostics.linear_theory import GrowthForecast
 from ..equations.on_grid import Equations
 from ..equations.terms import DERIVATIVES
 from ..grid import AXES
@@ -69,7 +68,7 @@ class FirstGrid:
         equations, start = problem.equations.on(self.grid), float(problem.times[0])
         raw = initial_fields(problem.model, self.grid, problem.initial, start)
         self.growth_rate = theory.edge_growth_rate(equations, raw, start)
-        self.forecast = GrowthForecast(equations, raw, intervals, found.forced_until())
+        self.forecast = theory.GrowthForecast(equations, raw, intervals, found.forced_until())
         far_away = self.forecast.far_away(start, self.growth_rate)
         places = [found.places(axis) for axis in range(problem.grid.dim)]
         anywhere = max(far_away, float(self.forecast.anywhere(places)[-1]))
