@@ -43,6 +43,7 @@ SHARES = {
     long_range.trap: 3,
     long_range.carried: 4,
     maps.maps: 0,  # only by --family, so that each seed of the mixture keeps its problem
+    walls.cooling: 0,
 }
 FAMILIES = {"whole_space" if f is whole_space.draw else f.__name__: f for f in SHARES}
 
@@ -63,7 +64,7 @@ def draw(seed, family=None):
         return whole_space.draw(seed)
     case = FAMILIES[family](rng)
     if (
-        family in ("manufactured", "standing_waves", "fast_reaction", "carried")
+        family in ("manufactured", "standing_waves", "cooling", "fast_reaction", "carried")
         and rng.uniform() < 0.4
     ):
         case.watch_a_point(rng)

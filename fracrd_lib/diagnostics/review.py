@@ -150,11 +150,11 @@ def _unseen_sources(
             reaction = sources.reaction_profile(equations, role, t, deviations)
             if any(look(reaction)):
                 # Its parts may cancel, and leave only the errors of interpolating the state.
-                # So judge a(x)·g(u) alone, without g(u) and a(x).
-                whole = np.abs(reaction.finite_at(grid.nodes)).max()
+                # So judge a(x)·g(u) alone, without g(u) and a(x), and above their round-off.
                 response = partial(sources.response_profile, equations, role, t, deviations)
+                whole, part = (abs(k.finite_at(grid.nodes)).max() for k in (reaction, response()))
                 coefficient = response().less(response(frozen=True))
-                yield from look(_without_poles(coefficient, equations), whole=whole)
+                yield from look(_without_poles(coefficient, equations), whole=whole + 1e-6 * part)
 
 
 def _without_poles(profile: Profile, equations: Equations) -> Profile:

@@ -180,6 +180,72 @@ def standing_waves(rng):
     return case
 
 
+def cooling(rng):
+    """Ordinary diffusion through walls that are held, closed or Robin's, towards a steady state.
+
+    A mode of those walls decays beside it, with or without a reaction that a source makes up for.
+    """
+    shape = pick(rng, "interval", "interval", "round", "square")
+    case = Case.drawn(rng, 1.0, **{"shift": 0.0} if shape == "round" else {})
+    units, n, N = case.units, int(rng.integers(1, 3)), case.nodes(rng, 24)
+    alpha = uniform(rng, 0.4, 0.9) if rng.uniform() < 0.1 else 1
+    level, twin = pick(rng, 0, uniform(rng, -1, 1)), log_uniform(rng, 1e-3, 3e3)
+    slope = 0 if shape == "round" else pick(rng, 0, uniform(rng, -1, 1))
+    steady, factors, k2, biots = f"({level} + {slope}*X)", [], 0, {}
+    if shape == "round":
+        dim = pick(rng, 1, 3)
+        biots["x+"] = twin
+        # cos kr is the mode of a slab, and sin(kr)/r that of a sphere.
+        k = robin_mode(*((0, twin) if dim == 1 else (math.inf, twin - 1)), n)[0]
+        factors, k2 = [f"cos({k!r}*X)" if dim == 1 else f"sin({k!r}*X)/({k!r}*X + 1e-300)"], k**2
+        grid = fr.Grid(fr.RadialInterval(N, dim, units.length))
+    else:
+        for axis in "XY"[: 1 + (shape == "square")]:
+            ends = [pick(rng, 0, math.inf, twin, twin, log_uniform(rng, 0.01, 100)) for _ in "-+"]
+            k, phase = robin_mode(*ends, n)
+            biots |= {axis.lower() + end: biot for end, biot in zip("-+", ends, strict=True)}
+            factors.append(f"cos({k!r}*{axis} - {phase!r})")
+            k2 += k**2
+        grid = fr.Grid(interval(units, N), dim=len(factors))
+    mode, walls = "*".join(factors), {}
+    for side, biot in biots.items():
+        inflow = f"{side[1]}{slope * (side[0] == 'x')} + {biot}*({steady} - U)"
+        flux = {
+            "flux": units.text(f"{units.amount * units.length / units.time**alpha!r}*({inflow})")
+        }
+        walls[side] = {"value": units.value(steady)} if biot == math.inf else flux
+    f = pick(rng, *REACTIONS) if alpha == 1 and rng.uniform() < 0.5 else None
+    rate = k2 * (pick(rng, 1, uniform(rng, -0.3, 0.9)) if f else 1)
+    wave, reaction = f"exp({-rate!r}*T)*{mode}", {}
+    u = f"({steady} + {wave})"
+    if f:
+        source = f"{k2 - rate!r}*{wave} - ({f.replace('@', u)})"
+        reaction = {"u": units.rate(f"{f.replace('@', 'U')} + {source}")}
+
+    def truth(t, x, y=0):
+        decay = mittag_leffler(alpha, -k2 * t**alpha) if alpha < 1 and t else np.exp(-rate * t)
+        return evaluated(steady, X=x) + decay * evaluated(mode, X=x + 1e-30, Y=y)
+
+    case.times = [0.0, min(log_uniform(rng, 0.1, 5) / k2, 3) ** (1 / alpha)]
+    operator = {"u": units.laplacian(1, alpha)}
+    case.model = units.model(operator, reaction, walls={"u": walls}, time_order=alpha)
+    case.grid, case.initial, case.truth = grid, {"u": units.value(u)}, truth
+    case.points, case.least_size = [ACROSS] * grid.dim, 0.1
+    case.kinds += [shape, "cooling", *(f"{side} {biot:g}" for side, biot in biots.items())]
+    case.kinds += ["memory"] * (alpha < 1) + ["reaction"] * bool(f)
+    return case
+
+
+def robin_mode(left, right, n):
+    """k and φ of the nth mode cos(kx − φ) on [0, 1], for walls with these Biot numbers."""
+
+    def turn(k):
+        return k - math.atan2(left, k) - math.atan2(right, k) - (n - bool(left or right)) * math.pi
+
+    k = optimize.brentq(turn, 1e-6, (n + 1) * math.pi, xtol=1e-15)
+    return k, math.atan2(left, k)
+
+
 def bessel_zero(order, n):
     z = np.linspace(0.1, 20, 400)
     k = np.flatnonzero(np.diff(np.sign(special.jv(order, z))))[n - 1]
