@@ -14,7 +14,7 @@ where it would multiply the round-off by 1e20 or more, it grows only like the di
 
 import contextlib
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -35,6 +35,7 @@ from .walls import Wall
 
 FAR_FIELD = "the far field of {}"  # the name of an input
 _MOST_BIOT = 1e3  # β times the length; the source of a stiffer wall would magnify the round-off
+Leaks = Mapping[Wall, float]  # the β of each wall at which ∂u/∂n = g − β·u
 _AS_ONE = LinearMap(lambda _: np.positive, "")
 
 
@@ -119,17 +120,13 @@ def on_wall(grid: Grid, axis: int, end: int) -> Tree:
 
 @lru_cache(maxsize=8)  # each keeps its grid alive
 def bounded(
-    form: NormalForm,
-    key: tuple,
-    grid: Grid,
-    diffusing: frozenset[str],
-    sources: frozenset[Any],
-    leaking: frozenset[Wall],
+    form: NormalForm, key: tuple, grid: Grid, in_modes: frozenset[Any], sources: frozenset[Any]
 ) -> Bounded:
     """`rates_of(form, *key)` on `grid`.
 
     `sources` are the walls that move a species from its far field, or in a `Ball` the species that
-    have a source; and the `Drift` of each steep trap. The modes hold the slopes of `leaking` walls.
+    have a source; and the `Drift` of each steep trap. `in_modes` are the species that diffuse, and
+    the walls whose slope their modes hold.
     """
     rates = rates_of(form, *key)
     trees, values = dict(rates.trees), dict[Any, Tree]()
@@ -142,19 +139,19 @@ def bounded(
             source = replaced(trees[name], at_rest)
             trees[name] = filled("a + b", trees[name], (correction, (source,)))
     else:
-        trees = _with_closed_walls(form, trees, grid, diffusing)
-    for wall in (wall for wall in form.walls if wall in sources or wall not in leaking):
+        trees = _with_closed_walls(form, trees, grid, in_modes)
+    for wall in (wall for wall in form.walls if wall in sources or wall not in in_modes):
         name, on = wall.species, on_wall(grid, wall.axis, wall.end)
         basis: Any = grid.bases[wall.axis]
         there = wall.tree_at(basis.span[wall.end])
         if wall.kind == "flux":
-            there = replaced(there, {name: FAR_FIELD.format(name)}) if wall in leaking else there
+            there = replaced(there, {name: FAR_FIELD.format(name)}) if wall in in_modes else there
             source = filled("a*(b/c)", there, on, basis.wall_width)
             trees[name] = filled("a + b", trees[name], source)
             continue
         values[name] = filled("a + b*c", values.get(name, 0.0), on, there)
         if wall in sources:
-            lift = LinearMap(partial(_lift, grid_with_walls(grid, form, name), wall), "")
+            lift = LinearMap(partial(_lift, grid_with_walls(grid, form, name, {}), wall), "")
             excess = filled("a - b", there, FAR_FIELD.format(name))
             trees[name] = filled("a + b", trees[name], (lift, (excess,)))
     for name in values:
@@ -208,9 +205,7 @@ def _with_closed_walls(
     return {name: closed(name, tree) for name, tree in trees.items()}
 
 
-def grid_with_walls(
-    grid: Grid, form: NormalForm, name: str, leaks: Mapping[Wall, float] = {}
-) -> Grid:
+def grid_with_walls(grid: Grid, form: NormalForm, name: str, leaks: Leaks) -> Grid:
     """`grid`, with the modes of that species."""
     bases: list[Any] = list(grid.bases)
     own = {(wall.axis, wall.end): beta for wall, beta in leaks.items() if wall.species == name}
@@ -221,22 +216,18 @@ def grid_with_walls(
     return Grid(*bases)
 
 
-def leaks_of(
-    form: NormalForm, name: str, operator: Operator, constants: Numbers, grid: Grid
-) -> dict[Wall, float]:
-    """The β in ∂u/∂n = g − β·u at each wall whose flux holds the species, if all are like that."""
-    if type(operator) is not FractionalLaplacian or operator.s != 1:
-        return {}
+def leaks_of(walls: Sequence[Wall], operators: Mapping, constants: Numbers, grid: Grid) -> Leaks:
+    """The walls whose flux holds their own species; or none, unless the modes can take them all."""
     found = {}
-    for wall in (w for w in form.walls if w.species == name and name in w.formula.names):
-        slope = exact_slope(wall.formula, name)
-        steady = wall.formula.names <= {name, *constants, *AXES}
-        if not (steady and slope and slope.names <= {*constants}):
+    for wall in (wall for wall in walls if wall.species in wall.formula.names):
+        operator, slope = operators.get(wall.species), exact_slope(wall.formula, wall.species)
+        steady = wall.formula.names <= {wall.species, *constants, *AXES}
+        linear = steady and slope and slope.names <= {*constants}
+        if not (linear and type(operator) is FractionalLaplacian and operator.s == 1):
             return {}
-        found[wall] = beta = -float(slope(constants)) / operator.D
-        if not 0 <= beta * np.ptp(grid.bases[wall.axis].span) <= _MOST_BIOT:
-            return {}
-    return found
+        found[wall] = -float(slope(constants)) / operator.D
+    biots = (beta * np.ptp(grid.bases[wall.axis].span) for wall, beta in found.items())
+    return found if all(0 <= biot <= _MOST_BIOT for biot in biots) else {}
 
 
 def _lift(held: Grid, wall: Wall, operators: Mapping[str, Operator]) -> Callable[[Array], Array]:

@@ -11,11 +11,10 @@ from .._checks import Array, Fields
 from ..bases import Ball
 from ..formulas.formula import Formula, NamedCall
 from ..grid import AXES, Grid, ParityLayout, multiplied
-from .boundaries import FAR_FIELD, Bounded, bounded, grid_with_walls, leaks_of, steep_traps
+from .boundaries import FAR_FIELD, Bounded, Leaks, bounded, grid_with_walls, leaks_of, steep_traps
 from .model import Model
 from .normal_form import OFFSET, REACTION, SPEED, damping_terms, rates_of
 from .terms_on_grid import TermsOnGrid
-from .walls import Wall
 
 
 @dataclass(eq=False, repr=False)
@@ -109,7 +108,7 @@ class Equations:
         if isinstance(self.grid.bases[0], Ball):
             rates = self.local_rates(self.at_rest(), self.grid.coords, np.float64(0))
             sources = [k for k in self.operators if "t" in self.inputs or np.any(rates[k])]
-        facts = frozenset(self.operators), frozenset([*sources, *self.traps]), frozenset(self.leaks)
+        facts = frozenset([*self.operators, *self.leaks]), frozenset([*sources, *self.traps])
         return bounded(self.model.form, self._key, self.grid, *facts)
 
     @cached_property
@@ -209,11 +208,9 @@ class Equations:
     # Walls
 
     @cached_property
-    def leaks(self) -> dict[Wall, float]:
-        """The walls whose flux is linear and has joined the operator, each with its β."""
-        form, operators = self.model.form, self.operators.items()
-        found = (leaks_of(form, *each, self.constants, self.grid) for each in operators)
-        return {wall: beta for each in found for wall, beta in each.items()}
+    def leaks(self) -> Leaks:
+        """The walls whose flux is linear, and has joined the operator."""
+        return leaks_of(self.walls, self.operators, self.constants, self.grid)
 
     @cached_property
     def _walled_grids(self) -> dict[str, Grid]:
