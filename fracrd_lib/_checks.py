@@ -131,15 +131,16 @@ def among(name: object, known: Collection[str], problem: str) -> None:
         raise ValueError(f"{problem} {name!r:.60}. {suggestion(name, known)}")
 
 
-def ignoring_underflow(function: Function) -> Function:
-    """Run `function` with underflow ignored, whatever `np.seterr` was given.
+def ignoring_float_errors(function: Function, **modes: Any) -> Function:
+    """Run a public `function` with NumPy's floating-point errors ignored, apart from these `modes`.
 
-    Tails underflow all the time, and that is no error.
+    Tails underflow all the time, and a trial step may overflow. What is not finite is looked for,
+    and reported with its cause. So the code below such a function needs no `np.errstate`.
     """
 
     @functools.wraps(function)
     def quietly(*arguments: Any, **keywords: Any) -> Any:
-        with np.errstate(under="ignore"):
+        with np.errstate(all="ignore", **modes):
             return function(*arguments, **keywords)
 
     return cast(Function, quietly)

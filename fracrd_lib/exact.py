@@ -7,12 +7,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, ignoring_underflow
+from ._checks import Array, ignoring_float_errors
 
 _ASYMPTOTIC_FROM = 100.0  # r² beyond which 30 terms of the series reach round-off
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def laplacian_of_gaussian(s: float, r2: ArrayLike, dim: int) -> Array:
     """(−Δ)^s exp(−r²) in `dim` dimensions, at squared distances `r2`.
 
@@ -32,7 +32,7 @@ def laplacian_of_gaussian(s: float, r2: ArrayLike, dim: int) -> Array:
     return 4**s * math.gamma(a) * np.where(r2 < far, near, rgamma(-s) * far**-a * series)
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def poisson_kernel(t: float, r2: ArrayLike, dim: int) -> Array:
     """(1+t)/((1+t)² + r²)^((dim+1)/2), which solves u_t = −(−Δ)^½ u.
 

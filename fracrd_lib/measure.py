@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
-from ._checks import Array, among, ignoring_underflow, positive
+from ._checks import Array, among, ignoring_float_errors, positive
 from ._warnings import warn
 from .equations.balance import inflow, operator_energy
 from .equations.on_grid import Equations
@@ -40,7 +40,7 @@ def _ray(solution: Snapshots, species: str, axis: str) -> tuple[Any, Array]:
     return basis, lines.reshape(len(lines), -1) - solution.model.far_field[species]
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def front_position(
     solution: Snapshots, level: float = 0.5, species: str = "u", axis: str = "x"
 ) -> Array:
@@ -72,7 +72,7 @@ def front_position(
     return positions
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def tail_slope(
     solution: Snapshots, start: float, stop: float, species: str = "u", axis: str = "x"
 ) -> Array:
@@ -105,7 +105,7 @@ def power_law(x: ArrayLike, y: ArrayLike) -> float:
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def mass(solution: Snapshots, species: str = "u") -> Array:
     """The integral of the deviation from the far field.
 
@@ -145,7 +145,7 @@ def _integral(grid: Grid, density: Array, name: str) -> float:
     return grid.integrate(density)
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def energy(solution: Snapshots, potential: Callable[[Array], Array], species: str = "u") -> Array:
     """∫ ½·u·(operator)u + potential(u), which falls in time if the reaction is −potential′.
 
@@ -168,7 +168,7 @@ def energy(solution: Snapshots, potential: Callable[[Array], Array], species: st
     return np.array([total(u.values.astype(float), u.t.item()) for u in solution[species]])
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def wall_flux(solution: Snapshots, side: str, species: str | None = None) -> Array:
     """All that flows in through a wall in unit time, by diffusion and by drift, at each snapshot.
 
@@ -270,7 +270,7 @@ def spot_share(field: DataArray, level: float) -> float:
     return float(areas[areas <= 2 * np.pi * radii**2].sum() / areas.sum())
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def wavelength(field: DataArray) -> float:
     """The length of the strongest waves in `field`, whatever their direction; NaN if it is flat.
 

@@ -78,8 +78,7 @@ def panels(
         if slow.any():
             slow[slow] = _stays_rough(lines, low[slow], high[slow], errors[slow], floor)
         # The fourth Chebyshev coefficient is f⁗·(width/2)⁴/192.
-        with np.errstate(all="ignore"):
-            lengths = (high - low) / 2 * (size / (192 * terms[:, 4])) ** 0.25
+        lengths = (high - low) / 2 * (size / (192 * terms[:, 4])) ** 0.25
         lengths[~(terms[:, 4] > 3 * noise)] = np.inf
         side = far_values[:, (low > 0).astype(int), None]
         heights = np.abs(values - side).max(axis=(0, 2))

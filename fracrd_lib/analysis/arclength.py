@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, real_array
 from .equations import NOTHING, SteadyEquations, conserved
 from .newton import Iterate, NewtonSystem, residual_at
 
@@ -25,10 +25,13 @@ _OWN_SIZES = 8  # the parameter's unit is at most so many times itself, so decad
 Family = Callable[[float], SteadyEquations]
 
 
-def check_family(family: Callable) -> str:
-    """The name of its argument."""
+def checked_family(family: Callable, bounds: object) -> tuple[str, tuple[float, float]]:
+    """The name of its argument, and the lowest and the highest value of that."""
+    limits = real_array("bounds", bounds)
+    if limits.shape != (2,) or not limits[0] < limits[1]:
+        raise ValueError(f"bounds must be (low, high), not {bounds}")
     try:
-        return next(iter(inspect.signature(family).bind(0).arguments))
+        return next(iter(inspect.signature(family).bind(0).arguments)), tuple(limits.tolist())
     except TypeError:
         raise TypeError(
             "family must be a function of p alone, as in lambda p: model(p, 1)"
@@ -59,9 +62,8 @@ class Arclength:
     """
 
     def __init__(self, equations: Family, bounds: tuple[float, float], start: float) -> None:
-        first, self.bounds, self.kept = equations(start), bounds, NOTHING
-        self.equations = lru_cache(maxsize=4)(lambda p: equations(p).sharing(first))
-        self.largest, self._range = 0 * first.free, bounds[1] - bounds[0]
+        self.equations, self.bounds, self.kept = lru_cache(maxsize=4)(equations), bounds, NOTHING
+        self.largest, self._range = 0 * self.equations(start).free, bounds[1] - bounds[0]
         self._drifts = slice(self.largest.size, -1)
         # Where p may pass through 0, a start that is 0 but for round-off says nothing of its scale.
         least = 0 if bounds[0] * bounds[1] > 0 else 1e-9 * self._range

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Array, among, ignoring_underflow
+from .._checks import Array, among, ignoring_float_errors
 from .._files import user_path
 from ..equations.model import Model
 from ..grid import Grid
@@ -166,7 +166,7 @@ class Branch:
         }
         return cls(states, columns, about["ends"])
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def plot(
         self, measure: str | Callable[[SteadyState], float] | None = None, *, ax: Any = None
     ) -> "Figure":

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, ignoring_underflow, real_array
+from .._checks import Array, ignoring_float_errors, real_array
 from ..equations.model import Model
-from .arclength import Arclength, check_family
+from .arclength import Arclength, checked_family
 from .equations import SteadyEquations, conserved
 from .follower import FAR_FIELD, LONGEST_STEP, Follower, Rates
 from .fronts import invasion
@@ -64,6 +64,7 @@ class Dispersion:
         values, errors = eigenvalues(self._waves.matrices(k)[0])
         return values.real, errors, values
 
+    @ignoring_float_errors
     def growth(self, k: ArrayLike, *across: ArrayLike) -> Array:
         """Each wave's λ by falling real part, along a last axis. They are complex if one is.
 
@@ -79,12 +80,12 @@ class Dispersion:
             raise ValueError(f"growth takes k, or its {self._waves.dim} components")
         parts = np.broadcast_arrays(*(real_array("k", each) for each in (k, *across)))
         vectors = np.reshape(parts, (len(parts), -1)) if across else np.outer(self.direction, parts)
-        with np.errstate(all="ignore"):
-            values = np.sort(self._real_parts(vectors)[2])[:, ::-1]
+        values = np.sort(self._real_parts(vectors)[2])[:, ::-1]
         values = values.reshape(*parts[0].shape, len(self.state))
         return values if values.imag.any() else values.real
 
     @cached_property
+    @ignoring_float_errors
     def speed(self) -> float:
         """That at which a small seed invades along x: 0 if it dies, and infinite for heavy tails.
 
@@ -95,8 +96,7 @@ class Dispersion:
             >>> [round(fr.dispersion(fr.models.fisher(s=s, r=1, D=1)).speed, 8) for s in (1, 0.9)]
             [2.0, inf]
         """
-        with np.errstate(all="ignore"):
-            return invasion(self._waves).speed
+        return invasion(self._waves).speed
 
     def __reduce__(self) -> tuple[object, ...]:
         return partial(dispersion, dim=self._waves.dim), (self._waves.equations.model, self.state)
@@ -121,7 +121,7 @@ class Dispersion:
         return styled_figure(lambda plt: plot_dispersion(plt, self, LADDER))
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def dispersion(
     model: Model, guess: Mapping[str, float] | None = None, *, dim: int = 1
 ) -> Dispersion:
@@ -145,8 +145,7 @@ def dispersion(
         >>> round(found.state["v"], 9), found.stable, round(found.wavenumber, 3)
         (1.5, False, 1.047)
     """
-    with np.errstate(all="ignore"):
-        return Dispersion(equations := uniform_equations(model, dim), _state_near(equations, guess))
+    return Dispersion(equations := uniform_equations(model, dim), _state_near(equations, guess))
 
 
 @dataclass(frozen=True)
@@ -175,7 +174,7 @@ class Onset:
     frequency: float
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def onset(
     family: Callable[[float], Model],
     bounds: tuple[float, float],
@@ -203,22 +202,17 @@ def onset(
         >>> found.kind, round(found.parameter, 8)  # (1 + 3/√10)²
         ('turing', 3.7973666)
     """
-    check_family(family)
-    limits = real_array("bounds", bounds)
-    if limits.shape != (2,) or not limits[0] < limits[1]:
-        raise ValueError(f"bounds must be (low, high), not {bounds}")
-    low, high = limits.tolist()
+    _, (low, high) = checked_family(family, bounds)
 
     def rates(equations: SteadyEquations, point: Iterate) -> Rates:
         kept = conserved(equations, point.u, mixed=True) if path.kept.count else path.kept
         return {FAR_FIELD: [fastest(Waves(equations.jacobian(point.u, 0.0), kept=kept))]}
 
-    with np.errstate(all="ignore"):
-        path = Arclength(lambda p: uniform_equations(family(p), dim), (low, high), low)
-        follower, u = Follower(path, rates, LONGEST_STEP), _state_near(path.equations(low), guess)
-        path.keep_what_is_conserved(x := path.vector(u, 0, low), mixed=True)
-        first = follower.first(x)
-        special = next((station for station in follower.follow(first) if station.kind), None)
+    path = Arclength(lambda p: uniform_equations(family(p), dim), (low, high), low)
+    follower, u = Follower(path, rates, LONGEST_STEP), _state_near(path.equations(low), guess)
+    path.keep_what_is_conserved(x := path.vector(u, 0, low), mixed=True)
+    first = follower.first(x)
+    special = next((station for station in follower.follow(first) if station.kind), None)
     wave, p = (special.crosses, special.point.parameter) if special else (None, follower.end[1])
     if not (wave and wave.rate):
         state = "unstable" if first.unstable(FAR_FIELD) else "stable"

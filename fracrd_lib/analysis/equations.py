@@ -5,7 +5,7 @@ Vectors are `[species, x, …]` on the whole grid, and measured from the far fie
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 import scipy
@@ -36,6 +36,7 @@ class SteadyEquations(Equations):
 
     Attributes:
         free_axes: those along which nothing holds a state in place.
+        slow_damping: the rate at which each species' operator damps one of its longest waves.
     """
 
     def __init__(self, model: Model, grid: Grid, *, travelling: bool = False) -> None:
@@ -53,26 +54,9 @@ class SteadyEquations(Equations):
             )
         self.free = np.array([self.free_nodes(name) for name in model.species])
         self.far = self.by_species(np.array([*self.far_field.values()]))
-
-    @cached_property
-    def parts(self) -> LinearParts:
-        return LinearParts(self, ParityLayout(self.grid))
-
-    @cached_property
-    def slow_damping(self) -> Array:
-        """The rate at which each species' operator damps one of its longest waves."""
+        self.parts = LinearParts(self, ParityLayout(grid))
         sigma = np.sort(np.abs(self.parts.sigma))
-        return sigma[:, min(2 + self.grid.dim, sigma.shape[1] - 1)]
-
-    def sharing(self, other: "SteadyEquations") -> "SteadyEquations":
-        """These equations, with the `parts` of others on this grid if only the reactions differ."""
-        terms, parts = self.terms, other.parts
-        alike = self.walls == other.walls and terms == other.terms
-        alike = alike and terms.vanishes == other.terms.vanishes
-        fixed = alike and not any(term.argument for term in terms)
-        if fixed and np.array_equal(self.symbols(parts.layout).ravel(), parts.sigma.ravel()):
-            self.parts = parts
-        return self
+        self.slow_damping = sigma[:, min(2 + grid.dim, sigma.shape[1] - 1)]
 
     def depends_on(self, name: str) -> bool:
         """Whether t or an axis matters. A function with `**kwargs` gets all, so it is tried."""

@@ -85,7 +85,7 @@ class Fit:
         return styled_figure(lambda plt: plot_fit(plt, self.table, self.solution))
 
 
-@_checks.ignoring_underflow
+@_checks.ignoring_float_errors
 def fit(
     family: Callable[..., Model],
     grid: Grid | AutoGrid | Callable[..., Grid | AutoGrid],

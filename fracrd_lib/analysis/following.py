@@ -14,7 +14,7 @@ from ..grid.indicators import COARSE_LIMIT
 from ..progress import counter
 from ..results.resolution import ResolutionWarning
 from ..solver.solution import Solution
-from .arclength import Arclength, Point, check_family
+from .arclength import Arclength, Point, checked_family
 from .branch import COLUMNS, Branch
 from .equations import SteadyEquations
 from .follower import FAR_FIELD, LONGEST_STEP, End, Follower, Rates, Station
@@ -31,7 +31,7 @@ _HEIGHTS = 2.0 ** np.arange(100, -100, -1)  # at which to try a mode, so that an
 Stop = tuple[Station, SteadyState]
 
 
-@_checks.ignoring_underflow
+@_checks.ignoring_float_errors
 def continuation(
     family: Callable[[float], Model],
     state: Solution,
@@ -76,13 +76,10 @@ def continuation(
         [('fold', 0.0)]
     """
     state, start = getattr(state, "state", state), _checks.real("start", start)
-    name = check_family(family)
+    name, limits = checked_family(family, bounds)
     _checks.instance(state, Solution, "state must come from steady_state")
-    limits = _checks.real_array("bounds", bounds)
-    if limits.shape != (2,) or not (limits[0] <= start <= limits[1] and np.ptp(limits)):
-        raise ValueError(
-            f"bounds must be (low, high), with start = {start:g} between, not {bounds}"
-        )
+    if not limits[0] <= start <= limits[1]:
+        raise ValueError(f"bounds must be on either side of start = {start:g}, not {bounds}")
     asked = np.ravel(list(angular) if np.iterable(angular) else angular)
     degrees = [_checks.integer("angular", m, least=0) for m in asked]
     for degree in filter(None, degrees):
@@ -97,7 +94,7 @@ def continuation(
         edge, *_ = (modes.edge for modes in found.values())
         return {k: each.leading(surely=True)[1:] for k, each in found.items()} | {FAR_FIELD: [edge]}
 
-    path = Arclength(equations, tuple(limits.tolist()), start)
+    path = Arclength(equations, limits, start)
     if path.equations(start).species != state.model.species:
         raise ValueError(f"family(p) must have the state's species {state.model.species}")
     follower = Follower(path, rates, _checks.positive("max_step", max_step))
@@ -113,11 +110,7 @@ def continuation(
         branch, last = _branch(stops, ends, name), stops[-1][0].point.parameter
         return branch, f"at {branch.parameter_name} = {last:.6g}, after {len(branch)} states"
 
-    with (
-        interrupts.keeping(so_far),
-        np.errstate(all="ignore"),
-        counter(progress, "following the branch", "points") as count,
-    ):
+    with interrupts.keeping(so_far), counter(progress, "following the branch", "points") as count:
         firsts = _first_stations(follower, path, state, start)
         stops.append(stop_at(firsts[0]))
         for way, first in enumerate(firsts):

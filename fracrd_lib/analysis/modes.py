@@ -19,6 +19,7 @@ from ..equations.normal_form import REACTION
 from ..grid import Grid, ParityLayout
 from ..integration.initial import Initial
 from ..solver.solution import Solution
+from ..stepping.linear_solves import LinearParts
 from .eigenvalues import rightmost
 from .equations import NOTHING, Conserved, SteadyEquations, conserved
 from .newton import Iterate, Newton
@@ -98,8 +99,8 @@ def _across(waves: Waves, far: Array, speed: float, axis: int, end: int, floor: 
         length = 2 * np.pi / (k or 1 / np.ptp(whole.grid.bases[axis].nodes))
         bases[axis] = Box(3, *sorted([place, place + (length if end else -length)]))
         ring = _Ring(whole.model, Grid(*bases), travelling=whole.travelling)
-        waves_here = ParityLayout(ring.grid).eigenvalues()[axis] > 0
-        ring.damping = 10 * rates.max() * (waves_here != (k > 0))
+        ring.damping = 10 * rates.max() * ((ring.parts.layout.eigenvalues()[axis] > 0) != (k > 0))
+        ring.parts = LinearParts(ring, ring.parts.layout)
         zeros = 0 if k else len(ring.shifts(far, ring.sizes(far))) + len(conserved(ring, far).rows)
         values, errors, *_ = rightmost(ring.jacobian(far, speed), zeros + 2, floor)
         known = np.argsort(np.abs(values))[:zeros]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Array, ignoring_underflow, instance, integer
+from .._checks import Array, ignoring_float_errors, instance, integer
 from .._warnings import warn
 from ..adaptive_grid.auto_grid import AutoGrid
 from ..adaptive_grid.still import GridSearch
@@ -73,7 +73,7 @@ class Spectrum:
         verdict = f"{'a stable' if self.stable else 'an unstable'} state"
         return f"<Spectrum of {verdict}{'' if self.certain else ', which is not certain'}:{rows}>"
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def plot(self) -> "Figure":
         """The eigenvalues in the complex plane, beside the first species of the leading modes.
 
@@ -89,7 +89,7 @@ class Spectrum:
         return styled_figure(lambda plt: plot_spectrum(plt, self))
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
     """The k eigenvalues of largest real part of the equations, linearised at `state`.
 
@@ -117,15 +117,14 @@ def spectrum(state: Solution, k: int, *, angular: int = 0) -> Spectrum:
 
     instance(state, Solution, "state must come from steady_state")
     k, angular = integer("k", k, least=1), integer("angular", angular, least=0)
-    with np.errstate(all="ignore"):
-        point = _steady(equations := equations_of(state, state.grid), state)
-        found = (find := partial(modes_of, angular=angular))(equations, point, k)
-        if state.review.chosen:
-            equations, point, found = _resolved(state, found, k)
-        if len(found.values) < k and not found.doubt:
-            raise ValueError(f"k must be at most {len(found.values)} on this grid, not {k}")
-        found = with_grid_errors(found, as_state(equations, point), find)
-        far = _share_far_away(equations, point.u, found.grid, found.vectors) > _FAR_SHARE
+    point = _steady(equations := equations_of(state, state.grid), state)
+    found = (find := partial(modes_of, angular=angular))(equations, point, k)
+    if state.review.chosen:
+        equations, point, found = _resolved(state, found, k)
+    if len(found.values) < k and not found.doubt:
+        raise ValueError(f"k must be at most {len(found.values)} on this grid, not {k}")
+    found = with_grid_errors(found, as_state(equations, point), find)
+    far = _share_far_away(equations, point.u, found.grid, found.vectors) > _FAR_SHARE
     far |= np.abs(found.values - found.edge.rate) <= found.errors + found.edge.error
     kinds = np.where(far & found.within_edge, "continuous", "discrete")
     kinds[found.known_zeros()[: found.shifts]] = "shift"

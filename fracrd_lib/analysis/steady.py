@@ -97,7 +97,7 @@ class AnalysisWarning(UserWarning):
     """
 
 
-@_checks.ignoring_underflow
+@_checks.ignoring_float_errors
 def steady_state(
     model: Model,
     grid: Grid | AutoGrid,
@@ -138,11 +138,10 @@ def steady_state(
     auto = grid if isinstance(grid, AutoGrid) else None
     wanted = _DEFAULT_TOL[auto.dim if auto else 1] if tol is None else tol
     problem = Problem.checked(model, auto.stand_in() if auto else grid, guess, [0, 1], tol=wanted)
-    with np.errstate(all="ignore"):
-        if auto:
-            state, doubt = _on_auto_grid(problem, auto, travelling)
-        else:
-            state, doubt = _on_grid(model, problem.grid, guess, travelling, float(wanted))
+    if auto:
+        state, doubt = _on_auto_grid(problem, auto, travelling)
+    else:
+        state, doubt = _on_grid(model, problem.grid, guess, travelling, float(wanted))
     if doubt:
         warn(doubt, AnalysisWarning)
     if advice := state.assessment.advice():

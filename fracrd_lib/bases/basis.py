@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._checks import Array, ignoring_underflow
+from .._checks import Array, ignoring_float_errors
 from .._fast.threads import Job
 from .._machine import available_memory
 
@@ -196,7 +196,7 @@ class Basis(ABC):
             [1.0, 0.367879]
         """
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def interpolate(self, lines: Array, points: Array, *, local: bool = False) -> Array:
         """`lines[..., node]` at `points`."""
         chunks = np.array_split(points, min(points.size, 1 + points.size * self.size // _CHUNK))

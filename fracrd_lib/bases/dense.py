@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._checks import Array, ignoring_underflow, integer, positive, real
+from .._checks import Array, ignoring_float_errors, integer, positive, real
 from .._fast.threads import Job
 from .basis import Basis, high_pass
 
@@ -73,7 +73,7 @@ class DenseBasis(Basis):
             block[:, 0] /= np.sqrt(2)
         return block
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def modes(self, parity: int) -> Modes:
         """The even (0) or odd (1) modes, computed on first use."""
         if parity not in self._known_modes:

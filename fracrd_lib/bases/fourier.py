@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Array, ignoring_underflow, positive, real
+from .._checks import Array, ignoring_float_errors, positive, real
 from .basis import AxisTransform, Basis, invert_convex
 from .cardinal import sinc_matrix
 from .local_derivative import even_derivative
@@ -59,7 +59,7 @@ class MappedFourier(Basis):
 
     argument_names = "half_width", "spacing", "center", "reach"
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def __init__(
         self, half_width: float, spacing: float, center: float = 0.0, reach: float | None = None
     ) -> None:
@@ -137,7 +137,7 @@ class MappedFourier(Basis):
         chi = erfc(_FILTER_STEEPNESS * z) / 2
         return np.where(z <= -1.3, 1, chi) * (z < 1) if cut else chi
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def _modes(self, parity: int) -> "tuple[Array, HalfLine]":
         from scipy import fft, linalg
 
@@ -185,13 +185,13 @@ class MappedFourier(Basis):
 
     # Interpolation and resolution
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def index(self, points: Array) -> Array:
         """The inverse of the map, scaled so that node j gives j."""
         offsets = points - self.center
         return np.sign(offsets) * self._unmap(np.abs(offsets)) + self.half - 0.5
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def interpolation_matrix(self, points: Array, *, local: bool = False) -> Array:
         return sinc_matrix(self.index(points), self.size, local=local)
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks import Array, ignoring_underflow, nonnegative, positive
+from .._checks import Array, ignoring_float_errors, nonnegative, positive
 from .basis import invert_convex
 from .dense import DenseBasis
 from .local_derivative import derivative_matrix
@@ -42,7 +42,7 @@ class SinhMapped(DenseBasis):
             return self.core * min(math.exp(exponent), most)
         return self.scale * math.sinh(min(self._step * root / 2, math.asinh(most)))
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def _map(self, xi: Array, width: float) -> tuple[Array, Array]:
         """The offset from the centre at ξ, and its derivative."""
         if not self.core:

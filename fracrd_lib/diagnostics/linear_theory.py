@@ -57,8 +57,7 @@ def growth_exponents(equations: Equations, fields: Fields | None, times: Array) 
     """The integral of `edge_growth_rate` from the first of `times` to each; by default at rest."""
     state = fields or equations.at_rest()
     middles = (times[1:] + times[:-1]) / 2 if "t" in equations.inputs else times[:1]
-    with np.errstate(all="ignore"):
-        rates = [edge_growth_rate(equations, state, t) for t in middles.tolist()]
+    rates = [edge_growth_rate(equations, state, t) for t in middles.tolist()]
     return np.append(0, np.cumsum(rates * np.diff(times)))
 
 

@@ -34,21 +34,20 @@ def output_intervals(equations: Equations, fields: Fields, times: Array) -> list
     affordable = _FUNCTION_WORK // equations.grid.size
     samples = _SAMPLES if compiled else min(_SAMPLES, affordable)
     signals, found = _signals(equations, timed, fields), []
-    with np.errstate(all="ignore"):
-        for start, end in pairs:
-            count = max(_FEWEST_SAMPLES, int(samples * (end - start) / (end - times[0])))
-            while True:
-                t = _uneven(start, end, count)
-                marks = [breakpoints(f, "t", t, equations.constants) for f in timed.values()]
-                places = np.concatenate(marks)
-                places = places[(start <= places) & (places <= end)]
-                if not compiled or places.size < count / 8 or 4 * count > _MOST_SAMPLES:
-                    break
-                count *= 4  # a fast rhythm, of which some beats may have slipped through
-            halo = around(places, (end - start) / count)
-            t = np.unique(np.clip(np.concatenate([t, halo]), start, end))
-            pieces, spare = (8, _MOST_SAMPLES) if compiled else (2, 3 * t.size + 2000)
-            found.append(_interval(*_refined(signals, t, pieces, t.size + spare)))
+    for start, end in pairs:
+        count = max(_FEWEST_SAMPLES, int(samples * (end - start) / (end - times[0])))
+        while True:
+            t = _uneven(start, end, count)
+            marks = [breakpoints(f, "t", t, equations.constants) for f in timed.values()]
+            places = np.concatenate(marks)
+            places = places[(start <= places) & (places <= end)]
+            if not compiled or places.size < count / 8 or 4 * count > _MOST_SAMPLES:
+                break
+            count *= 4  # a fast rhythm, of which some beats may have slipped through
+        halo = around(places, (end - start) / count)
+        t = np.unique(np.clip(np.concatenate([t, halo]), start, end))
+        pieces, spare = (8, _MOST_SAMPLES) if compiled else (2, 3 * t.size + 2000)
+        found.append(_interval(*_refined(signals, t, pieces, t.size + spare)))
     return found
 
 

@@ -49,15 +49,14 @@ def review(
     jumps = math.inf if chosen else min(limit, max(10 * (problem.tol or 1), FINEST_LIMIT))
     # A grid that was chosen leaves out on purpose what tol does not need.
     gain = min(1.0, HIDDEN_LIMIT / limit) if chosen else 1.0
-    with np.errstate(all="ignore"):
-        findings = list(_unseen_sources(problem, ends, intervals, gain, jumps))
-        if not chosen:
-            findings += _unseen_data(problem, run, forced=bool(findings))
-        if problem.dt and not any(finding.kind == "noise" for finding in known):
-            findings += _short_pulses(intervals, problem.dt, problem.model.has_memory)
-            findings += _instability(problem, ends)
-        findings += leaks(problem.equations, ends, limit)
-        coupled = _coupled(problem.equations, *ends.popitem())
+    findings = list(_unseen_sources(problem, ends, intervals, gain, jumps))
+    if not chosen:
+        findings += _unseen_data(problem, run, forced=bool(findings))
+    if problem.dt and not any(finding.kind == "noise" for finding in known):
+        findings += _short_pulses(intervals, problem.dt, problem.model.has_memory)
+        findings += _instability(problem, ends)
+    findings += leaks(problem.equations, ends, limit)
+    coupled = _coupled(problem.equations, *ends.popitem())
     # Of several species that share a source or a seed, one tells the story.
     worst = {finding.kind: finding for finding in sorted(findings)}
     return Review([*known, *worst.values()], coupled, chosen)
@@ -230,15 +229,14 @@ def randomness(problem: Problem, fields: Fields) -> Iterator[Finding]:
     equations = problem.equations
     for role, call in equations.given.items() if not equations.compiles else ():
         inputs = equations.inputs_at(disturbed(equations, fields), problem.times[0])
-        with np.errstate(all="ignore"):
-            first, again = (problem.grid.field(role, call(inputs), finite=False) * 1 for _ in "12")
-            if np.abs(first - again).max() > _REPEATABLE * np.abs(first).max():
-                text = (
-                    f"{role} is not deterministic: it gives other values at the same state and "
-                    "time. The steps call it several times each, so its noise gets the wrong "
-                    "variance. Make the noise a fixed function of t and x."
-                )
-                yield Finding("noise", 1.0, text)
+        first, again = (problem.grid.field(role, call(inputs), finite=False) * 1 for _ in "12")
+        if np.abs(first - again).max() > _REPEATABLE * np.abs(first).max():
+            text = (
+                f"{role} is not deterministic: it gives other values at the same state and "
+                "time. The steps call it several times each, so its noise gets the wrong "
+                "variance. Make the noise a fixed function of t and x."
+            )
+            yield Finding("noise", 1.0, text)
 
 
 def _coupled(equations: Equations, t: float, fields: Fields) -> list[str]:

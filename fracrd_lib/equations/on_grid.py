@@ -174,11 +174,10 @@ class Equations:
         inputs = self.inputs_at(fields, t)
         if any(term.name not in fields for term in self.terms):
             inputs |= self.terms.values(inputs)
-        with np.errstate(all="ignore"):
-            return {
-                name: self.grid.field(REACTION.format(name), reaction(inputs), finite=False)
-                for name, reaction in self.reactions.items()
-            }
+        return {
+            name: self.grid.field(REACTION.format(name), reaction(inputs), finite=False)
+            for name, reaction in self.reactions.items()
+        }
 
     def local_inputs(self, state: Fields, coords: tuple[Array, ...], t: float) -> dict[str, Any]:
         """The inputs of the `local_reactions`. A term is 0 unless `state` has its values."""
@@ -186,8 +185,7 @@ class Equations:
 
     def local_rates(self, state: Fields, coords: tuple[Array, ...], t: float) -> dict[str, Any]:
         inputs = self.local_inputs(state, coords, t)
-        with np.errstate(all="ignore"):
-            return {name: reaction(inputs) for name, reaction in self.local_reactions.items()}
+        return {name: reaction(inputs) for name, reaction in self.local_reactions.items()}
 
     def symbols(self, layout: ParityLayout) -> Array:
         """`[species, mode…]`: what each operator multiplies that species' own modes by."""

@@ -111,7 +111,7 @@ class Operator(ABC):
         """For Python's `sum`, which starts from 0."""
         return self if type(other) is int and other == 0 else NotImplemented
 
-    @_checks.ignoring_underflow
+    @_checks.ignoring_float_errors
     def apply(self, grid: Grid, values: object) -> Array:
         """The operator applied to a function given at the nodes of `grid`.
 

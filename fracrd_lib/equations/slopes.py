@@ -34,10 +34,9 @@ def size_of(formula: Formula | NamedCall, inputs: dict[str, Any], name: str) -> 
     """That of an input. If it is 0: one whose effect on `formula` lies well above round-off."""
     if size := np.abs(inputs[name]).max():
         return float(size)
-    with np.errstate(all="ignore"):
-        here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
-        slopes = np.array([np.abs(f - 1.0 * here).max() for f in there]) / _SIZES
-        return 1e12 * float(_SIZES[np.argmax(np.abs(np.diff(np.log(slopes))) < 1e-3)])
+    here, *there = (formula(inputs | {name: inputs[name] + h}) for h in (0, *_SIZES))
+    slopes = np.array([np.abs(f - 1.0 * here).max() for f in there]) / _SIZES
+    return 1e12 * float(_SIZES[np.argmax(np.abs(np.diff(np.log(slopes))) < 1e-3)])
 
 
 def secants(
@@ -50,13 +49,12 @@ def secants(
     """`[point, i, j]`: the slope of reaction i over the nudge of species j, with no walls."""
     shape = np.broadcast_shapes(*map(np.shape, [*state.values(), *coords]))
     inputs, found = equations.local_inputs(state, coords, t), np.zeros((len(nudges),) * 2 + shape)
-    with np.errstate(all="ignore"):
-        for row, reaction in zip(found, equations.local_reactions.values(), strict=True):
-            here = reaction(inputs)
-            for entry, (name, nudge) in zip(row, nudges.items(), strict=True):
-                if name in reaction.names:
-                    entry[...] = reaction(inputs | {name: inputs[name] + nudge})
-                    entry[...] = (entry - here) / nudge
+    for row, reaction in zip(found, equations.local_reactions.values(), strict=True):
+        here = reaction(inputs)
+        for entry, (name, nudge) in zip(row, nudges.items(), strict=True):
+            if name in reaction.names:
+                entry[...] = reaction(inputs | {name: inputs[name] + nudge})
+                entry[...] = (entry - here) / nudge
     found[~np.isfinite(found)] = 0
     return np.moveaxis(found.reshape(*found.shape[:2], -1), -1, 0)
 
@@ -89,8 +87,7 @@ def own_slopes(equations: Equations, fields: Fields, t: float) -> Array:
 
 def growth(equations: Equations, rate: float) -> float:
     """How fast a disturbance grows if the right-hand side is `rate` times it, at most."""
-    with np.errstate(over="ignore"):
-        speeds = max(rate, 0.0) ** (1 / np.array([*equations.model.time_order.values()]))
+    speeds = max(rate, 0.0) ** (1 / np.array([*equations.model.time_order.values()]))
     return float(min(speeds.max(), 1e200))
 
 

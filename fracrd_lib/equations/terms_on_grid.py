@@ -108,8 +108,7 @@ def _coefficient(values: Array) -> _End:
 
 def _combined(operation: Operation, operands: list[_End]) -> _End:
     values, parities = zip(*operands, strict=True)
-    with np.errstate(all="ignore"):
-        value = np.where(np.isnan(sum(values)), np.nan, operation.on_arrays(*values))
+    value = np.where(np.isnan(sum(values)), np.nan, operation.on_arrays(*values))
     if operation in (TIMES, DIVIDE):
         zero = (values[0] == 0) | (values[1] == 0) & (operation is TIMES)
         return _End(np.where(zero, 0, value), parities[0] * parities[1])
@@ -203,7 +202,7 @@ class TermsOnGrid(list[Term]):
         """Each term on the whole grid, by NumPy, from the species, coordinates and so on."""
         if not self:
             return {}
-        with self.on_whole_grid() as maps, np.errstate(all="ignore"):
+        with self.on_whole_grid() as maps:
             return maps.evaluate(inputs)
 
     def operands(self, inputs: Mapping[str, Any]) -> list[Array]:

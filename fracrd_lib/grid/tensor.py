@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, Fields, ignoring_underflow, instance, integer, positive, real_array
+from .._checks import Array, Fields, ignoring_float_errors, instance, integer, positive, real_array
 from ..bases import Basis, MappedSinc, basis_from_description
 from .labels import labelled, placed
 
@@ -111,7 +111,7 @@ class Grid:
 
         return {name: xr.DataArray(values, self.nodes_by_axis) for name, values in fields.items()}
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def integrate(self, values: object) -> float:
         """The integral over all of space, or the box, of a function given at the nodes.
 

@@ -78,9 +78,8 @@ def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict
     for name in model.species:
         data = data_profile(model, grid, initial, t, name)
         # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
-        with np.errstate(all="ignore"):
-            values = data.at(grid.nodes) if data else given[name]
-            fields[name] = grid.field(f"initial[{name!r}]", values)
+        values = data.at(grid.nodes) if data else given[name]
+        fields[name] = grid.field(f"initial[{name!r}]", values)
     return fields
 
 
@@ -90,13 +89,12 @@ def check_functions(equations: Equations, initial: Initial, t: float, reason: st
     data = {} if _is_run(initial) else by_species(model, grid.dim, initial)
     inputs = equations.inputs_at(equations.at_rest(), t)
     try:
-        with np.errstate(all="ignore"):
-            for name in (name for name in data if callable(data[name])):
-                role = f"initial[{name!r}]"
-                grid.field(role, _call(data[name], coords_of(grid.nodes), role), finite=False)
-            for role, call in equations.given.items():
-                if isinstance(call, NamedCall):
-                    grid.field(role, call(inputs), finite=False)
+        for name in (name for name in data if callable(data[name])):
+            role = f"initial[{name!r}]"
+            grid.field(role, _call(data[name], coords_of(grid.nodes), role), finite=False)
+        for role, call in equations.given.items():
+            if isinstance(call, NamedCall):
+                grid.field(role, call(inputs), finite=False)
     except NotStored:
         raise
     except (ValueError, IndexError) as error:

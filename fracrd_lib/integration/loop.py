@@ -119,17 +119,16 @@ class Run:
         self.problem, self.clock = problem.on(start.grid), start.clock
         self.clock.notes(Scales).tol, self.end = problem.tol or 0, np.inf
         self.trusted: State | None = None
-        with np.errstate(all="ignore"):
-            for observer in self._observers:
-                observer.begin(self, start)
-            system = System(self.problem.equations, self.problem.layout, start.fields, self.clock.t)
-            system.compile_if_due(self.clock.steps)
-            system.reaction.recall(self.clock.notes(ReactionNotes).extremes)
-            self.scheme = scheme(system, start, problem.plan)
-            name = self.scheme.name or scheme.__name__
-            self.clock.notes(MethodNotes).add(name, self.clock.t, self.clock.steps)
-            system.to_nodes(self.scheme.u)
-            system.react(self.clock.t)  # one that does not fit fails before anything is written
+        for observer in self._observers:
+            observer.begin(self, start)
+        system = System(self.problem.equations, self.problem.layout, start.fields, self.clock.t)
+        system.compile_if_due(self.clock.steps)
+        system.reaction.recall(self.clock.notes(ReactionNotes).extremes)
+        self.scheme = scheme(system, start, problem.plan)
+        name = self.scheme.name or scheme.__name__
+        self.clock.notes(MethodNotes).add(name, self.clock.t, self.clock.steps)
+        system.to_nodes(self.scheme.u)
+        system.react(self.clock.t)  # one that does not fit fails before anything is written
         if not self._recorder.count:
             system.reaction.accept()
             self._snapshot(self.state(start.fields))
@@ -139,8 +138,7 @@ class Run:
         try:
             with self.scheme.system.threads.working():
                 for interval in intervals[self._recorder.count - 1 :]:
-                    with np.errstate(all="ignore"):  # the steps themselves report an overflow
-                        self._cross(self.scheme.graded(interval))
+                    self._cross(self.scheme.graded(interval))
                     self._snapshot(self.state())
                     if self.clock.stopped:
                         break
@@ -182,9 +180,8 @@ class Run:
 
     def _snapshot(self, state: State) -> None:
         self._recorder.cut_short = state
-        with np.errstate(all="ignore"):
-            for observer in self._observers:
-                observer.before_snapshot(self, state)
+        for observer in self._observers:
+            observer.before_snapshot(self, state)
         self.clock.stopped = state.clock.stopped = self.end < np.inf
         self._recorder.add(state)
         self._recorder.cut_short = None

@@ -203,8 +203,7 @@ def _points(formula: Formula, grid: Grid, numbers: Numbers) -> list[Array]:
         points = basis.nodes
         for _ in range(2 * (axis in formula.names)):  # the middle of a window, and then its edges
             points = np.union1d(points, np.clip(basis.span, -_FAR, _FAR))
-            with np.errstate(all="ignore"):
-                marks = zeros_of_parts(formula, axis, points, numbers)
+            marks = zeros_of_parts(formula, axis, points, numbers)
             marks[np.abs(marks) < 1e-12 * basis.spacings.min()] = 0
             points = np.union1d(points[np.abs(points) < _FAR], marks)
         found.append(points)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, among, ignoring_underflow, real_array, suggestion
+from .._checks import Array, among, ignoring_float_errors, real_array, suggestion
 from ..equations.model import Model
 from ..grid import AXES, Grid
 from ..grid.labels import BASIS_ATTRIBUTE, MEMORY_ATTRIBUTE
@@ -186,7 +186,7 @@ class Snapshots:
         shape = [coords[name].size for name in dims]
         return xr.DataArray(values.reshape(shape), labels, dims, species, self.attributes)
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def interpolated(
         self, species: str, indices: Array, points: Mapping[str, ArrayLike], *, local: bool = False
     ) -> Array:

@@ -34,7 +34,7 @@ class ErrorEstimate:
         return f"space error {self.space:.1e}, time error {self.time:.1e}: {remedy} would help most"
 
 
-@_checks.ignoring_underflow
+@_checks.ignoring_float_errors
 def estimate_error(solution: Solution, refine: float = 1.5) -> ErrorEstimate:
     """Repeat a run with smaller steps, then also on a finer grid, and report both errors.
 

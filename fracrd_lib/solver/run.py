@@ -22,7 +22,6 @@ from ..results.resolution import ResolutionWarning
 from .solution import Solution
 
 
-@_checks.ignoring_underflow
 def solve(
     model: Model,
     grid: Grid | AutoGrid,
@@ -91,7 +90,7 @@ def solve(
         >>> sol.times.round(4).tolist()  # the peak is exp(−t)/(1 + t)
         [0.0, 1.0, 1.4192]
     """
-    problem, solution = None, None
+    problem, solution, callers_modes = None, None, np.geterr()
 
     def so_far(interrupt: KeyboardInterrupt) -> tuple[Solution, str] | None:
         partial = solution or getattr(interrupt, "solution", None)
@@ -99,7 +98,7 @@ def solve(
             return None
         return partial, f"at t = {partial.times[-1]:.4g} of {problem.times[-1]:g}"
 
-    with interrupts.keeping(so_far):
+    with interrupts.keeping(so_far), np.errstate(all="ignore"):
         # These are half of the library, and `import fracrd_lib` can do without them.
         from .simulation import Options, simulate, solve_on_auto_grid
 
@@ -115,8 +114,9 @@ def solve(
         problem = with_singular_start(replace(problem, findings=findings))
         _checks.instance(callback, Callable | None, "callback must be a function (t, fields)")
         seconds = _checks.nonnegative("checkpoint_seconds", checkpoint_seconds)
+        callback = callback and _checks.ignoring_float_errors(callback, **callers_modes)
         options = Options(store, seconds, callback, progress, auto)
         solution = solve_on_auto_grid(problem, options) if auto else simulate(problem, options)
-    if advice := solution.assessment.advice():
-        warn(advice, ResolutionWarning)
+        if advice := solution.assessment.advice():
+            warn(advice, ResolutionWarning)
     return solution

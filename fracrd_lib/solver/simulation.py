@@ -171,9 +171,8 @@ def solve_on_auto_grid(problem: Problem, options: Options) -> Solution:
 
 
 def _first_grid(problem: Problem, budget: Budget, healed: float) -> FirstGrid:
-    with np.errstate(all="ignore"):
-        intervals = output_intervals(problem.equations, problem.equations.at_rest(), problem.times)
-        return FirstGrid(problem, intervals, copy.copy(budget), healed)  # it alters the budget
+    intervals = output_intervals(problem.equations, problem.equations.at_rest(), problem.times)
+    return FirstGrid(problem, intervals, copy.copy(budget), healed)  # it alters the budget
 
 
 def _started(problem: Problem, first: FirstGrid, blind: float) -> Problem:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from .._checks import ignoring_underflow
+from .._checks import ignoring_float_errors
 from .._files import user_path
 from ..results.snapshots import Snapshots
 from ..results.window import Window
@@ -42,7 +42,7 @@ class Solution(Snapshots):
         vars(self).update(vars(snapshots))
         self.initial, self.reused = initial, reused
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def plot(
         self,
         species: str | None = None,
@@ -76,7 +76,7 @@ class Solution(Snapshots):
 
         return plot_solution(self, species, t, window, level, limits, cmap, aspect)
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def animate(
         self,
         path: str | os.PathLike[str] | None = None,
@@ -104,7 +104,7 @@ class Solution(Snapshots):
             movie.save(path)
         return movie
 
-    @ignoring_underflow
+    @ignoring_float_errors
     def view(
         self,
         species: str | None = None,

@@ -132,7 +132,7 @@ class Radau(Scheme):
         if (rise := self._advance(y, t, h, self._memory, halvings)) is None:
             return False
         np.add(self.u, system.to_modes(rise), out=self.trial)
-        sizes = _largest(y + rise)
+        sizes = self.system.largest(y + rise)
         self.size = sizes.tolist()
         if self.plan.tol:
             allowed = self._allowed(sizes, h)
@@ -140,10 +140,10 @@ class Radau(Scheme):
             share = np.minimum(allowed / (sizes + allowed) / _LOOSE, 1) ** self._surplus
             error = self._solve(0, F_start - slope, allowed / share)
             is_fresh = again or not self._memory.notes.last_h
-            if is_fresh and (share * _largest(error) > allowed).any():
+            if is_fresh and (share * self.system.largest(error) > allowed).any():
                 # The start may lie off the slow states, by a distance that the step removes.
                 error = self._solve(0, self._F(y + error, t) - slope, allowed / share)
-            errors = share * _largest(error)
+            errors = share * self.system.largest(error)
             growing = self._growth(h, rise, errors, sizes + allowed)
             turn = h * growing / (_TURN * self.plan.tol) ** 0.2
             self.error = np.maximum(errors, allowed * min(turn, 1e9) ** 4).tolist()
@@ -156,7 +156,7 @@ class Radau(Scheme):
         Near an unstable state a step can meet tol, and yet be wrong about all that it changes.
         """
         notes, tol = self._memory.notes, self.plan.tol or 0.0  # which outlast a rejected step
-        parts = _largest(rise), _largest(self._memory.Z[2]), errors
+        parts = *map(self.system.largest, (rise, self._memory.Z[2])), errors
         change, earlier, error = (float((each / sizes).max()) for each in parts)
         longer = h / (notes.last_h or 1e-300)
         fades = longer < 3 and change < _FADING * earlier * longer  # leaps would skip the evidence
@@ -221,14 +221,14 @@ class Radau(Scheme):
                 self._worst = "Newton's method finds no finite value", residual.sum(axis=0)
                 return None, rate
             r, W = ((_TO_EIGEN @ each.reshape(3, -1)).reshape(Z.shape) for each in (residual, Z))
-            allowed = _NEWTON_SHARE * self._allowed(_largest(y + Z[2]), h)
+            allowed = _NEWTON_SHARE * self._allowed(self.system.largest(y + Z[2]), h)
             self._solved = True
             pair = self._solve(1, r[1] + 1j * r[2], allowed, W[1] + 1j * W[2])
             r[0], r[1], r[2] = self._solve(0, r[0], allowed, W[0]), pair.real, pair.imag
             change = (_FROM_EIGEN @ r.reshape(3, -1)).reshape(Z.shape)
             Z += change
             if not allowed.min() > 1e-200:  # a species has just been born
-                allowed = _NEWTON_SHARE * self._allowed(_largest(y + Z[2]), h)
+                allowed = _NEWTON_SHARE * self._allowed(self.system.largest(y + Z[2]), h)
             size = float((np.abs(change.reshape(3, len(y), -1)).max(axis=(0, 2)) / allowed).max())
             rate, last = size / last, size
             near = size < 0.1 or (count and rate < 1 and size * min(rate / (1 - rate), 10) < 1)
@@ -258,7 +258,7 @@ class Radau(Scheme):
         x = shifted.roughly(r, W)
         if not self._krylov:
             return x
-        scales = np.maximum(allowed, 1e-6 * _largest(r) * self._shifted[0] * (allowed < 1e-200))
+        scales = np.maximum(allowed, 1e-6 * self.system.largest(x) * (allowed < 1e-200))
         x, products = shifted.improved(x, scales, _KRYLOV_RTOL, _KRYLOV_ATOL)
         self.cost += _PRODUCT_COST * abs(products)
         self._solved &= products >= 0
@@ -274,7 +274,7 @@ class Radau(Scheme):
         return f"{self._worst[0]} near {grid.place(node)}."
 
     def blame(self) -> Array:
-        return _largest(self._worst[1])
+        return self.system.largest(self._worst[1])
 
 
 def _extrapolated(memory: _Memory, h: float) -> Array:
@@ -284,10 +284,6 @@ def _extrapolated(memory: _Memory, h: float) -> Array:
         return np.zeros_like(Z)
     weights = ((1 + POINTS[:, None] * h / last_h) ** _POWERS - 1) @ _TO_CUBIC
     return (weights @ Z.reshape(3, -1)).reshape(Z.shape)
-
-
-def _largest(values: Array) -> Array:
-    return np.abs(values.reshape(len(values), -1)).max(axis=1)
 
 
 def growing_rate(shifted: Shifted, c: float, change: Array, scales: Array, doubt: float) -> float:

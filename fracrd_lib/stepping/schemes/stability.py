@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import Array, ignoring_underflow, real_array
+from ..._checks import Array, ignoring_float_errors, real_array
 from .phi import tabulate
 
 
+@ignoring_float_errors
 def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
     """φ₁, φ₂ and φ₃ at real z, where φ₁ = (e^z − 1)/z and φ_(k+1) = (φ_k − 1/k!)/z.
 
@@ -20,12 +21,11 @@ def phi_functions(z: ArrayLike) -> tuple[Array, Array, Array]:
         [1.0, 0.5, 0.166667]
     """
     points = real_array("z", z)
-    with np.errstate(all="ignore"):
-        _, phi1, phi2, phi3 = tabulate(points.ravel(), 1.0).reshape(4, *points.shape)
+    _, phi1, phi2, phi3 = tabulate(points.ravel(), 1.0).reshape(4, *points.shape)
     return phi1, phi2, phi3
 
 
-@ignoring_underflow
+@ignoring_float_errors
 def amplification_factor(x: ArrayLike, y: ArrayLike) -> Array:
     """r(x, y), the factor by which one step multiplies u when u′ = λu + ρu.
 
