@@ -167,10 +167,6 @@ class Basis(ABC):
         """
         raise NotImplementedError
 
-    def derivative_of_modes(self) -> tuple[Array, Array] | None:
-        """If d/dx takes each mode to another: for each, the mode it comes from, and the factor."""
-        return None
-
     def with_walls(self, *, odd: bool) -> "Basis":
         """The same nodes, for functions that are `odd` about the walls, or else even."""
         return self

@@ -79,13 +79,6 @@ class Box(Basis):
         # The inverse transform drops the last wave, whose slope vanishes at every node.
         return fft.irfft(1j * k[::2].astype(lines.dtype) * fft.rfft(lines), self.N)
 
-    def derivative_of_modes(self) -> tuple[Array, Array] | None:
-        if not self.periodic or self.N % 2:
-            return None
-        # The modes are the cosines of 0 … N/2 − 1 waves, and then the sines of 1 … N/2.
-        waves, k = np.arange(self.half), np.sqrt(self.parity_eigenvalues(0))
-        return np.append(waves + self.half - 1, waves + 1), np.append(k, -np.roll(k, -1))
-
     def with_walls(self, *, odd: bool) -> "Box":
         return self if self.odd_at_walls in (None, odd) else self._with_other_walls
 

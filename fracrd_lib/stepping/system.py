@@ -38,7 +38,6 @@ class Block:
 
     `layout` has the species' modes. One that does not diffuse has none, and stays at the nodes.
     If its reaction is an `outer_term`, the nodes get the operand, and `symbol` does the rest.
-    For a derivative each mode is first taken from its place in `sources`.
     """
 
     def __init__(
@@ -48,7 +47,6 @@ class Block:
         self._values, self._layout = values[span], layout
         self._work = np.empty_like(self._values) if layout else np.empty(0)
         self.symbol: Array | None = None
-        self.sources: Array | None = None
         self._jobs: dict[tuple[int, bool], Job] = {}
 
     def to_nodes(self, u: Array) -> Job:
@@ -63,11 +61,8 @@ class Block:
         """The calls that write the reaction to `out`, with its outer term if it has one."""
         if self.symbol is None:
             return self.to_modes(out)
-        modes, work = out[self.span], self._work
-        if self.sources is None:
-            return [*self.to_modes(out), partial(np.multiply, modes, self.symbol, modes)]
-        swap = partial(modes.take, self.sources, None, work, "clip")
-        return [*self.to_modes(out), swap, partial(np.multiply, work, self.symbol, modes)]
+        modes = out[self.span]
+        return [*self.to_modes(out), partial(np.multiply, modes, self.symbol, modes)]
 
     def _job(self, state: Array, *, inverse: bool) -> Job:
         # The integrator cycles through a few arrays. A job's views keep its id from reuse.
@@ -152,10 +147,10 @@ class System:
         """What is left to compute at the nodes, once the species' blocks have any outer term."""
         if not (outer := outer_term(self.equations, self.layout, name)):
             return self.equations.reactions[name]
-        operand, numbers[FAR_VALUE.format(name)], symbols, sources = outer
+        operand, numbers[FAR_VALUE.format(name)], symbols = outer
         blocks = self._blocks_of(index)
         for block, symbol in zip(blocks, symbols.reshape(len(blocks), -1), strict=True):
-            block.symbol, block.sources = symbol, sources
+            block.symbol = symbol
         return operand
 
     @cached_property
@@ -276,14 +271,14 @@ def _singular_at_rest(equations: Equations, floors: Floors, t: float) -> bool:
 
 
 def outer_term(equations: Equations, layout: ParityLayout, name: str) -> tuple | None:
-    """For a reaction that is a multiple of one lap, frac or dx, as in Cahn-Hilliard or Burgers.
+    """For a reaction that is a multiple of one lap or frac, as in Cahn-Hilliard's equation.
 
     Its modes are those of the operand times a symbol, so it need not return to the nodes. This
-    gives the operand less its `FAR_VALUE`, that value, the symbol, and a `Block`'s `sources`.
+    gives the operand less its `FAR_VALUE`, that value, and the symbol.
     """
     formula, terms, constants = equations.reactions[name], equations.terms, equations.constants
     inputs = formula.names - {*constants}
-    term = next((term for term in terms if inputs == {term.name}), None)
+    term = next((term for term in terms if inputs == {term.name} and term.order > 0), None)
     if not (term and isinstance(formula, Formula) and name in equations.operators):
         return None
     # The operand must have one known value far away, and suit the species' own modes at walls.
@@ -295,17 +290,6 @@ def outer_term(equations: Equations, layout: ParityLayout, name: str) -> tuple |
     slope = exact_slope(formula, term.name)
     if not slope or term.name in slope.names or formula({**constants, term.name: 0.0}) != 0:
         return None
-    on_a_line = term.kind == "dx" and layout.parities == (2,)
-    if term.order > 0:
-        sources, symbol = None, terms.symbol(term, sum(layout.eigenvalues()))
-    elif swapped := on_a_line and layout.grid.bases[0].derivative_of_modes():
-        sources, symbol = swapped
-    else:
-        return None
+    symbol = slope(constants) * terms.symbol(term, sum(layout.eigenvalues()))
     operand = term.operand.rewritten(filled("a - b", term.operand.tree, FAR_VALUE.format(name)))
-    return (
-        operand,
-        terms.far_value(term, {}),
-        np.asarray(slope(constants) * symbol, layout.dtype),
-        sources,
-    )
+    return operand, terms.far_value(term, {}), np.asarray(symbol, layout.dtype)
