@@ -64,6 +64,14 @@ def test_numpy_may_be_told_to_raise(grid, tmp_path):
         assert np.geterr()["under"] == "raise"
 
 
+def test_a_callback_keeps_its_callers_floating_point_modes():
+    def divide(t, fields):
+        return np.ones(1) / 0
+
+    with np.errstate(divide="raise"), pytest.raises(FloatingPointError):
+        fr.solve(fr.models.fisher(1), fr.Grid(fr.MappedSinc(60)), BUMP, [0, 1], callback=divide)
+
+
 def test_json_escapes_are_joined():
     text = json.dumps({"title": "fire 🔥", "𝛼": 1})
     assert parameter_files.parse(text) == json.loads(text)

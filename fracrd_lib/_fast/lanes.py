@@ -9,13 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic as numba_intrinsic
-from numba.extending import models, overload, register_model
+from numba import extending, types
 
 from .radices import BYTES
 
-intrinsic: Any = numba_intrinsic  # its first argument is not the caller's, which misleads mypy
+intrinsic: Any = extending.intrinsic  # its first argument is not the caller's, which misleads mypy
 
 
 class Lanes(types.Type):
@@ -24,8 +22,8 @@ class Lanes(types.Type):
         super().__init__(f"Lanes({dtype})")
 
 
-@register_model(Lanes)
-class _Model(models.PrimitiveModel):
+@extending.register_model(Lanes)
+class _Model(extending.models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
@@ -85,7 +83,7 @@ def _arithmetic(function: Callable[..., Any], instruction: str) -> None:
 
         return a(a, a), code
 
-    @overload(function, strict=False)
+    @extending.overload(function, strict=False)
     def _(a: Any, b: Any) -> Any:
         return (lambda a, b: apply(a, b)) if isinstance(a, Lanes) else None
 

@@ -113,16 +113,13 @@ class Bordered:
         linearisation.pointwise = typical[..., None] - unit[..., None] * beyond
 
     def solve(self, r: Array, rtol: float) -> Array:
-        units, size, free = self.units, self._size, self._free
-        weights = -free / units
+        units, size, free, weights = self.units, self._size, self._free, -self._free / self.units
         x = (self._roughly((r.T * free).T).T * free).T
 
         def product(scaled: Array) -> Array:
             u = (x := scaled * units)[:size].reshape(self.equations.free.shape)
-            image = np.append(self._jacobian(u), -self._rows @ x)
-            if len(self._rows):
-                image[:size] += self._columns @ x[size:]
-            return self._roughly(free * image, x) * weights
+            top = self._jacobian(u).ravel() + self._columns @ x[size:]
+            return self._roughly(free * np.append(top, -self._rows @ x), x) * weights
 
         failed = not np.isfinite(x).all()
         if not (self.linearisation.dense or failed):

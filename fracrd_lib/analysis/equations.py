@@ -150,7 +150,7 @@ class SteadyEquations(Equations):
         """The largest share of the terms that `residual` leaves uncancelled, beyond round-off."""
         slopes = jacobian.pointwise.reshape(len(u), *u.shape)
         terms = (np.abs(slopes) * sizes).sum(axis=1) + self.peaks(self.diffusion(u))
-        rough = (sizes + np.abs(self.far)) * np.cos(np.arange(u.size) ** 2.0).reshape(u.shape)
+        rough = (sizes + np.abs(self.far)) * np.random.default_rng(0).uniform(-1, 1, u.shape)
         coupled = self.diffusion(rough) + jacobian(rough * self.free) - (slopes * rough).sum(axis=1)
         excess = np.abs(residual) - 1e3 * EPS * self.peaks(coupled)
         return float(np.where(excess <= 0, 0, excess / terms).max())
@@ -206,8 +206,8 @@ def conserved(equations: SteadyEquations, u: Array, *, mixed: bool = False) -> C
         return NOTHING
     lines = (np.exp(-(np.linspace(-6, 6, b.size) ** 2) * (b in endless)) for b in grid.bases)
     bump, weights = reduce(np.multiply.outer, lines), equations.weights
-    places = np.indices(grid.shape).sum(axis=0) / max(grid.shape) * (not mixed)
-    phases = np.random.default_rng(0).uniform(0, 6, (3 * len(u), *sizes.shape))
+    places = np.indices(grid.shape, np.float32).sum(axis=0) / max(grid.shape) * (not mixed)
+    phases = np.random.default_rng(0).uniform(0, 6, (3 * len(u), *sizes.shape)).astype(np.float32)
     samples = u * (not endless) + bump * sizes * (0.3 + 0.2 * np.cos(phases * (1 + places)))
     if not (u + equations.far).any():  # then nothing tells the units, so several are tried
         samples = (samples.T * 1e-15 ** (np.arange(len(samples)) % 3)).T
@@ -217,7 +217,7 @@ def conserved(equations: SteadyEquations, u: Array, *, mixed: bool = False) -> C
     rates = np.nan_to_num([equations.reactions_at(v) - losses * v for v in samples], posinf=0)
     rates = np.array([each / (np.abs(each / sizes).max() or 1) for each in rates])
     rates = rates.reshape(len(samples), len(u), -1).swapaxes(1, 2)
-    at_nodes = np.concatenate(rates)
+    at_nodes = np.concatenate(rates[:, :1] if moves.all() else rates)  # then no sum is local
     local = _vanishing_sums(at_nodes, np.abs(at_nodes).max(axis=0), ~moves, _CANCELLED)
     closed[pivots(local)] = False
     integrals, magnitudes = weights.ravel() @ rates, weights.ravel() @ np.abs(rates)

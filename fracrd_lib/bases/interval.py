@@ -5,7 +5,6 @@ that closes both walls. A wall that is held takes its node out of the modes. One
 ∂u/∂n = −β·u, adds β·u² on its node to the stiffness, which is one more row of G.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
@@ -104,7 +103,7 @@ def _lobatto(N: int) -> tuple[Array, Array]:
 @lru_cache(maxsize=12)
 def with_conditions(basis: Interval, held: tuple[int, ...], leaks: tuple[float, float]) -> Interval:
     """The same nodes, with modes that vanish at the `held` ends, and have these `leaks`."""
-    alike = held in ((), basis.wall_ends) and math.isclose(*leaks, rel_tol=1e-14)
+    alike = held in ((), basis.wall_ends) and np.isclose(*leaks, 1e-14, 0)
     variant = (type(basis) if alike or basis.parities == 1 else _UnlikeWalls)(**basis.arguments)
     variant._held, variant._leaks = held, leaks
     return variant

@@ -222,10 +222,10 @@ def leaks_of(walls: Sequence[Wall], operators: Mapping, constants: Numbers, grid
     for wall in (wall for wall in walls if wall.species in wall.formula.names):
         operator, slope = operators.get(wall.species), exact_slope(wall.formula, wall.species)
         steady = wall.formula.names <= {wall.species, *constants, *AXES}
-        linear = steady and slope and slope.names <= {*constants}
-        if not (linear and type(operator) is FractionalLaplacian and operator.s == 1):
+        D = operator.D if type(operator) is FractionalLaplacian and operator.s == 1 else 0
+        if not (D and steady and slope and slope.names <= {*constants}):
             return {}
-        found[wall] = -float(slope(constants)) / operator.D
+        found[wall] = -float(slope(constants)) / D
     biots = (beta * np.ptp(grid.bases[wall.axis].span) for wall, beta in found.items())
     return found if all(0 <= biot <= _MOST_BIOT for biot in biots) else {}
 

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._checks import Array, describe, ignoring_float_errors, instance, nonnegative, order
 from ..bases import Ball
 from ..grid import Grid, ParityLayout, multiplied
 
@@ -111,7 +110,7 @@ class Operator(ABC):
         """For Python's `sum`, which starts from 0."""
         return self if type(other) is int and other == 0 else NotImplemented
 
-    @_checks.ignoring_float_errors
+    @ignoring_float_errors
     def apply(self, grid: Grid, values: object) -> Array:
         """The operator applied to a function given at the nodes of `grid`.
 
@@ -124,7 +123,7 @@ class Operator(ABC):
             >>> np.allclose(fr.FractionalLaplacian(0.5).apply(ring, wave), 3 * wave)
             True
         """
-        _checks.instance(grid, Grid, "grid must be a Grid")
+        instance(grid, Grid, "grid must be a Grid")
         self.check_grid(grid)
         layout = ParityLayout(grid)
         return multiplied(layout, self.symbol(layout.eigenvalues()), grid.field("values", values))
@@ -158,7 +157,7 @@ class FractionalLaplacian(Operator):
                 raise TypeError(
                     f"{name} must be one number, not {value}. For one on each axis use Riesz(s, D)"
                 )
-        vars(self).update(s=_checks.order("the order s", s), D=_coefficient(D))
+        vars(self).update(s=order("the order s", s), D=_coefficient(D))
 
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
         return self.D * np.asarray(sum(eigenvalues)) ** self.s
@@ -188,8 +187,8 @@ class Riesz(Operator):
 
     def __init__(self, s: Iterable[float], D: Iterable[float] | float) -> None:
         if isinstance(s, str) or not np.iterable(s):
-            raise TypeError(f"s must list one order per axis, not {_checks.describe(s)}")
-        orders = tuple(_checks.order("the order s", each) for each in s)
+            raise TypeError(f"s must list one order per axis, not {describe(s)}")
+        orders = tuple(order("the order s", each) for each in s)
         coefficients = tuple(map(_coefficient, D if isinstance(D, Iterable) else [D] * len(orders)))
         if not 1 <= len(orders) == len(coefficients) <= 3:
             raise ValueError(
@@ -261,8 +260,8 @@ def _plain(value: Any) -> Any:
 def _coefficient(D: object) -> float:
     if callable(D) or isinstance(D, str | list | tuple) or getattr(D, "ndim", 0) > 0:
         raise TypeError(
-            f"D must be one constant, not {_checks.describe(D)}. For a space-dependent D, take "
+            f"D must be one constant, not {describe(D)}. For a space-dependent D, take "
             "the operator None and the reaction -frac(D*u, s), whose jumps are as frequent as D "
             "is where they start. For s = 1, Fick's law is dx(D*dx(u))"
         )
-    return _checks.nonnegative("D", D)
+    return nonnegative("D", D)

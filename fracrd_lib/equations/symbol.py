@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array, Numbers
+from .._checks import Array, NotStored, Numbers, instance, real, rebuilt
 from ..formulas.calculus import filled
 from ..formulas.formula import Formula, Tree, bottom_up, parsed
 from ..formulas.operations import FUNCTIONS, TESTS, Operation
@@ -47,11 +46,11 @@ class Symbol(Operator):
     _K = "k"  # the name of the wavenumber
 
     def __init__(self, formula: str, /, **parameters: float) -> None:
-        _checks.instance(formula, str, "a Symbol is a formula in k")
+        instance(formula, str, "a Symbol is a formula in k")
         if "k" in parameters:
             raise ValueError("k is the wavenumber of a Symbol, so no parameter can have that name")
         self.formula = formula
-        self.parameters = {k: _checks.real(f"the parameter {k}", v) for k, v in parameters.items()}
+        self.parameters = {k: real(f"the parameter {k}", v) for k, v in parameters.items()}
         self._parsed = parsed(formula, ("k", *parameters), "the symbol")
         self._values = self._at(_WAVENUMBERS)
         if not abs(self.at_zero(1)) <= _FINITE:
@@ -145,7 +144,7 @@ def operator_from_description(description: Mapping[str, Any]) -> Operator:
     if kind == "Symbol":
         return Symbol(description["formula"], **description["parameters"])
     arguments = {name: value for name, value in description.items() if name != "operator"}
-    found = _checks.rebuilt(Operator, kind, arguments)
+    found = rebuilt(Operator, kind, arguments)
     ours, stored = json.loads(json.dumps([found and found.description, description]))
     return found if ours == stored else UnknownOperator(description)
 
@@ -159,7 +158,7 @@ class UnknownOperator(Operator):
         vars(self).update(description)  # which is then its own description
 
     def symbol(self, eigenvalues: Sequence[Array]) -> Array:
-        raise _checks.NotStored(
+        raise NotStored(
             f"this model's operator is a {self!r}, which a file cannot hold; "
             "build the Model again to solve with it"
         )

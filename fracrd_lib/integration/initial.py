@@ -77,7 +77,6 @@ def initial_fields(model: Model, grid: Grid, initial: Initial, t: float) -> dict
     given, fields = by_species(model, grid.dim, initial), {}
     for name in model.species:
         data = data_profile(model, grid, initial, t, name)
-        # Data such as 1/cosh(x) overflow harmlessly at far nodes; a true NaN is refused below.
         values = data.at(grid.nodes) if data else given[name]
         fields[name] = grid.field(f"initial[{name!r}]", values)
     return fields

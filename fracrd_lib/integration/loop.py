@@ -3,9 +3,9 @@
 Anything beyond the method takes part as an `Observer`: events, remeshing, warnings and progress.
 """
 
-import itertools
 import time
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -87,8 +87,7 @@ def integrate(
     intervals: Intervals = (),
 ) -> None:
     """Carry `problem` on from where `recorder` ends. `intervals` may say where steps must land."""
-    pairs = itertools.pairwise(problem.times.tolist())
-    intervals = intervals or list(itertools.starmap(OutputInterval, pairs))
+    intervals = intervals or [OutputInterval(*ends) for ends in pairwise(problem.times.tolist())]
     starts = [recorder.starting_point()]
     began = time.perf_counter() - starts[0].clock.seconds
     while starts:

@@ -67,10 +67,10 @@ class LinearParts:
 
     def _transformed(self, jobs: Sequence[Job], values: Array) -> Array:
         result = np.empty(self.shape, values.dtype)
-        for source, target in zip(_real_parts(values), _real_parts(result), strict=True):
-            self._source[...] = source
+        for part in (np.real, np.imag) if values.dtype.kind == "c" else (np.real,):
+            self._source[...] = part(values)
             self._run(jobs)
-            target[...] = self._target
+            part(result)[...] = self._target
         return result
 
     def L(self, values: Array) -> Array:
@@ -211,8 +211,7 @@ class Shifted:
     """c − L − N′, for one real or complex c."""
 
     def __init__(self, linearisation: Linearisation, c: complex) -> None:
-        self._linearisation, self._c, self._parts = linearisation, c, linearisation.parts
-        parts = self._parts
+        self._linearisation, self._c, parts = linearisation, c, linearisation.parts
         self._by_modes: Solve | None = None
         identity = np.eye(parts.shape[0])[:, :, None]
         if linearisation.dense:
@@ -236,23 +235,21 @@ class Shifted:
 
     def roughly(self, r: Array, start: Array | None = None) -> Array:
         """x, by the preconditioner alone. With a `start`, that for r + (L − c)·start."""
-        parts, linearisation, shape, count = self._parts, self._linearisation, r.shape, len(r)
+        linearisation, parts, count = self._linearisation, self._linearisation.parts, len(r)
         if start is not None and self._by_modes and parts.share_modes and not linearisation.sparse:
-            coupled = (linearisation.typical @ start.reshape(count, -1)).reshape(shape)
+            coupled = (linearisation.typical @ start.reshape(count, -1)).reshape(r.shape)
             x = self._by_modes(r - coupled)
             x += coupled - self._c * start
         else:
             r = r if start is None else r + parts.L(start) - self._c * start
             x = self._by_modes(r) if self._by_modes else r
-        if linearisation.pointwise.shape[-1] > 1:
-            x = parts.layout.unfold(x)
-            x = parts.layout.fold(self._local(x.reshape(count, -1)).reshape(x.shape))
-        else:  # it is the same at each node, however they are folded
-            x = self._local(x.reshape(count, -1))
-        x = x.reshape(count, -1)
+        varies = linearisation.pointwise.shape[-1] > 1  # or else it acts alike on folded values
+        x = parts.layout.unfold(x) if varies else x
+        x = self._local(x.reshape(count, -1)).reshape(x.shape)
+        x = (parts.layout.fold(x) if varies else x).reshape(count, -1)
         for wave, rates in linearisation.sawteeth if self._c else ():
             x += np.outer(r.reshape(count, -1) @ wave / (self._c - rates) - x @ wave, wave)
-        return x.reshape(shape)
+        return x.reshape(r.shape)
 
     def improved(self, first: Array, scales: Array, rtol: float, atol: float) -> tuple[Array, int]:
         """x from what `roughly` gave, and the number of products. It is negative if they failed.
@@ -301,16 +298,9 @@ def _sparse_solve(matrix: Any, dim: int) -> Solve:
     return lambda r: factors.solve(r.ravel())
 
 
-def _real_parts(values: Array) -> tuple[Array, ...]:
-    return (values.real, values.imag) if values.dtype.kind == "c" else (values,)
-
-
 def _times(matrices: Array, vectors: Array) -> Array:
     """`[i, j, point]` times `[j, point]`."""
-    total = matrices[:, 0] * vectors[0]
-    for j in range(1, len(vectors)):  # for complex numbers `einsum` takes twice as long
-        total += matrices[:, j] * vectors[j]
-    return total
+    return reduce(np.add, map(np.multiply, matrices.swapaxes(0, 1), vectors))
 
 
 def _inverse(matrices: Array) -> Array:

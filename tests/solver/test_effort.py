@@ -1,10 +1,12 @@
 """Ordinary problems take little work, as counted in steps, nodes and products."""
 
+import math
 import warnings
 
 import numpy as np
 import pytest
 from helpers import L, quiet
+from scipy import optimize
 
 import fracrd_lib as fr
 from fracrd_lib.analysis import bordered
@@ -34,6 +36,55 @@ def test_a_cooled_rod_takes_no_more_steps_on_more_nodes(N, products):
     assert sol["u"][-1].values == pytest.approx(1 - 2 * grid.nodes[0] / 3, abs=3e-6)
     assert sol.stats["steps"] < 200
     assert len(products) < 2000
+
+
+ROBIN = optimize.brentq(lambda k: k * np.tan(k) - 2, 0.1, 1.5, xtol=1e-15)
+
+
+@pytest.mark.parametrize("N", [16, 200])
+@pytest.mark.parametrize(("dim", "symmetry"), [(1, None), (1, "even"), (2, None)])
+def test_robin_walls_are_taken_exactly(N, dim, symmetry):
+    """With u′ = 2·(3 − u) at ±1, the slowest mode is cos kx, where k·tan k = 2."""
+    walls = {axis + end: {"flux": "h*(3 - u)"} for axis in "xy"[:dim] for end in "-+"}
+    model = one(None, L(1, 0.5), parameters={"h": 1}, walls={"u": walls})
+    grid = fr.Grid(fr.Interval(N, -1, 1), dim=dim)
+    mode = math.prod(np.cos(ROBIN * x) for x in grid.coords)
+    sol = quiet(model, grid, {"u": 3 + mode}, [0, 1], tol=1e-3, symmetry=symmetry)
+    assert sol["u"][-1].values == pytest.approx(3 + np.exp(-dim * ROBIN**2 / 2) * mode, abs=1e-10)
+    assert [each["method"] for each in sol.stats["methods"]] == ["etdrk4"]
+    assert sol.stats["steps"] < 10
+    inflow = -np.exp(-dim * ROBIN**2 / 2) * np.cos(ROBIN) * (2 * np.sin(ROBIN) / ROBIN) ** (dim - 1)
+    assert fr.measure.wall_flux(sol, "x+")[-1] == pytest.approx(inflow, abs=1e-9)
+
+
+@pytest.mark.parametrize("reaction", ["u*(1 - u)", "lap(u^3)/20", "-dx(u)", "v - u"])
+@pytest.mark.parametrize("left", ["1 - 3*u", "u/5", "-1e5*u", "v - u", "-u^2"])
+def test_a_linear_flux_gives_the_same_in_the_modes_and_as_a_function(reaction, left):
+    def run(right):
+        walls = {"u": {"x-": {"flux": left}, "x+": {"flux": right}}}
+        diffusion, far = {"u": L(1, 0.7), "v": L(0.8)}, {"u": 0.2}
+        model = fr.Model(diffusion, {"u": reaction, "v": "u - v"}, None, far, walls=walls)
+        data = {"u": "x^2*(1 - x)^2", "v": 0.5}
+        with warnings.catch_warnings(action="ignore"):
+            return fr.solve(model, fr.Grid(fr.Interval(16, 0, 1)), data, [0, 0.3], tol=1e-7)
+
+    assert run("-2*u")["u"].values == pytest.approx(run(lambda u: -2 * u)["u"].values, abs=1e-6)
+
+
+def test_unlike_fluxes_break_a_mirror_symmetry():
+    model = one(walls={"u": {"x-": {"flux": "-u"}, "x+": {"flux": "-2*u"}}})
+    with pytest.raises(ValueError, match="its fluxes there differ"):
+        fr.solve(model, fr.Grid(fr.Interval(16, -1, 1)), {"u": 1}, [0, 1], symmetry="even")
+
+
+def test_newton_finds_a_ground_state_in_few_products(products):
+    """u″ = u − u² has the solution 1.5·sech²(x/2), which is a stripe on the plane."""
+    grid = fr.Grid(fr.Box(192, -25, 25, "neumann"), fr.Box(10, 0, 1, "neumann"))
+    state = fr.steady_state(one("u^2 - u"), grid, {"u": "1.6*sech(x/2.2)^2"})
+    assert state["u"][0, :, 0].values == pytest.approx(
+        1.5 / np.cosh(grid.nodes[0] / 2) ** 2, abs=1e-8
+    )
+    assert 0 < len(products) < 60
 
 
 def test_a_wall_that_swings_is_followed_in_few_steps():

@@ -15,8 +15,10 @@ HARD = {
     "growing_oscillation": "7 8",
     "potential": "30 161 201",
     "trap": "2",
+    "cooling": "4 6 14 29",
 }
 QUICK = {"whole_space": range(19, 47), "manufactured": range(2, 14), "trap": [0], "carried": [3, 4]}
+QUICK["cooling"] = range(7, 14)
 
 
 def seeds():

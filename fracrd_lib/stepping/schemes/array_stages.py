@@ -1,5 +1,6 @@
 """The stages of `etdrk4` on whole arrays, by NumPy. `compiled_stages` gives the same bits."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,20 +18,14 @@ def table(L: Array, h: float, spare: object = None) -> Table:
     return (half := phi.doubled(quarter)), phi.three_quarters(quarter), phi.doubled(half)
 
 
-def second_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
-    out[...] = etdrk4.second_stage(table[0], h, *arrays)
+def _stage(formula: Any, share: int, table: Table, h: float, out: Array, *arrays: Array) -> None:
+    out[...] = formula(table[share], h, *arrays)
 
 
-def third_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
-    out[...] = etdrk4.third_stage(table[0], h, *arrays)
-
-
-def fourth_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
-    out[...] = etdrk4.fourth_stage(table[2], h, *arrays)
-
-
-def probe_stage(table: Table, h: float, out: Array, *arrays: Array) -> None:
-    out[...] = etdrk4.under_parabola(table[1], h, *arrays)
+second_stage = partial(_stage, etdrk4.second_stage, 0)
+third_stage = partial(_stage, etdrk4.third_stage, 0)
+fourth_stage = partial(_stage, etdrk4.fourth_stage, 2)
+probe_stage = partial(_stage, etdrk4.under_parabola, 1)
 
 
 def new_state(table: Table, h: float, out: Array, *arrays: Array) -> bool:
