@@ -1,5 +1,6 @@
 """Each cell of "What combines" in docs/grids.md: the sinc basis's answer, or a refusal."""
 
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -103,3 +104,12 @@ def test_a_cell(row, name, tmp_path):
     else:
         found = run(name, tmp_path / "store" if "shown" in feature else None, **feature)
         np.testing.assert_allclose(found, on_sinc(row), atol=1e-4, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("term", "refused"),
+    [("-frac(u^2, 0.5)", True), ("convolve(u, exp(-k^2))", True), ("-frac(u, 0.5)", False)],
+)
+def test_a_held_wall_takes_frac_and_convolve_only_as_part_of_the_operator(term, refused):
+    with pytest.raises(ValueError, match="does not go with a value") if refused else nullcontext():
+        run("interval", reaction=term, dim=1, walls={"u": {"x-": {"value": 0}}})
