@@ -4,6 +4,8 @@ import copy
 import json
 import re
 import runpy
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -31,7 +33,22 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     drawn = run_page(page, namespace)
     assert [*drawn] == re.findall(r"\]\((pictures/.*)\)", page.read_text("utf-8"))
     assert all((page.parent / picture).exists() for picture in drawn)
-    assert "sol" in namespace or "run" in namespace or "late" in namespace
+    assert "sol" in namespace
+
+
+def test_the_manuals_notebook_runs(tmp_path):
+    page = (ROOT / "docs/notebooks.md").read_text("utf-8")
+    notebook = tmp_path / "my_study.py"
+    notebook.write_text(re.search(r"python\n(# %%.*?)```", page, re.S)[1], "utf-8")
+    command = [sys.executable, "-m", "fracrd_lib", "run", notebook, "-p", "s", "0.4,0.5,0.7"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    results = json.loads((tmp_path / "results/my_study/results.json").read_text("utf-8"))
+    assert results["measurements"] == {"orders": 3}
+
+
+def test_the_manual_is_short_enough_to_read():
+    written = [page for page in ROOT.glob("docs/*.md") if not page.name.endswith("-table.md")]
+    assert sum(len(page.read_text("utf-8").split()) for page in written) < 16_000
 
 
 def test_the_gallery_page_is_generated_from_its_results(tmp_path):
