@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager, suppress
 from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import Mock, patch
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -35,7 +36,6 @@ _COLOUR = "#56B4E9"
 _PIXELS = [900, 900]
 _MATPLOTLIB_POINTS = 50  # an axis; it sorts every triangle in Python
 _VIEW_POINTS = 65  # an axis; a browser turns the triangles of that many smoothly
-_AXIS_COLOURS = "red", "green", "blue"
 
 
 @cache
@@ -117,7 +117,6 @@ def scene_of(field: DataArray, level: float, *, notebook: bool = False) -> Itera
         if surface.n_points:
             plotter.add_mesh(surface, color=_COLOUR, smooth_shading=True, specular=0.3)
         plotter.view_vector((1.0, -1.6, 0.9), viewup=(0, 0, 1))
-        plotter.camera.zoom(1.02)
         yield plotter
 
 
@@ -200,11 +199,13 @@ class IsosurfaceView:
         with plt.rc_context(panels.STYLE):
             return isosurface_grid([self.field], [self.title], self.shown_level)
 
+    # The export starts trame, which would download a WebAssembly renderer that we never use.
+    @patch("trame.widgets.vtklocal", Mock(), create=True)
     def scene(self) -> Any:
         """PyVista's widget, which holds all that it shows and so needs no network."""
         with scene_of(self.field, self.shown_level, notebook=True) as plotter:
             edges = np.diag([np.ptp(self.field[axis].values) for axis in "xyz"])
-            for edge, colour in zip(edges, _AXIS_COLOURS, strict=True):
+            for edge, colour in zip(edges, ("red", "green", "blue"), strict=True):
                 plotter.add_mesh(pv.Line((0, 0, 0), edge), color=colour, line_width=4)
             size = {"width": "640px", "height": "520px"}
             return plotter.show(jupyter_backend="html", return_viewer=True, jupyter_kwargs=size)

@@ -117,3 +117,9 @@ def test_an_isosurface_turns_under_the_mouse_and_follows_its_sliders(student):
     cell.locator(".widget-readout").first.press("Enter")
     cell.get_by_text("u = -1 at t = 0.").wait_for()
     surface(at_the_start)
+
+    # That module downloads its renderer as soon as trame enables it.
+    cell = student.run("import sys; print(f\"{'trame_vtklocal.module' in sys.modules = }\")")
+    answer = cell.locator(".jp-OutputArea-output")
+    answer.wait_for()
+    assert answer.inner_text().strip().endswith("False")
