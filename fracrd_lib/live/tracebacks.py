@@ -40,9 +40,10 @@ def _short_form(shell: Any, error: BaseException) -> list[str]:
         return kept
     frames = _frames(error)
     ours = [k for k, (frame, _) in enumerate(frames) if _is_ours(frame)]
-    if not ours:
+    # Python refuses arguments that do not fit a function before that has a frame.
+    if not (ours or str(error).partition("() ")[0] in sys.modules["fracrd_lib"].__all__):
         return []
-    in_users_function = any(_is_users(frame) for frame, _ in frames[ours[-1] :])
+    in_users_function = any(_is_users(frame) for frame, _ in frames[max(ours, default=0) :])
     if not (stopped or in_users_function or _is_deliberate(error)):
         return []
     users = [call for frame, call in frames + _frames(error.__cause__) if _is_users(frame)]
