@@ -68,6 +68,7 @@ def test_the_stop_button_keeps_the_work_and_the_bar_goes(student):
     assert "Solve u_t" in "".join(tooltip.inner_text().splitlines()[:7])
 
 
+@pytest.mark.slow
 def test_an_isosurface_turns_under_the_mouse_and_follows_its_sliders(student):
     from playwright.sync_api import Error as BrowserError
 

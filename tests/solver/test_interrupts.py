@@ -33,6 +33,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_numba_loads_does_not_spoil_later_runs():
     printed = subprocess.check_output([sys.executable, "-c", DURING_NUMBAS_IMPORT], text=True)
     assert float(printed) == pytest.approx(1 / (1 + 2.718281828**-0.25))

@@ -214,6 +214,7 @@ def start_child(store, mode="normal"):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+@pytest.mark.slow
 def test_kills_interrupts_and_a_full_disk_lose_nothing(tmp_path):
     whole, random = fr.solve(**problem(**LONG)), np.random.default_rng(0)
     for ending in signal.SIGKILL, signal.SIGINT, signal.SIGKILL, "full", signal.SIGKILL:
