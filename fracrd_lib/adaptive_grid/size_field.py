@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
+import scipy
 
 from .._checks import Array
 from ..bases import Basis
@@ -74,21 +75,17 @@ def roughness(lines: Array, threshold: float) -> Array:
     A central difference of order 2p passes sin^(2p)(κ/2) of a wave, so only those near the
     shortest. Unlike a sharp filter, it looks no further than p nodes.
     """
-    from scipy.ndimage import correlate1d
-
     order = round(_ORDER_PER_E * math.log(1 / threshold))
-    return np.abs(correlate1d(lines, _stencil(order), mode="reflect")).max(axis=0)
+    return np.abs(scipy.ndimage.correlate1d(lines, _stencil(order), mode="reflect")).max(axis=0)
 
 
 def measured_size_field(basis: Basis, lines: Array, threshold: float) -> SizeField:
     """The spacings at which the `roughness` of `lines` would equal `threshold`."""
-    from scipy.ndimage import maximum_filter1d
-
     strides, logs = _STRIDES[: max(3, np.count_nonzero(basis.size > 8 * _STRIDES))], []
     for stride in strides:
-        error = maximum_filter1d(roughness(lines[:, stride // 2 :: stride], threshold), 3)
+        error = roughness(lines[:, stride // 2 :: stride], threshold) / threshold
         nearest = np.minimum(np.arange(basis.size) // stride, error.size - 1)
-        logs.append(np.log(np.maximum(error / threshold, 1e-6))[nearest])
+        logs.append(np.log(scipy.ndimage.maximum_filter1d(error, 3).clip(1e-6))[nearest])
     failing = np.array(logs) > 0
     coarse = np.where(failing.any(axis=0), failing.argmax(axis=0), len(strides) - 1).clip(1)
     fine, worse = (np.choose(k, logs) for k in (coarse - 1, coarse))

@@ -5,7 +5,6 @@ the state at the nodes, since the weights of far nodes are huge.
 """
 
 import inspect
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -121,7 +120,7 @@ class Arclength:
         """The point of the branch in the plane through `guess` that has this `normal`."""
         x, last = guess.copy(), np.inf
         system = self._system(x, residual := self._residual(x), normal)
-        for count in itertools.count():
+        for count in range(_MOST_ITERATIONS + 1):
             if (np.abs(residual) <= system.round_off).all():
                 break
             change = system.change(residual)

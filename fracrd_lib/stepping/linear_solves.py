@@ -36,7 +36,6 @@ KRYLOV_VECTORS = 30
 _MOST_FOR_SPARSE_LU = {1: math.inf, 2: 3e5, 3: 1e4}  # unknowns; more get an incomplete one
 _SPARE_VALUES = 3 * 10**5  # a small problem can afford more of them, which waves need
 _FILL = 8  # of that, beside the matrix
-_FEW_SPECIES = 5  # for more, LAPACK inverts the small matrices faster than array arithmetic does
 Solve = Callable[[Array], Array]
 Run = Callable[[Sequence[Job]], Any]
 
@@ -147,10 +146,10 @@ class Linearisation:
     def __init__(self, parts: LinearParts, jacobian: Jacobian, *, dense: bool) -> None:
         self.parts, self.jacobian, self.dense = parts, jacobian, dense
         self.sparse = parts.equations.couples_nodes and not dense
-        self.pointwise, species = jacobian.pointwise, parts.equations.species
+        walls, species = parts.equations.walls, parts.equations.species
+        self.pointwise = jacobian.pointwise.astype(float, copy=bool(walls))
         # A flux gives its node a slope like N², which diffusion spreads so that it matters little.
-        for wall in (wall for wall in parts.equations.walls if wall.formula.names & {*species}):
-            self.pointwise = self.pointwise.copy()
+        for wall in (wall for wall in walls if wall.formula.names & {*species}):
             row = self.pointwise[species.index(wall.species)].reshape(-1, *parts.grid.shape)
             layers = row.swapaxes(0, 1 + wall.axis)
             layers[wall.end] = layers[-2 if wall.end else 1]
@@ -305,8 +304,6 @@ def _times(matrices: Array, vectors: Array) -> Array:
 
 def _inverse(matrices: Array) -> Array:
     """The inverses of `[i, j, point]`, in place, by Gauss and Jordan on all points at once."""
-    if len(matrices) > _FEW_SPECIES:
-        return np.ascontiguousarray(np.linalg.inv(matrices.T).T)
     for k, row in enumerate(matrices):
         pivot, row[k] = 1 / row[k], 1
         row *= pivot

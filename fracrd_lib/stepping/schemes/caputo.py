@@ -224,8 +224,6 @@ class Anderson:
         self._residuals[slot] = change / length
         self._images[slot] = (image - last[0]).ravel() / length
         self._gram[slot, :n] = self._gram[:n, slot] = self._residuals[:n] @ self._residuals[slot]
-        self._gram[slot, slot] += 1e-10
-        _, mix, singular = dposv(self._gram[:n, :n], self._residuals[:n] @ residual.ravel())
-        if singular:
-            return image
+        self._gram[slot, slot] += 1e-10  # which keeps it positive definite
+        _, mix, _ = dposv(self._gram[:n, :n], self._residuals[:n] @ residual.ravel())
         return image - (mix @ self._images[:n]).reshape(image.shape)
