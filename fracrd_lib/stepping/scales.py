@@ -11,6 +11,8 @@ from .._checks import Array, Fields
 from ..equations.on_grid import Equations
 from ..equations.slopes import secants
 
+_ULPS = 45  # of a nudge to the last digits. An even number can leave every rounding as it was.
+
 
 def expected_sizes(
     equations: Equations,
@@ -45,14 +47,14 @@ def expected_sizes(
 def rate_noise(equations: Equations, fields: Fields, t: float, dtype: np.dtype) -> list[float]:
     """How much each reaction changes with the last digits of its inputs."""
     fields = {name: field.astype(float) for name, field in fields.items()}
-    rates, nudge = equations.rates(fields, t), 32 * float(np.finfo(dtype).eps)
-    noise = np.zeros(len(rates))
+    rates, noise = equations.rates(fields, t), np.zeros(len(equations.species))
     # A wall reads one node, which has the round-off of the whole field.
     digits = {k: f + np.abs(f).max() for k, f in fields.items()} if equations.walls else fields
+    ulps = {k: np.spacing(f.astype(dtype)) for k, f in digits.items()}
     for name in [*equations.species, "t"]:
         changes = []
         for sign in 1, -1:  # a jump in the reaction shows on one side only
-            moved = {k: f + sign * nudge * digits[k] * (k == name) for k, f in fields.items()}
+            moved = {k: f + sign * _ULPS * ulps[k] * (k == name) for k, f in fields.items()}
             after = equations.rates(moved, t * (1 + sign * 4e-16 * (name == "t")))
             changes.append([np.nan_to_num(np.abs(after[k] - rates[k])).max() for k in rates])
         noise += np.min(changes, axis=0)

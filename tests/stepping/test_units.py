@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fracrd_lib as fr
+from fracrd_lib.equations.on_grid import Equations
+from fracrd_lib.stepping.scales import rate_noise
 
 units = st.sampled_from([1e-12, 3e-7, 1.0, 7e5, 1e12])
 
@@ -63,6 +65,14 @@ def test_a_species_of_pure_round_off_does_not_slow_the_run():
     sol = fr.solve(model, LINE, BUMP | {"v": "3*exp(-x^2)", "w": 0}, [0, 2])
     assert sol.stats["steps"] < 200
     assert float(abs(sol["w"]).max()) < 1e-13
+
+
+def test_round_off_is_seen_in_every_state():
+    """Where u + 0.1 passes 1, it is rounded up or down by the last bit of u."""
+    model = fr.Model({"u": None}, {"u": "(u + 0.1) - 0.1 - u"})
+    equations = Equations(model, fr.Grid(fr.Box(2, 0, 1)))
+    for u in np.linspace(0.901, 0.999, 50):
+        assert rate_noise(equations, {"u": np.full(2, u)}, 0.0, np.dtype(float))[0] > 1e-16
 
 
 def test_a_deviation_that_drowns_in_its_far_field_is_warned_of():
