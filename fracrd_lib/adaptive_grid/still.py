@@ -48,7 +48,7 @@ class GridSearch:
         few = replace(auto, max_nodes=min(auto.max_nodes or 10**9, _FIRST_NODES[auto.dim]))
         tol = max(problem.tol or 0, 1e-4 * rough)
         budget = Budget(few, replace(problem, tol=tol), 1, stored=True)
-        self._first = FirstGrid(problem, [OutputInterval(*problem.times)], budget, 1.0)
+        self._first = FirstGrid(problem, [OutputInterval(*problem.times)], budget, problem.times[1])
         self.smoothed = self._first.initial
         self._budget.span = budget.span
         self.grid, self._axes, self._count = self._first.grid, self._first.axes, 1

@@ -27,6 +27,7 @@ from .newton import LEAK, UNIFORM, Iterate, fell, imbalance, nearest_state, rang
 _DEFAULT_TOL = {1: 1e-10, 2: 1e-6, 3: 1e-3}  # of an `AutoGrid`
 NEWTON_TOL = 1e-10
 _ARRAYS = 140  # for each species, most of them GMRES's
+_REACTION_TIMES = 100.0  # the grid for a run of so many holds the tails of a front
 
 
 class SteadyState(Solution):
@@ -154,9 +155,13 @@ def _on_auto_grid(problem: Problem, auto: AutoGrid, travelling: bool) -> tuple[S
     SteadyEquations(model, problem.grid, travelling=travelling)  # refuses what does not suit, early
     search = GridSearch(problem, auto)
     equations = SteadyEquations(model, search.grid)
+    u = start_on(equations, guess).u
     # A total, and the state ahead of a front, must be just those of the guess.
-    if travelling or conserved(equations, start_on(equations, guess).u).rows:
-        search = GridSearch(problem, auto, rough=False)
+    if travelling or conserved(equations, u).rows:
+        # The reactions set the width of the state, and the guess may be far narrower.
+        rates = np.abs(equations.jacobian(u, 0.0).pointwise.diagonal()).max(axis=0)
+        duration = _REACTION_TIMES / min(rates[rates > 0], default=_REACTION_TIMES)
+        search = GridSearch(replace(problem, times=duration * problem.times), auto, rough=False)
         guess = search.smoothed
     state, doubt = _on_grid(model, search.grid, guess, travelling, tol)
     while search.improves(state.snapshot(0)):

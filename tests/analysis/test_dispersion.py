@@ -154,9 +154,14 @@ def test_the_slowest_front(model, speed):
         fr.continuation(lambda p: model, front, 0, (0, 1))
 
 
-def test_a_plain_step_serves_as_the_guess_of_a_front():
-    front = fr.steady_state(fisher(L(1)), fr.AutoGrid(), {"u": "x > 0"}, travelling=True, tol=1e-6)
-    assert front.speed == pytest.approx(-2)
+@pytest.mark.parametrize(
+    ("D", "factor", "speed"),
+    [(1, "1", 2), (100, "1", 20), (1, "1e-4", 0.02), (1, "0.01*(1 + 8*u)", 0.25)],
+)
+def test_a_plain_step_serves_as_the_guess_of_a_front(D, factor, speed):
+    model = fisher(L(1, D), f"*{factor}")
+    front = fr.steady_state(model, fr.AutoGrid(), {"u": "x > 0"}, travelling=True, tol=1e-6)
+    assert front.speed == pytest.approx(-speed)
 
 
 def test_an_epidemic_front_leaves_the_final_size_behind():

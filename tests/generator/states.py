@@ -96,7 +96,9 @@ def front(rng):
     if kind == "bistable":
         a = uniform(rng, 0.1, 0.9)
         reaction, linear, exact = f"U*(1 - C)*(U - {a})", 0, (1 - 2 * a) / 2**0.5
-    guess = f"(1 - {side}*tanh(X/{uniform(rng, 1, 5)}))/2"
+    width = pick(rng, uniform(rng, 1, 5), uniform(rng, 1, 5), log_uniform(rng, 0.01, 1), 0)
+    guess = f"(1 - {side}*tanh(X/{width}))/2" if width else f"{side}*X < 0"
+    steepness = {"pushed": (nu / 2) ** 0.5, "bistable": 0.5**0.5}.get(kind)  # of a logistic curve
 
     def check(disguise):
         model, unit = (
@@ -109,7 +111,7 @@ def front(rng):
         line = disguise.line(260, 2.5, fr.MappedCosine, core=15, reach=300)
         arguments = (
             model,
-            fr.AutoGrid() if disguise.other_basis else fr.Grid(line),
+            fr.AutoGrid() if disguise.other_basis or width < 1 else fr.Grid(line),
             disguise.data({"U": guess}),
         )
         if kind == "heavy":
@@ -119,8 +121,13 @@ def front(rng):
         found = fr.steady_state(*arguments, travelling=True, tol=1e-7)
         assert found.speed / unit == pytest.approx(side * exact, abs=2e-6), "the front's speed"
         assert found.fields["u"].min() > -1e-5 * disguise.amount("U"), "it dips below 0"
+        if steepness:
+            x = np.linspace(-8, 8, 17)
+            middle = optimize.brentq(lambda x: disguise.sampled(found, "U", [x])[0] - 0.5, -50, 50)
+            curve = 1 / (1 + np.exp(side * steepness * x))
+            close(disguise.sampled(found, "U", middle + x), curve, 2e-6, "the front's shape")
 
-    return [kind], check
+    return [kind, f"from a step {width:.2g} wide"], check
 
 
 def epidemic(rng):
