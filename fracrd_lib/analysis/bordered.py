@@ -45,7 +45,7 @@ class Bordered:
         self.units = np.append(sizes + 0 * equations.free, np.ones(len(rows)))
         # A held wall's node keeps what it has: no equation reads it, and `fields` overwrites it.
         self._free = np.append(equations.free, np.ones(len(rows)))
-        self.failed = False
+        self.failed, self._products = False, 0
         self._prepare(size <= MOST_DENSE)
 
     def _prepare(self, dense: bool) -> None:
@@ -117,6 +117,7 @@ class Bordered:
         x = (self._roughly((r.T * free).T).T * free).T
 
         def product(scaled: Array) -> Array:
+            self._products += 1
             u = (x := scaled * units)[:size].reshape(self.equations.free.shape)
             top = self._jacobian(u).ravel() + self._columns @ x[size:]
             return self._roughly(free * np.append(top, -self._rows @ x), x) * weights
@@ -127,7 +128,9 @@ class Bordered:
             limits = {"rtol": rtol, "restart": vectors, "maxiter": 1 + _MOST_PRODUCTS // vectors}
             scaled, failed = gmres(product, x / units, **limits)
             x = scaled * units
-        if failed and not self.linearisation.dense and size <= _MOST_IN_NEED:
+        # An LU costs about as much as `size` products, and makes all later solutions cheap.
+        dear = failed or self._products > size
+        if dear and not self.linearisation.dense and size <= _MOST_IN_NEED:
             self._prepare(True)
             return self.solve(r, rtol)
         self.failed |= bool(failed)

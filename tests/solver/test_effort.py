@@ -10,6 +10,7 @@ from scipy import optimize
 
 import fracrd_lib as fr
 from fracrd_lib.analysis import bordered
+from fracrd_lib.analysis.equations import SteadyEquations
 from fracrd_lib.stepping.linear_solves import Shifted
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -36,6 +37,30 @@ def test_a_cooled_rod_takes_no_more_steps_on_more_nodes(N, products):
     assert sol["u"][-1].values == pytest.approx(1 - 2 * grid.nodes[0] / 3, abs=3e-6)
     assert sol.stats["steps"] < 200
     assert len(products) < 2000
+
+
+def test_a_system_that_is_solved_again_and_again_gets_its_factors():
+    """GMRES needs many products where u″ + 400·cos(x)·u is nearly singular."""
+    equations = SteadyEquations(one("400*cos(x)*u"), fr.Grid(fr.Box(1600, 0, 2 * np.pi)))
+    u = np.sin(equations.grid.coords[0])[None]
+    system = bordered.Bordered(equations.jacobian(u, 0.0), 1.0, equations.sizes(u))
+    right, dense = (u - equations.residual(u, 0.0)).ravel(), []
+    for _ in range(100):
+        assert system.solve(right, 1e-12) == pytest.approx(u.ravel(), abs=1e-7)
+        dense.append(system.linearisation.dense)
+    assert (dense[1], dense[-1]) == (False, True)
+
+
+def test_an_implicit_chain_of_many_species(products):
+    """Each decays into the next, so their amounts follow Poisson's law."""
+    names = [f"u{k}" for k in range(8)]
+    reactions = {b: f"{a} - {b}" for a, b in zip([0, *names], names, strict=False)}
+    model, ring = fr.Model(dict.fromkeys(names, LAPLACIAN), reactions), fr.Box(32, 0, 2 * np.pi)
+    data = dict.fromkeys(names, 0) | {"u0": "sin(x)"}
+    sol = quiet(model, fr.Grid(ring), data, [0, 3], method="implicit")
+    exact = np.exp(-6) * 3**7 / 5040 * np.sin(ring.nodes)
+    assert sol["u7"][-1].values == pytest.approx(exact, abs=1e-5 * exact.max())
+    assert len(products) < 20 * sol.stats["steps"]
 
 
 ROBIN = optimize.brentq(lambda k: k * np.tan(k) - 2, 0.1, 1.5, xtol=1e-15)
