@@ -35,12 +35,13 @@ test-slow: install
 
 # The tests on the lowest version that pyproject.toml allows of each dependency.
 # Both Caputo references ask for NumPy 2: pymittagleffler works without, and pycaputo is left out.
+# The oldest Matplotlib calls functions that pyparsing 3.3 deprecates.
 test-oldest:
 	$(PYTHON) -m venv build/oldest
 	sed 's/\[jupyter\]//' pyproject.toml | grep -oE '[a-z0-9-]+>=[0-9.]+' | sed 's/>=/==/' \
 		> build/oldest/versions.txt
 	build/oldest/bin/pip install --quiet -c build/oldest/versions.txt --editable '.[dask]' \
-		hatchling hypothesis mpmath pytest pytest-xdist
+		hatchling hypothesis mpmath pytest pytest-xdist 'pyparsing<3.3'
 	build/oldest/bin/pip install --quiet --no-deps pymittagleffler
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -n 2 \
 		-k 'not pycaputo' $(TESTS)

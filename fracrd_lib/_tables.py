@@ -189,11 +189,11 @@ def _read_text(lines: list[str], role: str, names: Collection[str]) -> Any:
     row = next(filter(None, body), separator)
     if separator not in row or ", " in row:
         separator = min(_SEPARATORS, key=lambda k: k not in row)
+    body = [line.expandtabs() for line in body] if separator == " " else body
     text, width = io.StringIO("\n" * first + "\n".join(body)), len(header)
     options = {"dtype": object, "na_filter": False, "skip_blank_lines": False}
     room = range(2 * width + 1)  # for each cell to be split at a decimal comma
-    between = separator.replace(" ", r"\s+")
-    cells = pd.read_csv(text, sep=between, skipinitialspace=True, names=room, **options)
+    cells = pd.read_csv(text, sep=separator, skipinitialspace=True, names=room, **options)
     cells = cells.set_axis(cells.index + 1)[(cells != "").any(axis=1).values]
     extra, further = ((cells.iloc[:, k:] != "").any(axis=1) for k in (width, width + 1))
     if extra.all() and not further.any() and cells[0].is_unique and "." in row:

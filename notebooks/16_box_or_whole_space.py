@@ -221,8 +221,10 @@ run.figure(fig, "cost", "The cost of a step on this machine.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check each claim against the numbers above.
+from scipy.integrate import trapezoid
+
 gaps = {order: {wall: effect(order, wall) for wall in walls} for order in orders}
-population = {name: np.trapezoid(profile(s, name), x) for name in grids}
+population = {name: trapezoid(profile(s, name), x) for name in grids}
 run.measure("gap", gaps[s]["neumann"])
 run.claim(
     "With ordinary diffusion, distant walls do not matter",

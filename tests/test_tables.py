@@ -41,6 +41,7 @@ def read(text, tmp_path, encoding="utf-8"):
         ('"t","x","u"\n"1",1,0.5,2.25\n"2",2,-1,3\n', "ascii"),
         ("```csv\nt,x,u\n1,0.5,2.25\n2,-1,3\n```\n", "ascii"),
         ("| t | x | u |\n|---|--:|---|\n| 1 | 0.5 | 2.25 |\n| 2 | -1 | 3 |\n", "ascii"),
+        ("t x u\n1\t0.5  2.25 \n2 -1\t3\n", "ascii"),
         ("t x u\n1 0,5 2,25\n2 -1 3\n", "ascii"),
     ],
 )

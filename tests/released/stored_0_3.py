@@ -5,7 +5,6 @@ With that release installed, `python -m released.stored_0_3` in `tests` writes w
 
 import numpy as np
 import xarray as xr
-from scipy.linalg import expm
 from scipy.special import erfc, erfcx
 
 import fracrd_lib as fr
@@ -40,7 +39,8 @@ def exchange(k, **options):
     model = fr.Model({"v": None, "u": L(0.5)}, reaction, {"k": k}, {"u": 2, "v": 2})
 
     def truth(t, x):
-        u, v = expm(t * np.array([[-1 - k, k], [k, -k]]))[:, 0]
+        rates, modes = np.linalg.eigh([[-1 - k, k], [k, -k]])
+        u, v = modes @ (np.exp(rates * t) * modes[0])
         return {"u": 2 + u * np.sin(x), "v": 2 + v * np.sin(x)}
 
     return (model, RING, WAVE | {"v": 2}), options, truth
