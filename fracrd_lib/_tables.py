@@ -189,6 +189,7 @@ def _read_text(lines: list[str], role: str, names: Collection[str]) -> Any:
     row = next(filter(None, body), separator)
     if separator not in row or ", " in row:
         separator = min(_SEPARATORS, key=lambda k: k not in row)
+    # Told to split at any white space, pandas 2.1 splits at commas too.
     body = [line.expandtabs() for line in body] if separator == " " else body
     text, width = io.StringIO("\n" * first + "\n".join(body)), len(header)
     options = {"dtype": object, "na_filter": False, "skip_blank_lines": False}
